@@ -1,0 +1,35 @@
+package io.anyorder.fec.internal;
+
+/**
+ * A systematic MDS code over packets: any k of the k + m shards determine the rest.
+ *
+ * <p>Shard i belongs to tag i, data first. The caller owns every array. Each shard that a method
+ * reads or writes has room for {@link #padded(int) padded(length)} bytes; those that it reads are
+ * zero from {@code length} up to there. {@code shards} and {@code usable} may be longer than k + m.
+ * An instance keeps scratch space, so it serves one thread.
+ */
+public interface BlockCode {
+  /** The room that a shard needs, which lets the kernels work in whole vectors. */
+  static int padded(int length) {
+    return (length + 63) & ~63;
+  }
+
+  /** Overwrites the m parity shards. */
+  void encode(byte[][] shards, int k, int m, int length);
+
+  /**
+   * Overwrites each data shard that is not usable, from the k usable shards with the lowest tags.
+   * Nothing is checked: a wrong input gives a wrong output. Unusable parity is not touched.
+   */
+  void rebuild(byte[][] shards, boolean[] usable, int k, int m, int length);
+
+  /**
+   * Finds the wrong shards among the usable ones and marks them unusable. With r = usable - k, a
+   * thorough search is exact for up to r / 2 wrong shards. Beyond that it may refuse or be wrong,
+   * so the caller verifies what it then rebuilds.
+   *
+   * @param thorough false searches a short fold of each shard, in which errors can cancel
+   * @return how many shards were marked, or -1 for a refusal, which leaves {@code usable} alone
+   */
+  int locate(byte[][] shards, boolean[] usable, int k, int m, int length, boolean thorough);
+}
