@@ -1,0 +1,140 @@
+package io.anyorder.fec.internal;
+
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Systematic Reed-Solomon over GF(256). Each byte column of a block is a polynomial of degree below
+ * k, and the shard with tag x holds its value at x.
+ *
+ * <p>Scratch space grows on demand up to a fixed bound, and no shard is referred to after a call. A
+ * shard that is written is zero from {@code length} to the end of its padding. A shard that is
+ * neither read nor written may be absent. Sizes out of range and shards that are too short are
+ * refused with {@link IllegalArgumentException}.
+ */
+public final class ReedSolomon implements BlockCode {
+  /** The most shards in a block, data and parity together. */
+  public static final int MAX_SHARDS = 255;
+
+  /** The most bytes in a shard. */
+  public static final int MAX_LENGTH = 65_536;
+
+  private final Kernel kernel;
+  private final Lagrange lagrange = new Lagrange();
+  private final int[] targets = new int[MAX_SHARDS];
+  private final byte[][] inputs = new byte[MAX_SHARDS][];
+  private final byte[][] outputs = new byte[MAX_SHARDS][];
+  private @Nullable Locator locator;
+
+  /** Uses the fastest kernel that this JVM offers. */
+  public ReedSolomon() {
+    this(new PlainKernel());
+  }
+
+  /** Takes ownership of {@code kernel}. */
+  public ReedSolomon(Kernel kernel) {
+    this.kernel = kernel;
+  }
+
+  @Override
+  public void encode(byte[][] shards, int k, int m, int length) {
+    checkSizes(k, m, length);
+    if (m == 0) {
+      return;
+    }
+    for (int i = 0; i < m; i++) {
+      targets[i] = k + i;
+    }
+    lagrange.usePrefix(k);
+    interpolate(shards, k, m, length);
+  }
+
+  @Override
+  public void rebuild(byte[][] shards, boolean[] usable, int k, int m, int length) {
+    checkSizes(k, m, length);
+    int missing = 0;
+    for (int tag = 0; tag < k; tag++) {
+      if (!usable[tag]) {
+        targets[missing++] = tag;
+      }
+    }
+    if (missing == 0) {
+      return;
+    }
+    int known = countUsable(usable, k + m);
+    if (known < k) {
+      throw new IllegalArgumentException("rebuilding needs " + k + " usable shards, not " + known);
+    }
+    lagrange.useLowest(usable, k);
+    interpolate(shards, k, missing, length);
+  }
+
+  @Override
+  public int locate(byte[][] shards, boolean[] usable, int k, int m, int length, boolean thorough) {
+    checkSizes(k, m, length);
+    int known = countUsable(usable, k + m);
+    if (known <= k) {
+      return known == k ? 0 : -1;
+    }
+    if (locator == null) {
+      locator = new Locator(kernel);
+    }
+    int room = BlockCode.padded(length);
+    lagrange.useLowest(usable, known);
+    try {
+      gatherInputs(shards, known, room);
+      return locator.locate(lagrange, inputs, known, known - k, room, thorough, usable);
+    } finally {
+      Arrays.fill(inputs, 0, known, null);
+    }
+  }
+
+  private void interpolate(byte[][] shards, int k, int rows, int length) {
+    int room = BlockCode.padded(length);
+    try {
+      gatherInputs(shards, k, room);
+      for (int row = 0; row < rows; row++) {
+        outputs[row] = checkedShard(shards, targets[row], room);
+      }
+      kernel.multiply(lagrange.interpolation(targets, rows), rows, k, inputs, outputs, room);
+    } finally {
+      Arrays.fill(inputs, 0, k, null);
+      Arrays.fill(outputs, 0, rows, null);
+    }
+  }
+
+  private void gatherInputs(byte[][] shards, int count, int room) {
+    for (int column = 0; column < count; column++) {
+      inputs[column] = checkedShard(shards, lagrange.point(column), room);
+    }
+  }
+
+  /** The vector kernel may run without bounds checks, so this one guards the heap. */
+  private static byte[] checkedShard(byte[][] shards, int tag, int room) {
+    byte[] shard = shards[tag];
+    if (shard.length < room) {
+      throw new IllegalArgumentException(
+          "shard " + tag + " has room for " + shard.length + " bytes and needs " + room);
+    }
+    return shard;
+  }
+
+  private static int countUsable(boolean[] usable, int shardCount) {
+    int count = 0;
+    for (int tag = 0; tag < shardCount; tag++) {
+      count += usable[tag] ? 1 : 0;
+    }
+    return count;
+  }
+
+  private static void checkSizes(int k, int m, int length) {
+    if (k < 1 || m < 0 || m > MAX_SHARDS - k) {
+      throw new IllegalArgumentException(
+          "a block needs k >= 1, m >= 0 and k + m <= " + MAX_SHARDS + ", not " + k + "+" + m);
+    }
+    if (length < 1 || length > MAX_LENGTH) {
+      throw new IllegalArgumentException(
+          "a shard has 1 to " + MAX_LENGTH + " bytes, not " + length);
+    }
+  }
+}

@@ -1,0 +1,85 @@
+package io.anyorder.fec.internal;
+
+import java.util.Arrays;
+import java.util.Random;
+import java.util.stream.IntStream;
+
+/** A codeword, and a copy of it for a test to damage. */
+final class Block {
+  final int k;
+  final int m;
+  final int length;
+  final byte[][] sent;
+  final byte[][] shards;
+  final boolean[] usable;
+
+  private Block(int k, int length, byte[][] sent) {
+    this.k = k;
+    this.m = sent.length - k;
+    this.length = length;
+    this.sent = sent;
+    this.shards = Arrays.stream(sent).map(byte[]::clone).toArray(byte[][]::new);
+    this.usable = new boolean[sent.length];
+    Arrays.fill(usable, true);
+  }
+
+  /** Evaluates random polynomials at the tags, as the wire format defines a block. */
+  static Block byDefinition(Random random, int k, int m, int length) {
+    byte[][] coefficients = randomShards(random, k, length);
+    byte[][] sent = new byte[k + m][];
+    Arrays.setAll(sent, tag -> SlowField.evaluate(coefficients, tag));
+    return new Block(k, length, sent);
+  }
+
+  /** Much faster than {@link #byDefinition}, for tests that take the encoder on trust. */
+  static Block encoded(BlockCode code, Random random, int k, int m, int length) {
+    byte[][] sent = randomShards(random, k + m, length);
+    code.encode(sent, k, m, length);
+    return new Block(k, length, sent);
+  }
+
+  static byte[][] randomShards(Random random, int count, int length) {
+    byte[][] shards = new byte[count][BlockCode.padded(length)];
+    for (byte[] shard : shards) {
+      random.nextBytes(shard);
+      Arrays.fill(shard, length, shard.length, (byte) 0);
+    }
+    return shards;
+  }
+
+  Block undamaged() {
+    return new Block(k, length, sent);
+  }
+
+  /** Leaves rubbish in the shard, padding included. */
+  void erase(int tag) {
+    usable[tag] = false;
+    Arrays.fill(shards[tag], (byte) 0xA5);
+  }
+
+  int[] shuffledTags(Random random) {
+    return random.ints(0, k + m).distinct().limit(k + m).toArray();
+  }
+
+  int[] unusableTags() {
+    return IntStream.range(0, k + m).filter(tag -> !usable[tag]).toArray();
+  }
+
+  /** The tags below {@code limit} whose shards differ from what was sent. */
+  int[] damagedTags(int limit) {
+    return IntStream.range(0, limit).filter(t -> !Arrays.equals(shards[t], sent[t])).toArray();
+  }
+
+  void rebuild(BlockCode code) {
+    code.rebuild(shards, usable, k, m, length);
+  }
+
+  int locate(BlockCode code, boolean thorough) {
+    return code.locate(shards, usable, k, m, length, thorough);
+  }
+
+  @Override
+  public String toString() {
+    return k + "+" + m + " of " + length + " bytes";
+  }
+}
