@@ -28,7 +28,7 @@ public final class ReedSolomon implements BlockCode {
 
   /** Uses the fastest kernel that this JVM offers. */
   public ReedSolomon() {
-    this(new PlainKernel());
+    this(Kernels.best());
   }
 
   /** Takes ownership of {@code kernel}. */

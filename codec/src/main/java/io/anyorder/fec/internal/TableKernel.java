@@ -21,12 +21,14 @@ public final class TableKernel implements Kernel {
       byte[] output = outputs[row];
       Arrays.fill(output, 0, length, (byte) 0);
       for (int column = 0; column < columns; column++) {
-        byte[] input = inputs[column];
-        byte[] products = PRODUCTS[matrix[row * columns + column] & 0xFF];
-        for (int i = 0; i < length; i++) {
-          output[i] ^= products[input[i] & 0xFF];
-        }
+        addProduct(output, PRODUCTS[matrix[row * columns + column] & 0xFF], inputs[column], length);
       }
+    }
+  }
+
+  private static void addProduct(byte[] output, byte[] products, byte[] input, int length) {
+    for (int i = 0; i < length; i++) {
+      output[i] ^= products[input[i] & 0xFF];
     }
   }
 }
