@@ -1,0 +1,151 @@
+package io.anyorder.transport.internal.socket;
+
+import io.anyorder.netty.internal.PacketRun;
+import io.netty.bootstrap.Bootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelException;
+import io.netty.channel.ChannelFactory;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
+import io.netty.channel.epoll.EpollDatagramChannel;
+import io.netty.channel.socket.SocketProtocolFamily;
+import io.netty.channel.socket.nio.NioDatagramChannel;
+import io.netty.channel.unix.Socket;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.PortUnreachableException;
+import java.nio.channels.DatagramChannel;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Makes datagram channels with the fast paths switched on. */
+public final class Sockets {
+  private static final Logger LOG = LoggerFactory.getLogger(Sockets.class);
+  private static final AtomicBoolean GSO_LOGGED = new AtomicBoolean();
+  private static final AtomicBoolean GRO_LOGGED = new AtomicBoolean();
+
+  /** Room for many runs, yet less than a device queue of 1,000 packets, which drops silently. */
+  private static final int SEND_BUFFER_BYTES = 1 << 20;
+
+  /** Enough to batch the work of handlers, and short enough not to hold up timers. */
+  private static final int EPOLL_DATAGRAMS_PER_ROUND = 256;
+
+  private Sockets() {}
+
+  /**
+   * A bootstrap for one channel, still to be bound to {@code local}.
+   *
+   * @param readSlots datagrams read in one batch, at 64 KiB of memory each
+   * @param offload whether to take {@link PacketRun}s and to use GSO and GRO where they work
+   */
+  public static Bootstrap bootstrap(
+      EventLoop loop,
+      InetSocketAddress local,
+      int readSlots,
+      boolean offload,
+      ChannelHandler... handlers) {
+    var family = Addresses.isIpv6(local) ? SocketProtocolFamily.INET6 : SocketProtocolFamily.INET;
+    ChannelFactory<Channel> factory =
+        Transport.of(loop) == Transport.EPOLL
+            ? () -> newEpollChannel(family, readSlots, offload)
+            : () -> newNioChannel(family, readSlots, offload);
+    return new Bootstrap()
+        .group(loop)
+        .channelFactory(factory)
+        .localAddress(local)
+        .option(ChannelOption.SO_SNDBUF, SEND_BUFFER_BYTES)
+        .handler(
+            new ChannelInitializer<>() {
+              @Override
+              protected void initChannel(Channel channel) {
+                channel.pipeline().addLast(new PortUnreachableFilter()).addLast(handlers);
+              }
+            });
+  }
+
+  /** The receive buffer in the unit it was asked for in: Linux doubles it, and only NIO halves. */
+  public static int receiveBufferBytes(Channel channel) {
+    int reported = channel.config().getOption(ChannelOption.SO_RCVBUF);
+    return channel instanceof EpollDatagramChannel ? reported / 2 : reported;
+  }
+
+  /** The kernel setting that caps a receive buffer. */
+  public static String receiveBufferSysctl() {
+    return Transport.LINUX ? "net.core.rmem_max" : "kern.ipc.maxsockbuf";
+  }
+
+  private static Channel newEpollChannel(SocketProtocolFamily family, int slots, boolean offload) {
+    var channel = new EpollDatagramChannel(family);
+    var buffers = new ReadBuffers(slots, slots);
+    channel.config().setRecvByteBufAllocator(buffers.allocator(EPOLL_DATAGRAMS_PER_ROUND));
+    channel.config().setMaxDatagramPayloadSize(ReadBuffers.SLOT_BYTES);
+    var socket = new Socket(channel.fd().intValue()); // A view: the channel owns the descriptor.
+    var emptyWriter =
+        new EmptyDatagramWriter(
+            (payload, to) -> socket.sendTo(payload, 0, 0, to.getAddress(), to.getPort()));
+    channel.pipeline().addLast(buffers, emptyWriter);
+    if (offload) {
+      acceptRuns(channel, hasGso());
+      enableGro(channel);
+    }
+    return channel;
+  }
+
+  private static Channel newNioChannel(SocketProtocolFamily family, int slots, boolean offload) {
+    DatagramChannel socket;
+    try {
+      socket = DatagramChannel.open(family.toJdkFamily());
+    } catch (IOException e) {
+      throw new ChannelException(e.getMessage(), e);
+    }
+    var channel = new NioDatagramChannel(socket);
+    // NIO reads a whole round before it passes anything on, so a round must fit the slab.
+    var buffers = new ReadBuffers(slots, 1);
+    channel.config().setRecvByteBufAllocator(buffers.allocator(slots));
+    channel.pipeline().addLast(buffers, new EmptyDatagramWriter(socket::send));
+    if (offload) {
+      acceptRuns(channel, false);
+    }
+    return channel;
+  }
+
+  private static void acceptRuns(Channel channel, boolean gso) {
+    channel.attr(PacketRun.ACCEPTED).set(true);
+    channel.pipeline().addLast(new RunWriter(gso));
+  }
+
+  private static boolean hasGso() {
+    boolean supported = EpollDatagramChannel.isSegmentedDatagramPacketSupported();
+    if (!supported && !GSO_LOGGED.getAndSet(true)) {
+      LOG.info("this kernel has no UDP segmentation offload, sending single datagrams");
+    }
+    return supported;
+  }
+
+  private static void enableGro(EpollDatagramChannel channel) {
+    try {
+      channel.config().setUdpGro(true);
+    } catch (ChannelException e) {
+      if (!GRO_LOGGED.getAndSet(true)) {
+        LOG.info("this kernel has no UDP receive offload, reading single datagrams");
+      }
+    }
+  }
+
+  /** A peer that is not listening yet is normal on a one-way link, and no reason for alarm. */
+  private static final class PortUnreachableFilter extends ChannelInboundHandlerAdapter {
+    @Override
+    public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
+      if (cause instanceof PortUnreachableException) {
+        LOG.debug("nothing listens on {}", ctx.channel().remoteAddress());
+      } else {
+        ctx.fireExceptionCaught(cause);
+      }
+    }
+  }
+}
