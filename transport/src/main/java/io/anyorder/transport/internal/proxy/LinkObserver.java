@@ -1,0 +1,12 @@
+package io.anyorder.transport.internal.proxy;
+
+/** Watches a link, on the link's thread. It may keep the arrays, but must not change them. */
+public interface LinkObserver {
+  LinkObserver NONE = (original, fate) -> {};
+
+  /** Called as a datagram enters, with its own fate, and again for each extra that it caused. */
+  void decided(byte[] original, Fate fate);
+
+  /** Called in the order of leaving, with the bytes that leave. */
+  default void departed(byte[] datagram, Fate fate) {}
+}
