@@ -14,7 +14,7 @@ public final class PlainKernel implements Kernel {
   /**
    * Long shards are taken this many words at a time, which bounds the scratch space. With its
    * 16-byte header such an array fills 25 cache lines exactly. Arrays that are made together then
-   * share one alignment, and their loops run nearly half as fast again.
+   * often share one alignment, which speeds up their loops by as much as 45%.
    */
   private static final int STRIP_WORDS = 198;
 
