@@ -1,0 +1,102 @@
+package io.anyorder.cli.internal;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.UncheckedIOException;
+import java.net.BindException;
+import java.net.UnknownHostException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.NotDirectoryException;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
+import picocli.CommandLine;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** Turns what went wrong into one line and an exit status. Only a bug gets a stack trace. */
+final class ErrorLines {
+  private final PrintWriter err;
+  private final Environment environment;
+
+  ErrorLines(PrintWriter err, Environment environment) {
+    this.err = err;
+    this.environment = environment;
+  }
+
+  int wrongCall(ParameterException e) {
+    CommandLine command = e.getCommandLine();
+    String hint = "see '" + command.getCommandSpec().qualifiedName() + " --help'";
+    String message = Objects.toString(e.getMessage(), "").replaceFirst("^Error: ", "");
+    if (e instanceof UnmatchedArgumentException unmatched) {
+      List<String> suggestions = unmatched.getSuggestions();
+      if (!unmatched.isUnknownOption() && !command.getSubcommands().isEmpty()) {
+        message = "Unknown command: '" + unmatched.getUnmatched().get(0) + "'";
+      }
+      if (!suggestions.isEmpty()) {
+        hint = "did you mean " + String.join(" or ", suggestions) + "?";
+      }
+    }
+    hint = environment.sourceOf(e.getArgSpec()).map(name -> "from " + name).orElse(hint);
+    print(command, message + " (" + hint + ")");
+    return Failure.WRONG_CALL;
+  }
+
+  int failed(Throwable e, CommandLine command) {
+    boolean wrapper =
+        e instanceof UncheckedIOException
+            || e instanceof CompletionException
+            || e instanceof ExecutionException;
+    Throwable cause = e.getCause();
+    if (wrapper && cause != null) {
+      return failed(cause, command);
+    }
+    if (e instanceof IOException io) {
+      print(command, describe(io));
+      return Failure.FAILED;
+    }
+    // The libraries' builders refuse settings that do not go together with this exception.
+    if (e instanceof Failure || e instanceof IllegalArgumentException) {
+      print(command, Objects.toString(e.getMessage(), e.toString()));
+      return e instanceof Failure failure ? failure.status() : Failure.WRONG_CALL;
+    }
+    print(command, "internal error");
+    e.printStackTrace(err);
+    return Failure.FAILED;
+  }
+
+  /** The cause alone. The JDK's message for the common ones is only the file's name. */
+  static String reason(IOException e) {
+    if (e instanceof NoSuchFileException) {
+      return "no such file or folder";
+    } else if (e instanceof AccessDeniedException) {
+      return "permission denied";
+    } else if (e instanceof FileAlreadyExistsException) {
+      return "it already exists";
+    } else if (e instanceof NotDirectoryException) {
+      return "not a folder";
+    }
+    String reason = e instanceof FileSystemException file ? file.getReason() : e.getMessage();
+    return Objects.toString(reason, e.getClass().getSimpleName());
+  }
+
+  private static String describe(IOException e) {
+    if (e instanceof FileSystemException file) {
+      return file.getFile() + ": " + reason(e);
+    } else if (e instanceof BindException) {
+      return reason(e) + "; choose a free port on an address of this machine";
+    } else if (e instanceof UnknownHostException) {
+      return reason(e) + "; check the name, or give an IP address";
+    }
+    return reason(e);
+  }
+
+  private void print(CommandLine command, String message) {
+    String line = message.replaceAll("\\p{Cc}+", " ");
+    err.println(command.getCommandSpec().qualifiedName() + ": " + line);
+  }
+}

@@ -1,0 +1,138 @@
+package io.anyorder.cli.internal;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.charset.Charset;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExecutionException;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ParseResult;
+import picocli.CommandLine.RunLast;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.Spec;
+
+/** The entry point. A command is a {@code Callable<Integer>} that returns its exit status. */
+@Command(
+    name = "anyorder",
+    description = "Sends data one way over UDP, through loss, reordering and damage.",
+    scope = ScopeType.INHERIT,
+    mixinStandardHelpOptions = true,
+    versionProvider = Main.Version.class,
+    sortOptions = false,
+    abbreviateSynopsis = true,
+    footer = {
+      "",
+      "Every option can also come from ANYORDER_<OPTION>, such as ANYORDER_LOSS=5%%.",
+      "Exit status: 0 success, 1 data was lost or I/O failed, 2 a wrong call."
+    })
+public final class Main implements Callable<Integer> {
+  /** In the order of the help. */
+  private static final List<Class<?>> COMMANDS = List.of(ProxyCommand.class);
+
+  private final StopSignal stopSignal;
+
+  @Spec private CommandSpec spec;
+
+  private Main(StopSignal stopSignal) {
+    this.stopSignal = stopSignal;
+  }
+
+  public static void main(String[] args) {
+    StopSignal stopSignal = StopSignal.install();
+    int status = Failure.FAILED;
+    try {
+      var out = new PrintWriter(System.out, true, Charset.defaultCharset());
+      var err = new PrintWriter(System.err, true, Charset.defaultCharset());
+      status = run(List.of(args), System.getenv(), out, err, stopSignal);
+    } catch (RuntimeException | Error bug) {
+      // Exit all the same: an event loop would keep the process alive.
+      System.err.println("anyorder: internal error");
+      bug.printStackTrace(System.err);
+    } finally {
+      stopSignal.exit(status);
+    }
+  }
+
+  /** Runs one call and returns its exit status. */
+  static int run(
+      List<String> args,
+      Map<String, String> variables,
+      PrintWriter out,
+      PrintWriter err,
+      StopSignal stopSignal) {
+    var root = new CommandLine(new Main(stopSignal));
+    commandsFor(args).forEach(root::addSubcommand);
+    Converters.registerWith(root);
+    var environment = new Environment(variables);
+    var errors = new ErrorLines(err, environment);
+    root.setOut(out)
+        .setErr(err)
+        .setExpandAtFiles(false) // A file may be called @name.
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setExecutionStrategy(Main::execute)
+        .setParameterExceptionHandler((e, unused) -> errors.wrongCall(e))
+        .setExecutionExceptionHandler((e, command, unused) -> errors.failed(e, command));
+    try {
+      return root.execute(environment.addTo(args, root).toArray(String[]::new));
+    } catch (ParameterException e) {
+      return errors.wrongCall(e);
+    }
+  }
+
+  /** For a command, which finds this object in a field marked {@code @ParentCommand}. */
+  public StopSignal stopSignal() {
+    return stopSignal;
+  }
+
+  @Override
+  public Integer call() {
+    spec.commandLine().usage(spec.commandLine().getErr());
+    return Failure.WRONG_CALL;
+  }
+
+  /** Picocli is slow to inspect a command, so it gets only the one that was called, if any. */
+  private static List<Class<?>> commandsFor(List<String> args) {
+    for (Class<?> command : COMMANDS) {
+      if (!args.isEmpty() && command.getAnnotation(Command.class).name().equals(args.get(0))) {
+        return List.of(command);
+      }
+    }
+    return COMMANDS;
+  }
+
+  /** Runs the command between the start and the finish of its {@link Reporting}, if it has one. */
+  private static int execute(ParseResult parsed) {
+    Integer helpStatus = CommandLine.executeHelpRequest(parsed);
+    if (helpStatus != null) {
+      return helpStatus;
+    }
+    List<CommandLine> path = parsed.asCommandLineList();
+    CommandLine command = path.get(path.size() - 1);
+    for (Object mixin : command.getMixins().values()) {
+      if (mixin instanceof Reporting reporting) {
+        try {
+          return reporting.around(() -> new RunLast().execute(parsed));
+        } catch (IOException | Failure e) {
+          throw new ExecutionException(command, e.toString(), e);
+        }
+      }
+    }
+    return new RunLast().execute(parsed);
+  }
+
+  /** Reads the version from the jar's manifest. */
+  static final class Version implements IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      String version = Main.class.getPackage().getImplementationVersion();
+      return new String[] {"anyorder " + Objects.toString(version, "(unpackaged)")};
+    }
+  }
+}

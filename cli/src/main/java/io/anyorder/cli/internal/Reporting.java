@@ -1,0 +1,91 @@
+package io.anyorder.cli.internal;
+
+import io.anyorder.transport.internal.socket.Addresses;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.function.IntSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** The mixin for {@code --report} and {@code --quiet}, and a command's way to standard error. */
+public final class Reporting {
+  private static final String LOG_LEVEL = "org.slf4j.simpleLogger.defaultLogLevel";
+
+  @Spec(Spec.Target.MIXEE)
+  private CommandSpec spec;
+
+  @Option(
+      names = "--report",
+      paramLabel = "FILE",
+      description = "Write the final counters to FILE as JSON, also on SIGTERM.")
+  private @Nullable Path file;
+
+  @Option(names = "--quiet", description = "Print only the address, warnings and errors.")
+  private boolean quiet;
+
+  private @Nullable Supplier<? extends Map<String, ?>> counters;
+
+  public boolean isQuiet() {
+    return quiet;
+  }
+
+  /**
+   * Names the source of the report, which is asked once the command has returned or thrown. Keys
+   * are snake_case, and values are numbers, booleans or strings.
+   */
+  public void reportFrom(Supplier<? extends Map<String, ?>> counters) {
+    this.counters = counters;
+  }
+
+  /** Prints the line that scripts wait for, so also under {@code --quiet}. */
+  public void listeningOn(InetSocketAddress address) {
+    warn("listening on " + Addresses.format(address));
+  }
+
+  /** Prints a line unless {@code --quiet} was given. */
+  public void say(String line) {
+    if (!quiet) {
+      warn(line);
+    }
+  }
+
+  /** Prints a line in any case. */
+  public void warn(String line) {
+    spec.commandLine().getErr().println(line);
+  }
+
+  /** Checks the report's place before {@code command} and writes it afterwards. */
+  int around(IntSupplier command) throws IOException {
+    if (quiet && System.getProperty(LOG_LEVEL) == null) {
+      System.setProperty(LOG_LEVEL, "warn"); // Read when the first logger is made.
+    }
+    if (file == null) {
+      return command.getAsInt();
+    }
+    var report = new ReportFile(file);
+    int status;
+    try {
+      status = command.getAsInt();
+    } catch (RuntimeException failure) {
+      try {
+        write(report);
+      } catch (IOException alsoFailed) {
+        warn(String.valueOf(alsoFailed.getMessage()));
+      }
+      throw failure;
+    }
+    write(report);
+    return status;
+  }
+
+  private void write(ReportFile report) throws IOException {
+    if (counters != null) {
+      report.write(counters.get());
+    }
+  }
+}
