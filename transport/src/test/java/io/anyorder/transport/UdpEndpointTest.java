@@ -81,6 +81,21 @@ class UdpEndpointTest {
   }
 
   @Test
+  void theIpv6WildcardAlsoServesIpv4() throws Exception {
+    assumeTrue(NetworkInterface.getByInetAddress(InetAddress.getByName("::1")) != null);
+    var atClient = new Inbox();
+    try (var server = builder().bind(new InetSocketAddress("::", 0), inbox);
+        var client = builder().bind(ANY_PORT, atClient)) {
+      send(client, bytes(1), new InetSocketAddress("127.0.0.1", server.localAddress().getPort()));
+      assertThat(inbox.take().sender()).isEqualTo(client.localAddress());
+      for (int size : new int[] {0, 5}) {
+        send(server, bytes(size), client.localAddress());
+        assertThat(atClient.take().bytes()).isEqualTo(bytes(size));
+      }
+    }
+  }
+
+  @Test
   void runsArriveAsTheirDatagrams() throws Exception {
     byte[] run = bytes(20 * 1232 + 100);
     try (var receiver = builder().bind(ANY_PORT, inbox);
