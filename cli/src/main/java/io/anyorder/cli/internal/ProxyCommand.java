@@ -4,6 +4,7 @@ import io.anyorder.cli.internal.Converters.Destination;
 import io.anyorder.transport.Impairments;
 import io.anyorder.transport.LinkCounters;
 import io.anyorder.transport.LossyProxy;
+import io.anyorder.transport.internal.proxy.WarmUp;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -66,6 +67,7 @@ final class ProxyCommand implements Callable<Integer> {
             .start(target.resolve());
     try (proxy) {
       reporting.reportFrom(() -> report(proxy));
+      WarmUp.run(impairments);
       reporting.listeningOn(proxy.localAddress());
       reporting.say("relaying to " + target + " with seed " + seed);
       stop.join();
