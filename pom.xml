@@ -24,6 +24,7 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-12-21T00:00:00Z</project.build.outputTimestamp>
+    <java-format.version>1.28.0</java-format.version>
     <jmh.version>1.37</jmh.version>
     <slf4j.version>2.0.20</slf4j.version>
   </properties>
@@ -131,6 +132,17 @@
   </build>
 
   <profiles>
+    <!-- No one release of the formatter runs on both JDK 17 and 25. -->
+    <profile>
+      <id>jdk25</id>
+      <activation>
+        <jdk>[25,)</jdk>
+      </activation>
+      <properties>
+        <java-format.version>1.30.0</java-format.version>
+      </properties>
+    </profile>
+
     <!-- Linters on all code, type checks on main sources. -Dquick leaves them out. -->
     <profile>
       <id>checks</id>
@@ -180,7 +192,7 @@
                   <include>src/**/*.java</include>
                 </includes>
                 <googleJavaFormat>
-                  <version>1.28.0</version>
+                  <version>${java-format.version}</version>
                 </googleJavaFormat>
               </java>
             </configuration>

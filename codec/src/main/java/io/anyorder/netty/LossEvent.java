@@ -1,0 +1,44 @@
+package io.anyorder.netty;
+
+import java.net.InetSocketAddress;
+
+/** A user event: a run of a flow's messages will never be delivered. */
+public final class LossEvent {
+  private final long flowId;
+  private final InetSocketAddress sender;
+  private final long firstMessage;
+  private final long count;
+
+  LossEvent(long flowId, InetSocketAddress sender, long firstMessage, long count) {
+    this.flowId = flowId;
+    this.sender = sender;
+    this.firstMessage = firstMessage;
+    this.count = count;
+  }
+
+  /** See {@link ReceivedMessage#flowId}. */
+  public long flowId() {
+    return flowId;
+  }
+
+  /** Where the flow comes from. */
+  public InetSocketAddress sender() {
+    return sender;
+  }
+
+  /** The {@linkplain ReceivedMessage#number number} of the first lost message. */
+  public long firstMessage() {
+    return firstMessage;
+  }
+
+  /** How many messages in a row are lost: at least one. */
+  public long count() {
+    return count;
+  }
+
+  @Override
+  public String toString() {
+    return "LossEvent(flow %016x from %s, %d from message %d)"
+        .formatted(flowId, sender, count, firstMessage);
+  }
+}

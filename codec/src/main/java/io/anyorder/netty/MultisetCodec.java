@@ -1,0 +1,161 @@
+package io.anyorder.netty;
+
+import io.anyorder.netty.internal.MultisetDecoder;
+import io.anyorder.netty.internal.MultisetEncoder;
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.internal.Counters;
+import io.anyorder.protocol.internal.ReceiverSettings;
+import io.anyorder.protocol.internal.Redundancy;
+import io.anyorder.protocol.internal.Sender;
+import io.anyorder.protocol.internal.SenderSettings;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelInboundHandler;
+import io.netty.channel.ChannelOutboundHandler;
+import io.netty.channel.CombinedChannelDuplexHandler;
+import io.netty.channel.socket.DatagramPacket;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes a datagram channel survive loss, reordering, duplication and corruption, with nothing sent
+ * back.
+ *
+ * <pre>{@code
+ * pipeline.addLast(MultisetCodec.builder().expectLoss(0.10).build(), yourHandler);
+ * }</pre>
+ *
+ * <p>{@link DatagramPacket}s of 0 to {@link #MAX_MESSAGE_SIZE} bytes go in and come out, to and
+ * from any number of peers; a bare {@link ByteBuf} may be written on a connected channel. What
+ * could not be repaired arrives as a {@link LossEvent}. The two ends need not agree on any setting.
+ *
+ * <p>A write's future completes when its packets, parity included, have left. {@link
+ * Channel#isWritable} turns false while messages queue behind the rate limit, and closing the
+ * channel first sends them all. An instance serves one channel.
+ */
+public final class MultisetCodec
+    extends CombinedChannelDuplexHandler<ChannelInboundHandler, ChannelOutboundHandler> {
+  /** The longest message: 16 MiB. */
+  public static final int MAX_MESSAGE_SIZE = Sender.MAX_MESSAGE_SIZE;
+
+  private final Counters counters = new Counters();
+  private final MultisetDecoder decoder;
+
+  MultisetCodec(SenderSettings sending, ReceiverSettings receiving) {
+    decoder = new MultisetDecoder(receiving, counters, PipelineDelivery::new);
+    init(decoder, new MultisetEncoder(sending, counters));
+  }
+
+  /** A builder with the defaults: 5% loss, ordered delivery, 100 Mbit/s. */
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  /** A counter's value so far. Any thread may ask. */
+  public long count(Counter counter) {
+    return counters.get(counter);
+  }
+
+  /** The bytes now held against {@link Builder#memory}. Any thread may ask. */
+  public long bufferedBytes() {
+    return decoder.bufferedBytes();
+  }
+
+  /** The settings of a codec. One builder can build many. */
+  public static final class Builder {
+    private double loss = SenderSettings.DEFAULT_LOSS;
+    private double burst = 1;
+    private double risk = SenderSettings.DEFAULT_RISK;
+    private @Nullable Redundancy redundancy;
+    private boolean fixed;
+    private final SenderSettings sending = new SenderSettings();
+    private final ReceiverSettings receiving = new ReceiverSettings();
+
+    private Builder() {}
+
+    /** The fraction of packets that the link loses, from which parity is derived. Default 0.05. */
+    public Builder expectLoss(double fraction) {
+      if (!(fraction >= 0 && fraction < 1)) {
+        throw new IllegalArgumentException(
+            "loss is a fraction from 0 to below 1, such as 0.05, not " + fraction);
+      }
+      loss = fraction;
+      return replan();
+    }
+
+    /** The mean length of a run of losses. Default 1, which means independent losses. */
+    public Builder expectBurst(double packets) {
+      burst = packets;
+      return replan();
+    }
+
+    /** The accepted chance that a block cannot be decoded on the expected link. Default 1e-9. */
+    public Builder risk(double chance) {
+      risk = chance;
+      return replan();
+    }
+
+    /** Sets blocks by hand, whatever the expected loss. A short block keeps all the parity. */
+    public Builder fec(int dataPackets, int parityPackets) {
+      redundancy = Redundancy.fixed(dataPackets, parityPackets);
+      fixed = true;
+      return this;
+    }
+
+    /** The longest that a message waits for its block to close: 0 to 3 s. Default 20 ms. */
+    public Builder latency(Duration budget) {
+      sending.latency(budget);
+      return this;
+    }
+
+    /** Bits a second on the wire to all peers together, parity included. Default 100 million. */
+    public Builder rate(long bitsPerSecond) {
+      sending.rate(bitsPerSecond);
+      return this;
+    }
+
+    /** The longest IP packet that the path carries: 256 to 65,535 bytes. Default 1280. */
+    public Builder mtu(int bytes) {
+      sending.mtu(bytes);
+      return this;
+    }
+
+    /** When messages are passed on. Default {@link Delivery#ORDERED}. */
+    public Builder delivery(Delivery delivery) {
+      receiving.delivery(delivery);
+      sending.eager(delivery == Delivery.EAGER);
+      return this;
+    }
+
+    /** How long a gap may go without progress before it is reported as lost. Default 2 s. */
+    public Builder gapWait(Duration wait) {
+      receiving.gapWait(wait);
+      return this;
+    }
+
+    /**
+     * The cap on receive memory for all peers. Default 256 MiB, or half the heap if that is less.
+     */
+    public Builder memory(long bytes) {
+      receiving.memory(bytes);
+      return this;
+    }
+
+    /**
+     * Builds a codec for one channel.
+     *
+     * @throws IllegalArgumentException if no block can meet the risk on the expected link
+     */
+    public MultisetCodec build() {
+      if (redundancy == null) {
+        redundancy = Redundancy.planned(loss, burst, risk);
+      }
+      return new MultisetCodec(sending.copy().redundancy(redundancy), receiving.copy());
+    }
+
+    private Builder replan() {
+      redundancy = fixed ? redundancy : null;
+      return this;
+    }
+  }
+}

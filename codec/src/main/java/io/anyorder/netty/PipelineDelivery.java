@@ -1,0 +1,59 @@
+package io.anyorder.netty;
+
+import io.anyorder.protocol.internal.Flow;
+import io.anyorder.protocol.internal.FlowListener;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelHandlerContext;
+import java.net.InetSocketAddress;
+
+/** Passes the receiver's output up the pipeline. */
+final class PipelineDelivery implements FlowListener {
+  private final ChannelHandlerContext ctx;
+  private boolean readCompletePending;
+
+  PipelineDelivery(ChannelHandlerContext ctx) {
+    this.ctx = ctx;
+  }
+
+  @Override
+  public void started(Flow flow) {
+    fire(FlowEvent.Kind.STARTED, flow);
+  }
+
+  @Override
+  public void message(Flow flow, long number, ByteBuf body, boolean verified) {
+    InetSocketAddress local =
+        ctx.channel().localAddress() instanceof InetSocketAddress address ? address : null;
+    readCompletePending = true;
+    ctx.fireChannelRead(
+        new ReceivedMessage(body, local, flow.sender(), flow.id(), number, verified));
+  }
+
+  @Override
+  public void lost(Flow flow, long firstMessage, long count) {
+    ctx.fireUserEventTriggered(new LossEvent(flow.id(), flow.sender(), firstMessage, count));
+  }
+
+  @Override
+  public void ended(Flow flow) {
+    fire(FlowEvent.Kind.ENDED, flow);
+  }
+
+  @Override
+  public void cutOff(Flow flow) {
+    fire(FlowEvent.Kind.CUT_OFF, flow);
+  }
+
+  /** No read of the socket follows these messages, and handlers flush their replies on this. */
+  @Override
+  public void timeoutHandled() {
+    if (readCompletePending) {
+      readCompletePending = false;
+      ctx.fireChannelReadComplete();
+    }
+  }
+
+  private void fire(FlowEvent.Kind kind, Flow flow) {
+    ctx.fireUserEventTriggered(new FlowEvent(kind, flow.id(), flow.sender()));
+  }
+}

@@ -1,0 +1,46 @@
+package io.anyorder.netty.internal;
+
+import io.anyorder.protocol.internal.Timers;
+import io.netty.util.concurrent.EventExecutor;
+import io.netty.util.concurrent.ScheduledFuture;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** Calls a state machine back at its deadline, on the event loop and by the loop's clock. */
+final class Alarm {
+  private final EventExecutor executor;
+  private final Runnable ring;
+  private @Nullable ScheduledFuture<?> scheduled;
+  private long deadline = Timers.NEVER;
+
+  Alarm(EventExecutor executor, Runnable action) {
+    this.executor = executor;
+    ring =
+        () -> {
+          scheduled = null;
+          deadline = Timers.NEVER;
+          action.run();
+        };
+  }
+
+  long now() {
+    return executor.ticker().nanoTime();
+  }
+
+  /** An earlier alarm stands: ringing early is harmless, and cheaper than rescheduling. */
+  void ringBy(long time) {
+    if (time < deadline) {
+      cancel();
+      deadline = time;
+      scheduled = executor.schedule(ring, time - now(), TimeUnit.NANOSECONDS);
+    }
+  }
+
+  void cancel() {
+    if (scheduled != null) {
+      scheduled.cancel(false);
+      scheduled = null;
+    }
+    deadline = Timers.NEVER;
+  }
+}

@@ -1,0 +1,68 @@
+package io.anyorder.protocol;
+
+/** Everything that a codec counts. Later releases may add constants. */
+public enum Counter {
+  /** Messages that were coded into packets. */
+  MESSAGES_SENT,
+  /** The bytes of those messages. */
+  MESSAGE_BYTES_SENT,
+  /** Blocks sent, heartbeats and end markers included. */
+  BLOCKS_SENT,
+  /** Datagrams handed to the channel. */
+  PACKETS_SENT,
+  /** The parity packets among them. */
+  PARITY_PACKETS_SENT,
+  /** The UDP payload of all datagrams sent. */
+  BYTES_SENT,
+  /** Datagrams that the channel failed to send. */
+  SEND_ERRORS,
+
+  /** Datagrams received, whatever they held. */
+  PACKETS_RECEIVED,
+  /** Their UDP payload. */
+  BYTES_RECEIVED,
+  /** Packets that were sent and did not arrive intact, counted once the wait for them is over. */
+  PACKETS_MISSING,
+  /** The data packets among those that were rebuilt from parity. */
+  PACKETS_REPAIRED,
+  /** Datagrams that failed their checksum or are too short to have one. */
+  PACKETS_CORRUPT,
+  /** The corrupt ones that the channel's read buffer had cut short. */
+  PACKETS_TRUNCATED,
+  /** Packets with a valid checksum and impossible contents. */
+  PACKETS_MALFORMED,
+  /** Packets of an unknown version, type, code or cipher. */
+  PACKETS_UNSUPPORTED,
+  /** Further copies of a packet. */
+  PACKETS_DUPLICATE,
+  /** Packets whose tag was already taken by a different payload. */
+  PACKETS_CONFLICTING,
+  /** Well-formed packets that the decoder found not to belong to their block. */
+  PACKETS_SUBSTITUTED,
+  /** Packets that came after the wait for them was over. */
+  PACKETS_LATE,
+  /** Packets dropped with a block that nothing proved to exist. */
+  PACKETS_STRAY,
+  /** Blocks that agreed with their digest. */
+  BLOCKS_VERIFIED,
+  /** Verified blocks with a data packet that was missing or wrong. */
+  BLOCKS_REPAIRED,
+  /** Blocks that were given up. */
+  BLOCKS_LOST,
+  /** Messages passed on. */
+  MESSAGES_DELIVERED,
+  /** The bytes of those messages. */
+  MESSAGE_BYTES_DELIVERED,
+  /** Delivered messages that no digest had vouched for. */
+  MESSAGES_UNVERIFIED,
+  /** Messages reported as lost. */
+  MESSAGES_LOST,
+  /** Flows that began, or resumed after being cut off. */
+  FLOWS_STARTED,
+  /** Flows that reached their end marker. */
+  FLOWS_ENDED,
+  /** Flows that fell silent, or were dropped, before their end. */
+  FLOWS_CUT_OFF,
+  /** Times that the receive memory was full and something had to go. */
+  MEMORY_SHORTAGES
+}

@@ -1,0 +1,52 @@
+package io.anyorder.protocol.internal;
+
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Bounds the work that one damaged block can cause. Its first few attempts at decoding are free;
+ * each later one waits for twice as many new packets, or twice as long, as the one before. No
+ * packet goes untried: the timer, or giving the block up, forces a last attempt.
+ */
+final class Backoff {
+  private static final int FREE_ATTEMPTS = 4;
+  private static final int MAX_DOUBLINGS = 16;
+  private static final long FIRST_DELAY = TimeUnit.MILLISECONDS.toNanos(2);
+
+  private int failures;
+  private int untried;
+  private Timers.@Nullable Timer retry;
+
+  /** Notes a new packet, and returns whether to try at once. */
+  boolean packetAdded() {
+    return ++untried >= 1 << doublings();
+  }
+
+  boolean hasUntriedPackets() {
+    return untried > 0;
+  }
+
+  void failed() {
+    failures++;
+    untried = 0;
+    cancel();
+  }
+
+  void retryLater(Timers timers, long now, LongConsumer attempt) {
+    if (retry == null) {
+      retry = timers.newTimer(attempt);
+    }
+    retry.fireBy(now + (FIRST_DELAY << doublings()));
+  }
+
+  void cancel() {
+    if (retry != null) {
+      retry.cancel();
+    }
+  }
+
+  private int doublings() {
+    return Math.min(Math.max(0, failures + 1 - FREE_ATTEMPTS), MAX_DOUBLINGS);
+  }
+}

@@ -1,0 +1,50 @@
+package io.anyorder.protocol.internal;
+
+import com.dynatrace.hash4j.hashing.Hasher64;
+import com.dynatrace.hash4j.hashing.Hashing;
+import java.util.Arrays;
+
+/**
+ * The two hashes that tie coded bytes to their place; see "Digest" in docs/wire-format.md.
+ *
+ * <p>A block's digest is a hash of its symbols' hashes, so a second attempt at decoding hashes only
+ * what it rebuilt.
+ */
+final class BlockDigest {
+  static final int SIZE = Long.BYTES;
+
+  private static final Hasher64 XXH3 = Hashing.xxh3_64();
+
+  private byte[] input = new byte[256];
+  private int length;
+
+  static long hash(byte[] symbol, int length) {
+    return XXH3.hashBytesToLong(symbol, 0, length);
+  }
+
+  /**
+   * What a data symbol's length field is XORed with. A packet whose flow id, block number or tag
+   * was altered then disagrees with its own length, even where delivery waits for no digest.
+   */
+  static int lengthMask(long flow, int block, int tag) {
+    return (int) XXH3.hashLongLongToLong(flow, Integer.toUnsignedLong(block) << 16 | tag) & 0xFFFF;
+  }
+
+  void begin(long flow, int block) {
+    Bytes.putLong(input, 0, flow);
+    Bytes.putInt(input, Long.BYTES, block);
+    length = Long.BYTES + Integer.BYTES;
+  }
+
+  void add(long symbolHash) {
+    if (length + Long.BYTES > input.length) {
+      input = Arrays.copyOf(input, 2 * input.length);
+    }
+    Bytes.putLong(input, length, symbolHash);
+    length += Long.BYTES;
+  }
+
+  long finish() {
+    return hash(input, length);
+  }
+}

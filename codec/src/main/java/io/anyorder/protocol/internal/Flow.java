@@ -1,0 +1,16 @@
+package io.anyorder.protocol.internal;
+
+import java.net.InetSocketAddress;
+
+/** What a receiver knows of one sender's flow. */
+public interface Flow {
+  long id();
+
+  /** Where its latest verified block came from. */
+  InetSocketAddress sender();
+
+  Content content();
+
+  /** The bytes of all its messages up to the last block dealt with, delivered or not. */
+  long messageBytesSent();
+}

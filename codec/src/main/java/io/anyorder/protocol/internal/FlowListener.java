@@ -1,0 +1,24 @@
+package io.anyorder.protocol.internal;
+
+import io.netty.buffer.ByteBuf;
+
+/** The receiver's output. No method may call back into the receiver. */
+public interface FlowListener {
+  /** The flow's first block was verified, or its first since it was cut off. */
+  void started(Flow flow);
+
+  /** The listener owns {@code body}. */
+  void message(Flow flow, long number, ByteBuf body, boolean verified);
+
+  /** These messages will never be delivered. */
+  void lost(Flow flow, long firstMessage, long count);
+
+  /** Every message up to the end marker has been delivered or reported lost. */
+  void ended(Flow flow);
+
+  /** The flow stopped without an end marker, so more may be lost than was reported. */
+  void cutOff(Flow flow);
+
+  /** The receiver has done all that a deadline called for. */
+  default void timeoutHandled() {}
+}

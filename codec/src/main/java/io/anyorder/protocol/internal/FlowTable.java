@@ -1,0 +1,124 @@
+package io.anyorder.protocol.internal;
+
+import java.net.InetSocketAddress;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.PriorityQueue;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Every flow that a receiver knows, in three ranks, and the rule for who gives way when memory is
+ * short. A stranger has no verified block yet, so anyone can make one with a single packet; it can
+ * never cost a proven flow much. A retired flow is only a place in its stream, kept so that a
+ * sender can resume after an outage and old packets are not delivered again.
+ */
+final class FlowTable {
+  private static final int MAX_STRANGERS = 16_384;
+
+  /** Retired flows may take this fraction of the memory. */
+  private static final int RETIRED_SHARE = 16;
+
+  private final ReceiverContext context;
+  private final Memory memory;
+  private final Map<Long, InboundFlow> proven = new LinkedHashMap<>();
+  private final Map<Long, InboundFlow> strangers = new LinkedHashMap<>(16, 0.75f, true);
+  private final Map<Long, InboundFlow> retired = new LinkedHashMap<>();
+  private @Nullable InboundFlow latest;
+
+  FlowTable(ReceiverContext context) {
+    this.context = context;
+    memory = context.memory();
+  }
+
+  /** The flow for a packet, or null if the packet belongs to the past of a retired flow. */
+  @Nullable InboundFlow flowFor(Header header, InetSocketAddress source, long now) {
+    if (latest != null && latest.id() == header.flow) {
+      return latest;
+    }
+    Long id = header.flow;
+    InboundFlow flow = proven.get(id);
+    if (flow == null) {
+      flow = strangers.get(id);
+    }
+    if (flow == null) {
+      flow = retired.get(id);
+      if (flow == null) {
+        flow = new InboundFlow(id, source, context, this);
+      } else if (flow.hasEnded() || !flow.needs(header.block)) {
+        return null;
+      }
+      retired.remove(id);
+      if (strangers.size() >= MAX_STRANGERS) {
+        eldest(strangers).stop(now);
+      }
+      strangers.put(id, flow);
+      flow.activate(now);
+    }
+    latest = flow;
+    return flow;
+  }
+
+  void promote(InboundFlow flow) {
+    strangers.remove(flow.id());
+    proven.put(flow.id(), flow);
+  }
+
+  void retire(InboundFlow flow) {
+    latest = null;
+    strangers.remove(flow.id());
+    proven.remove(flow.id());
+    if (!flow.hasHistory()) {
+      forget(flow);
+      return;
+    }
+    retired.put(flow.id(), flow);
+    if (retired.size() > memory.limit() / RETIRED_SHARE / InboundFlow.FOOTPRINT) {
+      InboundFlow eldest = eldest(retired);
+      retired.remove(eldest.id());
+      forget(eldest);
+    }
+  }
+
+  void stopAll(long now) {
+    List.copyOf(strangers.values()).forEach(flow -> flow.stop(now));
+    List.copyOf(proven.values()).forEach(flow -> flow.stop(now));
+  }
+
+  /** Frees an eighth of the memory at a time, which pays for looking at every flow. */
+  void relieve(long now) {
+    long target = memory.limit() / 8 * 7;
+    long strangerBytes = strangers.values().stream().mapToLong(FlowTable::bytes).sum();
+    while (memory.used() > target && strangerBytes > memory.limit() / 4) {
+      InboundFlow stranger = eldest(strangers);
+      strangerBytes -= bytes(stranger);
+      stranger.stop(now);
+    }
+    if (memory.used() <= target) {
+      return;
+    }
+    proven.values().forEach(InboundFlow::dropStrays);
+    PriorityQueue<InboundFlow> largest =
+        new PriorityQueue<>(Comparator.comparingLong(FlowTable::bytes).reversed());
+    largest.addAll(proven.values());
+    while (memory.used() > target && !largest.isEmpty()) {
+      InboundFlow flow = largest.remove();
+      if (flow.shed(now)) {
+        largest.add(flow);
+      }
+    }
+  }
+
+  private static void forget(InboundFlow flow) {
+    flow.account().refund(InboundFlow.FOOTPRINT);
+  }
+
+  private static long bytes(InboundFlow flow) {
+    return flow.account().bytes();
+  }
+
+  private static InboundFlow eldest(Map<Long, InboundFlow> flows) {
+    return flows.values().iterator().next();
+  }
+}

@@ -1,0 +1,79 @@
+package io.anyorder.protocol.internal;
+
+import io.anyorder.fec.internal.BlockCode;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * The receiver's one budget of bytes, and the pool of symbols that draws on it. Idle symbols count
+ * against the budget too, and are the first to go.
+ */
+final class Memory {
+  /** A symbol's fields, its array's header and its slot in a list. */
+  private static final int SYMBOL_OVERHEAD = 128;
+
+  private static final long MAX_IDLE_BYTES = 32 << 20;
+  private static final int STEP = BlockCode.padded(1);
+
+  private final long limit;
+  private final List<ArrayDeque<Symbol>> idleBySize = new ArrayList<>();
+  private long idleBytes;
+  private long used;
+
+  Memory(long limit) {
+    this.limit = limit;
+  }
+
+  long limit() {
+    return limit;
+  }
+
+  long used() {
+    return used;
+  }
+
+  void charge(long bytes) {
+    used += bytes;
+    if (idleBytes > 0 && used + idleBytes > limit) {
+      idleBySize.forEach(ArrayDeque::clear);
+      idleBytes = 0;
+    }
+  }
+
+  static int cost(Symbol symbol) {
+    return symbol.bytes.length + SYMBOL_OVERHEAD;
+  }
+
+  /** A symbol with room for {@code length} bytes and their padding. The caller charges for it. */
+  Symbol take(int length) {
+    int capacity = capacityFor(length);
+    Symbol symbol = idle(capacity).pollLast();
+    if (symbol == null) {
+      return new Symbol(capacity);
+    }
+    idleBytes -= cost(symbol);
+    return symbol;
+  }
+
+  void give(Symbol symbol) {
+    if (idleBytes + cost(symbol) <= Math.min(MAX_IDLE_BYTES, limit - used)) {
+      idleBytes += cost(symbol);
+      idle(symbol.bytes.length).addLast(symbol);
+    }
+  }
+
+  /** Four sizes to each doubling, so at most a fifth of a large array is wasted. */
+  private static int capacityFor(int length) {
+    int step = Math.max(STEP, Integer.highestOneBit(length) / 4);
+    return (length + step - 1) & -step;
+  }
+
+  private ArrayDeque<Symbol> idle(int capacity) {
+    int index = capacity / STEP;
+    while (idleBySize.size() <= index) {
+      idleBySize.add(new ArrayDeque<>(0));
+    }
+    return idleBySize.get(index);
+  }
+}

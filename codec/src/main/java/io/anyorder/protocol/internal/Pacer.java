@@ -1,0 +1,35 @@
+package io.anyorder.protocol.internal;
+
+/** A token bucket, kept as the time at which the link is next free. */
+final class Pacer {
+  /** Timers are a millisecond late on NIO, and later under load; the bucket makes up for that. */
+  private static final double MAX_BURST_NANOS = 4e6;
+
+  /** Half of what a receiver's socket buffer can usually be raised to. */
+  private static final double MAX_BURST_BYTES = 2 << 20;
+
+  private final double nanosPerByte;
+  private final long burstNanos;
+  private long freeAt = Long.MIN_VALUE;
+  private double fraction;
+
+  Pacer(long bitsPerSecond) {
+    nanosPerByte = 8e9 / bitsPerSecond;
+    burstNanos = (long) Math.min(MAX_BURST_NANOS, MAX_BURST_BYTES * nanosPerByte);
+  }
+
+  boolean allows(long now) {
+    return freeAt <= now;
+  }
+
+  void spend(int bytes, long now) {
+    double nanos = bytes * nanosPerByte + fraction;
+    fraction = nanos - (long) nanos;
+    freeAt = Math.max(freeAt, now - burstNanos) + (long) nanos;
+  }
+
+  /** When to come back: late enough that a batch can leave, early enough to lose no tokens. */
+  long resumeAt(long now) {
+    return allows(now) ? now : Math.max(freeAt, now + burstNanos / 4);
+  }
+}

@@ -1,0 +1,152 @@
+package io.anyorder.protocol.internal;
+
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The multiset of packets collected under one block number, none of them trusted yet.
+ *
+ * <p>Any parity packet may lie about k, m or the symbol length, so parity is grouped by what it
+ * claims. Within the guarantee, a block that needs its parity has more true parity packets than
+ * wrong packets of any kind. So the largest group is the only one worth decoding.
+ */
+final class PendingBlock {
+  private static final int FOOTPRINT = 256;
+  private static final int GROUP_FOOTPRINT = 192;
+
+  final int number;
+  final TagTable data;
+  final Backoff attempts = new Backoff();
+  long lastArrival;
+
+  /** Some packet is known to be wrong, so none may be passed on unverified. */
+  boolean suspect;
+
+  private final Account account;
+  private final Map<Long, ParityGroup> groups = new HashMap<>(2);
+  private @Nullable ParityGroup largest;
+  private int packets;
+  private int run;
+  private boolean runIsSealed;
+
+  PendingBlock(int number, Account account) {
+    this.number = number;
+    this.account = account;
+    data = new TagTable(account);
+    account.charge(FOOTPRINT);
+  }
+
+  /** The packets received, less duplicates. */
+  int packets() {
+    return packets;
+  }
+
+  @Nullable ParityGroup parity() {
+    return largest;
+  }
+
+  /** Takes over the caller's reference to the symbol. */
+  TagTable.Outcome add(Header header, Symbol symbol) {
+    TagTable.Outcome outcome =
+        header.parity ? addParity(header, symbol) : data.add(header.tag, symbol);
+    packets += outcome == TagTable.Outcome.DUPLICATE ? 0 : 1;
+    suspect |= outcome == TagTable.Outcome.CONFLICT || groups.size() > 1;
+    return outcome;
+  }
+
+  private TagTable.Outcome addParity(Header header, Symbol symbol) {
+    long key = ParityGroup.key(header.dataCount, header.parityCount, symbol.length);
+    ParityGroup group = largest != null && largest.key() == key ? largest : groups.get(key);
+    if (group == null) {
+      TagTable symbols = new TagTable(account);
+      group = new ParityGroup(header.dataCount, header.parityCount, symbol.length, symbols);
+      groups.put(key, group);
+      account.charge(GROUP_FOOTPRINT);
+    }
+    TagTable.Outcome outcome = group.symbols().add(header.tag - header.dataCount, symbol);
+    if (largest == null || group.symbols().size() >= largest.symbols().size()) {
+      largest = group;
+    }
+    return outcome;
+  }
+
+  /**
+   * Returns k once, when the data packets first run unbroken from tag 0 to a sealed one; otherwise
+   * 0. Such a block can be verified without any parity.
+   */
+  int pollCompleteData() {
+    Symbol next;
+    while (!runIsSealed && (next = data.get(run)) != null) {
+      run++;
+      runIsSealed = next.seal != null;
+      if (runIsSealed) {
+        return run;
+      }
+    }
+    return 0;
+  }
+
+  /** Whether there may be k usable packets. */
+  boolean mayDecode() {
+    return largest != null && data.usable() + largest.symbols().usable() >= largest.dataCount();
+  }
+
+  /** Whether as many packets have come as were sent, so that no more are to be expected. */
+  boolean hasJustFilled() {
+    return largest != null && packets == largest.packets();
+  }
+
+  /** The tags under which something arrived. */
+  BitSet tags() {
+    BitSet tags = new BitSet();
+    data.forEach((symbol, tag) -> tags.set(tag));
+    ParityGroup group = largest;
+    if (group != null) {
+      group.symbols().forEach((symbol, index) -> tags.set(group.dataCount() + index));
+    }
+    return tags;
+  }
+
+  /** The parity packets that claim a shape other than this one. */
+  int parityOtherThan(int dataCount, int parityCount) {
+    int count = 0;
+    for (ParityGroup group : groups.values()) {
+      if (group.dataCount() != dataCount || group.parityCount() != parityCount) {
+        count += group.symbols().size();
+      }
+    }
+    return count;
+  }
+
+  /**
+   * The data symbols that may be passed on unverified: all of them if they fit in order between the
+   * two positions and nothing contradicts them, or else none. They are borrowed, not retained.
+   */
+  List<Symbol> salvage(Content content, Position from, Position to) {
+    List<Symbol> symbols = new ArrayList<>();
+    ParityGroup group = largest;
+    data.forEach(
+        (symbol, tag) -> {
+          Position floor = symbols.isEmpty() ? from : symbols.get(symbols.size() - 1).end();
+          suspect |=
+              symbol.content != content
+                  || symbol.start().compareTo(floor) < 0
+                  || symbol.end().compareTo(to) > 0
+                  || (group != null
+                      && (tag >= group.dataCount() || symbol.length > group.length()));
+          symbols.add(symbol);
+        });
+    return suspect ? List.of() : symbols;
+  }
+
+  void release() {
+    attempts.cancel();
+    data.release();
+    groups.values().forEach(group -> group.symbols().release());
+    account.refund(FOOTPRINT + (long) GROUP_FOOTPRINT * groups.size());
+  }
+}

@@ -1,0 +1,131 @@
+package io.anyorder.protocol.internal;
+
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.Delivery;
+import io.netty.buffer.ByteBuf;
+import java.util.List;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns one flow's data symbols back into messages, whatever their order. Each message number is
+ * delivered once or reported lost once.
+ */
+final class Reassembler {
+  private final ReceiverContext context;
+  private final Flow flow;
+  private final Account account;
+  private final MessageNumbers done;
+  private final MessageNumbers.Holes reportLost = this::reportLost;
+  private final TreeMap<Long, PartialMessage> partials = new TreeMap<>();
+  private @Nullable PartialMessage latest;
+
+  Reassembler(ReceiverContext context, Flow flow, Account account) {
+    this.context = context;
+    this.flow = flow;
+    this.account = account;
+    done = new MessageNumbers(account);
+  }
+
+  boolean hasBegun() {
+    return done.bound() > 0;
+  }
+
+  /** Delivers the messages that the symbol completes. It retains the symbol if it needs it. */
+  void unpack(Symbol symbol) {
+    if (symbol.unpacked) {
+      return;
+    }
+    symbol.unpacked = true;
+    long number = symbol.firstMessage;
+    int offset = symbol.firstOffset;
+    for (int at = symbol.recordsStart; at < symbol.recordsEnd; number++) {
+      int size = (int) Bytes.getVarint(symbol.bytes, at, symbol.recordsEnd);
+      at += Bytes.varintSize(size);
+      int length = Math.min(size - offset, symbol.recordsEnd - at);
+      if (!done.contains(number)) {
+        if (length == size) {
+          ByteBuf body = context.allocator().buffer(size).writeBytes(symbol.bytes, at, size);
+          deliver(number, body, symbol.verified);
+        } else {
+          addPiece(partial(number, size), symbol, at, offset, length);
+        }
+      }
+      at += length;
+      offset = 0;
+    }
+  }
+
+  /** Reports as lost every message below {@code number} that was not delivered. */
+  void giveUpBelow(long number) {
+    done.fillBelow(number, reportLost);
+    while (!partials.isEmpty() && partials.firstKey() < number) {
+      discard(partials.firstEntry().getValue());
+    }
+  }
+
+  /** Reports the holes among the delivered messages, and lets go of all memory. */
+  void giveUpAll() {
+    giveUpBelow(done.bound());
+    discardPartials();
+  }
+
+  long partialBytes() {
+    return partials.values().stream().mapToLong(PartialMessage::heldBytes).sum();
+  }
+
+  /** The messages are reported lost when the flow moves past them. */
+  void discardPartials() {
+    List.copyOf(partials.values()).forEach(this::discard);
+  }
+
+  private PartialMessage partial(long number, int size) {
+    PartialMessage partial =
+        latest != null && latest.number == number ? latest : partials.get(number);
+    if (partial == null || partial.size != size) {
+      if (partial != null) {
+        discard(partial);
+      }
+      partial = new PartialMessage(number, size);
+      partials.put(number, partial);
+      account.charge(PartialMessage.FOOTPRINT);
+    }
+    latest = partial;
+    return partial;
+  }
+
+  private void addPiece(PartialMessage partial, Symbol symbol, int at, int offset, int length) {
+    if (partial.add(symbol, at, offset, length)) {
+      ByteBuf body = partial.assemble(context.allocator());
+      boolean verified = partial.isVerified();
+      discard(partial);
+      if (body != null) {
+        deliver(partial.number, body, verified);
+      }
+    }
+  }
+
+  private void discard(PartialMessage partial) {
+    partials.remove(partial.number);
+    partial.release();
+    account.refund(PartialMessage.FOOTPRINT);
+    latest = null;
+  }
+
+  private void deliver(long number, ByteBuf body, boolean verified) {
+    if (context.settings().delivery == Delivery.ORDERED) {
+      done.fillBelow(number, reportLost);
+    }
+    done.add(number);
+    Counters counters = context.counters();
+    counters.increment(Counter.MESSAGES_DELIVERED);
+    counters.add(Counter.MESSAGE_BYTES_DELIVERED, body.readableBytes());
+    counters.add(Counter.MESSAGES_UNVERIFIED, verified ? 0 : 1);
+    context.listener().message(flow, number, body, verified);
+  }
+
+  private void reportLost(long first, long count) {
+    context.counters().add(Counter.MESSAGES_LOST, count);
+    context.listener().lost(flow, first, count);
+  }
+}

@@ -1,0 +1,57 @@
+package io.anyorder.protocol.internal;
+
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.protocol.Delivery;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * How a receiver waits and delivers. Each setter checks its value. Not to be changed once in use.
+ */
+public final class ReceiverSettings {
+  public static final long MIN_MEMORY = 1 << 20;
+
+  Delivery delivery = Delivery.ORDERED;
+  long waitNanos = TimeUnit.SECONDS.toNanos(2);
+  long memory = defaultMemory();
+
+  /** 256 MiB, or half of a heap that is too small for that. */
+  public static long defaultMemory() {
+    return Math.min(256L << 20, Runtime.getRuntime().maxMemory() / 2);
+  }
+
+  public ReceiverSettings copy() {
+    ReceiverSettings copy = new ReceiverSettings();
+    copy.delivery = delivery;
+    copy.waitNanos = waitNanos;
+    copy.memory = memory;
+    return copy;
+  }
+
+  public ReceiverSettings delivery(Delivery value) {
+    delivery = requireNonNull(value, "delivery");
+    return this;
+  }
+
+  public ReceiverSettings gapWait(Duration value) {
+    if (value.isNegative() || value.compareTo(Duration.ofDays(1)) > 0) {
+      throw new IllegalArgumentException("the wait for a gap must be from 0 to 24 hours");
+    }
+    waitNanos = value.toNanos();
+    return this;
+  }
+
+  public ReceiverSettings memory(long bytes) {
+    if (bytes < MIN_MEMORY) {
+      throw new IllegalArgumentException("memory must be at least 1 MiB, not " + bytes + " bytes");
+    }
+    memory = bytes;
+    return this;
+  }
+
+  /** How long a flow, or a block that nothing has proved, may go without a packet. */
+  long silenceNanos() {
+    return Math.max(Liveness.SILENCE, waitNanos + Liveness.HEARTBEAT_INTERVAL);
+  }
+}

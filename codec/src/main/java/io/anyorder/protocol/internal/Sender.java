@@ -1,0 +1,159 @@
+package io.anyorder.protocol.internal;
+
+import java.net.InetSocketAddress;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+
+/**
+ * The sending state machine: messages in, paced packets out, one flow to each peer.
+ *
+ * <p>Call {@link #write} for each message, then {@link #transmit}; call {@code transmit} again at
+ * {@link #deadline}. Times are nanoseconds from any origin. Nothing here is thread-safe, and no
+ * callback may call back in.
+ */
+public final class Sender {
+  public static final int MAX_MESSAGE_SIZE = 16 << 20;
+  public static final int MAX_PEERS = 65_536;
+
+  /** Long enough for a turn's packets to leave in one system call. */
+  private static final int PACKETS_PER_TURN = 64;
+
+  final SenderSettings settings;
+  final Transmitter transmitter;
+  final Timers timers = new Timers();
+
+  private final Function<InetSocketAddress, Route> routes;
+  private final Map<InetSocketAddress, OutboundFlow> openFlows = new LinkedHashMap<>();
+  private final ArrayDeque<OutboundFlow> line = new ArrayDeque<>();
+  private Redundancy redundancy;
+  private long queuedBytes;
+
+  /** {@code routes} is asked once for each new flow. */
+  public Sender(
+      SenderSettings settings, Counters counters, Function<InetSocketAddress, Route> routes) {
+    this.settings = settings;
+    this.routes = routes;
+    transmitter = new Transmitter(settings, counters);
+    redundancy = settings.redundancy();
+  }
+
+  /** Takes effect with each flow's next block. */
+  public void redundancy(Redundancy value) {
+    redundancy = value;
+  }
+
+  public Redundancy redundancy() {
+    return redundancy;
+  }
+
+  /** Takes ownership of the message, and either queues or fails it. */
+  public void write(OutboundMessage message, long now) {
+    if (message.size > MAX_MESSAGE_SIZE) {
+      message.refuse(
+          new IllegalArgumentException(
+              "a message of %d bytes is over the limit of %d"
+                  .formatted(message.size, MAX_MESSAGE_SIZE)));
+    } else if (openFlows.size() >= MAX_PEERS && !openFlows.containsKey(message.recipient)) {
+      message.refuse(new IllegalStateException("flows to " + MAX_PEERS + " peers are open"));
+    } else {
+      OutboundFlow flow = flowTo(message.recipient);
+      message.writtenAt = now;
+      queuedBytes += message.footprint();
+      flow.add(message);
+      wake(flow);
+    }
+  }
+
+  /**
+   * Opens a flow ahead of its first message, so that even an empty one has heartbeats and an end.
+   */
+  public void open(InetSocketAddress recipient, long now) {
+    OutboundFlow flow = flowTo(recipient);
+    flow.beatAt(now + Liveness.FIRST_HEARTBEAT);
+    wake(flow);
+  }
+
+  /** Ends every flow after the messages that it holds. */
+  public void endAll() {
+    List.copyOf(openFlows.values()).forEach(this::end);
+  }
+
+  /** Sends what is due and the pacer allows, but no more than {@code maxPackets}. */
+  public void transmit(long now, int maxPackets) {
+    timers.runDue(now);
+    int left = maxPackets;
+    while (left > 0 && !line.isEmpty() && transmitter.pacer.allows(now)) {
+      left -= takeTurn(line.remove(), Math.min(left, PACKETS_PER_TURN), now);
+    }
+  }
+
+  public long deadline(long now) {
+    return line.isEmpty() ? timers.deadline() : transmitter.pacer.resumeAt(now);
+  }
+
+  /** The footprint of the messages that are not yet in packets. */
+  public long queuedBytes() {
+    return queuedBytes;
+  }
+
+  /** Whether every flow has ended and sent its last packet. */
+  public boolean isDrained() {
+    return openFlows.isEmpty() && line.isEmpty();
+  }
+
+  /** Fails every message that is not yet sent, and forgets the flows without ending them. */
+  public void abort(Throwable cause) {
+    List<OutboundFlow> flows = new ArrayList<>(line);
+    flows.addAll(openFlows.values());
+    line.clear();
+    openFlows.clear();
+    flows.forEach(flow -> flow.abort(cause));
+  }
+
+  void wake(OutboundFlow flow) {
+    if (!flow.inLine) {
+      flow.inLine = true;
+      line.add(flow);
+    }
+  }
+
+  void end(OutboundFlow flow) {
+    openFlows.remove(flow.recipient);
+    flow.timer.cancel();
+    flow.end();
+    wake(flow);
+  }
+
+  void dequeued(OutboundMessage message) {
+    queuedBytes -= message.footprint();
+  }
+
+  private OutboundFlow flowTo(InetSocketAddress recipient) {
+    OutboundFlow flow = openFlows.get(recipient);
+    if (flow == null) {
+      flow = new OutboundFlow(this, recipient, routes.apply(recipient));
+      openFlows.put(recipient, flow);
+    }
+    return flow;
+  }
+
+  private int takeTurn(OutboundFlow flow, int maxPackets, long now) {
+    int sent = 0;
+    while (flow.sendNext(now)) {
+      sent++;
+      if (!flow.isFinished() && (sent == maxPackets || !transmitter.pacer.allows(now))) {
+        line.add(flow);
+        return sent;
+      }
+    }
+    flow.inLine = false;
+    if (!flow.isFinished()) {
+      flow.timer.fireBy(flow.deadline());
+    }
+    return sent;
+  }
+}

@@ -1,0 +1,129 @@
+package io.anyorder.protocol.internal;
+
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** How a sender codes and paces. Each setter checks its value. Not to be changed once in use. */
+public final class SenderSettings {
+  public static final double DEFAULT_LOSS = 0.05;
+  public static final double DEFAULT_RISK = 1e-9;
+  public static final int MIN_MTU = 256;
+  public static final int MAX_MTU = 65_535;
+
+  /** The IPv6 and UDP headers. IPv4's are smaller, so one packet size suits both. */
+  static final int IP_OVERHEAD = 48;
+
+  private static final long MIN_RATE = 1_000;
+
+  private @Nullable Redundancy redundancy;
+  Content content = Content.MESSAGES;
+  boolean eager;
+  long latencyNanos = TimeUnit.MILLISECONDS.toNanos(20);
+  long bitsPerSecond = 100_000_000;
+  int mtu = 1280;
+  boolean endsIdleFlows = true;
+  LongSupplier flowIds = () -> Entropy.SOURCE.nextLong();
+  int firstBlock;
+
+  public SenderSettings copy() {
+    SenderSettings copy = new SenderSettings();
+    copy.redundancy = redundancy;
+    copy.content = content;
+    copy.eager = eager;
+    copy.latencyNanos = latencyNanos;
+    copy.bitsPerSecond = bitsPerSecond;
+    copy.mtu = mtu;
+    copy.endsIdleFlows = endsIdleFlows;
+    copy.flowIds = flowIds;
+    copy.firstBlock = firstBlock;
+    return copy;
+  }
+
+  public SenderSettings redundancy(Redundancy value) {
+    redundancy = value;
+    return this;
+  }
+
+  public Redundancy redundancy() {
+    if (redundancy == null) {
+      redundancy = Redundancy.planned(DEFAULT_LOSS, 1, DEFAULT_RISK);
+    }
+    return redundancy;
+  }
+
+  public SenderSettings content(Content value) {
+    content = value;
+    return this;
+  }
+
+  /** Whether a packet leaves as soon as no input is waiting, full or not. */
+  public SenderSettings eager(boolean value) {
+    eager = value;
+    return this;
+  }
+
+  public SenderSettings latency(Duration value) {
+    if (value.isNegative() || value.compareTo(Duration.ofNanos(Liveness.HEARTBEAT_INTERVAL)) > 0) {
+      throw new IllegalArgumentException("latency must be from 0 to 3 s");
+    }
+    latencyNanos = value.toNanos();
+    return this;
+  }
+
+  public SenderSettings rate(long value) {
+    if (value < MIN_RATE) {
+      throw new IllegalArgumentException(
+          "rate must be at least " + MIN_RATE + " bits a second, not " + value);
+    }
+    bitsPerSecond = value;
+    return this;
+  }
+
+  public long rate() {
+    return bitsPerSecond;
+  }
+
+  public SenderSettings mtu(int value) {
+    if (value < MIN_MTU || value > MAX_MTU) {
+      throw new IllegalArgumentException(
+          "MTU must be from %d to %d, not %d".formatted(MIN_MTU, MAX_MTU, value));
+    }
+    mtu = value;
+    return this;
+  }
+
+  /** A daemon's flow lasts as long as the daemon; a pipeline's ends when it has been idle. */
+  public SenderSettings endsIdleFlows(boolean value) {
+    endsIdleFlows = value;
+    return this;
+  }
+
+  /** Replaces the random flow ids and the first block number, for reproducible packets. */
+  public SenderSettings numbering(LongSupplier ids, int block) {
+    flowIds = ids;
+    firstBlock = block;
+    return this;
+  }
+
+  /** The most coded bytes in a packet. It is even, as a field of 16 bits needs. */
+  int symbolSize() {
+    return (mtu - IP_OVERHEAD - Header.PARITY_SIZE - Checksum.SIZE) & ~1;
+  }
+
+  /** Refuses what is possible setting by setting, but not together. */
+  public void validate() {
+    if (8e9 * mtu / bitsPerSecond > Liveness.HEARTBEAT_INTERVAL * 4.0) {
+      throw new IllegalArgumentException(
+          "at %d bits a second, packets of %d bytes are so far apart that the flow would seem cut off: lower the MTU"
+              .formatted(bitsPerSecond, mtu));
+    }
+  }
+
+  /** Seeded on first use. */
+  private static final class Entropy {
+    static final SecureRandom SOURCE = new SecureRandom();
+  }
+}

@@ -1,0 +1,103 @@
+package io.anyorder.protocol.internal;
+
+import java.util.Arrays;
+import java.util.function.ObjIntConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Symbols by tag, under the rule that meets the paper's bound: identical packets merge, and a tag
+ * with two payloads is an erasure. It is paged, so a wild tag does not allocate all below it.
+ */
+final class TagTable {
+  private static final int PAGE_SIZE = 64;
+  private static final int PAGE_BYTES = 16 + Long.BYTES * PAGE_SIZE;
+
+  /** What became of an added symbol. */
+  enum Outcome {
+    NEW,
+    DUPLICATE,
+    CONFLICT
+  }
+
+  private final Account account;
+  private Symbol[][] pages = new Symbol[0][];
+  private int size;
+  private int conflicts;
+  private int charged;
+
+  TagTable(Account account) {
+    this.account = account;
+  }
+
+  /** The tags taken, erased or not. */
+  int size() {
+    return size;
+  }
+
+  int usable() {
+    return size - conflicts;
+  }
+
+  /** Every tag taken is below this. */
+  int bound() {
+    return pages.length * PAGE_SIZE;
+  }
+
+  @Nullable Symbol get(int tag) {
+    Symbol[] page = tag < bound() ? pages[tag / PAGE_SIZE] : null;
+    return page == null ? null : page[tag % PAGE_SIZE];
+  }
+
+  /** Takes over the caller's reference. */
+  Outcome add(int tag, Symbol symbol) {
+    Symbol held = get(tag);
+    if (held == null) {
+      pageOf(tag)[tag % PAGE_SIZE] = symbol;
+      size++;
+      return Outcome.NEW;
+    }
+    boolean same = held.sameBytes(symbol);
+    symbol.release();
+    if (!same && !held.conflicted) {
+      held.conflicted = true;
+      conflicts++;
+    }
+    return same ? Outcome.DUPLICATE : Outcome.CONFLICT;
+  }
+
+  /** Visits the symbols in the order of their tags. */
+  void forEach(ObjIntConsumer<Symbol> visitor) {
+    for (int index = 0; index < pages.length; index++) {
+      Symbol[] page = pages[index];
+      for (int slot = 0; page != null && slot < PAGE_SIZE; slot++) {
+        if (page[slot] != null) {
+          visitor.accept(page[slot], index * PAGE_SIZE + slot);
+        }
+      }
+    }
+  }
+
+  void release() {
+    forEach((symbol, tag) -> symbol.release());
+    account.refund(charged);
+  }
+
+  private Symbol[] pageOf(int tag) {
+    int index = tag / PAGE_SIZE;
+    if (index >= pages.length) {
+      int length = Math.max(index + 1, 2 * pages.length);
+      charge(Long.BYTES * (length - pages.length));
+      pages = Arrays.copyOf(pages, length);
+    }
+    if (pages[index] == null) {
+      charge(PAGE_BYTES);
+      pages[index] = new Symbol[PAGE_SIZE];
+    }
+    return pages[index];
+  }
+
+  private void charge(int bytes) {
+    charged += bytes;
+    account.charge(bytes);
+  }
+}

@@ -1,0 +1,55 @@
+package io.anyorder.protocol.internal;
+
+import io.anyorder.fec.internal.BlockCode;
+import io.anyorder.fec.internal.ReedSolomon;
+import io.anyorder.protocol.Counter;
+import java.net.Inet4Address;
+import java.net.InetSocketAddress;
+import java.util.ArrayDeque;
+
+/** What the flows of one sender share: the code, spare arrays, and the way out past the pacer. */
+final class Transmitter {
+  private static final int IPV4_OVERHEAD = 28;
+
+  final BlockCode code = new ReedSolomon();
+  final Header header = new Header();
+  final Counters counters;
+  final Pacer pacer;
+
+  private final Checksum checksum = new Checksum();
+  private final ArrayDeque<byte[]> spareShards = new ArrayDeque<>();
+  private final int shardSize;
+  private final byte[] packet;
+
+  Transmitter(SenderSettings settings, Counters counters) {
+    this.counters = counters;
+    pacer = new Pacer(settings.bitsPerSecond);
+    shardSize = BlockCode.padded(settings.symbolSize());
+    packet = new byte[settings.mtu];
+  }
+
+  /** An array for one symbol, with stale contents. */
+  byte[] takeShard() {
+    byte[] shard = spareShards.pollLast();
+    return shard != null ? shard : new byte[shardSize];
+  }
+
+  void giveShard(byte[] shard) {
+    if (spareShards.size() < 4 * Redundancy.MAX_PACKETS) {
+      spareShards.addLast(shard);
+    }
+  }
+
+  /** Sends a symbol under {@link #header}. */
+  void send(Route route, InetSocketAddress recipient, byte[] symbol, int length, long now) {
+    header.write(packet);
+    System.arraycopy(symbol, 0, packet, header.size(), length);
+    int size = checksum.append(packet, header.size() + length);
+    boolean ipv4 = recipient.getAddress() instanceof Inet4Address;
+    pacer.spend(size + (ipv4 ? IPV4_OVERHEAD : SenderSettings.IP_OVERHEAD), now);
+    counters.increment(Counter.PACKETS_SENT);
+    counters.add(Counter.PARITY_PACKETS_SENT, header.parity ? 1 : 0);
+    counters.add(Counter.BYTES_SENT, size);
+    route.send(packet, size);
+  }
+}
