@@ -34,7 +34,7 @@ import picocli.CommandLine.Spec;
     })
 public final class Main implements Callable<Integer> {
   /** In the order of the help. */
-  private static final List<Class<?>> COMMANDS = List.of(ProxyCommand.class);
+  private static final List<Class<?>> COMMANDS = List.of(DemoCommand.class, ProxyCommand.class);
 
   private final StopSignal stopSignal;
 

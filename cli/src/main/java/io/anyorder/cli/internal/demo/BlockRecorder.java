@@ -1,0 +1,88 @@
+package io.anyorder.cli.internal.demo;
+
+import io.anyorder.transport.internal.proxy.Fate;
+import io.anyorder.transport.internal.proxy.LinkObserver;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Follows the first blocks through the proxy. Read it once the proxy has closed. */
+final class BlockRecorder implements LinkObserver {
+  private static final int BLOCKS = 32;
+
+  // See "Header" in docs/wire-format.md.
+  private static final int FORM_AT = 1;
+  private static final int TYPE_SHIFT = 5;
+  private static final int BLOCK_AT = 10;
+  private static final int TAG_AT = 14;
+  private static final int HEADER_SIZE = 16;
+
+  private final Map<Integer, BlockStory> stories = new LinkedHashMap<>();
+
+  /** The originals of the damaged datagrams that the proxy holds. */
+  private final Map<Fate, List<byte[]>> damaged =
+      Map.of(Fate.CORRUPTED, new ArrayList<>(), Fate.SUBSTITUTED, new ArrayList<>());
+
+  @Override
+  public void decided(byte[] original, Fate fate) {
+    List<byte[]> held = damaged.get(fate);
+    if (held != null) {
+      held.add(original);
+    }
+    if (stories.size() < BLOCKS) {
+      stories.computeIfAbsent(block(original), BlockStory::new);
+    }
+    BlockStory story = stories.get(block(original));
+    if (story != null && fate != Fate.DUPLICATED) {
+      story.fates.add(fate);
+      story.dataCount += original[FORM_AT] >> TYPE_SHIFT == 0 ? 1 : 0;
+    }
+  }
+
+  @Override
+  public void departed(byte[] datagram, Fate fate) {
+    byte[] original = datagram;
+    List<byte[]> held = damaged.get(fate);
+    if (held != null) {
+      original = Collections.max(held, Comparator.comparingInt(each -> likeness(each, datagram)));
+      held.remove(original);
+    }
+    BlockStory story = stories.get(block(original));
+    if (story != null) {
+      int tag = Short.toUnsignedInt(ByteBuffer.wrap(original).getShort(TAG_AT));
+      story.arrived(tag);
+    }
+  }
+
+  /** The earliest full block with the most kinds of damage, or else the first block. */
+  BlockStory mostTelling() {
+    BlockStory best = stories.values().iterator().next();
+    for (BlockStory story : stories.values()) {
+      if (story.dataCount == CodedTransfer.DATA && story.variety() > best.variety()) {
+        best = story;
+      }
+    }
+    return best;
+  }
+
+  private static int block(byte[] packet) {
+    return ByteBuffer.wrap(packet).getInt(BLOCK_AT);
+  }
+
+  /** Damage may hit the header too, and then the other bytes tell whose it is. */
+  private static int likeness(byte[] original, byte[] datagram) {
+    if (Arrays.mismatch(original, datagram) >= HEADER_SIZE) {
+      return Integer.MAX_VALUE;
+    }
+    int equal = 0;
+    for (int at = 0; at < Math.min(original.length, datagram.length); at++) {
+      equal += original[at] == datagram[at] ? 1 : 0;
+    }
+    return equal;
+  }
+}

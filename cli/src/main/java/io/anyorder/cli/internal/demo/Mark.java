@@ -1,0 +1,23 @@
+package io.anyorder.cli.internal.demo;
+
+/** The signs in the picture. Each can be told from the others without its colour. */
+enum Mark {
+  DATA("■", "#", Colour.BLUE),
+  PARITY("□", "o", Colour.BLUE),
+  LOST("·", ".", Colour.RED),
+  FLIPPED("×", "x", Colour.YELLOW),
+  SUBSTITUTED("!", "!", Colour.MAGENTA),
+  DUPLICATE("+", "+", Colour.CYAN),
+  RESTORED("▲", "^", Colour.GREEN),
+  RULE("─", "-", Colour.FAINT);
+
+  final String unicode;
+  final String ascii;
+  final Colour colour;
+
+  Mark(String unicode, String ascii, Colour colour) {
+    this.unicode = unicode;
+    this.ascii = ascii;
+    this.colour = colour;
+  }
+}

@@ -1,0 +1,92 @@
+package io.anyorder.cli.internal.demo;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.HexFormat;
+
+/** The file to send, read in pieces by any thread. */
+final class Original implements AutoCloseable {
+  private static final int HASH_PIECE = 1 << 16;
+
+  private final Path path;
+  private final FileChannel channel;
+  private final long size;
+
+  private Original(Path path, long size) throws IOException {
+    this.path = path;
+    this.size = size;
+    channel = FileChannel.open(path);
+  }
+
+  static Original open(Path path) throws IOException {
+    // Checked before opening, which would block on a pipe.
+    BasicFileAttributes attributes = Files.readAttributes(path, BasicFileAttributes.class);
+    if (!attributes.isRegularFile()) {
+      throw new FileSystemException(path.toString(), null, "not a regular file; name one");
+    }
+    return new Original(path, attributes.size());
+  }
+
+  String name() {
+    return String.valueOf(path.getFileName());
+  }
+
+  long size() {
+    return size;
+  }
+
+  /** An empty file still has one piece, so that there is something to send. */
+  long pieces(int pieceSize) {
+    return Math.max(1, (size + pieceSize - 1) / pieceSize);
+  }
+
+  int pieceLength(long index, int pieceSize) {
+    return (int) Math.min(pieceSize, size - index * pieceSize);
+  }
+
+  byte[] piece(long index, int pieceSize) throws IOException {
+    ByteBuffer piece = ByteBuffer.allocate(pieceLength(index, pieceSize));
+    while (piece.hasRemaining()) {
+      if (channel.read(piece, index * pieceSize + piece.position()) < 0) {
+        throw unsteady();
+      }
+    }
+    return piece.array();
+  }
+
+  String sha256() throws IOException {
+    MessageDigest digest = newDigest();
+    for (long index = 0; index < pieces(HASH_PIECE); index++) {
+      digest.update(piece(index, HASH_PIECE));
+    }
+    if (channel.read(ByteBuffer.allocate(1), size) > 0) {
+      throw unsteady();
+    }
+    return HexFormat.of().formatHex(digest.digest());
+  }
+
+  static MessageDigest newDigest() {
+    try {
+      return MessageDigest.getInstance("SHA-256");
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException("every JVM has SHA-256", e);
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    channel.close();
+  }
+
+  private IOException unsteady() {
+    return new FileSystemException(
+        path.toString(), null, "its size changes; name a file that is at rest");
+  }
+}

@@ -1,0 +1,98 @@
+package io.anyorder.cli.internal.demo;
+
+import io.anyorder.transport.Impairments;
+import io.anyorder.transport.internal.proxy.LinkObserver;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.zip.CRC32C;
+
+/**
+ * The best that UDP can do without parity or replies. Each datagram has a number and a CRC32C, so
+ * the receiver restores the order and drops duplicates and flipped bits.
+ */
+final class PlainTransfer extends SimpleChannelInboundHandler<DatagramPacket> {
+  private static final int OVERHEAD = Long.BYTES + Integer.BYTES;
+
+  /** Makes datagrams as long as the codec's. */
+  private static final int PIECE = 1232 - OVERHEAD;
+
+  /** Far more than the link reorders. */
+  private static final int WINDOW = 1024;
+
+  private static final int PIECES_PER_WAIT = 16;
+
+  private final Original original;
+  private final Copy copy;
+  private final TreeMap<Long, byte[]> waiting = new TreeMap<>();
+  private long next;
+
+  private PlainTransfer(Original original) {
+    this.original = original;
+    copy = new Copy(original, PIECE);
+  }
+
+  static Outcome run(Original original, Impairments link, long seed, Screen screen)
+      throws IOException {
+    var receiver = new PlainTransfer(original);
+    long pieces = original.pieces(PIECE);
+    try (var rig = new Rig(link, seed, LinkObserver.NONE, List.of(), List.of(receiver))) {
+      for (long index = 0; index < pieces; index++) {
+        if (index % PIECES_PER_WAIT == 0) {
+          rig.awaitRoom(index);
+          screen.progress("plain UDP", index, pieces);
+        }
+        rig.send(datagram(index, original.piece(index, PIECE)));
+      }
+      return rig.finish(() -> pieces, receiver.copy);
+    }
+  }
+
+  private static byte[] datagram(long index, byte[] piece) {
+    ByteBuffer datagram = ByteBuffer.allocate(piece.length + OVERHEAD).putLong(index).put(piece);
+    return datagram.putInt(checksum(datagram.array())).array();
+  }
+
+  @Override
+  protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket packet) throws IOException {
+    byte[] bytes = ByteBufUtil.getBytes(packet.content());
+    ByteBuffer view = ByteBuffer.wrap(bytes);
+    int end = bytes.length - Integer.BYTES;
+    if (bytes.length < OVERHEAD || view.getInt(end) != checksum(bytes)) {
+      return;
+    }
+    long index = view.getLong(0);
+    if (index >= next
+        && index < original.pieces(PIECE)
+        && bytes.length - OVERHEAD == original.pieceLength(index, PIECE)) {
+      waiting.putIfAbsent(index, Arrays.copyOfRange(bytes, Long.BYTES, end));
+      passOnAllBut(WINDOW);
+    }
+  }
+
+  @Override
+  public void channelInactive(ChannelHandlerContext ctx) throws IOException {
+    passOnAllBut(0);
+  }
+
+  private void passOnAllBut(int kept) throws IOException {
+    while (waiting.size() > kept) {
+      Map.Entry<Long, byte[]> first = waiting.pollFirstEntry();
+      copy.add(first.getKey(), first.getValue());
+      next = first.getKey() + 1;
+    }
+  }
+
+  private static int checksum(byte[] datagram) {
+    var crc = new CRC32C();
+    crc.update(datagram, 0, datagram.length - Integer.BYTES);
+    return (int) crc.getValue();
+  }
+}
