@@ -1,6 +1,7 @@
 package io.anyorder.netty.internal;
 
 import io.anyorder.protocol.internal.Timers;
+import io.netty.channel.ChannelHandlerContext;
 import io.netty.util.concurrent.EventExecutor;
 import io.netty.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
@@ -13,13 +14,18 @@ final class Alarm {
   private @Nullable ScheduledFuture<?> scheduled;
   private long deadline = Timers.NEVER;
 
-  Alarm(EventExecutor executor, Runnable action) {
-    this.executor = executor;
+  Alarm(ChannelHandlerContext ctx, Runnable action) {
+    executor = ctx.executor();
     ring =
         () -> {
           scheduled = null;
           deadline = Timers.NEVER;
-          action.run();
+          try {
+            action.run();
+          } catch (Throwable failure) {
+            // It would otherwise end in the scheduled task's future, which nobody reads.
+            ctx.fireExceptionCaught(failure);
+          }
         };
   }
 

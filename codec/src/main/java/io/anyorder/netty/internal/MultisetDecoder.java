@@ -64,7 +64,7 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
   @Override
   public void handlerAdded(ChannelHandlerContext ctx) {
     receiver = new Receiver(settings, counters, ctx.alloc(), listeners.apply(ctx));
-    alarm = new Alarm(ctx.executor(), () -> step(() -> receiver().handleTimeout(now())));
+    alarm = new Alarm(ctx, () -> step(() -> receiver().handleTimeout(now())));
     if (readSize(ctx) == NETTY_READ_SIZE && ctx.channel() instanceof DatagramChannel channel) {
       channel.config().setRecvByteBufAllocator(new FixedRecvByteBufAllocator(MAX_DATAGRAM));
     }

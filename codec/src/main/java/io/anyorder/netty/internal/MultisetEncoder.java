@@ -59,7 +59,7 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
   public void handlerAdded(ChannelHandlerContext ctx) {
     Outlet outlet = new Outlet(ctx, counters, this::answered);
     Sender sender = new Sender(settings, counters, recipient -> outlet.new PeerRoute(recipient));
-    attached = new Attached(ctx, outlet, sender, new Alarm(ctx.executor(), this::pump));
+    attached = new Attached(ctx, outlet, sender, new Alarm(ctx, this::pump));
   }
 
   /** Opens a flow before its first message. Call it on the event loop. */
@@ -165,7 +165,9 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
 
   private void transmit(Attached parts) {
     long now = parts.alarm.now();
-    for (; flushedCount > 0; flushedCount--) {
+    while (flushedCount > 0) {
+      // Counted first, because the listener of a refused write may flush and so count afresh.
+      flushedCount--;
       parts.sender.write(dequeue(), now);
     }
     if (closing != null && unqueued.isEmpty()) {

@@ -14,6 +14,9 @@ final class Backoff {
   private static final int MAX_DOUBLINGS = 16;
   private static final long FIRST_DELAY = TimeUnit.MILLISECONDS.toNanos(2);
 
+  /** Bounds how long a block that has become decodable can sit untried. */
+  private static final long MAX_DELAY = TimeUnit.MILLISECONDS.toNanos(128);
+
   private int failures;
   private int untried;
   private Timers.@Nullable Timer retry;
@@ -37,7 +40,7 @@ final class Backoff {
     if (retry == null) {
       retry = timers.newTimer(attempt);
     }
-    retry.fireBy(now + (FIRST_DELAY << doublings()));
+    retry.fireBy(now + Math.min(FIRST_DELAY << doublings(), MAX_DELAY));
   }
 
   void cancel() {

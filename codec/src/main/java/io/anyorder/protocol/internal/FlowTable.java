@@ -17,19 +17,17 @@ import org.jspecify.annotations.Nullable;
 final class FlowTable {
   private static final int MAX_STRANGERS = 16_384;
 
-  /** Retired flows may take this fraction of the memory. */
-  private static final int RETIRED_SHARE = 16;
-
   private final ReceiverContext context;
   private final Memory memory;
   private final Map<Long, InboundFlow> proven = new LinkedHashMap<>();
   private final Map<Long, InboundFlow> strangers = new LinkedHashMap<>(16, 0.75f, true);
-  private final Map<Long, InboundFlow> retired = new LinkedHashMap<>();
+  private final RetiredFlows retired;
   private @Nullable InboundFlow latest;
 
   FlowTable(ReceiverContext context) {
     this.context = context;
     memory = context.memory();
+    retired = new RetiredFlows(context);
   }
 
   /** The flow for a packet, or null if the packet belongs to the past of a retired flow. */
@@ -65,25 +63,21 @@ final class FlowTable {
     proven.put(flow.id(), flow);
   }
 
-  void retire(InboundFlow flow) {
+  void retire(InboundFlow flow, long now) {
     latest = null;
     strangers.remove(flow.id());
     proven.remove(flow.id());
-    if (!flow.hasHistory()) {
-      forget(flow);
-      return;
-    }
-    retired.put(flow.id(), flow);
-    if (retired.size() > memory.limit() / RETIRED_SHARE / InboundFlow.FOOTPRINT) {
-      InboundFlow eldest = eldest(retired);
-      retired.remove(eldest.id());
-      forget(eldest);
+    if (flow.hasHistory()) {
+      retired.add(flow, now);
+    } else {
+      flow.forget();
     }
   }
 
   void stopAll(long now) {
     List.copyOf(strangers.values()).forEach(flow -> flow.stop(now));
     List.copyOf(proven.values()).forEach(flow -> flow.stop(now));
+    retired.forgetAll();
   }
 
   /** Frees an eighth of the memory at a time, which pays for looking at every flow. */
@@ -108,10 +102,6 @@ final class FlowTable {
         largest.add(flow);
       }
     }
-  }
-
-  private static void forget(InboundFlow flow) {
-    flow.account().refund(InboundFlow.FOOTPRINT);
   }
 
   private static long bytes(InboundFlow flow) {

@@ -1,5 +1,7 @@
 package io.anyorder.protocol.internal;
 
+import static java.util.Objects.requireNonNull;
+
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import java.net.InetSocketAddress;
@@ -7,13 +9,16 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 
-/** Collects one flow's packets into blocks, decodes them, and keeps the flow's timers. */
+/** One flow at the receiver: how long it waits, and what it gives up when time or memory is out. */
 final class InboundFlow implements Flow {
   /** A flow that holds no packets. */
-  static final int FOOTPRINT = 1024;
+  private static final int FOOTPRINT = 1024;
 
   /** A lone packet further than this from any verified block probably has a wrong block number. */
   private static final int NEARBY_BLOCKS = 64;
+
+  /** After an outage, this many real blocks may be under way far from the verified ones. */
+  private static final int DISTANT_BLOCKS_KEPT = 8;
 
   /** Lets one timer event close many of the ledger's blocks. */
   private static final long LEDGER_SLACK = TimeUnit.MILLISECONDS.toNanos(50);
@@ -24,6 +29,7 @@ final class InboundFlow implements Flow {
   private final Counters counters;
   private final Account account;
   private final PendingBlocks pending;
+  private final Collector collector;
   private final Reassembler reassembler;
   private final Ledger ledger;
   private final Sequencer sequencer;
@@ -32,7 +38,6 @@ final class InboundFlow implements Flow {
   private InetSocketAddress sender;
   private Content content = Content.MESSAGES;
   private long lastArrival;
-  private long lastVerified;
   private long sweepAt;
   private long gapCheckedUntil = Long.MIN_VALUE;
   private boolean started;
@@ -45,6 +50,7 @@ final class InboundFlow implements Flow {
     counters = context.counters();
     account = new Account(context.memory());
     pending = new PendingBlocks(account);
+    collector = new Collector(id, context, account, pending, this::accept);
     reassembler = new Reassembler(context, this, account);
     ledger = new Ledger(counters, account);
     sequencer = new Sequencer(context, account, reassembler, ledger);
@@ -99,32 +105,22 @@ final class InboundFlow implements Flow {
 
   /** Takes a packet whose symbol is at {@code header.size()} and ends at {@code end}. */
   void handlePacket(Header header, byte[] packet, int end, InetSocketAddress source, long now) {
-    if (!needs(header.block)) {
-      ledger.note(sequencer.extend(header.block), header.tag);
+    long number = sequencer.extend(header.block);
+    if (sequencer.isFinished(number)) {
+      // On a slow link the newest block's parity may be all that comes for a long time.
+      lastArrival = sequencer.isNewest(number) ? now : lastArrival;
+      ledger.note(number, header.tag, now + context.settings().waitNanos);
       return;
     }
-    Symbol symbol = account.newSymbol(end - header.size());
-    System.arraycopy(packet, header.size(), symbol.bytes, 0, symbol.length);
-    symbol.source = source;
-    if (!header.parity && !symbol.parse()) {
-      symbol.release();
-      counters.increment(Counter.PACKETS_MALFORMED);
+    PendingBlock block = collector.add(header, packet, end, source, now);
+    if (block == null) {
       return;
     }
-    PendingBlock block = pending.open(header.block);
-    TagTable.Outcome outcome = block.add(header, symbol);
-    if (outcome == TagTable.Outcome.DUPLICATE) {
-      counters.increment(Counter.PACKETS_DUPLICATE);
-      return;
+    lastArrival = started && isStray(block) ? lastArrival : now;
+    if (!header.parity && context.settings().delivery == Delivery.EAGER) {
+      unpackEagerly(requireNonNull(block.data.get(header.tag)));
     }
-    lastArrival = now;
-    block.lastArrival = now;
-    if (outcome == TagTable.Outcome.CONFLICT) {
-      counters.increment(Counter.PACKETS_CONFLICTING);
-    } else if (!header.parity && context.settings().delivery == Delivery.EAGER) {
-      unpackEagerly(symbol);
-    }
-    tryToFinish(block, now);
+    collector.tryToFinish(block, now);
   }
 
   private void unpackEagerly(Symbol symbol) {
@@ -136,43 +132,14 @@ final class InboundFlow implements Flow {
     }
   }
 
-  private void tryToFinish(PendingBlock block, long now) {
-    int dataCount = block.pollCompleteData();
-    VerifiedBlock verified =
-        dataCount > 0 ? context.decoder().verifyData(id, block, dataCount) : null;
-    if (verified != null) {
-      accept(block, verified, now);
-    } else if (block.mayDecode()) {
-      if (block.attempts.packetAdded() || block.hasJustFilled()) {
-        decode(block, now);
-      } else {
-        block.attempts.retryLater(context.timers(), now, time -> decode(block, time));
-      }
-    }
-  }
-
-  /** On success the block is gone, and so may others be. */
-  private boolean decode(PendingBlock block, long now) {
-    VerifiedBlock verified = context.decoder().decode(id, block, account);
-    if (verified == null) {
-      block.attempts.failed();
-      return false;
-    }
-    accept(block, verified, now);
-    return true;
-  }
-
-  private boolean decodeAnyUntried(List<PendingBlock> blocks, long now) {
-    for (PendingBlock block : blocks) {
-      if (block.attempts.hasUntriedPackets() && decode(block, now)) {
-        return true;
-      }
-    }
-    return false;
-  }
-
   private void accept(PendingBlock block, VerifiedBlock verified, long now) {
     long number = sequencer.extend(block.number);
+    if (sequencer.isFinished(number)) {
+      // The flow moved past it unawares, which takes a sender whose totals are false.
+      verified.discard();
+      collector.drop(block);
+      return;
+    }
     int misshapen = block.parityOtherThan(verified.dataCount, verified.seal.parityCount());
     counters.add(Counter.PACKETS_SUBSTITUTED, (long) verified.wrongPackets + misshapen);
     counters.increment(Counter.BLOCKS_VERIFIED);
@@ -180,7 +147,7 @@ final class InboundFlow implements Flow {
     pending.release(block);
     sender = verified.source;
     content = verified.content;
-    lastVerified = now;
+    lastArrival = now;
     if (!started) {
       started = true;
       table.promote(this);
@@ -218,7 +185,7 @@ final class InboundFlow implements Flow {
   }
 
   private void giveUpGap(long now) {
-    if (!decodeAnyUntried(blocksInGap(), now)) {
+    if (!collector.decodeAnyUntried(blocksInGap(), now)) {
       advance(true, now);
       while (sequencer.canAdvance()) {
         advance(false, now);
@@ -226,8 +193,12 @@ final class InboundFlow implements Flow {
     }
   }
 
+  private boolean isDistant(PendingBlock block) {
+    return sequencer.distance(block.number) > NEARBY_BLOCKS;
+  }
+
   private boolean isStray(PendingBlock block) {
-    return block.packets() == 1 && sequencer.distance(block.number) > NEARBY_BLOCKS;
+    return block.packets() == 1 && isDistant(block);
   }
 
   private long gapDeadline() {
@@ -239,9 +210,8 @@ final class InboundFlow implements Flow {
   }
 
   private long stopDeadline() {
-    return hasEnded()
-        ? lastVerified + context.settings().waitNanos
-        : lastArrival + context.settings().silenceNanos();
+    ReceiverSettings settings = context.settings();
+    return lastArrival + (hasEnded() ? settings.waitNanos : settings.silenceNanos());
   }
 
   /** The earliest that anything can be due. {@link #handleTimeout} looks closer. */
@@ -278,33 +248,28 @@ final class InboundFlow implements Flow {
     sweepAt = now + silence;
     Predicate<PendingBlock> stale =
         block -> now - block.lastArrival >= silence && !sequencer.proves(block.number);
-    while (decodeAnyUntried(pending.matching(stale), now)) {
-      // Each success changes which blocks are proved.
-    }
-    pending.matching(stale).forEach(this::drop);
-  }
-
-  private void drop(PendingBlock block) {
-    counters.add(Counter.PACKETS_STRAY, block.packets());
-    pending.release(block);
+    collector.decodeUntried(stale, now);
+    pending.matching(stale).forEach(collector::drop);
   }
 
   /** Frees what is almost surely junk. */
   void dropStrays() {
-    pending.matching(this::isStray).forEach(this::drop);
+    pending.matching(this::isStray).forEach(collector::drop);
+    List<PendingBlock> distant = pending.matching(this::isDistant);
+    distant.subList(0, Math.max(0, distant.size() - DISTANT_BLOCKS_KEPT)).forEach(collector::drop);
   }
 
   /** Frees the least valuable thing it holds. Returns false if that was the flow itself. */
   boolean shed(long now) {
-    if (sequencer.hasGap()) {
+    if (ledger.deadline() != Timers.NEVER) {
+      ledger.closeDue(Timers.NEVER);
+    } else if (sequencer.hasGap()) {
       giveUpGap(now);
       armTimer();
     } else if (reassembler.partialBytes() > account.bytes() / 4) {
       reassembler.discardPartials();
     } else if (!pending.isEmpty()) {
-      drop(pending.oldest());
-    } else if (ledger.deadline() != Timers.NEVER) {
-      ledger.closeDue(Timers.NEVER);
+      collector.drop(pending.oldest());
     } else {
       stop(now);
       return false;
@@ -314,21 +279,26 @@ final class InboundFlow implements Flow {
 
   /** Delivers and reports all that it can, and keeps only its place in the stream. */
   void stop(long now) {
-    while (decodeAnyUntried(pending.matching(block -> true), now)) {
-      // Each success may release other blocks.
-    }
+    collector.decodeUntried(block -> true, now);
     while (sequencer.hasGap()) {
       giveUpGap(now);
     }
-    pending.matching(block -> true).forEach(this::drop);
-    reassembler.giveUpAll();
+    pending.matching(block -> true).forEach(collector::drop);
+    // Holes between eager messages stay open: no digest vouches for the numbers around them.
+    reassembler.discardPartials();
     ledger.closeDue(Timers.NEVER);
     timer.cancel();
-    table.retire(this);
+    table.retire(this, now);
     if (started && !hasEnded()) {
       counters.increment(Counter.FLOWS_CUT_OFF);
       context.listener().cutOff(this);
     }
     started = false;
+  }
+
+  /** Refunds what a stopped flow still holds. */
+  void forget() {
+    reassembler.release();
+    account.refund(FOOTPRINT);
   }
 }

@@ -69,8 +69,8 @@ final class Ledger {
     return latest != null;
   }
 
-  /** Accounts for a packet of a block that needs no more. */
-  void note(long number, int tag) {
+  /** Accounts for a packet of a block that needs no more. A new one renews the block's wait. */
+  void note(long number, int tag, long waitUntil) {
     if (!contains(number) && number > closedThrough && entries.size() < 2 * MAX_BLOCKS) {
       add(number, new BitSet(), null);
     }
@@ -84,6 +84,7 @@ final class Ledger {
     } else {
       long before = entry.footprint();
       entry.tags.set(tag);
+      entry.closeAt = waitUntil;
       account.charge(entry.footprint() - before);
     }
   }

@@ -18,5 +18,8 @@ final class Liveness {
   /** When a pipeline's flow to a peer is ended for want of messages. */
   static final long IDLE = TimeUnit.SECONDS.toNanos(30);
 
+  /** How long a receiver remembers a stopped flow, to resume it or to refuse its old packets. */
+  static final long RETENTION = TimeUnit.HOURS.toNanos(24);
+
   private Liveness() {}
 }

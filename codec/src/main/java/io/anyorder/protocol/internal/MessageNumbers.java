@@ -54,6 +54,12 @@ final class MessageNumbers {
     account.charge((long) RUN_FOOTPRINT * (runs.size() - before));
   }
 
+  /** Refunds the runs. Nothing may be added afterwards. */
+  void release() {
+    account.refund((long) RUN_FOOTPRINT * runs.size());
+    runs.clear();
+  }
+
   /** Raises the mark to at least {@code limit}. */
   void fillBelow(long limit, Holes holes) {
     while (mark < limit) {

@@ -48,6 +48,7 @@ final class PendingBlocks {
     }
     if (end - start <= blocks.size()) {
       return LongStream.range(start, end)
+          .filter(number -> numbering.extend((int) number) == number)
           .mapToObj(number -> blocks.get((int) number))
           .filter(Objects::nonNull)
           .toList();

@@ -64,10 +64,10 @@ final class Reassembler {
     }
   }
 
-  /** Reports the holes among the delivered messages, and lets go of all memory. */
-  void giveUpAll() {
-    giveUpBelow(done.bound());
+  /** Lets go of all memory, the record of what was delivered included. */
+  void release() {
     discardPartials();
+    done.release();
   }
 
   long partialBytes() {

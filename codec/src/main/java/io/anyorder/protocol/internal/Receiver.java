@@ -56,11 +56,15 @@ public final class Receiver {
       return null;
     }
     flow.handlePacket(header, packet, end, source, now);
+    enforceLimit(now);
+    return null;
+  }
+
+  private void enforceLimit(long now) {
     if (memory.used() > memory.limit()) {
       counters.increment(Counter.MEMORY_SHORTAGES);
       flows.relieve(now);
     }
-    return null;
   }
 
   private @Nullable Counter check(byte[] packet, int end) {
@@ -74,7 +78,10 @@ public final class Receiver {
   }
 
   public void handleTimeout(long now) {
-    timers.runDue(now);
+    do {
+      timers.runDue(now);
+      enforceLimit(now);
+    } while (timers.deadline() <= now);
     listener.timeoutHandled();
   }
 
@@ -82,7 +89,10 @@ public final class Receiver {
     return timers.deadline();
   }
 
-  /** Stops waiting: delivers all that is held, reports the gaps, and cuts off unfinished flows. */
+  /**
+   * Stops waiting: delivers all that is held, reports the gaps, cuts off unfinished flows, and
+   * forgets them all.
+   */
   public void finish(long now) {
     flows.stopAll(now);
   }

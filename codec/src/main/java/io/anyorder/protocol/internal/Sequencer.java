@@ -50,6 +50,10 @@ final class Sequencer {
     return hasVerified() ? newest + (number - (int) newest) : Integer.toUnsignedLong(number);
   }
 
+  boolean isNewest(long number) {
+    return number == newest;
+  }
+
   /** How far a block is from the verified ones. */
   long distance(int number) {
     long extended = extend(number);

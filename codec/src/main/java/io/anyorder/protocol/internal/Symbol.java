@@ -129,6 +129,8 @@ final class Symbol {
         return false;
       }
       recordsEnd -= seal.size();
+    } else if (endsFlow()) {
+      return false;
     }
     return parseRecords();
   }

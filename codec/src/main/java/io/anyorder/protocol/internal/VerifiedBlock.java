@@ -47,6 +47,11 @@ final class VerifiedBlock {
     return dataCount + seal.parityCount();
   }
 
+  void discard() {
+    symbols.forEach(Symbol::release);
+    symbols = List.of();
+  }
+
   /** Hands over the symbols and releases them. A second call does nothing. */
   void unpackInto(Reassembler reassembler) {
     for (Symbol symbol : symbols) {
