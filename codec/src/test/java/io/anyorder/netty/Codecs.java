@@ -1,0 +1,13 @@
+package io.anyorder.netty;
+
+import io.anyorder.protocol.internal.ReceiverSettings;
+import io.anyorder.protocol.internal.SenderSettings;
+
+/** Lends the test kit the constructor that takes the internal settings. */
+public final class Codecs {
+  private Codecs() {}
+
+  public static MultisetCodec of(SenderSettings sending, ReceiverSettings receiving) {
+    return new MultisetCodec(sending, receiving);
+  }
+}

@@ -1,0 +1,159 @@
+package io.anyorder.netty;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.internal.Content;
+import io.anyorder.protocol.internal.ReceiverSettings;
+import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.testkit.Damage;
+import io.anyorder.testkit.End;
+import io.anyorder.testkit.Inbox;
+import io.anyorder.testkit.LeakCheck;
+import io.anyorder.testkit.Messages;
+import io.anyorder.testkit.Packet;
+import java.time.Duration;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Collectors;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** What is delivered and reported when a block is late or beyond repair. */
+@ExtendWith(LeakCheck.class)
+class LossTest {
+  @ParameterizedTest
+  @CsvSource({"ORDERED,'',0123", "UNORDERED,23,2301", "EAGER,123,1230"})
+  void theKindsOfDeliveryDifferInWhatWaitsForALatePacket(
+      Delivery delivery, String before, String after) {
+    List<Packet> packets = End.record(End.fec(2, 1).mtu(256), Messages.onePerSmallPacket(4));
+    End receiver = End.receiving(delivery);
+    receiver.receiveAll(List.of(packets.get(1), packets.get(3), packets.get(4)));
+    assertThat(digits(receiver)).isEqualTo(before);
+    receiver.receive(packets.get(2));
+    assertThat(digits(receiver)).isEqualTo(after);
+    assertThat(receiver.count(Counter.MESSAGES_UNVERIFIED))
+        .isEqualTo(delivery == Delivery.EAGER ? 3 : 0);
+  }
+
+  @Test
+  void anEagerSenderDoesNotWaitToFillAPacket() {
+    End eager = End.of(MultisetCodec.builder().delivery(Delivery.EAGER).build());
+    End patient = End.of(MultisetCodec.builder().build());
+    eager.send(new byte[10]);
+    patient.send(new byte[10]);
+    assertThat(eager.socket.take()).hasSize(1);
+    assertThat(patient.socket.take()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"4,4", "13,10"})
+  void anUnrecoverableBlockIsReportedAfterTheWait(int dropped, int lost) {
+    List<byte[]> messages = Messages.onePerSmallPacket(1_000);
+    List<Packet> packets = End.record(End.fec(10, 3).mtu(256), messages);
+    packets.removeIf(packet -> packet.block() == 5 && packet.tag() < dropped);
+    End receiver = End.receiving(Delivery.ORDERED);
+    receiver.receiveAll(packets);
+    receiver.advance(Duration.ofSeconds(2).minusNanos(1));
+    assertThat(receiver.inbox.messages).hasSize(50);
+    receiver.advance(Duration.ofNanos(1));
+    receiver.inbox.assertExactOrLost(messages);
+    receiver.inbox.assertInOrder();
+    assertThat(receiver.inbox.lostNumbers()).isEqualTo(Messages.numbers(50, 50 + lost));
+  }
+
+  @Test
+  void progressOnAGapRenewsTheWait() {
+    List<byte[]> messages = Messages.onePerSmallPacket(20);
+    List<Packet> packets = End.record(End.fec(10, 0).mtu(256), messages);
+    End receiver = End.receiving(Delivery.ORDERED);
+    receiver.receiveAll(packets.subList(10, packets.size()));
+    for (Packet packet : packets.subList(0, 10)) {
+      receiver.advanceMillis(1_999);
+      receiver.receive(packet);
+    }
+    receiver.inbox.assertExactInOrder(messages);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"MESSAGES,false,14", "MESSAGES,true,0", "STREAM,false,0"})
+  void wholeMessagesOfALostBlockArePassedOnUnlessInDoubtOrInAStream(
+      Content content, boolean conflict, int salvaged) {
+    List<byte[]> messages = Messages.onePerSmallPacket(20);
+    List<Packet> packets = End.record(End.fec(20, 10).mtu(256).content(content), messages);
+    packets.removeIf(packet -> packet.block() == 0 && packet.tag() >= 14 && packet.tag() < 25);
+    if (conflict) {
+      packets.add(Damage.PAYLOAD.apply(packets.get(0), true, new Random(1)));
+    }
+    End receiver = End.receiving(Delivery.ORDERED);
+    receiver.receiveAll(packets);
+    receiver.advanceMillis(2_000);
+    receiver.inbox.assertExactOrLost(messages);
+    assertThat(receiver.inbox.messages).hasSize(salvaged).noneMatch(Inbox.Message::verified);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"5000,0", "5000,60000", "13000,0"})
+  void deliveryResumesAfterAnOutage(int dropped, int millis) {
+    List<byte[]> messages = Messages.onePerSmallPacket(dropped);
+    List<Packet> packets = End.record(End.fec(10, 3).mtu(256), messages);
+    End receiver = End.receiving(new ReceiverSettings().memory(1 << 20));
+    receiver.receiveAll(packets.subList(0, 130));
+    receiver.advanceMillis(millis);
+    for (Packet packet : packets.subList(130 + dropped, packets.size())) {
+      receiver.receive(packet);
+      assertThat(receiver.bufferedBytes()).isLessThanOrEqualTo(1 << 20);
+    }
+    receiver.advanceMillis(2_000);
+    receiver.inbox.assertExactOrLost(messages);
+    assertThat(receiver.inbox.lostNumbers())
+        .isEqualTo(Messages.numbers(100, 100 + dropped / 13 * 10 + dropped % 13));
+    assertThat(receiver.count(Counter.FLOWS_STARTED)).isEqualTo(millis > 0 ? 2 : 1);
+  }
+
+  @ParameterizedTest
+  @EnumSource(Delivery.class)
+  void aLateStartWithholdsThePartialMessage(Delivery delivery) {
+    List<byte[]> messages = Messages.of(3, 100_000);
+    List<Packet> packets = End.record(End.fec(20, 4), messages);
+    End receiver = End.receiving(delivery);
+    receiver.receiveAll(packets.subList(36, packets.size()));
+    receiver.advanceMillis(2_000);
+    receiver.inbox.assertExactOrLost(messages);
+    assertThat(receiver.inbox.lostNumbers()).containsExactly(0L);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"4,ENDED", "500,CUT_OFF"})
+  void aLostTailEndsOrCutsOffTheFlow(int dropped, FlowEvent.Kind outcome) {
+    List<byte[]> messages = Messages.of(16, 65_536);
+    List<Packet> packets = End.record(new SenderSettings().content(Content.FILES), messages);
+    End receiver = End.receiving(Delivery.ORDERED);
+    receiver.receiveAll(packets.subList(0, packets.size() - dropped));
+    receiver.advanceMillis(15_000);
+    assertThat(receiver.inbox.events).containsExactly(FlowEvent.Kind.STARTED, outcome);
+    int delivered = receiver.inbox.messages.size();
+    receiver.inbox.assertExactInOrder(messages.subList(0, delivered));
+    assertThat(delivered == 16).isEqualTo(outcome == FlowEvent.Kind.ENDED);
+  }
+
+  @Test
+  void closingTheReceiverPassesOnWhatWasWaiting() {
+    List<byte[]> messages = Messages.onePerSmallPacket(8);
+    List<Packet> packets = End.record(End.fec(4, 0).mtu(256), messages);
+    End receiver = End.receiving(Delivery.ORDERED);
+    receiver.receiveAll(packets.subList(1, 8));
+    receiver.close();
+    receiver.inbox.assertExactOrLost(messages);
+    assertThat(receiver.inbox.lostNumbers()).containsExactly(0L);
+    assertThat(receiver.bufferedBytes()).isZero();
+  }
+
+  private static String digits(End receiver) {
+    return receiver.inbox.numbers().stream().map(String::valueOf).collect(Collectors.joining());
+  }
+}
