@@ -1,9 +1,12 @@
 package io.anyorder.transport.internal.socket;
 
 import io.netty.util.NetUtil;
+import java.io.IOException;
 import java.net.Inet6Address;
 import java.net.InetSocketAddress;
+import java.net.StandardProtocolFamily;
 import java.net.UnknownHostException;
+import java.nio.channels.DatagramChannel;
 
 /** Small facts about socket addresses. */
 public final class Addresses {
@@ -40,6 +43,20 @@ public final class Addresses {
   public static String format(InetSocketAddress address) {
     return NetUtil.toSocketAddressString(
         NetUtil.toAddressString(address.getAddress()), address.getPort());
+  }
+
+  public static String formatWithFamily(InetSocketAddress address) {
+    return format(address) + (isIpv6(address) ? " (IPv6)" : " (IPv4)");
+  }
+
+  /** The widest wildcard there is: both families where the machine has IPv6. */
+  public static String wildcard() {
+    try {
+      DatagramChannel.open(StandardProtocolFamily.INET6).close();
+      return "::";
+    } catch (IOException | UnsupportedOperationException noIpv6) {
+      return "0.0.0.0";
+    }
   }
 
   static boolean isIpv6(InetSocketAddress address) {

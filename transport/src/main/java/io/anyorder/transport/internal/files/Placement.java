@@ -1,0 +1,94 @@
+package io.anyorder.transport.internal.files;
+
+import java.io.IOException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.List;
+
+/** Puts files below a folder, following no symbolic link and replacing nothing unless told to. */
+public final class Placement {
+  /** Beyond this many namesakes the suffix is the time, so that finding a free name stays quick. */
+  private static final int NUMBERED = 100;
+
+  private final Path root;
+
+  public Placement(Path root) {
+    this.root = root;
+  }
+
+  /**
+   * Makes the folders of a safe name. Where a file or link is in the way, a numbered folder beside
+   * it is used.
+   */
+  public Path folder(List<FileName> parts) throws IOException {
+    Path folder = root;
+    for (FileName part : parts) {
+      Path parent = folder;
+      int attempt = 0;
+      do {
+        folder = variant(part, attempt++).in(parent);
+      } while (!ensureFolder(folder));
+    }
+    return folder;
+  }
+
+  /**
+   * Moves a file into a folder on the same file system, in one step.
+   *
+   * @return where it went: under {@code part}, or with a number if that was taken
+   */
+  public static Path move(Path file, Path folder, FileName part, boolean overwrite)
+      throws IOException {
+    Path wanted = part.in(folder);
+    if (overwrite && !Files.isDirectory(wanted, LinkOption.NOFOLLOW_LINKS)) {
+      return Files.move(file, wanted, StandardCopyOption.ATOMIC_MOVE);
+    }
+    for (int attempt = 0; ; attempt++) {
+      Path target = variant(part, attempt).in(folder);
+      if (moveIfFree(file, target)) {
+        return target;
+      }
+    }
+  }
+
+  /** A rename would replace a file that appeared meanwhile; a hard link cannot. */
+  private static boolean moveIfFree(Path file, Path target) throws IOException {
+    try {
+      Files.createLink(target, file);
+    } catch (FileAlreadyExistsException taken) {
+      return false;
+    } catch (FileSystemException | UnsupportedOperationException noLinks) {
+      if (Files.exists(target, LinkOption.NOFOLLOW_LINKS)) {
+        return false;
+      }
+      Files.move(file, target, StandardCopyOption.ATOMIC_MOVE);
+      return true;
+    }
+    Files.delete(file);
+    return true;
+  }
+
+  private static boolean ensureFolder(Path path) throws IOException {
+    if (Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS)) {
+      return true;
+    }
+    try {
+      Files.createDirectory(path);
+      return true;
+    } catch (FileAlreadyExistsException taken) {
+      return Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS);
+    }
+  }
+
+  private static FileName variant(FileName part, int attempt) {
+    if (attempt == 0) {
+      return part;
+    }
+    return part.withSuffix(
+        "." + (attempt < NUMBERED ? attempt : System.currentTimeMillis() + attempt));
+  }
+}

@@ -1,0 +1,31 @@
+package io.anyorder.transport.internal.daemon;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import org.junit.jupiter.api.Test;
+
+class ThrottleTest {
+  @Test
+  void aFloodIsCutAndCounted() {
+    List<String> lines = new ArrayList<>();
+    AtomicLong now = new AtomicLong();
+    Throttle throttle = new Throttle(lines::add, 2, now::get);
+    for (int i = 0; i < 1000; i++) {
+      throttle.warn(() -> "x");
+    }
+    now.set(TimeUnit.SECONDS.toNanos(10));
+    throttle.warn(() -> "y");
+    throttle.warn(() -> "z");
+    throttle.flush();
+    assertThat(lines)
+        .containsExactly(
+            "x",
+            "x",
+            "y (and 998 more like it)",
+            "1 more warnings of the same kind were not shown");
+  }
+}
