@@ -1,0 +1,88 @@
+package io.anyorder.sender.internal;
+
+import io.anyorder.protocol.internal.Content;
+import io.anyorder.transport.UdpEndpoint;
+import io.anyorder.transport.internal.daemon.Notices;
+import io.anyorder.transport.internal.daemon.Text;
+import io.anyorder.transport.internal.daemon.Throttle;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+
+/** Sends each datagram that arrives on a local port as a message. */
+public final class TunnelSource implements Source {
+  private final InetSocketAddress listen;
+  private final Consumer<InetSocketAddress> onListening;
+  private final Throttle warnings;
+  private final AtomicLong dropped = new AtomicLong();
+
+  public TunnelSource(
+      InetSocketAddress listen, Consumer<InetSocketAddress> onListening, Notices notices) {
+    this.listen = listen;
+    this.onListening = onListening;
+    warnings = new Throttle(notices::warn, 1);
+  }
+
+  @Override
+  public Content content() {
+    return Content.DATAGRAMS;
+  }
+
+  @Override
+  public boolean run(Outbox outbox) throws IOException {
+    // On the sender's own event loop, a datagram crosses no thread on its way through.
+    UdpEndpoint inlet =
+        UdpEndpoint.builder().group(outbox.channel().eventLoop()).bind(listen, new Inlet(outbox));
+    try (inlet) {
+      onListening.accept(inlet.localAddress());
+      outbox.awaitStop();
+    }
+    long kernelDrops = inlet.kernelDrops().orElse(0);
+    if (kernelDrops > 0) {
+      dropped.addAndGet(kernelDrops);
+      warnings.warn(() -> "the kernel dropped input before it could be read: " + kernelDrops);
+    }
+    return dropped.get() == 0;
+  }
+
+  @Override
+  public Map<String, Long> counters() {
+    return Map.of("datagrams_dropped", dropped.get());
+  }
+
+  private final class Inlet extends SimpleChannelInboundHandler<DatagramPacket> {
+    private final Outbox outbox;
+
+    Inlet(Outbox outbox) {
+      this.outbox = outbox;
+    }
+
+    @Override
+    protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket datagram) {
+      if (outbox.channel().isWritable()) {
+        ByteBuf payload = datagram.content();
+        outbox.add(outbox.buffer(payload.readableBytes()).writeBytes(payload));
+      } else {
+        dropped.incrementAndGet();
+        warnings.warn(
+            () -> "dropping datagrams that come faster than the link's rate; raise --rate");
+      }
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext ctx) {
+      outbox.flush();
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
+      warnings.warn(() -> "cannot read a datagram: " + Text.reason(cause));
+    }
+  }
+}

@@ -1,0 +1,69 @@
+package io.anyorder.sender.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.transport.internal.daemon.Destination;
+import io.anyorder.transport.internal.daemon.Notices;
+import java.io.IOException;
+import java.net.DatagramSocket;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.atomic.AtomicReference;
+import org.junit.jupiter.api.Test;
+
+class SendDaemonTest {
+  @Test
+  @org.junit.jupiter.api.condition.EnabledOnOs(
+      org.junit.jupiter.api.condition.OS.LINUX) // Elsewhere only 127.0.0.1 is loopback.
+  void aFlowFollowsItsHostNameToANewAddress() throws Exception {
+    BlockingQueue<String> notices = new LinkedBlockingQueue<>();
+    Notices recorder =
+        new Notices() {
+          @Override
+          public void say(String line) {
+            notices.add(line);
+          }
+
+          @Override
+          public void warn(String line) {
+            notices.add(line);
+          }
+        };
+    var answer = new AtomicReference<>("127.0.0.1");
+    var pipe = new java.io.PipedOutputStream();
+    try (var first = new DatagramSocket(new InetSocketAddress("127.0.0.1", 0));
+        var second = new DatagramSocket(new InetSocketAddress("127.0.0.2", first.getLocalPort()));
+        var destination =
+            new Destination(
+                InetSocketAddress.createUnresolved("receiver.test", first.getLocalPort()),
+                host -> InetAddress.getByName(answer.get()),
+                Duration.ofMillis(10),
+                recorder)) {
+      var source = new LineSource(new java.io.PipedInputStream(pipe), recorder);
+      var daemon = new SendDaemon(new SenderSettings(), destination, source, recorder);
+      var run = new java.util.concurrent.FutureTask<>(() -> daemon.run(new CompletableFuture<>()));
+      new Thread(run).start();
+      assertThat(notices.take()).startsWith("sending to 127.0.0.1");
+      long flow = nextFlowId(first);
+
+      answer.set("127.0.0.2");
+      assertThat(notices.take()).startsWith("receiver.test is now 127.0.0.2");
+      pipe.close();
+      assertThat(nextFlowId(second)).isEqualTo(flow);
+      assertThat(run.get()).isTrue();
+    }
+  }
+
+  private static long nextFlowId(DatagramSocket socket) throws IOException {
+    byte[] packet = new byte[2000];
+    socket.setSoTimeout(30_000);
+    socket.receive(new java.net.DatagramPacket(packet, packet.length));
+    return ByteBuffer.wrap(packet).getLong(2);
+  }
+}
