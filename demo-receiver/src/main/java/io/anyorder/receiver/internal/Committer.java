@@ -1,0 +1,202 @@
+package io.anyorder.receiver.internal;
+
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.transport.internal.daemon.Text;
+import io.anyorder.transport.internal.files.Entry;
+import io.anyorder.transport.internal.files.FileName;
+import io.anyorder.transport.internal.files.Placement;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.AtomicMoveNotSupportedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileTime;
+import java.nio.file.attribute.PosixFileAttributeView;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives verified files their final names, once they are on disk. Waiting for the disk is slow, so
+ * it happens on threads of its own, for many files at once, and holds up no other file's data.
+ */
+final class Committer {
+  private static final int MAX_WAITING = 16_384;
+  private static final int GROUP = 512;
+  private static final int SYNC_THREADS = 16;
+
+  /** A file with its part, a folder without one, or with neither the signal to stop. */
+  private record Job(@Nullable Entry entry, Staging.@Nullable Part part) {}
+
+  private final Path root;
+  private final boolean overwrite;
+  private final Staging staging;
+  private final Outcome outcome;
+  private final BlockingQueue<Job> jobs = new LinkedBlockingQueue<>(MAX_WAITING);
+  private final Thread thread = new Thread(this::work, "anyorder-commit");
+  private final ExecutorService syncers =
+      Executors.newFixedThreadPool(SYNC_THREADS, new DefaultThreadFactory("anyorder-sync", true));
+
+  private Committer(Path root, boolean overwrite, Staging staging, Outcome outcome) {
+    this.root = root;
+    this.overwrite = overwrite;
+    this.staging = staging;
+    this.outcome = outcome;
+  }
+
+  static Committer start(Path root, boolean overwrite, Staging staging, Outcome outcome) {
+    Committer committer = new Committer(root, overwrite, staging, outcome);
+    committer.thread.start();
+    return committer;
+  }
+
+  /** The entry's name must be safe. A folder has no part. */
+  void commit(Entry entry, Staging.@Nullable Part part) throws IOException {
+    if (part != null) {
+      part.finish();
+    }
+    try {
+      jobs.put(
+          new Job(
+              new Entry(
+                  entry.kind(),
+                  entry.name(),
+                  entry.executable(),
+                  entry.modified(),
+                  entry.size(),
+                  new byte[0]),
+              part));
+    } catch (InterruptedException e) {
+      throw new InterruptedIOException();
+    }
+  }
+
+  void close() throws InterruptedException {
+    jobs.put(new Job(null, null));
+    thread.join();
+    syncers.shutdown();
+  }
+
+  private void work() {
+    List<Job> group = new ArrayList<>();
+    for (boolean stopping = false; !stopping; group.clear()) {
+      try {
+        group.add(jobs.take());
+        jobs.drainTo(group, GROUP);
+        stopping = group.removeIf(job -> job.entry == null);
+        commitAll(group);
+        if (jobs.isEmpty()) {
+          staging.removeIfEmpty();
+        }
+      } catch (IOException e) {
+        outcome.fail(staging.cannotWrite(e));
+      } catch (InterruptedException | RuntimeException e) {
+        outcome.fail(new IOException("cannot store files: " + e, e));
+      }
+    }
+  }
+
+  private void commitAll(List<Job> group) throws IOException, InterruptedException {
+    List<Callable<Path>> syncs = new ArrayList<>();
+    for (Job job : group) {
+      Staging.Part part = job.part;
+      if (part != null) {
+        syncs.add(() -> sync(describe(part.path, requireNonNull(job.entry))));
+      }
+    }
+    for (Future<Path> synced : syncers.invokeAll(syncs)) {
+      try {
+        synced.get();
+      } catch (ExecutionException e) {
+        throw new IOException(Text.reason(requireNonNull(e.getCause())), e);
+      }
+    }
+    Set<Path> folders = new HashSet<>();
+    for (Job job : group) {
+      Entry entry = requireNonNull(job.entry);
+      try {
+        folders.add(place(entry, job.part));
+      } catch (IOException e) {
+        outcome.fileLost(entry.name(), Text.reason(e));
+      }
+      if (job.part != null) {
+        job.part.discard();
+      }
+    }
+    // Makes the new names last. Not every system can do this for a folder, so results are ignored.
+    syncers.invokeAll(folders.stream().<Callable<Path>>map(folder -> () -> sync(folder)).toList());
+  }
+
+  /** Returns the folder that it changed. */
+  private Path place(Entry entry, Staging.@Nullable Part part) throws IOException {
+    List<FileName> parts = entry.name().parts();
+    if (part == null) {
+      return describe(new Placement(root).folder(parts), entry);
+    }
+    Path folder = new Placement(root).folder(parts.subList(0, parts.size() - 1));
+    FileName last = parts.get(parts.size() - 1);
+    Path placed;
+    try {
+      placed = Placement.move(part.path, folder, last, overwrite);
+    } catch (AtomicMoveNotSupportedException otherFileSystem) {
+      Path copy = folder.resolve(Staging.PREFIX + ThreadLocalRandom.current().nextLong() + ".part");
+      try {
+        placed =
+            Placement.move(
+                sync(describe(Files.copy(part.path, copy), entry)), folder, last, overwrite);
+      } finally {
+        Files.deleteIfExists(copy);
+      }
+    }
+    outcome.filesReceived.incrementAndGet();
+    announce(entry, placed);
+    return folder;
+  }
+
+  private void announce(Entry entry, Path placed) {
+    Path wanted = root;
+    for (FileName part : entry.name().parts()) {
+      wanted = part.in(wanted);
+    }
+    if (placed.equals(wanted)) {
+      outcome.fileReceived(entry);
+    } else {
+      outcome.fileRenamed(entry, Text.printable(root.relativize(placed).toString()));
+    }
+  }
+
+  private static Path describe(Path path, Entry entry) throws IOException {
+    PosixFileAttributeView view = Files.getFileAttributeView(path, PosixFileAttributeView.class);
+    if (entry.executable() && entry.kind() != Entry.Kind.FOLDER && view != null) {
+      // Whoever the umask lets read it may run it.
+      String mode = PosixFilePermissions.toString(view.readAttributes().permissions());
+      view.setPermissions(PosixFilePermissions.fromString(mode.replaceAll("r([w-])-", "r$1x")));
+    }
+    return Files.setLastModifiedTime(path, FileTime.from(entry.modified(), TimeUnit.NANOSECONDS));
+  }
+
+  private static Path sync(Path path) throws IOException {
+    StandardOpenOption mode =
+        Files.isDirectory(path) ? StandardOpenOption.READ : StandardOpenOption.WRITE;
+    try (FileChannel file = FileChannel.open(path, mode)) {
+      file.force(true);
+    }
+    return path;
+  }
+}

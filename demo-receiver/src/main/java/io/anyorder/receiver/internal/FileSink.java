@@ -1,0 +1,195 @@
+package io.anyorder.receiver.internal;
+
+import io.anyorder.transport.internal.files.Entry;
+import io.anyorder.transport.internal.files.FileFormat;
+import io.anyorder.transport.internal.files.FileMessage;
+import io.anyorder.transport.internal.files.FileName;
+import io.netty.buffer.ByteBuf;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Rebuilds one flow's files. Entries are numbered and pieces carry their offsets, so a loss shows
+ * in what comes next, and costs only the files that it touched. Unverified messages are as good as
+ * any here, since a SHA-256 covers everything that gets a name.
+ */
+final class FileSink implements Sink {
+  private final Origin origin;
+  private final Staging staging;
+  private final Committer committer;
+  private final Outcome outcome;
+
+  private long nextIndex;
+  private @Nullable FileName previous;
+  private @Nullable Incoming incoming;
+
+  /** Messages were lost, and nothing since has shown which files they held. */
+  private boolean unexplainedLoss;
+
+  FileSink(Origin origin, Staging staging, Committer committer, Outcome outcome) {
+    this.origin = origin;
+    this.staging = staging;
+    this.committer = committer;
+    this.outcome = outcome;
+    nextIndex = origin.offset() > 0 ? -1 : 0;
+  }
+
+  @Override
+  public void message(ByteBuf body, boolean verified) throws IOException {
+    FileMessage message = FileFormat.read(body);
+    if (message instanceof FileMessage.Piece piece) {
+      add(piece, verified);
+    } else if (message instanceof FileMessage.Batch batch) {
+      long index = batch.index();
+      for (Entry entry : batch.entries()) {
+        finish(index++, entry);
+      }
+    } else if (message != null && verified) {
+      abandon("the sender was stopped");
+      outcome.lost(() -> origin + " was stopped before it had sent all its files");
+    } else {
+      unexplainedLoss = true;
+    }
+  }
+
+  @Override
+  public void lost(long firstMessage, long count) {
+    unexplainedLoss = true;
+  }
+
+  @Override
+  public void end(Ending ending) throws IOException {
+    boolean inFile = incoming != null;
+    abandon(ending != Ending.COMPLETE ? ending.describe() : "its end never came");
+    if (unexplainedLoss) {
+      outcome.lost(
+          () ->
+              "lost whatever " + origin + " sent" + (previous == null ? "" : " after " + previous));
+    } else if (ending == Ending.CUT_OFF && !inFile) {
+      outcome.lost(origin::describeSilence);
+    }
+  }
+
+  private void add(FileMessage.Piece piece, boolean verified) throws IOException {
+    Incoming file = incoming;
+    boolean continues =
+        file != null && file.index == piece.index() && file.name.equals(piece.name());
+    if (file == null || !continues || piece.offset() == 0) {
+      // A piece has no SHA-256 of its own, so an unverified one may not skip any entry.
+      if (!verified && (file != null || piece.index() != nextIndex)) {
+        unexplainedLoss = true;
+        return;
+      }
+      abandon("part of it never came");
+      skipTo(piece.index(), piece.name());
+      file = new Incoming(piece);
+      incoming = file;
+    }
+    unexplainedLoss = false;
+    file.add(piece);
+  }
+
+  private void finish(long index, Entry entry) throws IOException {
+    Incoming file = incoming;
+    boolean streamed = entry.kind() == Entry.Kind.STREAMED;
+    if (file == null || !streamed || file.index != index) {
+      abandon("part of it never came");
+      file = null;
+    }
+    skipTo(index, entry.name());
+    nextIndex = index + 1;
+    previous = entry.name();
+    incoming = null;
+    Staging.Part part = file == null ? null : file.takeIfItIs(entry);
+    if (streamed && part == null) {
+      outcome.fileLost(entry.name(), "part of it never came, or was wrong");
+    } else if (!entry.name().isSafe() || entry.name().startsWith(Staging.PREFIX)) {
+      outcome.fileLost(entry.name(), "its name is not allowed");
+      if (part != null) {
+        part.discard();
+      }
+    } else {
+      if (entry.kind() == Entry.Kind.INLINE) {
+        part = staging.newPart();
+        part.write(ByteBuffer.wrap(entry.data()));
+      }
+      committer.commit(entry, part);
+    }
+  }
+
+  /** Reports the entries of which nothing came. Senders go in order of name, so neighbours help. */
+  private void skipTo(long index, FileName name) {
+    long missed = nextIndex < 0 ? (unexplainedLoss ? -1 : 0) : Math.max(0, index - nextIndex);
+    if (missed != 0) {
+      String place = previous == null ? "before " + name : "between " + previous + " and " + name;
+      String what =
+          missed < 0
+              ? "whatever came"
+              : missed + (missed == 1 ? " file or folder" : " files or folders");
+      outcome.filesLost.addAndGet(Math.max(0, missed));
+      outcome.lost(() -> "lost " + what + " " + place);
+    }
+    nextIndex = index;
+    unexplainedLoss = false;
+  }
+
+  private void abandon(String why) throws IOException {
+    Incoming file = incoming;
+    if (file != null) {
+      incoming = null;
+      previous = file.name;
+      // If the sender gave it up, the next entry has the same index; that skips nothing.
+      nextIndex = file.index + 1;
+      file.drop();
+      outcome.fileLost(file.name, why);
+    }
+  }
+
+  /** A long file on its way. After a hole it keeps only its name. */
+  private final class Incoming {
+    final long index;
+    final FileName name;
+    private final MessageDigest digest = FileFormat.sha256();
+    private Staging.@Nullable Part part;
+    private long expected;
+
+    Incoming(FileMessage.Piece first) throws IOException {
+      index = first.index();
+      name = first.name();
+      part = first.offset() == 0 ? staging.newPart() : null;
+    }
+
+    void add(FileMessage.Piece piece) throws IOException {
+      if (part == null || piece.offset() != part.size()) {
+        drop();
+        return;
+      }
+      digest.update(piece.bytes().nioBuffer());
+      part.write(piece.bytes().nioBuffer());
+      expect(Math.max(0, piece.size() - part.size()));
+    }
+
+    Staging.@Nullable Part takeIfItIs(Entry entry) throws IOException {
+      if (part == null || !MessageDigest.isEqual(digest.digest(), entry.data())) {
+        drop();
+      }
+      expect(0);
+      return part;
+    }
+
+    void drop() throws IOException {
+      if (part != null) {
+        part.discard();
+        part = null;
+      }
+      expect(0);
+    }
+
+    private void expect(long bytes) {
+      outcome.bytesExpected.addAndGet(bytes - expected);
+      expected = bytes;
+    }
+  }
+}

@@ -1,0 +1,124 @@
+package io.anyorder.receiver.internal;
+
+import io.anyorder.protocol.internal.Flow;
+import io.anyorder.protocol.internal.FlowListener;
+import io.anyorder.transport.internal.daemon.Notices;
+import io.anyorder.transport.internal.daemon.Text;
+import io.anyorder.transport.internal.daemon.Throttle;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import java.io.IOException;
+import java.util.Map;
+import java.util.WeakHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** Stands between the codec and the output, on the event loop, and picks the flow for --once. */
+final class Intake extends ChannelInboundHandlerAdapter implements FlowListener {
+  private final Output output;
+  private final Outcome outcome;
+  private final boolean once;
+  private final Throttle warnings;
+
+  /** The bytes delivered of each running flow, and of those that it had before. */
+  private final Map<Flow, long[]> delivered = new WeakHashMap<>();
+
+  private @Nullable Flow followed;
+  private volatile boolean followedIsOver;
+  private volatile boolean stopping;
+
+  Intake(Output output, Outcome outcome, boolean once, Notices notices) {
+    this.output = output;
+    this.outcome = outcome;
+    this.once = once;
+    warnings = new Throttle(notices::warn, 3);
+  }
+
+  /** Whether the one flow that was asked for has ended or been cut off. */
+  boolean isOver() {
+    return followedIsOver;
+  }
+
+  /** Flows that are cut off from now on were cut off by us. */
+  void stop() {
+    stopping = true;
+  }
+
+  @Override
+  public void started(Flow flow) {
+    if (once && followed == null) {
+      followed = flow;
+    }
+    if (takes(flow)) {
+      output.started(flow);
+    } else if (!followedIsOver) {
+      warnings.warn(() -> "ignoring " + Origin.of(flow) + ": --once takes only the first sender");
+    }
+  }
+
+  @Override
+  public void message(Flow flow, long number, ByteBuf body, boolean verified) {
+    if (takes(flow)) {
+      delivered.computeIfAbsent(flow, unused -> new long[1])[0] += body.readableBytes();
+      output.message(flow, body, verified);
+    } else {
+      body.release();
+    }
+  }
+
+  @Override
+  public void lost(Flow flow, long firstMessage, long count) {
+    if (takes(flow)) {
+      output.lost(flow, firstMessage, count);
+    }
+  }
+
+  @Override
+  public void ended(Flow flow) {
+    end(flow, Sink.Ending.COMPLETE);
+  }
+
+  @Override
+  public void cutOff(Flow flow) {
+    end(flow, stopping ? Sink.Ending.STOPPED : Sink.Ending.CUT_OFF);
+  }
+
+  @Override
+  public void timeoutHandled() {
+    output.flush();
+  }
+
+  @Override
+  public void channelReadComplete(ChannelHandlerContext ctx) {
+    output.flush();
+  }
+
+  @Override
+  public void channelInactive(ChannelHandlerContext ctx) {
+    output.flush();
+  }
+
+  @Override
+  public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
+    if (cause instanceof IOException) {
+      warnings.warn(() -> "network error: " + Text.reason(cause));
+    } else {
+      outcome.fail(new IOException("cannot receive: " + cause, cause));
+    }
+  }
+
+  private void end(Flow flow, Sink.Ending ending) {
+    if (takes(flow)) {
+      long[] accounted = delivered.computeIfAbsent(flow, unused -> new long[1]);
+      long missing = Math.max(0, flow.messageBytesSent() - accounted[0]);
+      outcome.bytesLost.addAndGet(missing);
+      accounted[0] += missing;
+      output.end(flow, ending);
+      followedIsOver = once && ending != Sink.Ending.STOPPED;
+    }
+  }
+
+  private boolean takes(Flow flow) {
+    return !followedIsOver && (followed == null || followed.id() == flow.id());
+  }
+}

@@ -1,0 +1,163 @@
+package io.anyorder.receiver.internal;
+
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.netty.internal.MultisetDecoder;
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.internal.Counters;
+import io.anyorder.protocol.internal.ReceiverSettings;
+import io.anyorder.transport.UdpEndpoint;
+import io.anyorder.transport.internal.daemon.Notices;
+import io.anyorder.transport.internal.daemon.Progress;
+import io.anyorder.transport.internal.daemon.Text;
+import io.anyorder.transport.internal.socket.Transport;
+import io.netty.channel.EventLoopGroup;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+
+/** Listens on a port and delivers the flows that arrive. */
+public final class ReceiveDaemon {
+  private static final long POLL_MILLIS = 20;
+
+  /** After its one flow, it listens until it has been quiet this long, to count the last parity. */
+  private static final long LINGER_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
+  private static final long MAX_LINGER_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  private final ReceiveOptions options;
+  private final Counters counters = new Counters();
+  private final Outcome outcome;
+  private final PacketWarnings packetWarnings;
+  private final EventLoopGroup loop = Transport.preferred().newLoop();
+  private final Output output;
+  private final Intake intake;
+  private final MultisetDecoder decoder;
+  private final UdpEndpoint endpoint;
+
+  /** Binds the port. {@link #run} must follow. */
+  public ReceiveDaemon(ReceiveOptions options, Notices notices)
+      throws IOException, InterruptedException {
+    this.options = options;
+    outcome = new Outcome(notices);
+    packetWarnings = new PacketWarnings(counters, notices);
+    boolean tunnel = options.target() instanceof ReceiveOptions.ToTunnel;
+    long queueBytes = tunnel ? 0 : options.memory() / 4;
+    Output opened = null;
+    try {
+      ReceiverSettings settings =
+          options
+              .codec()
+              .copy()
+              .memory(options.memory() - queueBytes)
+              .delivery(tunnel ? Delivery.EAGER : Delivery.ORDERED);
+      opened = open(options.target(), queueBytes, loop, outcome);
+      output = opened;
+      Intake listener = new Intake(output, outcome, options.once(), notices);
+      intake = listener;
+      decoder = new MultisetDecoder(settings, counters, ctx -> listener);
+      endpoint = UdpEndpoint.builder().group(loop).bind(options.listen(), decoder, intake);
+    } catch (IOException | RuntimeException e) {
+      if (opened != null) {
+        opened.close();
+      }
+      stop(loop);
+      throw e;
+    }
+  }
+
+  private static Output open(
+      ReceiveOptions.Target target, long queueBytes, EventLoopGroup loop, Outcome outcome)
+      throws IOException {
+    if (target instanceof ReceiveOptions.ToTunnel tunnel) {
+      return new TunnelOutput(tunnel.destination(), loop, outcome);
+    }
+    Store store =
+        target instanceof ReceiveOptions.ToFolder folder
+            ? new FolderStore(folder.folder(), folder.overwrite(), outcome)
+            : new StandardOutput(((ReceiveOptions.ToStream) target).out(), outcome);
+    return WriterThread.start(store, outcome, queueBytes);
+  }
+
+  /**
+   * Runs until {@code stop} completes or the options say so, and writes out all that has come.
+   *
+   * @return whether everything was delivered
+   */
+  public boolean run(CompletableFuture<?> stop) throws IOException, InterruptedException {
+    boolean timedOut;
+    try {
+      timedOut = watch(stop);
+    } finally {
+      intake.stop();
+      endpoint.close();
+      // The codec hands over what it still holds when the channel goes inactive, one task later.
+      loop.submit(() -> {}).awaitUninterruptibly();
+      output.close();
+      stop(loop);
+    }
+    packetWarnings.check();
+    if (timedOut) {
+      outcome.lost(
+          () ->
+              "timed out: no valid packet for " + Text.duration(requireNonNull(options.timeout())));
+    } else if (options.once() && !intake.isOver() && !outcome.hasFailed()) {
+      outcome.lost(() -> "stopped before a flow had ended");
+    }
+    return outcome.conclude();
+  }
+
+  /** Returns whether it ended by the timeout. */
+  private boolean watch(CompletableFuture<?> stop) throws InterruptedException {
+    Duration timeout = options.timeout();
+    long packets = 0;
+    long packetAt = System.nanoTime();
+    long runningAt = packetAt;
+    while (!stop.isDone() && !outcome.hasFailed()) {
+      Thread.sleep(POLL_MILLIS);
+      long now = System.nanoTime();
+      packetWarnings.check();
+      if (packetWarnings.validPackets() != packets) {
+        packets = packetWarnings.validPackets();
+        packetAt = now;
+      }
+      if (!intake.isOver()) {
+        runningAt = now;
+        if (timeout != null && Duration.ofNanos(now - packetAt).compareTo(timeout) >= 0) {
+          return true;
+        }
+      } else if (now - packetAt >= LINGER_NANOS || now - runningAt >= MAX_LINGER_NANOS) {
+        break;
+      }
+    }
+    return false;
+  }
+
+  private static void stop(EventLoopGroup loop) {
+    loop.shutdownGracefully(0, 5, TimeUnit.SECONDS).awaitUninterruptibly();
+  }
+
+  public UdpEndpoint endpoint() {
+    return endpoint;
+  }
+
+  public Counters counters() {
+    return counters;
+  }
+
+  public Outcome outcome() {
+    return outcome;
+  }
+
+  public long bufferedBytes() {
+    return decoder.bufferedBytes();
+  }
+
+  public Progress progress() {
+    long done = counters.get(Counter.MESSAGE_BYTES_DELIVERED);
+    long expected = outcome.bytesExpected.get();
+    return new Progress(done, expected > 0 ? done + expected : Progress.UNKNOWN);
+  }
+}

@@ -1,0 +1,104 @@
+package io.anyorder.receiver.internal;
+
+import io.anyorder.protocol.internal.Content;
+import io.anyorder.protocol.internal.Flow;
+import io.anyorder.transport.UdpEndpoint;
+import io.anyorder.transport.internal.daemon.Destination;
+import io.anyorder.transport.internal.daemon.Text;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.WriteBufferWaterMark;
+import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
+import java.util.List;
+
+/** Sends each message on as a datagram, straight from the event loop. */
+final class TunnelOutput implements Output {
+  private static final int MAX_DATAGRAM = 65_507;
+
+  private final Destination destination;
+  private final Outcome outcome;
+  private final UdpEndpoint outlet;
+  private final ChannelFutureListener onWritten = this::written;
+  private boolean unflushed;
+
+  TunnelOutput(Destination destination, EventLoopGroup loop, Outcome outcome) throws IOException {
+    this.destination = destination;
+    this.outcome = outcome;
+    outlet =
+        UdpEndpoint.builder()
+            .group(loop)
+            .option(ChannelOption.AUTO_READ, false) // One way: replies are left unread.
+            .option(
+                ChannelOption.WRITE_BUFFER_WATER_MARK, new WriteBufferWaterMark(4 << 20, 8 << 20))
+            .receiveBufferBytes(1)
+            .bind(Destination.localFor(List.of(destination)));
+  }
+
+  @Override
+  public void started(Flow flow) {
+    if (!takes(flow)) {
+      outcome.lost(
+          () -> "ignoring " + Origin.of(flow) + ": files and streams cannot go to --udp-out");
+    }
+  }
+
+  @Override
+  @SuppressWarnings("FutureReturnValueIgnored")
+  public void message(Flow flow, ByteBuf body, boolean verified) {
+    Channel channel = outlet.channel();
+    if (!channel.isWritable()) {
+      flush();
+    }
+    int size = body.readableBytes();
+    if (takes(flow) && size <= MAX_DATAGRAM && channel.isWritable()) {
+      unflushed = true;
+      channel.write(new DatagramPacket(body, destination.address())).addListener(onWritten);
+      return;
+    }
+    body.release();
+    if (takes(flow)) {
+      String why = size > MAX_DATAGRAM ? "it is too long for UDP" : "the way out is too slow";
+      outcome.lost(() -> "dropped a message of " + size + " bytes: " + why);
+    }
+  }
+
+  @Override
+  public void lost(Flow flow, long firstMessage, long count) {
+    outcome.lost(() -> Origin.of(flow).describeLoss(firstMessage, count));
+  }
+
+  @Override
+  public void end(Flow flow, Sink.Ending ending) {
+    if (ending == Sink.Ending.CUT_OFF) {
+      outcome.lost(Origin.of(flow)::describeSilence);
+    }
+  }
+
+  @Override
+  public void flush() {
+    if (unflushed) {
+      unflushed = false;
+      outlet.channel().flush();
+    }
+  }
+
+  @Override
+  public void close() {
+    outlet.close();
+  }
+
+  private static boolean takes(Flow flow) {
+    return flow.content() != Content.FILES && flow.content() != Content.STREAM;
+  }
+
+  private void written(ChannelFuture result) {
+    if (!result.isSuccess()) {
+      outcome.lost(() -> "cannot send to " + destination + ": " + Text.reason(result.cause()));
+    }
+  }
+}

@@ -1,0 +1,173 @@
+package io.anyorder.receiver.internal;
+
+import io.anyorder.protocol.internal.Flow;
+import io.netty.buffer.ByteBuf;
+import io.netty.util.ReferenceCountUtil;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.Semaphore;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes disks and pipes off the event loop. Its queue is bounded: when that is full the event loop
+ * waits, the socket overflows, and what the parity cannot repair is reported like any other loss.
+ */
+final class WriterThread implements Output {
+  /** Each may hold a file open. */
+  static final int MAX_FLOWS = 1024;
+
+  private static final int STEP_FOOTPRINT = 128;
+  private static final int BATCH_BYTES = 256 << 10;
+
+  private interface Action {
+    void run() throws IOException;
+  }
+
+  private record Step(Action action, @Nullable ByteBuf body) {}
+
+  private record Batch(List<Step> steps, int permits) {}
+
+  private final Store store;
+  private final Outcome outcome;
+  private final int queueBytes;
+  private final Semaphore room;
+  private final BlockingQueue<Batch> queue = new LinkedBlockingQueue<>();
+  private final Thread thread = new Thread(this::work, "anyorder-writer");
+
+  // The event loop's.
+  private List<Step> steps = new ArrayList<>();
+  private long stepBytes;
+
+  // The writer's.
+  private final Map<Long, Sink> sinks = new HashMap<>();
+
+  private WriterThread(Store store, Outcome outcome, long queueBytes) {
+    this.store = store;
+    this.outcome = outcome;
+    this.queueBytes = (int) Math.min(Integer.MAX_VALUE, queueBytes);
+    room = new Semaphore(this.queueBytes);
+  }
+
+  static WriterThread start(Store store, Outcome outcome, long queueBytes) {
+    WriterThread writer = new WriterThread(store, outcome, queueBytes);
+    writer.thread.start();
+    return writer;
+  }
+
+  @Override
+  public void started(Flow flow) {
+    Origin origin = Origin.of(flow);
+    add(
+        null,
+        () -> {
+          if (sinks.size() < MAX_FLOWS) {
+            sinks.put(origin.id(), store.open(origin));
+          } else {
+            outcome.lost(() -> "ignoring " + origin + ": " + MAX_FLOWS + " senders are active");
+          }
+        });
+  }
+
+  @Override
+  public void message(Flow flow, ByteBuf body, boolean verified) {
+    long id = flow.id();
+    add(body, () -> sink(id).message(body, verified));
+  }
+
+  @Override
+  public void lost(Flow flow, long firstMessage, long count) {
+    long id = flow.id();
+    add(null, () -> sink(id).lost(firstMessage, count));
+  }
+
+  @Override
+  public void end(Flow flow, Sink.Ending ending) {
+    long id = flow.id();
+    add(null, () -> Objects.requireNonNullElse(sinks.remove(id), IGNORE).end(ending));
+  }
+
+  @Override
+  public void flush() {
+    if (!steps.isEmpty()) {
+      int permits = (int) Math.min(stepBytes, queueBytes);
+      room.acquireUninterruptibly(permits);
+      queue.add(new Batch(steps, permits));
+      steps = new ArrayList<>();
+      stepBytes = 0;
+    }
+  }
+
+  /** Call it after the event loop has stopped. */
+  @Override
+  public void close() throws InterruptedException {
+    flush();
+    queue.add(new Batch(List.of(), 0));
+    thread.join();
+    try {
+      store.close();
+    } catch (IOException e) {
+      outcome.fail(e);
+    }
+  }
+
+  private void add(@Nullable ByteBuf body, Action action) {
+    steps.add(new Step(action, body));
+    stepBytes += STEP_FOOTPRINT + (body == null ? 0L : body.capacity());
+    if (stepBytes >= BATCH_BYTES) {
+      flush();
+    }
+  }
+
+  private Sink sink(long id) {
+    return sinks.getOrDefault(id, IGNORE);
+  }
+
+  private void work() {
+    try {
+      for (Batch batch = queue.take(); !batch.steps.isEmpty(); batch = queue.take()) {
+        for (Step step : batch.steps) {
+          attempt(step.action);
+          ReferenceCountUtil.release(step.body);
+        }
+        room.release(batch.permits);
+        if (queue.isEmpty()) {
+          attempt(store::idle);
+        }
+      }
+    } catch (InterruptedException e) {
+      outcome.fail(new InterruptedIOException("the writer was interrupted"));
+    }
+  }
+
+  /** After a failure the queue is still emptied, so that the event loop never waits for good. */
+  private void attempt(Action action) {
+    try {
+      if (!outcome.hasFailed()) {
+        action.run();
+      }
+    } catch (IOException e) {
+      outcome.fail(e);
+    } catch (RuntimeException e) {
+      outcome.fail(new IOException("cannot write: " + e, e));
+    }
+  }
+
+  private static final Sink IGNORE =
+      new Sink() {
+        @Override
+        public void message(ByteBuf body, boolean verified) {}
+
+        @Override
+        public void lost(long firstMessage, long count) {}
+
+        @Override
+        public void end(Ending ending) {}
+      };
+}
