@@ -15,6 +15,18 @@
 
   <dependencies>
     <dependency>
+      <groupId>me.tongfei</groupId>
+      <artifactId>progressbar</artifactId>
+      <version>0.10.2</version>
+      <exclusions>
+        <!-- It only asks JLine for the terminal's width, and the bar's width is given. -->
+        <exclusion>
+          <groupId>org.jline</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>io.anyorder</groupId>
       <artifactId>anyorder-demo-sender</artifactId>
       <version>${project.version}</version>

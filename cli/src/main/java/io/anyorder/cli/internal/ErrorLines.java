@@ -1,15 +1,12 @@
 package io.anyorder.cli.internal;
 
+import io.anyorder.transport.internal.daemon.Text;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.net.BindException;
 import java.net.UnknownHostException;
-import java.nio.file.AccessDeniedException;
-import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
-import java.nio.file.NoSuchFileException;
-import java.nio.file.NotDirectoryException;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletionException;
@@ -69,30 +66,15 @@ final class ErrorLines {
     return Failure.FAILED;
   }
 
-  /** The cause alone. The JDK's message for the common ones is only the file's name. */
-  static String reason(IOException e) {
-    if (e instanceof NoSuchFileException) {
-      return "no such file or folder";
-    } else if (e instanceof AccessDeniedException) {
-      return "permission denied";
-    } else if (e instanceof FileAlreadyExistsException) {
-      return "it already exists";
-    } else if (e instanceof NotDirectoryException) {
-      return "not a folder";
-    }
-    String reason = e instanceof FileSystemException file ? file.getReason() : e.getMessage();
-    return Objects.toString(reason, e.getClass().getSimpleName());
-  }
-
   private static String describe(IOException e) {
     if (e instanceof FileSystemException file) {
-      return file.getFile() + ": " + reason(e);
+      return file.getFile() + ": " + Text.reason(e);
     } else if (e instanceof BindException) {
-      return reason(e) + "; choose a free port on an address of this machine";
+      return Text.reason(e) + "; choose a free port on an address of this machine";
     } else if (e instanceof UnknownHostException) {
-      return reason(e) + "; check the name, or give an IP address";
+      return Text.reason(e) + "; check the name, or give an IP address";
     }
-    return reason(e);
+    return Text.reason(e);
   }
 
   private void print(CommandLine command, String message) {

@@ -2,11 +2,8 @@ package io.anyorder.cli.internal;
 
 import io.anyorder.transport.internal.socket.Addresses;
 import io.netty.util.NetUtil;
-import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.net.StandardProtocolFamily;
 import java.net.UnknownHostException;
-import java.nio.channels.DatagramChannel;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import picocli.CommandLine.TypeConversionException;
@@ -60,20 +57,11 @@ public record HostPort(String host, int port) {
 
   /** For code that does the looking up itself. No host becomes the widest wildcard there is. */
   public InetSocketAddress unresolved() {
-    return InetSocketAddress.createUnresolved(host.isEmpty() ? wildcard() : host, port);
+    return InetSocketAddress.createUnresolved(host.isEmpty() ? Addresses.wildcard() : host, port);
   }
 
   @Override
   public String toString() {
     return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
-  }
-
-  private static String wildcard() {
-    try {
-      DatagramChannel.open(StandardProtocolFamily.INET6).close();
-      return "::";
-    } catch (IOException | UnsupportedOperationException noIpv6) {
-      return "0.0.0.0";
-    }
   }
 }

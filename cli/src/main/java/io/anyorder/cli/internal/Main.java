@@ -3,6 +3,7 @@ package io.anyorder.cli.internal;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.charset.Charset;
+import java.security.Security;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -34,23 +35,28 @@ import picocli.CommandLine.Spec;
     })
 public final class Main implements Callable<Integer> {
   /** In the order of the help. */
-  private static final List<Class<?>> COMMANDS = List.of(DemoCommand.class, ProxyCommand.class);
+  private static final List<Class<?>> COMMANDS =
+      List.of(DemoCommand.class, SendCommand.class, ReceiveCommand.class, ProxyCommand.class);
 
   private final StopSignal stopSignal;
+  private final Streams streams;
 
   @Spec private CommandSpec spec;
 
-  private Main(StopSignal stopSignal) {
+  private Main(StopSignal stopSignal, Streams streams) {
     this.stopSignal = stopSignal;
+    this.streams = streams;
   }
 
   public static void main(String[] args) {
+    // The JVM would keep an answer for 30 s, and the daemons look names up more often than that.
+    Security.setProperty("networkaddress.cache.ttl", "2");
     StopSignal stopSignal = StopSignal.install();
     int status = Failure.FAILED;
     try {
       var out = new PrintWriter(System.out, true, Charset.defaultCharset());
       var err = new PrintWriter(System.err, true, Charset.defaultCharset());
-      status = run(List.of(args), System.getenv(), out, err, stopSignal);
+      status = run(List.of(args), System.getenv(), out, err, stopSignal, Streams.standard());
     } catch (RuntimeException | Error bug) {
       // Exit all the same: an event loop would keep the process alive.
       System.err.println("anyorder: internal error");
@@ -66,8 +72,9 @@ public final class Main implements Callable<Integer> {
       Map<String, String> variables,
       PrintWriter out,
       PrintWriter err,
-      StopSignal stopSignal) {
-    var root = new CommandLine(new Main(stopSignal));
+      StopSignal stopSignal,
+      Streams streams) {
+    var root = new CommandLine(new Main(stopSignal, streams));
     commandsFor(args).forEach(root::addSubcommand);
     Converters.registerWith(root);
     var environment = new Environment(variables);
@@ -89,6 +96,10 @@ public final class Main implements Callable<Integer> {
   /** For a command, which finds this object in a field marked {@code @ParentCommand}. */
   public StopSignal stopSignal() {
     return stopSignal;
+  }
+
+  Streams streams() {
+    return streams;
   }
 
   @Override

@@ -4,6 +4,7 @@ import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static java.nio.file.StandardOpenOption.APPEND;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 
+import io.anyorder.transport.internal.daemon.Text;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
@@ -74,7 +75,7 @@ final class ReportFile {
   }
 
   private String cannotWrite(IOException e) {
-    return "cannot write the report " + path + ": " + ErrorLines.reason(e);
+    return "cannot write the report " + path + ": " + Text.reason(e);
   }
 
   private static String json(Map<String, ?> values) {

@@ -1,5 +1,6 @@
 package io.anyorder.cli.internal;
 
+import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.socket.Addresses;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -13,7 +14,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 /** The mixin for {@code --report} and {@code --quiet}, and a command's way to standard error. */
-public final class Reporting {
+public final class Reporting implements Notices {
   private static final String LOG_LEVEL = "org.slf4j.simpleLogger.defaultLogLevel";
 
   @Spec(Spec.Target.MIXEE)
@@ -27,6 +28,8 @@ public final class Reporting {
 
   @Option(names = "--quiet", description = "Print only the address, warnings and errors.")
   private boolean quiet;
+
+  private boolean showingStatus;
 
   private @Nullable Supplier<? extends Map<String, ?>> counters;
 
@@ -48,6 +51,7 @@ public final class Reporting {
   }
 
   /** Prints a line unless {@code --quiet} was given. */
+  @Override
   public void say(String line) {
     if (!quiet) {
       warn(line);
@@ -55,8 +59,18 @@ public final class Reporting {
   }
 
   /** Prints a line in any case. */
-  public void warn(String line) {
+  @Override
+  public synchronized void warn(String line) {
+    showStatus("");
     spec.commandLine().getErr().println(line);
+  }
+
+  /** Redraws the terminal's last line, which the next message wipes. */
+  synchronized void showStatus(String status) {
+    if (showingStatus || !status.isEmpty()) {
+      spec.commandLine().getErr().append("\r\033[K").append(status).flush();
+    }
+    showingStatus = !status.isEmpty();
   }
 
   /** Checks the report's place before {@code command} and writes it afterwards. */

@@ -129,6 +129,11 @@ class DemoCommandTest {
     List<String> call = new ArrayList<>(List.of("demo", "--ascii"));
     call.addAll(List.of(arguments));
     return Main.run(
-        call, Map.of(), new PrintWriter(out, true), new PrintWriter(err, true), new StopSignal());
+        call,
+        Map.of(),
+        new PrintWriter(out, true),
+        new PrintWriter(err, true),
+        new StopSignal(),
+        Call.NO_STREAMS);
   }
 }

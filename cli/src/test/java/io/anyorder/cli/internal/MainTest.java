@@ -131,6 +131,11 @@ class MainTest {
             .map(arg -> arg.replace("DIR", folder.toString()))
             .toList();
     return Main.run(
-        args, variables, new PrintWriter(out, true), new PrintWriter(err, true), new StopSignal());
+        args,
+        variables,
+        new PrintWriter(out, true),
+        new PrintWriter(err, true),
+        new StopSignal(),
+        Call.NO_STREAMS);
   }
 }

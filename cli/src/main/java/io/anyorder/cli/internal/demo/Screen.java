@@ -36,7 +36,7 @@ public final class Screen {
 
   /** Java 22 to 24 have a console even when output is redirected, and a method that says so. */
   @SuppressWarnings("SystemConsoleNull") // It is null on Java 17.
-  private static boolean isTerminal() {
+  public static boolean isTerminal() {
     Console console = System.console();
     try {
       return console != null && (boolean) Console.class.getMethod("isTerminal").invoke(console);

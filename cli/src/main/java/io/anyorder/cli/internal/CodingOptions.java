@@ -1,0 +1,71 @@
+package io.anyorder.cli.internal;
+
+import io.anyorder.protocol.internal.Redundancy;
+import io.anyorder.protocol.internal.SenderSettings;
+import java.time.Duration;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The mixin for how a sender codes and paces. */
+final class CodingOptions {
+  private static final double TUNNEL_RISK = 1e-4;
+
+  @Option(
+      names = "--loss",
+      paramLabel = "P",
+      converter = Converters.Probability.class,
+      description = "The share of packets that the link loses (default: 5%%).")
+  private double loss = SenderSettings.DEFAULT_LOSS;
+
+  @Option(
+      names = "--burst",
+      paramLabel = "PACKETS",
+      description = "The mean length of a run of losses (default: 1, independent losses).")
+  private double burst = 1;
+
+  @Option(
+      names = "--risk",
+      paramLabel = "P",
+      converter = Converters.Probability.class,
+      description = "The accepted chance of losing a block (default: 1e-9; 1e-4 with --udp-in).")
+  private @Nullable Double risk;
+
+  @Option(
+      names = "--fec",
+      paramLabel = "K+M",
+      description = "Data and parity packets of a block, instead of deriving them from --loss.")
+  private @Nullable BlockShape fec;
+
+  @Option(
+      names = "--latency",
+      paramLabel = "DURATION",
+      description = "The longest that a message waits for its block to close (default: 20ms).")
+  private @Nullable Duration latency;
+
+  @Option(
+      names = "--rate",
+      paramLabel = "BITS",
+      converter = Converters.Rate.class,
+      description = "Bits a second on the wire, parity included (default: 100M).")
+  private @Nullable Long rate;
+
+  @Option(
+      names = "--mtu",
+      paramLabel = "BYTES",
+      description = "The longest IP packet that the path carries (default: 1280).")
+  private @Nullable Integer mtu;
+
+  SenderSettings toSettings(boolean tunnel) {
+    SenderSettings settings = new SenderSettings();
+    double accepted = risk != null ? risk : tunnel ? TUNNEL_RISK : SenderSettings.DEFAULT_RISK;
+    settings.redundancy(
+        fec != null
+            ? Redundancy.fixed(fec.data(), fec.parity())
+            : Redundancy.planned(loss, burst, accepted));
+    Optional.ofNullable(latency).ifPresent(settings::latency);
+    Optional.ofNullable(rate).ifPresent(settings::rate);
+    Optional.ofNullable(mtu).ifPresent(settings::mtu);
+    return settings;
+  }
+}

@@ -1,0 +1,141 @@
+package io.anyorder.cli.internal;
+
+import io.anyorder.protocol.internal.ReceiverSettings;
+import io.anyorder.receiver.internal.ReceiveDaemon;
+import io.anyorder.receiver.internal.ReceiveOptions;
+import io.anyorder.transport.UdpEndpoint;
+import io.anyorder.transport.internal.daemon.Destination;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParentCommand;
+
+/** Runs a {@link ReceiveDaemon}. */
+@Command(name = "receive", description = "Receive to standard output, a folder or a UDP address.")
+final class ReceiveCommand implements Callable<Integer> {
+  private static final long MIN_MEMORY = 2 << 20;
+
+  /** Below this a pause of a few milliseconds loses packets, so the cap is worth a word at once. */
+  private static final int SMALL_SOCKET_BUFFER = 1 << 20;
+
+  @ParentCommand private Main main;
+
+  @Option(
+      names = "--listen",
+      paramLabel = "HOST:PORT",
+      required = true,
+      description = "Where to listen. :PORT is every address, and port 0 any free port.")
+  private HostPort listen;
+
+  @Option(names = "--out", paramLabel = "DIR", description = "Write files below DIR.")
+  private @Nullable Path out;
+
+  @Option(
+      names = "--udp-out",
+      paramLabel = "HOST:PORT",
+      converter = Converters.Destination.class,
+      description = "Send each message on as a datagram, as soon as it arrives.")
+  private @Nullable HostPort udpOut;
+
+  @Option(names = "--once", description = "End after one sender's flow.")
+  private boolean once;
+
+  @Option(
+      names = "--overwrite",
+      description = "Replace existing files instead of numbering new ones.")
+  private boolean overwrite;
+
+  @Option(
+      names = "--wait",
+      paramLabel = "DURATION",
+      description = "Give up a gap after this long without progress on it (default: 2s).")
+  private @Nullable Duration wait;
+
+  @Option(
+      names = "--timeout",
+      paramLabel = "DURATION",
+      description = "End with status 1 after this long without a valid packet.")
+  private @Nullable Duration timeout;
+
+  @Option(
+      names = "--memory",
+      paramLabel = "SIZE",
+      converter = Converters.Size.class,
+      description = "The cap on buffered data (default: 256MiB, or half the heap).")
+  private long memory = ReceiverSettings.defaultMemory();
+
+  @Mixin private Reporting reporting;
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    checkOptions();
+    ReceiverSettings codec = new ReceiverSettings();
+    Optional.ofNullable(wait).ifPresent(codec::gapWait);
+    CompletableFuture<Void> stop = main.stopSignal().claim();
+    try (var tunnel = udpOut == null ? null : new Destination(udpOut.unresolved(), reporting)) {
+      ReceiveOptions.Target target =
+          tunnel != null
+              ? new ReceiveOptions.ToTunnel(tunnel)
+              : out != null
+                  ? new ReceiveOptions.ToFolder(out, overwrite)
+                  : new ReceiveOptions.ToStream(main.streams().out());
+      var options = new ReceiveOptions(listen.resolve(), target, codec, memory, once, timeout);
+      return run(new ReceiveDaemon(options, reporting), stop) ? 0 : Failure.FAILED;
+    }
+  }
+
+  private void checkOptions() {
+    long heap = Runtime.getRuntime().maxMemory();
+    if (out != null && udpOut != null) {
+      throw Failure.wrongCall("choose one output: --out or --udp-out");
+    } else if (timeout != null && timeout.isZero()) {
+      throw Failure.wrongCall("--timeout must be above 0; leave it out to wait for ever");
+    } else if (memory < MIN_MEMORY) {
+      throw Failure.wrongCall("--memory must be at least 2MiB");
+    } else if (memory > heap) {
+      throw Failure.wrongCall(
+          "--memory is above the JVM's heap of %d MiB; lower it, or raise -Xmx in JAVA_OPTS"
+              .formatted(heap >> 20));
+    }
+  }
+
+  @SuppressWarnings("try") // The display works on its own thread.
+  private boolean run(ReceiveDaemon daemon, CompletableFuture<Void> stop)
+      throws IOException, InterruptedException {
+    UdpEndpoint endpoint = daemon.endpoint();
+    reporting.reportFrom(() -> report(daemon));
+    reporting.listeningOn(endpoint.localAddress());
+    boolean advised = endpoint.receiveBufferBytes() < SMALL_SOCKET_BUFFER;
+    if (advised) {
+      endpoint.receiveBufferAdvice().ifPresent(reporting::warn);
+    }
+    try (var display =
+        new ProgressDisplay(
+            "received", daemon::progress, reporting, main.streams().errorIsTerminal())) {
+      return daemon.run(stop);
+    } finally {
+      Summaries.received(daemon.counters(), daemon.outcome().counters()).forEach(reporting::say);
+      Summaries.adviseOnLoss(daemon.counters()).ifPresent(reporting::warn);
+      if (endpoint.kernelDrops().orElse(0) > 0) {
+        String mend = endpoint.receiveBufferAdvice().map(advice -> ", or: " + advice).orElse("");
+        reporting.warn(
+            "this machine dropped packets that it had no time to read; lower --rate" + mend);
+      }
+    }
+  }
+
+  private static Map<String, Long> report(ReceiveDaemon daemon) {
+    Map<String, Long> more = new HashMap<>(daemon.outcome().counters());
+    daemon.endpoint().kernelDrops().ifPresent(drops -> more.put("kernel_drops", drops));
+    return Summaries.report(daemon.counters(), false, more);
+  }
+}

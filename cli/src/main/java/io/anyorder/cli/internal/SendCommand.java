@@ -1,0 +1,98 @@
+package io.anyorder.cli.internal;
+
+import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.sender.internal.LineSource;
+import io.anyorder.sender.internal.PathSource;
+import io.anyorder.sender.internal.SendDaemon;
+import io.anyorder.sender.internal.Source;
+import io.anyorder.sender.internal.StreamSource;
+import io.anyorder.sender.internal.TunnelSource;
+import io.anyorder.sender.internal.WatchSource;
+import io.anyorder.transport.internal.daemon.Destination;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ParentCommand;
+
+/** Runs a {@link SendDaemon}. */
+@Command(name = "send", description = "Send standard input, files, lines or datagrams.")
+final class SendCommand implements Callable<Integer> {
+  @ParentCommand private Main main;
+
+  @Option(
+      names = "--to",
+      paramLabel = "HOST:PORT",
+      required = true,
+      converter = Converters.Destination.class,
+      description = "The receiver.")
+  private HostPort to;
+
+  @Parameters(
+      paramLabel = "PATH",
+      description = "Files and folders. Without any, standard input is sent as a byte stream.")
+  private List<Path> paths = new ArrayList<>();
+
+  @Option(
+      names = "--watch",
+      paramLabel = "DIR",
+      description = "Send each file in DIR once it is written, then move it to DIR/.sent.")
+  private @Nullable Path watch;
+
+  @Option(names = "--lines", description = "Send each line of standard input as a message.")
+  private boolean lines;
+
+  @Option(
+      names = "--udp-in",
+      paramLabel = "HOST:PORT",
+      description = "Tunnel the datagrams that arrive on this address.")
+  private @Nullable HostPort udpIn;
+
+  @Mixin private CodingOptions coding;
+  @Mixin private Reporting reporting;
+
+  @Override
+  @SuppressWarnings("try") // The display works on its own thread.
+  public Integer call() throws IOException, InterruptedException {
+    SenderSettings settings = coding.toSettings(udpIn != null);
+    Source source = source();
+    try (var destination = new Destination(to.unresolved(), reporting)) {
+      var daemon = new SendDaemon(settings, destination, source, reporting);
+      reporting.reportFrom(() -> Summaries.report(daemon.counters(), true, source.counters()));
+      long start = System.nanoTime();
+      boolean complete;
+      try (var display =
+          new ProgressDisplay(
+              "sent", daemon::progress, reporting, main.streams().errorIsTerminal())) {
+        complete = daemon.run(main.stopSignal().claim());
+      }
+      reporting.say(Summaries.sent(daemon.counters(), Duration.ofNanos(System.nanoTime() - start)));
+      return complete ? 0 : Failure.FAILED;
+    }
+  }
+
+  private Source source() throws IOException {
+    if (Stream.of(!paths.isEmpty(), watch != null, lines, udpIn != null).filter(on -> on).count()
+        > 1) {
+      throw Failure.wrongCall("choose one input: paths, --watch, --lines or --udp-in");
+    }
+    if (udpIn != null) {
+      return new TunnelSource(udpIn.resolve(), reporting::listeningOn, reporting);
+    } else if (watch != null) {
+      return new WatchSource(watch, WatchSource.SETTLE, reporting);
+    } else if (lines) {
+      return new LineSource(main.streams().in(), reporting);
+    }
+    return paths.isEmpty() || paths.equals(List.of(Path.of("-")))
+        ? new StreamSource(main.streams().in())
+        : new PathSource(paths, reporting);
+  }
+}

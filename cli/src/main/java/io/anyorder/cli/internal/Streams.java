@@ -1,0 +1,36 @@
+package io.anyorder.cli.internal;
+
+import io.anyorder.cli.internal.demo.Screen;
+import java.io.FileDescriptor;
+import java.io.FileInputStream;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/**
+ * The process's data streams. Unlike {@link System#out}, {@code out} reports its errors.
+ *
+ * @param errorIsTerminal whether a progress bar may be drawn
+ */
+record Streams(InputStream in, OutputStream out, boolean errorIsTerminal) {
+  static Streams standard() {
+    return new Streams(
+        new FileInputStream(FileDescriptor.in),
+        new FileOutputStream(FileDescriptor.out),
+        isErrorTerminal() && !"dumb".equals(System.getenv("TERM")));
+  }
+
+  /** Java has a console only if input and output are both terminals, so Linux is asked first. */
+  private static boolean isErrorTerminal() {
+    try {
+      return Files.readSymbolicLink(Path.of("/proc/self/fd/2"))
+          .toString()
+          .matches("/dev/(pts/|tty).*");
+    } catch (IOException | UnsupportedOperationException notLinux) {
+      return Screen.isTerminal();
+    }
+  }
+}

@@ -1,0 +1,112 @@
+package io.anyorder.cli.internal;
+
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.Counters;
+import io.anyorder.transport.internal.daemon.Text;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** The closing lines of the daemons, and their reports. */
+final class Summaries {
+  private static final List<Counter> SENDING =
+      List.of(
+          Counter.MESSAGES_SENT,
+          Counter.MESSAGE_BYTES_SENT,
+          Counter.BLOCKS_SENT,
+          Counter.PACKETS_SENT,
+          Counter.PARITY_PACKETS_SENT,
+          Counter.BYTES_SENT,
+          Counter.SEND_ERRORS);
+
+  private Summaries() {}
+
+  static Map<String, Long> report(Counters counters, boolean sending, Map<String, Long> more) {
+    Map<String, Long> report = new LinkedHashMap<>();
+    for (Counter counter : Counter.values()) {
+      if (SENDING.contains(counter) == sending) {
+        report.put(counter.name().toLowerCase(Locale.ROOT), counters.get(counter));
+      }
+    }
+    report.putAll(new TreeMap<>(more));
+    return report;
+  }
+
+  static String sent(Counters counters, Duration time) {
+    long parity = counters.get(Counter.PARITY_PACKETS_SENT);
+    long packets = counters.get(Counter.PACKETS_SENT);
+    return "sent %s in %s, as %s (%s of them parity) and %s on the wire"
+        .formatted(
+            Text.bytes((double) counters.get(Counter.MESSAGE_BYTES_SENT)),
+            Text.duration(time),
+            Text.count(packets, "packet"),
+            Text.percent((double) parity, (double) packets),
+            Text.bytes((double) counters.get(Counter.BYTES_SENT)));
+  }
+
+  static List<String> received(Counters counters, Map<String, Long> outcome) {
+    long sent = packetsSent(counters);
+    long missing = counters.get(Counter.PACKETS_MISSING);
+    long wrong =
+        counters.get(Counter.PACKETS_SUBSTITUTED) + counters.get(Counter.PACKETS_CONFLICTING);
+    long files = outcome.getOrDefault("files_received", 0L);
+    long filesLost = outcome.getOrDefault("files_lost", 0L);
+    long lost = counters.get(Counter.MESSAGES_LOST);
+    String forGood =
+        Text.count(lost, "message")
+            + " ("
+            + Text.bytes((double) outcome.getOrDefault("message_bytes_lost", 0L))
+            + ")"
+            + (filesLost > 0 ? ", " + Text.count(filesLost, "file") : "");
+    boolean cutOff = counters.get(Counter.FLOWS_CUT_OFF) > 0;
+    return List.of(
+        "delivered         "
+            + Text.bytes((double) counters.get(Counter.MESSAGE_BYTES_DELIVERED))
+            + (files > 0 ? ", " + Text.count(files, "file") : ""),
+        "sent              " + Text.count(sent, "packet"),
+        "lost on the link  "
+            + Text.count(missing, "packet")
+            + " ("
+            + Text.percent((double) missing, (double) sent)
+            + ")"
+            + (wrong > 0 ? ", and " + wrong + " came wrong" : ""),
+        "repaired          " + Text.count(counters.get(Counter.PACKETS_REPAIRED), "data packet"),
+        "lost for good     "
+            + (lost + filesLost > 0 ? forGood : "nothing")
+            + (cutOff ? ", as far as the senders were heard" : ""));
+  }
+
+  private static long packetsSent(Counters counters) {
+    return counters.get(Counter.PACKETS_MISSING)
+        + counters.get(Counter.PACKETS_RECEIVED)
+        - Stream.of(
+                Counter.PACKETS_CORRUPT,
+                Counter.PACKETS_MALFORMED,
+                Counter.PACKETS_UNSUPPORTED,
+                Counter.PACKETS_DUPLICATE,
+                Counter.PACKETS_CONFLICTING,
+                Counter.PACKETS_LATE,
+                Counter.PACKETS_STRAY)
+            .mapToLong(counters::get)
+            .sum();
+  }
+
+  /** What to change after a loss, if the counters tell. */
+  static Optional<String> adviseOnLoss(Counters counters) {
+    long sent = packetsSent(counters);
+    long missing = counters.get(Counter.PACKETS_MISSING);
+    if (counters.get(Counter.BLOCKS_LOST) == 0 || sent == 0) {
+      return Optional.empty();
+    }
+    long enough = Math.min(90, 5 * (long) Math.ceil((100.0 * missing / sent + 2) / 5));
+    return Optional.of(
+        ("%s of the packets did not arrive, and some blocks lost more than their parity; send with"
+                + " --loss %d%% or more, add --burst if losses come in runs, and start the receiver first")
+            .formatted(Text.percent((double) missing, (double) sent), enough));
+  }
+}
