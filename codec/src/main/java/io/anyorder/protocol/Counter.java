@@ -21,7 +21,9 @@ public enum Counter {
   PACKETS_RECEIVED,
   /** Their UDP payload. */
   BYTES_RECEIVED,
-  /** Packets that were sent and did not arrive intact, counted once the wait for them is over. */
+  /** Packets that the senders say they sent, counted once the wait for them is over. */
+  PACKETS_EXPECTED,
+  /** Those of them that did not arrive intact. */
   PACKETS_MISSING,
   /** The data packets among those that were rebuilt from parity. */
   PACKETS_REPAIRED,

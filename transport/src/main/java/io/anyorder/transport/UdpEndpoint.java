@@ -144,8 +144,8 @@ public final class UdpEndpoint implements AutoCloseable {
     private @Nullable EventLoopGroup group;
     private boolean nio;
     private boolean offload = true;
-    private int receiveBufferBytes =
-        16 << 20; // About 100 ms at 1 Gbit/s: a collection, or the JIT.
+    // About 100 ms at 1 Gbit/s: a collection, or the JIT.
+    private int receiveBufferBytes = Integer.getInteger("anyorder.receiveBuffer", 16 << 20);
 
     private Builder() {}
 
@@ -170,7 +170,10 @@ public final class UdpEndpoint implements AutoCloseable {
       return this;
     }
 
-    /** The receive buffer to ask the kernel for: 16 MiB by default. */
+    /**
+     * The receive buffer to ask the kernel for: 16 MiB, or {@code -Danyorder.receiveBuffer}, by
+     * default.
+     */
     public Builder receiveBufferBytes(int bytes) {
       if (bytes <= 0) {
         throw new IllegalArgumentException("the receive buffer must be positive, not " + bytes);

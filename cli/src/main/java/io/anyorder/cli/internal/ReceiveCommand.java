@@ -114,8 +114,7 @@ final class ReceiveCommand implements Callable<Integer> {
     UdpEndpoint endpoint = daemon.endpoint();
     reporting.reportFrom(() -> report(daemon));
     reporting.listeningOn(endpoint.localAddress());
-    boolean advised = endpoint.receiveBufferBytes() < SMALL_SOCKET_BUFFER;
-    if (advised) {
+    if (endpoint.receiveBufferBytes() < SMALL_SOCKET_BUFFER) {
       endpoint.receiveBufferAdvice().ifPresent(reporting::warn);
     }
     try (var display =
@@ -126,10 +125,9 @@ final class ReceiveCommand implements Callable<Integer> {
       Summaries.received(daemon.counters(), daemon.outcome().counters()).forEach(reporting::say);
       Summaries.adviseOnLoss(daemon.counters()).ifPresent(reporting::warn);
       if (endpoint.kernelDrops().orElse(0) > 0) {
-        String mend = endpoint.receiveBufferAdvice().map(advice -> ", or: " + advice).orElse("");
-        reporting.warn(
-            "this machine dropped packets that it had no time to read; lower --rate" + mend);
+        reporting.warn("this machine dropped packets that it had no time to read; lower --rate");
       }
+      endpoint.receiveBufferAdvice().ifPresent(reporting::say);
     }
   }
 

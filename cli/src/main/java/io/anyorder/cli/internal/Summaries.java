@@ -10,7 +10,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.stream.Stream;
 
 /** The closing lines of the daemons, and their reports. */
 final class Summaries {
@@ -50,7 +49,7 @@ final class Summaries {
   }
 
   static List<String> received(Counters counters, Map<String, Long> outcome) {
-    long sent = packetsSent(counters);
+    long sent = counters.get(Counter.PACKETS_EXPECTED);
     long missing = counters.get(Counter.PACKETS_MISSING);
     long wrong =
         counters.get(Counter.PACKETS_SUBSTITUTED) + counters.get(Counter.PACKETS_CONFLICTING);
@@ -81,24 +80,9 @@ final class Summaries {
             + (cutOff ? ", as far as the senders were heard" : ""));
   }
 
-  private static long packetsSent(Counters counters) {
-    return counters.get(Counter.PACKETS_MISSING)
-        + counters.get(Counter.PACKETS_RECEIVED)
-        - Stream.of(
-                Counter.PACKETS_CORRUPT,
-                Counter.PACKETS_MALFORMED,
-                Counter.PACKETS_UNSUPPORTED,
-                Counter.PACKETS_DUPLICATE,
-                Counter.PACKETS_CONFLICTING,
-                Counter.PACKETS_LATE,
-                Counter.PACKETS_STRAY)
-            .mapToLong(counters::get)
-            .sum();
-  }
-
   /** What to change after a loss, if the counters tell. */
   static Optional<String> adviseOnLoss(Counters counters) {
-    long sent = packetsSent(counters);
+    long sent = counters.get(Counter.PACKETS_EXPECTED);
     long missing = counters.get(Counter.PACKETS_MISSING);
     if (counters.get(Counter.BLOCKS_LOST) == 0 || sent == 0) {
       return Optional.empty();

@@ -66,7 +66,12 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
     receiver = new Receiver(settings, counters, ctx.alloc(), listeners.apply(ctx));
     alarm = new Alarm(ctx, () -> step(() -> receiver().handleTimeout(now())));
     if (readSize(ctx) == NETTY_READ_SIZE && ctx.channel() instanceof DatagramChannel channel) {
-      channel.config().setRecvByteBufAllocator(new FixedRecvByteBufAllocator(MAX_DATAGRAM));
+      FixedRecvByteBufAllocator small = channel.config().getRecvByteBufAllocator();
+      channel
+          .config()
+          .setRecvByteBufAllocator(
+              new FixedRecvByteBufAllocator(MAX_DATAGRAM)
+                  .maxMessagesPerRead(small.maxMessagesPerRead()));
     }
   }
 
@@ -91,8 +96,11 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
   public void channelInactive(ChannelHandlerContext ctx) {
     step(
         () -> {
-          receiver().finish(now());
-          ctx.fireChannelInactive();
+          try {
+            receiver().finish(now());
+          } finally {
+            ctx.fireChannelInactive();
+          }
         });
   }
 

@@ -122,6 +122,7 @@ final class Ledger {
 
     VerifiedBlock block = requireNonNull(last.block);
     long sent = block.seal.packetsBefore() + block.packets();
+    counters.add(Counter.PACKETS_EXPECTED, Math.max(0, sent - packetsAccounted));
     counters.add(Counter.PACKETS_MISSING, Math.max(0, sent - packetsAccounted - arrived));
     packetsAccounted = sent;
     int repaired = block.dataCount - last.tags.get(0, block.dataCount).cardinality();

@@ -11,6 +11,7 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.io.IOException;
 import java.util.Map;
 import java.util.WeakHashMap;
+import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 
 /** Stands between the codec and the output, on the event loop, and picks the flow for --once. */
@@ -22,6 +23,8 @@ final class Intake extends ChannelInboundHandlerAdapter implements FlowListener 
 
   /** The bytes delivered of each running flow, and of those that it had before. */
   private final Map<Flow, long[]> delivered = new WeakHashMap<>();
+
+  private final CountDownLatch inactive = new CountDownLatch(1);
 
   private @Nullable Flow followed;
   private volatile boolean followedIsOver;
@@ -42,6 +45,11 @@ final class Intake extends ChannelInboundHandlerAdapter implements FlowListener 
   /** Flows that are cut off from now on were cut off by us. */
   void stop() {
     stopping = true;
+  }
+
+  /** The codec hands over what it still holds only some time after the channel has closed. */
+  void awaitInactive() throws InterruptedException {
+    inactive.await();
   }
 
   @Override
@@ -96,6 +104,7 @@ final class Intake extends ChannelInboundHandlerAdapter implements FlowListener 
   @Override
   public void channelInactive(ChannelHandlerContext ctx) {
     output.flush();
+    inactive.countDown();
   }
 
   @Override

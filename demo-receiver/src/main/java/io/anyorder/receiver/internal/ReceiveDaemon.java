@@ -37,7 +37,7 @@ public final class ReceiveDaemon {
   private final MultisetDecoder decoder;
   private final UdpEndpoint endpoint;
 
-  /** Binds the port. {@link #run} must follow. */
+  /** Binds the port and warms up, receiving meanwhile. {@link #run} must follow. */
   public ReceiveDaemon(ReceiveOptions options, Notices notices)
       throws IOException, InterruptedException {
     this.options = options;
@@ -59,6 +59,7 @@ public final class ReceiveDaemon {
       intake = listener;
       decoder = new MultisetDecoder(settings, counters, ctx -> listener);
       endpoint = UdpEndpoint.builder().group(loop).bind(options.listen(), decoder, intake);
+      Rehearsal.run(settings);
     } catch (IOException | RuntimeException e) {
       if (opened != null) {
         opened.close();
@@ -93,8 +94,7 @@ public final class ReceiveDaemon {
     } finally {
       intake.stop();
       endpoint.close();
-      // The codec hands over what it still holds when the channel goes inactive, one task later.
-      loop.submit(() -> {}).awaitUninterruptibly();
+      intake.awaitInactive();
       output.close();
       stop(loop);
     }
