@@ -61,6 +61,17 @@
               <createDependencyReducedPom>false</createDependencyReducedPom>
               <filters>
                 <filter>
+                  <!-- Only the lightweight API is used. -->
+                  <artifact>org.bouncycastle:*</artifact>
+                  <includes>
+                    <include>org/bouncycastle/crypto/**</include>
+                    <include>org/bouncycastle/util/**</include>
+                    <include>org/bouncycastle/math/**</include>
+                    <include>org/bouncycastle/asn1/**</include>
+                    <include>META-INF/LICENSE*</include>
+                  </includes>
+                </filter>
+                <filter>
                   <artifact>*:*</artifact>
                   <excludes>
                     <exclude>**/module-info.class</exclude>

@@ -1,9 +1,13 @@
 package io.anyorder.netty;
 
+import static java.util.Objects.requireNonNull;
+
 import io.anyorder.netty.internal.MultisetDecoder;
 import io.anyorder.netty.internal.MultisetEncoder;
+import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.Counters;
 import io.anyorder.protocol.internal.ReceiverSettings;
 import io.anyorder.protocol.internal.Redundancy;
@@ -138,6 +142,19 @@ public final class MultisetCodec
      */
     public Builder memory(long bytes) {
       receiving.memory(bytes);
+      return this;
+    }
+
+    /** Encrypts what is sent, and takes only what is authentic. Every peer needs the same key. */
+    public Builder key(SharedKey key) {
+      sending.key(requireNonNull(key, "key"));
+      receiving.key(key);
+      return this;
+    }
+
+    /** The cipher for sending with a key. Default {@link CipherSuite#AES}. */
+    public Builder cipher(CipherSuite suite) {
+      sending.cipher(suite);
       return this;
     }
 

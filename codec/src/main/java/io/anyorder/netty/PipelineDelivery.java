@@ -2,13 +2,21 @@ package io.anyorder.netty;
 
 import io.anyorder.protocol.internal.Flow;
 import io.anyorder.protocol.internal.FlowListener;
+import io.anyorder.protocol.internal.Mismatch;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.util.internal.logging.InternalLogger;
+import io.netty.util.internal.logging.InternalLoggerFactory;
 import java.net.InetSocketAddress;
+import java.util.concurrent.TimeUnit;
 
 /** Passes the receiver's output up the pipeline. */
 final class PipelineDelivery implements FlowListener {
+  private static final InternalLogger LOG = InternalLoggerFactory.getInstance(MultisetCodec.class);
+  private static final long WARNING_INTERVAL = TimeUnit.MINUTES.toNanos(1);
+
   private final ChannelHandlerContext ctx;
+  private long nextWarningAt = Long.MIN_VALUE;
   private boolean readCompletePending;
 
   PipelineDelivery(ChannelHandlerContext ctx) {
@@ -42,6 +50,15 @@ final class PipelineDelivery implements FlowListener {
   @Override
   public void cutOff(Flow flow) {
     fire(FlowEvent.Kind.CUT_OFF, flow);
+  }
+
+  @Override
+  public void mismatch(InetSocketAddress sender, Mismatch mismatch) {
+    long now = ctx.executor().ticker().nanoTime();
+    if (now >= nextWarningAt) {
+      nextWarningAt = now + WARNING_INTERVAL;
+      LOG.warn("Ignoring {}: {}.", sender, mismatch.description());
+    }
   }
 
   /** No read of the socket follows these messages, and handlers flush their replies on this. */

@@ -29,7 +29,11 @@ public enum Counter {
   PACKETS_REPAIRED,
   /** Datagrams that failed their checksum or are too short to have one. */
   PACKETS_CORRUPT,
-  /** The corrupt ones that the channel's read buffer had cut short. */
+  /** With a key: datagrams that were forged, damaged, unencrypted or under another key. */
+  PACKETS_UNAUTHENTICATED,
+  /** With a key: authentic packets refused because they may be replays of a forgotten flow. */
+  PACKETS_STALE,
+  /** Corrupt or unauthenticated packets that the channel's read buffer had cut short. */
   PACKETS_TRUNCATED,
   /** Packets with a valid checksum and impossible contents. */
   PACKETS_MALFORMED,

@@ -78,7 +78,7 @@ class GoldenPacketsTest {
     assertThat(receiver.inbox.events).containsExactly(FlowEvent.Kind.STARTED, FlowEvent.Kind.ENDED);
   }
 
-  private static List<String> golden(String name) throws IOException {
+  static List<String> golden(String name) throws IOException {
     try (InputStream in = GoldenPacketsTest.class.getResourceAsStream("golden/" + name + ".hex")) {
       return new String(in.readAllBytes(), UTF_8).lines().filter(l -> !l.startsWith("#")).toList();
     }

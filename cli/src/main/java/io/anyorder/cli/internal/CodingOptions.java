@@ -1,10 +1,13 @@
 package io.anyorder.cli.internal;
 
+import io.anyorder.protocol.CipherSuite;
+import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.Redundancy;
 import io.anyorder.protocol.internal.SenderSettings;
 import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The mixin for how a sender codes and paces. */
@@ -56,8 +59,21 @@ final class CodingOptions {
       description = "The longest IP packet that the path carries (default: 1280).")
   private @Nullable Integer mtu;
 
+  @Mixin private KeyOption key;
+
+  @Option(
+      names = "--cipher",
+      paramLabel = "aes|chacha20",
+      description = "The cipher to use with --key (default: aes).")
+  private @Nullable CipherSuite cipher;
+
   SenderSettings toSettings(boolean tunnel) {
-    SenderSettings settings = new SenderSettings();
+    SharedKey shared = key.read();
+    if (shared == null && cipher != null) {
+      throw Failure.wrongCall("--cipher needs --key; without one nothing is encrypted");
+    }
+    SenderSettings settings = new SenderSettings().key(shared);
+    Optional.ofNullable(cipher).ifPresent(settings::cipher);
     double accepted = risk != null ? risk : tunnel ? TUNNEL_RISK : SenderSettings.DEFAULT_RISK;
     settings.redundancy(
         fec != null

@@ -36,7 +36,12 @@ import picocli.CommandLine.Spec;
 public final class Main implements Callable<Integer> {
   /** In the order of the help. */
   private static final List<Class<?>> COMMANDS =
-      List.of(DemoCommand.class, SendCommand.class, ReceiveCommand.class, ProxyCommand.class);
+      List.of(
+          DemoCommand.class,
+          SendCommand.class,
+          ReceiveCommand.class,
+          ProxyCommand.class,
+          KeygenCommand.class);
 
   private final StopSignal stopSignal;
   private final Streams streams;

@@ -73,12 +73,13 @@ final class ReceiveCommand implements Callable<Integer> {
       description = "The cap on buffered data (default: 256MiB, or half the heap).")
   private long memory = ReceiverSettings.defaultMemory();
 
+  @Mixin private KeyOption key;
   @Mixin private Reporting reporting;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
     checkOptions();
-    ReceiverSettings codec = new ReceiverSettings();
+    ReceiverSettings codec = new ReceiverSettings().key(key.read());
     Optional.ofNullable(wait).ifPresent(codec::gapWait);
     CompletableFuture<Void> stop = main.stopSignal().claim();
     try (var tunnel = udpOut == null ? null : new Destination(udpOut.unresolved(), reporting)) {

@@ -119,7 +119,8 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
     InetSocketAddress sender = datagram.sender() != null ? datagram.sender() : datagram.recipient();
     datagram.release();
     Counter fault = receiver().handlePacket(packet, length, sender, now());
-    if (fault == Counter.PACKETS_CORRUPT && Header.looksLikePacket(packet, length)) {
+    boolean damaged = fault == Counter.PACKETS_CORRUPT || fault == Counter.PACKETS_UNAUTHENTICATED;
+    if (damaged && Header.looksLikePacket(packet, length)) {
       checkForTruncation(ctx, length);
     }
   }

@@ -13,6 +13,7 @@ final class BlockEncoder {
   private final Route route;
   private final InetSocketAddress recipient;
   private final long flow;
+  private final Sealer sealer;
   private final SymbolWriter writer;
   private final BlockDigest digest = new BlockDigest();
 
@@ -33,6 +34,7 @@ final class BlockEncoder {
     this.route = route;
     this.recipient = recipient;
     flow = settings.flowIds.getAsLong();
+    sealer = transmitter.sealerFor(flow);
     number = settings.firstBlock;
     writer = new SymbolWriter(settings);
   }
@@ -142,6 +144,9 @@ final class BlockEncoder {
     header.tag = tag;
     header.dataCount = dataCount;
     header.parityCount = parityCount;
-    transmitter.send(route, recipient, shards[tag], length, now);
+    if (tag == 0) {
+      sealer.beginBlock(now);
+    }
+    transmitter.send(route, recipient, sealer, shards[tag], length, now);
   }
 }

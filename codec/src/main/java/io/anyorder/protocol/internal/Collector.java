@@ -50,6 +50,7 @@ final class Collector {
       counters.increment(Counter.PACKETS_CONFLICTING);
     }
     block.lastArrival = now;
+    block.epoch = header.epoch;
     return block;
   }
 

@@ -1,6 +1,7 @@
 package io.anyorder.protocol.internal;
 
 import io.netty.buffer.ByteBuf;
+import java.net.InetSocketAddress;
 
 /** The receiver's output. No method may call back into the receiver. */
 public interface FlowListener {
@@ -18,6 +19,9 @@ public interface FlowListener {
 
   /** The flow stopped without an end marker, so more may be lost than was reported. */
   void cutOff(Flow flow);
+
+  /** A sender cannot be heard at all. The network decides how often this is called. */
+  default void mismatch(InetSocketAddress sender, Mismatch mismatch) {}
 
   /** The receiver has done all that a deadline called for. */
   default void timeoutHandled() {}

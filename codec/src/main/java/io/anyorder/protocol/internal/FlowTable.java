@@ -30,6 +30,15 @@ final class FlowTable {
     retired = new RetiredFlows(context);
   }
 
+  /** Whether the packet's flow is unknown, and old enough to have been known. */
+  boolean mayBeForgotten(Header header) {
+    if (header.epoch >= retired.firstFreshEpoch()) {
+      return false;
+    }
+    Long id = header.flow;
+    return !proven.containsKey(id) && !strangers.containsKey(id) && retired.get(id) == null;
+  }
+
   /** The flow for a packet, or null if the packet belongs to the past of a retired flow. */
   @Nullable InboundFlow flowFor(Header header, InetSocketAddress source, long now) {
     if (latest != null && latest.id() == header.flow) {
@@ -43,7 +52,7 @@ final class FlowTable {
     if (flow == null) {
       flow = retired.get(id);
       if (flow == null) {
-        flow = new InboundFlow(id, source, context, this);
+        flow = new InboundFlow(id, source, retired.firstFreshEpoch(), context, this);
       } else if (flow.hasEnded() || !flow.needs(header.block)) {
         return null;
       }

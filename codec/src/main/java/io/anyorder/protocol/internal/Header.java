@@ -20,6 +20,9 @@ public final class Header {
   static final int DATA = 0;
   static final int PARITY = 1 << 5;
 
+  static final int CIPHER_SHIFT = 3;
+  static final int CIPHER_BITS = 3 << CIPHER_SHIFT;
+
   static final int FORM_AT = 1;
   static final int FLOW_AT = 2;
   static final int BLOCK_AT = 10;
@@ -34,9 +37,20 @@ public final class Header {
   int dataCount;
   int parityCount;
 
+  /** With a key, when the sender took up the key of this packet; otherwise 0. */
+  long epoch;
+
   /** Whether a datagram begins like one of ours, whatever else is wrong with it. */
   public static boolean looksLikePacket(byte[] packet, int length) {
     return length >= DATA_SIZE && packet[0] == VERSION;
+  }
+
+  static int cipherOf(byte[] packet) {
+    return (packet[FORM_AT] & CIPHER_BITS) >> CIPHER_SHIFT;
+  }
+
+  static int sizeOf(byte[] packet) {
+    return (packet[FORM_AT] & ~CIPHER_BITS) == PARITY ? PARITY_SIZE : DATA_SIZE;
   }
 
   int size() {

@@ -37,12 +37,23 @@ final class InboundFlow implements Flow {
 
   private InetSocketAddress sender;
   private Content content = Content.MESSAGES;
+
+  /** Older packets are from a forgotten part of this flow, or from before its numbers wrapped. */
+  private long firstEpoch;
+
+  private long latestEpoch;
   private long lastArrival;
   private long sweepAt;
   private long gapCheckedUntil = Long.MIN_VALUE;
   private boolean started;
 
-  InboundFlow(long id, InetSocketAddress sender, ReceiverContext context, FlowTable table) {
+  InboundFlow(
+      long id,
+      InetSocketAddress sender,
+      long firstEpoch,
+      ReceiverContext context,
+      FlowTable table) {
+    this.firstEpoch = firstEpoch;
     this.id = id;
     this.sender = sender;
     this.context = context;
@@ -82,6 +93,10 @@ final class InboundFlow implements Flow {
     return account;
   }
 
+  long latestEpoch() {
+    return latestEpoch;
+  }
+
   boolean hasEnded() {
     return sequencer.hasEnded();
   }
@@ -107,11 +122,16 @@ final class InboundFlow implements Flow {
   void handlePacket(Header header, byte[] packet, int end, InetSocketAddress source, long now) {
     long number = sequencer.extend(header.block);
     if (sequencer.isFinished(number)) {
+      boolean isNew = ledger.note(number, header.tag, now + context.settings().waitNanos);
       // On a slow link the newest block's parity may be all that comes for a long time.
-      lastArrival = sequencer.isNewest(number) ? now : lastArrival;
-      ledger.note(number, header.tag, now + context.settings().waitNanos);
+      lastArrival = sequencer.isNewest(number) && (isNew || header.epoch == 0) ? now : lastArrival;
       return;
     }
+    if (header.epoch < firstEpoch) {
+      counters.increment(Counter.PACKETS_STALE);
+      return;
+    }
+    latestEpoch = Math.max(latestEpoch, header.epoch);
     PendingBlock block = collector.add(header, packet, end, source, now);
     if (block == null) {
       return;
@@ -145,6 +165,7 @@ final class InboundFlow implements Flow {
     counters.increment(Counter.BLOCKS_VERIFIED);
     ledger.add(number, block.tags(), verified);
     pending.release(block);
+    verified.epoch = block.epoch;
     sender = verified.source;
     content = verified.content;
     lastArrival = now;
@@ -177,7 +198,7 @@ final class InboundFlow implements Flow {
     }
     boolean hadEnded = hasEnded();
     gapCheckedUntil = Long.MIN_VALUE;
-    sequencer.advance(now);
+    firstEpoch = Math.max(firstEpoch, sequencer.advance(now).epoch);
     if (hasEnded() && !hadEnded) {
       counters.increment(Counter.FLOWS_ENDED);
       context.listener().ended(this);

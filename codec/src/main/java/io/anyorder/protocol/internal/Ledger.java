@@ -69,8 +69,11 @@ final class Ledger {
     return latest != null;
   }
 
-  /** Accounts for a packet of a block that needs no more. A new one renews the block's wait. */
-  void note(long number, int tag, long waitUntil) {
+  /**
+   * Accounts for a packet of a block that needs no more. A new one renews the block's wait, and
+   * gives true.
+   */
+  boolean note(long number, int tag, long waitUntil) {
     if (!contains(number) && number > closedThrough && entries.size() < 2 * MAX_BLOCKS) {
       add(number, new BitSet(), null);
     }
@@ -86,7 +89,9 @@ final class Ledger {
       entry.tags.set(tag);
       entry.closeAt = waitUntil;
       account.charge(entry.footprint() - before);
+      return true;
     }
+    return false;
   }
 
   /** The flow has moved past this verified block. */

@@ -22,6 +22,7 @@ final class PendingBlock {
   final TagTable data;
   final Backoff attempts = new Backoff();
   long lastArrival;
+  long epoch;
 
   /** Some packet is known to be wrong, so none may be passed on unverified. */
   boolean suspect;

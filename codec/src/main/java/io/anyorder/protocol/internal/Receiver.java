@@ -17,8 +17,8 @@ public final class Receiver {
   private final Memory memory;
   private final Timers timers = new Timers();
   private final FlowTable flows;
-  private final Checksum checksum = new Checksum();
-  private final Header header = new Header();
+  private final MismatchDetector mismatches;
+  private final Gate gate;
 
   /** Messages are delivered in buffers from {@code allocator}. */
   public Receiver(
@@ -29,6 +29,8 @@ public final class Receiver {
     this.counters = counters;
     this.listener = listener;
     memory = new Memory(settings.memory);
+    mismatches = new MismatchDetector(listener);
+    gate = new Gate(settings.key, mismatches);
     flows =
         new FlowTable(
             new ReceiverContext(
@@ -38,24 +40,33 @@ public final class Receiver {
   /**
    * Takes a datagram. The array may be overwritten, and is not kept.
    *
-   * @return null if the packet was sound, or else the counter under which it was dropped
+   * @return null if the packet reached its flow, or else the counter under which it was dropped
    */
   public @Nullable Counter handlePacket(
       byte[] packet, int length, InetSocketAddress source, long now) {
     counters.increment(Counter.PACKETS_RECEIVED);
     counters.add(Counter.BYTES_RECEIVED, length);
-    int end = length - Checksum.SIZE;
-    Counter fault = checksum.matches(packet, length) ? check(packet, end) : Counter.PACKETS_CORRUPT;
+    Counter fault = gate.admit(packet, length, source);
+    if (fault == null) {
+      fault = route(gate.header, source, now);
+    }
     if (fault != null) {
       counters.increment(fault);
-      return fault;
     }
+    return fault;
+  }
+
+  private @Nullable Counter route(Header header, InetSocketAddress source, long now) {
+    if (flows.mayBeForgotten(header)) {
+      mismatches.refused(header.flow, Mismatch.TOO_OLD, source);
+      return Counter.PACKETS_STALE;
+    }
+    mismatches.accepted(header.flow);
     InboundFlow flow = flows.flowFor(header, source, now);
     if (flow == null) {
-      counters.increment(Counter.PACKETS_LATE);
-      return null;
+      return Counter.PACKETS_LATE;
     }
-    flow.handlePacket(header, packet, end, source, now);
+    flow.handlePacket(header, gate.packet, gate.end, source, now);
     enforceLimit(now);
     return null;
   }
@@ -65,16 +76,6 @@ public final class Receiver {
       counters.increment(Counter.MEMORY_SHORTAGES);
       flows.relieve(now);
     }
-  }
-
-  private @Nullable Counter check(byte[] packet, int end) {
-    Counter fault = header.read(packet, end);
-    if (fault != null || header.parity) {
-      return fault;
-    }
-    int at = header.size();
-    int declared = Symbol.declaredLength(packet, at, header.flow, header.block, header.tag);
-    return declared == end - at ? null : Counter.PACKETS_MALFORMED;
   }
 
   public void handleTimeout(long now) {

@@ -3,8 +3,10 @@ package io.anyorder.protocol.internal;
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.SharedKey;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How a receiver waits and delivers. Each setter checks its value. Not to be changed once in use.
@@ -15,6 +17,7 @@ public final class ReceiverSettings {
   Delivery delivery = Delivery.ORDERED;
   long waitNanos = TimeUnit.SECONDS.toNanos(2);
   long memory = defaultMemory();
+  @Nullable SharedKey key;
 
   /** 256 MiB, or half of a heap that is too small for that. */
   public static long defaultMemory() {
@@ -26,6 +29,7 @@ public final class ReceiverSettings {
     copy.delivery = delivery;
     copy.waitNanos = waitNanos;
     copy.memory = memory;
+    copy.key = key;
     return copy;
   }
 
@@ -48,6 +52,15 @@ public final class ReceiverSettings {
     }
     memory = bytes;
     return this;
+  }
+
+  public ReceiverSettings key(@Nullable SharedKey value) {
+    key = value;
+    return this;
+  }
+
+  public @Nullable SharedKey key() {
+    return key;
   }
 
   /** How long a flow, or a block that nothing has proved, may go without a packet. */

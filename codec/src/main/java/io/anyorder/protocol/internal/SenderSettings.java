@@ -1,7 +1,12 @@
 package io.anyorder.protocol.internal;
 
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.protocol.CipherSuite;
+import io.anyorder.protocol.SharedKey;
 import java.security.SecureRandom;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +32,9 @@ public final class SenderSettings {
   boolean endsIdleFlows = true;
   LongSupplier flowIds = () -> Entropy.SOURCE.nextLong();
   int firstBlock;
+  @Nullable SharedKey key;
+  CipherSuite cipher = CipherSuite.AES;
+  InstantSource wallClock = InstantSource.system();
 
   public SenderSettings copy() {
     SenderSettings copy = new SenderSettings();
@@ -39,6 +47,9 @@ public final class SenderSettings {
     copy.endsIdleFlows = endsIdleFlows;
     copy.flowIds = flowIds;
     copy.firstBlock = firstBlock;
+    copy.key = key;
+    copy.cipher = cipher;
+    copy.wallClock = wallClock;
     return copy;
   }
 
@@ -108,9 +119,26 @@ public final class SenderSettings {
     return this;
   }
 
+  public SenderSettings key(@Nullable SharedKey value) {
+    key = value;
+    return this;
+  }
+
+  public SenderSettings cipher(CipherSuite value) {
+    cipher = requireNonNull(value, "cipher");
+    return this;
+  }
+
+  /** The source of key epochs, and the only use of the time of day. */
+  public SenderSettings wallClock(InstantSource value) {
+    wallClock = value;
+    return this;
+  }
+
   /** The most coded bytes in a packet. It is even, as a field of 16 bits needs. */
   int symbolSize() {
-    return (mtu - IP_OVERHEAD - Header.PARITY_SIZE - Checksum.SIZE) & ~1;
+    int trailer = key == null ? Checksum.SIZE : KeyedSealer.TRAILER_SIZE;
+    return (mtu - IP_OVERHEAD - Header.PARITY_SIZE - trailer) & ~1;
   }
 
   /** Refuses what is possible setting by setting, but not together. */

@@ -123,8 +123,8 @@ final class Sequencer {
     return gapEnd() - (passed != NONE ? gapStart() : Math.max(0, gapStart()));
   }
 
-  /** Moves past the first block ahead, and past any gap before it. */
-  void advance(long now) {
+  /** Moves past the first block ahead, and past any gap before it, and returns it. */
+  VerifiedBlock advance(long now) {
     passed = gapEnd();
     VerifiedBlock block = ahead.pollFirstEntry().getValue();
     block.unpackInto(reassembler);
@@ -134,5 +134,6 @@ final class Sequencer {
     messageBytes = block.seal.messageBytes();
     ended |= block.endsFlow;
     ledger.closeLater(passed, now + context.settings().waitNanos);
+    return block;
   }
 }

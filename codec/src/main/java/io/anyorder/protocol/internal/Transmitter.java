@@ -1,11 +1,15 @@
 package io.anyorder.protocol.internal;
 
+import static java.util.Objects.requireNonNull;
+
 import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.fec.internal.ReedSolomon;
 import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.SharedKey;
 import java.net.Inet4Address;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
+import org.jspecify.annotations.Nullable;
 
 /** What the flows of one sender share: the code, spare arrays, and the way out past the pacer. */
 final class Transmitter {
@@ -16,16 +20,25 @@ final class Transmitter {
   final Counters counters;
   final Pacer pacer;
 
+  private final SenderSettings settings;
   private final Checksum checksum = new Checksum();
+  private final @Nullable Aead aead;
   private final ArrayDeque<byte[]> spareShards = new ArrayDeque<>();
   private final int shardSize;
   private final byte[] packet;
 
   Transmitter(SenderSettings settings, Counters counters) {
+    this.settings = settings;
     this.counters = counters;
+    aead = settings.key == null ? null : Aead.of(settings.cipher);
     pacer = new Pacer(settings.bitsPerSecond);
     shardSize = BlockCode.padded(settings.symbolSize());
     packet = new byte[settings.mtu];
+  }
+
+  Sealer sealerFor(long flow) {
+    SharedKey key = settings.key;
+    return key == null ? checksum : new KeyedSealer(key, settings, requireNonNull(aead), flow);
   }
 
   /** An array for one symbol, with stale contents. */
@@ -41,10 +54,15 @@ final class Transmitter {
   }
 
   /** Sends a symbol under {@link #header}. */
-  void send(Route route, InetSocketAddress recipient, byte[] symbol, int length, long now) {
+  void send(
+      Route route,
+      InetSocketAddress recipient,
+      Sealer sealer,
+      byte[] symbol,
+      int length,
+      long now) {
     header.write(packet);
-    System.arraycopy(symbol, 0, packet, header.size(), length);
-    int size = checksum.append(packet, header.size() + length);
+    int size = sealer.seal(packet, header.size(), symbol, length);
     boolean ipv4 = recipient.getAddress() instanceof Inet4Address;
     pacer.spend(size + (ipv4 ? IPV4_OVERHEAD : SenderSettings.IP_OVERHEAD), now);
     counters.increment(Counter.PACKETS_SENT);

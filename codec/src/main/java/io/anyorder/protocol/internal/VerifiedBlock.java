@@ -26,6 +26,7 @@ final class VerifiedBlock {
   final boolean corrected;
 
   long verifiedAt;
+  long epoch;
   private List<Symbol> symbols;
 
   VerifiedBlock(

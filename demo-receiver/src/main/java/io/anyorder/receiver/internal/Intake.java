@@ -2,13 +2,16 @@ package io.anyorder.receiver.internal;
 
 import io.anyorder.protocol.internal.Flow;
 import io.anyorder.protocol.internal.FlowListener;
+import io.anyorder.protocol.internal.Mismatch;
 import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.daemon.Text;
 import io.anyorder.transport.internal.daemon.Throttle;
+import io.anyorder.transport.internal.socket.Addresses;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.util.Map;
 import java.util.WeakHashMap;
 import java.util.concurrent.CountDownLatch;
@@ -20,6 +23,7 @@ final class Intake extends ChannelInboundHandlerAdapter implements FlowListener 
   private final Outcome outcome;
   private final boolean once;
   private final Throttle warnings;
+  private final Throttle mismatches;
 
   /** The bytes delivered of each running flow, and of those that it had before. */
   private final Map<Flow, long[]> delivered = new WeakHashMap<>();
@@ -34,6 +38,7 @@ final class Intake extends ChannelInboundHandlerAdapter implements FlowListener 
     this.output = output;
     this.outcome = outcome;
     this.once = once;
+    mismatches = new Throttle(notices::warn, 1);
     warnings = new Throttle(notices::warn, 3);
   }
 
@@ -89,6 +94,13 @@ final class Intake extends ChannelInboundHandlerAdapter implements FlowListener 
   @Override
   public void cutOff(Flow flow) {
     end(flow, stopping ? Sink.Ending.STOPPED : Sink.Ending.CUT_OFF);
+  }
+
+  @Override
+  public void mismatch(InetSocketAddress sender, Mismatch mismatch) {
+    String mend = mismatch == Mismatch.TOO_OLD ? "" : "; give both ends the same --key";
+    mismatches.warn(
+        () -> "ignoring " + Addresses.format(sender) + ": " + mismatch.description() + mend);
   }
 
   @Override

@@ -9,7 +9,12 @@ import java.util.List;
 /** Watches the counters for packets that are refused for a reason that the operator can mend. */
 final class PacketWarnings {
   private static final List<Counter> INVALID =
-      List.of(Counter.PACKETS_CORRUPT, Counter.PACKETS_MALFORMED, Counter.PACKETS_UNSUPPORTED);
+      List.of(
+          Counter.PACKETS_CORRUPT,
+          Counter.PACKETS_MALFORMED,
+          Counter.PACKETS_UNSUPPORTED,
+          Counter.PACKETS_UNAUTHENTICATED,
+          Counter.PACKETS_STALE);
 
   private final Counters counters;
   private final Throttle memory;

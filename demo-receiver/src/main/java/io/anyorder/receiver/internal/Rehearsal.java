@@ -1,6 +1,7 @@
 package io.anyorder.receiver.internal;
 
 import io.anyorder.netty.internal.MultisetDecoder;
+import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.Content;
 import io.anyorder.protocol.internal.Counters;
 import io.anyorder.protocol.internal.OutboundMessage;
@@ -24,6 +25,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs a lossy transfer through the receiving code, in memory, to get it loaded and compiled. A
@@ -48,8 +50,11 @@ final class Rehearsal {
 
   private Rehearsal() {}
 
-  static void run(ReceiverSettings settings) throws InterruptedException {
-    List<byte[]> packets = record();
+  static void run(ReceiverSettings real) throws InterruptedException {
+    // A key of its own, because its flow id is not random.
+    SharedKey key = real.key() == null ? null : SharedKey.of(new byte[32]);
+    ReceiverSettings settings = real.copy().key(key);
+    List<byte[]> packets = record(key);
     Outcome outcome = new Outcome(SILENCE);
     Output output =
         WriterThread.start(
@@ -74,10 +79,11 @@ final class Rehearsal {
     output.close();
   }
 
-  private static List<byte[]> record() {
+  private static List<byte[]> record(@Nullable SharedKey key) {
     List<byte[]> packets = new ArrayList<>();
     SenderSettings settings =
         new SenderSettings()
+            .key(key)
             .content(Content.FILES)
             .redundancy(Redundancy.fixed(100, 12))
             .rate(Long.MAX_VALUE)

@@ -1,0 +1,45 @@
+package io.anyorder.protocol.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.anyorder.protocol.SharedKey;
+import java.time.Instant;
+import java.util.Map;
+import java.util.TreeMap;
+import org.junit.jupiter.api.Test;
+
+class KeyedSealerTest {
+  @Test
+  void aKeyIsRolledBeforeTheCiphersLimit() {
+    Aead skipping =
+        new Aead() {
+          @Override
+          boolean run(
+              boolean encrypt,
+              PacketKey key,
+              byte[] header,
+              int size,
+              byte[] in,
+              int at,
+              int length,
+              byte[] out) {
+            return true;
+          }
+        };
+    SenderSettings settings = new SenderSettings().wallClock(() -> Instant.ofEpochSecond(1000));
+    KeyedSealer sealer = new KeyedSealer(SharedKey.generate(), settings, skipping, 1);
+    byte[] packet = new byte[64];
+    Map<Long, Integer> packetsByEpoch = new TreeMap<>();
+    int blockSize = 65_535;
+    for (int block = 0; block < 300; block++) {
+      sealer.beginBlock(0);
+      int length = 0;
+      for (int tag = 0; tag < blockSize; tag++) {
+        length = sealer.seal(packet, Header.DATA_SIZE, packet, 0);
+      }
+      packetsByEpoch.merge(KeyedOpener.epochOf(packet, length), blockSize, Integer::sum);
+    }
+    assertThat(packetsByEpoch).containsOnlyKeys(1000L, 1001L, 1002L);
+    assertThat(packetsByEpoch.values()).allMatch(packets -> packets <= 1 << 23);
+  }
+}
