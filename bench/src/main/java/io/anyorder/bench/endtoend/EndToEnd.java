@@ -1,0 +1,85 @@
+package io.anyorder.bench.endtoend;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The command behind {@code bench/run}. Its status is 1 after a miss, and 2 for a wrong call. */
+public final class EndToEnd {
+  private static final List<Run> RUNS =
+      List.of(new BigFile(), new SmallFiles(), new Flood(), new Tunnel());
+
+  record Call(Run run, Parameters parameters) {}
+
+  private EndToEnd() {}
+
+  public static void main(String[] args) throws IOException {
+    List<Call> calls;
+    try {
+      calls = parse(args);
+    } catch (IllegalArgumentException e) {
+      System.err.println("bench/run: " + e.getMessage());
+      System.exit(2);
+      return;
+    }
+    if (calls.isEmpty()) {
+      list();
+    }
+    boolean met = true;
+    for (Call call : calls) {
+      met &= perform(call);
+    }
+    System.exit(met ? 0 : 1);
+  }
+
+  static List<Call> parse(String... words) {
+    List<Call> calls = new ArrayList<>();
+    for (String word : words) {
+      int equals = word.indexOf('=');
+      if (equals < 0) {
+        Run run =
+            RUNS.stream()
+                .filter(candidate -> candidate.name().equals(word))
+                .findAny()
+                .orElseThrow(
+                    () ->
+                        new IllegalArgumentException(
+                            word + " is none of " + RUNS.stream().map(Run::name).toList()));
+        calls.add(new Call(run, new Parameters(run.defaults())));
+      } else if (calls.isEmpty()) {
+        throw new IllegalArgumentException(word + " must follow the name of a run");
+      } else {
+        Parameters parameters = calls.get(calls.size() - 1).parameters;
+        parameters.set(word.substring(0, equals), word.substring(equals + 1));
+      }
+    }
+    return calls;
+  }
+
+  private static void list() {
+    System.out.println("usage: bench/run NAME [KEY=VALUE]... [NAME [KEY=VALUE]...]...\n");
+    for (Run run : RUNS) {
+      System.out.printf("%-13s%s%n", run.name(), run.description());
+      System.out.printf("%-13s%s%n", "", new Parameters(run.defaults()));
+    }
+  }
+
+  private static boolean perform(Call call) throws IOException {
+    System.out.printf("%s %s%n", call.run.name(), call.parameters);
+    Figures figures = new Figures(System.out);
+    try (Rig rig = new Rig(Path.of(System.getProperty("anyorder.launcher", "bin/anyorder")))) {
+      try {
+        call.run.measure(call.parameters, rig, figures);
+      } catch (Exception e) {
+        figures.require("ran to its end", false);
+        System.err.println(e);
+      }
+      if (!figures.allMet()) {
+        System.err.print(rig.lastWords());
+      }
+    }
+    System.out.println();
+    return figures.allMet();
+  }
+}

@@ -1,0 +1,94 @@
+package io.anyorder.bench.endtoend;
+
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.FutureTask;
+
+/** Shows that packets of endless new flows neither fill a receiver nor shut real senders out. */
+final class Flood implements Run {
+  private static final int MEMORY_MIB = 32;
+  private static final String SMALL_JVM =
+      "-Xmx64m -XX:MaxDirectMemorySize=32m -XX:+ExitOnOutOfMemoryError";
+  private static final Duration LIMIT = Duration.ofMinutes(5);
+
+  /** What a sender at 50 Mbit/s gets through in a second, with the default parity. */
+  private static final long BYTES_A_SECOND = 4_500_000;
+
+  @Override
+  public String name() {
+    return "flood";
+  }
+
+  @Override
+  public String description() {
+    return "valid packets, each of a new flow, against --memory 32MiB; a file beside and one after";
+  }
+
+  @Override
+  public Map<String, String> defaults() {
+    return Map.of("packets", "1000000", "per-second", "20000");
+  }
+
+  @Override
+  public void measure(Parameters parameters, Rig rig, Figures figures) throws Exception {
+    int wanted = parameters.number("packets");
+    int perSecond = parameters.number("per-second");
+    int packets = wanted + wanted / 10; // Those that the kernel drops prove nothing.
+    long millis = 1000L * packets / perSecond;
+    Path beside = Contents.random(rig.path("beside"), BYTES_A_SECOND * millis / 1000 * 3 / 4);
+    Path after = Contents.random(rig.path("after"), 16 << 20);
+    Path inbox = rig.path("inbox");
+    List<String> options = List.of("--memory", MEMORY_MIB + "MiB", "--out", inbox.toString());
+    Daemon receiver = rig.startWith(SMALL_JVM, "receive", "--listen", Rig.ANY_PORT, options);
+    InetSocketAddress target = receiver.socketAddress();
+    // Loss makes the real flow keep its blocks waiting, where the flood could evict them.
+    String lossy = rig.proxy(receiver.address(), List.of("--loss", "2%")).address();
+    double idleHeap = LiveHeap.mib(receiver, rig);
+
+    FutureTask<Boolean> flood =
+        new FutureTask<>(
+            () -> {
+              new StrayPackets().send(target, packets, perSecond);
+              return true;
+            });
+    new Thread(flood, "flood").start();
+    Daemon first;
+    double floodedHeap;
+    try {
+      Thread.sleep(millis / 10); // The real flow must get into a memory that is already full.
+      first = rig.start("send", "--to", lossy, "--rate", "50M", beside);
+      figures.equal("status of the sender beside the flood", first.await(LIMIT), 0);
+      floodedHeap = LiveHeap.mib(receiver, rig);
+      figures.require("the flood outlasted it and the heap reading", !flood.isDone());
+      flood.get();
+    } finally {
+      flood.cancel(true);
+    }
+    Daemon second = rig.start("send", "--to", lossy, after);
+    figures.equal("status of the sender after the flood", second.await(LIMIT), 0);
+    Thread.sleep(500); // The last packets are still in the proxy.
+    figures.equal("receiver's status", receiver.stop(), 0);
+
+    figures.require(
+        "file beside is exact", Contents.haveSameSha256(beside, inbox.resolve("beside")));
+    figures.require("file after is exact", Contents.haveSameSha256(after, inbox.resolve("after")));
+    double real = first.counter("packets_sent") + second.counter("packets_sent");
+    figures.note("flood packets sent", packets, "");
+    figures.atLeast("flood packets taken in, at least", takenIn(receiver) - real, wanted, "");
+    figures.note("times that the memory was full", receiver.counter("memory_shortages"), "");
+    figures.atMost("live heap in the flood, above idle", floodedHeap - idleHeap, MEMORY_MIB, "MiB");
+    figures.note("receiver's peak RSS", receiver.peakRssMib(), "MiB");
+  }
+
+  /** The packets that got past every check of their form. */
+  private static double takenIn(Daemon receiver) throws IOException {
+    return receiver.counter("packets_received")
+        - receiver.counter("packets_corrupt")
+        - receiver.counter("packets_malformed")
+        - receiver.counter("packets_unsupported");
+  }
+}
