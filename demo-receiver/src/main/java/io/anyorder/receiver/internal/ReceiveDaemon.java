@@ -60,6 +60,9 @@ public final class ReceiveDaemon {
       decoder = new MultisetDecoder(settings, counters, ctx -> listener);
       endpoint = UdpEndpoint.builder().group(loop).bind(options.listen(), decoder, intake);
       Rehearsal.run(settings);
+      if (tunnel) {
+        SocketWarmUp.run(loop);
+      }
     } catch (IOException | RuntimeException e) {
       if (opened != null) {
         opened.close();

@@ -46,6 +46,9 @@ public final class SendDaemon {
    * @return whether everything was sent
    */
   public boolean run(CompletableFuture<?> stop) throws IOException, InterruptedException {
+    if (source.content() == Content.DATAGRAMS) {
+      WarmUp.run(settings);
+    }
     InetSocketAddress recipient = destination.address();
     Outbox outbox = new Outbox(recipient, stop, notices);
     // Writes on their way to the event loop count against these marks.

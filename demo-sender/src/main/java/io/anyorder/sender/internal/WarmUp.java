@@ -1,0 +1,56 @@
+package io.anyorder.sender.internal;
+
+import io.anyorder.netty.internal.MultisetEncoder;
+import io.anyorder.protocol.internal.Counters;
+import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.transport.UdpEndpoint;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Sends a few blocks from a loopback socket to itself, to get the code for coding, writing and
+ * reading loaded and compiled. Otherwise the first datagrams of a tunnel would wait for that.
+ */
+final class WarmUp extends SimpleChannelInboundHandler<DatagramPacket> {
+  private static final int DATAGRAM_SIZE = 1000;
+  private static final int PER_ROUND = 40;
+  private static final int ROUNDS = 100;
+  private static final long TIME_LIMIT_NANOS = TimeUnit.MILLISECONDS.toNanos(400);
+
+  private WarmUp() {}
+
+  @SuppressWarnings("FutureReturnValueIgnored")
+  static void run(SenderSettings real) throws InterruptedException {
+    SenderSettings settings = real.copy().rate(Long.MAX_VALUE).latency(Duration.ofMillis(1));
+    InetSocketAddress loopback = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+    MultisetEncoder encoder = new MultisetEncoder(settings, new Counters());
+    try (UdpEndpoint endpoint = UdpEndpoint.builder().bind(loopback, encoder, new WarmUp())) {
+      Channel channel = endpoint.channel();
+      long start = System.nanoTime();
+      for (int round = 0; round < ROUNDS && System.nanoTime() - start < TIME_LIMIT_NANOS; round++) {
+        for (int i = 1; i < PER_ROUND; i++) {
+          channel.writeAndFlush(datagram(endpoint));
+        }
+        channel.writeAndFlush(datagram(endpoint)).await(1, TimeUnit.SECONDS);
+      }
+    } catch (IOException noLoopback) {
+      // The tunnel only starts more slowly.
+    }
+  }
+
+  private static DatagramPacket datagram(UdpEndpoint endpoint) {
+    ByteBuf payload = endpoint.channel().alloc().buffer(DATAGRAM_SIZE).writeZero(DATAGRAM_SIZE);
+    return new DatagramPacket(payload, endpoint.localAddress());
+  }
+
+  @Override
+  protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket packet) {}
+}
