@@ -25,6 +25,10 @@ public final class StreamSource implements Source {
       outbox.send(Unpooled.wrappedBuffer(chunk));
       outbox.flush();
     }
+    // An idle input may be a log that has no end, but one with bytes waiting is plainly cut short.
+    if (outbox.isStopping() && in.available() > 0) {
+      throw new IOException("stopped with input still unread, so the stream is incomplete");
+    }
     return true;
   }
 }

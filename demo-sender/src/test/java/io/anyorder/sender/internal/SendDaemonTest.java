@@ -1,11 +1,14 @@
 package io.anyorder.sender.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.anyorder.protocol.internal.SenderSettings;
 import io.anyorder.transport.internal.daemon.Destination;
 import io.anyorder.transport.internal.daemon.Notices;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -57,6 +60,31 @@ class SendDaemonTest {
       pipe.close();
       assertThat(nextFlowId(second)).isEqualTo(flow);
       assertThat(run.get()).isTrue();
+    }
+  }
+
+  @Test
+  void aStopEndsAnIdleStreamButNotOneWithInputWaiting() throws Exception {
+    assertThat(sendStopped(new ByteArrayInputStream(new byte[0]))).isTrue();
+    assertThatThrownBy(() -> sendStopped(new ByteArrayInputStream(new byte[4 << 20])))
+        .hasMessageContaining("the stream is incomplete");
+  }
+
+  private static boolean sendStopped(InputStream in) throws Exception {
+    Notices silence =
+        new Notices() {
+          @Override
+          public void say(String line) {}
+
+          @Override
+          public void warn(String line) {}
+        };
+    try (var socket = new DatagramSocket(new InetSocketAddress("127.0.0.1", 0));
+        var destination =
+            new Destination(
+                InetSocketAddress.createUnresolved("127.0.0.1", socket.getLocalPort()), silence)) {
+      return new SendDaemon(new SenderSettings(), destination, new StreamSource(in), silence)
+          .run(CompletableFuture.completedFuture(null));
     }
   }
 
