@@ -3,15 +3,11 @@ package io.anyorder.receiver.internal;
 import io.anyorder.transport.internal.files.Entry;
 import io.anyorder.transport.internal.files.FileName;
 import io.netty.buffer.ByteBuf;
-import java.io.BufferedOutputStream;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
-import java.nio.file.LinkOption;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.HashSet;
 import java.util.Locale;
 import java.util.Set;
@@ -24,7 +20,7 @@ final class FolderStore implements Store {
   private final Outcome outcome;
   private final Staging staging;
   private final Committer committer;
-  private final Set<OutputStream> logs = new HashSet<>();
+  private final Set<MessageLog> logs = new HashSet<>();
 
   FolderStore(Path folder, boolean overwrite, Outcome outcome) throws IOException {
     if (!Files.isDirectory(folder)) {
@@ -57,7 +53,7 @@ final class FolderStore implements Store {
   @Override
   public void idle() throws IOException {
     try {
-      for (OutputStream log : logs) {
+      for (MessageLog log : logs) {
         log.flush();
       }
       staging.removeIfEmpty();
@@ -69,31 +65,30 @@ final class FolderStore implements Store {
   @Override
   public void close() throws IOException, InterruptedException {
     committer.close();
-    staging.close();
-    for (OutputStream log : logs) {
+    // Parts are left only if a failure ended the run before their flows.
+    outcome.filesLost.addAndGet(staging.close());
+    for (MessageLog log : logs) {
       log.close();
     }
   }
 
   /** Each message is whole by itself, so the file can be read while it grows. */
   private final class Log implements MessageSink.Target {
-    private final OutputStream out;
+    private final MessageLog log;
 
     Log(Path path) throws IOException {
-      out =
-          new BufferedOutputStream(
-              Files.newOutputStream(
-                  path,
-                  StandardOpenOption.CREATE,
-                  StandardOpenOption.APPEND,
-                  LinkOption.NOFOLLOW_LINKS));
-      logs.add(out);
+      try {
+        log = MessageLog.open(path);
+      } catch (IOException e) {
+        throw staging.cannotWrite(e);
+      }
+      logs.add(log);
     }
 
     @Override
     public void write(ByteBuf message) throws IOException {
       try {
-        message.readBytes(out, message.readableBytes());
+        log.append(message.nioBuffer());
       } catch (IOException e) {
         throw staging.cannotWrite(e);
       }
@@ -101,8 +96,12 @@ final class FolderStore implements Store {
 
     @Override
     public void close() throws IOException {
-      logs.remove(out);
-      out.close();
+      logs.remove(log);
+      try {
+        log.close();
+      } catch (IOException e) {
+        throw staging.cannotWrite(e);
+      }
     }
   }
 

@@ -24,6 +24,7 @@ public final class Outcome {
   private final Throttle arrivals;
   private final Throttle renames;
   private final Throttle losses;
+  private final Throttle stalls;
   private final CompletableFuture<IOException> failure = new CompletableFuture<>();
   private volatile boolean lostData;
 
@@ -31,6 +32,7 @@ public final class Outcome {
     arrivals = new Throttle(notices::say, 20);
     renames = new Throttle(notices::warn, 20);
     losses = new Throttle(notices::warn, 100);
+    stalls = new Throttle(notices::warn, 1);
   }
 
   /** Counters beyond the codec's, by snake_case name. */
@@ -50,6 +52,13 @@ public final class Outcome {
 
   void fileRenamed(Entry entry, String name) {
     renames.warn(() -> "the name " + entry.name() + " is taken, so the new file is " + name);
+  }
+
+  void outputStalled() {
+    stalls.warn(
+        () ->
+            "the output is too slow, and packets may be dropped while it catches up;"
+                + " raise --memory, or lower the sender's --rate");
   }
 
   /** Something was lost, and the daemon goes on. */

@@ -62,11 +62,14 @@ final class Staging {
     }
   }
 
-  synchronized void close() throws IOException {
+  /** Returns how many unfinished files it had to discard. */
+  synchronized int close() throws IOException {
+    int unfinished = parts.size();
     for (Part part : List.copyOf(parts)) {
       part.discard();
     }
     removeIfEmpty();
+    return unfinished;
   }
 
   IOException cannotWrite(IOException cause) {

@@ -13,6 +13,7 @@ import java.util.Objects;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,6 +26,9 @@ final class WriterThread implements Output {
 
   private static final int STEP_FOOTPRINT = 128;
   private static final int BATCH_BYTES = 256 << 10;
+
+  /** About what a socket buffer holds at the default rate. */
+  private static final long STALL_MILLIS = 200;
 
   private interface Action {
     void run() throws IOException;
@@ -97,7 +101,7 @@ final class WriterThread implements Output {
   public void flush() {
     if (!steps.isEmpty()) {
       int permits = (int) Math.min(stepBytes, queueBytes);
-      room.acquireUninterruptibly(permits);
+      awaitRoom(permits);
       queue.add(new Batch(steps, permits));
       steps = new ArrayList<>();
       stepBytes = 0;
@@ -115,6 +119,19 @@ final class WriterThread implements Output {
     } catch (IOException e) {
       outcome.fail(e);
     }
+  }
+
+  /** The loss that follows a long wait would look like the link's, so the cause is named here. */
+  private void awaitRoom(int permits) {
+    try {
+      if (room.tryAcquire(permits, STALL_MILLIS, TimeUnit.MILLISECONDS)) {
+        return;
+      }
+      outcome.outputStalled();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    room.acquireUninterruptibly(permits);
   }
 
   private void add(@Nullable ByteBuf body, Action action) {

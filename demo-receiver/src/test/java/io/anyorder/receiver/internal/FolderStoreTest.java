@@ -112,6 +112,18 @@ class FolderStoreTest implements Notices {
     assertThat(folder.resolve("in")).isEmptyDirectory();
   }
 
+  @Test
+  void aFileThatAFailureInterruptedCountsAsLost() throws Exception {
+    ByteBuf piece = Unpooled.buffer();
+    FileFormat.writePieceHeader(piece, 0, FileName.of("big"), 6, 0);
+    FolderStore store = new FolderStore(folder, false, outcome);
+    store.open(ORIGIN).message(piece.writeMedium(1), true);
+    piece.release();
+    store.close();
+    assertThat(outcome.counters()).containsEntry("files_lost", 1L);
+    assertThat(folder).isEmptyDirectory();
+  }
+
   private boolean receive(boolean overwrite, ByteBuf... messages) throws Exception {
     FolderStore store = new FolderStore(folder.resolve("in"), overwrite, outcome);
     Sink sink = store.open(ORIGIN);
