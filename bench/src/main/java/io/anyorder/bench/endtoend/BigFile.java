@@ -24,7 +24,7 @@ final class BigFile implements Run {
 
   @Override
   public Map<String, String> defaults() {
-    return Map.of("size", "2GiB", "sparse", "no", "rate", "800M");
+    return Map.of("size", "2GiB", "sparse", "no", "rate", "400M");
   }
 
   @Override
