@@ -1,5 +1,8 @@
 package io.anyorder.multiset;
 
+import io.anyorder.multiset.internal.Bounds;
+import io.anyorder.multiset.internal.Specs;
+import io.anyorder.multiset.internal.Symbols;
 import java.math.BigInteger;
 import java.util.Optional;
 
@@ -8,6 +11,17 @@ import java.util.Optional;
  * multiset of symbols as its codeword. Implementations are immutable and thread-safe.
  */
 public interface MultisetCode {
+  /**
+   * The code that a SPEC names, such as {@code check:q=256,l=64,h=2}, {@code golay} or {@code
+   * book:FILE}. Case and spaces do not matter, except within the name of a file.
+   *
+   * @throws IllegalArgumentException if there is no such code; the message names the limit
+   * @throws java.io.UncheckedIOException if a codebook cannot be read
+   */
+  static MultisetCode parse(String spec) {
+    return Specs.parse(spec);
+  }
+
   /** The same text for the same code, however it was asked for, and for no other code. */
   String spec();
 
@@ -27,6 +41,47 @@ public interface MultisetCode {
 
   /** Decoding is right whenever insertions + deletions + 2 x substitutions is at most this. */
   int corrects();
+
+  /** A proven lower bound on the distance between two codewords. */
+  default int distance() {
+    return 2 * corrects() + 1;
+  }
+
+  /** The paper's type [n, k, d; l]. */
+  default CodeType type() {
+    double n = Bounds.log2(BigInteger.valueOf(alphabetSize()));
+    return new CodeType(n, Bounds.log2(size()), distance(), maxCardinality());
+  }
+
+  /** The paper's rate, k / (n l). */
+  default double rate() {
+    return type().rate();
+  }
+
+  /**
+   * No code with this alphabet, {@link #maxCardinality} and {@link #corrects} is larger than this.
+   * A code whose codewords all have one cardinality may count only its like.
+   */
+  default BigInteger sizeBound() {
+    // Padding each codeword with a new symbol equalises cardinalities and shortens no distance.
+    return Bounds.constantCardinality(
+        BigInteger.valueOf(alphabetSize()).add(BigInteger.ONE), maxCardinality(), corrects());
+  }
+
+  /** A symbol as text: a decimal number, or {@code tag:symbol} with tags from 1. */
+  default String formatSymbol(long symbol) {
+    return Long.toString(symbol);
+  }
+
+  /**
+   * The reverse of {@link #formatSymbol}. Well-formed text outside the alphabet, however large,
+   * gives a symbol outside the alphabet, which {@link #decode} takes as an insertion.
+   *
+   * @throws IllegalArgumentException if the text is not well formed
+   */
+  default long parseSymbol(String text) {
+    return Symbols.parse(text, alphabetSize());
+  }
 
   /**
    * The codeword of a message.

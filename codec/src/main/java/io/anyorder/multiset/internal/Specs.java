@@ -1,0 +1,91 @@
+package io.anyorder.multiset.internal;
+
+import java.util.Locale;
+import io.anyorder.multiset.MultisetCode;
+import java.nio.file.Path;
+
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Builds the code that a SPEC names. */
+public final class Specs {
+  private static final String NAMES = "plain, hamming, golay, bch, tagged, runs, sidon, check, book";
+  private static final Pattern BOOK_WITH_ALPHABET =
+      Pattern.compile("(.*),\\s*q\\s*=\\s*([+-]?[0-9]+)", Pattern.CASE_INSENSITIVE);
+
+  private Specs() {}
+
+  /** See {@link MultisetCode#parse}. */
+  public static MultisetCode parse(String spec) {
+    String[] parts = spec.split(":", 2);
+    String name = parts[0].strip().toLowerCase(Locale.ROOT);
+    String list = parts.length > 1 ? parts[1].strip() : "";
+    return switch (name) {
+      case "plain" -> plain(new SpecParameters(name, list, "q", "l", "sets"));
+      case "hamming" -> hamming(new SpecParameters(name, list, "w"));
+      case "golay" -> golay(new SpecParameters(name, list, "w"));
+      case "bch" -> bch(new SpecParameters(name, list, "n", "h", "w"));
+      case "tagged" -> tagged(new SpecParameters(name, list, "q", "l", "h"));
+      case "runs" -> runs(new SpecParameters(name, list, "q", "l", "h"));
+      case "sidon" -> sidon(new SpecParameters(name, list, "q", "l", "h"));
+      case "check" -> check(new SpecParameters(name, list, "q", "l", "h"));
+      case "book" -> book(list);
+      default ->
+          throw new IllegalArgumentException(
+              "no code is called " + Symbols.quote(name) + "; the codes are " + NAMES);
+    };
+  }
+
+  /** A parameter, once it is known to be in its range. */
+  static int within(String code, String name, long value, int least, int most) {
+    if (value < least || value > most) {
+      throw new IllegalArgumentException(
+          code + ": " + name + " is from " + least + " to " + most + ", not " + value);
+    }
+    return (int) value;
+  }
+
+  private static MultisetCode plain(SpecParameters p) {
+    return new PlainCode(p.number("q"), p.count("l"), p.flag("sets"));
+  }
+
+  private static MultisetCode hamming(SpecParameters p) {
+    return p.has("w") ? BinaryCodes.hamming(p.count("w")) : BinaryCodes.hamming();
+  }
+
+  private static MultisetCode golay(SpecParameters p) {
+    return p.has("w") ? BinaryCodes.golay(p.count("w")) : BinaryCodes.golay();
+  }
+
+  private static MultisetCode bch(SpecParameters p) {
+    int n = p.count("n");
+    int h = p.count("h");
+    return p.has("w") ? BinaryCodes.bch(n, h, p.count("w")) : BinaryCodes.bch(n, h);
+  }
+
+  private static MultisetCode tagged(SpecParameters p) {
+    return new TaggedCode(new ReedSolomonCode(p.number("q"), p.count("l"), p.count("h")));
+  }
+
+  private static MultisetCode runs(SpecParameters p) {
+    return RunTaggedCode.of(p.number("q"), p.count("l"), p.has("h") ? p.count("h") : 1);
+  }
+
+  private static MultisetCode sidon(SpecParameters p) {
+    return new SidonCode(p.number("q"), p.count("l"), p.count("h"));
+  }
+
+  private static MultisetCode check(SpecParameters p) {
+    return new CheckCode(p.number("q"), p.count("l"), p.count("h"));
+  }
+
+  private static MultisetCode book(String text) {
+    Matcher declared = BOOK_WITH_ALPHABET.matcher(text);
+    boolean hasAlphabet = declared.matches();
+    String file = hasAlphabet ? declared.group(1).strip() : text;
+    if (file.isEmpty()) {
+      throw new IllegalArgumentException("book: the file is missing; write book:FILE");
+    }
+    return BookReader.read(Path.of(file), hasAlphabet ? BookReader.alphabetSize(declared.group(2)) : 0);
+  }
+}

@@ -1,0 +1,68 @@
+package io.anyorder.multiset.internal;
+
+import java.math.BigInteger;
+import java.util.stream.LongStream;
+import io.anyorder.multiset.Multiset;
+import io.anyorder.multiset.MultisetCode;
+
+/** What the paper's two constructions share: an inner code, and symbols that carry a tag. */
+abstract class TaggingCode implements MultisetCode {
+  final SequenceCode inner;
+  private final String name;
+
+  TaggingCode(String name, SequenceCode inner) {
+    this.name = name;
+    this.inner = inner;
+  }
+
+  @Override
+  public final String spec() {
+    return name + ":q=" + inner.q() + ",l=" + inner.length() + ",h=" + inner.corrects();
+  }
+
+  @Override
+  public final long alphabetSize() {
+    return (long) inner.q() * inner.length();
+  }
+
+  @Override
+  public final int maxCardinality() {
+    return inner.length();
+  }
+
+  @Override
+  public final BigInteger size() {
+    return inner.size();
+  }
+
+  @Override
+  public final int corrects() {
+    return inner.corrects();
+  }
+
+  /** Twice the Hamming distance of the inner code for position tags, its Levenshtein for runs. */
+  @Override
+  public final int distance() {
+    return 2 * corrects() + 2;
+  }
+
+  @Override
+  public final BigInteger sizeBound() {
+    return Bounds.constantCardinality(alphabetSize(), maxCardinality(), corrects());
+  }
+
+  @Override
+  public final String formatSymbol(long symbol) {
+    return Symbols.formatTagged(symbol, inner.q());
+  }
+
+  @Override
+  public final long parseSymbol(String text) {
+    return Symbols.parseTagged(text, inner.q(), inner.length());
+  }
+
+  /** The received symbols that are in the alphabet, in the order of their tags. */
+  final LongStream inAlphabet(Multiset received) {
+    return LongStream.of(received.toArray()).filter(s -> s >= 0 && s < alphabetSize());
+  }
+}
