@@ -41,7 +41,8 @@ public final class Main implements Callable<Integer> {
           SendCommand.class,
           ReceiveCommand.class,
           ProxyCommand.class,
-          KeygenCommand.class);
+          KeygenCommand.class,
+          CodeCommand.class);
 
   private final StopSignal stopSignal;
   private final Streams streams;

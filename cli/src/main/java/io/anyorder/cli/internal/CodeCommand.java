@@ -1,0 +1,136 @@
+package io.anyorder.cli.internal;
+
+import java.math.BigInteger;
+import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import java.util.function.Function;
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.LongStream;
+import io.anyorder.multiset.Multiset;
+import io.anyorder.multiset.MultisetCode;
+import picocli.CommandLine.Option;
+import java.util.Optional;
+import io.anyorder.bench.endtoend.Parameters;
+import picocli.CommandLine.ParentCommand;
+import picocli.CommandLine.Spec;
+import io.anyorder.multiset.internal.Symbols;
+import io.anyorder.multiset.internal.TextLines;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import java.io.UncheckedIOException;
+
+/** Describes a multiset code, or runs it over lines of text. */
+@Command(
+    name = "code",
+    description = "Describe a multiset code, or encode and decode with it.",
+    footer = {
+      "",
+      "SPEC is one of these, with q symbols, l of them in a codeword, and h corrected:",
+      "  plain:q=256,l=64[,sets=true]    tagged:q=256,l=16,h=4    sidon:q=8,l=20,h=2",
+      "  hamming[:w=4], golay[:w=8]      runs:q=4,l=16[,h=2]      check:q=256,l=64,h=2",
+      "  bch:n=31,h=3[,w=8]              book:FILE[,q=8]",
+      "",
+      "Exit status: 0 success, 1 a line was refused or I/O failed, 2 a wrong call."
+    })
+final class CodeCommand implements Callable<Integer> {
+  private static final String REFUSAL = "?";
+
+  @ParentCommand private Main main;
+  @Spec private CommandSpec spec;
+
+  @Parameters(
+      index = "0",
+      paramLabel = "info|encode|decode",
+      description = {
+        "info prints the type, rate, size and a bound.",
+        "encode turns each decimal line into a codeword.",
+        "decode turns each line of symbols into its message, or ?."
+      })
+  private String action;
+
+  @Parameters(index = "1", paramLabel = "SPEC", description = "The code.")
+  private String codeSpec;
+
+  @Option(names = "--json", description = "Print info as one JSON object.")
+  private boolean json;
+
+  private int refused;
+
+  @Override
+  public Integer call() throws IOException {
+    String verb = action.toLowerCase(Locale.ROOT);
+    if (!List.of("info", "encode", "decode").contains(verb)) {
+      throw Failure.wrongCall("the action is info, encode or decode, not " + Symbols.quote(action));
+    }
+    MultisetCode code = parseCode();
+    switch (verb) {
+      case "info" -> print(json ? CodeInfo.json(code) : CodeInfo.text(code));
+      case "encode" -> eachLine(line -> encode(code, line));
+      default -> eachLine(line -> Optional.of(decode(code, line)));
+    }
+    if (refused > 0) {
+      throw Failure.failed(
+          "could not decode " + refused + (refused == 1 ? " line" : " lines")
+              + "; this code corrects " + code.corrects());
+    }
+    return 0;
+  }
+
+  private MultisetCode parseCode() {
+    try {
+      return MultisetCode.parse(codeSpec);
+    } catch (UncheckedIOException e) {
+      throw Failure.failed(String.valueOf(e.getMessage()));
+    }
+  }
+
+  /** A read of standard input cannot be interrupted, so a signal must not wait for it. */
+  private void eachLine(Function<String, Optional<String>> answer) throws IOException {
+    var lines = new TextLines(main.streams().in());
+    try {
+      for (String line = lines.next(); line != null; line = lines.next()) {
+        Optional<String> text = answer.apply(line);
+        if (text.isPresent()) {
+          print(text.get());
+        }
+      }
+    } catch (IllegalArgumentException e) {
+      throw Failure.wrongCall("line " + lines.number() + ": " + e.getMessage());
+    }
+  }
+
+  /** A blank line gives nothing: an empty line of output would be the empty codeword. */
+  private static Optional<String> encode(MultisetCode code, String line) {
+    if (line.isEmpty()) {
+      return Optional.empty();
+    }
+    if (!line.matches("\\+?[0-9]+")) {
+      throw new IllegalArgumentException(
+          Symbols.quote(line) + " is not a message; write one decimal number, 0 or more");
+    }
+    // Parsing takes quadratic time, so a number that is too long is refused by its length.
+    String digits = line.replaceFirst("^\\+?0*(?=.)", "");
+    if (digits.length() > code.bits() / 3 + 1 || new BigInteger(digits).compareTo(code.size()) >= 0) {
+      throw new IllegalArgumentException(
+          Symbols.quote(line) + " is too large; a message is below " + CodeInfo.brief(code.size()));
+    }
+    return Optional.of(
+        LongStream.of(code.encode(new BigInteger(digits)).toArray())
+            .mapToObj(code::formatSymbol)
+            .collect(Collectors.joining(" ")));
+  }
+
+  private String decode(MultisetCode code, String line) {
+    long[] symbols = TextLines.symbols(line).stream().mapToLong(code::parseSymbol).toArray();
+    Optional<BigInteger> message = code.decode(Multiset.of(symbols));
+    refused += message.isEmpty() ? 1 : 0;
+    return message.map(BigInteger::toString).orElse(REFUSAL);
+  }
+
+  private void print(String text) throws IOException {
+    main.streams().out().write((text + "\n").getBytes(UTF_8));
+  }
+}
