@@ -1,11 +1,12 @@
 package io.anyorder.multiset;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import java.util.BitSet;
 import java.util.List;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class MultisetTest {
   @Test
@@ -58,8 +59,10 @@ class MultisetTest {
 
   @Test
   void vectorsRefuseWhatTheyCannotHold() {
-    assertThatThrownBy(() -> Multiset.of(1, 1).toCharacteristicVector(2)).hasMessageContaining("repeats");
-    assertThatThrownBy(() -> Multiset.of(2).toMultiplicityVector(2)).hasMessageContaining("outside");
+    assertThatThrownBy(() -> Multiset.of(1, 1).toCharacteristicVector(2))
+        .hasMessageContaining("repeats");
+    assertThatThrownBy(() -> Multiset.of(2).toMultiplicityVector(2))
+        .hasMessageContaining("outside");
     assertThatThrownBy(() -> Multiset.fromMultiplicityVector(-1)).hasMessageContaining("0 or more");
   }
 }

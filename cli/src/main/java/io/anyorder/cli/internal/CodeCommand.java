@@ -1,26 +1,25 @@
 package io.anyorder.cli.internal;
 
-import java.math.BigInteger;
-import java.util.concurrent.Callable;
-import java.util.stream.Collectors;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Model.CommandSpec;
-import java.util.function.Function;
-import java.io.IOException;
-import java.util.List;
-import java.util.Locale;
-import java.util.stream.LongStream;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.anyorder.multiset.Multiset;
 import io.anyorder.multiset.MultisetCode;
-import picocli.CommandLine.Option;
-import java.util.Optional;
-import io.anyorder.bench.endtoend.Parameters;
-import picocli.CommandLine.ParentCommand;
-import picocli.CommandLine.Spec;
 import io.anyorder.multiset.internal.Symbols;
 import io.anyorder.multiset.internal.TextLines;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.math.BigInteger;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ParentCommand;
 
 /** Describes a multiset code, or runs it over lines of text. */
 @Command(
@@ -39,7 +38,6 @@ final class CodeCommand implements Callable<Integer> {
   private static final String REFUSAL = "?";
 
   @ParentCommand private Main main;
-  @Spec private CommandSpec spec;
 
   @Parameters(
       index = "0",
@@ -73,8 +71,11 @@ final class CodeCommand implements Callable<Integer> {
     }
     if (refused > 0) {
       throw Failure.failed(
-          "could not decode " + refused + (refused == 1 ? " line" : " lines")
-              + "; this code corrects " + code.corrects());
+          "could not decode "
+              + refused
+              + (refused == 1 ? " line" : " lines")
+              + "; this code corrects "
+              + code.corrects());
     }
     return 0;
   }
@@ -87,7 +88,7 @@ final class CodeCommand implements Callable<Integer> {
     }
   }
 
-  /** A read of standard input cannot be interrupted, so a signal must not wait for it. */
+  /** Answers each line as it comes, so that the command works in a pipe. */
   private void eachLine(Function<String, Optional<String>> answer) throws IOException {
     var lines = new TextLines(main.streams().in());
     try {
@@ -113,7 +114,8 @@ final class CodeCommand implements Callable<Integer> {
     }
     // Parsing takes quadratic time, so a number that is too long is refused by its length.
     String digits = line.replaceFirst("^\\+?0*(?=.)", "");
-    if (digits.length() > code.bits() / 3 + 1 || new BigInteger(digits).compareTo(code.size()) >= 0) {
+    if (digits.length() > code.bits() / 3 + 1
+        || new BigInteger(digits).compareTo(code.size()) >= 0) {
       throw new IllegalArgumentException(
           Symbols.quote(line) + " is too large; a message is below " + CodeInfo.brief(code.size()));
     }

@@ -1,9 +1,9 @@
 package io.anyorder.cli.internal;
 
-import java.math.BigInteger;
 import io.anyorder.multiset.CodeType;
-import java.util.Locale;
 import io.anyorder.multiset.MultisetCode;
+import java.math.BigInteger;
+import java.util.Locale;
 
 /** What {@code code info} prints. */
 final class CodeInfo {

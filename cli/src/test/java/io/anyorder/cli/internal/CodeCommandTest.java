@@ -1,11 +1,12 @@
 package io.anyorder.cli.internal;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.api.Test;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class CodeCommandTest {
   @Test
@@ -19,8 +20,14 @@ class CodeCommandTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "plain:q=9,l=3,sets=true", "hamming", "golay:w=8", "bch:n=31,h=3", "tagged:q=256,l=16,h=4",
-        "runs:q=4,l=16", "sidon:q=8,l=20,h=2", "check:q=256,l=64,h=2"
+        "plain:q=9,l=3,sets=true",
+        "hamming",
+        "golay:w=8",
+        "bch:n=31,h=3",
+        "tagged:q=256,l=16,h=4",
+        "runs:q=4,l=16",
+        "sidon:q=8,l=20,h=2",
+        "check:q=256,l=64,h=2"
       })
   void decodesWhatItEncodes(String spec) throws Exception {
     String words = output(run("0\r\n\r\n 007 \r\n13", "encode " + spec).endsWith(0));
@@ -45,7 +52,8 @@ class CodeCommandTest {
         "0|info turbo|2|the codes are plain",
         "0|info book:no-such-book|1|no such file"
       })
-  void aMistakeGetsOneLine(String input, String words, int status, String message) throws Exception {
+  void aMistakeGetsOneLine(String input, String words, int status, String message)
+      throws Exception {
     assertThat(run(input.replace('/', '\n'), words).endsWith(status).err())
         .contains(message)
         .hasLineCount(1);

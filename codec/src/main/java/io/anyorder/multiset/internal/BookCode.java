@@ -1,14 +1,15 @@
 package io.anyorder.multiset.internal;
 
-import java.math.BigInteger;
-import java.util.HexFormat;
-import java.util.List;
-import java.security.MessageDigest;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.anyorder.multiset.Multiset;
 import io.anyorder.multiset.MultisetCode;
+import java.math.BigInteger;
+import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
+import java.util.HexFormat;
+import java.util.List;
 import java.util.Optional;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /** A code given as a list of codewords, decoded by trying them all. */
 final class BookCode implements MultisetCode {

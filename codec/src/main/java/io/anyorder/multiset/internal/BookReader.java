@@ -1,17 +1,16 @@
 package io.anyorder.multiset.internal;
 
-import java.nio.file.AccessDeniedException;
-import java.nio.file.Files;
+import io.anyorder.multiset.Multiset;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import io.anyorder.multiset.Multiset;
-import java.nio.file.NoSuchFileException;
-import java.nio.file.Path;
-import java.io.UncheckedIOException;
-
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -127,6 +126,8 @@ final class BookReader {
     if (e instanceof NoSuchFileException) {
       return "no such file";
     }
-    return e instanceof AccessDeniedException ? "permission denied" : String.valueOf(e.getMessage());
+    return e instanceof AccessDeniedException
+        ? "permission denied"
+        : String.valueOf(e.getMessage());
   }
 }

@@ -16,18 +16,46 @@ public final class Bounds {
 
   /**
    * The most multisets of l symbols out of q that can correct h. No two of them share a part of l -
-   * h symbols, or an extension to l + h, and each has at least 1 and M(q, h) of those.
+   * h symbols, or an extension to l + h, and each has M(q, h) extensions.
    */
   public static BigInteger constantCardinality(BigInteger q, int l, int h) {
     if (h >= l) {
       return BigInteger.ONE;
     }
-    return multisets(q, l - h).min(multisets(q, l + h).divide(multisets(q, h)));
+    return packParts(q, l, h).min(multisets(q, l + h).divide(multisets(q, h)));
   }
 
   /** The same, for an alphabet that fits a long. */
   public static BigInteger constantCardinality(long q, int l, int h) {
     return constantCardinality(BigInteger.valueOf(q), l, h);
+  }
+
+  /**
+   * A multiset of s different symbols has at least C(s, h) parts, and always one. So the most that
+   * fit among all the parts is found by taking those with the fewest different symbols first.
+   */
+  private static BigInteger packParts(BigInteger q, int l, int h) {
+    BigInteger partsLeft = multisets(q, l - h);
+    BigInteger taken = BigInteger.ZERO;
+    BigInteger words = q; // C(q, s) C(l - 1, s - 1) multisets have s different symbols.
+    BigInteger parts = BigInteger.ONE;
+    for (long s = 1; words.signum() > 0; s++) {
+      if (s > h) {
+        parts = parts.multiply(BigInteger.valueOf(s)).divide(BigInteger.valueOf(s - h));
+      }
+      BigInteger needed = words.multiply(parts);
+      if (needed.compareTo(partsLeft) > 0) {
+        return taken.add(partsLeft.divide(parts));
+      }
+      taken = taken.add(words);
+      partsLeft = partsLeft.subtract(needed);
+      words =
+          words
+              .multiply(q.subtract(BigInteger.valueOf(s)))
+              .multiply(BigInteger.valueOf(l - s))
+              .divide(BigInteger.valueOf(s * (s + 1)));
+    }
+    return taken;
   }
 
   /** M(q, l) = C(q + l - 1, l), in as few steps as its symmetry allows. */
@@ -36,7 +64,8 @@ public final class Bounds {
     int steps = q.subtract(BigInteger.ONE).min(BigInteger.valueOf(l)).intValue();
     BigInteger count = BigInteger.ONE;
     for (int i = 0; i < steps; i++) {
-      count = count.multiply(top.subtract(BigInteger.valueOf(i))).divide(BigInteger.valueOf(i + 1L));
+      count =
+          count.multiply(top.subtract(BigInteger.valueOf(i))).divide(BigInteger.valueOf(i + 1L));
     }
     return count;
   }

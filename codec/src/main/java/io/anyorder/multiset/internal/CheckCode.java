@@ -1,7 +1,6 @@
 package io.anyorder.multiset.internal;
 
 import io.anyorder.multiset.Multiset;
-import io.anyorder.multiset.MultisetCode;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -16,7 +15,7 @@ import java.util.stream.LongStream;
  * <p>Data parts that differ in e symbols each, with e at most h, share fewer than e checks. So the
  * distance is at least 2h + 2, and damage of h + 1 is never decoded wrongly.
  */
-public final class CheckCode implements MultisetCode {
+public final class CheckCode implements ConstantCardinalityCode {
   /** The decoder tries every symbol as a root. */
   private static final int MAX_ALPHABET = 1 << 16;
 

@@ -1,7 +1,6 @@
 package io.anyorder.multiset.internal;
 
 import io.anyorder.multiset.Multiset;
-import io.anyorder.multiset.MultisetCode;
 import java.math.BigInteger;
 import java.util.Arrays;
 import java.util.Optional;
@@ -12,7 +11,7 @@ import java.util.stream.IntStream;
  * choices of h labels have the same sum, the sum of what arrives identifies damage up to h.
  * Codewords are numbered in dictionary order, by counting.
  */
-public final class GroupCode implements MultisetCode {
+public final class GroupCode implements ConstantCardinalityCode {
   static final int MAX_ALPHABET = 4096;
   static final int MAX_DAMAGE = 255;
 

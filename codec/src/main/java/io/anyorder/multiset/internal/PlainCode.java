@@ -1,13 +1,12 @@
 package io.anyorder.multiset.internal;
 
 import io.anyorder.multiset.Multiset;
-import io.anyorder.multiset.MultisetCode;
 import java.math.BigInteger;
 import java.util.Optional;
 import java.util.stream.LongStream;
 
 /** Every multiset, or every set, of l symbols: the highest rate there is, and no protection. */
-public final class PlainCode implements MultisetCode {
+public final class PlainCode implements ConstantCardinalityCode {
   /** Leaves room in a long for the index that ranking adds to a symbol. */
   private static final long MAX_ALPHABET = 1L << 62;
 

@@ -1,12 +1,12 @@
 package io.anyorder.multiset.internal;
 
-import java.util.Arrays;
 import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.fec.internal.Gf256;
-import java.util.stream.IntStream;
-import java.util.Optional;
 import io.anyorder.fec.internal.ReedSolomon;
 import io.anyorder.fec.internal.TableKernel;
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.stream.IntStream;
 
 /**
  * Reed-Solomon over GF(256) or a subfield of it, as the transport's code on one-byte shards.
@@ -28,7 +28,8 @@ final class ReedSolomonCode implements SequenceCode {
       throw new IllegalArgumentException(
           "tagged: q is 2, 4, 16 or 256, the sizes of GF(256) and its subfields, not " + q);
     }
-    this.l = Specs.within("tagged with q=" + q, "l", l, 1, Math.min((int) q, ReedSolomon.MAX_SHARDS));
+    this.l =
+        Specs.within("tagged with q=" + q, "l", l, 1, Math.min((int) q, ReedSolomon.MAX_SHARDS));
     this.h = Specs.within("tagged", "h", h, 0, l - 1);
     elements = IntStream.range(0, FIELD).filter(x -> power(x, q) == x).toArray();
   }

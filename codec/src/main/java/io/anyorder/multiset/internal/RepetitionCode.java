@@ -1,11 +1,12 @@
 package io.anyorder.multiset.internal;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
-import static java.util.Objects.requireNonNull;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Each symbol h + 1 times, which corrects h insertions and deletions. If h + 1 does not divide the

@@ -1,7 +1,7 @@
 package io.anyorder.multiset.internal;
 
-import java.math.BigInteger;
 import io.anyorder.multiset.Multiset;
+import java.math.BigInteger;
 import java.util.Optional;
 
 /** The run-tagged construction: each symbol of an inner codeword carries the number of its run. */

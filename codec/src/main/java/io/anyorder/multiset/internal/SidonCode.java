@@ -1,14 +1,13 @@
 package io.anyorder.multiset.internal;
 
 import io.anyorder.multiset.Multiset;
-import io.anyorder.multiset.MultisetCode;
 import java.math.BigInteger;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
 /** The {@link GroupCode} over the smallest group in which we know q labels with distinct h-sums. */
-public final class SidonCode implements MultisetCode {
+public final class SidonCode implements ConstantCardinalityCode {
   /** Singer's difference sets. One of k elements lives in the integers modulo k(k - 1) + 1. */
   private static final int[][] SINGER = {
     {0, 1, 3}, {0, 1, 3, 9}, {0, 1, 4, 14, 16}, {0, 1, 3, 8, 12, 18}, {0, 1, 3, 13, 32, 36, 43, 52}

@@ -37,7 +37,8 @@ final class SpecParameters {
     }
     long value = Symbols.isNumber(text) ? Symbols.below(text, limit) : Symbols.OUTSIDE;
     if (value == Symbols.OUTSIDE) {
-      throw wrong(name + " is a whole number from 0 to below " + limit + ", not " + Symbols.quote(text));
+      throw wrong(
+          name + " is a whole number from 0 to below " + limit + ", not " + Symbols.quote(text));
     }
     return value;
   }

@@ -1,15 +1,15 @@
 package io.anyorder.multiset.internal;
 
-import java.util.Locale;
 import io.anyorder.multiset.MultisetCode;
 import java.nio.file.Path;
-
+import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Builds the code that a SPEC names. */
 public final class Specs {
-  private static final String NAMES = "plain, hamming, golay, bch, tagged, runs, sidon, check, book";
+  private static final String NAMES =
+      "plain, hamming, golay, bch, tagged, runs, sidon, check, book";
   private static final Pattern BOOK_WITH_ALPHABET =
       Pattern.compile("(.*),\\s*q\\s*=\\s*([+-]?[0-9]+)", Pattern.CASE_INSENSITIVE);
 
@@ -86,6 +86,7 @@ public final class Specs {
     if (file.isEmpty()) {
       throw new IllegalArgumentException("book: the file is missing; write book:FILE");
     }
-    return BookReader.read(Path.of(file), hasAlphabet ? BookReader.alphabetSize(declared.group(2)) : 0);
+    return BookReader.read(
+        Path.of(file), hasAlphabet ? BookReader.alphabetSize(declared.group(2)) : 0);
   }
 }

@@ -1,6 +1,5 @@
 package io.anyorder.multiset.internal;
 
-
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 

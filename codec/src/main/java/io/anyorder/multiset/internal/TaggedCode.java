@@ -1,8 +1,8 @@
 package io.anyorder.multiset.internal;
 
-import java.util.Arrays;
-import java.math.BigInteger;
 import io.anyorder.multiset.Multiset;
+import java.math.BigInteger;
+import java.util.Arrays;
 import java.util.Optional;
 
 /** The sequence-tagged construction: each symbol of an inner codeword carries its position. */
@@ -20,7 +20,9 @@ final class TaggedCode extends TaggingCode {
     return Multiset.of(symbols);
   }
 
-  /** A tag with rival symbols is erased. A guess could turn an insertion, worth 1, into an error. */
+  /**
+   * A tag with rival symbols is erased. A guess could turn an insertion, worth 1, into an error.
+   */
   @Override
   public Optional<BigInteger> decode(Multiset received) {
     int[] word = new int[inner.length()];

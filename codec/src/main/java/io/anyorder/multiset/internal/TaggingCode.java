@@ -1,12 +1,11 @@
 package io.anyorder.multiset.internal;
 
+import io.anyorder.multiset.Multiset;
 import java.math.BigInteger;
 import java.util.stream.LongStream;
-import io.anyorder.multiset.Multiset;
-import io.anyorder.multiset.MultisetCode;
 
 /** What the paper's two constructions share: an inner code, and symbols that carry a tag. */
-abstract class TaggingCode implements MultisetCode {
+abstract class TaggingCode implements ConstantCardinalityCode {
   final SequenceCode inner;
   private final String name;
 
@@ -38,17 +37,6 @@ abstract class TaggingCode implements MultisetCode {
   @Override
   public final int corrects() {
     return inner.corrects();
-  }
-
-  /** Twice the Hamming distance of the inner code for position tags, its Levenshtein for runs. */
-  @Override
-  public final int distance() {
-    return 2 * corrects() + 2;
-  }
-
-  @Override
-  public final BigInteger sizeBound() {
-    return Bounds.constantCardinality(alphabetSize(), maxCardinality(), corrects());
   }
 
   @Override

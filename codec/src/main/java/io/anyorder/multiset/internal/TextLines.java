@@ -1,17 +1,17 @@
 package io.anyorder.multiset.internal;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.nio.charset.StandardCharsets;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.io.PushbackInputStream;
 import java.io.Reader;
 import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Lines of text as people save them: UTF-8 or UTF-16, marked or not, with any line ending. */
 public final class TextLines {
@@ -66,7 +66,8 @@ public final class TextLines {
   /** The symbols that a line lists, with or without braces; none for {@code {}} or {@code -}. */
   public static List<String> symbols(String line) {
     String list = line.replaceAll("[\\s,;\"]+", " ").strip();
-    if ((list.startsWith("{") && list.endsWith("}")) || (list.startsWith("[") && list.endsWith("]"))) {
+    if ((list.startsWith("{") && list.endsWith("}"))
+        || (list.startsWith("[") && list.endsWith("]"))) {
       list = list.substring(1, list.length() - 1).strip();
     }
     return list.isEmpty() || list.equals("-") ? List.of() : List.of(list.split(" ", -1));

@@ -1,27 +1,27 @@
 package io.anyorder.multiset.internal;
 
-import java.math.BigInteger;
-import java.util.stream.Collectors;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import java.util.List;
-import io.anyorder.multiset.Multiset;
-import io.anyorder.multiset.MultisetCode;
-import java.util.Optional;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import java.io.UncheckedIOException;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.anyorder.multiset.Multiset;
+import io.anyorder.multiset.MultisetCode;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.math.BigInteger;
 import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvFileSource;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class BookCodeTest {
   @TempDir Path folder;
@@ -54,14 +54,17 @@ class BookCodeTest {
     MultisetCode code =
         book(
             Stream.of(vectors.split("/"))
-                .map(vector -> Multiset.fromMultiplicityVector(TaggingCodeTest.numbers(vector)).toString())
+                .map(
+                    vector ->
+                        Multiset.fromMultiplicityVector(TaggingCodeTest.numbers(vector)).toString())
                 .collect(Collectors.joining("/")),
             ",q=" + q);
     assertThat(code.corrects()).isGreaterThanOrEqualTo(2 * e);
     MultisetCode all = MultisetCode.parse("plain:q=" + q + ",l=" + l);
     for (int i = 0; i < all.size().intValue(); i++) {
       Multiset point = all.encode(BigInteger.valueOf(i));
-      assertThat(code.encode(code.decode(point).orElseThrow()).distance(point)).isLessThanOrEqualTo(2 * e);
+      assertThat(code.encode(code.decode(point).orElseThrow()).distance(point))
+          .isLessThanOrEqualTo(2 * e);
     }
   }
 
@@ -71,7 +74,8 @@ class BookCodeTest {
     String spec = book("-/0 0 1/2 2 2", ",q=4").spec();
     String saved = "# mine\r\n# Q = 4\r\n{}\r\n\r\n1,0, 0,,\r\n2\t2;2 # last";
     for (String mark : List.of("", Character.toString(0xFEFF))) {
-      Path file = Files.writeString(folder.resolve("My Book.csv"), mark + saved, Charset.forName(charset));
+      Path file =
+          Files.writeString(folder.resolve("My Book.csv"), mark + saved, Charset.forName(charset));
       assertThat(MultisetCode.parse(" Book: " + file).spec()).isEqualTo(spec);
     }
     assertThat(book("-/0 0 1/2 2 2", "").spec()).isNotEqualTo(spec);
@@ -90,14 +94,19 @@ class BookCodeTest {
         "0|at least 2 codewords"
       })
   void aBadBookIsRefusedByLine(String lines, String message) {
-    assertThatThrownBy(() -> book(lines, "")).isInstanceOf(IllegalArgumentException.class).hasMessageContaining(message);
+    assertThatThrownBy(() -> book(lines, ""))
+        .isInstanceOf(IllegalArgumentException.class)
+        .hasMessageContaining(message);
   }
 
   @Test
   void anOversizedOrMissingBookIsRefused() {
-    String lines = IntStream.range(0, 5000).mapToObj(Integer::toString).collect(Collectors.joining("/"));
-    assertThatThrownBy(() -> book(lines, "")).hasMessageContaining("line 4097: a book has at most 4096");
-    assertThatThrownBy(() -> MultisetCode.parse("book:" + folder.resolve("none"))).isInstanceOf(UncheckedIOException.class);
+    String lines =
+        IntStream.range(0, 5000).mapToObj(Integer::toString).collect(Collectors.joining("/"));
+    assertThatThrownBy(() -> book(lines, ""))
+        .hasMessageContaining("line 4097: a book has at most 4096");
+    assertThatThrownBy(() -> MultisetCode.parse("book:" + folder.resolve("none")))
+        .isInstanceOf(UncheckedIOException.class);
   }
 
   private MultisetCode book(String lines, String suffix) throws IOException {

@@ -1,21 +1,27 @@
 package io.anyorder.multiset.internal;
 
-import java.math.BigInteger;
-import org.junit.jupiter.params.provider.CsvSource;
-import io.anyorder.multiset.MultisetCode;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.anyorder.multiset.MultisetCode;
+import java.math.BigInteger;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvFileSource;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SpecsTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        " RUNS : L = 16 , Q=4 ", "tagged:h=4,q=256,l=16", "Hamming", "golay:w=12", "bch:n=15,h=2",
-        "plain:q=9,l=4,sets=TRUE", "sidon:q=8,l=20,h=2", "check:q=256,l=64,h=2"
+        " RUNS : L = 16 , Q=4 ",
+        "tagged:h=4,q=256,l=16",
+        "Hamming",
+        "golay:w=12",
+        "bch:n=15,h=2",
+        "plain:q=9,l=4,sets=TRUE",
+        "sidon:q=8,l=20,h=2",
+        "check:q=256,l=64,h=2"
       })
   void aCodeIsNamedByItsOwnSpecAndStaysUnderItsBound(String spec) {
     MultisetCode code = MultisetCode.parse(spec);
@@ -42,7 +48,9 @@ class SpecsTest {
         "book:|book:FILE"
       })
   void aWrongSpecNamesTheLimit(String spec, String message) {
-    assertThatThrownBy(() -> MultisetCode.parse(spec)).isInstanceOf(IllegalArgumentException.class).hasMessageContaining(message);
+    assertThatThrownBy(() -> MultisetCode.parse(spec))
+        .isInstanceOf(IllegalArgumentException.class)
+        .hasMessageContaining(message);
   }
 
   @ParameterizedTest

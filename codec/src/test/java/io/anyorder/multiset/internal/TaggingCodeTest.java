@@ -1,20 +1,20 @@
 package io.anyorder.multiset.internal;
 
-import java.math.BigInteger;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.HashSet;
-import java.util.List;
-import java.util.stream.LongStream;
-import io.anyorder.multiset.Multiset;
-import io.anyorder.multiset.MultisetCode;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.Random;
-import java.util.Set;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.anyorder.multiset.Multiset;
+import io.anyorder.multiset.MultisetCode;
+import java.math.BigInteger;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Random;
+import java.util.Set;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvFileSource;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TaggingCodeTest {
   @ParameterizedTest
@@ -22,7 +22,8 @@ class TaggingCodeTest {
   void rivalSymbolsAreErased(int l, String received) {
     // Over 0 and 1, this is the binary repetition code.
     MultisetCode code = MultisetCode.parse("tagged:q=4,l=" + l + ",h=" + (l - 1));
-    assertThat(code.encode(BigInteger.ONE)).isEqualTo(symbols(code, "1:1 2:1 3:1".substring(0, 4 * l - 1)));
+    assertThat(code.encode(BigInteger.ONE))
+        .isEqualTo(symbols(code, "1:1 2:1 3:1".substring(0, 4 * l - 1)));
     assertThat(code.decode(symbols(code, received))).contains(BigInteger.ZERO);
   }
 
@@ -51,20 +52,34 @@ class TaggingCodeTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "tagged:q=2,l=2,h=1", "tagged:q=4,l=3,h=0", "tagged:q=4,l=4,h=1", "tagged:q=4,l=4,h=2",
-        "tagged:q=4,l=4,h=3", "tagged:q=16,l=3,h=2", "runs:q=2,l=8", "runs:q=3,l=6", "runs:q=4,l=5",
-        "runs:q=2,l=9,h=2", "runs:q=3,l=7,h=2", "runs:q=2,l=8,h=3"
+        "tagged:q=2,l=2,h=1",
+        "tagged:q=4,l=3,h=0",
+        "tagged:q=4,l=4,h=1",
+        "tagged:q=4,l=4,h=2",
+        "tagged:q=4,l=4,h=3",
+        "tagged:q=16,l=3,h=2",
+        "runs:q=2,l=8",
+        "runs:q=3,l=6",
+        "runs:q=4,l=5",
+        "runs:q=2,l=9,h=2",
+        "runs:q=3,l=7,h=2",
+        "runs:q=2,l=8,h=3"
       })
   void correctsEveryPatternAsTheNearestCodewordDoes(String spec) {
     MultisetCode code = MultisetCode.parse(spec);
     List<Multiset> words =
-        LongStream.range(0, code.size().longValue()).mapToObj(BigInteger::valueOf).map(code::encode).toList();
+        LongStream.range(0, code.size().longValue())
+            .mapToObj(BigInteger::valueOf)
+            .map(code::encode)
+            .toList();
     var bruteForce = new BookCode(code.alphabetSize(), words);
     assertThat(bruteForce.distance()).isGreaterThanOrEqualTo(code.distance());
     assertThat(code.sizeBound()).isGreaterThanOrEqualTo(code.size());
     for (int i = 0; i < words.size(); i++) {
       for (Multiset received : ball(words.get(i), code.corrects(), code.alphabetSize())) {
-        assertThat(code.decode(received)).contains(BigInteger.valueOf(i)).isEqualTo(bruteForce.decode(received));
+        assertThat(code.decode(received))
+            .contains(BigInteger.valueOf(i))
+            .isEqualTo(bruteForce.decode(received));
       }
     }
   }
@@ -72,8 +87,13 @@ class TaggingCodeTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "tagged:q=256,l=16,h=4", "tagged:q=256,l=255,h=32", "tagged:q=16,l=16,h=6", "runs:q=4,l=16",
-        "runs:q=2,l=200", "runs:q=65536,l=1024", "runs:q=4,l=100,h=5"
+        "tagged:q=256,l=16,h=4",
+        "tagged:q=256,l=255,h=32",
+        "tagged:q=16,l=16,h=6",
+        "runs:q=4,l=16",
+        "runs:q=2,l=200",
+        "runs:q=65536,l=1024",
+        "runs:q=4,l=100,h=5"
       })
   void correctsSeededDamageAndSurvivesMore(String spec) {
     MultisetCode code = MultisetCode.parse(spec);
@@ -113,7 +133,8 @@ class TaggingCodeTest {
   }
 
   private static Multiset plus(Multiset word, long symbol) {
-    return Multiset.of(LongStream.concat(LongStream.of(word.toArray()), LongStream.of(symbol)).toArray());
+    return Multiset.of(
+        LongStream.concat(LongStream.of(word.toArray()), LongStream.of(symbol)).toArray());
   }
 
   private static Multiset runTagged(String letters) {
