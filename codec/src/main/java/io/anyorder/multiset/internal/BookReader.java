@@ -26,6 +26,11 @@ final class BookReader {
 
   private static final Pattern DECLARATION =
       Pattern.compile("\"?#?\\s*q\\s*=\\s*([+-]?[0-9]+)[\\s,;\"]*", Pattern.CASE_INSENSITIVE);
+
+  /** A spreadsheet's error cell is no comment: skipping it would silently change the code. */
+  private static final Pattern COMMENT =
+      Pattern.compile("#(?!N/A|DIV/0!|(?:VALUE|REF|NUM|NULL)!|NAME\\?)");
+
   private static final Pattern BLANK = Pattern.compile("[\\s,;\"]*");
 
   private final Map<Multiset, Integer> lineOfWord = new LinkedHashMap<>();
@@ -74,8 +79,8 @@ final class BookReader {
 
   private void take(String line, int number) {
     Matcher declaration = DECLARATION.matcher(line);
-    int comment = line.indexOf('#');
-    String text = comment < 0 ? line : line.substring(0, comment);
+    Matcher comment = COMMENT.matcher(line);
+    String text = comment.find() ? line.substring(0, comment.start()) : line;
     if (declaration.matches()) {
       declare(alphabetSize(declaration.group(1)));
     } else if (!BLANK.matcher(text).matches()) {

@@ -88,6 +88,7 @@ class BookCodeTest {
       value = {
         "0 1/1 0|line 2: the same multiset as line 1",
         "0/-1|line 2: symbol '-1' is outside",
+        "0/1,#REF!|line 2: '#REF!' is not a symbol",
         "0/a|line 2: 'a' is not a symbol",
         "0/# q=2/2|line 3: symbol '2' is outside the alphabet, 0 to 1",
         "5/# q=2|line 2: q=2 leaves out",
