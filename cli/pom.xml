@@ -18,13 +18,6 @@
       <groupId>me.tongfei</groupId>
       <artifactId>progressbar</artifactId>
       <version>0.10.2</version>
-      <exclusions>
-        <!-- It only asks JLine for the terminal's width, and the bar's width is given. -->
-        <exclusion>
-          <groupId>org.jline</groupId>
-          <artifactId>*</artifactId>
-        </exclusion>
-      </exclusions>
     </dependency>
     <dependency>
       <groupId>io.anyorder</groupId>
@@ -60,6 +53,13 @@
               <outputFile>${project.build.directory}/anyorder.jar</outputFile>
               <createDependencyReducedPom>false</createDependencyReducedPom>
               <filters>
+                <filter>
+                  <!-- The progress bar is given its width, and only measures characters. -->
+                  <artifact>org.jline:*</artifact>
+                  <includes>
+                    <include>org/jline/utils/WCWidth*</include>
+                  </includes>
+                </filter>
                 <filter>
                   <!-- Only the lightweight API is used. -->
                   <artifact>org.bouncycastle:*</artifact>

@@ -2,6 +2,7 @@ package io.anyorder.netty;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.multiset.MultisetCode;
 import io.anyorder.netty.internal.MultisetDecoder;
 import io.anyorder.netty.internal.MultisetEncoder;
 import io.anyorder.protocol.CipherSuite;
@@ -155,6 +156,17 @@ public final class MultisetCodec
     /** The cipher for sending with a key. Default {@link CipherSuite#AES}. */
     public Builder cipher(CipherSuite suite) {
       sending.cipher(suite);
+      return this;
+    }
+
+    /**
+     * For study: carries every packet as codewords of this code, one symbol to a datagram. It costs
+     * tens to hundreds of bytes for each byte, needs the same code at both ends, and excludes a
+     * key.
+     */
+    public Builder code(MultisetCode code) {
+      sending.code(requireNonNull(code, "code"));
+      receiving.code(code);
       return this;
     }
 

@@ -49,6 +49,8 @@ public enum Counter {
   PACKETS_LATE,
   /** Packets dropped with a block that nothing proved to exist. */
   PACKETS_STRAY,
+  /** With a multiset code: codewords that came damaged and were decoded all the same. */
+  CODEWORDS_CORRECTED,
   /** Blocks that agreed with their digest. */
   BLOCKS_VERIFIED,
   /** Verified blocks with a data packet that was missing or wrong. */

@@ -59,7 +59,7 @@ final class CodingOptions {
       description = "The longest IP packet that the path carries (default: 1280).")
   private @Nullable Integer mtu;
 
-  @Mixin private KeyOption key;
+  @Mixin private AgreedOptions agreed;
 
   @Option(
       names = "--cipher",
@@ -68,11 +68,11 @@ final class CodingOptions {
   private @Nullable CipherSuite cipher;
 
   SenderSettings toSettings(boolean tunnel) {
-    SharedKey shared = key.read();
+    SharedKey shared = agreed.key();
     if (shared == null && cipher != null) {
       throw Failure.wrongCall("--cipher needs --key; without one nothing is encrypted");
     }
-    SenderSettings settings = new SenderSettings().key(shared);
+    SenderSettings settings = new SenderSettings().key(shared).code(agreed.code());
     Optional.ofNullable(cipher).ifPresent(settings::cipher);
     double accepted = risk != null ? risk : tunnel ? TUNNEL_RISK : SenderSettings.DEFAULT_RISK;
     settings.redundancy(

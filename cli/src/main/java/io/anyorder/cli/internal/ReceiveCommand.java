@@ -73,13 +73,13 @@ final class ReceiveCommand implements Callable<Integer> {
       description = "The cap on buffered data (default: 256MiB, or half the heap).")
   private long memory = ReceiverSettings.defaultMemory();
 
-  @Mixin private KeyOption key;
+  @Mixin private AgreedOptions agreed;
   @Mixin private Reporting reporting;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
     checkOptions();
-    ReceiverSettings codec = new ReceiverSettings().key(key.read());
+    ReceiverSettings codec = new ReceiverSettings().key(agreed.key()).code(agreed.code());
     Optional.ofNullable(wait).ifPresent(codec::gapWait);
     CompletableFuture<Void> stop = main.stopSignal().claim();
     try (var tunnel = udpOut == null ? null : new Destination(udpOut.unresolved(), reporting)) {
@@ -123,10 +123,14 @@ final class ReceiveCommand implements Callable<Integer> {
             "received", daemon::progress, reporting, main.streams().errorIsTerminal())) {
       return daemon.run(stop);
     } finally {
-      Summaries.received(daemon.counters(), daemon.outcome().counters()).forEach(reporting::say);
-      Summaries.adviseOnLoss(daemon.counters()).ifPresent(reporting::warn);
+      Summaries.received(
+              daemon.counters(), daemon.outcome().counters(), daemon.outcome().hasFailed())
+          .forEach(reporting::say);
+
       if (endpoint.kernelDrops().orElse(0) > 0) {
         reporting.warn("this machine dropped packets that it had no time to read; lower --rate");
+      } else {
+        Summaries.adviseOnLoss(daemon.counters()).ifPresent(reporting::warn);
       }
       endpoint.receiveBufferAdvice().ifPresent(reporting::say);
     }

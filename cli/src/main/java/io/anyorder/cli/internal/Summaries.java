@@ -48,7 +48,7 @@ final class Summaries {
             Text.bytes((double) counters.get(Counter.BYTES_SENT)));
   }
 
-  static List<String> received(Counters counters, Map<String, Long> outcome) {
+  static List<String> received(Counters counters, Map<String, Long> outcome, boolean failed) {
     long sent = counters.get(Counter.PACKETS_EXPECTED);
     long missing = counters.get(Counter.PACKETS_MISSING);
     long wrong =
@@ -76,7 +76,9 @@ final class Summaries {
             + (wrong > 0 ? ", and " + wrong + " came wrong" : ""),
         "repaired          " + Text.count(counters.get(Counter.PACKETS_REPAIRED), "data packet"),
         "lost for good     "
-            + (lost + filesLost > 0 ? forGood : "nothing")
+            + (lost + filesLost > 0
+                ? forGood
+                : failed ? "whatever could not be written" : "nothing")
             + (cutOff ? ", as far as the senders were heard" : ""));
   }
 
@@ -89,8 +91,9 @@ final class Summaries {
     }
     long enough = Math.min(90, 5 * (long) Math.ceil((100.0 * missing / sent + 2) / 5));
     return Optional.of(
-        ("%s of the packets did not arrive, and some blocks lost more than their parity; send with"
-                + " --loss %d%% or more, add --burst if losses come in runs, and start the receiver first")
+        ("%s of the packets did not arrive, more than the parity covered in places. If the link lost"
+                + " them evenly, send with --loss %d%% or more; if in runs, add --burst; if the receiver"
+                + " was not yet running, start it first")
             .formatted(Text.percent((double) missing, (double) sent), enough));
   }
 }

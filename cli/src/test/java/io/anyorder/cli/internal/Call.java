@@ -40,13 +40,14 @@ final class Call implements AutoCloseable {
   private final CompletableFuture<Integer> status;
 
   /** Words are split at spaces, and each {@code %s} word takes the next value whole. */
-  private Call(InputStream in, OutputStream sink, String words, Object... values) {
+  private Call(
+      InputStream in, OutputStream sink, boolean terminal, String words, Object... values) {
     Iterator<Object> next = Arrays.asList(values).iterator();
     List<String> args =
         Stream.of(words.trim().split(" +"))
             .map(word -> word.equals("%s") ? next.next().toString() : word)
             .toList();
-    Streams streams = new Streams(in, sink == null ? out : sink, false);
+    Streams streams = new Streams(in, sink == null ? out : sink, terminal);
     status =
         CompletableFuture.supplyAsync(
             () ->
@@ -69,11 +70,15 @@ final class Call implements AutoCloseable {
   }
 
   static Call reading(InputStream in, String words, Object... values) {
-    return new Call(in, null, words, values);
+    return new Call(in, null, false, words, values);
   }
 
   static Call writing(OutputStream out, String words, Object... values) {
-    return new Call(InputStream.nullInputStream(), out, words, values);
+    return new Call(InputStream.nullInputStream(), out, false, words, values);
+  }
+
+  static Call onTerminal(String words, Object... values) {
+    return new Call(InputStream.nullInputStream(), null, true, words, values);
   }
 
   /** A receiver on a free loopback port. */

@@ -3,10 +3,29 @@ package io.anyorder.cli.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.transport.internal.daemon.Progress;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class ProgressDisplayTest {
+  @Test
+  void aTerminalGetsABarWithTheRateAndTheTimeLeft(@TempDir Path folder) throws Exception {
+    Path file = Files.write(folder.resolve("file"), new byte[20_000_000]);
+    try (Tap tap = new Tap();
+        Call sender = Call.onTerminal("send --rate 10M --to %s %s", tap.address(), file)) {
+      Call.await(
+          "a bar",
+          () ->
+              sender
+                  .err()
+                  .matches(
+                      "(?s).*% \\[=+ +] +\\d+/20 MB \\(0:00:\\d\\d / 0:00:\\d\\d\\) [\\d.]+ MB/s.*"));
+      assertThat(sender.stop().endsWith(1).err()).contains("\r\033[K");
+    }
+  }
+
   @Test
   void aLineGivesTheRateAndTheTimeLeftIfThatIsKnown() {
     Duration interval = Duration.ofSeconds(5);

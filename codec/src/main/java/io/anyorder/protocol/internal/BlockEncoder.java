@@ -10,8 +10,7 @@ import java.util.Arrays;
  */
 final class BlockEncoder {
   private final Transmitter transmitter;
-  private final Route route;
-  private final InetSocketAddress recipient;
+  private final Carrier carrier;
   private final long flow;
   private final Sealer sealer;
   private final SymbolWriter writer;
@@ -31,10 +30,10 @@ final class BlockEncoder {
   BlockEncoder(
       SenderSettings settings, Transmitter transmitter, Route route, InetSocketAddress recipient) {
     this.transmitter = transmitter;
-    this.route = route;
-    this.recipient = recipient;
+
     flow = settings.flowIds.getAsLong();
     sealer = transmitter.sealerFor(flow);
+    carrier = transmitter.carrierFor(flow, route, recipient);
     number = settings.firstBlock;
     writer = new SymbolWriter(settings);
   }
@@ -83,11 +82,16 @@ final class BlockEncoder {
     send(dataCount++, length, now);
   }
 
-  boolean hasParityToSend() {
-    return paritySent < parityCount;
+  /** Whether datagrams are due that need no more input: parity, or the rest of a carried packet. */
+  boolean hasBacklog() {
+    return carrier.isBusy() || paritySent < parityCount;
   }
 
-  void sendParity(long now) {
+  void sendBacklog(long now) {
+    if (carrier.isBusy()) {
+      carrier.sendNext(now);
+      return;
+    }
     if (paritySent == 0) {
       encode();
     }
@@ -147,6 +151,6 @@ final class BlockEncoder {
     if (tag == 0) {
       sealer.beginBlock(now);
     }
-    transmitter.send(route, recipient, sealer, shards[tag], length, now);
+    transmitter.send(carrier, sealer, shards[tag], length, now);
   }
 }

@@ -46,6 +46,13 @@ final class Gate {
       header.epoch = KeyedOpener.epochOf(datagram, length);
     }
     Counter fault = header.read(packet, end);
+    if (fault != null
+        && CodewordFormat.isOurs(packet, end)
+        && packet[Header.FORM_AT] == CodewordFormat.FRAME) {
+      long flow = Bytes.getLong(packet, Header.FLOW_AT);
+      mismatches.refused(
+          flow, () -> Mismatch.ofCode(CodewordFormat.specOf(packet, end), null), source);
+    }
     if (fault != null || header.parity) {
       return fault;
     }
@@ -60,9 +67,10 @@ final class Gate {
     }
     long flow = Bytes.getLong(datagram, Header.FLOW_AT);
     if (Header.cipherOf(datagram) != 0) {
-      mismatches.refused(flow, opener == null ? Mismatch.NO_KEY_HERE : Mismatch.WRONG_KEY, source);
+      mismatches.refused(
+          flow, () -> opener == null ? Mismatch.NO_KEY_HERE : Mismatch.WRONG_KEY, source);
     } else if (opener != null && checksum.matches(datagram, length)) {
-      mismatches.refused(flow, Mismatch.NO_KEY_THERE, source);
+      mismatches.refused(flow, () -> Mismatch.NO_KEY_THERE, source);
     }
   }
 }

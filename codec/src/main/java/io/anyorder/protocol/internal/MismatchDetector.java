@@ -1,6 +1,7 @@
 package io.anyorder.protocol.internal;
 
 import java.net.InetSocketAddress;
+import java.util.function.Supplier;
 
 /**
  * Tells a sender with the wrong settings from a link that damages packets. Damage strikes here and
@@ -23,14 +24,14 @@ final class MismatchDetector {
     run = flow == suspect ? 0 : run;
   }
 
-  void refused(long flow, Mismatch mismatch, InetSocketAddress source) {
+  void refused(long flow, Supplier<Mismatch> mismatch, InetSocketAddress source) {
     if (flow == trusted) {
       return;
     }
     run = flow == suspect ? Math.min(run + 1, RUN + 1) : 1;
     suspect = flow;
     if (run == RUN) {
-      listener.mismatch(source, mismatch);
+      listener.mismatch(source, mismatch.get());
     }
   }
 }

@@ -72,12 +72,12 @@ final class OutboundFlow {
 
   /** Sends one packet, if one is due. */
   boolean sendNext(long now) {
-    if (block.hasParityToSend()) {
-      block.sendParity(now);
+    if (block.hasBacklog()) {
+      block.sendBacklog(now);
     } else if ((block.isEmpty() && !openBlock(now)) || !sendData(now)) {
       return false;
     }
-    if (block.isSealed() && !block.hasParityToSend()) {
+    if (block.isSealed() && !block.hasBacklog()) {
       finishBlock(now);
     }
     return true;

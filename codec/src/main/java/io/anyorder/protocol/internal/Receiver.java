@@ -19,6 +19,7 @@ public final class Receiver {
   private final FlowTable flows;
   private final MismatchDetector mismatches;
   private final Gate gate;
+  private final @Nullable CodewordCollector codewords;
 
   /** Messages are delivered in buffers from {@code allocator}. */
   public Receiver(
@@ -31,10 +32,19 @@ public final class Receiver {
     memory = new Memory(settings.memory);
     mismatches = new MismatchDetector(listener);
     gate = new Gate(settings.key, mismatches);
-    flows =
-        new FlowTable(
-            new ReceiverContext(
-                settings, counters, listener, allocator, memory, timers, new BlockDecoder()));
+    var context =
+        new ReceiverContext(
+            settings, counters, listener, allocator, memory, timers, new BlockDecoder());
+    flows = new FlowTable(context);
+    CodewordFormat format = settings.codewords;
+    codewords =
+        format == null
+            ? null
+            : new CodewordCollector(
+                format,
+                context,
+                mismatches,
+                (packet, source, now) -> count(admit(packet, packet.length, source, now)));
   }
 
   /**
@@ -46,10 +56,20 @@ public final class Receiver {
       byte[] packet, int length, InetSocketAddress source, long now) {
     counters.increment(Counter.PACKETS_RECEIVED);
     counters.add(Counter.BYTES_RECEIVED, length);
-    Counter fault = gate.admit(packet, length, source);
-    if (fault == null) {
-      fault = route(gate.header, source, now);
+    if (codewords == null) {
+      return count(admit(packet, length, source, now));
     }
+    Counter fault = codewords.add(packet, length, source, now);
+    enforceLimit(now);
+    return count(fault);
+  }
+
+  private @Nullable Counter admit(byte[] packet, int length, InetSocketAddress source, long now) {
+    Counter fault = gate.admit(packet, length, source);
+    return fault != null ? fault : route(gate.header, source, now);
+  }
+
+  private @Nullable Counter count(@Nullable Counter fault) {
     if (fault != null) {
       counters.increment(fault);
     }
@@ -58,7 +78,7 @@ public final class Receiver {
 
   private @Nullable Counter route(Header header, InetSocketAddress source, long now) {
     if (flows.mayBeForgotten(header)) {
-      mismatches.refused(header.flow, Mismatch.TOO_OLD, source);
+      mismatches.refused(header.flow, () -> Mismatch.TOO_OLD, source);
       return Counter.PACKETS_STALE;
     }
     mismatches.accepted(header.flow);
@@ -95,6 +115,9 @@ public final class Receiver {
    * forgets them all.
    */
   public void finish(long now) {
+    if (codewords != null) {
+      codewords.finish(now);
+    }
     flows.stopAll(now);
   }
 

@@ -2,6 +2,7 @@ package io.anyorder.protocol.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.multiset.MultisetCode;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.SharedKey;
 import java.time.Duration;
@@ -18,6 +19,7 @@ public final class ReceiverSettings {
   long waitNanos = TimeUnit.SECONDS.toNanos(2);
   long memory = defaultMemory();
   @Nullable SharedKey key;
+  @Nullable CodewordFormat codewords;
 
   /** 256 MiB, or half of a heap that is too small for that. */
   public static long defaultMemory() {
@@ -30,6 +32,7 @@ public final class ReceiverSettings {
     copy.waitNanos = waitNanos;
     copy.memory = memory;
     copy.key = key;
+    copy.codewords = codewords;
     return copy;
   }
 
@@ -54,7 +57,15 @@ public final class ReceiverSettings {
     return this;
   }
 
+  /** Carries every packet as codewords of this code. */
+  public ReceiverSettings code(@Nullable MultisetCode value) {
+    codewords = value == null ? null : new CodewordFormat(value);
+    CodewordFormat.refuseKey(codewords, key);
+    return this;
+  }
+
   public ReceiverSettings key(@Nullable SharedKey value) {
+    CodewordFormat.refuseKey(codewords, value);
     key = value;
     return this;
   }

@@ -2,6 +2,7 @@ package io.anyorder.protocol.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.multiset.MultisetCode;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
 import java.security.SecureRandom;
@@ -33,6 +34,7 @@ public final class SenderSettings {
   LongSupplier flowIds = () -> Entropy.SOURCE.nextLong();
   int firstBlock;
   @Nullable SharedKey key;
+  @Nullable CodewordFormat codewords;
   CipherSuite cipher = CipherSuite.AES;
   InstantSource wallClock = InstantSource.system();
 
@@ -48,6 +50,7 @@ public final class SenderSettings {
     copy.flowIds = flowIds;
     copy.firstBlock = firstBlock;
     copy.key = key;
+    copy.codewords = codewords;
     copy.cipher = cipher;
     copy.wallClock = wallClock;
     return copy;
@@ -119,7 +122,15 @@ public final class SenderSettings {
     return this;
   }
 
+  /** Carries every packet as codewords of this code. */
+  public SenderSettings code(@Nullable MultisetCode value) {
+    codewords = value == null ? null : new CodewordFormat(value);
+    CodewordFormat.refuseKey(codewords, key);
+    return this;
+  }
+
   public SenderSettings key(@Nullable SharedKey value) {
+    CodewordFormat.refuseKey(codewords, value);
     key = value;
     return this;
   }
@@ -138,7 +149,8 @@ public final class SenderSettings {
   /** The most coded bytes in a packet. It is even, as a field of 16 bits needs. */
   int symbolSize() {
     int trailer = key == null ? Checksum.SIZE : KeyedSealer.TRAILER_SIZE;
-    return (mtu - IP_OVERHEAD - Header.PARITY_SIZE - trailer) & ~1;
+    int packet = codewords == null ? mtu - IP_OVERHEAD : CodewordFormat.MAX_PACKET_SIZE;
+    return (packet - Header.PARITY_SIZE - trailer) & ~1;
   }
 
   /** Refuses what is possible setting by setting, but not together. */

@@ -15,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 final class Transmitter {
   private static final int IPV4_OVERHEAD = 28;
 
+  /** The datagrams of a multiset code are so small that their number overruns a receiver first. */
+  private static final int MAX_SYMBOLS_PER_SECOND = 20_000;
+
   final BlockCode code = new ReedSolomon();
   final Header header = new Header();
   final Counters counters;
@@ -25,6 +28,7 @@ final class Transmitter {
   private final @Nullable Aead aead;
   private final ArrayDeque<byte[]> spareShards = new ArrayDeque<>();
   private final int shardSize;
+  private final int leastCharge;
   private final byte[] packet;
 
   Transmitter(SenderSettings settings, Counters counters) {
@@ -34,6 +38,8 @@ final class Transmitter {
     pacer = new Pacer(settings.bitsPerSecond);
     shardSize = BlockCode.padded(settings.symbolSize());
     packet = new byte[settings.mtu];
+    long share = settings.bitsPerSecond / Byte.SIZE / MAX_SYMBOLS_PER_SECOND;
+    leastCharge = settings.codewords == null ? 0 : (int) Math.min(Integer.MAX_VALUE, share);
   }
 
   Sealer sealerFor(long flow) {
@@ -53,21 +59,24 @@ final class Transmitter {
     }
   }
 
-  /** Sends a symbol under {@link #header}. */
-  void send(
-      Route route,
-      InetSocketAddress recipient,
-      Sealer sealer,
-      byte[] symbol,
-      int length,
-      long now) {
-    header.write(packet);
-    int size = sealer.seal(packet, header.size(), symbol, length);
+  Carrier carrierFor(long flow, Route route, InetSocketAddress recipient) {
     boolean ipv4 = recipient.getAddress() instanceof Inet4Address;
-    pacer.spend(size + (ipv4 ? IPV4_OVERHEAD : SenderSettings.IP_OVERHEAD), now);
-    counters.increment(Counter.PACKETS_SENT);
+    int overhead = ipv4 ? IPV4_OVERHEAD : SenderSettings.IP_OVERHEAD;
+    Carrier wire =
+        (datagram, length, now) -> {
+          pacer.spend(Math.max(length + overhead, leastCharge), now);
+          counters.increment(Counter.PACKETS_SENT);
+          counters.add(Counter.BYTES_SENT, length);
+          route.send(datagram, length);
+        };
+    CodewordFormat format = settings.codewords;
+    return format == null ? wire : new CodewordCarrier(format, flow, wire);
+  }
+
+  /** Sends a symbol under {@link #header}. */
+  void send(Carrier carrier, Sealer sealer, byte[] symbol, int length, long now) {
+    header.write(packet);
     counters.add(Counter.PARITY_PACKETS_SENT, header.parity ? 1 : 0);
-    counters.add(Counter.BYTES_SENT, size);
-    route.send(packet, size);
+    carrier.carry(packet, sealer.seal(packet, header.size(), symbol, length), now);
   }
 }

@@ -98,7 +98,8 @@ final class Intake extends ChannelInboundHandlerAdapter implements FlowListener 
 
   @Override
   public void mismatch(InetSocketAddress sender, Mismatch mismatch) {
-    String mend = mismatch == Mismatch.TOO_OLD ? "" : "; give both ends the same --key";
+    String mend =
+        mismatch.setting() == null ? "" : "; give both ends the same --" + mismatch.setting();
     mismatches.warn(
         () -> "ignoring " + Addresses.format(sender) + ": " + mismatch.description() + mend);
   }

@@ -77,7 +77,7 @@ public final class Outcome {
     failure.complete(cause);
   }
 
-  boolean hasFailed() {
+  public boolean hasFailed() {
     return failure.isDone();
   }
 

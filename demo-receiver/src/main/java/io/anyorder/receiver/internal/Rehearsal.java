@@ -53,7 +53,7 @@ final class Rehearsal {
   static void run(ReceiverSettings real) throws InterruptedException {
     // A key of its own, because its flow id is not random.
     SharedKey key = real.key() == null ? null : SharedKey.of(new byte[32]);
-    ReceiverSettings settings = real.copy().key(key);
+    ReceiverSettings settings = real.copy().code(null).key(key);
     List<byte[]> packets = record(key);
     Outcome outcome = new Outcome(SILENCE);
     Output output =

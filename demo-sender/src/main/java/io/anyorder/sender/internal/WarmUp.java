@@ -29,7 +29,8 @@ final class WarmUp extends SimpleChannelInboundHandler<DatagramPacket> {
 
   @SuppressWarnings("FutureReturnValueIgnored")
   static void run(SenderSettings real) throws InterruptedException {
-    SenderSettings settings = real.copy().rate(Long.MAX_VALUE).latency(Duration.ofMillis(1));
+    SenderSettings settings =
+        real.copy().code(null).rate(Long.MAX_VALUE).latency(Duration.ofMillis(1));
     InetSocketAddress loopback = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
     MultisetEncoder encoder = new MultisetEncoder(settings, new Counters());
     try (UdpEndpoint endpoint = UdpEndpoint.builder().bind(loopback, encoder, new WarmUp())) {

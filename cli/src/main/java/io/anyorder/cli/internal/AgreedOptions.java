@@ -1,5 +1,6 @@
 package io.anyorder.cli.internal;
 
+import io.anyorder.multiset.MultisetCode;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.transport.internal.daemon.Text;
 import java.io.IOException;
@@ -7,15 +8,25 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The mixin for {@code --key}. */
-final class KeyOption {
+/** The mixin for the only options on which the two ends must agree. */
+final class AgreedOptions {
   @Option(
       names = "--key",
       paramLabel = "FILE",
       description = "Encrypt and authenticate every packet with the key that keygen wrote.")
   private @Nullable Path file;
 
-  @Nullable SharedKey read() {
+  @Option(
+      names = "--code",
+      paramLabel = "SPEC",
+      description = "For study: one datagram for each symbol of this multiset code.")
+  private @Nullable String spec;
+
+  @Nullable MultisetCode code() {
+    return spec == null ? null : MultisetCode.parse(spec);
+  }
+
+  @Nullable SharedKey key() {
     try {
       return file == null ? null : SharedKey.read(file);
     } catch (IOException e) {
