@@ -22,6 +22,15 @@ public final class SenderSettings {
   /** The IPv6 and UDP headers. IPv4's are smaller, so one packet size suits both. */
   static final int IP_OVERHEAD = 48;
 
+  /** The data packets of a block that costs a receiver next to no memory or time. */
+  static final int SHORT_BLOCK = 200;
+
+  /** Longer blocks save little more parity, so only a user asks for them. */
+  private static final int MAX_CHOSEN_DATA = 4096;
+
+  /** What a receiver must be able to hold of one block, when the sender chooses the length. */
+  private static final int MAX_BLOCK_BYTES = 5 << 20;
+
   private static final long MIN_RATE = 1_000;
 
   private @Nullable Redundancy redundancy;
@@ -144,6 +153,14 @@ public final class SenderSettings {
   public SenderSettings wallClock(InstantSource value) {
     wallClock = value;
     return this;
+  }
+
+  /** The data packets that this sender would like in a block while input is waiting. */
+  public int bulkBlock() {
+    long packets = Math.min(bitsPerSecond / Byte.SIZE / mtu, MAX_BLOCK_BYTES / symbolSize());
+    return codewords != null
+        ? SHORT_BLOCK
+        : (int) Math.max(SHORT_BLOCK, Math.min(packets, MAX_CHOSEN_DATA));
   }
 
   /** The most coded bytes in a packet. It is even, as a field of 16 bits needs. */
