@@ -5,12 +5,16 @@ import io.anyorder.receiver.internal.ReceiveDaemon;
 import io.anyorder.receiver.internal.ReceiveOptions;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.daemon.Destination;
+import io.anyorder.transport.internal.socket.Multicast;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.HashMap;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -33,8 +37,11 @@ final class ReceiveCommand implements Callable<Integer> {
       names = "--listen",
       paramLabel = "HOST:PORT",
       required = true,
-      description = "Where to listen. :PORT is every address, and port 0 any free port.")
-  private HostPort listen;
+      description =
+          "An address or multicast group; may repeat. :PORT is every address, port 0 any free port.")
+  private List<HostPort> listen = new ArrayList<>();
+
+  @Mixin private MulticastOptions multicast;
 
   @Option(names = "--out", paramLabel = "DIR", description = "Write files below DIR.")
   private @Nullable Path out;
@@ -81,6 +88,11 @@ final class ReceiveCommand implements Callable<Integer> {
     checkOptions();
     ReceiverSettings codec = new ReceiverSettings().key(agreed.key()).code(agreed.code());
     Optional.ofNullable(wait).ifPresent(codec::gapWait);
+    List<InetSocketAddress> addresses = new ArrayList<>();
+    for (HostPort address : listen) {
+      addresses.add(address.resolve());
+    }
+    Multicast groups = multicast.toSettings(addresses, null);
     CompletableFuture<Void> stop = main.stopSignal().claim();
     try (var tunnel = udpOut == null ? null : new Destination(udpOut.unresolved(), reporting)) {
       ReceiveOptions.Target target =
@@ -89,7 +101,7 @@ final class ReceiveCommand implements Callable<Integer> {
               : out != null
                   ? new ReceiveOptions.ToFolder(out, overwrite)
                   : new ReceiveOptions.ToStream(main.streams().out());
-      var options = new ReceiveOptions(listen.resolve(), target, codec, memory, once, timeout);
+      var options = new ReceiveOptions(addresses, groups, target, codec, memory, once, timeout);
       return run(new ReceiveDaemon(options, reporting), stop) ? 0 : Failure.FAILED;
     }
   }
@@ -112,9 +124,10 @@ final class ReceiveCommand implements Callable<Integer> {
   @SuppressWarnings("try") // The display works on its own thread.
   private boolean run(ReceiveDaemon daemon, CompletableFuture<Void> stop)
       throws IOException, InterruptedException {
-    UdpEndpoint endpoint = daemon.endpoint();
+    // The kernel grants every socket the same buffer, so one speaks for all.
+    UdpEndpoint endpoint = daemon.endpoints().get(0);
     reporting.reportFrom(() -> report(daemon));
-    reporting.listeningOn(endpoint.localAddress());
+    daemon.endpoints().forEach(each -> reporting.listeningOn(each.localAddress()));
     if (endpoint.receiveBufferBytes() < SMALL_SOCKET_BUFFER) {
       endpoint.receiveBufferAdvice().ifPresent(reporting::warn);
     }
@@ -126,8 +139,8 @@ final class ReceiveCommand implements Callable<Integer> {
       Summaries.received(
               daemon.counters(), daemon.outcome().counters(), daemon.outcome().hasFailed())
           .forEach(reporting::say);
-
-      if (endpoint.kernelDrops().orElse(0) > 0) {
+      PathSummaries.lines(daemon.paths()).forEach(reporting::say);
+      if (kernelDrops(daemon).orElse(0) > 0) {
         reporting.warn("this machine dropped packets that it had no time to read; lower --rate");
       } else {
         Summaries.adviseOnLoss(daemon.counters()).ifPresent(reporting::warn);
@@ -136,9 +149,16 @@ final class ReceiveCommand implements Callable<Integer> {
     }
   }
 
+  private static OptionalLong kernelDrops(ReceiveDaemon daemon) {
+    return daemon.endpoints().stream()
+        .flatMapToLong(each -> each.kernelDrops().stream())
+        .reduce(Long::sum);
+  }
+
   private static Map<String, Long> report(ReceiveDaemon daemon) {
-    Map<String, Long> more = new HashMap<>(daemon.outcome().counters());
-    daemon.endpoint().kernelDrops().ifPresent(drops -> more.put("kernel_drops", drops));
+    Map<String, Long> more =
+        PathSummaries.report(daemon.paths(), false, daemon.outcome().counters());
+    kernelDrops(daemon).ifPresent(drops -> more.put("kernel_drops", drops));
     return Summaries.report(daemon.counters(), false, more);
   }
 }

@@ -9,6 +9,7 @@ import io.anyorder.sender.internal.StreamSource;
 import io.anyorder.sender.internal.TunnelSource;
 import io.anyorder.sender.internal.WatchSource;
 import io.anyorder.transport.internal.daemon.Destination;
+import io.anyorder.transport.internal.socket.Multicast;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -33,8 +34,8 @@ final class SendCommand implements Callable<Integer> {
       paramLabel = "HOST:PORT",
       required = true,
       converter = Converters.Destination.class,
-      description = "The receiver.")
-  private HostPort to;
+      description = "The receiver, or a multicast group. Repeat it to spread over several paths.")
+  private List<HostPort> to = new ArrayList<>();
 
   @Parameters(
       paramLabel = "PATH",
@@ -57,6 +58,14 @@ final class SendCommand implements Callable<Integer> {
   private @Nullable HostPort udpIn;
 
   @Mixin private CodingOptions coding;
+  @Mixin private MulticastOptions multicast;
+
+  @Option(
+      names = "--ttl",
+      paramLabel = "N",
+      description = "The hop limit of multicast packets (default: 1, the local network).")
+  private @Nullable Integer ttl;
+
   @Mixin private Reporting reporting;
 
   @Override
@@ -64,9 +73,20 @@ final class SendCommand implements Callable<Integer> {
   public Integer call() throws IOException, InterruptedException {
     SenderSettings settings = coding.toSettings(udpIn != null);
     Source source = source();
-    try (var destination = new Destination(to.unresolved(), reporting)) {
-      var daemon = new SendDaemon(settings, destination, source, reporting);
-      reporting.reportFrom(() -> Summaries.report(daemon.counters(), true, source.counters()));
+    List<Destination> destinations = new ArrayList<>();
+    try {
+      for (HostPort address : to) {
+        destinations.add(new Destination(address.unresolved(), reporting));
+      }
+      Multicast groups =
+          multicast.toSettings(destinations.stream().map(Destination::address).toList(), ttl);
+      var daemon = new SendDaemon(settings, destinations, groups, source, reporting);
+      reporting.reportFrom(
+          () ->
+              Summaries.report(
+                  daemon.counters(),
+                  true,
+                  PathSummaries.report(daemon.paths(), true, source.counters())));
       long start = System.nanoTime();
       boolean complete;
       try (var display =
@@ -75,7 +95,10 @@ final class SendCommand implements Callable<Integer> {
         complete = daemon.run(main.stopSignal().claim());
       }
       reporting.say(Summaries.sent(daemon.counters(), Duration.ofNanos(System.nanoTime() - start)));
+      PathSummaries.lines(daemon.paths()).forEach(reporting::say);
       return complete ? 0 : Failure.FAILED;
+    } finally {
+      destinations.forEach(Destination::close);
     }
   }
 

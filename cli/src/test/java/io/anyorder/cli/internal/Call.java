@@ -110,6 +110,14 @@ final class Call implements AutoCloseable {
     return line.group(1);
   }
 
+  /** Every HOST:PORT that it listens on, once there are that many. */
+  List<String> addresses(int count) throws Exception {
+    await(err, () -> LISTENING.matcher(err()).results().count() >= count || status.isDone());
+    List<String> all = LISTENING.matcher(err()).results().map(line -> line.group(1)).toList();
+    assertThat(all).as(err()).hasSize(count);
+    return all;
+  }
+
   InetSocketAddress socketAddress() throws Exception {
     return HostPort.parse(address()).resolve();
   }

@@ -9,16 +9,18 @@ import io.anyorder.protocol.internal.Counters;
 import io.anyorder.protocol.internal.ReceiverSettings;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.daemon.Notices;
+import io.anyorder.transport.internal.daemon.PathCounters;
 import io.anyorder.transport.internal.daemon.Progress;
 import io.anyorder.transport.internal.daemon.Text;
 import io.anyorder.transport.internal.socket.Transport;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
-/** Listens on a port and delivers the flows that arrive. */
+/** Listens on one or more ports and delivers the flows that arrive. */
 public final class ReceiveDaemon {
   private static final long POLL_MILLIS = 20;
 
@@ -35,9 +37,9 @@ public final class ReceiveDaemon {
   private final Output output;
   private final Intake intake;
   private final MultisetDecoder decoder;
-  private final UdpEndpoint endpoint;
+  private final Inlets inlets;
 
-  /** Binds the port and warms up, receiving meanwhile. {@link #run} must follow. */
+  /** Binds the ports and warms up, receiving meanwhile. {@link #run} must follow. */
   public ReceiveDaemon(ReceiveOptions options, Notices notices)
       throws IOException, InterruptedException {
     this.options = options;
@@ -58,7 +60,7 @@ public final class ReceiveDaemon {
       Intake listener = new Intake(output, outcome, options.once(), notices);
       intake = listener;
       decoder = new MultisetDecoder(settings, counters, ctx -> listener);
-      endpoint = UdpEndpoint.builder().group(loop).bind(options.listen(), decoder, intake);
+      inlets = Inlets.open(options.listen(), options.multicast(), loop, decoder, intake);
       Rehearsal.run(settings);
       if (tunnel) {
         SocketWarmUp.run(loop);
@@ -96,7 +98,7 @@ public final class ReceiveDaemon {
       timedOut = watch(stop);
     } finally {
       intake.stop();
-      endpoint.close();
+      inlets.close();
       intake.awaitInactive();
       output.close();
       stop(loop);
@@ -142,8 +144,14 @@ public final class ReceiveDaemon {
     loop.shutdownGracefully(0, 5, TimeUnit.SECONDS).awaitUninterruptibly();
   }
 
-  public UdpEndpoint endpoint() {
-    return endpoint;
+  /** The sockets, in the order of their addresses. */
+  public List<UdpEndpoint> endpoints() {
+    return inlets.endpoints();
+  }
+
+  /** The counters of each socket, in the same order. */
+  public List<PathCounters> paths() {
+    return inlets.counters();
   }
 
   public Counters counters() {

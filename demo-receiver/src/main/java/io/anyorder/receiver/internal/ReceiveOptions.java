@@ -2,10 +2,12 @@ package io.anyorder.receiver.internal;
 
 import io.anyorder.protocol.internal.ReceiverSettings;
 import io.anyorder.transport.internal.daemon.Destination;
+import io.anyorder.transport.internal.socket.Multicast;
 import java.io.OutputStream;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +17,8 @@ import org.jspecify.annotations.Nullable;
  * @param timeout how long to go on without a valid packet; null for ever
  */
 public record ReceiveOptions(
-    InetSocketAddress listen,
+    List<InetSocketAddress> listen,
+    Multicast multicast,
     Target target,
     ReceiverSettings codec,
     long memory,

@@ -59,7 +59,7 @@ public final class Addresses {
     }
   }
 
-  static boolean isIpv6(InetSocketAddress address) {
+  public static boolean isIpv6(InetSocketAddress address) {
     return address.getAddress() instanceof Inet6Address;
   }
 

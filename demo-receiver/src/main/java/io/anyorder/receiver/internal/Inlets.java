@@ -1,0 +1,137 @@
+package io.anyorder.receiver.internal;
+
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.transport.UdpEndpoint;
+import io.anyorder.transport.internal.daemon.PathCounters;
+import io.anyorder.transport.internal.socket.Multicast;
+import io.netty.channel.ChannelDuplexHandler;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelPromise;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.socket.DatagramPacket;
+import io.netty.util.concurrent.PromiseNotifier;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The sockets of a receiver. They share one event loop, and all feed the pipeline of the first.
+ * What that pipeline writes leaves by the socket that read last, so an answer retraces its path.
+ */
+@SuppressWarnings("FutureReturnValueIgnored") // Outcomes travel through the promises.
+final class Inlets implements AutoCloseable {
+  private final List<UdpEndpoint> endpoints = new ArrayList<>();
+  private final List<PathCounters> counters = new ArrayList<>();
+
+  /** The place in the first socket's pipeline where the others join it. */
+  private @Nullable ChannelHandlerContext junction;
+
+  private @Nullable ChannelHandlerContext lastRead;
+
+  private Inlets() {}
+
+  /** Binds every address, or none. The loop must have one thread. */
+  static Inlets open(
+      List<InetSocketAddress> addresses,
+      Multicast multicast,
+      EventLoopGroup loop,
+      ChannelHandler... handlers)
+      throws IOException {
+    var inlets = new Inlets();
+    try {
+      for (InetSocketAddress address : addresses) {
+        inlets.bind(address, multicast, loop, handlers);
+      }
+    } catch (IOException | RuntimeException e) {
+      inlets.close();
+      throw e;
+    }
+    return inlets;
+  }
+
+  private void bind(
+      InetSocketAddress address, Multicast multicast, EventLoopGroup loop, ChannelHandler[] shared)
+      throws IOException {
+    int index = endpoints.size();
+    var path = new PathCounters(() -> endpoints.get(index).localAddress());
+    ChannelHandler[] pipeline =
+        index == 0
+            ? Stream.concat(Stream.of(new Junction(path)), Stream.of(shared))
+                .toArray(ChannelHandler[]::new)
+            : new ChannelHandler[] {new Feeder(path)};
+    endpoints.add(
+        Multicast.isGroup(address)
+            ? multicast.join(loop, address, pipeline)
+            : UdpEndpoint.builder().group(loop).bind(address, pipeline));
+    counters.add(path);
+  }
+
+  List<UdpEndpoint> endpoints() {
+    return List.copyOf(endpoints);
+  }
+
+  List<PathCounters> counters() {
+    return List.copyOf(counters);
+  }
+
+  /** The first socket closes last, since the others need its pipeline. */
+  @Override
+  public void close() {
+    for (int i = endpoints.size() - 1; i >= 0; i--) {
+      endpoints.get(i).close();
+    }
+  }
+
+  /** Counts what a socket reads and passes it on from the junction. */
+  private class Feeder extends ChannelDuplexHandler {
+    private final PathCounters path;
+
+    Feeder(PathCounters path) {
+      this.path = path;
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext ctx, Object message) {
+      path.carried(1, ((DatagramPacket) message).content().readableBytes());
+      lastRead = ctx;
+      requireNonNull(junction).fireChannelRead(message);
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext ctx) {
+      requireNonNull(junction).fireChannelReadComplete();
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
+      requireNonNull(junction).fireExceptionCaught(cause);
+    }
+  }
+
+  /** The first socket's feeder, which also sends writes back the way that the last read came. */
+  private final class Junction extends Feeder {
+    Junction(PathCounters path) {
+      super(path);
+    }
+
+    @Override
+    public void handlerAdded(ChannelHandlerContext ctx) {
+      junction = ctx;
+    }
+
+    @Override
+    public void write(ChannelHandlerContext ctx, Object message, ChannelPromise promise) {
+      if (lastRead == null || lastRead.equals(ctx)) {
+        ctx.write(message, promise);
+      } else {
+        // A promise belongs to one channel, and a later flush would reach only the first.
+        lastRead.writeAndFlush(message).addListener(new PromiseNotifier<>(false, promise.unvoid()));
+      }
+    }
+  }
+}

@@ -1,0 +1,46 @@
+package io.anyorder.receiver.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.anyorder.transport.internal.daemon.PathCounters;
+import io.anyorder.transport.internal.socket.Multicast;
+import io.anyorder.transport.internal.socket.Transport;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.socket.DatagramPacket;
+import java.net.DatagramSocket;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Test;
+
+class InletsTest {
+  @Test
+  void anAnswerLeavesByTheSocketThatWasAsked() throws Exception {
+    var any = new InetSocketAddress("127.0.0.1", 0);
+    var echo =
+        new ChannelInboundHandlerAdapter() {
+          @Override
+          public void channelRead(ChannelHandlerContext ctx, Object message) {
+            DatagramPacket packet = (DatagramPacket) message;
+            ctx.writeAndFlush(new DatagramPacket(packet.content(), packet.sender()));
+          }
+        };
+    EventLoopGroup loop = Transport.preferred().newLoop();
+    try (Inlets inlets = Inlets.open(List.of(any, any, any), Multicast.DEFAULT, loop, echo);
+        var peer = new DatagramSocket(any)) {
+      peer.setSoTimeout(30_000);
+      for (int path : new int[] {2, 0, 1, 2}) {
+        InetSocketAddress asked = inlets.endpoints().get(path).localAddress();
+        var packet = new java.net.DatagramPacket(new byte[5], 5, asked);
+        peer.send(packet);
+        peer.receive(packet);
+        assertThat(packet.getSocketAddress()).isEqualTo(asked);
+      }
+      assertThat(inlets.counters()).extracting(PathCounters::bytes).containsExactly(5L, 5L, 10L);
+    } finally {
+      loop.shutdownGracefully(0, 5, TimeUnit.SECONDS).sync();
+    }
+  }
+}
