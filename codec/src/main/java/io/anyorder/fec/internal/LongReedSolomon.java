@@ -1,0 +1,104 @@
+package io.anyorder.fec.internal;
+
+import java.util.SplittableRandom;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Systematic Reed-Solomon over GF(2^16), for long blocks. Each two bytes of a shard are an element,
+ * high byte first. Each column of elements is a polynomial of degree below k, and a shard holds its
+ * value at the point of the shard's tag, which {@link Gf65536#point} defines.
+ *
+ * <p>Scratch space grows on demand to about 5 MiB, and no shard is referred to after a call. A
+ * shard that is written is zero from {@code length} to the end of its padding. A shard that is
+ * neither read nor written may be absent. Sizes out of range, odd lengths and shards that are too
+ * short are refused with {@link IllegalArgumentException}.
+ */
+public final class LongReedSolomon implements BlockCode {
+  /** The most shards in a block, data and parity together. */
+  public static final int MAX_SHARDS = 16_384;
+
+  private final TagSet sources = new TagSet();
+  private final TagSet targets = new TagSet();
+  private final LongInterpolator interpolator = new LongInterpolator(sources, targets);
+  private final RandomGenerator random;
+  private @Nullable LongLocator locator;
+
+  /** Needs no JVM flag. */
+  public LongReedSolomon() {
+    this(new SplittableRandom());
+  }
+
+  /** The search for wrong shards draws on {@code random}. Coding does not. */
+  LongReedSolomon(RandomGenerator random) {
+    this.random = random;
+  }
+
+  @Override
+  public void encode(byte[][] shards, int k, int m, int length) {
+    checkSizes(k, m, length);
+    if (m > 0) {
+      sources.setRange(0, k);
+      targets.setRange(k, k + m);
+      interpolate(shards, length);
+    }
+  }
+
+  @Override
+  public void rebuild(byte[][] shards, boolean[] usable, int k, int m, int length) {
+    checkSizes(k, m, length);
+    targets.select(usable, false, 0, k, k);
+    if (targets.size() == 0) {
+      return;
+    }
+    sources.select(usable, true, 0, k + m, k);
+    if (sources.size() < k) {
+      throw new IllegalArgumentException(
+          "rebuilding needs " + k + " usable shards, not " + sources.size());
+    }
+    interpolate(shards, length);
+  }
+
+  @Override
+  public int locate(byte[][] shards, boolean[] usable, int k, int m, int length, boolean thorough) {
+    checkSizes(k, m, length);
+    sources.select(usable, true, 0, k + m, k + m);
+    if (sources.size() <= k) {
+      return sources.size() == k ? 0 : -1;
+    }
+    int room = BlockCode.padded(length);
+    checkRoom(shards, sources, room);
+    if (locator == null) {
+      locator = new LongLocator(sources, targets, interpolator, random);
+    }
+    return locator.locate(shards, usable, k, k + m, room, thorough);
+  }
+
+  private void interpolate(byte[][] shards, int length) {
+    int room = BlockCode.padded(length);
+    checkRoom(shards, sources, room);
+    checkRoom(shards, targets, room);
+    interpolator.write(shards, room);
+  }
+
+  private static void checkRoom(byte[][] shards, TagSet tags, int room) {
+    for (int i = 0; i < tags.size(); i++) {
+      int tag = tags.get(i);
+      if (shards[tag].length < room) {
+        throw new IllegalArgumentException(
+            "shard " + tag + " has room for " + shards[tag].length + " bytes and needs " + room);
+      }
+    }
+  }
+
+  private static void checkSizes(int k, int m, int length) {
+    if (k < 1 || m < 0 || m > MAX_SHARDS - k) {
+      throw new IllegalArgumentException(
+          "a block needs k >= 1, m >= 0 and k + m <= " + MAX_SHARDS + ", not " + k + "+" + m);
+    }
+    if (length < 2 || length > ReedSolomon.MAX_LENGTH || length % 2 != 0) {
+      throw new IllegalArgumentException(
+          "a shard has an even length of 2 to " + ReedSolomon.MAX_LENGTH + ", not " + length);
+    }
+  }
+}

@@ -1,0 +1,45 @@
+package io.anyorder.fec.internal;
+
+import java.util.Arrays;
+
+/** A list of tags in rising order. */
+final class TagSet {
+  private final char[] tags = new char[LongReedSolomon.MAX_SHARDS];
+  private int size;
+
+  /** Becomes the tags from {@code from} up to {@code to}, exclusive. */
+  void setRange(int from, int to) {
+    size = 0;
+    for (int tag = from; tag < to; tag++) {
+      tags[size++] = (char) tag;
+    }
+  }
+
+  /** Becomes the first {@code limit} tags in a range whose flag is {@code wanted}, or all. */
+  void select(boolean[] flags, boolean wanted, int from, int to, int limit) {
+    size = 0;
+    for (int tag = from; tag < to && size < limit; tag++) {
+      if (flags[tag] == wanted) {
+        tags[size++] = (char) tag;
+      }
+    }
+  }
+
+  int size() {
+    return size;
+  }
+
+  int get(int index) {
+    return tags[index];
+  }
+
+  int last() {
+    return tags[size - 1];
+  }
+
+  /** The first index in a range whose tag is at least the one given, or else {@code to}. */
+  int split(int from, int to, int tag) {
+    int found = Arrays.binarySearch(tags, from, to, (char) tag);
+    return found < 0 ? -found - 1 : found;
+  }
+}
