@@ -55,6 +55,17 @@ public final class Converters {
     }
   }
 
+  /** As a {@link Probability}, except that a percentage may be above 100. */
+  public static final class Overhead implements ITypeConverter<Double> {
+    @Override
+    public Double convert(String input) {
+      Quantity value = Quantity.parse(input, "a share of the data, such as 20% or 0.2");
+      return value.unit().equals("%")
+          ? value.number().movePointLeft(2).doubleValue()
+          : new Probability().convert(input);
+    }
+  }
+
   /** {@code 100M}, {@code 100Mbit}, {@code 100Mbps} or {@code 100Mbit/s}, as bits a second. */
   public static final class Rate implements ITypeConverter<Long> {
     private static final Pattern UNIT = Pattern.compile("([kmgt]?)(?:bps|bits?|(i?b))?(?:/s)?");

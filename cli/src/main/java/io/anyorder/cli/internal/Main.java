@@ -41,6 +41,7 @@ public final class Main implements Callable<Integer> {
           SendCommand.class,
           ReceiveCommand.class,
           ProxyCommand.class,
+          PlanCommand.class,
           KeygenCommand.class,
           CodeCommand.class);
 
