@@ -48,7 +48,9 @@ public final class MultisetCodec
 
   MultisetCodec(SenderSettings sending, ReceiverSettings receiving) {
     decoder = new MultisetDecoder(receiving, counters, PipelineDelivery::new);
-    init(decoder, new MultisetEncoder(sending, counters));
+    MultisetEncoder encoder = new MultisetEncoder(sending, counters);
+    decoder.passReportsTo(encoder);
+    init(decoder, encoder);
   }
 
   /** A builder with the defaults: 5% loss, ordered delivery, 100 Mbit/s. */
@@ -73,6 +75,7 @@ public final class MultisetCodec
     private double risk = SenderSettings.DEFAULT_RISK;
     private @Nullable Redundancy redundancy;
     private boolean fixed;
+    private boolean adapts;
     private final SenderSettings sending = new SenderSettings();
     private final ReceiverSettings receiving = new ReceiverSettings();
 
@@ -104,6 +107,28 @@ public final class MultisetCodec
     public Builder fec(int dataPackets, int parityPackets) {
       redundancy = Redundancy.fixed(dataPackets, parityPackets);
       fixed = true;
+      return this;
+    }
+
+    /**
+     * Asks receivers for reports, and follows the loss that they measure; {@link #expectLoss}
+     * applies while none come. Loss that the sender's own rate causes lowers the rate instead.
+     * Default false.
+     */
+    public Builder adapt(boolean enabled) {
+      adapts = enabled;
+      return this;
+    }
+
+    /** The most parity for a block, as a fraction of its data, whatever the risk. Default none. */
+    public Builder maxOverhead(double fraction) {
+      sending.maxOverhead(fraction);
+      return this;
+    }
+
+    /** Never sends a report, even to a sender that asks. Default false. */
+    public Builder silent(boolean enabled) {
+      receiving.silent(enabled);
       return this;
     }
 
@@ -179,7 +204,8 @@ public final class MultisetCodec
       if (redundancy == null) {
         redundancy = Redundancy.planned(loss, burst, risk);
       }
-      return new MultisetCodec(sending.copy().redundancy(redundancy), receiving.copy());
+      return new MultisetCodec(
+          sending.copy().redundancy(redundancy).adapt(loss, adapts ? risk : 0), receiving.copy());
     }
 
     private Builder replan() {

@@ -17,6 +17,11 @@ public enum Counter {
   /** Datagrams that the channel failed to send. */
   SEND_ERRORS,
 
+  /** Receivers' reports that an adapting sender took in. */
+  REPORTS_RECEIVED,
+
+  /** Reports sent to senders that asked for them. */
+  REPORTS_SENT,
   /** Datagrams received, whatever they held. */
   PACKETS_RECEIVED,
   /** Their UDP payload. */

@@ -86,7 +86,7 @@ class MalformedTest {
             data.withForm(Packet.VERSION, 0x01),
             data.withForm(Packet.VERSION, 0x08),
             data.withForm(Packet.VERSION, 0x40),
-            packets.get(5).withShape(5, 251))
+            packets.get(5).withShape(5, 16_380))
         .map(Packet::bytes)
         .toList();
   }
@@ -99,7 +99,7 @@ class MalformedTest {
       datagrams.add(Packet.withChecksum(Arrays.copyOf(data.body(), length)));
     }
     Stream.of(
-            data.withTag(255).remasked(),
+            data.withTag(16_384).remasked(),
             parity.withTag(4),
             parity.withTag(8),
             parity.withShape(0, 8),
@@ -107,7 +107,7 @@ class MalformedTest {
         .forEach(packet -> datagrams.add(packet.bytes()));
     Stream.of(
             Forger.symbol(0x07, 0, 0),
-            Forger.symbol(0x40, 0, 0),
+            Forger.symbol(0x80, 0, 0),
             Forger.symbol(Forger.SEALED, 0, 0),
             Forger.symbol(Forger.END, 0, 0),
             Forger.symbol(Forger.CONTINUES, 0, 0, new byte[1]),

@@ -112,7 +112,8 @@ class MessageSizeTest {
   @Test
   void impossibleSettingsAreRefusedAtTheStart() {
     assertThatThrownBy(() -> MultisetCodec.builder().mtu(255)).hasMessageContaining("MTU");
-    assertThatThrownBy(() -> MultisetCodec.builder().fec(200, 56)).hasMessageContaining("255");
+    assertThatThrownBy(() -> MultisetCodec.builder().fec(16_000, 385))
+        .hasMessageContaining("16384");
     assertThatThrownBy(() -> MultisetCodec.builder().memory(1)).hasMessageContaining("1 MiB");
     assertThatThrownBy(() -> MultisetCodec.builder().expectLoss(0.99).build())
         .hasMessageContaining("higher risk");

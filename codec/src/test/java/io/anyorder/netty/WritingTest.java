@@ -189,13 +189,16 @@ class WritingTest {
     Redundancy broken =
         new Redundancy() {
           @Override
-          public int maxData() {
+          public int dataFor(int wanted) {
             return 10;
           }
 
           @Override
           public int parityFor(int data) {
-            throw new IllegalStateException("no plan");
+            if (data < 10) {
+              throw new IllegalStateException("no plan");
+            }
+            return 1;
           }
         };
     End end = End.sending(new SenderSettings().redundancy(broken));

@@ -8,7 +8,13 @@ import java.util.List;
 /** The command behind {@code bench/run}. Its status is 1 after a miss, and 2 for a wrong call. */
 public final class EndToEnd {
   private static final List<Run> RUNS =
-      List.of(new BigFile(), new SmallFiles(), new Flood(), new Tunnel());
+      List.of(
+          new BigFile(),
+          new SmallFiles(),
+          new Flood(),
+          new Tunnel(),
+          new Overhead(),
+          new Bottleneck());
 
   record Call(Run run, Parameters parameters) {}
 

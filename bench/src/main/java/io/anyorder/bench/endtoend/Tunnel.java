@@ -20,6 +20,12 @@ final class Tunnel implements Run {
       List.of(
           new Link("lossy", "--loss 10%", "--loss 10%", STEADY, new Bounds(0.1, 1.5, 3, 60)),
           new Link(
+              "bursty",
+              "--loss 5% --burst 8",
+              "--loss 5% --burst 8 --latency 100ms",
+              STEADY,
+              new Bounds(0.2, 1.65, ANY, ANY)),
+          new Link(
               "dirty",
               "--loss 5% --duplicate 5% --corrupt 2% --junk 2%",
               "--loss 7%",

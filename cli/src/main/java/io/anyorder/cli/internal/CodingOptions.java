@@ -59,6 +59,18 @@ final class CodingOptions {
       description = "The longest IP packet that the path carries (default: 1280).")
   private @Nullable Integer mtu;
 
+  @Option(
+      names = "--adapt",
+      description = "Ask the receiver for reports, and follow the loss that it measures.")
+  private boolean adapt;
+
+  @Option(
+      names = "--max-overhead",
+      paramLabel = "P",
+      converter = Converters.Overhead.class,
+      description = "The most parity, as a share of the data (default: none).")
+  private @Nullable Double maxOverhead;
+
   @Mixin private AgreedOptions agreed;
 
   @Option(
@@ -79,6 +91,8 @@ final class CodingOptions {
         fec != null
             ? Redundancy.fixed(fec.data(), fec.parity())
             : Redundancy.planned(loss, burst, accepted));
+    settings.adapt(loss, adapt ? accepted : 0);
+    Optional.ofNullable(maxOverhead).ifPresent(settings::maxOverhead);
     Optional.ofNullable(latency).ifPresent(settings::latency);
     Optional.ofNullable(rate).ifPresent(settings::rate);
     Optional.ofNullable(mtu).ifPresent(settings::mtu);

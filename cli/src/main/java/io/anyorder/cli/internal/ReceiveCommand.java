@@ -80,13 +80,17 @@ final class ReceiveCommand implements Callable<Integer> {
       description = "The cap on buffered data (default: 256MiB, or half the heap).")
   private long memory = ReceiverSettings.defaultMemory();
 
+  @Option(names = "--silent", description = "Never send a report, even to a sender that asks.")
+  private boolean silent;
+
   @Mixin private AgreedOptions agreed;
   @Mixin private Reporting reporting;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
     checkOptions();
-    ReceiverSettings codec = new ReceiverSettings().key(agreed.key()).code(agreed.code());
+    ReceiverSettings codec =
+        new ReceiverSettings().key(agreed.key()).code(agreed.code()).silent(silent);
     Optional.ofNullable(wait).ifPresent(codec::gapWait);
     List<InetSocketAddress> addresses = new ArrayList<>();
     for (HostPort address : listen) {

@@ -21,7 +21,8 @@ final class Summaries {
           Counter.PACKETS_SENT,
           Counter.PARITY_PACKETS_SENT,
           Counter.BYTES_SENT,
-          Counter.SEND_ERRORS);
+          Counter.SEND_ERRORS,
+          Counter.REPORTS_RECEIVED);
 
   private Summaries() {}
 

@@ -9,6 +9,7 @@ import io.anyorder.protocol.internal.Header;
 import io.anyorder.protocol.internal.Receiver;
 import io.anyorder.protocol.internal.ReceiverSettings;
 import io.anyorder.protocol.internal.Timers;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.FixedRecvByteBufAllocator;
@@ -21,6 +22,7 @@ import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The inbound half of the codec: a shell that hands a {@link Receiver} datagrams and the time. */
@@ -44,6 +46,7 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
   private byte[] packet = new byte[NETTY_READ_SIZE];
   private @Nullable Receiver receiver;
   private @Nullable Alarm alarm;
+  private @Nullable MultisetEncoder encoder;
   private boolean busy;
   private boolean warnedOfTruncation;
 
@@ -56,6 +59,11 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
     this.listeners = listeners;
   }
 
+  /** Names the other half of a two-way codec, whose reports arrive here. */
+  public void passReportsTo(MultisetEncoder other) {
+    encoder = other;
+  }
+
   /** What counts against the memory limit. Any thread may ask. */
   public long bufferedBytes() {
     return bufferedBytes.get();
@@ -63,7 +71,14 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
 
   @Override
   public void handlerAdded(ChannelHandlerContext ctx) {
-    receiver = new Receiver(settings, counters, ctx.alloc(), listeners.apply(ctx));
+    receiver =
+        new Receiver(
+            settings,
+            counters,
+            ctx.alloc(),
+            listeners.apply(ctx),
+            LoopWorkers.of(ctx, this::afterDecoding),
+            (report, to) -> reply(ctx, report, to));
     alarm = new Alarm(ctx, () -> step(() -> receiver().handleTimeout(now())));
     if (readSize(ctx) == NETTY_READ_SIZE && ctx.channel() instanceof DatagramChannel channel) {
       FixedRecvByteBufAllocator small = channel.config().getRecvByteBufAllocator();
@@ -118,6 +133,9 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
     // Only a packet handed straight from one pipeline to another has no sender.
     InetSocketAddress sender = datagram.sender() != null ? datagram.sender() : datagram.recipient();
     datagram.release();
+    if (encoder != null && encoder.handleReport(packet, length)) {
+      return;
+    }
     Counter fault = receiver().handlePacket(packet, length, sender, now());
     boolean damaged = fault == Counter.PACKETS_CORRUPT || fault == Counter.PACKETS_UNAUTHENTICATED;
     if (damaged && Header.looksLikePacket(packet, length)) {
@@ -143,6 +161,22 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
   private static int readSize(ChannelHandlerContext ctx) {
     RecvByteBufAllocator allocator = ctx.channel().config().getRecvByteBufAllocator();
     return allocator instanceof FixedRecvByteBufAllocator ? allocator.newHandle().guess() : -1;
+  }
+
+  private void afterDecoding(LongConsumer done) {
+    step(
+        () -> {
+          done.accept(now());
+          receiver().handleTimeout(now());
+        });
+  }
+
+  /** A report that cannot leave is as good as lost, which its sender allows for. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  private static void reply(ChannelHandlerContext ctx, byte[] report, InetSocketAddress to) {
+    if (ctx.channel().isOpen()) {
+      ctx.writeAndFlush(new DatagramPacket(Unpooled.wrappedBuffer(report), to));
+    }
   }
 
   private void step(Runnable action) {

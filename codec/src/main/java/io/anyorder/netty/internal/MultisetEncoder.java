@@ -17,6 +17,7 @@ import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.nio.channels.ClosedChannelException;
 import java.util.ArrayDeque;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The outbound half of the codec: a shell that hands a {@link Sender} messages and the time. */
@@ -58,7 +59,12 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
   @Override
   public void handlerAdded(ChannelHandlerContext ctx) {
     Outlet outlet = new Outlet(ctx, counters, this::answered);
-    Sender sender = new Sender(settings, counters, recipient -> outlet.new PeerRoute(recipient));
+    Sender sender =
+        new Sender(
+            settings,
+            counters,
+            recipient -> outlet.new PeerRoute(recipient),
+            LoopWorkers.of(ctx, this::afterCoding));
     attached = new Attached(ctx, outlet, sender, new Alarm(ctx, this::pump));
   }
 
@@ -127,6 +133,17 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
   @Override
   public void handlerRemoved(ChannelHandlerContext ctx) {
     removed = true;
+    pump();
+  }
+
+  /** Returns whether the datagram was a report for one of its flows. Call it on the event loop. */
+  public boolean handleReport(byte[] datagram, int length) {
+    Attached parts = attached;
+    return parts != null && parts.sender.handleReport(datagram, length, parts.alarm.now());
+  }
+
+  private void afterCoding(LongConsumer done) {
+    done.accept(requireNonNull(attached).alarm.now());
     pump();
   }
 

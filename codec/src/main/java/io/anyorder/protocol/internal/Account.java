@@ -30,6 +30,10 @@ final class Account {
     return symbol;
   }
 
+  void adopt(Symbol symbol) {
+    charge(symbol.adoptBy(this) ? Memory.cost(symbol) : 0);
+  }
+
   void recycle(Symbol symbol) {
     refund(Memory.cost(symbol));
     memory.give(symbol);

@@ -30,7 +30,8 @@ final class Backoff {
     return untried > 0;
   }
 
-  void failed() {
+  /** An attempt counts as failed from its start: a success ends the block anyway. */
+  void begin() {
     failures++;
     untried = 0;
     cancel();

@@ -3,6 +3,7 @@ package io.anyorder.protocol.internal;
 import com.dynatrace.hash4j.hashing.Hasher64;
 import com.dynatrace.hash4j.hashing.Hashing;
 import java.util.Arrays;
+import java.util.function.IntFunction;
 
 /**
  * The two hashes that tie coded bytes to their place; see "Digest" in docs/wire-format.md.
@@ -15,8 +16,12 @@ final class BlockDigest {
 
   private static final Hasher64 XXH3 = Hashing.xxh3_64();
 
-  private byte[] input = new byte[256];
+  private byte[] input;
   private int length;
+
+  BlockDigest(int expectedSymbols) {
+    input = new byte[Long.BYTES * (2 + expectedSymbols)];
+  }
 
   static long hash(byte[] symbol, int length) {
     return XXH3.hashBytesToLong(symbol, 0, length);
@@ -28,6 +33,20 @@ final class BlockDigest {
    */
   static int lengthMask(long flow, int block, int tag) {
     return (int) XXH3.hashLongLongToLong(flow, Integer.toUnsignedLong(block) << 16 | tag) & 0xFFFF;
+  }
+
+  /** Whether the last of a block's data symbols is sealed with the digest of them all. */
+  static boolean vouchesFor(long flow, int block, int dataCount, IntFunction<Symbol> symbols) {
+    Symbol last = symbols.apply(dataCount - 1);
+    if (last.seal == null) {
+      return false;
+    }
+    BlockDigest digest = new BlockDigest(dataCount);
+    digest.begin(flow, block);
+    for (int tag = 0; tag < dataCount; tag++) {
+      digest.add(symbols.apply(tag).hash());
+    }
+    return digest.finish() == last.digest();
   }
 
   void begin(long flow, int block) {

@@ -1,156 +1,168 @@
 package io.anyorder.protocol.internal;
 
-import io.anyorder.fec.internal.BlockCode;
-import java.net.InetSocketAddress;
-import java.util.Arrays;
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayDeque;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Codes one flow's blocks in turn. Data packets leave as they are finished, before the block's
- * length is known; the sealed one fixes k and m, and the parity follows it.
+ * length is known; the sealed one fixes k and m, and the parity follows it. While a worker codes a
+ * long block, the next block's data keeps the link busy.
  */
 final class BlockEncoder {
+  private static final int MAX_SEALED = 2;
+
+  final long flow;
+
   private final Transmitter transmitter;
   private final Carrier carrier;
-  private final long flow;
   private final Sealer sealer;
   private final SymbolWriter writer;
-  private final BlockDigest digest = new BlockDigest();
+  private final Runnable onEncoded;
+  private final BlockDigest digest = new BlockDigest(1);
+  private final ArrayDeque<OutboundBlock> sealed = new ArrayDeque<>(MAX_SEALED);
 
-  private byte[][] shards = new byte[8][];
-  private int[] lengths = new int[8];
-  private int number;
+  private OutboundBlock open;
+  private byte @Nullable [] shard;
   private long packetsBefore;
-  private int dataCount;
-  private int parityCount;
-  private int paritySent;
-  private int longest;
-  private boolean writing;
-  private boolean sealed;
 
   BlockEncoder(
-      SenderSettings settings, Transmitter transmitter, Route route, InetSocketAddress recipient) {
+      long flow,
+      SenderSettings settings,
+      Transmitter transmitter,
+      Carrier carrier,
+      Runnable onEncoded) {
+    this.flow = flow;
     this.transmitter = transmitter;
-
-    flow = settings.flowIds.getAsLong();
+    this.carrier = carrier;
+    this.onEncoded = onEncoded;
     sealer = transmitter.sealerFor(flow);
-    carrier = transmitter.carrierFor(flow, route, recipient);
-    number = settings.firstBlock;
     writer = new SymbolWriter(settings);
+    open = new OutboundBlock(settings.firstBlock);
   }
 
-  boolean isEmpty() {
-    return dataCount == 0 && !writing;
+  /** The block that takes data next. */
+  OutboundBlock open() {
+    return open;
   }
 
-  boolean isSealed() {
-    return sealed;
+  boolean hasBegun() {
+    return open.dataCount > 0 || shard != null;
   }
 
-  /** The data packets that have left. */
-  int dataCount() {
-    return dataCount;
+  boolean hasSealed() {
+    return !sealed.isEmpty();
+  }
+
+  boolean mayBegin() {
+    return sealed.size() < MAX_SEALED;
   }
 
   /** The symbol being written, begun if need be. */
   SymbolWriter symbol(boolean last) {
-    if (!writing) {
-      if (dataCount == 0) {
-        digest.begin(flow, number);
+    if (shard == null) {
+      if (open.dataCount == 0) {
+        digest.begin(flow, open.number);
       }
-      reserve(dataCount + 1);
-      shards[dataCount] = transmitter.takeShard();
-      writer.begin(shards[dataCount], last);
-      writing = true;
+      shard = transmitter.takeShard();
+      writer.begin(shard, last);
     }
     return writer;
   }
 
   void sendData(long now) {
-    int length = finishSymbol();
-    digest.add(BlockDigest.hash(shards[dataCount], length));
-    send(dataCount++, length, now);
+    int tag = finishSymbol();
+    digest.add(BlockDigest.hash(open.shard(tag), open.length(tag)));
+    send(open, tag, now);
   }
 
   void sendSealed(int parity, boolean endsFlow, long now) {
     writer.seal(parity, packetsBefore, endsFlow);
-    int length = finishSymbol();
-    int digestAt = length - BlockDigest.SIZE;
-    digest.add(BlockDigest.hash(shards[dataCount], digestAt));
-    Bytes.putLong(shards[dataCount], digestAt, digest.finish());
-    sealed = true;
-    parityCount = parity;
-    send(dataCount++, length, now);
+    OutboundBlock block = open;
+    int tag = finishSymbol();
+    int digestAt = block.length(tag) - BlockDigest.SIZE;
+    digest.add(BlockDigest.hash(block.shard(tag), digestAt));
+    Bytes.putLong(block.shard(tag), digestAt, digest.finish());
+    send(block, tag, now);
+
+    block.parityCount = parity;
+    block.reserveParity(transmitter::takeShard);
+    packetsBefore += block.packets();
+    sealed.add(block);
+    open = new OutboundBlock(block.number + 1);
+    encode(block);
   }
 
-  /** Whether datagrams are due that need no more input: parity, or the rest of a carried packet. */
-  boolean hasBacklog() {
-    return carrier.isBusy() || paritySent < parityCount;
-  }
-
-  void sendBacklog(long now) {
+  /** Sends a datagram that needs no more input: parity, or the rest of a carried packet. */
+  boolean sendBacklog(long now) {
+    OutboundBlock block = sealed.peek();
     if (carrier.isBusy()) {
       carrier.sendNext(now);
-      return;
+    } else if (block != null && block.encoded && block.paritySent < block.parityCount) {
+      send(block, block.dataCount + block.paritySent++, now);
+    } else {
+      return false;
     }
-    if (paritySent == 0) {
-      encode();
-    }
-    send(dataCount + paritySent++, longest, now);
+    return true;
   }
 
-  /** Gives back the block's arrays and moves on to the next. */
-  void next() {
-    int packets = dataCount + parityCount;
-    for (int tag = 0; tag < packets; tag++) {
-      transmitter.giveShard(shards[tag]);
+  /** The next block of which every datagram has left, with its arrays given back. */
+  @Nullable OutboundBlock pollSent() {
+    OutboundBlock block = sealed.peek();
+    if (block == null || block.paritySent < block.parityCount || carrier.isBusy()) {
+      return null;
     }
-    Arrays.fill(shards, 0, packets, null);
-    packetsBefore += packets;
-    number++;
-    dataCount = 0;
-    parityCount = 0;
-    paritySent = 0;
-    longest = 0;
-    sealed = false;
+    for (int tag = 0; tag < block.packets(); tag++) {
+      transmitter.giveShard(block.shard(tag));
+    }
+    return sealed.remove();
+  }
+
+  /** Fails the messages of every block that has not left whole. */
+  void abort(Throwable cause) {
+    sealed.add(open);
+    open = new OutboundBlock(open.number);
+    while (!sealed.isEmpty()) {
+      sealed.remove().messages.forEach(message -> message.failed(cause));
+    }
   }
 
   private int finishSymbol() {
-    int length = writer.finish(BlockDigest.lengthMask(flow, number, dataCount));
-    lengths[dataCount] = length;
-    longest = Math.max(longest, length);
-    writing = false;
-    return length;
+    int tag = open.dataCount;
+    open.addData(
+        requireNonNull(shard), writer.finish(BlockDigest.lengthMask(flow, open.number, tag)));
+    shard = null;
+    return tag;
   }
 
-  private void encode() {
-    reserve(dataCount + parityCount);
-    for (int tag = 0; tag < dataCount; tag++) {
-      Arrays.fill(shards[tag], lengths[tag], BlockCode.padded(longest), (byte) 0);
-    }
-    for (int i = 0; i < parityCount; i++) {
-      shards[dataCount + i] = transmitter.takeShard();
-    }
-    transmitter.code.encode(shards, dataCount, parityCount, longest);
-  }
-
-  private void reserve(int packets) {
-    if (packets > shards.length) {
-      shards = Arrays.copyOf(shards, Math.max(packets, 2 * shards.length));
-      lengths = Arrays.copyOf(lengths, shards.length);
+  private void encode(OutboundBlock block) {
+    Workers workers = transmitter.workers;
+    if (workers == null || block.parityCount == 0 || !BlockCodes.isLong(block.packets())) {
+      block.encode();
+      block.encoded = true;
+    } else {
+      workers.submit(
+          block::encode,
+          now -> {
+            block.encoded = true;
+            onEncoded.run();
+          });
     }
   }
 
-  private void send(int tag, int length, long now) {
+  private void send(OutboundBlock block, int tag, long now) {
     Header header = transmitter.header;
-    header.parity = tag >= dataCount;
+    header.parity = tag >= block.dataCount;
     header.flow = flow;
-    header.block = number;
+    header.block = block.number;
     header.tag = tag;
-    header.dataCount = dataCount;
-    header.parityCount = parityCount;
+    header.dataCount = block.dataCount;
+    header.parityCount = block.parityCount;
     if (tag == 0) {
       sealer.beginBlock(now);
     }
-    transmitter.send(carrier, sealer, shards[tag], length, now);
+    block.noteSent(tag, now);
+    transmitter.send(carrier, sealer, block.shard(tag), block.length(tag), now);
   }
 }

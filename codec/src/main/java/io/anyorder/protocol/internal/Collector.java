@@ -1,8 +1,12 @@
 package io.anyorder.protocol.internal;
 
+import static java.util.Objects.requireNonNull;
+
 import io.anyorder.protocol.Counter;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.function.IntFunction;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -57,23 +61,68 @@ final class Collector {
   /** Call it once for each packet that joined the block. */
   void tryToFinish(PendingBlock block, long now) {
     int dataCount = block.pollCompleteData();
-    VerifiedBlock verified =
-        dataCount > 0 ? context.decoder().verifyData(flow, block, dataCount) : null;
+    VerifiedBlock verified = dataCount > 0 ? verifyData(block, dataCount) : null;
     if (verified != null) {
       sink.accept(block, verified, now);
     } else if (block.mayDecode()) {
-      if (block.attempts.packetAdded() || block.hasJustFilled()) {
-        decode(block, now);
+      boolean due = block.attempts.packetAdded() || block.hasJustFilled();
+      if (due) {
+        attempt(block, now);
       } else {
-        block.attempts.retryLater(context.timers(), now, time -> decode(block, time));
+        retryLater(block, now);
       }
     }
+  }
+
+  /** The usual case on a clean link: the data packets as they came. */
+  private @Nullable VerifiedBlock verifyData(PendingBlock block, int dataCount) {
+    IntFunction<Symbol> data = tag -> requireNonNull(block.data.get(tag));
+    if (!BlockDigest.vouchesFor(flow, block.number, dataCount, data)) {
+      block.suspect = true;
+      return null;
+    }
+    List<Symbol> symbols = new ArrayList<>(dataCount);
+    for (int tag = 0; tag < dataCount; tag++) {
+      symbols.add(data.apply(tag).retain());
+    }
+    return new VerifiedBlock(symbols, requireNonNull(data.apply(0).source), 0, false);
+  }
+
+  private void retryLater(PendingBlock block, long now) {
+    if (!block.isWithWorker) {
+      block.attempts.retryLater(context.timers(), now, time -> attempt(block, time));
+    }
+  }
+
+  private void attempt(PendingBlock block, long now) {
+    if (block.isWithWorker) {
+      return;
+    }
+    Decoding decoding = begin(block);
+    Workers workers = context.workers();
+    if (workers == null || !decoding.isHeavy()) {
+      decoding.search();
+      conclude(block, decoding, now);
+      return;
+    }
+    block.isWithWorker = true;
+    workers.submit(
+        decoding::search,
+        time -> {
+          block.isWithWorker = false;
+          if (!conclude(block, decoding, time)
+              && !block.isReleased()
+              && block.attempts.hasUntriedPackets()) {
+            retryLater(block, time);
+          }
+        });
   }
 
   /** Stops at the first success, which may have released the other blocks. */
   boolean decodeAnyUntried(List<PendingBlock> blocks, long now) {
     for (PendingBlock block : blocks) {
-      if (block.attempts.hasUntriedPackets() && decode(block, now)) {
+      // There is no time left to wait for a worker.
+      if ((block.attempts.hasUntriedPackets() || block.isWithWorker) && decodeNow(block, now)) {
         return true;
       }
     }
@@ -93,10 +142,21 @@ final class Collector {
     pending.release(block);
   }
 
-  private boolean decode(PendingBlock block, long now) {
-    VerifiedBlock verified = context.decoder().decode(flow, block, account);
+  private boolean decodeNow(PendingBlock block, long now) {
+    Decoding decoding = begin(block);
+    decoding.search();
+    return conclude(block, decoding, now);
+  }
+
+  private Decoding begin(PendingBlock block) {
+    block.attempts.begin();
+    return new Decoding(flow, block, account);
+  }
+
+  private boolean conclude(PendingBlock block, Decoding decoding, long now) {
+    VerifiedBlock verified = decoding.finish(!block.isReleased());
     if (verified == null) {
-      block.attempts.failed();
+      block.suspect |= decoding.hasEnough();
       return false;
     }
     sink.accept(block, verified, now);

@@ -1,5 +1,7 @@
 package io.anyorder.protocol.internal;
 
+import static java.util.Objects.requireNonNull;
+
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
 import java.net.InetSocketAddress;
@@ -44,6 +46,7 @@ final class Gate {
       packet = plain;
       end = length - KeyedSealer.TRAILER_SIZE;
       header.epoch = KeyedOpener.epochOf(datagram, length);
+      header.cipher = requireNonNull(Aead.suiteOf(Header.cipherOf(datagram)));
     }
     Counter fault = header.read(packet, end);
     if (fault != null

@@ -1,5 +1,6 @@
 package io.anyorder.protocol.internal;
 
+import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.Counter;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +40,8 @@ public final class Header {
 
   /** With a key, when the sender took up the key of this packet; otherwise 0. */
   long epoch;
+
+  CipherSuite cipher = CipherSuite.AES;
 
   /** Whether a datagram begins like one of ours, whatever else is wrong with it. */
   public static boolean looksLikePacket(byte[] packet, int length) {
@@ -86,7 +89,10 @@ public final class Header {
     if (dataCount == 0 || tag < dataCount || tag >= packets) {
       return Counter.PACKETS_MALFORMED;
     }
-    return packets <= Redundancy.MAX_PACKETS ? null : Counter.PACKETS_UNSUPPORTED;
+    if (packets > Redundancy.MAX_PACKETS) {
+      return Counter.PACKETS_UNSUPPORTED;
+    }
+    return BlockCodes.isLong(packets) && length % 2 != 0 ? Counter.PACKETS_MALFORMED : null;
   }
 
   void write(byte[] packet) {

@@ -32,6 +32,7 @@ final class InboundFlow implements Flow {
   private final Collector collector;
   private final Reassembler reassembler;
   private final Ledger ledger;
+  private final ReportSwitch reports;
   private final Sequencer sequencer;
   private final Timers.Timer timer;
 
@@ -64,6 +65,7 @@ final class InboundFlow implements Flow {
     collector = new Collector(id, context, account, pending, this::accept);
     reassembler = new Reassembler(context, this, account);
     ledger = new Ledger(counters, account);
+    reports = new ReportSwitch(context, account);
     sequencer = new Sequencer(context, account, reassembler, ledger);
     timer = context.timers().newTimer(this::handleTimeout);
     account.charge(FOOTPRINT);
@@ -120,6 +122,7 @@ final class InboundFlow implements Flow {
 
   /** Takes a packet whose symbol is at {@code header.size()} and ends at {@code end}. */
   void handlePacket(Header header, byte[] packet, int end, InetSocketAddress source, long now) {
+    reports.handlePacket(header, packet, end, source, now);
     long number = sequencer.extend(header.block);
     if (sequencer.isFinished(number)) {
       boolean isNew = ledger.note(number, header.tag, now + context.settings().waitNanos);
@@ -309,6 +312,7 @@ final class InboundFlow implements Flow {
     reassembler.discardPartials();
     ledger.closeDue(Timers.NEVER);
     timer.cancel();
+    reports.stop();
     table.retire(this, now);
     if (started && !hasEnded()) {
       counters.increment(Counter.FLOWS_CUT_OFF);

@@ -64,7 +64,7 @@ final class Memory {
   }
 
   /** Four sizes to each doubling, so at most a fifth of a large array is wasted. */
-  private static int capacityFor(int length) {
+  static int capacityFor(int length) {
     int step = Math.max(STEP, Integer.highestOneBit(length) / 4);
     return (length + step - 1) & -step;
   }

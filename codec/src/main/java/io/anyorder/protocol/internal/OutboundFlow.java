@@ -3,6 +3,7 @@ package io.anyorder.protocol.internal;
 import io.anyorder.protocol.Counter;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The messages for one peer, and the decisions about them: when a packet leaves, when a block
@@ -15,6 +16,7 @@ final class OutboundFlow {
 
   final InetSocketAddress recipient;
   final Timers.Timer timer;
+  final @Nullable Adapter adapter;
 
   /** Whether the sender has it in line for a turn. */
   boolean inLine;
@@ -23,16 +25,17 @@ final class OutboundFlow {
   private final SenderSettings settings;
   private final Counters counters;
   private final Route route;
-  private final BlockEncoder block;
+  private final BlockEncoder blocks;
   private final ArrayDeque<OutboundMessage> waiting = new ArrayDeque<>();
-  private final ArrayDeque<OutboundMessage> packed = new ArrayDeque<>();
 
   private Redundancy redundancy;
+  private int maxData;
   private long closeAt;
   private long heartbeatAt = Timers.NEVER;
   private long lastWrittenAt;
   private boolean carriesMessages;
   private boolean lastBlockWasLone;
+  private boolean hasCarriedMessages;
   private boolean ending;
   private int endsSent;
 
@@ -41,10 +44,18 @@ final class OutboundFlow {
     this.recipient = recipient;
     this.route = route;
     settings = sender.settings;
-    counters = sender.transmitter.counters;
+    Transmitter transmitter = sender.transmitter;
+    counters = transmitter.counters;
     redundancy = sender.redundancy();
-    block = new BlockEncoder(settings, sender.transmitter, route, recipient);
+    long id = settings.flowIds.getAsLong();
+    adapter = settings.adaptiveRisk > 0 ? new Adapter(settings) : null;
+    Carrier carrier = transmitter.carrierFor(id, route, recipient, adapter);
+    blocks = new BlockEncoder(id, settings, transmitter, carrier, () -> sender.wake(this));
     timer = sender.timers.newTimer(now -> sender.wake(this));
+  }
+
+  long id() {
+    return blocks.flow;
   }
 
   void add(OutboundMessage message) {
@@ -62,41 +73,54 @@ final class OutboundFlow {
   }
 
   boolean isFinished() {
-    return endsSent == END_BLOCKS && block.isEmpty();
+    return endsSent == END_BLOCKS && !blocks.hasSealed();
   }
 
   /** When {@link #sendNext} will next have something to send, once it has returned false. */
-  long deadline() {
-    return block.isEmpty() ? heartbeatAt : closeAt;
+  long deadline(long now) {
+    if (adapter != null && !adapter.pacer.allows(now)) {
+      return adapter.pacer.resumeAt(now);
+    }
+    // A block that is being coded wakes the flow itself.
+    return blocks.hasBegun() ? closeAt : blocks.hasSealed() ? Timers.NEVER : heartbeatAt;
   }
 
-  /** Sends one packet, if one is due. */
+  /** Sends one datagram, if one is due. */
   boolean sendNext(long now) {
-    if (block.hasBacklog()) {
-      block.sendBacklog(now);
-    } else if ((block.isEmpty() && !openBlock(now)) || !sendData(now)) {
+    if (adapter != null && !adapter.pacer.allows(now)) {
       return false;
     }
-    if (block.isSealed() && !block.hasBacklog()) {
-      finishBlock(now);
+    if (!blocks.sendBacklog(now) && !((blocks.hasBegun() || openBlock(now)) && sendData(now))) {
+      return false;
+    }
+    for (OutboundBlock block = blocks.pollSent(); block != null; block = blocks.pollSent()) {
+      finish(block, now);
     }
     return true;
   }
 
   private boolean openBlock(long now) {
     OutboundMessage first = waiting.peek();
+    if (first == null ? blocks.hasSealed() || !isEmptyBlockDue(now) : !blocks.mayBegin()) {
+      return false;
+    }
     carriesMessages = first != null;
+    closeAt = first == null || isSparse(first) ? now : first.writtenAt + settings.latencyNanos;
     redundancy = sender.redundancy();
-    if (first != null) {
-      closeAt = isSparse(first) ? now : first.writtenAt + settings.latencyNanos;
-      return true;
+    int wanted = adapter != null ? adapter.openBlock(blocks.open(), now) : settings.bulkBlock();
+    // A short first block is verified soon, and receivers favour flows that have such a block.
+    maxData =
+        redundancy.dataFor(
+            hasCarriedMessages ? wanted : Math.min(wanted, SenderSettings.SHORT_BLOCK));
+    hasCarriedMessages |= carriesMessages;
+    return true;
+  }
+
+  private boolean isEmptyBlockDue(long now) {
+    boolean idle = now >= heartbeatAt && now - lastWrittenAt >= Liveness.IDLE;
+    if (idle && !ending && settings.endsIdleFlows) {
+      sender.end(this);
     }
-    if (!ending && now >= heartbeatAt && settings.endsIdleFlows) {
-      if (now - lastWrittenAt >= Liveness.IDLE) {
-        sender.end(this);
-      }
-    }
-    closeAt = now;
     return ending ? !isFinished() : now >= heartbeatAt;
   }
 
@@ -111,17 +135,18 @@ final class OutboundFlow {
   }
 
   private boolean sendData(long now) {
-    boolean last = block.dataCount() + 1 == redundancy.maxData();
-    SymbolWriter symbol = block.symbol(last);
+    boolean last = blocks.open().dataCount + 1 == maxData;
+    SymbolWriter symbol = blocks.symbol(last);
     pack(symbol);
     boolean closing = waiting.isEmpty() && (ending || now >= closeAt);
     boolean due = !waiting.isEmpty() || symbol.isFull() || (settings.eager && symbol.hasRecords());
     if (closing ? symbol.hasRoomForSeal() : due && last) {
       boolean endsFlow = ending && waiting.isEmpty();
       endsSent += endsFlow ? 1 : 0;
-      block.sendSealed(parity(), endsFlow, now);
+      lastBlockWasLone = carriesMessages ? blocks.open().messages.size() == 1 : lastBlockWasLone;
+      blocks.sendSealed(parity(now), endsFlow, now);
     } else if (closing || due) {
-      block.sendData(now);
+      blocks.sendData(now);
     }
     return closing || due;
   }
@@ -135,7 +160,7 @@ final class OutboundFlow {
       if (!symbol.append(message)) {
         return;
       }
-      packed.add(waiting.remove());
+      blocks.open().messages.add(waiting.remove());
       lastWrittenAt = message.writtenAt;
       counters.increment(Counter.MESSAGES_SENT);
       counters.add(Counter.MESSAGE_BYTES_SENT, message.size);
@@ -144,29 +169,29 @@ final class OutboundFlow {
     }
   }
 
-  private int parity() {
-    int parity = redundancy.parityFor(block.dataCount() + 1);
+  private int parity(long now) {
+    int data = blocks.open().dataCount + 1;
+    int parity =
+        adapter != null ? adapter.parityFor(data, redundancy, now) : redundancy.parityFor(data);
+    if (carriesMessages) {
+      return (int) Math.min(parity, Math.max(1, data * settings.maxOverhead));
+    }
     // Only a run of lost heartbeats matters, so the run shares the parity of one block.
-    return carriesMessages || ending ? parity : parity / Liveness.HEARTBEATS_PER_SILENCE;
+    return ending ? parity : parity / Liveness.HEARTBEATS_PER_SILENCE;
   }
 
-  private void finishBlock(long now) {
-    block.next();
+  private void finish(OutboundBlock block, long now) {
     counters.increment(Counter.BLOCKS_SENT);
     heartbeatAt = now + (carriesMessages ? Liveness.FIRST_HEARTBEAT : Liveness.HEARTBEAT_INTERVAL);
-    if (carriesMessages) {
-      lastBlockWasLone = packed.size() == 1;
+    if (adapter != null) {
+      adapter.blockSent(block, now);
     }
-    while (!packed.isEmpty()) {
-      packed.remove().sent();
-    }
+    block.messages.forEach(OutboundMessage::sent);
   }
 
   void abort(Throwable cause) {
     timer.cancel();
-    while (!packed.isEmpty()) {
-      packed.remove().failed(cause);
-    }
+    blocks.abort(cause);
     while (!waiting.isEmpty()) {
       OutboundMessage message = waiting.remove();
       sender.dequeued(message);

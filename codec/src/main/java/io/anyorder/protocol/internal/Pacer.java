@@ -8,12 +8,16 @@ final class Pacer {
   /** Half of what a receiver's socket buffer can usually be raised to. */
   private static final double MAX_BURST_BYTES = 2 << 20;
 
-  private final double nanosPerByte;
-  private final long burstNanos;
+  private double nanosPerByte;
+  private long burstNanos;
   private long freeAt = Long.MIN_VALUE;
   private double fraction;
 
   Pacer(long bitsPerSecond) {
+    rate(bitsPerSecond);
+  }
+
+  void rate(long bitsPerSecond) {
     nanosPerByte = 8e9 / bitsPerSecond;
     burstNanos = (long) Math.min(MAX_BURST_NANOS, MAX_BURST_BYTES * nanosPerByte);
   }

@@ -19,6 +19,11 @@ record PacketKey(SecretKeySpec secret) {
     return derive(shared, context("anyorder 1 data", suite, flow).putInt((int) epoch));
   }
 
+  /** The key of one receiver's reports, which so share no nonce with anything else. */
+  static PacketKey forReports(SharedKey shared, CipherSuite suite, long flow, long receiver) {
+    return derive(shared, context("anyorder 1 report", suite, flow).putLong(receiver));
+  }
+
   private static ByteBuffer context(String label, CipherSuite suite, long flow) {
     return ByteBuffer.allocate(64)
         .put(label.getBytes(UTF_8))

@@ -23,6 +23,7 @@ final class PendingBlock {
   final Backoff attempts = new Backoff();
   long lastArrival;
   long epoch;
+  boolean isWithWorker;
 
   /** Some packet is known to be wrong, so none may be passed on unverified. */
   boolean suspect;
@@ -33,6 +34,7 @@ final class PendingBlock {
   private int packets;
   private int run;
   private boolean runIsSealed;
+  private boolean released;
 
   PendingBlock(int number, Account account) {
     this.number = number;
@@ -144,7 +146,12 @@ final class PendingBlock {
     return suspect ? List.of() : symbols;
   }
 
+  boolean isReleased() {
+    return released;
+  }
+
   void release() {
+    released = true;
     attempts.cancel();
     data.release();
     groups.values().forEach(group -> group.symbols().release());

@@ -3,10 +3,12 @@ package io.anyorder.protocol.internal;
 import io.anyorder.protocol.Counter;
 import io.netty.buffer.ByteBufAllocator;
 import java.net.InetSocketAddress;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The receiving state machine: datagrams in, messages and loss reports out. It never sends.
+ * The receiving state machine: datagrams in, messages and loss events out. It sends nothing, except
+ * reports to a sender that asks.
  *
  * <p>Call {@link #handlePacket} for each datagram and {@link #handleTimeout} at {@link #deadline}.
  * Times are nanoseconds from any origin. No input makes it throw. Nothing here is thread-safe.
@@ -21,12 +23,19 @@ public final class Receiver {
   private final Gate gate;
   private final @Nullable CodewordCollector codewords;
 
-  /** Messages are delivered in buffers from {@code allocator}. */
+  /**
+   * Messages are delivered in buffers from {@code allocator}.
+   *
+   * @param workers decode long blocks; without them that happens inside {@link #handlePacket}
+   * @param replies takes the reports for senders that ask for them
+   */
   public Receiver(
       ReceiverSettings settings,
       Counters counters,
       ByteBufAllocator allocator,
-      FlowListener listener) {
+      FlowListener listener,
+      @Nullable Workers workers,
+      BiConsumer<byte[], InetSocketAddress> replies) {
     this.counters = counters;
     this.listener = listener;
     memory = new Memory(settings.memory);
@@ -34,7 +43,7 @@ public final class Receiver {
     gate = new Gate(settings.key, mismatches);
     var context =
         new ReceiverContext(
-            settings, counters, listener, allocator, memory, timers, new BlockDecoder());
+            settings, counters, listener, allocator, memory, timers, workers, replies);
     flows = new FlowTable(context);
     CodewordFormat format = settings.codewords;
     codewords =

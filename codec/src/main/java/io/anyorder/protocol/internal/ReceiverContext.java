@@ -1,6 +1,9 @@
 package io.anyorder.protocol.internal;
 
 import io.netty.buffer.ByteBufAllocator;
+import java.net.InetSocketAddress;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** What the flows of one receiver share. */
 record ReceiverContext(
@@ -10,4 +13,5 @@ record ReceiverContext(
     ByteBufAllocator allocator,
     Memory memory,
     Timers timers,
-    BlockDecoder decoder) {}
+    @Nullable Workers workers,
+    BiConsumer<byte[], InetSocketAddress> replies) {}

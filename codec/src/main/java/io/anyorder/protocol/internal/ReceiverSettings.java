@@ -18,6 +18,7 @@ public final class ReceiverSettings {
   Delivery delivery = Delivery.ORDERED;
   long waitNanos = TimeUnit.SECONDS.toNanos(2);
   long memory = defaultMemory();
+  boolean silent;
   @Nullable SharedKey key;
   @Nullable CodewordFormat codewords;
 
@@ -32,6 +33,7 @@ public final class ReceiverSettings {
     copy.waitNanos = waitNanos;
     copy.memory = memory;
     copy.key = key;
+    copy.silent = silent;
     copy.codewords = codewords;
     return copy;
   }
@@ -72,6 +74,12 @@ public final class ReceiverSettings {
 
   public @Nullable SharedKey key() {
     return key;
+  }
+
+  /** Whether to ignore requests for reports. */
+  public ReceiverSettings silent(boolean value) {
+    silent = value;
+    return this;
   }
 
   /** How long a flow, or a block that nothing has proved, may go without a packet. */

@@ -1,16 +1,16 @@
 package io.anyorder.protocol.internal;
 
-import io.anyorder.fec.internal.LossModel;
-import io.anyorder.fec.internal.ReedSolomon;
+import io.anyorder.fec.Planner;
 
 /** How long a block may grow, and how much parity a block of each length gets. */
 public interface Redundancy {
   /** The most packets in a block, parity included. */
-  int MAX_PACKETS = ReedSolomon.MAX_SHARDS;
+  int MAX_PACKETS = Planner.MAX_PACKETS;
 
-  int maxData();
+  /** The data packets of a full block, when the sender would like {@code wanted}. */
+  int dataFor(int wanted);
 
-  /** The parity for a block of 1 to {@link #maxData} data packets. */
+  /** The parity for a block that is full or shorter. */
   int parityFor(int data);
 
   /** Blocks of up to {@code data} packets. A short one keeps all the parity. */
@@ -25,32 +25,29 @@ public interface Redundancy {
 
   /** The least parity that keeps the chance of losing a block on this link within {@code risk}. */
   static Redundancy planned(double loss, double burst, double risk) {
-    if (!(risk > 0 && risk < 1)) {
-      throw new IllegalArgumentException("risk must be above 0 and below 1, not " + risk);
-    }
-    int[] table = new LossModel(loss, burst).parityTable(risk, MAX_PACKETS);
-    if (table.length < 2) {
-      throw new IllegalArgumentException(
-          "no block of %d packets reaches a risk of %s at this loss: accept a higher risk"
-              .formatted(MAX_PACKETS, risk));
-    }
+    Planner planner = Planner.of(loss, burst, risk);
     return new Redundancy() {
       @Override
-      public int maxData() {
-        return table.length - 1;
+      public int dataFor(int wanted) {
+        return planner.maxData(wanted);
       }
 
       @Override
       public int parityFor(int data) {
-        return table[data];
+        return planner.parityFor(data);
       }
     };
   }
 
   /** The same parity for every block. */
-  record Fixed(int maxData, int parity) implements Redundancy {
+  record Fixed(int data, int parity) implements Redundancy {
     @Override
-    public int parityFor(int data) {
+    public int dataFor(int wanted) {
+      return data;
+    }
+
+    @Override
+    public int parityFor(int packets) {
       return parity;
     }
   }

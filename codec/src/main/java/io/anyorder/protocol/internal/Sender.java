@@ -1,12 +1,13 @@
 package io.anyorder.protocol.internal;
 
+import io.anyorder.protocol.Counter;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The sending state machine: messages in, paced packets out, one flow to each peer.
@@ -28,16 +29,25 @@ public final class Sender {
 
   private final Function<InetSocketAddress, Route> routes;
   private final Map<InetSocketAddress, OutboundFlow> openFlows = new LinkedHashMap<>();
+
+  /** Those too that are ending. */
+  private final Map<Long, OutboundFlow> flows = new LinkedHashMap<>();
+
   private final ArrayDeque<OutboundFlow> line = new ArrayDeque<>();
   private Redundancy redundancy;
   private long queuedBytes;
 
-  /** {@code routes} is asked once for each new flow. */
+  /**
+   * {@code routes} is asked once for each new flow. Without workers, long blocks are coded inline.
+   */
   public Sender(
-      SenderSettings settings, Counters counters, Function<InetSocketAddress, Route> routes) {
+      SenderSettings settings,
+      Counters counters,
+      Function<InetSocketAddress, Route> routes,
+      @Nullable Workers workers) {
     this.settings = settings;
     this.routes = routes;
-    transmitter = new Transmitter(settings, counters);
+    transmitter = new Transmitter(settings, counters, workers);
     redundancy = settings.redundancy();
   }
 
@@ -77,6 +87,22 @@ public final class Sender {
     wake(flow);
   }
 
+  /** Returns whether the datagram was a sound report for one of its flows. It is not kept. */
+  public boolean handleReport(byte[] datagram, int length, long now) {
+    OutboundFlow flow =
+        Report.looksLikeOne(datagram, length)
+            ? flows.get(Bytes.getLong(datagram, Header.FLOW_AT))
+            : null;
+    Adapter adapter = flow == null ? null : flow.adapter;
+    Report report =
+        adapter == null ? null : Report.read(datagram, length, settings.key, settings.cipher);
+    if (adapter == null || report == null) {
+      return false;
+    }
+    transmitter.counters.add(Counter.REPORTS_RECEIVED, adapter.handleReport(report, now) ? 1 : 0);
+    return true;
+  }
+
   /** Ends every flow after the messages that it holds. */
   public void endAll() {
     List.copyOf(openFlows.values()).forEach(this::end);
@@ -102,16 +128,16 @@ public final class Sender {
 
   /** Whether every flow has ended and sent its last packet. */
   public boolean isDrained() {
-    return openFlows.isEmpty() && line.isEmpty();
+    return flows.isEmpty();
   }
 
   /** Fails every message that is not yet sent, and forgets the flows without ending them. */
   public void abort(Throwable cause) {
-    List<OutboundFlow> flows = new ArrayList<>(line);
-    flows.addAll(openFlows.values());
+    List<OutboundFlow> aborted = List.copyOf(flows.values());
+    flows.clear();
     line.clear();
     openFlows.clear();
-    flows.forEach(flow -> flow.abort(cause));
+    aborted.forEach(flow -> flow.abort(cause));
   }
 
   void wake(OutboundFlow flow) {
@@ -137,6 +163,7 @@ public final class Sender {
     if (flow == null) {
       flow = new OutboundFlow(this, recipient, routes.apply(recipient));
       openFlows.put(recipient, flow);
+      flows.put(flow.id(), flow);
     }
     return flow;
   }
@@ -151,8 +178,11 @@ public final class Sender {
       }
     }
     flow.inLine = false;
-    if (!flow.isFinished()) {
-      flow.timer.fireBy(flow.deadline());
+    if (flow.isFinished()) {
+      flow.timer.cancel();
+      flows.remove(flow.id());
+    } else {
+      flow.timer.fireBy(flow.deadline(now));
     }
     return sent;
   }

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.multiset.MultisetCode;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
-import java.security.SecureRandom;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.concurrent.TimeUnit;
@@ -40,8 +39,14 @@ public final class SenderSettings {
   long bitsPerSecond = 100_000_000;
   int mtu = 1280;
   boolean endsIdleFlows = true;
-  LongSupplier flowIds = () -> Entropy.SOURCE.nextLong();
+  LongSupplier flowIds = Entropy::nextLong;
   int firstBlock;
+  double maxOverhead = Double.POSITIVE_INFINITY;
+  double expectedLoss;
+
+  /** Above 0 if the sender adapts. */
+  double adaptiveRisk;
+
   @Nullable SharedKey key;
   @Nullable CodewordFormat codewords;
   CipherSuite cipher = CipherSuite.AES;
@@ -59,6 +64,9 @@ public final class SenderSettings {
     copy.flowIds = flowIds;
     copy.firstBlock = firstBlock;
     copy.key = key;
+    copy.maxOverhead = maxOverhead;
+    copy.expectedLoss = expectedLoss;
+    copy.adaptiveRisk = adaptiveRisk;
     copy.codewords = codewords;
     copy.cipher = cipher;
     copy.wallClock = wallClock;
@@ -163,6 +171,24 @@ public final class SenderSettings {
         : (int) Math.max(SHORT_BLOCK, Math.min(packets, MAX_CHOSEN_DATA));
   }
 
+  /** Asks for reports, and plans for {@code risk} on the link that they describe. */
+  public SenderSettings adapt(double lossToBeginWith, double risk) {
+    expectedLoss = lossToBeginWith;
+    adaptiveRisk = risk;
+    return this;
+  }
+
+  /**
+   * The most parity for a block of messages, as a share of its data. One packet is always allowed.
+   */
+  public SenderSettings maxOverhead(double share) {
+    if (!(share > 0)) {
+      throw new IllegalArgumentException("the most overhead must be above 0, not " + share);
+    }
+    maxOverhead = share;
+    return this;
+  }
+
   /** The most coded bytes in a packet. It is even, as a field of 16 bits needs. */
   int symbolSize() {
     int trailer = key == null ? Checksum.SIZE : KeyedSealer.TRAILER_SIZE;
@@ -172,15 +198,21 @@ public final class SenderSettings {
 
   /** Refuses what is possible setting by setting, but not together. */
   public void validate() {
+    if (adaptiveRisk > 0 && (codewords != null || redundancy() instanceof Redundancy.Fixed)) {
+      throw new IllegalArgumentException(
+          "a sender that adapts chooses its own blocks, so it takes neither fixed ones nor a multiset code");
+    }
+    int data = redundancy().dataFor(bulkBlock());
+    int parity = redundancy().parityFor(data);
+    if (adaptiveRisk == 0 && parity > Math.max(1, data * maxOverhead)) {
+      throw new IllegalArgumentException(
+          "blocks of %d+%d are over the overhead allowed: allow %d%%, or expect less loss"
+              .formatted(data, parity, (int) Math.ceil(100.0 * parity / data)));
+    }
     if (8e9 * mtu / bitsPerSecond > Liveness.HEARTBEAT_INTERVAL * 4.0) {
       throw new IllegalArgumentException(
           "at %d bits a second, packets of %d bytes are so far apart that the flow would seem cut off: lower the MTU"
               .formatted(bitsPerSecond, mtu));
     }
-  }
-
-  /** Seeded on first use. */
-  private static final class Entropy {
-    static final SecureRandom SOURCE = new SecureRandom();
   }
 }

@@ -34,7 +34,10 @@ final class Symbol {
   /** No message follows this block. */
   static final int END = 0x20;
 
-  private static final int KNOWN_FLAGS = CONTENT_BITS | CONTINUES | SEALED | END;
+  /** The sender asks for reports. */
+  static final int ASKS = 0x40;
+
+  private static final int KNOWN_FLAGS = CONTENT_BITS | CONTINUES | SEALED | END | ASKS;
 
   final byte[] bytes;
   int length;
@@ -63,7 +66,7 @@ final class Symbol {
 
   private @Nullable Account owner;
   private int references;
-  private boolean hashed;
+
   private long hash;
 
   Symbol(int capacity) {
@@ -81,7 +84,19 @@ final class Symbol {
     conflicted = false;
     unpacked = false;
     verified = false;
-    hashed = false;
+  }
+
+  /**
+   * Gives a symbol that was made outside the pool its first reference. Returns false if it has an
+   * owner.
+   */
+  boolean adoptBy(Account account) {
+    if (owner != null) {
+      return false;
+    }
+    owner = account;
+    references = 1;
+    return true;
   }
 
   Symbol retain() {
@@ -101,6 +116,13 @@ final class Symbol {
 
   static int declaredLength(byte[] bytes, int at, long flow, int block, int tag) {
     return Bytes.getUnsignedShort(bytes, at) ^ BlockDigest.lengthMask(flow, block, tag);
+  }
+
+  /** Cuts rebuilt bytes to the length that they declare, and parses them. */
+  boolean parseRebuilt(long flow, int block, int tag, int maxLength) {
+    length = declaredLength(bytes, 0, flow, block, tag);
+    seal = null;
+    return length >= MIN_SIZE && length <= maxLength && parse();
   }
 
   /** Reads the bytes as a data symbol. Returns false if no sender could have written them. */
@@ -132,6 +154,7 @@ final class Symbol {
     } else if (endsFlow()) {
       return false;
     }
+    hash = BlockDigest.hash(bytes, seal == null ? length : length - BlockDigest.SIZE);
     return parseRecords();
   }
 
@@ -177,10 +200,7 @@ final class Symbol {
 
   /** This symbol's part in its block's digest. */
   long hash() {
-    if (!hashed) {
-      hash = BlockDigest.hash(bytes, seal == null ? length : length - BlockDigest.SIZE);
-      hashed = true;
-    }
+
     return hash;
   }
 

@@ -2,7 +2,7 @@ package io.anyorder.protocol.internal;
 
 /** Packs messages into one data symbol after another, in the layout that {@link Symbol} reads. */
 final class SymbolWriter {
-  private final Content content;
+  private final int flags;
   private final int capacity;
   private final boolean keepsMessagesWhole;
 
@@ -16,7 +16,7 @@ final class SymbolWriter {
   private int limit;
 
   SymbolWriter(SenderSettings settings) {
-    content = settings.content;
+    flags = settings.content.id | (settings.adaptiveRisk > 0 ? Symbol.ASKS : 0);
     capacity = settings.symbolSize();
     keepsMessagesWhole = settings.eager;
   }
@@ -25,7 +25,7 @@ final class SymbolWriter {
   void begin(byte[] array, boolean last) {
     bytes = array;
     limit = last ? capacity - Seal.MAX_SIZE : capacity;
-    bytes[Symbol.FLAGS_AT] = (byte) (content.id | (offset > 0 ? Symbol.CONTINUES : 0));
+    bytes[Symbol.FLAGS_AT] = (byte) (flags | (offset > 0 ? Symbol.CONTINUES : 0));
     length = Bytes.putVarint(bytes, Symbol.NUMBER_AT, message);
     if (offset > 0) {
       length = Bytes.putVarint(bytes, length, offset);

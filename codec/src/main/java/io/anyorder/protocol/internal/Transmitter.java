@@ -3,7 +3,6 @@ package io.anyorder.protocol.internal;
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.fec.internal.BlockCode;
-import io.anyorder.fec.internal.ReedSolomon;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
 import java.net.Inet4Address;
@@ -14,11 +13,12 @@ import org.jspecify.annotations.Nullable;
 /** What the flows of one sender share: the code, spare arrays, and the way out past the pacer. */
 final class Transmitter {
   private static final int IPV4_OVERHEAD = 28;
+  private static final int MAX_SPARE_BYTES = 16 << 20;
 
   /** The datagrams of a multiset code are so small that their number overruns a receiver first. */
   private static final int MAX_SYMBOLS_PER_SECOND = 20_000;
 
-  final BlockCode code = new ReedSolomon();
+  final @Nullable Workers workers;
   final Header header = new Header();
   final Counters counters;
   final Pacer pacer;
@@ -31,7 +31,8 @@ final class Transmitter {
   private final int leastCharge;
   private final byte[] packet;
 
-  Transmitter(SenderSettings settings, Counters counters) {
+  Transmitter(SenderSettings settings, Counters counters, @Nullable Workers workers) {
+    this.workers = workers;
     this.settings = settings;
     this.counters = counters;
     aead = settings.key == null ? null : Aead.of(settings.cipher);
@@ -54,17 +55,21 @@ final class Transmitter {
   }
 
   void giveShard(byte[] shard) {
-    if (spareShards.size() < 4 * Redundancy.MAX_PACKETS) {
+    if ((long) spareShards.size() * shardSize < MAX_SPARE_BYTES) {
       spareShards.addLast(shard);
     }
   }
 
-  Carrier carrierFor(long flow, Route route, InetSocketAddress recipient) {
+  Carrier carrierFor(
+      long flow, Route route, InetSocketAddress recipient, @Nullable Adapter adapter) {
     boolean ipv4 = recipient.getAddress() instanceof Inet4Address;
     int overhead = ipv4 ? IPV4_OVERHEAD : SenderSettings.IP_OVERHEAD;
     Carrier wire =
         (datagram, length, now) -> {
           pacer.spend(Math.max(length + overhead, leastCharge), now);
+          if (adapter != null) {
+            adapter.datagramSent(length + overhead, now);
+          }
           counters.increment(Counter.PACKETS_SENT);
           counters.add(Counter.BYTES_SENT, length);
           route.send(datagram, length);

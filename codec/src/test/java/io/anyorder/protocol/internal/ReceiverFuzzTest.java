@@ -57,7 +57,9 @@ class ReceiverFuzzTest {
             .delivery(Delivery.values()[seed % 3])
             .gapWait(Duration.ofMillis(new int[] {0, 50, 2_000, 60_000}[seed % 4]));
     Counters counters = new Counters();
-    receiver = new Receiver(settings, counters, UnpooledByteBufAllocator.DEFAULT, fates);
+    receiver =
+        new Receiver(
+            settings, counters, UnpooledByteBufAllocator.DEFAULT, fates, null, (report, to) -> {});
     int pace = new int[] {1, 30, 300}[seed / 3 % 3];
     for (int step = 0; step < STEPS; step++) {
       act();

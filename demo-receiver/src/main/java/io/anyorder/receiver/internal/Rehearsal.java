@@ -85,14 +85,15 @@ final class Rehearsal {
         new SenderSettings()
             .key(key)
             .content(Content.FILES)
-            .redundancy(Redundancy.fixed(100, 12))
+            .redundancy(Redundancy.fixed(300, 36))
             .rate(Long.MAX_VALUE)
             .numbering(() -> 1, 0);
     Sender sender =
         new Sender(
             settings,
             new Counters(),
-            to -> (packet, length) -> packets.add(Arrays.copyOf(packet, length)));
+            to -> (packet, length) -> packets.add(Arrays.copyOf(packet, length)),
+            null);
     for (long i = 0; i < MESSAGES; i++) {
       ByteBuf piece = Unpooled.buffer(2 * FileMessage.PIECE_SIZE);
       FileFormat.writePieceHeader(

@@ -74,7 +74,7 @@ public final class SendDaemon {
     UdpEndpoint endpoint =
         UdpEndpoint.builder()
             .option(ChannelOption.WRITE_BUFFER_WATER_MARK, new WriteBufferWaterMark(mark / 2, mark))
-            .bind(localAddress(), spreader, encoder, outbox);
+            .bind(localAddress(), spreader, encoder, new ReportReader(encoder), outbox);
     boolean complete;
     try (endpoint) {
       for (Destination destination : destinations) {

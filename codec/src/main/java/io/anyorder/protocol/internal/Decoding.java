@@ -1,0 +1,178 @@
+package io.anyorder.protocol.internal;
+
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.fec.internal.BlockCode;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One attempt to find the codeword nearest to a collected multiset. It makes the cheapest guess
+ * first, and lets the digest judge each:
+ *
+ * <ol>
+ *   <li>the missing data packets rebuilt from any k packets;
+ *   <li>the same after locating wrong packets in a fold of their bytes;
+ *   <li>the same after locating them in all their bytes, which is exact within the guarantee.
+ * </ol>
+ *
+ * <p>It works on a snapshot that it has retained, so {@link #search} may run on any thread while
+ * more packets arrive. All else belongs to the receiver's thread.
+ */
+final class Decoding {
+  private final long flow;
+  private final int number;
+  private final ParityGroup shape;
+  private final Account account;
+  private final boolean knownToBeWrong;
+
+  // Indexed by tag.
+  private final @Nullable Symbol[] received;
+  private final @Nullable Symbol[] rebuilt;
+  private final boolean[] offered;
+  private final boolean[] usable;
+  private final byte[][] shards;
+
+  private int spare;
+  private boolean found;
+
+  Decoding(long flow, PendingBlock block, Account account) {
+    this.flow = flow;
+    this.account = account;
+    number = block.number;
+    shape = requireNonNull(block.parity());
+    knownToBeWrong = block.suspect;
+    int dataCount = shape.dataCount();
+    received = new Symbol[shape.packets()];
+    rebuilt = new Symbol[dataCount];
+    offered = new boolean[shape.packets()];
+    usable = new boolean[shape.packets()];
+    shards = new byte[shape.packets()][];
+    spare = -dataCount;
+    block.data.forEach((symbol, tag) -> offer(tag < dataCount ? tag : -1, symbol));
+    shape.symbols().forEach((symbol, index) -> offer(dataCount + index, symbol));
+    for (int tag = 0; hasEnough() && tag < dataCount; tag++) {
+      rebuilt[tag] = offered[tag] ? null : account.newSymbol(shape.length());
+    }
+  }
+
+  private void offer(int tag, Symbol symbol) {
+    if (tag >= 0) {
+      received[tag] = symbol.retain();
+      offered[tag] = !symbol.conflicted && symbol.length <= shape.length();
+      spare += offered[tag] ? 1 : 0;
+    }
+  }
+
+  boolean hasEnough() {
+    return spare >= 0;
+  }
+
+  /** Whether the search is too slow for an event loop. */
+  boolean isHeavy() {
+    return hasEnough() && BlockCodes.isLong(shape.packets());
+  }
+
+  void search() {
+    if (!hasEnough()) {
+      return;
+    }
+    BlockCode code = BlockCodes.forBlock(shape.packets());
+    boolean canLocate = spare >= 2;
+    if (!knownToBeWrong || !canLocate) {
+      layOut();
+      found = rebuild(code);
+    }
+    found = found || (canLocate && locate(code, false) && rebuild(code));
+    found = found || (canLocate && locate(code, true) && rebuild(code));
+  }
+
+  private void layOut() {
+    int room = BlockCode.padded(shape.length());
+    for (int tag = 0; tag < offered.length; tag++) {
+      usable[tag] = offered[tag];
+      if (offered[tag]) {
+        byte[] bytes = requireNonNull(received[tag]).bytes;
+        shards[tag] = bytes.length >= room ? bytes : Arrays.copyOf(bytes, room);
+      }
+    }
+  }
+
+  private boolean locate(BlockCode code, boolean thorough) {
+    layOut();
+    return code.locate(
+            shards, usable, shape.dataCount(), shape.parityCount(), shape.length(), thorough)
+        >= 0;
+  }
+
+  private boolean rebuild(BlockCode code) {
+    int dataCount = shape.dataCount();
+    for (int tag = 0; tag < dataCount; tag++) {
+      if (!usable[tag]) {
+        if (rebuilt[tag] == null) {
+          // The pool belongs to the receiver's thread; the account adopts this one afterwards.
+          rebuilt[tag] = new Symbol(Memory.capacityFor(shape.length()));
+        }
+        shards[tag] = data(tag).bytes;
+      }
+    }
+    code.rebuild(shards, usable, dataCount, shape.parityCount(), shape.length());
+    for (int tag = 0; tag < dataCount; tag++) {
+      if (!usable[tag] && !data(tag).parseRebuilt(flow, number, tag, shape.length())) {
+        return false;
+      }
+    }
+    return BlockDigest.vouchesFor(flow, number, dataCount, this::data);
+  }
+
+  private Symbol data(int tag) {
+    return requireNonNull(usable[tag] ? received[tag] : rebuilt[tag]);
+  }
+
+  /** Lets go of the snapshot, and returns what the search found if that is still wanted. */
+  @Nullable VerifiedBlock finish(boolean wanted) {
+    for (Symbol symbol : rebuilt) {
+      if (symbol != null) {
+        account.adopt(symbol);
+      }
+    }
+    VerifiedBlock block = found && wanted ? describe() : null;
+    release(rebuilt);
+    release(received);
+    return block;
+  }
+
+  private static void release(@Nullable Symbol[] symbols) {
+    for (Symbol symbol : symbols) {
+      if (symbol != null) {
+        symbol.release();
+      }
+    }
+  }
+
+  /** Sets the verified symbols beside what had arrived. */
+  private VerifiedBlock describe() {
+    List<Symbol> symbols = new ArrayList<>(shape.dataCount());
+    InetSocketAddress source = null;
+    int wrong = 0;
+    boolean corrected = false;
+    for (int tag = 0; tag < shape.packets(); tag++) {
+      Symbol arrived = received[tag];
+      if (arrived != null && usable[tag]) {
+        source = source == null ? arrived.source : source;
+      } else if (arrived != null) {
+        wrong += arrived.conflicted ? 0 : 1;
+        corrected |= tag < shape.dataCount();
+      }
+      if (tag < shape.dataCount()) {
+        // Eager delivery may have unpacked what arrived, and must not do so twice.
+        boolean wasRight = arrived != null && (usable[tag] || arrived.sameBytes(data(tag)));
+        symbols.add((wasRight ? requireNonNull(arrived) : data(tag)).retain());
+      }
+    }
+    return new VerifiedBlock(symbols, requireNonNull(source), wrong, corrected);
+  }
+}

@@ -1,0 +1,12 @@
+package io.anyorder.protocol.internal;
+
+import java.util.function.LongConsumer;
+
+/** Runs the coding of long blocks away from the thread that drives a state machine. */
+public interface Workers {
+  /**
+   * Runs {@code work} on any thread, and later hands {@code done} the time on the machine's own,
+   * like any other input. {@code done} runs even if {@code work} throws.
+   */
+  void submit(Runnable work, LongConsumer done);
+}
