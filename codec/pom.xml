@@ -31,8 +31,8 @@
 
   <build>
     <plugins>
-      <!-- javac always warns about an incubating module, which -Werror would make fatal. So the one
-           class that needs it is compiled on its own, after the rest. -->
+      <!-- javac always warns about an incubating module, which -Werror would make fatal. So the
+           classes that need it are compiled on their own, after the rest. -->
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <executions>
@@ -40,7 +40,7 @@
             <id>default-compile</id>
             <configuration>
               <excludes>
-                <exclude>**/VectorKernel.java</exclude>
+                <exclude>**/*VectorKernel.java</exclude>
               </excludes>
             </configuration>
           </execution>
@@ -51,7 +51,7 @@
             </goals>
             <configuration>
               <includes>
-                <include>**/VectorKernel.java</include>
+                <include>**/*VectorKernel.java</include>
               </includes>
               <compilerArgs>
                 <arg>--add-modules=jdk.incubator.vector</arg>

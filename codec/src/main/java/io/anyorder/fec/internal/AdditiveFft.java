@@ -8,11 +8,11 @@ package io.anyorder.fec.internal;
  * keeps most of their work in the cache, and skip the ranges that hold no tag of interest.
  */
 final class AdditiveFft {
-  private final SlicedRows rows;
+  private final LongKernel rows;
   private final TagSet sources;
   private final TagSet targets;
 
-  AdditiveFft(SlicedRows rows, TagSet sources, TagSet targets) {
+  AdditiveFft(LongKernel rows, TagSet sources, TagSet targets) {
     this.rows = rows;
     this.sources = sources;
     this.targets = targets;
@@ -56,7 +56,9 @@ final class AdditiveFft {
       int factor = factor(start, half);
       for (int row = start; row < start + half; row++) {
         rows.add(row + half, row, 1);
-        rows.addProduct(row, row + half, 1, factor);
+        if (factor != 0) {
+          rows.addProduct(row, row + half, factor);
+        }
       }
     }
   }
@@ -70,7 +72,9 @@ final class AdditiveFft {
     int middle = targets.split(from, to, start + half);
     int factor = factor(start, half);
     for (int row = start; row < start + half; row++) {
-      rows.addProduct(row, row + half, 1, factor);
+      if (factor != 0) {
+        rows.addProduct(row, row + half, factor);
+      }
       if (middle < to) {
         rows.add(row + half, row, 1);
       }

@@ -18,21 +18,10 @@ final class Gf65536 {
 
   private static final char[] EXP = new char[ORDER + 1];
   private static final char[] LOG = new char[ORDER + 1];
-  private static final char[] POINTS = new char[1 << (BASIS.length - 1)];
+  private static final char[] POINTS = points(BASIS);
 
   static {
-    int power = 1;
-    for (int log = 0; log < ORDER; log++) {
-      EXP[log] = (char) power;
-      LOG[power] = (char) log;
-      power = (power << 1) ^ (-(power >> 15) & POLYNOMIAL);
-    }
-    EXP[ORDER] = 1;
-    for (int bit = 0, first = 1; first < POINTS.length; bit++, first *= 2) {
-      for (int low = 0; low < first; low++) {
-        POINTS[first + low] = (char) (POINTS[low] ^ BASIS[bit]);
-      }
-    }
+    fillTables(EXP, LOG);
   }
 
   private Gf65536() {}
@@ -59,5 +48,26 @@ final class Gf65536 {
 
   static int multiply(int a, int b) {
     return b == 0 ? 0 : multiplyByExp(a, LOG[b]);
+  }
+
+  /** Works on parameters, because static fields are slow to reach until their class is ready. */
+  private static void fillTables(char[] exps, char[] logs) {
+    int power = 1;
+    for (int log = 0; log < ORDER; log++) {
+      exps[log] = (char) power;
+      logs[power] = (char) log;
+      power = (power << 1) ^ (-(power >> 15) & POLYNOMIAL);
+    }
+    exps[ORDER] = 1;
+  }
+
+  private static char[] points(int[] basis) {
+    char[] points = new char[1 << (basis.length - 1)];
+    for (int bit = 0, first = 1; first < points.length; bit++, first *= 2) {
+      for (int low = 0; low < first; low++) {
+        points[first + low] = (char) (points[low] ^ basis[bit]);
+      }
+    }
+    return points;
   }
 }

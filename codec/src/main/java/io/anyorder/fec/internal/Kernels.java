@@ -5,10 +5,9 @@ import java.util.concurrent.locks.LockSupport;
 
 /** Chooses a kernel. The system property {@code anyorder.kernel} overrides the choice. */
 public final class Kernels {
-  private static final String PROPERTY = "anyorder.kernel";
+  static final String PROPERTY = "anyorder.kernel";
   private static final String VECTOR_MODULE = "jdk.incubator.vector";
-  private static final boolean HAS_VECTOR_MODULE =
-      ModuleLayer.boot().findModule(VECTOR_MODULE).isPresent();
+  static final boolean HAS_VECTOR_MODULE = ModuleLayer.boot().findModule(VECTOR_MODULE).isPresent();
 
   /**
    * The trial costs about a second of CPU time, which a process with little to code would never win
@@ -39,20 +38,28 @@ public final class Kernels {
       case "" -> HAS_VECTOR_MODULE ? SWITCH.startingWith(new PlainKernel()) : new PlainKernel();
       case "plain" -> new PlainKernel();
       case "vector" -> loadVector().orElseThrow(Kernels::noVectorKernel);
-      default ->
-          throw new IllegalArgumentException(PROPERTY + " must be plain or vector, not " + name);
+      default -> throw unknownKernel(name);
     };
   }
 
-  private static IllegalArgumentException noVectorKernel() {
+  static IllegalArgumentException unknownKernel(String name) {
+    return new IllegalArgumentException(PROPERTY + " must be plain or vector, not " + name);
+  }
+
+  static IllegalArgumentException noVectorKernel() {
     return new IllegalArgumentException(
         "the vector kernel cannot load: run java with --add-modules " + VECTOR_MODULE);
   }
 
   private static Optional<Kernel> loadVector() {
+    return load("VectorKernel", Kernel.class);
+  }
+
+  /** Makes an instance of a class in this package whose module may be absent. */
+  static <T> Optional<T> load(String name, Class<T> kind) {
     try {
-      Class<?> type = Class.forName(Kernels.class.getPackageName() + ".VectorKernel");
-      return Optional.of(type.asSubclass(Kernel.class).getDeclaredConstructor().newInstance());
+      Class<?> type = Class.forName(Kernels.class.getPackageName() + "." + name);
+      return Optional.of(type.asSubclass(kind).getDeclaredConstructor().newInstance());
     } catch (ReflectiveOperationException | LinkageError absentOrChanged) {
       return Optional.empty();
     }

@@ -12,16 +12,15 @@ import java.util.Arrays;
 final class LongInterpolator {
   private final TagSet sources;
   private final TagSet targets;
-  private final SlicedRows rows = new SlicedRows();
+  private final LongKernels kernels;
   private final PointProducts products = new PointProducts();
-  private final AdditiveFft fft;
-  private final byte[] expected = new byte[SlicedRows.BYTES];
+  private final byte[] expected = new byte[LongKernel.BYTES];
 
   /** Each call reads the two sets afresh. They must be disjoint and not empty by then. */
-  LongInterpolator(TagSet sources, TagSet targets) {
+  LongInterpolator(TagSet sources, TagSet targets, LongKernels kernels) {
     this.sources = sources;
     this.targets = targets;
-    this.fft = new AdditiveFft(rows, sources, targets);
+    this.kernels = kernels;
   }
 
   /** Overwrites the first {@code room} bytes of each target. */
@@ -39,16 +38,18 @@ final class LongInterpolator {
     int span = PointProducts.span(Math.max(sources.last(), targets.last()));
     boolean direct = k * targets.size() <= span * Integer.numberOfTrailingZeros(span) / 3;
     products.compute(sources, targets);
+    LongKernel rows = kernels.forWork((long) k * room);
+    AdditiveFft fft = new AdditiveFft(rows, sources, targets);
     rows.reserve(direct ? k + 1 : span);
-    for (int offset = 0; offset < room; offset += SlicedRows.BYTES) {
-      int width = Math.min(SlicedRows.BYTES, room - offset);
-      loadSources(shards, offset, width, direct);
+    for (int offset = 0; offset < room; offset += LongKernel.BYTES) {
+      int width = Math.min(LongKernel.BYTES, room - offset);
+      loadSources(rows, shards, offset, width, direct);
       if (!direct) {
         fft.cauchySums(span);
       }
       for (int i = 0; i < targets.size(); i++) {
         int tag = targets.get(i);
-        int row = direct ? sumDirectly(tag) : tag;
+        int row = direct ? sumDirectly(rows, tag) : tag;
         rows.scale(row, Gf65536.exp(products.log(tag)));
         if (compare) {
           rows.store(row, expected, 0, width);
@@ -63,7 +64,8 @@ final class LongInterpolator {
     return true;
   }
 
-  private void loadSources(byte[][] shards, int offset, int width, boolean packed) {
+  private void loadSources(
+      LongKernel rows, byte[][] shards, int offset, int width, boolean packed) {
     for (int i = 0; i < sources.size(); i++) {
       int tag = sources.get(i);
       int row = packed ? i : tag;
@@ -73,12 +75,12 @@ final class LongInterpolator {
   }
 
   /** Returns the row that holds the sum, which is the one after the packed sources. */
-  private int sumDirectly(int target) {
+  private int sumDirectly(LongKernel rows, int target) {
     int sum = sources.size();
     rows.clear(sum, 1);
     for (int i = 0; i < sources.size(); i++) {
       int difference = Gf65536.point(target ^ sources.get(i));
-      rows.addProduct(sum, i, 1, Gf65536.exp(Gf65536.ORDER - Gf65536.log(difference)));
+      rows.addProduct(sum, i, Gf65536.exp(Gf65536.ORDER - Gf65536.log(difference)));
     }
     return sum;
   }

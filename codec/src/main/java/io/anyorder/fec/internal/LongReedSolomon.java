@@ -20,17 +20,23 @@ public final class LongReedSolomon implements BlockCode {
 
   private final TagSet sources = new TagSet();
   private final TagSet targets = new TagSet();
-  private final LongInterpolator interpolator = new LongInterpolator(sources, targets);
+  private final LongInterpolator interpolator;
   private final RandomGenerator random;
   private @Nullable LongLocator locator;
 
-  /** Needs no JVM flag. */
+  /** Uses the fastest kernel that this JVM offers. */
   public LongReedSolomon() {
-    this(new SplittableRandom());
+    this(System.getProperty(Kernels.PROPERTY, ""));
+  }
+
+  /** Uses the kernel with a name that {@link Kernels#named} would take. */
+  public LongReedSolomon(String kernel) {
+    this(kernel, new SplittableRandom());
   }
 
   /** The search for wrong shards draws on {@code random}. Coding does not. */
-  LongReedSolomon(RandomGenerator random) {
+  LongReedSolomon(String kernel, RandomGenerator random) {
+    this.interpolator = new LongInterpolator(sources, targets, new LongKernels(kernel));
     this.random = random;
   }
 

@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class LongReedSolomonTest {
   private final Random random = new Random(1);
-  private final LongReedSolomon code = new LongReedSolomon(new Random(2));
+  private final LongReedSolomon code = new LongReedSolomon("plain", new Random(2));
 
   @ParameterizedTest
   @CsvSource({
@@ -48,6 +48,16 @@ class LongReedSolomonTest {
   })
   void rebuildsWithUnusableParityAbsent(int k, int m, int length, int lost) {
     checkRebuild(k, m, length, lost);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"3,2,2", "40,30,322"})
+  void vectorKernelGivesTheSameParity(int k, int m, int length) {
+    byte[][] original = encoded(k, m, length);
+    byte[][] shards = copy(original);
+    Arrays.stream(shards, k, k + m).forEach(random::nextBytes);
+    new LongReedSolomon("vector").encode(shards, k, m, length);
+    assertThat(shards).isDeepEqualTo(original);
   }
 
   @Test
@@ -95,7 +105,7 @@ class LongReedSolomonTest {
     assertThat(code.locate(shards, allBut(24), 20, 4, 128, false)).isZero();
     shards[22][5] ^= 1;
     boolean[] usable = allBut(24);
-    LongReedSolomon unlucky = new LongReedSolomon(equalWeightsAtFirst);
+    LongReedSolomon unlucky = new LongReedSolomon("plain", equalWeightsAtFirst);
     assertThat(unlucky.locate(shards, usable, 20, 4, 128, true)).isEqualTo(2);
     assertThat(usable).isEqualTo(allBut(24, 3, 22));
   }

@@ -6,15 +6,13 @@ import java.nio.ByteOrder;
 import java.util.Arrays;
 
 /**
- * Rows of 128 elements of GF(2^16), held as 16 bit planes of two words each.
+ * The kernel for long blocks that needs no JVM flag. A row is 16 bit planes of two words each.
  *
  * <p>Multiplying by a constant is linear over GF(2), so each plane of a product is a sum of planes
  * of the input. All sums of each four planes are tabulated first, which leaves four look-ups for a
- * plane of the product. That is fast in scalar code, so it needs no JVM flag and little warm-up.
+ * plane of the product. That is fast in scalar code, and needs little warm-up.
  */
-final class SlicedRows {
-  /** How many bytes of a shard a row holds. */
-  static final int BYTES = 256;
+final class LongPlainKernel implements LongKernel {
 
   private static final int PLANES = 16;
   private static final int WORDS = BYTES / Long.BYTES;
@@ -22,26 +20,30 @@ final class SlicedRows {
   private static final VarHandle LONGS =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
 
-  // For each value of a constant's byte and each plane of a product, the input planes to add.
-  private static final char[] LOW_MATRICES = matrices(0);
-  private static final char[] HIGH_MATRICES = matrices(8);
+  // For each value of a constant's byte and each plane of a product, the four sums to add,
+  // as one index in each byte.
+  private static final int[] LOW_MATRICES = matrices(0, 0x30201000);
+  private static final int[] HIGH_MATRICES = matrices(8, 0);
 
-  private final long[] sums = new long[4 * WORDS];
+  // The 16 sums of each four planes, for the first word of the planes and for the second.
+  private final long[] firstSums = new long[4 * PLANES];
+  private final long[] secondSums = new long[4 * PLANES];
   private long[] words = new long[0];
 
-  /** Makes room for this many rows. Their contents are undefined. */
-  void reserve(int rows) {
+  @Override
+  public void reserve(int rows) {
     if (words.length < rows * WORDS) {
-      words = new long[(2 * Integer.highestOneBit(Math.max(1, rows - 1))) * WORDS];
+      words = new long[PointProducts.span(rows - 1) * WORDS];
     }
   }
 
-  void clear(int row, int count) {
+  @Override
+  public void clear(int row, int count) {
     Arrays.fill(words, row * WORDS, (row + count) * WORDS, 0);
   }
 
-  /** Fills a row from {@code width} bytes, a multiple of eight, and then zeros. */
-  void load(int row, byte[] shard, int offset, int width) {
+  @Override
+  public void load(int row, byte[] shard, int offset, int width) {
     long[] w = words;
     int at = row * WORDS;
     int count = width / Long.BYTES;
@@ -52,8 +54,8 @@ final class SlicedRows {
     transpose(w, at);
   }
 
-  /** The reverse of {@link #load}. It leaves the row undefined. */
-  void store(int row, byte[] shard, int offset, int width) {
+  @Override
+  public void store(int row, byte[] shard, int offset, int width) {
     long[] w = words;
     int at = row * WORDS;
     transpose(w, at);
@@ -62,40 +64,49 @@ final class SlicedRows {
     }
   }
 
-  /** Adds {@code count} rows to as many others. */
-  void add(int to, int from, int count) {
+  @Override
+  public void add(int to, int from, int count) {
     for (int i = 0; i < count; i++) {
       addRow(words, (to + i) * WORDS, (from + i) * WORDS);
     }
   }
 
-  /** Adds {@code count} rows, each times the constant, to as many others. */
-  void addProduct(int to, int from, int count, int constant) {
-    if (constant == 0) {
-      return;
-    }
-    for (int i = 0; i < count; i++) {
-      tabulate((from + i) * WORDS);
-      addLookUps((to + i) * WORDS, constant);
-    }
+  @Override
+  public void addProduct(int to, int from, int constant) {
+    tabulate(from * WORDS);
+    addLookUps(to * WORDS, constant);
   }
 
-  void scale(int row, int constant) {
-    tabulate(row * WORDS);
-    clear(row, 1);
-    addLookUps(row * WORDS, constant);
+  /** The row is tabulated before it is written, and x + (c + 1) x is c x. */
+  @Override
+  public void scale(int row, int constant) {
+    addProduct(row, row, constant ^ 1);
   }
 
+  /** Written out, because setting up a loop this short costs more than its work. */
   private static void addRow(long[] w, int to, int from) {
-    for (int i = 0; i < WORDS; i++) {
-      w[to + i] ^= w[from + i];
-    }
+    addEight(w, to, from);
+    addEight(w, to + 8, from + 8);
+    addEight(w, to + 16, from + 16);
+    addEight(w, to + 24, from + 24);
+  }
+
+  /** The ends come first, so that their bounds checks cover the rest. */
+  private static void addEight(long[] w, int to, int from) {
+    w[to] ^= w[from];
+    w[to + 7] ^= w[from + 7];
+    w[to + 1] ^= w[from + 1];
+    w[to + 2] ^= w[from + 2];
+    w[to + 3] ^= w[from + 3];
+    w[to + 4] ^= w[from + 4];
+    w[to + 5] ^= w[from + 5];
+    w[to + 6] ^= w[from + 6];
   }
 
   private void tabulate(int at) {
     for (int group = 0; group < 4; group++) {
-      tabulateFour(words, at + 8 * group, sums, WORDS * group);
-      tabulateFour(words, at + 8 * group + 1, sums, WORDS * group + 1);
+      tabulateFour(words, at + 8 * group, firstSums, PLANES * group);
+      tabulateFour(words, at + 8 * group + 1, secondSums, PLANES * group);
     }
   }
 
@@ -107,36 +118,39 @@ final class SlicedRows {
     long c = w[from + 4];
     long ab = a ^ b;
     long cd = c ^ d;
-    sums[to + 2] = a;
-    sums[to + 30] = cd ^ ab;
-    sums[to + 4] = b;
-    sums[to + 6] = ab;
-    sums[to + 8] = c;
-    sums[to + 10] = c ^ a;
-    sums[to + 12] = c ^ b;
-    sums[to + 14] = c ^ ab;
-    sums[to + 16] = d;
-    sums[to + 18] = d ^ a;
-    sums[to + 20] = d ^ b;
-    sums[to + 22] = d ^ ab;
-    sums[to + 24] = cd;
-    sums[to + 26] = cd ^ a;
-    sums[to + 28] = cd ^ b;
+    sums[to + 1] = a;
+    sums[to + 15] = cd ^ ab;
+    sums[to + 2] = b;
+    sums[to + 3] = ab;
+    sums[to + 4] = c;
+    sums[to + 5] = c ^ a;
+    sums[to + 6] = c ^ b;
+    sums[to + 7] = c ^ ab;
+    sums[to + 8] = d;
+    sums[to + 9] = d ^ a;
+    sums[to + 10] = d ^ b;
+    sums[to + 11] = d ^ ab;
+    sums[to + 12] = cd;
+    sums[to + 13] = cd ^ a;
+    sums[to + 14] = cd ^ b;
   }
 
   private void addLookUps(int at, int constant) {
     long[] w = words;
-    long[] s = sums;
+    long[] s = firstSums;
+    long[] t = secondSums;
+    // Masking an index with the length lets the JIT drop its bounds check.
+    int sMask = s.length - 1;
+    int tMask = t.length - 1;
     int low = (constant & 0xFF) * PLANES;
     int high = (constant >>> 8) * PLANES;
     for (int plane = 0; plane < PLANES; plane++) {
-      int inputs = LOW_MATRICES[low + plane] ^ HIGH_MATRICES[high + plane];
-      int a = (inputs << 1) & 30;
-      int b = (inputs >>> 3) & 30;
-      int c = (inputs >>> 7) & 30;
-      int d = (inputs >>> 11) & 30;
-      w[at + 2 * plane] ^= s[a] ^ s[b + 32] ^ s[c + 64] ^ s[d + 96];
-      w[at + 2 * plane + 1] ^= s[a + 1] ^ s[b + 33] ^ s[c + 65] ^ s[d + 97];
+      int a = LOW_MATRICES[low + plane] ^ HIGH_MATRICES[high + plane];
+      int b = a >>> 8;
+      int c = a >>> 16;
+      int d = a >>> 24;
+      w[at + 2 * plane] ^= s[a & sMask] ^ s[b & sMask] ^ s[c & sMask] ^ s[d & sMask];
+      w[at + 2 * plane + 1] ^= t[a & tMask] ^ t[b & tMask] ^ t[c & tMask] ^ t[d & tMask];
     }
   }
 
@@ -171,17 +185,19 @@ final class SlicedRows {
     w[at + 3 * step] = d ^ cd;
   }
 
-  private static char[] matrices(int shift) {
-    char[] matrices = new char[256 * PLANES];
+  private static int[] matrices(int shift, int groupStarts) {
+    int[] matrices = new int[256 * PLANES];
+    Arrays.fill(matrices, 0, PLANES, groupStarts);
     for (int bit = 0; bit < 8; bit++) {
       int first = PLANES << bit;
       for (int plane = 0; plane < PLANES; plane++) {
         int inputs = 0;
         for (int input = 0; input < PLANES; input++) {
-          inputs |= ((Gf65536.exp(shift + bit + input) >> plane) & 1) << input;
+          inputs |=
+              ((Gf65536.exp(shift + bit + input) >> plane) & 1) << (input / 4 * 8 + input % 4);
         }
         for (int i = plane; i < first; i += PLANES) {
-          matrices[first + i] = (char) (matrices[i] ^ inputs);
+          matrices[first + i] = matrices[i] ^ inputs;
         }
       }
     }
