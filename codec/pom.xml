@@ -31,6 +31,13 @@
 
   <build>
     <plugins>
+      <!-- These tests run in virtual time, so they can share the processors. -->
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <forkCount>2</forkCount>
+        </configuration>
+      </plugin>
       <!-- javac always warns about an incubating module, which -Werror would make fatal. So the
            classes that need it are compiled on their own, after the rest. -->
       <plugin>

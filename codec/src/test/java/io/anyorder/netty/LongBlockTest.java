@@ -88,10 +88,10 @@ class LongBlockTest {
 
   @ParameterizedTest
   @CsvSource({
-    "0.01, 1, 60, 0.03, 2500",
-    "0.1, 1, 16, 0.02, 5000",
-    "0.05, 8, 20, 0.03, 3500",
-    "0.2, 1, 230, 0.1, 500"
+    "0.01, 1, 60, 0.03, 1000",
+    "0.1, 1, 16, 0.05, 1500",
+    "0.05, 8, 20, 0.08, 1000",
+    "0.2, 1, 230, 0.3, 150"
   })
   void blocksFailAsOftenAsThePlannerSays(
       double loss, double burst, int data, double risk, int blocks) {

@@ -115,7 +115,7 @@ class MessageSizeTest {
     assertThatThrownBy(() -> MultisetCodec.builder().fec(16_000, 385))
         .hasMessageContaining("16384");
     assertThatThrownBy(() -> MultisetCodec.builder().memory(1)).hasMessageContaining("1 MiB");
-    assertThatThrownBy(() -> MultisetCodec.builder().expectLoss(0.99).build())
+    assertThatThrownBy(() -> MultisetCodec.builder().expectLoss(0.9999).build())
         .hasMessageContaining("higher risk");
     assertThatThrownBy(() -> MultisetCodec.builder().rate(1_000).mtu(9_000).build())
         .hasMessageContaining("lower the MTU");

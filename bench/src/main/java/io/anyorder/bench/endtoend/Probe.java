@@ -2,6 +2,7 @@ package io.anyorder.bench.endtoend;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
@@ -18,7 +19,7 @@ final class Probe implements AutoCloseable {
 
   Probe() throws IOException {
     exit.setOption(StandardSocketOptions.SO_RCVBUF, 4 << 20);
-    exit.bind(new InetSocketAddress("127.0.0.1", 0));
+    exit.bind(new InetSocketAddress(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), 0));
   }
 
   /** Where the path must end, as HOST:PORT. */
