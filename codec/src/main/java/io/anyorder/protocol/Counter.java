@@ -60,6 +60,16 @@ public enum Counter {
   BLOCKS_VERIFIED,
   /** Verified blocks with a data packet that was missing or wrong. */
   BLOCKS_REPAIRED,
+  /** The parity packets of verified blocks, counted once the wait for them is over. */
+  PARITY_EXPECTED,
+  /** How many more packets those blocks could have lost. */
+  PARITY_SPARE,
+  /** Verified blocks that had less than a quarter of their parity to spare. */
+  BLOCKS_NEARLY_LOST,
+  /** Attempts to repair a block. */
+  DECODES,
+  /** The time that those took. */
+  DECODE_NANOS,
   /** Blocks that were given up. */
   BLOCKS_LOST,
   /** Messages passed on. */

@@ -5,6 +5,7 @@ import io.anyorder.receiver.internal.ReceiveDaemon;
 import io.anyorder.receiver.internal.ReceiveOptions;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.daemon.Destination;
+import io.anyorder.transport.internal.daemon.Meters;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -163,6 +164,7 @@ final class ReceiveCommand implements Callable<Integer> {
     Map<String, Long> more =
         PathSummaries.report(daemon.paths(), false, daemon.outcome().counters());
     kernelDrops(daemon).ifPresent(drops -> more.put("kernel_drops", drops));
+    more.put(Meters.BUFFERED_BYTES, daemon.bufferedBytes());
     return Summaries.report(daemon.counters(), false, more);
   }
 }

@@ -13,7 +13,10 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-/** The mixin for {@code --report} and {@code --quiet}, and a command's way to standard error. */
+/**
+ * The mixin for {@code --report}, {@code --metrics} and {@code --quiet}, and a command's way to
+ * standard error.
+ */
 public final class Reporting implements Notices {
   private static final String LOG_LEVEL = "org.slf4j.simpleLogger.defaultLogLevel";
 
@@ -26,10 +29,17 @@ public final class Reporting implements Notices {
       description = "Write the final counters to FILE as JSON, also on SIGTERM.")
   private @Nullable Path file;
 
+  @Option(
+      names = "--metrics",
+      paramLabel = "HOST:PORT",
+      description = "Serve Prometheus text at /metrics, and /health.")
+  private @Nullable HostPort metricsAddress;
+
   @Option(names = "--quiet", description = "Print only the address, warnings and errors.")
   private boolean quiet;
 
   private boolean showingStatus;
+  private @Nullable MetricsServer metrics;
 
   private @Nullable Supplier<? extends Map<String, ?>> counters;
 
@@ -38,11 +48,15 @@ public final class Reporting implements Notices {
   }
 
   /**
-   * Names the source of the report, which is asked once the command has returned or thrown. Keys
-   * are snake_case, and values are numbers, booleans or strings.
+   * Names the source of the report, which is asked for each scrape and once the command has ended.
+   * Keys are snake_case, and values are numbers, booleans or strings.
    */
   public void reportFrom(Supplier<? extends Map<String, ?>> counters) {
     this.counters = counters;
+    if (metrics != null) {
+      metrics.publish(counters);
+      warn("metrics at http://" + Addresses.format(metrics.address()) + "/metrics");
+    }
   }
 
   /** Prints the line that scripts wait for, so also under {@code --quiet}. */
@@ -78,6 +92,16 @@ public final class Reporting implements Notices {
     if (quiet && System.getProperty(LOG_LEVEL) == null) {
       System.setProperty(LOG_LEVEL, "warn"); // Read when the first logger is made.
     }
+    if (metricsAddress == null) {
+      return withReport(command);
+    }
+    try (MetricsServer server = new MetricsServer(metricsAddress.resolve())) {
+      metrics = server;
+      return withReport(command);
+    }
+  }
+
+  private int withReport(IntSupplier command) throws IOException {
     if (file == null) {
       return command.getAsInt();
     }

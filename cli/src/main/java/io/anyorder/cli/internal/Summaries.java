@@ -2,11 +2,11 @@ package io.anyorder.cli.internal;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.Counters;
+import io.anyorder.transport.internal.daemon.Meters;
 import io.anyorder.transport.internal.daemon.Text;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -30,7 +30,7 @@ final class Summaries {
     Map<String, Long> report = new LinkedHashMap<>();
     for (Counter counter : Counter.values()) {
       if (SENDING.contains(counter) == sending) {
-        report.put(counter.name().toLowerCase(Locale.ROOT), counters.get(counter));
+        report.put(Meters.keyOf(counter), counters.get(counter));
       }
     }
     report.putAll(new TreeMap<>(more));

@@ -154,6 +154,8 @@ final class Collector {
   }
 
   private boolean conclude(PendingBlock block, Decoding decoding, long now) {
+    counters.add(Counter.DECODES, decoding.hasEnough() ? 1 : 0);
+    counters.add(Counter.DECODE_NANOS, decoding.nanos());
     VerifiedBlock verified = decoding.finish(!block.isReleased());
     if (verified == null) {
       block.suspect |= decoding.hasEnough();

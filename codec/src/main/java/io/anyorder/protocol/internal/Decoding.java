@@ -38,6 +38,7 @@ final class Decoding {
 
   private int spare;
   private boolean found;
+  private long nanos;
 
   Decoding(long flow, PendingBlock block, Account account) {
     this.flow = flow;
@@ -76,10 +77,20 @@ final class Decoding {
     return hasEnough() && BlockCodes.isLong(shape.packets());
   }
 
+  /** The stopwatch only feeds a counter; no decision depends on it. */
   void search() {
-    if (!hasEnough()) {
-      return;
+    if (hasEnough()) {
+      long start = System.nanoTime();
+      guess();
+      nanos = System.nanoTime() - start;
     }
+  }
+
+  long nanos() {
+    return nanos;
+  }
+
+  private void guess() {
     BlockCode code = BlockCodes.forBlock(shape.packets());
     boolean canLocate = spare >= 2;
     if (!knownToBeWrong || !canLocate) {

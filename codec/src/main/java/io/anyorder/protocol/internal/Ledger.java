@@ -131,6 +131,11 @@ final class Ledger {
     counters.add(Counter.PACKETS_MISSING, Math.max(0, sent - packetsAccounted - arrived));
     packetsAccounted = sent;
     int repaired = block.dataCount - last.tags.get(0, block.dataCount).cardinality();
+    int parity = block.seal.parityCount();
+    int spare = Math.max(0, last.tags.cardinality() - block.dataCount - 2 * block.wrongPackets);
+    counters.add(Counter.PARITY_EXPECTED, parity);
+    counters.add(Counter.PARITY_SPARE, spare);
+    counters.add(Counter.BLOCKS_NEARLY_LOST, 4 * spare < parity ? 1 : 0);
     counters.add(Counter.PACKETS_REPAIRED, repaired);
     counters.add(Counter.BLOCKS_REPAIRED, repaired > 0 || block.corrected ? 1 : 0);
     account.refund(VerifiedBlock.FOOTPRINT);

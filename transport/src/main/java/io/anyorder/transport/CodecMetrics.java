@@ -1,0 +1,60 @@
+package io.anyorder.transport;
+
+import io.anyorder.netty.MultisetCodec;
+import io.anyorder.protocol.Counter;
+import io.anyorder.transport.internal.daemon.Meters;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tag;
+import io.micrometer.core.instrument.binder.MeterBinder;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.LongSupplier;
+
+/**
+ * Publishes a codec's counters to Micrometer. The registry reads them when it is scraped, so they
+ * cost the codec nothing more. Closing removes the meters.
+ *
+ * <pre>{@code
+ * new CodecMetrics(codec, Tags.of("link", "uplink")).bindTo(registry);
+ * }</pre>
+ */
+public final class CodecMetrics implements MeterBinder, AutoCloseable {
+  private final Meters meters;
+
+  /**
+   * Meters for a codec.
+   *
+   * @param tags tell it from other codecs in the same registry, which need the same tag keys
+   */
+  public CodecMetrics(MultisetCodec codec, Iterable<Tag> tags) {
+    meters = new Meters(readings(codec), tags);
+  }
+
+  /** As above, with the kernel's drops on the codec's socket where Linux reports them. */
+  public CodecMetrics(MultisetCodec codec, UdpEndpoint endpoint, Iterable<Tag> tags) {
+    Map<String, LongSupplier> readings = readings(codec);
+    if (endpoint.kernelDrops().isPresent()) {
+      readings.put("kernel_drops", () -> endpoint.kernelDrops().orElse(0));
+    }
+    meters = new Meters(readings, tags);
+  }
+
+  private static Map<String, LongSupplier> readings(MultisetCodec codec) {
+    Map<String, LongSupplier> readings = new LinkedHashMap<>();
+    for (Counter counter : Counter.values()) {
+      readings.put(Meters.keyOf(counter), () -> codec.count(counter));
+    }
+    readings.put(Meters.BUFFERED_BYTES, codec::bufferedBytes);
+    return readings;
+  }
+
+  @Override
+  public void bindTo(MeterRegistry registry) {
+    meters.bindTo(registry);
+  }
+
+  @Override
+  public void close() {
+    meters.unbind();
+  }
+}
