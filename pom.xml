@@ -17,6 +17,7 @@
     <module>demo-sender</module>
     <module>demo-receiver</module>
     <module>cli</module>
+    <module>docker</module>
     <module>bench</module>
   </modules>
 
