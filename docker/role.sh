@@ -1,0 +1,97 @@
+#!/bin/sh
+# What the containers of the Compose demos run. All end once the receiver has, and none before:
+# a plain "up" waits for every container, while --exit-code-from stops all when the first one ends.
+set -u
+
+file=/opt/anyorder/lib/anyorder.jar
+ended=/data/receiver-ended
+child=
+stopping=
+
+# As process 1, the shell gets the signal of "docker stop" in anyorder's place.
+stop() {
+  stopping=yes
+  if [ -n "$child" ]; then kill "$child" 2>/dev/null; fi
+}
+trap stop TERM INT
+
+# Returns the status of $child. A signal interrupts wait while the child still drains.
+await_child() {
+  while :; do
+    wait "$child"
+    status=$?
+    kill -0 "$child" 2>/dev/null || break
+  done
+  child=
+  return "$status"
+}
+
+run() {
+  anyorder "$@" &
+  child=$!
+  await_child
+}
+
+await_receiver() {
+  until [ -e "$ended" ] || [ -n "$stopping" ]; do sleep 0.2; done
+  # Lets the receiver's container be the first to end.
+  [ -n "$stopping" ] || sleep 1
+}
+
+# Exits with status $1, but not before the receiver.
+outlast_receiver() {
+  await_receiver
+  exit "$1"
+}
+
+receive() {
+  rm -f "$ended"
+  trap ': >"$ended"' EXIT
+  run receive --once "$@"
+}
+
+write_log() {
+  for request in $(seq 30); do
+    [ ! -e "$ended" ] || break
+    echo "GET /orders/$request 200"
+    sleep 0.1
+  done
+}
+
+case $1 in
+  is-listening)
+    # The kernel lists ports in hexadecimal: this is 9000.
+    case $(cat /proc/net/udp /proc/net/udp6 2>/dev/null) in
+      *":2328 "*) exit 0 ;;
+      *) exit 1 ;;
+    esac
+    ;;
+  receive-file)
+    receive --out /data/received --overwrite && sha256sum "$file" /data/received/anyorder.jar
+    ;;
+  receive-log)
+    [ -e "$ANYORDER_KEY" ] || anyorder keygen "$ANYORDER_KEY"
+    receive
+    ;;
+  proxy)
+    anyorder proxy &
+    child=$!
+    await_receiver
+    [ -n "$stopping" ] || stop
+    await_child
+    ;;
+  send-file)
+    run send "$file"
+    outlast_receiver $?
+    ;;
+  send-log)
+    write_log | anyorder send --lines &
+    child=$!
+    await_child
+    outlast_receiver $?
+    ;;
+  *)
+    echo "role.sh: there is no role $1" >&2
+    exit 2
+    ;;
+esac
