@@ -1,0 +1,75 @@
+package io.anyorder.docker;
+
+import static org.junit.jupiter.api.Assertions.fail;
+import static org.junit.jupiter.api.Assumptions.abort;
+
+import com.github.dockerjava.api.exception.NotFoundException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import org.testcontainers.DockerClientFactory;
+import org.testcontainers.images.builder.ImageFromDockerfile;
+
+/** The product's image, built once from the real Dockerfile and without pulling anything. */
+final class Image {
+  private static final Path ROOT = Path.of("..").toAbsolutePath().normalize();
+  static final Path JAR = ROOT.resolve("cli/target/anyorder.jar");
+
+  private static final String BASE = variable("ANYORDER_BASE_IMAGE", "eclipse-temurin:17-jre");
+  private static final String UNIX = "unix://";
+
+  private static String name;
+
+  private Image() {}
+
+  /** Returns the image's name. Skips the test if it cannot be built, unless Docker is required. */
+  static synchronized String nameOrSkip() {
+    if (name == null) {
+      obstacle().ifPresent(Image::skip);
+      name =
+          new ImageFromDockerfile()
+              // Not withDockerfile, which may pull the base image.
+              .withFileFromPath("Dockerfile", ROOT.resolve("docker/Dockerfile"))
+              .withFileFromPath("bin/anyorder", ROOT.resolve("bin/anyorder"))
+              .withFileFromPath("cli/target/anyorder.jar", JAR)
+              .withBuildArg("BASE_IMAGE", BASE)
+              .get();
+    }
+    return name;
+  }
+
+  private static void skip(String reason) {
+    if (Boolean.getBoolean("docker.required")) {
+      fail("docker.required is set, but " + reason);
+    }
+    System.err.println("Skipping a Docker test: " + reason); // Maven does not show the reason.
+    abort(reason);
+  }
+
+  private static Optional<String> obstacle() {
+    // Checked here, since Testcontainers would go on to search for some other engine.
+    String host = variable("DOCKER_HOST", "");
+    if (host.isEmpty()) {
+      return Optional.of("DOCKER_HOST names no engine; see docs/docker.md");
+    }
+    if (host.startsWith(UNIX) && !Files.exists(Path.of(host.substring(UNIX.length())))) {
+      return Optional.of("there is no engine at " + host);
+    }
+    if (!Files.exists(JAR)) {
+      return Optional.of(JAR + " is not built; run mvn verify");
+    }
+    if (!DockerClientFactory.instance().isDockerAvailable()) {
+      return Optional.of("the engine at " + host + " does not answer");
+    }
+    try {
+      DockerClientFactory.instance().client().inspectImageCmd(BASE).exec();
+      return Optional.empty();
+    } catch (NotFoundException e) {
+      return Optional.of("the base image is not local; run docker pull " + BASE);
+    }
+  }
+
+  private static String variable(String key, String fallback) {
+    return Optional.ofNullable(System.getenv(key)).filter(v -> !v.isEmpty()).orElse(fallback);
+  }
+}
