@@ -119,6 +119,57 @@
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.5.1</version>
+          <configuration>
+            <archive>
+              <manifestEntries>
+                <Automatic-Module-Name>${module.name}</Automatic-Module-Name>
+              </manifestEntries>
+            </archive>
+          </configuration>
+        </plugin>
+        <plugin>
+          <artifactId>maven-source-plugin</artifactId>
+          <version>3.4.0</version>
+          <executions>
+            <execution>
+              <goals>
+                <goal>jar-no-fork</goal>
+              </goals>
+            </execution>
+          </executions>
+        </plugin>
+        <plugin>
+          <artifactId>maven-javadoc-plugin</artifactId>
+          <version>3.12.0</version>
+          <configuration>
+            <sourceFileExcludes>
+              <sourceFileExclude>**/internal/**</sourceFileExclude>
+            </sourceFileExcludes>
+            <doclint>none</doclint>
+            <!-- On the class path, as the libraries are compiled. -->
+            <legacyMode>true</legacyMode>
+            <quiet>true</quiet>
+            <!-- The pages must not depend on the network, the clock or the locale. -->
+            <detectJavaApiLink>false</detectJavaApiLink>
+            <detectOfflineLinks>false</detectOfflineLinks>
+            <additionalOptions>
+              <option>--no-platform-links</option>
+              <!-- The excluded sources are still needed to resolve imports. -->
+              <option>-sourcepath '${project.build.sourceDirectory}'</option>
+            </additionalOptions>
+            <notimestamp>true</notimestamp>
+            <locale>en</locale>
+            <bottom>anyorder ${project.version}</bottom>
+            <!-- The run is too short for the optimising compiler to pay. -->
+            <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
+          </configuration>
+          <executions>
+            <execution>
+              <goals>
+                <goal>jar</goal>
+              </goals>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <artifactId>maven-shade-plugin</artifactId>

@@ -13,6 +13,10 @@
   <artifactId>anyorder-bench</artifactId>
   <description>JMH and end-to-end benchmarks</description>
 
+  <properties>
+    <module.name>io.anyorder.bench</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.anyorder</groupId>

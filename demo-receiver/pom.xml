@@ -13,6 +13,10 @@
   <artifactId>anyorder-demo-receiver</artifactId>
   <description>The receive daemon</description>
 
+  <properties>
+    <module.name>io.anyorder.receiver</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.anyorder</groupId>

@@ -13,6 +13,10 @@
   <artifactId>anyorder-demo-sender</artifactId>
   <description>The send daemon</description>
 
+  <properties>
+    <module.name>io.anyorder.sender</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.anyorder</groupId>

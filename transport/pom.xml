@@ -13,6 +13,10 @@
   <artifactId>anyorder-transport</artifactId>
   <description>Tuned UDP endpoints, file framing and the lossy proxy</description>
 
+  <properties>
+    <module.name>io.anyorder.transport</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.anyorder</groupId>
@@ -55,4 +59,26 @@
       <version>1.18.0</version>
     </dependency>
   </dependencies>
+
+  <profiles>
+    <!-- Sources and Javadoc. -Dquick leaves them out. -->
+    <profile>
+      <id>packages</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>
