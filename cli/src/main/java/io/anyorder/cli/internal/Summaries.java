@@ -50,6 +50,11 @@ final class Summaries {
   }
 
   static List<String> received(Counters counters, Map<String, Long> outcome, boolean failed) {
+    if (counters.get(Counter.BLOCKS_VERIFIED) + counters.get(Counter.MESSAGES_DELIVERED) == 0) {
+      return List.of(
+          "delivered nothing: no block could be decoded from "
+              + Text.count(counters.get(Counter.PACKETS_RECEIVED), "datagram"));
+    }
     long sent = counters.get(Counter.PACKETS_EXPECTED);
     long missing = counters.get(Counter.PACKETS_MISSING);
     long wrong =
