@@ -15,6 +15,7 @@ import io.anyorder.protocol.internal.Redundancy;
 import io.anyorder.protocol.internal.Sender;
 import io.anyorder.protocol.internal.SenderSettings;
 import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelInboundHandler;
 import io.netty.channel.ChannelOutboundHandler;
 import io.netty.channel.CombinedChannelDuplexHandler;

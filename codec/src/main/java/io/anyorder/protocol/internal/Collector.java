@@ -98,15 +98,20 @@ final class Collector {
     if (block.isWithWorker) {
       return;
     }
-    Decoding decoding = begin(block);
-    Workers workers = context.workers();
-    if (workers == null || !decoding.isHeavy()) {
-      decoding.search();
-      conclude(block, decoding, now);
+    DecodingSlots slots = context.slots();
+    boolean search = block.suspect;
+    if (slots == null || !(search || BlockCodes.isLong(requireNonNull(block.parity()).packets()))) {
+      decodeNow(block, now);
       return;
     }
+    if (!slots.hasRoom(search)) {
+      retryLater(block, now);
+      return;
+    }
+    Decoding decoding = begin(block);
     block.isWithWorker = true;
-    workers.submit(
+    slots.submit(
+        search,
         decoding::search,
         time -> {
           block.isWithWorker = false;

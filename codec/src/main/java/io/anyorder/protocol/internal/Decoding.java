@@ -72,11 +72,6 @@ final class Decoding {
     return spare >= 0;
   }
 
-  /** Whether the search is too slow for an event loop. */
-  boolean isHeavy() {
-    return hasEnough() && BlockCodes.isLong(shape.packets());
-  }
-
   /** The stopwatch only feeds a counter; no decision depends on it. */
   void search() {
     if (hasEnough()) {

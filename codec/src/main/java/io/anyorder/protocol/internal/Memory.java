@@ -56,6 +56,16 @@ final class Memory {
     return symbol;
   }
 
+  /** Fills the pool with symbols for packets of the default size. */
+  void reserve(long bytes) {
+    int capacity = capacityFor(new SenderSettings().symbolSize());
+    for (long count = Math.min(bytes, limit / 2) / (capacity + SYMBOL_OVERHEAD);
+        count > 0;
+        count--) {
+      give(new Symbol(capacity));
+    }
+  }
+
   void give(Symbol symbol) {
     if (idleBytes + cost(symbol) <= Math.min(MAX_IDLE_BYTES, limit - used)) {
       idleBytes += cost(symbol);

@@ -16,6 +16,22 @@ public abstract class OutboundMessage {
     this.size = body.readableBytes();
   }
 
+  /** A message whose writer does not wait for it. A refusal is thrown at whoever caused it. */
+  public static OutboundMessage untracked(InetSocketAddress recipient, ByteBuf body) {
+    return new OutboundMessage(recipient, body) {
+      @Override
+      protected void begun(Route route) {}
+
+      @Override
+      protected void sent() {}
+
+      @Override
+      protected void failed(Throwable cause) {
+        throw new IllegalStateException(cause);
+      }
+    };
+  }
+
   /** What holding it costs. Empty messages are not free. */
   public final long footprint() {
     return size + 128L;

@@ -39,11 +39,19 @@ public final class Receiver {
     this.counters = counters;
     this.listener = listener;
     memory = new Memory(settings.memory);
+    memory.reserve(settings.reserved);
     mismatches = new MismatchDetector(listener);
     gate = new Gate(settings.key, mismatches);
     var context =
         new ReceiverContext(
-            settings, counters, listener, allocator, memory, timers, workers, replies);
+            settings,
+            counters,
+            listener,
+            allocator,
+            memory,
+            timers,
+            workers == null ? null : new DecodingSlots(workers),
+            replies);
     flows = new FlowTable(context);
     CodewordFormat format = settings.codewords;
     codewords =

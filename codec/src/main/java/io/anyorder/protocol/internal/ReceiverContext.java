@@ -13,5 +13,5 @@ record ReceiverContext(
     ByteBufAllocator allocator,
     Memory memory,
     Timers timers,
-    @Nullable Workers workers,
+    @Nullable DecodingSlots slots,
     BiConsumer<byte[], InetSocketAddress> replies) {}

@@ -18,6 +18,7 @@ public final class ReceiverSettings {
   Delivery delivery = Delivery.ORDERED;
   long waitNanos = TimeUnit.SECONDS.toNanos(2);
   long memory = defaultMemory();
+  long reserved;
   boolean silent;
   @Nullable SharedKey key;
   @Nullable CodewordFormat codewords;
@@ -34,6 +35,7 @@ public final class ReceiverSettings {
     copy.memory = memory;
     copy.key = key;
     copy.silent = silent;
+    copy.reserved = reserved;
     copy.codewords = codewords;
     return copy;
   }
@@ -74,6 +76,12 @@ public final class ReceiverSettings {
 
   public @Nullable SharedKey key() {
     return key;
+  }
+
+  /** How much of the memory to allocate at the start, up to half. */
+  public ReceiverSettings reserve(long bytes) {
+    reserved = bytes;
+    return this;
   }
 
   /** Whether to ignore requests for reports. */

@@ -2,6 +2,7 @@ package io.anyorder.protocol.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.anyorder.protocol.Counter;
 import io.anyorder.testkit.End;
 import io.anyorder.testkit.Messages;
 import io.anyorder.testkit.Packet;
@@ -25,10 +26,11 @@ class WorkersTest implements Workers, FlowListener {
   private final Deque<Runnable> jobs = new ArrayDeque<>();
   private final List<Long> delivered = new ArrayList<>();
   private final List<Packet> sent = new ArrayList<>();
+  private final Counters counters = new Counters();
   private final Receiver receiver =
       new Receiver(
           new ReceiverSettings(),
-          new Counters(),
+          counters,
           UnpooledByteBufAllocator.DEFAULT,
           this,
           this,
@@ -90,6 +92,34 @@ class WorkersTest implements Workers, FlowListener {
     assertThat(receiver.bufferedBytes()).isZero();
   }
 
+  @Test
+  void damagedBlocksTakeOneWorkerAndHoldNoOtherFlowUp() {
+    for (int block = 0; block < 50; block++) {
+      for (int tag = 1; tag < 255; tag++) {
+        receive(
+            List.of(
+                new Packet(
+                    Packet.VERSION,
+                    Packet.PARITY,
+                    99,
+                    block,
+                    tag,
+                    1,
+                    254,
+                    Messages.bytes(block * 255 + tag, 200))));
+      }
+    }
+    assertThat(jobs).hasSize(1);
+    receive(record().stream().filter(packet -> packet.tag() >= 20).toList());
+    assertThat(jobs).hasSize(4);
+    for (int i = 0; i < 4; i++) {
+      jobs.remove().run();
+    }
+    assertThat(delivered).isEqualTo(Messages.numbers(0, 900));
+    // One try at each damaged block, one search, three repairs and the end marker.
+    assertThat(counters.get(Counter.DECODES)).isEqualTo(50 + 1 + 3 + 1);
+  }
+
   private static List<Packet> record() {
     return End.record(End.fec(300, 30).mtu(256), Messages.onePerSmallPacket(900));
   }
@@ -101,18 +131,7 @@ class WorkersTest implements Workers, FlowListener {
   }
 
   private static OutboundMessage message(byte[] body) {
-    return new OutboundMessage(PEER, Unpooled.wrappedBuffer(body)) {
-      @Override
-      protected void begun(Route route) {}
-
-      @Override
-      protected void sent() {}
-
-      @Override
-      protected void failed(Throwable cause) {
-        throw new AssertionError(cause);
-      }
-    };
+    return OutboundMessage.untracked(PEER, Unpooled.wrappedBuffer(body));
   }
 
   @Override

@@ -98,24 +98,10 @@ final class Rehearsal {
       ByteBuf piece = Unpooled.buffer(2 * FileMessage.PIECE_SIZE);
       FileFormat.writePieceHeader(
           piece, 0, FileName.of("x"), Long.MAX_VALUE >> 8, i * FileMessage.PIECE_SIZE);
-      sender.write(new Untracked(piece.writeZero(FileMessage.PIECE_SIZE)), 0);
+      sender.write(OutboundMessage.untracked(NOWHERE, piece.writeZero(FileMessage.PIECE_SIZE)), 0);
     }
     sender.transmit(TimeUnit.MILLISECONDS.toNanos(500), Integer.MAX_VALUE);
     return packets;
   }
 
-  private static final class Untracked extends OutboundMessage {
-    Untracked(ByteBuf body) {
-      super(NOWHERE, body);
-    }
-
-    @Override
-    protected void begun(Route route) {}
-
-    @Override
-    protected void sent() {}
-
-    @Override
-    protected void failed(Throwable cause) {}
-  }
 }
