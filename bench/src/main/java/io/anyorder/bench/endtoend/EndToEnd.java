@@ -14,7 +14,11 @@ public final class EndToEnd {
           new Flood(),
           new Tunnel(),
           new Overhead(),
-          new Bottleneck());
+          new Bottleneck(),
+          new KernelRace(),
+          new Handlers(),
+          new ColdStart(),
+          new Udpcast());
 
   record Call(Run run, Parameters parameters) {}
 

@@ -1,0 +1,64 @@
+package io.anyorder.bench.endtoend;
+
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.bench.CodingBenchmark;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Executors;
+import java.util.function.Consumer;
+
+/** Sets the vector kernel beside ISA-L, and repair beside encoding. */
+final class KernelRace implements Run {
+  @Override
+  public String name() {
+    return "kernels";
+  }
+
+  @Override
+  public String description() {
+    return "encoding against ISA-L, which needs a C compiler and libisal-dev; repair against encoding";
+  }
+
+  @Override
+  public Map<String, String> defaults() {
+    return Map.of();
+  }
+
+  @Override
+  public void measure(Parameters parameters, Rig rig, Figures figures) throws Exception {
+    Path source = rig.path("isal.c");
+    try (InputStream text = requireNonNull(KernelRace.class.getResourceAsStream("isal.c"))) {
+      Files.copy(text, source);
+    }
+    String peer = rig.path("isal").toString();
+    boolean hasPeer = Tool.run("cc", "-O2", source.toString(), "-lisal", "-o", peer).isPresent();
+    for (String block : List.of("10+4", "32+8")) {
+      var coding = new CodingBenchmark();
+      coding.block = block;
+      coding.kernel = "vector";
+      coding.makeBlock();
+      double encoding = megabytes(coding::encode);
+      figures.note(block + ": encoding", encoding, "MB/s");
+      figures.atLeast(
+          block + ": repair over encoding", megabytes(coding::repair) / encoding, 0.5, "");
+      if (hasPeer) {
+        double isal = Double.parseDouble(Tool.run(peer, block).orElseThrow());
+        figures.note(block + ": ISA-L", isal, "MB/s");
+        figures.atLeast(block + ": encoding over ISA-L", encoding / isal, 0.6, "");
+      } else {
+        figures.note(block + ": skipped ISA-L, which is not installed", Double.NaN, "");
+      }
+    }
+  }
+
+  private static double megabytes(Consumer<CodingBenchmark.Data> step) throws Exception {
+    var once = new CodingBenchmark.Data();
+    step.accept(once);
+    var rest = new CodingBenchmark.Data();
+    return once.megabytes * Stopwatch.perSecond(Executors.callable(() -> step.accept(rest), rest));
+  }
+}
