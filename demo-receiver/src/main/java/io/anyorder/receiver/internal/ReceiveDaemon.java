@@ -23,9 +23,9 @@ import java.util.concurrent.TimeUnit;
 /** Listens on one or more ports and delivers the flows that arrive. */
 public final class ReceiveDaemon {
   /** Two long blocks. Allocated mid-transfer, they would be copied in long collection pauses. */
-private static final long RESERVED_BYTES = 14 << 20;
+  private static final long RESERVED_BYTES = 14 << 20;
 
-private static final long POLL_MILLIS = 20;
+  private static final long POLL_MILLIS = 20;
 
   /** After its one flow, it listens until it has been quiet this long, to count the last parity. */
   private static final long LINGER_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
@@ -62,11 +62,15 @@ private static final long POLL_MILLIS = 20;
       output = opened;
       Intake listener = new Intake(output, outcome, options.once(), notices);
       intake = listener;
-      decoder = new MultisetDecoder(settings.copy().reserve(tunnel ? 0 : RESERVED_BYTES), counters, ctx -> listener);
+      decoder =
+          new MultisetDecoder(
+              settings.copy().reserve(tunnel ? 0 : RESERVED_BYTES), counters, ctx -> listener);
       inlets = Inlets.open(options.listen(), options.multicast(), loop, decoder, intake);
       Rehearsal.run(settings);
-if (counters.get(Counter.PACKETS_RECEIVED) == 0) { System.gc(); // Moves the reserve to the old generation while no packet can be kept waiting.
-}
+      if (counters.get(Counter.PACKETS_RECEIVED) == 0) {
+        // Moves the reserve to the old generation while no packet can be kept waiting.
+        System.gc();
+      }
       if (tunnel) {
         SocketWarmUp.run(loop);
       }

@@ -7,7 +7,6 @@ import io.anyorder.protocol.internal.Counters;
 import io.anyorder.protocol.internal.OutboundMessage;
 import io.anyorder.protocol.internal.ReceiverSettings;
 import io.anyorder.protocol.internal.Redundancy;
-import io.anyorder.protocol.internal.Route;
 import io.anyorder.protocol.internal.Sender;
 import io.anyorder.protocol.internal.SenderSettings;
 import io.anyorder.transport.internal.daemon.Notices;
@@ -103,5 +102,4 @@ final class Rehearsal {
     sender.transmit(TimeUnit.MILLISECONDS.toNanos(500), Integer.MAX_VALUE);
     return packets;
   }
-
 }
