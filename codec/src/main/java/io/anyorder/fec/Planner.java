@@ -1,5 +1,6 @@
 package io.anyorder.fec;
 
+import io.anyorder.fec.internal.LongReedSolomon;
 import io.anyorder.fec.internal.LossModel;
 
 /**
@@ -12,7 +13,7 @@ import io.anyorder.fec.internal.LossModel;
  */
 public final class Planner {
   /** The most packets in a block, data and parity together. */
-  public static final int MAX_PACKETS = 16_384;
+  public static final int MAX_PACKETS = LongReedSolomon.MAX_SHARDS;
 
   private final LossModel model;
   private final double loss;
