@@ -53,13 +53,7 @@ final class AdditiveFft {
       int middle = to - from == size ? from + half : sources.split(from, to, start + half);
       interpolate(start, half, from, middle);
       interpolate(start + half, half, middle, to);
-      int factor = factor(start, half);
-      for (int row = start; row < start + half; row++) {
-        rows.add(row + half, row, 1);
-        if (factor != 0) {
-          rows.addProduct(row, row + half, factor);
-        }
-      }
+      rows.inverseButterflies(start, half, factor(start, half));
     }
   }
 
@@ -70,14 +64,10 @@ final class AdditiveFft {
     }
     int half = size / 2;
     int middle = targets.split(from, to, start + half);
-    int factor = factor(start, half);
-    for (int row = start; row < start + half; row++) {
-      if (factor != 0) {
-        rows.addProduct(row, row + half, factor);
-      }
-      if (middle < to) {
-        rows.add(row + half, row, 1);
-      }
+    if (middle < to) {
+      rows.butterflies(start, half, factor(start, half));
+    } else {
+      rows.addProduct(start, start + half, half, factor(start, half));
     }
     evaluate(start, half, from, middle);
     evaluate(start + half, half, middle, to);

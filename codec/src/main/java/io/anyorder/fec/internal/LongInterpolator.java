@@ -50,14 +50,14 @@ final class LongInterpolator {
       for (int i = 0; i < targets.size(); i++) {
         int tag = targets.get(i);
         int row = direct ? sumDirectly(rows, tag) : tag;
-        rows.scale(row, Gf65536.exp(products.log(tag)));
+        int weight = Gf65536.exp(products.log(tag));
         if (compare) {
-          rows.store(row, expected, 0, width);
+          rows.store(row, expected, 0, width, weight);
           if (!Arrays.equals(expected, 0, width, shards[tag], offset, offset + width)) {
             return false;
           }
         } else {
-          rows.store(row, shards[tag], offset, width);
+          rows.store(row, shards[tag], offset, width, weight);
         }
       }
     }
@@ -69,8 +69,7 @@ final class LongInterpolator {
     for (int i = 0; i < sources.size(); i++) {
       int tag = sources.get(i);
       int row = packed ? i : tag;
-      rows.load(row, shards[tag], offset, width);
-      rows.scale(row, Gf65536.exp(products.inverseLog(tag)));
+      rows.load(row, shards[tag], offset, width, Gf65536.exp(products.inverseLog(tag)));
     }
   }
 
@@ -80,7 +79,7 @@ final class LongInterpolator {
     rows.clear(sum, 1);
     for (int i = 0; i < sources.size(); i++) {
       int difference = Gf65536.point(target ^ sources.get(i));
-      rows.addProduct(sum, i, Gf65536.exp(Gf65536.ORDER - Gf65536.log(difference)));
+      rows.addProduct(sum, i, 1, Gf65536.exp(Gf65536.ORDER - Gf65536.log(difference)));
     }
     return sum;
   }

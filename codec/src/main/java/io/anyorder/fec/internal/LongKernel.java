@@ -8,22 +8,37 @@ interface LongKernel {
   /** How many bytes of a shard a row holds. */
   int BYTES = 256;
 
+  /** False where the processor lacks the instructions that would make it fast. */
+  default boolean suitsProcessor() {
+    return true;
+  }
+
   /** Makes room for this many rows. Their contents are undefined. */
   void reserve(int rows);
 
   void clear(int row, int count);
 
-  /** Fills a row from {@code width} bytes, a multiple of eight, and then zeros. */
-  void load(int row, byte[] shard, int offset, int width);
+  /**
+   * Begins a row with {@code width} bytes, a multiple of 64, times the constant. The rest of the
+   * row is undefined.
+   */
+  void load(int row, byte[] shard, int offset, int width, int constant);
 
-  /** The reverse of {@link #load}. It leaves the row undefined. */
-  void store(int row, byte[] shard, int offset, int width);
+  /** Writes the first {@code width} bytes of a row, times the constant. It spoils the row. */
+  void store(int row, byte[] shard, int offset, int width, int constant);
 
   /** Adds {@code count} rows to as many others. */
   void add(int to, int from, int count);
 
-  /** Adds a row, times the constant, to another. */
-  void addProduct(int to, int from, int constant);
+  /** Adds {@code count} rows, times the constant, to as many others. */
+  void addProduct(int to, int from, int count, int constant);
 
-  void scale(int row, int constant);
+  /**
+   * For each of {@code half} rows x and the row y that is {@code half} further on, does x +=
+   * constant * y and then y += x.
+   */
+  void butterflies(int start, int half, int constant);
+
+  /** Undoes {@link #butterflies}. */
+  void inverseButterflies(int start, int half, int constant);
 }

@@ -9,12 +9,8 @@ import java.util.concurrent.locks.LockSupport;
  * is the plain one, until a background trial has warmed up the vector one and found it faster.
  */
 final class LongKernels {
-  /** About a third of a second in the plain kernel. Less work would not repay the trial. */
-  private static final long BYTES_BEFORE_TRIAL = 64L << 20;
-
-  private static final int TRIAL_ROUNDS = 100;
-  private static final long TRIAL_PAUSE_NANOS = 10_000_000;
-  private static final int WINS_NEEDED = 3;
+  /** The trial costs about half a second of CPU time, so it waits for a block of full length. */
+  private static final long BYTES_BEFORE_TRIAL = 4L << 20;
 
   private static final AtomicLong CODED = new AtomicLong();
   private static volatile boolean vectorWon;
@@ -54,23 +50,11 @@ final class LongKernels {
   }
 
   private static void runTrial() {
-    if (loadVector().isEmpty()) {
-      return;
-    }
-    LongReedSolomon plain = new LongReedSolomon("plain");
-    LongReedSolomon vector = new LongReedSolomon("vector");
-    byte[][] shards = new byte[128][LongKernel.BYTES + 64];
-    int wins = 0;
-    for (int round = 0; round < TRIAL_ROUNDS && wins < WINS_NEEDED; round++) {
-      wins = nanosToEncode(vector, shards) < nanosToEncode(plain, shards) ? wins + 1 : 0;
-      LockSupport.parkNanos(TRIAL_PAUSE_NANOS); // Leaves the JIT a core.
-    }
-    vectorWon = wins == WINS_NEEDED;
-  }
-
-  private static long nanosToEncode(LongReedSolomon code, byte[][] shards) {
-    long start = System.nanoTime();
-    code.encode(shards, 96, 32, shards[0].length);
-    return System.nanoTime() - start;
+    LongKernelTrial trial = new LongKernelTrial(System::nanoTime, LockSupport::parkNanos);
+    vectorWon =
+        loadVector()
+            .filter(LongKernel::suitsProcessor)
+            .filter(vector -> trial.beats(vector, new LongPlainKernel()))
+            .isPresent();
   }
 }

@@ -43,19 +43,20 @@ final class LongPlainKernel implements LongKernel {
   }
 
   @Override
-  public void load(int row, byte[] shard, int offset, int width) {
+  public void load(int row, byte[] shard, int offset, int width, int constant) {
     long[] w = words;
     int at = row * WORDS;
     int count = width / Long.BYTES;
     for (int i = 0; i < count; i++) {
       w[at + i] = (long) LONGS.get(shard, offset + i * Long.BYTES);
     }
-    Arrays.fill(w, at + count, at + WORDS, 0);
     transpose(w, at);
+    scale(row, constant);
   }
 
   @Override
-  public void store(int row, byte[] shard, int offset, int width) {
+  public void store(int row, byte[] shard, int offset, int width, int constant) {
+    scale(row, constant);
     long[] w = words;
     int at = row * WORDS;
     transpose(w, at);
@@ -72,15 +73,38 @@ final class LongPlainKernel implements LongKernel {
   }
 
   @Override
-  public void addProduct(int to, int from, int constant) {
-    tabulate(from * WORDS);
-    addLookUps(to * WORDS, constant);
+  public void addProduct(int to, int from, int count, int constant) {
+    for (int i = 0; i < count; i++) {
+      addRowProduct(to + i, from + i, constant);
+    }
+  }
+
+  @Override
+  public void butterflies(int start, int half, int constant) {
+    for (int row = start; row < start + half; row++) {
+      addRowProduct(row, row + half, constant);
+      addRow(words, (row + half) * WORDS, row * WORDS);
+    }
+  }
+
+  @Override
+  public void inverseButterflies(int start, int half, int constant) {
+    for (int row = start; row < start + half; row++) {
+      addRow(words, (row + half) * WORDS, row * WORDS);
+      addRowProduct(row, row + half, constant);
+    }
+  }
+
+  private void addRowProduct(int to, int from, int constant) {
+    if (constant != 0) {
+      tabulate(from * WORDS);
+      addLookUps(to * WORDS, constant);
+    }
   }
 
   /** The row is tabulated before it is written, and x + (c + 1) x is c x. */
-  @Override
-  public void scale(int row, int constant) {
-    addProduct(row, row, constant ^ 1);
+  private void scale(int row, int constant) {
+    addRowProduct(row, row, constant ^ 1);
   }
 
   /** Written out, because setting up a loop this short costs more than its work. */

@@ -1,5 +1,6 @@
 package io.anyorder.fec.internal;
 
+import static jdk.incubator.vector.ByteVector.fromArray;
 import static jdk.incubator.vector.VectorOperators.LSHL;
 import static jdk.incubator.vector.VectorOperators.LSHR;
 import static jdk.incubator.vector.VectorOperators.XOR;
@@ -19,9 +20,21 @@ import jdk.incubator.vector.VectorSpecies;
  */
 final class LongVectorKernel implements LongKernel {
   private static final VectorSpecies<Byte> SPECIES = ByteVector.SPECIES_512;
+
+  // Casts to the exact classes let the JIT resolve calls for which it has no profile yet.
+  private static final Class<? extends ByteVector> AS_BYTES =
+      SPECIES.vectorType().asSubclass(ByteVector.class);
+  private static final Class<? extends IntVector> AS_INTS =
+      IntVector.SPECIES_512.vectorType().asSubclass(IntVector.class);
+
   private static final int LANES = 64;
   private static final int PAIR = 2 * LANES;
   private static final byte NIBBLE = 0x0F;
+  private static final int EVEN_BYTES = 0x00FF00FF;
+
+  // Masks stand in for branches, so that the JIT has few methods to compile and no path to miss.
+  private static final byte NONE = 0;
+  private static final byte ALL = -1;
 
   /** For each value of a constant's low byte, then of its high byte, a pair of look-up vectors. */
   private static final byte[] TABLES = new byte[2 * 256 * PAIR];
@@ -40,6 +53,11 @@ final class LongVectorKernel implements LongKernel {
   private byte[] bytes = new byte[0];
 
   @Override
+  public boolean suitsProcessor() {
+    return ByteVector.SPECIES_PREFERRED.length() >= LANES;
+  }
+
+  @Override
   public void reserve(int rows) {
     if (bytes.length < rows * BYTES) {
       bytes = new byte[PointProducts.span(rows - 1) * BYTES];
@@ -52,85 +70,112 @@ final class LongVectorKernel implements LongKernel {
   }
 
   @Override
-  public void load(int row, byte[] shard, int offset, int width) {
-    int at = row * BYTES;
-    System.arraycopy(shard, offset, bytes, at, width);
-    Arrays.fill(bytes, at + width, at + BYTES, (byte) 0);
-    transpose(bytes, at);
-    transpose(bytes, at + PAIR);
+  public void load(int row, byte[] shard, int offset, int width, int constant) {
+    transpose(shard, offset, width, bytes, row * BYTES, BYTES);
+    scale(row, width, constant);
   }
 
   @Override
-  public void store(int row, byte[] shard, int offset, int width) {
-    int at = row * BYTES;
-    transpose(bytes, at);
-    transpose(bytes, at + PAIR);
-    System.arraycopy(bytes, at, shard, offset, width);
+  public void store(int row, byte[] shard, int offset, int width, int constant) {
+    scale(row, width, constant);
+    transpose(bytes, row * BYTES, BYTES, shard, offset, width);
   }
 
   @Override
   public void add(int to, int from, int count) {
-    for (int i = 0; i < count; i++) {
-      addPair(bytes, (to + i) * BYTES, (from + i) * BYTES);
-      addPair(bytes, (to + i) * BYTES + PAIR, (from + i) * BYTES + PAIR);
-    }
+    addPairs(bytes, to * BYTES, from * BYTES, count * BYTES);
   }
 
   @Override
-  public void addProduct(int to, int from, int constant) {
-    multiplyPair(bytes, to * BYTES, from * BYTES, constant);
-    multiplyPair(bytes, to * BYTES + PAIR, from * BYTES + PAIR, constant);
+  public void addProduct(int to, int from, int count, int constant) {
+    mix(bytes, to * BYTES, from * BYTES, count * BYTES, constant, NONE, NONE);
+  }
+
+  @Override
+  public void butterflies(int start, int half, int constant) {
+    mix(bytes, start * BYTES, (start + half) * BYTES, half * BYTES, constant, NONE, ALL);
+  }
+
+  @Override
+  public void inverseButterflies(int start, int half, int constant) {
+    mix(bytes, start * BYTES, (start + half) * BYTES, half * BYTES, constant, ALL, NONE);
   }
 
   /** Each pair is read before it is written, and x + (c + 1) x is c x. */
-  @Override
-  public void scale(int row, int constant) {
-    addProduct(row, row, constant ^ 1);
+  private void scale(int row, int width, int constant) {
+    mix(bytes, row * BYTES, row * BYTES, width, constant ^ 1, NONE, NONE);
   }
 
-  private static void addPair(byte[] bytes, int to, int from) {
-    ByteVector.fromArray(SPECIES, bytes, to)
-        .lanewise(XOR, ByteVector.fromArray(SPECIES, bytes, from))
-        .intoArray(bytes, to);
-    ByteVector.fromArray(SPECIES, bytes, to + LANES)
-        .lanewise(XOR, ByteVector.fromArray(SPECIES, bytes, from + LANES))
-        .intoArray(bytes, to + LANES);
+  private static void addPairs(byte[] bytes, int to, int from, int length) {
+    for (int at = 0; at < length; at += PAIR) {
+      ByteVector high = AS_BYTES.cast(fromArray(SPECIES, bytes, from + at));
+      ByteVector low = AS_BYTES.cast(fromArray(SPECIES, bytes, from + at + LANES));
+      high = high.lanewise(XOR, fromArray(SPECIES, bytes, to + at));
+      low = low.lanewise(XOR, fromArray(SPECIES, bytes, to + at + LANES));
+      high.intoArray(bytes, to + at);
+      low.intoArray(bytes, to + at + LANES);
+    }
   }
 
-  private static void multiplyPair(byte[] bytes, int to, int from, int constant) {
+  /** Does y += x if {@code before}, then x += constant * y, then y += x if {@code after}. */
+  private static void mix(
+      byte[] bytes, int x, int y, int length, int constant, byte before, byte after) {
+    if (length == 0) {
+      return;
+    }
     int first = (constant & 0xFF) * PAIR;
     int second = (256 + (constant >>> 8)) * PAIR;
     ByteVector highs =
-        ByteVector.fromArray(SPECIES, TABLES, first)
-            .lanewise(XOR, ByteVector.fromArray(SPECIES, TABLES, second));
+        AS_BYTES
+            .cast(fromArray(SPECIES, TABLES, first))
+            .lanewise(XOR, fromArray(SPECIES, TABLES, second));
     ByteVector lows =
-        ByteVector.fromArray(SPECIES, TABLES, first + LANES)
-            .lanewise(XOR, ByteVector.fromArray(SPECIES, TABLES, second + LANES));
-    ByteVector high = ByteVector.fromArray(SPECIES, bytes, from);
-    ByteVector low = ByteVector.fromArray(SPECIES, bytes, from + LANES);
-    // x86 shifts no single bytes, and the mask drops what a wider shift carries across.
-    ByteVector a = low.and(NIBBLE);
-    ByteVector b =
-        low.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes().and(NIBBLE).or((byte) 16);
-    ByteVector c = high.and(NIBBLE).or((byte) 32);
-    ByteVector d =
-        high.reinterpretAsInts().lanewise(LSHR, 4).reinterpretAsBytes().and(NIBBLE).or((byte) 48);
-    ByteVector.fromArray(SPECIES, bytes, to)
-        .lanewise(XOR, a.selectFrom(highs).lanewise(XOR, b.selectFrom(highs)))
-        .lanewise(XOR, c.selectFrom(highs).lanewise(XOR, d.selectFrom(highs)))
-        .intoArray(bytes, to);
-    ByteVector.fromArray(SPECIES, bytes, to + LANES)
-        .lanewise(XOR, a.selectFrom(lows).lanewise(XOR, b.selectFrom(lows)))
-        .lanewise(XOR, c.selectFrom(lows).lanewise(XOR, d.selectFrom(lows)))
-        .intoArray(bytes, to + LANES);
+        AS_BYTES
+            .cast(fromArray(SPECIES, TABLES, first + LANES))
+            .lanewise(XOR, fromArray(SPECIES, TABLES, second + LANES));
+    for (int at = 0; at < length; at += PAIR) {
+      ByteVector highX = AS_BYTES.cast(fromArray(SPECIES, bytes, x + at));
+      ByteVector lowX = AS_BYTES.cast(fromArray(SPECIES, bytes, x + at + LANES));
+      ByteVector high = AS_BYTES.cast(fromArray(SPECIES, bytes, y + at));
+      ByteVector low = AS_BYTES.cast(fromArray(SPECIES, bytes, y + at + LANES));
+      high = high.lanewise(XOR, highX.and(before));
+      low = low.lanewise(XOR, lowX.and(before));
+
+      // x86 shifts no single bytes, and the mask drops what a wider shift carries across.
+      ByteVector a = low.and(NIBBLE);
+      IntVector shifted = AS_INTS.cast(low.reinterpretAsInts()).lanewise(LSHR, 4);
+      ByteVector b = AS_BYTES.cast(shifted.reinterpretAsBytes()).and(NIBBLE).or((byte) 16);
+      ByteVector c = high.and(NIBBLE).or((byte) 32);
+      shifted = AS_INTS.cast(high.reinterpretAsInts()).lanewise(LSHR, 4);
+      ByteVector d = AS_BYTES.cast(shifted.reinterpretAsBytes()).and(NIBBLE).or((byte) 48);
+      highX = highX.lanewise(XOR, a.selectFrom(highs)).lanewise(XOR, b.selectFrom(highs));
+      highX = highX.lanewise(XOR, c.selectFrom(highs)).lanewise(XOR, d.selectFrom(highs));
+      lowX = lowX.lanewise(XOR, a.selectFrom(lows)).lanewise(XOR, b.selectFrom(lows));
+      lowX = lowX.lanewise(XOR, c.selectFrom(lows)).lanewise(XOR, d.selectFrom(lows));
+
+      high.lanewise(XOR, highX.and(after)).intoArray(bytes, y + at);
+      low.lanewise(XOR, lowX.and(after)).intoArray(bytes, y + at + LANES);
+      highX.intoArray(bytes, x + at);
+      lowX.intoArray(bytes, x + at + LANES);
+    }
   }
 
-  /** Swaps the odd bytes of one vector with the even bytes of the next. */
-  private static void transpose(byte[] bytes, int at) {
-    IntVector a = ByteVector.fromArray(SPECIES, bytes, at).reinterpretAsInts();
-    IntVector b = ByteVector.fromArray(SPECIES, bytes, at + LANES).reinterpretAsInts();
-    IntVector change = a.lanewise(LSHR, 8).lanewise(XOR, b).and(0x00FF00FF);
-    a.lanewise(XOR, change.lanewise(LSHL, 8)).reinterpretAsBytes().intoArray(bytes, at);
-    b.lanewise(XOR, change).reinterpretAsBytes().intoArray(bytes, at + LANES);
+  /**
+   * Swaps the odd bytes of each vector with the even bytes of the next, which turns elements into a
+   * pair, and back. An odd last vector of a shard is paired with itself.
+   */
+  private static void transpose(
+      byte[] from, int fromAt, int fromWidth, byte[] to, int toAt, int toWidth) {
+    for (int at = 0; at < Math.min(fromWidth, toWidth); at += PAIR) {
+      int next = fromAt + Math.min(at + LANES, fromWidth - LANES);
+      IntVector a =
+          AS_INTS.cast(AS_BYTES.cast(fromArray(SPECIES, from, fromAt + at)).reinterpretAsInts());
+      IntVector b = AS_INTS.cast(AS_BYTES.cast(fromArray(SPECIES, from, next)).reinterpretAsInts());
+      IntVector change = a.lanewise(LSHR, 8).lanewise(XOR, b).and(EVEN_BYTES);
+      a = a.lanewise(XOR, change.lanewise(LSHL, 8));
+      next = toAt + Math.min(at + LANES, toWidth - LANES);
+      AS_BYTES.cast(a.reinterpretAsBytes()).intoArray(to, toAt + at);
+      AS_BYTES.cast(b.lanewise(XOR, change).reinterpretAsBytes()).intoArray(to, next);
+    }
   }
 }
