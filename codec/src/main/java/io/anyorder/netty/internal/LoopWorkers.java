@@ -13,14 +13,19 @@ import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** Codes long blocks on a pool that all channels share, and returns to the channel's event loop. */
+/** Codes long blocks on pools that all channels share, and returns to the channel's event loop. */
 final class LoopWorkers implements Workers {
-  private static final Executor POOL = newPool();
+  private static final int CORES = Runtime.getRuntime().availableProcessors();
+  private static final Executor CODERS = newPool("anyorder-coder", CORES - 1);
+  private static final Executor SEARCHERS = newPool("anyorder-searcher", CORES / 4);
+
+  private final Executor pool;
 
   private final ChannelHandlerContext ctx;
   private final Consumer<LongConsumer> step;
 
-  private LoopWorkers(ChannelHandlerContext ctx, Consumer<LongConsumer> step) {
+  private LoopWorkers(Executor pool, ChannelHandlerContext ctx, Consumer<LongConsumer> step) {
+    this.pool = pool;
     this.ctx = ctx;
     this.step = step;
   }
@@ -31,11 +36,11 @@ final class LoopWorkers implements Workers {
    * @param step hands the state machine an input, on the event loop
    */
   static @Nullable Workers of(ChannelHandlerContext ctx, Consumer<LongConsumer> step) {
-    return ctx.channel() instanceof EmbeddedChannel ? null : new LoopWorkers(ctx, step);
+    return ctx.channel() instanceof EmbeddedChannel ? null : new LoopWorkers(CODERS, ctx, step);
   }
 
-  private static Executor newPool() {
-    int threads = Math.max(1, Runtime.getRuntime().availableProcessors() - 1);
+  private static Executor newPool(String name, int wanted) {
+    int threads = Math.max(1, wanted);
     var pool =
         new ThreadPoolExecutor(
             threads,
@@ -43,14 +48,19 @@ final class LoopWorkers implements Workers {
             30,
             TimeUnit.SECONDS,
             new LinkedBlockingQueue<>(),
-            new DefaultThreadFactory("anyorder-coder", true));
+            new DefaultThreadFactory(name, true));
     pool.allowCoreThreadTimeOut(true);
     return pool;
   }
 
   @Override
+  public Workers forSearches() {
+    return new LoopWorkers(SEARCHERS, ctx, step);
+  }
+
+  @Override
   public void submit(Runnable work, LongConsumer done) {
-    POOL.execute(
+    pool.execute(
         () -> {
           try {
             work.run();

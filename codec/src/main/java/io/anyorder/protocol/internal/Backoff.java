@@ -26,6 +26,11 @@ final class Backoff {
     return ++untried >= 1 << doublings();
   }
 
+  /** The last attempt left something untried. */
+  void oweAnother() {
+    untried++;
+  }
+
   boolean hasUntriedPackets() {
     return untried > 0;
   }

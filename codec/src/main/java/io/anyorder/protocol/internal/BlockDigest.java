@@ -16,12 +16,10 @@ final class BlockDigest {
 
   private static final Hasher64 XXH3 = Hashing.xxh3_64();
 
-  private byte[] input;
-  private int length;
+  private static final ThreadLocal<BlockDigest> CHECKER = ThreadLocal.withInitial(BlockDigest::new);
 
-  BlockDigest(int expectedSymbols) {
-    input = new byte[Long.BYTES * (2 + expectedSymbols)];
-  }
+  private byte[] input = new byte[4 * Long.BYTES];
+  private int length;
 
   static long hash(byte[] symbol, int length) {
     return XXH3.hashBytesToLong(symbol, 0, length);
@@ -41,7 +39,7 @@ final class BlockDigest {
     if (last.seal == null) {
       return false;
     }
-    BlockDigest digest = new BlockDigest(dataCount);
+    BlockDigest digest = CHECKER.get();
     digest.begin(flow, block);
     for (int tag = 0; tag < dataCount; tag++) {
       digest.add(symbols.apply(tag).hash());

@@ -20,7 +20,7 @@ final class BlockEncoder {
   private final Sealer sealer;
   private final SymbolWriter writer;
   private final Runnable onEncoded;
-  private final BlockDigest digest = new BlockDigest(1);
+  private final BlockDigest digest = new BlockDigest();
   private final ArrayDeque<OutboundBlock> sealed = new ArrayDeque<>(MAX_SEALED);
 
   private OutboundBlock open;

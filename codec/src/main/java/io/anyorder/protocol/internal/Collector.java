@@ -4,17 +4,23 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.protocol.Counter;
 import java.net.InetSocketAddress;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Collects one flow's packets into blocks, and decides when each is worth decoding. */
+/** Collects one flow's packets into blocks, and decides when and where each is decoded. */
 final class Collector {
   /** Takes each block that agrees with its digest. It may release any pending block. */
   interface Sink {
     void accept(PendingBlock block, VerifiedBlock verified, long now);
+  }
+
+  /** What came of giving some blocks their last attempt. */
+  enum Verdict {
+    ONE_DECODED,
+    AWAITING_WORKER,
+    HOPELESS
   }
 
   private final long flow;
@@ -23,6 +29,7 @@ final class Collector {
   private final Account account;
   private final PendingBlocks pending;
   private final Sink sink;
+  private boolean proven;
 
   Collector(long flow, ReceiverContext context, Account account, PendingBlocks pending, Sink sink) {
     this.flow = flow;
@@ -63,7 +70,7 @@ final class Collector {
     int dataCount = block.pollCompleteData();
     VerifiedBlock verified = dataCount > 0 ? verifyData(block, dataCount) : null;
     if (verified != null) {
-      sink.accept(block, verified, now);
+      accept(block, verified, now);
     } else if (block.mayDecode()) {
       boolean due = block.attempts.packetAdded() || block.hasJustFilled();
       if (due) {
@@ -74,71 +81,31 @@ final class Collector {
     }
   }
 
-  /** The usual case on a clean link: the data packets as they came. */
-  private @Nullable VerifiedBlock verifyData(PendingBlock block, int dataCount) {
-    IntFunction<Symbol> data = tag -> requireNonNull(block.data.get(tag));
-    if (!BlockDigest.vouchesFor(flow, block.number, dataCount, data)) {
-      block.suspect = true;
-      return null;
-    }
-    List<Symbol> symbols = new ArrayList<>(dataCount);
-    for (int tag = 0; tag < dataCount; tag++) {
-      symbols.add(data.apply(tag).retain());
-    }
-    return new VerifiedBlock(symbols, requireNonNull(data.apply(0).source), 0, false);
-  }
-
-  private void retryLater(PendingBlock block, long now) {
-    if (!block.isWithWorker) {
-      block.attempts.retryLater(context.timers(), now, time -> attempt(block, time));
-    }
-  }
-
-  private void attempt(PendingBlock block, long now) {
-    if (block.isWithWorker) {
-      return;
-    }
-    DecodingSlots slots = context.slots();
-    boolean search = block.suspect;
-    if (slots == null || !(search || BlockCodes.isLong(requireNonNull(block.parity()).packets()))) {
-      decodeNow(block, now);
-      return;
-    }
-    if (!slots.hasRoom(search)) {
-      retryLater(block, now);
-      return;
-    }
-    Decoding decoding = begin(block);
-    block.isWithWorker = true;
-    slots.submit(
-        search,
-        decoding::search,
-        time -> {
-          block.isWithWorker = false;
-          if (!conclude(block, decoding, time)
-              && !block.isReleased()
-              && block.attempts.hasUntriedPackets()) {
-            retryLater(block, time);
-          }
-        });
-  }
-
   /** Stops at the first success, which may have released the other blocks. */
-  boolean decodeAnyUntried(List<PendingBlock> blocks, long now) {
+  Verdict tryLastTime(List<PendingBlock> blocks, Urgency urgency, long now) {
+    Verdict verdict = Verdict.HOPELESS;
     for (PendingBlock block : blocks) {
-      // There is no time left to wait for a worker.
-      if ((block.attempts.hasUntriedPackets() || block.isWithWorker) && decodeNow(block, now)) {
-        return true;
+      if (isUndecided(block)
+          && mayDecodeHere(block, urgency)
+          && decodeNow(block, context.lanes() == null || urgency == Urgency.FINISH, now)) {
+        return Verdict.ONE_DECODED;
+      }
+      DecodingLane lane = urgency == Urgency.TIMEOUT && isUndecided(block) ? laneFor(block) : null;
+      if (lane != null) {
+        enqueue(block, lane);
+        verdict = Verdict.AWAITING_WORKER;
       }
     }
-    return false;
+    return verdict;
   }
 
-  /** Gives these blocks their last attempt. */
-  void decodeUntried(Predicate<PendingBlock> which, long now) {
-    while (decodeAnyUntried(pending.matching(which), now)) {
-      // Each success changes which blocks are left.
-    }
+  /** Decodes all that it can of these blocks, and returns whether the rest are hopeless. */
+  boolean exhaust(Predicate<PendingBlock> which, Urgency urgency, long now) {
+    Verdict verdict;
+    do {
+      verdict = tryLastTime(pending.matching(which), urgency, now);
+    } while (verdict == Verdict.ONE_DECODED);
+    return verdict == Verdict.HOPELESS;
   }
 
   /** Drops a block that nothing has proved to exist. */
@@ -147,26 +114,99 @@ final class Collector {
     pending.release(block);
   }
 
-  private boolean decodeNow(PendingBlock block, long now) {
-    Decoding decoding = begin(block);
-    decoding.search();
+  /** The usual case on a clean link: the data packets as they came. */
+  private @Nullable VerifiedBlock verifyData(PendingBlock block, int dataCount) {
+    IntFunction<Symbol> data = tag -> requireNonNull(block.data.get(tag));
+    if (!BlockDigest.vouchesFor(flow, block.number, dataCount, data)) {
+      block.suspect = true;
+      return null;
+    }
+    return new VerifiedBlock(dataCount, data, requireNonNull(data.apply(0).source), 0, false);
+  }
+
+  private static boolean isUndecided(PendingBlock block) {
+    return block.attempts.hasUntriedPackets() || block.ticket != null;
+  }
+
+  private boolean mayDecodeHere(PendingBlock block, Urgency urgency) {
+    return urgency == Urgency.FINISH
+        || laneFor(block) == null
+        || (urgency == Urgency.MEMORY && proven && !block.suspect);
+  }
+
+  /** Null for what is done on the receiver's own thread: with workers, only short repairs. */
+  private @Nullable DecodingLane laneFor(PendingBlock block) {
+    DecodingLanes lanes = context.lanes();
+    if (lanes == null) {
+      return null;
+    } else if (block.suspect) {
+      return lanes.searches();
+    }
+    return BlockCodes.isLong(requireNonNull(block.parity()).packets()) ? lanes.repairs() : null;
+  }
+
+  private void retryLater(PendingBlock block, long now) {
+    if (block.ticket == null && !block.isReleased() && block.attempts.hasUntriedPackets()) {
+      block.attempts.retryLater(context.timers(), now, time -> attempt(block, time));
+    }
+  }
+
+  private void attempt(PendingBlock block, long now) {
+    DecodingLane lane = laneFor(block);
+    if (lane == null) {
+      decodeNow(block, context.lanes() == null, now);
+    } else {
+      enqueue(block, lane);
+    }
+  }
+
+  private void enqueue(PendingBlock block, DecodingLane lane) {
+    if (block.ticket == null) {
+      boolean maySearch = block.suspect;
+      block.attempts.cancel();
+      block.ticket = lane.enqueue(flow, proven, () -> job(block, maySearch));
+    }
+  }
+
+  private DecodingLane.Job job(PendingBlock block, boolean maySearch) {
+    Decoding decoding = begin(block, maySearch);
+    return new DecodingLane.Job(
+        decoding::run,
+        now -> {
+          block.ticket = null;
+          conclude(block, decoding, now);
+        });
+  }
+
+  private boolean decodeNow(PendingBlock block, boolean maySearch, long now) {
+    Decoding decoding = begin(block, maySearch);
+    decoding.run();
     return conclude(block, decoding, now);
   }
 
-  private Decoding begin(PendingBlock block) {
+  private Decoding begin(PendingBlock block, boolean maySearch) {
     block.attempts.begin();
-    return new Decoding(flow, block, account);
+    return new Decoding(flow, block, account, maySearch);
   }
 
   private boolean conclude(PendingBlock block, Decoding decoding, long now) {
     counters.add(Counter.DECODES, decoding.hasEnough() ? 1 : 0);
     counters.add(Counter.DECODE_NANOS, decoding.nanos());
     VerifiedBlock verified = decoding.finish(!block.isReleased());
-    if (verified == null) {
-      block.suspect |= decoding.hasEnough();
-      return false;
+    if (verified != null) {
+      accept(block, verified, now);
+      return true;
     }
+    block.suspect |= decoding.hasEnough();
+    if (decoding.skippedSearch()) {
+      block.attempts.oweAnother();
+    }
+    retryLater(block, now);
+    return false;
+  }
+
+  private void accept(PendingBlock block, VerifiedBlock verified, long now) {
+    proven = true;
     sink.accept(block, verified, now);
-    return true;
   }
 }

@@ -4,9 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.fec.internal.BlockCode;
 import java.net.InetSocketAddress;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,8 +17,8 @@ import org.jspecify.annotations.Nullable;
  *   <li>the same after locating them in all their bytes, which is exact within the guarantee.
  * </ol>
  *
- * <p>It works on a snapshot that it has retained, so {@link #search} may run on any thread while
- * more packets arrive. All else belongs to the receiver's thread.
+ * <p>It works on a snapshot that it has retained, so {@link #run} may run on any thread while more
+ * packets arrive. All else belongs to the receiver's thread.
  */
 final class Decoding {
   private final long flow;
@@ -28,6 +26,7 @@ final class Decoding {
   private final ParityGroup shape;
   private final Account account;
   private final boolean knownToBeWrong;
+  private final boolean maySearch;
 
   // Indexed by tag.
   private final @Nullable Symbol[] received;
@@ -40,7 +39,9 @@ final class Decoding {
   private boolean found;
   private long nanos;
 
-  Decoding(long flow, PendingBlock block, Account account) {
+  /** Without {@code maySearch} it makes only the first guess. */
+  Decoding(long flow, PendingBlock block, Account account, boolean maySearch) {
+    this.maySearch = maySearch;
     this.flow = flow;
     this.account = account;
     number = block.number;
@@ -73,12 +74,16 @@ final class Decoding {
   }
 
   /** The stopwatch only feeds a counter; no decision depends on it. */
-  void search() {
+  void run() {
     if (hasEnough()) {
       long start = System.nanoTime();
       guess();
       nanos = System.nanoTime() - start;
     }
+  }
+
+  boolean skippedSearch() {
+    return !maySearch && spare >= 2;
   }
 
   long nanos() {
@@ -87,7 +92,7 @@ final class Decoding {
 
   private void guess() {
     BlockCode code = BlockCodes.forBlock(shape.packets());
-    boolean canLocate = spare >= 2;
+    boolean canLocate = maySearch && spare >= 2;
     if (!knownToBeWrong || !canLocate) {
       layOut();
       found = rebuild(code);
@@ -161,7 +166,7 @@ final class Decoding {
 
   /** Sets the verified symbols beside what had arrived. */
   private VerifiedBlock describe() {
-    List<Symbol> symbols = new ArrayList<>(shape.dataCount());
+
     InetSocketAddress source = null;
     int wrong = 0;
     boolean corrected = false;
@@ -173,12 +178,14 @@ final class Decoding {
         wrong += arrived.conflicted ? 0 : 1;
         corrected |= tag < shape.dataCount();
       }
-      if (tag < shape.dataCount()) {
-        // Eager delivery may have unpacked what arrived, and must not do so twice.
-        boolean wasRight = arrived != null && (usable[tag] || arrived.sameBytes(data(tag)));
-        symbols.add((wasRight ? requireNonNull(arrived) : data(tag)).retain());
-      }
     }
-    return new VerifiedBlock(symbols, requireNonNull(source), wrong, corrected);
+    return new VerifiedBlock(
+        shape.dataCount(), this::preferArrived, requireNonNull(source), wrong, corrected);
+  }
+
+  /** Eager delivery may have unpacked what arrived, and must not do so twice. */
+  private Symbol preferArrived(int tag) {
+    Symbol arrived = received[tag];
+    return arrived != null && (usable[tag] || arrived.sameBytes(data(tag))) ? arrived : data(tag);
   }
 }

@@ -58,7 +58,7 @@ final class FlowTable {
       }
       retired.remove(id);
       if (strangers.size() >= MAX_STRANGERS) {
-        eldest(strangers).stop(now);
+        eldest(strangers).stop(Urgency.MEMORY, now);
       }
       strangers.put(id, flow);
       flow.activate(now);
@@ -84,8 +84,8 @@ final class FlowTable {
   }
 
   void stopAll(long now) {
-    List.copyOf(strangers.values()).forEach(flow -> flow.stop(now));
-    List.copyOf(proven.values()).forEach(flow -> flow.stop(now));
+    List.copyOf(strangers.values()).forEach(flow -> flow.stop(Urgency.FINISH, now));
+    List.copyOf(proven.values()).forEach(flow -> flow.stop(Urgency.FINISH, now));
     retired.forgetAll();
   }
 
@@ -96,7 +96,7 @@ final class FlowTable {
     while (memory.used() > target && strangerBytes > memory.limit() / 4) {
       InboundFlow stranger = eldest(strangers);
       strangerBytes -= bytes(stranger);
-      stranger.stop(now);
+      stranger.stop(Urgency.MEMORY, now);
     }
     if (memory.used() <= target) {
       return;

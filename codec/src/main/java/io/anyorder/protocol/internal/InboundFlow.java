@@ -23,6 +23,9 @@ final class InboundFlow implements Flow {
   /** Lets one timer event close many of the ledger's blocks. */
   private static final long LEDGER_SLACK = TimeUnit.MILLISECONDS.toNanos(50);
 
+  /** How often it looks again at what it would give up, were a worker not still busy with it. */
+  private static final long WORKER_POLL = TimeUnit.MILLISECONDS.toNanos(50);
+
   private final long id;
   private final ReceiverContext context;
   private final FlowTable table;
@@ -46,6 +49,7 @@ final class InboundFlow implements Flow {
   private long lastArrival;
   private long sweepAt;
   private long gapCheckedUntil = Long.MIN_VALUE;
+  private long earliestStop = Long.MIN_VALUE;
   private boolean started;
 
   InboundFlow(
@@ -208,13 +212,16 @@ final class InboundFlow implements Flow {
     }
   }
 
-  private void giveUpGap(long now) {
-    if (!collector.decodeAnyUntried(blocksInGap(), now)) {
+  /** Narrows the first gap or moves past it. Returns false if that must wait for a worker. */
+  private boolean giveUpGap(Urgency urgency, long now) {
+    Collector.Verdict verdict = collector.tryLastTime(blocksInGap(), urgency, now);
+    if (verdict == Collector.Verdict.HOPELESS) {
       advance(true, now);
       while (sequencer.canAdvance()) {
         advance(false, now);
       }
     }
+    return verdict != Collector.Verdict.AWAITING_WORKER;
   }
 
   private boolean isDistant(PendingBlock block) {
@@ -235,7 +242,8 @@ final class InboundFlow implements Flow {
 
   private long stopDeadline() {
     ReceiverSettings settings = context.settings();
-    return lastArrival + (hasEnded() ? settings.waitNanos : settings.silenceNanos());
+    return Math.max(
+        earliestStop, lastArrival + (hasEnded() ? settings.waitNanos : settings.silenceNanos()));
   }
 
   /** The earliest that anything can be due. {@link #handleTimeout} looks closer. */
@@ -252,14 +260,20 @@ final class InboundFlow implements Flow {
 
   private void handleTimeout(long now) {
     while (sequencer.hasGap() && (gapCheckedUntil = gapDeadline()) <= now) {
-      giveUpGap(now);
+      if (!giveUpGap(Urgency.TIMEOUT, now)) {
+        gapCheckedUntil = now + WORKER_POLL;
+        break;
+      }
     }
     ledger.closeDue(now);
     if (now >= sweepAt) {
       sweep(now);
     }
+    if (now >= stopDeadline() && !collector.exhaust(block -> true, Urgency.TIMEOUT, now)) {
+      earliestStop = now + WORKER_POLL;
+    }
     if (now >= stopDeadline()) {
-      stop(now);
+      stop(Urgency.FINISH, now);
     } else {
       timer.cancel();
       armTimer();
@@ -272,8 +286,9 @@ final class InboundFlow implements Flow {
     sweepAt = now + silence;
     Predicate<PendingBlock> stale =
         block -> now - block.lastArrival >= silence && !sequencer.proves(block.number);
-    collector.decodeUntried(stale, now);
-    pending.matching(stale).forEach(collector::drop);
+    if (collector.exhaust(stale, Urgency.TIMEOUT, now)) {
+      pending.matching(stale).forEach(collector::drop);
+    }
   }
 
   /** Frees what is almost surely junk. */
@@ -288,24 +303,26 @@ final class InboundFlow implements Flow {
     if (ledger.deadline() != Timers.NEVER) {
       ledger.closeDue(Timers.NEVER);
     } else if (sequencer.hasGap()) {
-      giveUpGap(now);
+      giveUpGap(Urgency.MEMORY, now);
       armTimer();
     } else if (reassembler.partialBytes() > account.bytes() / 4) {
       reassembler.discardPartials();
     } else if (!pending.isEmpty()) {
       collector.drop(pending.oldest());
     } else {
-      stop(now);
+      stop(Urgency.MEMORY, now);
       return false;
     }
     return true;
   }
 
-  /** Delivers and reports all that it can, and keeps only its place in the stream. */
-  void stop(long now) {
-    collector.decodeUntried(block -> true, now);
+  /**
+   * Delivers and reports all that it can without waiting, and keeps only its place in the stream.
+   */
+  void stop(Urgency urgency, long now) {
+    collector.exhaust(block -> true, urgency, now);
     while (sequencer.hasGap()) {
-      giveUpGap(now);
+      giveUpGap(urgency, now);
     }
     pending.matching(block -> true).forEach(collector::drop);
     // Holes between eager messages stay open: no digest vouches for the numbers around them.

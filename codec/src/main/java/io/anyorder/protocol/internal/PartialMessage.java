@@ -14,9 +14,6 @@ import org.jspecify.annotations.Nullable;
 final class PartialMessage {
   static final int FOOTPRINT = 192;
 
-  private static final Comparator<Symbol> BY_OFFSET =
-      Comparator.comparingInt(symbol -> symbol.firstOffset);
-
   final long number;
   final int size;
 
@@ -25,8 +22,8 @@ final class PartialMessage {
 
   private int headAt;
 
-  /** The symbols that begin with a later piece. */
-  private final List<Symbol> rest = new ArrayList<>();
+  /** The symbols that begin with a later piece, newest first, by {@link Symbol#nextPiece}. */
+  private @Nullable Symbol rest;
 
   private long held;
   private boolean inOrder = true;
@@ -44,7 +41,7 @@ final class PartialMessage {
   boolean add(Symbol symbol, int at, int offset, int length) {
     if (offset > 0) {
       inOrder &= offset == held;
-      rest.add(symbol.retain());
+      push(symbol.retain());
     } else if (head == null) {
       head = symbol.retain();
       headAt = at;
@@ -57,7 +54,7 @@ final class PartialMessage {
 
   boolean isVerified() {
     boolean verified = head != null && head.verified;
-    for (Symbol symbol : rest) {
+    for (Symbol symbol = rest; symbol != null; symbol = symbol.nextPiece) {
       verified &= symbol.verified;
     }
     return verified;
@@ -65,30 +62,57 @@ final class PartialMessage {
 
   /** Returns the message, or null if the pieces overlap or leave a hole. */
   @Nullable ByteBuf assemble(ByteBufAllocator allocator) {
-    if (head == null) {
+    Symbol first = head;
+    if (first == null || held != size) {
       return null;
     }
     if (!inOrder) {
-      rest.sort(BY_OFFSET);
+      sort();
     }
-    ByteBuf body = allocator.buffer(size);
-    body.writeBytes(head.bytes, headAt, head.recordsEnd - headAt);
-    for (Symbol symbol : rest) {
-      if (symbol.firstOffset != body.writerIndex()) {
+    ByteBuf body = allocator.buffer(size).writerIndex(size);
+    int end = size;
+    for (Symbol symbol = rest; symbol != null; symbol = symbol.nextPiece) {
+      int at = symbol.recordsStart + Bytes.varintSize(size);
+      int length = Math.min(size - symbol.firstOffset, symbol.recordsEnd - at);
+      if (symbol.firstOffset + length != end) {
         body.release();
         return null;
       }
-      int at = symbol.recordsStart + Bytes.varintSize(size);
-      body.writeBytes(
-          symbol.bytes, at, Math.min(size - symbol.firstOffset, symbol.recordsEnd - at));
+      end = symbol.firstOffset;
+      body.setBytes(end, symbol.bytes, at, length);
     }
-    return body;
+    return body.setBytes(0, first.bytes, headAt, end);
   }
 
   void release() {
     if (head != null) {
       head.release();
     }
-    rest.forEach(Symbol::release);
+    for (Symbol symbol = pop(); symbol != null; symbol = pop()) {
+      symbol.release();
+    }
+  }
+
+  private void sort() {
+    List<Symbol> pieces = new ArrayList<>();
+    for (Symbol symbol = pop(); symbol != null; symbol = pop()) {
+      pieces.add(symbol);
+    }
+    pieces.sort(Comparator.comparingInt(symbol -> symbol.firstOffset));
+    pieces.forEach(this::push);
+  }
+
+  private void push(Symbol symbol) {
+    symbol.nextPiece = rest;
+    rest = symbol;
+  }
+
+  private @Nullable Symbol pop() {
+    Symbol symbol = rest;
+    if (symbol != null) {
+      rest = symbol.nextPiece;
+      symbol.nextPiece = null;
+    }
+    return symbol;
   }
 }

@@ -16,14 +16,18 @@ import org.jspecify.annotations.Nullable;
  */
 final class PendingBlock {
   private static final int FOOTPRINT = 256;
-  private static final int GROUP_FOOTPRINT = 192;
+
+  /** With room for a place in a lane, which only a block with parity takes. */
+  private static final int GROUP_FOOTPRINT = 448;
 
   final int number;
   final TagTable data;
   final Backoff attempts = new Backoff();
   long lastArrival;
   long epoch;
-  boolean isWithWorker;
+
+  /** Set while it waits for a worker, or is with one. */
+  DecodingLane.@Nullable Ticket ticket;
 
   /** Some packet is known to be wrong, so none may be passed on unverified. */
   boolean suspect;
@@ -153,6 +157,9 @@ final class PendingBlock {
   void release() {
     released = true;
     attempts.cancel();
+    if (ticket != null) {
+      ticket.cancel();
+    }
     data.release();
     groups.values().forEach(group -> group.symbols().release());
     account.refund(FOOTPRINT + (long) GROUP_FOOTPRINT * groups.size());

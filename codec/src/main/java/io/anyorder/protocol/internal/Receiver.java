@@ -50,7 +50,7 @@ public final class Receiver {
             allocator,
             memory,
             timers,
-            workers == null ? null : new DecodingSlots(workers),
+            workers == null ? null : new DecodingLanes(workers),
             replies);
     flows = new FlowTable(context);
     CodewordFormat format = settings.codewords;

@@ -13,5 +13,5 @@ record ReceiverContext(
     ByteBufAllocator allocator,
     Memory memory,
     Timers timers,
-    @Nullable DecodingSlots slots,
+    @Nullable DecodingLanes lanes,
     BiConsumer<byte[], InetSocketAddress> replies) {}

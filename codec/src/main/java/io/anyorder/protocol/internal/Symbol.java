@@ -54,6 +54,10 @@ final class Symbol {
   /** It is part of a block that agreed with its digest. */
   boolean verified;
 
+  // Links for the block and the message that hold it, which then need no list.
+  @Nullable Symbol nextInBlock;
+  @Nullable Symbol nextPiece;
+
   // What parse() found.
   Content content = Content.MESSAGES;
   long firstMessage;

@@ -3,7 +3,8 @@ package io.anyorder.protocol.internal;
 import static java.util.Objects.requireNonNull;
 
 import java.net.InetSocketAddress;
-import java.util.List;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
 
 /** A block's data symbols, proved by its digest. It holds a reference to each until released. */
 final class VerifiedBlock {
@@ -27,19 +28,29 @@ final class VerifiedBlock {
 
   long verifiedAt;
   long epoch;
-  private List<Symbol> symbols;
+
+  /** The first of the symbols, which are chained by {@link Symbol#nextInBlock}. */
+  private @Nullable Symbol first;
 
   VerifiedBlock(
-      List<Symbol> symbols, InetSocketAddress source, int wrongPackets, boolean corrected) {
-    this.symbols = symbols;
+      int dataCount,
+      IntFunction<Symbol> symbols,
+      InetSocketAddress source,
+      int wrongPackets,
+      boolean corrected) {
+    this.dataCount = dataCount;
     this.source = source;
     this.wrongPackets = wrongPackets;
     this.corrected = corrected;
-    dataCount = symbols.size();
-    Symbol last = symbols.get(dataCount - 1);
+    for (int tag = dataCount - 1; tag >= 0; tag--) {
+      Symbol symbol = symbols.apply(tag).retain();
+      symbol.nextInBlock = first;
+      first = symbol;
+    }
+    Symbol last = symbols.apply(dataCount - 1);
     seal = requireNonNull(last.seal);
     content = last.content;
-    start = symbols.get(0).start();
+    start = symbols.apply(0).start();
     end = last.end();
     endsFlow = last.endsFlow();
   }
@@ -49,17 +60,26 @@ final class VerifiedBlock {
   }
 
   void discard() {
-    symbols.forEach(Symbol::release);
-    symbols = List.of();
+    for (Symbol symbol = poll(); symbol != null; symbol = poll()) {
+      symbol.release();
+    }
   }
 
   /** Hands over the symbols and releases them. A second call does nothing. */
   void unpackInto(Reassembler reassembler) {
-    for (Symbol symbol : symbols) {
+    for (Symbol symbol = poll(); symbol != null; symbol = poll()) {
       symbol.verified = true;
       reassembler.unpack(symbol);
       symbol.release();
     }
-    symbols = List.of();
+  }
+
+  private @Nullable Symbol poll() {
+    Symbol symbol = first;
+    if (symbol != null) {
+      first = symbol.nextInBlock;
+      symbol.nextInBlock = null;
+    }
+    return symbol;
   }
 }

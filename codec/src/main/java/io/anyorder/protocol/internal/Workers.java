@@ -9,4 +9,9 @@ public interface Workers {
    * like any other input. {@code done} runs even if {@code work} throws.
    */
   void submit(Runnable work, LongConsumer done);
+
+  /** Workers for searches, which may run so long that no other work should queue behind them. */
+  default Workers forSearches() {
+    return this;
+  }
 }

@@ -16,6 +16,7 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.function.LongConsumer;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** Long blocks are coded elsewhere, and the state machines carry on meanwhile. */
@@ -27,14 +28,7 @@ class WorkersTest implements Workers, FlowListener {
   private final List<Long> delivered = new ArrayList<>();
   private final List<Packet> sent = new ArrayList<>();
   private final Counters counters = new Counters();
-  private final Receiver receiver =
-      new Receiver(
-          new ReceiverSettings(),
-          counters,
-          UnpooledByteBufAllocator.DEFAULT,
-          this,
-          this,
-          (report, to) -> {});
+  private final Receiver receiver = receiver(new ReceiverSettings());
 
   @Override
   public void submit(Runnable work, LongConsumer done) {
@@ -82,42 +76,146 @@ class WorkersTest implements Workers, FlowListener {
   }
 
   @Test
-  void aSlowWorkerCostsNoDataAndItsLateResultNoMemory() {
+  void aGapWaitsForItsSlowWorker() {
     receive(record().stream().filter(packet -> packet.block() > 0 || packet.tag() >= 20).toList());
-    receiver.handleTimeout(3 * SECOND);
+
+    for (int second = 1; second < 100; second++) {
+      receiver.handleTimeout(second * SECOND);
+    }
+    assertThat(counters.get(Counter.DECODES)).isZero();
+    assertThat(delivered).isEmpty();
+
+    jobs.remove().run();
     assertThat(delivered).isEqualTo(Messages.numbers(0, 900));
-    receiver.finish(3 * SECOND);
+  }
+
+  @Test
+  void finishingDecodesWhatAWorkerHasAndItsLateResultCostsNoMemory() {
+    receive(record().stream().filter(packet -> packet.block() > 0 || packet.tag() >= 20).toList());
+
+    receiver.finish(0);
+    assertThat(delivered).isEqualTo(Messages.numbers(0, 900));
+
     jobs.forEach(Runnable::run);
     assertThat(delivered).hasSize(900);
     assertThat(receiver.bufferedBytes()).isZero();
   }
 
   @Test
-  void damagedBlocksTakeOneWorkerAndHoldNoOtherFlowUp() {
+  void damagedBlocksTakeOneWorkerAndHoldNoRepairUp() {
     for (int block = 0; block < 50; block++) {
-      for (int tag = 1; tag < 255; tag++) {
-        receive(
-            List.of(
+      receive(junk(99, block));
+    }
+    assertThat(jobs).hasSize(1);
+
+    receive(record().stream().filter(packet -> packet.tag() >= 20).toList());
+    assertThat(jobs).hasSize(4);
+    for (int i = 0; i < 3; i++) {
+      jobs.removeLast().run();
+    }
+
+    assertThat(delivered).isEqualTo(Messages.numbers(0, 900));
+    // One try at each damaged block, three repairs and the end marker.
+    assertThat(counters.get(Counter.DECODES)).isEqualTo(50 + 3 + 1);
+  }
+
+  @Test
+  void aProvenFlowsSearchWaitsForOneOfAHundredStrangers() {
+    List<Packet> real = End.record(End.fec(20, 8).mtu(256), Messages.onePerSmallPacket(50));
+    receive(real.stream().filter(packet -> packet.block() == 0).toList());
+    for (int flow = 0; flow < 100; flow++) {
+      receive(junk(flow, 0));
+    }
+
+    receive(withAWrongPacketInBlockOne(real));
+    assertThat(delivered).hasSizeLessThan(50);
+    jobs.remove().run();
+    jobs.remove().run();
+
+    assertThat(delivered).isEqualTo(Messages.numbers(0, 50));
+  }
+
+  @Test
+  void aStrangersSearchWaitsForOneBlockOfEachOther() {
+    for (int block = 0; block < 100; block++) {
+      receive(junk(99, block));
+    }
+    List<Packet> real = End.record(End.fec(20, 8).mtu(256), Messages.onePerSmallPacket(50));
+    receive(
+        withAWrongPacketInBlockOne(real).stream().filter(packet -> packet.block() == 1).toList());
+
+    for (int i = 0; i < 3; i++) {
+      assertThat(counters.get(Counter.BLOCKS_VERIFIED)).isZero();
+      jobs.remove().run();
+    }
+
+    assertThat(counters.get(Counter.BLOCKS_VERIFIED)).isOne();
+  }
+
+  @Test
+  void neitherTimeNorShortMemoryMovesASearchToTheReceiversThread() {
+    Receiver small = receiver(new ReceiverSettings().memory(1 << 20));
+    for (int flow = 0; flow < 100; flow++) {
+      for (Packet packet : junk(flow, 0)) {
+        byte[] bytes = packet.bytes();
+        small.handlePacket(bytes, bytes.length, PEER, 0);
+      }
+    }
+    small.handleTimeout(100 * SECOND);
+
+    assertThat(counters.get(Counter.MEMORY_SHORTAGES)).isPositive();
+    // The first try at each block, on its first packet.
+    assertThat(counters.get(Counter.DECODES)).isEqualTo(100);
+
+    while (!jobs.isEmpty()) {
+      jobs.remove().run();
+    }
+    small.handleTimeout(200 * SECOND);
+    assertThat(small.bufferedBytes()).isZero();
+  }
+
+  /** A block of 1+254 whose parity packets are all wrong. */
+  private static List<Packet> junk(long flow, int block) {
+    return IntStream.range(1, 255)
+        .mapToObj(
+            tag ->
                 new Packet(
                     Packet.VERSION,
                     Packet.PARITY,
-                    99,
+                    flow,
                     block,
                     tag,
                     1,
                     254,
-                    Messages.bytes(block * 255 + tag, 200))));
+                    Messages.bytes(block * 255 + tag, 200)))
+        .toList();
+  }
+
+  /** All but block 0. The first parity packet of block 1 is wrong, and is needed for a repair. */
+  private static List<Packet> withAWrongPacketInBlockOne(List<Packet> packets) {
+    List<Packet> damaged = new ArrayList<>();
+    for (Packet packet : packets) {
+      if (packet.block() == 1 && packet.tag() == 20) {
+        damaged.add(
+            new Packet(
+                Packet.VERSION,
+                Packet.PARITY,
+                packet.flow(),
+                1,
+                20,
+                20,
+                8,
+                Messages.bytes(1, packet.symbol().length)));
+      } else if (packet.block() > 1 || (packet.block() == 1 && packet.tag() > 0)) {
+        damaged.add(packet);
       }
     }
-    assertThat(jobs).hasSize(1);
-    receive(record().stream().filter(packet -> packet.tag() >= 20).toList());
-    assertThat(jobs).hasSize(4);
-    for (int i = 0; i < 4; i++) {
-      jobs.remove().run();
-    }
-    assertThat(delivered).isEqualTo(Messages.numbers(0, 900));
-    // One try at each damaged block, one search, three repairs and the end marker.
-    assertThat(counters.get(Counter.DECODES)).isEqualTo(50 + 1 + 3 + 1);
+    return damaged;
+  }
+
+  private Receiver receiver(ReceiverSettings settings) {
+    return new Receiver(
+        settings, counters, UnpooledByteBufAllocator.DEFAULT, this, this, (report, to) -> {});
   }
 
   private static List<Packet> record() {
