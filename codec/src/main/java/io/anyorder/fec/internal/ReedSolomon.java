@@ -26,6 +26,12 @@ public final class ReedSolomon implements BlockCode {
   private final byte[][] outputs = new byte[MAX_SHARDS][];
   private @Nullable Locator locator;
 
+  // The matrix of the latest block encoded, since the next one usually has the same shape.
+  private final Lagrange encoder = new Lagrange();
+  private byte[] generator = {};
+  private int generatorData;
+  private int generatorParity;
+
   /** Uses the fastest kernel that this JVM offers. */
   public ReedSolomon() {
     this(Kernels.best());
@@ -45,8 +51,13 @@ public final class ReedSolomon implements BlockCode {
     for (int i = 0; i < m; i++) {
       targets[i] = k + i;
     }
-    lagrange.usePrefix(k);
-    interpolate(shards, k, m, length);
+    if (k != generatorData || m != generatorParity) {
+      encoder.usePrefix(k);
+      generator = encoder.interpolation(targets, m);
+      generatorData = k;
+      generatorParity = m;
+    }
+    interpolate(encoder, generator, shards, k, m, length);
   }
 
   @Override
@@ -66,7 +77,7 @@ public final class ReedSolomon implements BlockCode {
       throw new IllegalArgumentException("rebuilding needs " + k + " usable shards, not " + known);
     }
     lagrange.useLowest(usable, k);
-    interpolate(shards, k, missing, length);
+    interpolate(lagrange, lagrange.interpolation(targets, missing), shards, k, missing, length);
   }
 
   @Override
@@ -82,30 +93,31 @@ public final class ReedSolomon implements BlockCode {
     int room = BlockCode.padded(length);
     lagrange.useLowest(usable, known);
     try {
-      gatherInputs(shards, known, room);
+      gatherInputs(lagrange, shards, known, room);
       return locator.locate(lagrange, inputs, known, known - k, room, thorough, usable);
     } finally {
       Arrays.fill(inputs, 0, known, null);
     }
   }
 
-  private void interpolate(byte[][] shards, int k, int rows, int length) {
+  private void interpolate(
+      Lagrange known, byte[] matrix, byte[][] shards, int k, int rows, int length) {
     int room = BlockCode.padded(length);
     try {
-      gatherInputs(shards, k, room);
+      gatherInputs(known, shards, k, room);
       for (int row = 0; row < rows; row++) {
         outputs[row] = checkedShard(shards, targets[row], room);
       }
-      kernel.multiply(lagrange.interpolation(targets, rows), rows, k, inputs, outputs, room);
+      kernel.multiply(matrix, rows, k, inputs, outputs, room);
     } finally {
       Arrays.fill(inputs, 0, k, null);
       Arrays.fill(outputs, 0, rows, null);
     }
   }
 
-  private void gatherInputs(byte[][] shards, int count, int room) {
+  private void gatherInputs(Lagrange known, byte[][] shards, int count, int room) {
     for (int column = 0; column < count; column++) {
-      inputs[column] = checkedShard(shards, lagrange.point(column), room);
+      inputs[column] = checkedShard(shards, known.point(column), room);
     }
   }
 

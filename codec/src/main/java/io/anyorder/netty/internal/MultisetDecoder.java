@@ -46,6 +46,7 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
   private byte[] packet = new byte[NETTY_READ_SIZE];
   private @Nullable Receiver receiver;
   private @Nullable Alarm alarm;
+  private @Nullable ReadClock readClock;
   private @Nullable MultisetEncoder encoder;
   private boolean busy;
   private boolean warnedOfTruncation;
@@ -79,6 +80,7 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
             listeners.apply(ctx),
             LoopWorkers.of(ctx, this::afterDecoding),
             (report, to) -> reply(ctx, report, to));
+    readClock = new ReadClock(ctx.executor());
     alarm = new Alarm(ctx, () -> step(() -> receiver().handleTimeout(now())));
     if (readSize(ctx) == NETTY_READ_SIZE && ctx.channel() instanceof DatagramChannel channel) {
       FixedRecvByteBufAllocator small = channel.config().getRecvByteBufAllocator();
@@ -136,7 +138,8 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
     if (encoder != null && encoder.handleReport(packet, length)) {
       return;
     }
-    Counter fault = receiver().handlePacket(packet, length, sender, now());
+    Counter fault =
+        receiver().handlePacket(packet, length, sender, requireNonNull(readClock).now());
     boolean damaged = fault == Counter.PACKETS_CORRUPT || fault == Counter.PACKETS_UNAUTHENTICATED;
     if (damaged && Header.looksLikePacket(packet, length)) {
       checkForTruncation(ctx, length);
@@ -209,6 +212,7 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
   }
 
   private long now() {
+    requireNonNull(readClock).expire();
     return requireNonNull(alarm).now();
   }
 }

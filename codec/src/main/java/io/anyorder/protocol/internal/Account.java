@@ -9,6 +9,10 @@ final class Account {
     this.memory = memory;
   }
 
+  Memory memory() {
+    return memory;
+  }
+
   long bytes() {
     return bytes;
   }

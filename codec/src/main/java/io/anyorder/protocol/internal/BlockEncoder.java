@@ -64,6 +64,7 @@ final class BlockEncoder {
     if (shard == null) {
       if (open.dataCount == 0) {
         digest.begin(flow, open.number);
+        transmitter.equip(open);
       }
       shard = transmitter.takeShard();
       writer.begin(shard, last);
@@ -113,9 +114,7 @@ final class BlockEncoder {
     if (block == null || block.paritySent < block.parityCount || carrier.isBusy()) {
       return null;
     }
-    for (int tag = 0; tag < block.packets(); tag++) {
-      transmitter.giveShard(block.shard(tag));
-    }
+    transmitter.recycle(block);
     return sealed.remove();
   }
 

@@ -3,6 +3,7 @@ package io.anyorder.protocol.internal;
 import io.anyorder.fec.internal.BlockCode;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 
 /**
@@ -14,10 +15,15 @@ final class Memory {
   private static final int SYMBOL_OVERHEAD = 128;
 
   private static final long MAX_IDLE_BYTES = 32 << 20;
+
+  /** Enough for two of the longest blocks. They take 136 KiB, which is not counted. */
+  private static final int MAX_IDLE_PAGES = 512;
+
   private static final int STEP = BlockCode.padded(1);
 
   private final long limit;
   private final List<ArrayDeque<Symbol>> idleBySize = new ArrayList<>();
+  private final ArrayDeque<Symbol[]> idlePages = new ArrayDeque<>(0);
   private long idleBytes;
   private long used;
 
@@ -70,6 +76,19 @@ final class Memory {
     if (idleBytes + cost(symbol) <= Math.min(MAX_IDLE_BYTES, limit - used)) {
       idleBytes += cost(symbol);
       idle(symbol.bytes.length).addLast(symbol);
+    }
+  }
+
+  /** An empty page for a {@link TagTable}. The caller charges for it. */
+  Symbol[] takePage() {
+    Symbol[] page = idlePages.pollLast();
+    return page != null ? page : new Symbol[TagTable.PAGE_SIZE];
+  }
+
+  void givePage(Symbol[] page) {
+    if (idlePages.size() < MAX_IDLE_PAGES) {
+      Arrays.fill(page, null);
+      idlePages.addLast(page);
     }
   }
 

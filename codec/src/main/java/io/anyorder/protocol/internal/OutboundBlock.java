@@ -4,14 +4,18 @@ import io.anyorder.fec.internal.BlockCode;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /** One block at the sender, from its first data packet to its last parity packet. */
 final class OutboundBlock {
+  private static final byte[][] NO_SHARDS = {};
+  private static final int[] NO_LENGTHS = {};
+
   final int number;
 
   /** The messages that end in it. */
-  final List<OutboundMessage> messages = new ArrayList<>();
+  final List<OutboundMessage> messages = new ArrayList<>(0);
 
   int dataCount;
   int parityCount;
@@ -25,8 +29,8 @@ final class OutboundBlock {
   long sendTimeSum;
   long firstSentAt;
 
-  private byte[][] shards = new byte[8][];
-  private int[] lengths = new int[8];
+  private byte[][] shards = NO_SHARDS;
+  private int[] lengths = NO_LENGTHS;
   private int longest;
 
   OutboundBlock(int number) {
@@ -45,18 +49,29 @@ final class OutboundBlock {
     return tag < dataCount ? lengths[tag] : longest;
   }
 
-  void addData(byte[] shard, int length) {
-    if (dataCount == lengths.length) {
-      shards = Arrays.copyOf(shards, 2 * dataCount);
-      lengths = Arrays.copyOf(lengths, 2 * dataCount);
+  /** Takes over the tables of a block that has left, so as not to grow its own. */
+  void reuseTablesOf(OutboundBlock sent) {
+    shards = sent.shards;
+    lengths = sent.lengths;
+  }
+
+  /** Gives its arrays back. Only its tables are of use afterwards. */
+  void release(Consumer<byte[]> arrays) {
+    for (int tag = 0; tag < packets(); tag++) {
+      arrays.accept(shards[tag]);
     }
+    Arrays.fill(shards, 0, packets(), null);
+  }
+
+  void addData(byte[] shard, int length) {
+    makeRoom(dataCount + 1);
     shards[dataCount] = shard;
     lengths[dataCount++] = length;
     longest = Math.max(longest, length);
   }
 
   void reserveParity(Supplier<byte[]> arrays) {
-    shards = Arrays.copyOf(shards, packets());
+    makeRoom(packets());
     for (int tag = dataCount; tag < packets(); tag++) {
       shards[tag] = arrays.get();
     }
@@ -78,5 +93,12 @@ final class OutboundBlock {
 
   long meanSendTime() {
     return firstSentAt + sendTimeSum / packets();
+  }
+
+  private void makeRoom(int packets) {
+    if (packets > shards.length) {
+      shards = Arrays.copyOf(shards, Math.max(packets, 2 * shards.length));
+      lengths = Arrays.copyOf(lengths, shards.length);
+    }
   }
 }

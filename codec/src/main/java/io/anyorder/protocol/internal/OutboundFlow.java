@@ -187,6 +187,7 @@ final class OutboundFlow {
       adapter.blockSent(block, now);
     }
     block.messages.forEach(OutboundMessage::sent);
+    block.messages.clear();
   }
 
   void abort(Throwable cause) {

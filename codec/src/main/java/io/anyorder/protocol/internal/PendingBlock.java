@@ -110,10 +110,10 @@ final class PendingBlock {
   /** The tags under which something arrived. */
   BitSet tags() {
     BitSet tags = new BitSet();
-    data.forEach((symbol, tag) -> tags.set(tag));
+    data.markIn(tags, 0);
     ParityGroup group = largest;
     if (group != null) {
-      group.symbols().forEach((symbol, index) -> tags.set(group.dataCount() + index));
+      group.symbols().markIn(tags, group.dataCount());
     }
     return tags;
   }

@@ -1,6 +1,7 @@
 package io.anyorder.protocol.internal;
 
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.function.ObjIntConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -9,8 +10,10 @@ import org.jspecify.annotations.Nullable;
  * with two payloads is an erasure. It is paged, so a wild tag does not allocate all below it.
  */
 final class TagTable {
-  private static final int PAGE_SIZE = 64;
+  static final int PAGE_SIZE = 64;
   private static final int PAGE_BYTES = 16 + Long.BYTES * PAGE_SIZE;
+
+  private static final Symbol[][] NO_PAGES = {};
 
   /** What became of an added symbol. */
   enum Outcome {
@@ -20,7 +23,7 @@ final class TagTable {
   }
 
   private final Account account;
-  private Symbol[][] pages = new Symbol[0][];
+  private Symbol[][] pages = NO_PAGES;
   private int size;
   private int conflicts;
   private int charged;
@@ -77,8 +80,35 @@ final class TagTable {
     }
   }
 
+  /** Sets the bit of each tag taken, counted from {@code first}. */
+  void markIn(BitSet tags, int first) {
+    int tag = 0;
+    for (int left = size; left > 0; ) {
+      while (get(tag) == null) {
+        tag += pages[tag / PAGE_SIZE] == null ? PAGE_SIZE : 1;
+      }
+      int from = tag;
+      while (get(tag) != null) {
+        tag++;
+      }
+      tags.set(first + from, first + tag);
+      left -= tag - from;
+    }
+  }
+
   void release() {
-    forEach((symbol, tag) -> symbol.release());
+    for (Symbol[] page : pages) {
+      if (page != null) {
+        for (Symbol symbol : page) {
+          if (symbol != null) {
+            symbol.release();
+          }
+        }
+        account.memory().givePage(page);
+      }
+    }
+    pages = NO_PAGES;
+    size = 0;
     account.refund(charged);
   }
 
@@ -91,7 +121,7 @@ final class TagTable {
     }
     if (pages[index] == null) {
       charge(PAGE_BYTES);
-      pages[index] = new Symbol[PAGE_SIZE];
+      pages[index] = account.memory().takePage();
     }
     return pages[index];
   }

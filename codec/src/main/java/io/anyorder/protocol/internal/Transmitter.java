@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class Transmitter {
   private static final int IPV4_OVERHEAD = 28;
   private static final int MAX_SPARE_BYTES = 16 << 20;
+  private static final int MAX_SENT_BLOCKS = 4;
 
   /** The datagrams of a multiset code are so small that their number overruns a receiver first. */
   private static final int MAX_SYMBOLS_PER_SECOND = 20_000;
@@ -27,6 +28,7 @@ final class Transmitter {
   private final Checksum checksum = new Checksum();
   private final @Nullable Aead aead;
   private final ArrayDeque<byte[]> spareShards = new ArrayDeque<>();
+  private final ArrayDeque<OutboundBlock> sentBlocks = new ArrayDeque<>();
   private final int shardSize;
   private final int leastCharge;
   private final byte[] packet;
@@ -54,7 +56,22 @@ final class Transmitter {
     return shard != null ? shard : new byte[shardSize];
   }
 
-  void giveShard(byte[] shard) {
+  /** Lends a block that is about to begin the tables of one that has left, if there is one. */
+  void equip(OutboundBlock block) {
+    OutboundBlock sent = sentBlocks.pollLast();
+    if (sent != null) {
+      block.reuseTablesOf(sent);
+    }
+  }
+
+  void recycle(OutboundBlock block) {
+    block.release(this::giveShard);
+    if (sentBlocks.size() < MAX_SENT_BLOCKS) {
+      sentBlocks.addLast(block);
+    }
+  }
+
+  private void giveShard(byte[] shard) {
     if ((long) spareShards.size() * shardSize < MAX_SPARE_BYTES) {
       spareShards.addLast(shard);
     }
