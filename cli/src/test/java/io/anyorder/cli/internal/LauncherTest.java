@@ -17,6 +17,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Runs {@code bin/anyorder} against stand-ins for Java and Maven. */
 @DisabledOnOs(OS.WINDOWS)
@@ -69,6 +71,16 @@ class LauncherTest {
         .containsSequence("-Xmx64m", "-Dstar=*", "-jar")
         .endsWith("send", "two words", "first", "input");
     assertThat(result.err).contains("noise from Maven");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"JAVA_OPTS", "JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS"})
+  void leavesTheCollectorToAUserWhoNamesOne(String variable) throws Exception {
+    variables.put(variable, "-XX:+UseGCOverheadLimit");
+    assertThat(launch().out).contains("-XX:+UseSerialGC", "-Xmn8m");
+
+    variables.put(variable, "-Xmx1g -XX:+UseZGC");
+    assertThat(launch().out).doesNotContain("-XX:+UseSerialGC", "-Xmn8m");
   }
 
   @Test

@@ -1,6 +1,8 @@
 package io.anyorder.fec.internal;
 
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 
@@ -8,12 +10,13 @@ import java.util.concurrent.locks.LockSupport;
  * Chooses the kernel of one long code, under the same property as {@link Kernels}. By default that
  * is the plain one, until a background trial has warmed up the vector one and found it faster.
  */
-final class LongKernels {
-  /** The trial costs about half a second of CPU time, so it waits for a block of full length. */
-  private static final long BYTES_BEFORE_TRIAL = 4L << 20;
+public final class LongKernels {
+  /** The trial costs about as much time as the plain kernel takes for this much. */
+  private static final long BYTES_BEFORE_TRIAL = 256L << 20;
 
   private static final AtomicLong CODED = new AtomicLong();
-  private static volatile boolean vectorWon;
+  private static final AtomicBoolean TRIAL_BEGUN = new AtomicBoolean();
+  private static final CompletableFuture<Boolean> VECTOR_WON = new CompletableFuture<>();
 
   private LongKernel kernel;
   private boolean mayMove;
@@ -26,21 +29,29 @@ final class LongKernels {
           case "vector" -> loadVector().orElseThrow(Kernels::noVectorKernel);
           default -> throw Kernels.unknownKernel(name);
         };
-    mayMove = name.isEmpty() && Kernels.HAS_VECTOR_MODULE;
+    mayMove = name.isEmpty();
+  }
+
+  /** Begins the trial now, for a process that must be fast from its first block. */
+  @SuppressWarnings("FutureReturnValueIgnored") // It returns the future that it is called on.
+  public static void chooseEarly() {
+    if (TRIAL_BEGUN.compareAndSet(false, true)) {
+      if (Kernels.HAS_VECTOR_MODULE && System.getProperty(Kernels.PROPERTY, "").isEmpty()) {
+        VECTOR_WON.completeAsync(LongKernels::runTrial, LongKernels::inBackground);
+      } else {
+        VECTOR_WON.complete(false);
+      }
+    }
   }
 
   /** The kernel for a call that reads this many bytes. */
   LongKernel forWork(long bytes) {
-    if (mayMove && vectorWon) {
-      kernel = loadVector().orElse(kernel);
+    if (mayMove && VECTOR_WON.isDone()) {
+      boolean won = !VECTOR_WON.isCompletedExceptionally() && VECTOR_WON.join();
+      kernel = won ? loadVector().orElse(kernel) : kernel;
       mayMove = false;
-    } else if (mayMove) {
-      long before = CODED.getAndAdd(bytes);
-      if (before < BYTES_BEFORE_TRIAL && before + bytes >= BYTES_BEFORE_TRIAL) {
-        Thread thread = new Thread(LongKernels::runTrial, "anyorder-long-kernel-trial");
-        thread.setDaemon(true);
-        thread.start();
-      }
+    } else if (mayMove && CODED.addAndGet(bytes) >= BYTES_BEFORE_TRIAL) {
+      chooseEarly();
     }
     return kernel;
   }
@@ -49,12 +60,17 @@ final class LongKernels {
     return Kernels.load("LongVectorKernel", LongKernel.class);
   }
 
-  private static void runTrial() {
+  private static void inBackground(Runnable trial) {
+    Thread thread = new Thread(trial, "anyorder-long-kernel-trial");
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  private static boolean runTrial() {
     LongKernelTrial trial = new LongKernelTrial(System::nanoTime, LockSupport::parkNanos);
-    vectorWon =
-        loadVector()
-            .filter(LongKernel::suitsProcessor)
-            .filter(vector -> trial.beats(vector, new LongPlainKernel()))
-            .isPresent();
+    return loadVector()
+        .filter(LongKernel::suitsProcessor)
+        .filter(vector -> trial.beats(vector, new LongPlainKernel()))
+        .isPresent();
   }
 }

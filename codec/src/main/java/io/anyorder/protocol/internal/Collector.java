@@ -92,7 +92,7 @@ final class Collector {
       }
       DecodingLane lane = urgency == Urgency.TIMEOUT && isUndecided(block) ? laneFor(block) : null;
       if (lane != null) {
-        enqueue(block, lane);
+        enqueue(block, lane, now);
         verdict = Verdict.AWAITING_WORKER;
       }
     }
@@ -156,15 +156,15 @@ final class Collector {
     if (lane == null) {
       decodeNow(block, context.lanes() == null, now);
     } else {
-      enqueue(block, lane);
+      enqueue(block, lane, now);
     }
   }
 
-  private void enqueue(PendingBlock block, DecodingLane lane) {
+  private void enqueue(PendingBlock block, DecodingLane lane, long now) {
     if (block.ticket == null) {
       boolean maySearch = block.suspect;
       block.attempts.cancel();
-      block.ticket = lane.enqueue(flow, proven, () -> job(block, maySearch));
+      block.ticket = lane.enqueue(flow, proven, () -> job(block, maySearch), now);
     }
   }
 

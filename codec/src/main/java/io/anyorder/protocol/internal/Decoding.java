@@ -28,6 +28,8 @@ final class Decoding {
   private final boolean knownToBeWrong;
   private final boolean maySearch;
 
+  private final DecodingTables tables;
+
   // Indexed by tag.
   private final @Nullable Symbol[] received;
   private final @Nullable Symbol[] rebuilt;
@@ -48,11 +50,12 @@ final class Decoding {
     shape = requireNonNull(block.parity());
     knownToBeWrong = block.suspect;
     int dataCount = shape.dataCount();
-    received = new Symbol[shape.packets()];
-    rebuilt = new Symbol[dataCount];
-    offered = new boolean[shape.packets()];
-    usable = new boolean[shape.packets()];
-    shards = new byte[shape.packets()][];
+    tables = account.memory().takeTables(shape.packets());
+    received = tables.received;
+    rebuilt = tables.rebuilt;
+    offered = tables.offered;
+    usable = tables.usable;
+    shards = tables.shards;
     spare = -dataCount;
     block.data.forEach((symbol, tag) -> offer(tag < dataCount ? tag : -1, symbol));
     shape.symbols().forEach((symbol, index) -> offer(dataCount + index, symbol));
@@ -103,7 +106,7 @@ final class Decoding {
 
   private void layOut() {
     int room = BlockCode.padded(shape.length());
-    for (int tag = 0; tag < offered.length; tag++) {
+    for (int tag = 0; tag < shape.packets(); tag++) {
       usable[tag] = offered[tag];
       if (offered[tag]) {
         byte[] bytes = requireNonNull(received[tag]).bytes;
@@ -145,23 +148,16 @@ final class Decoding {
 
   /** Lets go of the snapshot, and returns what the search found if that is still wanted. */
   @Nullable VerifiedBlock finish(boolean wanted) {
-    for (Symbol symbol : rebuilt) {
+    for (int tag = 0; tag < shape.dataCount(); tag++) {
+      Symbol symbol = rebuilt[tag];
       if (symbol != null) {
         account.adopt(symbol);
       }
     }
     VerifiedBlock block = found && wanted ? describe() : null;
-    release(rebuilt);
-    release(received);
+    tables.release(shape.packets());
+    account.memory().giveTables(tables);
     return block;
-  }
-
-  private static void release(@Nullable Symbol[] symbols) {
-    for (Symbol symbol : symbols) {
-      if (symbol != null) {
-        symbol.release();
-      }
-    }
   }
 
   /** Sets the verified symbols beside what had arrived. */

@@ -6,15 +6,19 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 
 /**
  * A queue of blocks for a fixed number of workers, which also bounds the packets that those pin.
- * Flows take turns, so one with many blocks holds another up by one of them. Anyone can make a
- * stranger with a few packets, so all strangers together get no more than every other turn.
+ * Flows take turns of equal time, so costly blocks win no larger share than cheap ones. Anyone can
+ * make a stranger with a few packets, so all strangers together get no more than every other turn.
  */
 final class DecodingLane {
+  /** About the longest search, which cannot be cut short. A turn with no block left ends early. */
+  private static final long TURN = TimeUnit.MILLISECONDS.toNanos(500);
+
   /** An attempt that has begun, in the two parts that {@link Workers} takes. */
   record Job(Runnable work, LongConsumer done) {}
 
@@ -44,6 +48,8 @@ final class DecodingLane {
   private final Map<Long, Set<Ticket>> strangers = new LinkedHashMap<>();
   private int freeWorkers;
   private boolean strangersTurn;
+  private Set<Ticket> turn = Set.of();
+  private long turnEndsAt;
 
   DecodingLane(Workers workers, int width) {
     this.workers = workers;
@@ -51,18 +57,23 @@ final class DecodingLane {
   }
 
   /** Calls {@code begin} when the block's turn has come, which may be at once. */
-  Ticket enqueue(long flow, boolean isProven, Supplier<Job> begin) {
+  Ticket enqueue(long flow, boolean isProven, Supplier<Job> begin, long now) {
     Ticket ticket = new Ticket(isProven ? proven : strangers, flow, begin);
     ticket.rank.computeIfAbsent(flow, unused -> new LinkedHashSet<>(2)).add(ticket);
-    dispatch();
+    dispatch(now);
     return ticket;
   }
 
-  private void dispatch() {
+  private void dispatch(long now) {
     while (freeWorkers > 0 && !(proven.isEmpty() && strangers.isEmpty())) {
       freeWorkers--;
-      Job job = next().begin.get();
-      workers.submit(job.work, now -> finish(job, now));
+      if (turn.isEmpty() || now >= turnEndsAt) {
+        beginTurn(now);
+      }
+      Ticket next = turn.iterator().next();
+      next.cancel();
+      Job job = next.begin.get();
+      workers.submit(job.work, time -> finish(job, time));
     }
   }
 
@@ -71,20 +82,16 @@ final class DecodingLane {
     try {
       job.done.accept(now);
     } finally {
-      dispatch();
+      dispatch(now);
     }
   }
 
-  private Ticket next() {
+  private void beginTurn(long now) {
     strangersTurn = proven.isEmpty() || (!strangersTurn && !strangers.isEmpty());
     Map<Long, Set<Ticket>> rank = strangersTurn ? strangers : proven;
     Long flow = rank.keySet().iterator().next();
-    Set<Ticket> tickets = requireNonNull(rank.remove(flow));
-    Ticket first = tickets.iterator().next();
-    tickets.remove(first);
-    if (!tickets.isEmpty()) {
-      rank.put(flow, tickets);
-    }
-    return first;
+    turn = requireNonNull(rank.remove(flow));
+    rank.put(flow, turn);
+    turnEndsAt = now + TURN;
   }
 }

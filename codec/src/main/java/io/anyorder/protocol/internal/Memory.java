@@ -3,7 +3,6 @@ package io.anyorder.protocol.internal;
 import io.anyorder.fec.internal.BlockCode;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 
 /**
@@ -19,11 +18,15 @@ final class Memory {
   /** Enough for two of the longest blocks. They take 136 KiB, which is not counted. */
   private static final int MAX_IDLE_PAGES = 512;
 
+  /** One for each attempt that can be under way. They take up to 224 KiB each, not counted. */
+  private static final int MAX_IDLE_TABLES = 6;
+
   private static final int STEP = BlockCode.padded(1);
 
   private final long limit;
   private final List<ArrayDeque<Symbol>> idleBySize = new ArrayList<>();
   private final ArrayDeque<Symbol[]> idlePages = new ArrayDeque<>(0);
+  private final ArrayDeque<DecodingTables> idleTables = new ArrayDeque<>(0);
   private long idleBytes;
   private long used;
 
@@ -85,10 +88,22 @@ final class Memory {
     return page != null ? page : new Symbol[TagTable.PAGE_SIZE];
   }
 
+  /** The page must be empty again. */
   void givePage(Symbol[] page) {
     if (idlePages.size() < MAX_IDLE_PAGES) {
-      Arrays.fill(page, null);
       idlePages.addLast(page);
+    }
+  }
+
+  /** Empty tables for at least this many tags. */
+  DecodingTables takeTables(int tags) {
+    DecodingTables tables = idleTables.pollLast();
+    return tables != null && tables.usable.length >= tags ? tables : new DecodingTables(tags);
+  }
+
+  void giveTables(DecodingTables tables) {
+    if (idleTables.size() < MAX_IDLE_TABLES) {
+      idleTables.addLast(tables);
     }
   }
 

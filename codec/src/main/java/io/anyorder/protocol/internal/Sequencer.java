@@ -87,7 +87,7 @@ final class Sequencer {
 
   /** Whether the first block ahead continues the stream where it stands. */
   boolean canAdvance() {
-    return hasGap() && ahead.firstEntry().getValue().start.equals(position);
+    return hasGap() && ahead.firstEntry().getValue().start.compareTo(position) == 0;
   }
 
   /** The number of the verified block that ends the first gap. */

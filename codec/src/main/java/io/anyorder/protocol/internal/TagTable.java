@@ -99,9 +99,10 @@ final class TagTable {
   void release() {
     for (Symbol[] page : pages) {
       if (page != null) {
-        for (Symbol symbol : page) {
-          if (symbol != null) {
-            symbol.release();
+        for (int slot = 0; slot < PAGE_SIZE; slot++) {
+          if (page[slot] != null) {
+            page[slot].release();
+            page[slot] = null;
           }
         }
         account.memory().givePage(page);

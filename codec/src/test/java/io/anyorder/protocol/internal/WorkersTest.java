@@ -13,11 +13,16 @@ import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
+import java.util.Random;
 import java.util.function.LongConsumer;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Long blocks are coded elsewhere, and the state machines carry on meanwhile. */
 class WorkersTest implements Workers, FlowListener {
@@ -29,13 +34,14 @@ class WorkersTest implements Workers, FlowListener {
   private final List<Packet> sent = new ArrayList<>();
   private final Counters counters = new Counters();
   private final Receiver receiver = receiver(new ReceiverSettings());
+  private long now;
 
   @Override
   public void submit(Runnable work, LongConsumer done) {
     jobs.add(
         () -> {
           work.run();
-          done.accept(0);
+          done.accept(now);
         });
   }
 
@@ -129,6 +135,7 @@ class WorkersTest implements Workers, FlowListener {
 
     receive(withAWrongPacketInBlockOne(real));
     assertThat(delivered).hasSizeLessThan(50);
+    now += SECOND;
     jobs.remove().run();
     jobs.remove().run();
 
@@ -136,7 +143,7 @@ class WorkersTest implements Workers, FlowListener {
   }
 
   @Test
-  void aStrangersSearchWaitsForOneBlockOfEachOther() {
+  void aStrangersSearchWaitsForOneTurnOfEachOther() {
     for (int block = 0; block < 100; block++) {
       receive(junk(99, block));
     }
@@ -146,10 +153,36 @@ class WorkersTest implements Workers, FlowListener {
 
     for (int i = 0; i < 3; i++) {
       assertThat(counters.get(Counter.BLOCKS_VERIFIED)).isZero();
+      now += SECOND;
       jobs.remove().run();
     }
 
     assertThat(counters.get(Counter.BLOCKS_VERIFIED)).isOne();
+  }
+
+  @Test
+  void cheapSearchesGetAsMuchTimeAsCostlyOnes() {
+    List<Packet> real = End.record(End.fec(20, 8).mtu(256), Messages.onePerSmallPacket(2000));
+    for (int block = 0; block < 100; block++) {
+      receive(junk(99, block));
+    }
+    receive(real.stream().filter(packet -> packet.block() == 0).toList());
+    receive(
+        real.stream()
+            .filter(packet -> packet.block() > 0 && packet.tag() > 0)
+            .map(WorkersTest::spoilFirstParity)
+            .toList());
+
+    now += SECOND;
+    jobs.remove().run();
+    long before = counters.get(Counter.BLOCKS_VERIFIED);
+    for (int i = 0; i < 51; i++) {
+      now += SECOND / 100;
+      jobs.remove().run();
+    }
+
+    // Half a second at 10 ms each, and then the other flow again.
+    assertThat(counters.get(Counter.BLOCKS_VERIFIED) - before).isEqualTo(50);
   }
 
   @Test
@@ -174,6 +207,53 @@ class WorkersTest implements Workers, FlowListener {
     assertThat(small.bufferedBytes()).isZero();
   }
 
+  /** The guarantee again, on the path that a real channel takes. */
+  @ParameterizedTest
+  @CsvSource({"3, 4, 400", "20, 8, 200", "280, 20, 20"})
+  void damageWithinTheBoundIsRepairedHoweverLateTheWorkersAre(int k, int m, int trials) {
+    List<byte[]> messages = Messages.onePerSmallPacket(2 * k);
+    List<Packet> real = End.record(End.fec(k, m).mtu(256), messages);
+    for (int seed = 0; seed < trials; seed++) {
+      Random random = new Random(seed);
+      Receiver fresh = receiver(new ReceiverSettings());
+      delivered.clear();
+      for (Packet packet : damageEachBlock(real, m, random)) {
+        byte[] bytes = packet.bytes();
+        fresh.handlePacket(bytes, bytes.length, PEER, now);
+        if (!jobs.isEmpty() && random.nextInt(8) == 0) {
+          jobs.remove().run();
+        }
+      }
+      for (int second = 0; second < 60 || !jobs.isEmpty(); second++) {
+        now += SECOND;
+        fresh.handleTimeout(now);
+        if (!jobs.isEmpty() && random.nextInt(3) == 0) {
+          jobs.removeLast().run();
+        }
+      }
+
+      assertThat(delivered).as("seed %d", seed).isEqualTo(Messages.numbers(0, 2 * k));
+      fresh.finish(now);
+      assertThat(fresh.bufferedBytes()).isZero();
+    }
+  }
+
+  /** Substitutes and deletes right up to the bound, and shuffles what is left. */
+  private static List<Packet> damageEachBlock(List<Packet> packets, int m, Random random) {
+    List<Packet> damaged = new ArrayList<>();
+    for (List<Packet> block :
+        packets.stream().collect(Collectors.groupingBy(Packet::block)).values()) {
+      Collections.shuffle(block, random);
+      int substituted = random.nextInt(m / 2 + 1);
+      for (Packet packet : block.subList(0, substituted)) {
+        damaged.add(spoil(packet, 1 + random.nextInt(255)));
+      }
+      damaged.addAll(block.subList(m - substituted, block.size()));
+    }
+    Collections.shuffle(damaged, random);
+    return damaged;
+  }
+
   /** A block of 1+254 whose parity packets are all wrong. */
   private static List<Packet> junk(long flow, int block) {
     return IntStream.range(1, 255)
@@ -191,26 +271,30 @@ class WorkersTest implements Workers, FlowListener {
         .toList();
   }
 
-  /** All but block 0. The first parity packet of block 1 is wrong, and is needed for a repair. */
+  /** All but block 0. Block 1 needs a repair, and its first parity packet is wrong. */
   private static List<Packet> withAWrongPacketInBlockOne(List<Packet> packets) {
-    List<Packet> damaged = new ArrayList<>();
-    for (Packet packet : packets) {
-      if (packet.block() == 1 && packet.tag() == 20) {
-        damaged.add(
-            new Packet(
-                Packet.VERSION,
-                Packet.PARITY,
-                packet.flow(),
-                1,
-                20,
-                20,
-                8,
-                Messages.bytes(1, packet.symbol().length)));
-      } else if (packet.block() > 1 || (packet.block() == 1 && packet.tag() > 0)) {
-        damaged.add(packet);
-      }
-    }
-    return damaged;
+    return packets.stream()
+        .filter(packet -> packet.block() > 1 || (packet.block() == 1 && packet.tag() > 0))
+        .map(WorkersTest::spoilFirstParity)
+        .toList();
+  }
+
+  private static Packet spoilFirstParity(Packet packet) {
+    return packet.isParity() && packet.tag() == packet.k() ? spoil(packet, 1) : packet;
+  }
+
+  private static Packet spoil(Packet packet, int bits) {
+    byte[] symbol = packet.symbol().clone();
+    symbol[symbol.length / 2] ^= (byte) bits;
+    return new Packet(
+        packet.version(),
+        packet.form(),
+        packet.flow(),
+        packet.block(),
+        packet.tag(),
+        packet.k(),
+        packet.m(),
+        symbol);
   }
 
   private Receiver receiver(ReceiverSettings settings) {

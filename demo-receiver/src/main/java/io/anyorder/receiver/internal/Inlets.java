@@ -15,37 +15,46 @@ import io.netty.util.concurrent.PromiseNotifier;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.stream.Stream;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The sockets of a receiver. They share one event loop, and all feed the pipeline of the first.
- * What that pipeline writes leaves by the socket that read last, so an answer retraces its path.
+ * What that pipeline writes leaves by the socket that last heard from its recipient, so an answer
+ * retraces its path.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Outcomes travel through the promises.
 final class Inlets implements AutoCloseable {
+  private static final int MAX_WAYS_BACK = 4096;
+
+  private final Spool spool;
   private final List<UdpEndpoint> endpoints = new ArrayList<>();
   private final List<PathCounters> counters = new ArrayList<>();
 
   /** The place in the first socket's pipeline where the others join it. */
   private @Nullable ChannelHandlerContext junction;
 
-  private @Nullable ChannelHandlerContext lastRead;
+  /** For the latest senders, the socket that last heard from each. */
+  private final Map<InetSocketAddress, ChannelHandlerContext> waysBack =
+      new LinkedHashMap<>(16, 0.75f, true);
 
-  private Inlets() {}
+  private final boolean isSingle;
 
-  /** Binds every address, or none. The loop must have one thread. */
+  private Inlets(Spool spool, boolean isSingle) {
+    this.isSingle = isSingle;
+    this.spool = spool;
+  }
+
+  /** Binds every address, or none. The loop must have one thread. It takes over the spool. */
   static Inlets open(
-      List<InetSocketAddress> addresses,
-      Multicast multicast,
-      EventLoopGroup loop,
-      ChannelHandler... handlers)
+      List<InetSocketAddress> addresses, Multicast multicast, EventLoopGroup loop, Spool spool)
       throws IOException {
-    var inlets = new Inlets();
+    var inlets = new Inlets(spool, addresses.size() == 1);
     try {
       for (InetSocketAddress address : addresses) {
-        inlets.bind(address, multicast, loop, handlers);
+        inlets.bind(address, multicast, loop);
       }
     } catch (IOException | RuntimeException e) {
       inlets.close();
@@ -54,15 +63,13 @@ final class Inlets implements AutoCloseable {
     return inlets;
   }
 
-  private void bind(
-      InetSocketAddress address, Multicast multicast, EventLoopGroup loop, ChannelHandler[] shared)
+  private void bind(InetSocketAddress address, Multicast multicast, EventLoopGroup loop)
       throws IOException {
     int index = endpoints.size();
     var path = new PathCounters(() -> endpoints.get(index).localAddress());
     ChannelHandler[] pipeline =
         index == 0
-            ? Stream.concat(Stream.of(new Junction(path)), Stream.of(shared))
-                .toArray(ChannelHandler[]::new)
+            ? new ChannelHandler[] {new Junction(path), spool}
             : new ChannelHandler[] {new Feeder(path)};
     endpoints.add(
         Multicast.isGroup(address)
@@ -85,6 +92,7 @@ final class Inlets implements AutoCloseable {
     for (int i = endpoints.size() - 1; i >= 0; i--) {
       endpoints.get(i).close();
     }
+    spool.close();
   }
 
   /** Counts what a socket reads and passes it on from the junction. */
@@ -97,8 +105,13 @@ final class Inlets implements AutoCloseable {
 
     @Override
     public void channelRead(ChannelHandlerContext ctx, Object message) {
-      path.carried(1, ((DatagramPacket) message).content().readableBytes());
-      lastRead = ctx;
+      DatagramPacket datagram = (DatagramPacket) message;
+      path.carried(1, datagram.content().readableBytes());
+      if (!isSingle
+          && waysBack.put(datagram.sender(), ctx) == null
+          && waysBack.size() > MAX_WAYS_BACK) {
+        waysBack.remove(waysBack.keySet().iterator().next());
+      }
       requireNonNull(junction).fireChannelRead(message);
     }
 
@@ -113,7 +126,7 @@ final class Inlets implements AutoCloseable {
     }
   }
 
-  /** The first socket's feeder, which also sends writes back the way that the last read came. */
+  /** The first socket's feeder, which also sends writes back the way that their recipient came. */
   private final class Junction extends Feeder {
     Junction(PathCounters path) {
       super(path);
@@ -126,11 +139,13 @@ final class Inlets implements AutoCloseable {
 
     @Override
     public void write(ChannelHandlerContext ctx, Object message, ChannelPromise promise) {
-      if (lastRead == null || lastRead.equals(ctx)) {
+      ChannelHandlerContext way =
+          waysBack.getOrDefault(((DatagramPacket) message).recipient(), ctx);
+      if (way.equals(ctx)) {
         ctx.write(message, promise);
       } else {
         // A promise belongs to one channel, and a later flush would reach only the first.
-        lastRead.writeAndFlush(message).addListener(new PromiseNotifier<>(false, promise.unvoid()));
+        way.writeAndFlush(message).addListener(new PromiseNotifier<>(false, promise.unvoid()));
       }
     }
   }

@@ -2,6 +2,7 @@ package io.anyorder.receiver.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.fec.internal.LongKernels;
 import io.anyorder.netty.internal.MultisetDecoder;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
@@ -19,11 +20,15 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 
 /** Listens on one or more ports and delivers the flows that arrive. */
 public final class ReceiveDaemon {
-  /** Two long blocks. Allocated mid-transfer, they would be copied in long collection pauses. */
-  private static final long RESERVED_BYTES = 14 << 20;
+  /** Five long blocks. Allocated mid-transfer, they would be copied in long collection pauses. */
+  private static final long RESERVED_BYTES = 32 << 20;
+
+  /** A quarter of a second at 1 Gbit/s. */
+  private static final long MAX_SPOOL_BYTES = 32 << 20;
 
   private static final long POLL_MILLIS = 20;
 
@@ -50,13 +55,17 @@ public final class ReceiveDaemon {
     packetWarnings = new PacketWarnings(counters, notices);
     boolean tunnel = options.target() instanceof ReceiveOptions.ToTunnel;
     long queueBytes = tunnel ? 0 : options.memory() / 4;
+    int chunks = tunnel ? 0 : spoolChunks(options.memory());
+    if (!tunnel) {
+      LongKernels.chooseEarly();
+    }
     Output opened = null;
     try {
       ReceiverSettings settings =
           options
               .codec()
               .copy()
-              .memory(options.memory() - queueBytes)
+              .memory(options.memory() - queueBytes - (long) chunks * Spool.CHUNK_BYTES)
               .delivery(tunnel ? Delivery.EAGER : Delivery.ORDERED);
       opened = open(options.target(), queueBytes, loop, outcome);
       output = opened;
@@ -65,15 +74,17 @@ public final class ReceiveDaemon {
       decoder =
           new MultisetDecoder(
               settings.copy().reserve(tunnel ? 0 : RESERVED_BYTES), counters, ctx -> listener);
-      inlets = Inlets.open(options.listen(), options.multicast(), loop, decoder, intake);
-      Rehearsal.run(settings);
-      if (counters.get(Counter.PACKETS_RECEIVED) == 0) {
-        // Moves the reserve to the old generation while no packet can be kept waiting.
+      inlets =
+          Inlets.open(
+              options.listen(), options.multicast(), loop, new Spool(chunks, decoder, intake));
+      BooleanSupplier isLive = () -> counters.get(Counter.PACKETS_RECEIVED) > 0;
+      Rehearsal.run(settings, chunks > 0, loop, isLive);
+      if (!isLive
+          .getAsBoolean()) { // Moves the reserve to the old generation while no packet can be kept
+        // waiting.
         System.gc();
       }
-      if (tunnel) {
-        SocketWarmUp.run(loop);
-      }
+
     } catch (IOException | RuntimeException e) {
       if (opened != null) {
         opened.close();
@@ -81,6 +92,12 @@ public final class ReceiveDaemon {
       stop(loop);
       throw e;
     }
+  }
+
+  /** Nothing under a cap so small that long blocks need all of it. */
+  private static int spoolChunks(long memory) {
+    return (int)
+        Math.max(0, Math.min(MAX_SPOOL_BYTES, (memory - RESERVED_BYTES) / 4) / Spool.CHUNK_BYTES);
   }
 
   private static Output open(
@@ -107,6 +124,7 @@ public final class ReceiveDaemon {
       timedOut = watch(stop);
     } finally {
       intake.stop();
+
       inlets.close();
       intake.awaitInactive();
       output.close();

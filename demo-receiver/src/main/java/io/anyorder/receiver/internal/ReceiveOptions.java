@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a receive daemon is to do.
  *
- * @param memory the cap on the codec's buffers and the output's queue together
+ * @param memory the cap on the spool, the codec's buffers and the output's queue together
  * @param timeout how long to go on without a valid packet; null for ever
  */
 public record ReceiveOptions(

@@ -1,6 +1,7 @@
 package io.anyorder.receiver.internal;
 
 import io.anyorder.netty.internal.MultisetDecoder;
+import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.Content;
 import io.anyorder.protocol.internal.Counters;
@@ -9,34 +10,47 @@ import io.anyorder.protocol.internal.ReceiverSettings;
 import io.anyorder.protocol.internal.Redundancy;
 import io.anyorder.protocol.internal.Sender;
 import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.files.FileFormat;
 import io.anyorder.transport.internal.files.FileMessage;
 import io.anyorder.transport.internal.files.FileName;
+import io.anyorder.transport.internal.socket.Multicast;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
-import io.netty.channel.embedded.EmbeddedChannel;
+import io.netty.channel.Channel;
+import io.netty.channel.EventLoopGroup;
 import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs a lossy transfer through the receiving code, in memory, to get it loaded and compiled. A
- * cold JVM is so slow that the first packets of a fast sender would overrun the socket buffer.
+ * Runs lossy transfers through the receiving code, over loopback, to get it loaded and compiled. A
+ * cold JVM is so slow that the first packets of a fast sender would overrun the socket buffer. The
+ * JIT compiles only the paths that it has seen, so this takes the same ones as real traffic.
  */
 final class Rehearsal {
-  private static final InetSocketAddress NOWHERE =
-      new InetSocketAddress(InetAddress.getLoopbackAddress(), 9);
-  private static final int MESSAGES = 8;
+  private static final InetSocketAddress LOOPBACK =
+      new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+  private static final int MESSAGES = 16;
   private static final int LOSE_ONE_IN = 12;
   private static final int ROUNDS = 30;
-  private static final long TIME_LIMIT_NANOS = TimeUnit.MILLISECONDS.toNanos(300);
+  private static final Duration TIME_LIMIT = Duration.ofMillis(400);
+
+  /** Two of these fit a stock Linux socket buffer. */
+  private static final int BATCH = 64;
+
+  private static final long POLL_NANOS = 50_000;
 
   private static final Notices SILENCE =
       new Notices() {
@@ -47,35 +61,102 @@ final class Rehearsal {
         public void warn(String line) {}
       };
 
-  private Rehearsal() {}
+  /** A short block and then long ones, as a real flow has. */
+  private static final Redundancy BLOCKS =
+      new Redundancy() {
+        @Override
+        public int dataFor(int wanted) {
+          return Math.min(wanted, 400);
+        }
 
-  static void run(ReceiverSettings real) throws InterruptedException {
+        @Override
+        public int parityFor(int data) {
+          return data / 8 + 1;
+        }
+      };
+
+  private final ReceiverSettings settings;
+  private final BooleanSupplier isLive;
+  private final List<byte[]> packets;
+  private final Counters counters = new Counters();
+  private long deadline;
+  private long sent;
+
+  private Rehearsal(ReceiverSettings real, BooleanSupplier isLive) {
     // A key of its own, because its flow id is not random.
     SharedKey key = real.key() == null ? null : SharedKey.of(new byte[32]);
-    ReceiverSettings settings = real.copy().code(null).key(key);
-    List<byte[]> packets = record(key);
+    settings = real.copy().code(null).key(key);
+    packets = record(key);
+    this.isLive = isLive;
+  }
+
+  /** Gives way as soon as {@code isLive} says that real packets need the loop. */
+  static void run(
+      ReceiverSettings real, boolean spooled, EventLoopGroup loop, BooleanSupplier isLive)
+      throws InterruptedException {
+    new Rehearsal(real, isLive).perform(spooled, loop);
+  }
+
+  private void perform(boolean spooled, EventLoopGroup loop) throws InterruptedException {
     Outcome outcome = new Outcome(SILENCE);
     Output output =
         WriterThread.start(
-            new StandardOutput(OutputStream.nullOutputStream(), outcome), outcome, 1 << 20);
+            new StandardOutput(OutputStream.nullOutputStream(), outcome), outcome, 4 << 20);
     Intake intake = new Intake(output, outcome, false, SILENCE);
-    EmbeddedChannel channel = new EmbeddedChannel(intake);
-    long start = System.nanoTime();
-    for (int round = 0;
-        round < ROUNDS && (round < 2 || System.nanoTime() - start < TIME_LIMIT_NANOS);
-        round++) {
-      channel.pipeline().addFirst(new MultisetDecoder(settings, new Counters(), ctx -> intake));
-      for (int i = 0; i < packets.size(); i++) {
-        if (round % 2 == 0 || (i + round) % LOSE_ONE_IN != 0) {
-          ByteBuf packet =
-              channel.alloc().directBuffer(packets.get(i).length).writeBytes(packets.get(i));
-          channel.pipeline().fireChannelRead(new DatagramPacket(packet, NOWHERE, NOWHERE));
+    boolean bound = false;
+    try (UdpEndpoint sender = UdpEndpoint.builder().group(loop).bind(LOOPBACK);
+        Inlets inlets =
+            Inlets.open(
+                List.of(LOOPBACK),
+                Multicast.DEFAULT,
+                loop,
+                new Spool(spooled ? 2 : 0, decoder(intake), intake))) {
+      bound = true;
+      deadline = System.nanoTime() + TIME_LIMIT.toNanos();
+      UdpEndpoint receiver = inlets.endpoints().get(0);
+      for (int round = 0;
+          round < ROUNDS && play(round, sender.channel(), receiver.localAddress());
+          round++) {
+        receiver.channel().pipeline().replace(MultisetDecoder.class, null, decoder(intake));
+      }
+    } catch (IOException noLoopback) { // The receiver only starts more slowly.
+    } finally {
+      if (bound) {
+        intake.awaitInactive();
+      }
+      output.close();
+    }
+  }
+
+  private MultisetDecoder decoder(Intake intake) {
+    return new MultisetDecoder(settings, counters, ctx -> intake);
+  }
+
+  /** Sends the recording once, and returns whether there is time for more. */
+  private boolean play(int round, Channel from, InetSocketAddress to) {
+    for (int first = 0; first < packets.size(); first += BATCH) {
+      List<ByteBuf> batch = new ArrayList<>();
+      for (int i = first; i < Math.min(first + BATCH, packets.size()); i++) {
+        if (round % 2 == 1 || (i + round) % LOSE_ONE_IN != 0) {
+          batch.add(from.alloc().directBuffer(packets.get(i).length).writeBytes(packets.get(i)));
         }
       }
-      channel.pipeline().fireChannelReadComplete().removeFirst();
+      from.eventLoop().execute(() -> write(batch, from, to));
+      sent += batch.size();
+      do {
+        if (isLive.getAsBoolean() || System.nanoTime() - deadline > 0) {
+          return false;
+        }
+        LockSupport.parkNanos(POLL_NANOS);
+      } while (counters.get(Counter.PACKETS_RECEIVED) < sent - BATCH);
     }
-    channel.finishAndReleaseAll();
-    output.close();
+    return true;
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // A packet that fails only ends the rehearsal.
+  private static void write(List<ByteBuf> batch, Channel from, InetSocketAddress to) {
+    batch.forEach(packet -> from.write(new DatagramPacket(packet, to)));
+    from.flush();
   }
 
   private static List<byte[]> record(@Nullable SharedKey key) {
@@ -84,7 +165,7 @@ final class Rehearsal {
         new SenderSettings()
             .key(key)
             .content(Content.FILES)
-            .redundancy(Redundancy.fixed(300, 36))
+            .redundancy(BLOCKS)
             .rate(Long.MAX_VALUE)
             .numbering(() -> 1, 0);
     Sender sender =
@@ -97,7 +178,7 @@ final class Rehearsal {
       ByteBuf piece = Unpooled.buffer(2 * FileMessage.PIECE_SIZE);
       FileFormat.writePieceHeader(
           piece, 0, FileName.of("x"), Long.MAX_VALUE >> 8, i * FileMessage.PIECE_SIZE);
-      sender.write(OutboundMessage.untracked(NOWHERE, piece.writeZero(FileMessage.PIECE_SIZE)), 0);
+      sender.write(OutboundMessage.untracked(LOOPBACK, piece.writeZero(FileMessage.PIECE_SIZE)), 0);
     }
     sender.transmit(TimeUnit.MILLISECONDS.toNanos(500), Integer.MAX_VALUE);
     return packets;

@@ -5,13 +5,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.anyorder.transport.internal.daemon.PathCounters;
 import io.anyorder.transport.internal.socket.Multicast;
 import io.anyorder.transport.internal.socket.Transport;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.EventLoopGroup;
+import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 
@@ -28,7 +32,8 @@ class InletsTest {
           }
         };
     EventLoopGroup loop = Transport.preferred().newLoop();
-    try (Inlets inlets = Inlets.open(List.of(any, any, any), Multicast.DEFAULT, loop, echo);
+    try (Inlets inlets =
+            Inlets.open(List.of(any, any, any), Multicast.DEFAULT, loop, new Spool(0, echo));
         var peer = new DatagramSocket(any)) {
       peer.setSoTimeout(30_000);
       for (int path : new int[] {2, 0, 1, 2}) {
@@ -39,6 +44,46 @@ class InletsTest {
         assertThat(packet.getSocketAddress()).isEqualTo(asked);
       }
       assertThat(inlets.counters()).extracting(PathCounters::bytes).containsExactly(5L, 5L, 10L);
+    } finally {
+      loop.shutdownGracefully(0, 5, TimeUnit.SECONDS).sync();
+    }
+  }
+
+  @Test
+  void aLateAnswerStillRetracesItsPath() throws Exception {
+    var any = new InetSocketAddress("127.0.0.1", 0);
+    var answerBoth =
+        new SimpleChannelInboundHandler<DatagramPacket>() {
+          private final List<InetSocketAddress> askers = new ArrayList<>();
+
+          @Override
+          protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket packet) {
+            askers.add(packet.sender());
+            if (askers.size() == 2) {
+              askers.forEach(to -> ctx.writeAndFlush(new DatagramPacket(Unpooled.copyInt(1), to)));
+            }
+          }
+        };
+    EventLoopGroup loop = Transport.preferred().newLoop();
+    try (Inlets inlets =
+            Inlets.open(List.of(any, any, any), Multicast.DEFAULT, loop, new Spool(1, answerBoth));
+        var first = new DatagramSocket(any);
+        var second = new DatagramSocket(any)) {
+      Map<DatagramSocket, InetSocketAddress> asked =
+          Map.of(
+              first,
+              inlets.endpoints().get(1).localAddress(),
+              second,
+              inlets.endpoints().get(2).localAddress());
+      for (DatagramSocket peer : asked.keySet()) {
+        peer.send(new java.net.DatagramPacket(new byte[5], 5, asked.get(peer)));
+      }
+      for (DatagramSocket peer : asked.keySet()) {
+        var answer = new java.net.DatagramPacket(new byte[5], 5);
+        peer.setSoTimeout(30_000);
+        peer.receive(answer);
+        assertThat(answer.getSocketAddress()).isEqualTo(asked.get(peer));
+      }
     } finally {
       loop.shutdownGracefully(0, 5, TimeUnit.SECONDS).sync();
     }
