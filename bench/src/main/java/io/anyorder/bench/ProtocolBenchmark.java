@@ -1,8 +1,9 @@
 package io.anyorder.bench;
 
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.Counters;
-import io.anyorder.protocol.internal.Flow;
-import io.anyorder.protocol.internal.FlowListener;
 import io.anyorder.protocol.internal.OutboundMessage;
 import io.anyorder.protocol.internal.Receiver;
 import io.anyorder.protocol.internal.ReceiverSettings;
@@ -16,90 +17,105 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.BenchmarkMode;
 import org.openjdk.jmh.annotations.Fork;
 import org.openjdk.jmh.annotations.Measurement;
+import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.annotations.OutputTimeUnit;
 import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.annotations.TearDown;
 import org.openjdk.jmh.annotations.Warmup;
 
 /**
- * A 64 KiB message, about 69 packets at 32+8, through both state machines with no socket between.
- * Run it with {@code -prof gc} to see what they allocate.
+ * A message in a block of its own, through both state machines with no socket between. Run it with
+ * {@code -prof gc} to see what they allocate.
  */
 @State(Scope.Thread)
-@Warmup(iterations = 3, time = 1)
-@Measurement(iterations = 3, time = 1)
+@BenchmarkMode(Mode.AverageTime)
+@OutputTimeUnit(TimeUnit.MICROSECONDS)
+@Warmup(iterations = 4, time = 1)
+@Measurement(iterations = 3, time = 500, timeUnit = TimeUnit.MILLISECONDS)
 @Fork(
     value = 1,
     jvmArgsPrepend = {"-Dio.netty.leakDetection.level=disabled"})
-public class ProtocolBenchmark implements FlowListener {
+public class ProtocolBenchmark {
+  private static final int BYTES_PER_PACKET = 1150;
+  private static final InetSocketAddress SOURCE =
+      new InetSocketAddress(InetAddress.getLoopbackAddress(), 1);
+
+  /** The lossy link drops every tenth packet. */
+  @Param({"clean", "lossy", "keyed"})
+  public String link = "";
+
+  /** About how many data packets the message takes. A quarter as many are parity. */
+  @Param({"20", "200"})
+  public int packets;
+
   @Param({"1", "1000"})
   public int flows;
 
-  private final ByteBuf payload = Unpooled.directBuffer(64 << 10).writeZero(64 << 10);
-  private final InetSocketAddress source =
-      new InetSocketAddress(InetAddress.getLoopbackAddress(), 1);
-  private final Receiver receiver =
-      new Receiver(
-          new ReceiverSettings(),
-          new Counters(),
-          ByteBufAllocator.DEFAULT,
-          this,
-          null,
-          (report, to) -> {});
-  private long now;
-  private final Sender sender =
-      new Sender(
-          new SenderSettings()
-              .redundancy(Redundancy.fixed(32, 8))
-              .rate(Long.MAX_VALUE)
-              .latency(Duration.ofSeconds(1)),
-          new Counters(),
-          to -> (packet, length) -> receiver.handlePacket(packet, length, source, now),
-          null);
+  private final Tally tally = new Tally();
+  private ByteBuf payload = Unpooled.EMPTY_BUFFER;
   private List<InetSocketAddress> peers = List.of();
-  private int next;
-  private long delivered;
+  private @Nullable Sender sender;
+  private @Nullable Receiver receiver;
+  private boolean lossy;
+  private long sent;
+  private long written;
+  private long now;
 
   @Setup
-  public void namePeers() {
+  public void connect() {
+    SharedKey key = link.equals("keyed") ? SharedKey.generate() : null;
+    lossy = link.equals("lossy");
+    payload = Unpooled.directBuffer().writeZero(packets * BYTES_PER_PACKET);
     peers =
         IntStream.rangeClosed(1, flows)
-            .mapToObj(port -> new InetSocketAddress(source.getAddress(), port))
+            .mapToObj(port -> new InetSocketAddress(SOURCE.getAddress(), port))
             .toList();
+    receiver =
+        new Receiver(
+            new ReceiverSettings().key(key),
+            new Counters(),
+            ByteBufAllocator.DEFAULT,
+            tally,
+            null,
+            (report, to) -> {});
+    SenderSettings settings =
+        new SenderSettings()
+            .key(key)
+            .redundancy(Redundancy.fixed(200, (packets + 3) / 4))
+            .rate(Long.MAX_VALUE)
+            .latency(Duration.ZERO);
+    sender = new Sender(settings, new Counters(), to -> this::cross, null);
   }
 
   @Benchmark
-  public long carry() {
+  public void carry() {
     now += 100_000;
-    next = (next + 1) % flows;
-    sender.write(OutboundMessage.untracked(peers.get(next), payload.retain()), now);
+    InetSocketAddress peer = peers.get((int) (written++ % flows));
+    requireNonNull(sender).write(OutboundMessage.untracked(peer, payload.retain()), now);
     sender.transmit(now, Integer.MAX_VALUE);
-    receiver.handleTimeout(now);
-    return delivered;
+    requireNonNull(receiver).handleTimeout(now);
   }
 
-  @Override
-  public void message(Flow flow, long number, ByteBuf body, boolean verified) {
-    delivered++;
-    body.release();
+  @TearDown
+  public void checkDelivery() {
+    if (tally.delivered() != written) {
+      throw new IllegalStateException(tally.delivered() + " of " + written + " messages came");
+    }
   }
 
-  @Override
-  public void started(Flow flow) {}
-
-  @Override
-  public void lost(Flow flow, long firstMessage, long count) {
-    throw new IllegalStateException("lost a message");
+  private void cross(byte[] packet, int length) {
+    if (!lossy || ++sent % 10 != 0) {
+      requireNonNull(receiver).handlePacket(packet, length, SOURCE, now);
+    }
   }
-
-  @Override
-  public void ended(Flow flow) {}
-
-  @Override
-  public void cutOff(Flow flow) {}
 }

@@ -19,7 +19,7 @@ final class ColdStart implements Run {
 
   @Override
   public Map<String, String> defaults() {
-    return Map.of("size", "200MiB", "rate", "1G", "times", "3");
+    return Map.of("size", "200MiB", "rate", "1G", "times", "5");
   }
 
   @Override

@@ -24,6 +24,7 @@ final class Daemon {
   private final Path log;
   private final Path report;
   private volatile double peakRssMib = Double.NaN;
+  private volatile double cpuSeconds = Double.NaN;
 
   private Daemon(String name, Process process, Path log, Path report) {
     this.name = name;
@@ -36,7 +37,7 @@ final class Daemon {
       throws IOException {
     builder.redirectOutput(ProcessBuilder.Redirect.DISCARD).redirectError(log.toFile());
     Daemon daemon = new Daemon(name, builder.start(), log, report);
-    Thread watcher = new Thread(daemon::watchMemory, name);
+    Thread watcher = new Thread(daemon::watchUsage, name);
     watcher.setDaemon(true);
     watcher.start();
     return daemon;
@@ -100,6 +101,11 @@ final class Daemon {
     return peakRssMib;
   }
 
+  /** As of at most 100 ms before its end. */
+  double cpuSeconds() {
+    return cpuSeconds;
+  }
+
   String log() throws IOException {
     return new String(Files.readAllBytes(log), UTF_8);
   }
@@ -109,10 +115,14 @@ final class Daemon {
     return name;
   }
 
-  private void watchMemory() {
+  private void watchUsage() {
     Path status = Path.of("/proc", Long.toString(pid()), "status");
     try {
       while (!process.waitFor(100, TimeUnit.MILLISECONDS)) {
+        process
+            .info()
+            .totalCpuDuration()
+            .ifPresent(time -> cpuSeconds = (double) time.toMillis() / 1e3);
         Matcher peak = PEAK_RSS.matcher(Files.readString(status));
         if (peak.find()) {
           peakRssMib = Double.parseDouble(peak.group(1)) / 1024;

@@ -17,8 +17,18 @@ public final class EndToEnd {
           new Bottleneck(),
           new KernelRace(),
           new Handlers(),
+          new Pipeline(),
+          new Costs(),
+          new Scaling(),
           new ColdStart(),
+          new WorstInput(),
           new Udpcast());
+
+  /** The word that stands for all the runs about speed. */
+  private static final String SPEED = "speed";
+
+  private static final List<String> SPEED_RUNS =
+      List.of("kernels", "handlers", "costs", "scaling", "cold-start", "worst-input", "udpcast");
 
   record Call(Run run, Parameters parameters) {}
 
@@ -47,7 +57,9 @@ public final class EndToEnd {
     List<Call> calls = new ArrayList<>();
     for (String word : words) {
       int equals = word.indexOf('=');
-      if (equals < 0) {
+      if (word.equals(SPEED)) {
+        calls.addAll(parse(SPEED_RUNS.toArray(String[]::new)));
+      } else if (equals < 0) {
         Run run =
             RUNS.stream()
                 .filter(candidate -> candidate.name().equals(word))
@@ -69,6 +81,7 @@ public final class EndToEnd {
 
   private static void list() {
     System.out.println("usage: bench/run NAME [KEY=VALUE]... [NAME [KEY=VALUE]...]...\n");
+    System.out.printf("%-13s%s%n", SPEED, "all of " + String.join(", ", SPEED_RUNS));
     for (Run run : RUNS) {
       System.out.printf("%-13s%s%n", run.name(), run.description());
       System.out.printf("%-13s%s%n", "", new Parameters(run.defaults()));

@@ -5,29 +5,33 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.bench.endtoend.Throughput.Contestant;
 import io.anyorder.netty.MultisetCodec;
 import io.anyorder.protocol.Delivery;
-import io.anyorder.protocol.SharedKey;
 import io.anyorder.transport.UdpEndpoint;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
+import java.lang.management.CompilationMXBean;
+import java.lang.management.ManagementFactory;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
-import java.util.function.UnaryOperator;
 import javax.crypto.Cipher;
 import javax.crypto.spec.GCMParameterSpec;
 import javax.crypto.spec.SecretKeySpec;
 
 /** Sets the handler beside plain Netty, in this JVM. */
 final class Handlers implements Run {
-  private static final int LARGE = 64 << 10;
-  private static final int DATAGRAM = 1232;
+  private static final String CIPHER = "AES-GCM alone";
+  private static final Duration WARM_UP = Duration.ofSeconds(1);
+  private static final int MAX_COMPILING_RUNS = 8;
+  private static final long QUIET_MILLIS = 300;
   private static final int SMALL = 100;
   private static final int LONE_MESSAGES = 30_000;
 
@@ -43,48 +47,61 @@ final class Handlers implements Run {
 
   @Override
   public Map<String, String> defaults() {
-    return Map.of();
+    return Map.of("rounds", "5");
   }
 
   @Override
   public void measure(Parameters parameters, Rig rig, Figures figures) throws Exception {
-    SharedKey key = SharedKey.generate();
-    double plain =
-        megabytes("plain Netty, batched", new Contestant(false, DATAGRAM, 0, null), figures);
-    double offloaded =
-        megabytes("plain Netty, GSO and GRO", new Contestant(true, DATAGRAM, 0, null), figures);
-    double coded = megabytes("32+8", coded(LARGE, 0, codec -> codec.fec(32, 8)), figures);
-    figures.atLeast("32+8 over plain Netty, batched", coded / plain, 2, "");
-    figures.atLeast("32+8 over plain Netty, GSO and GRO", coded / offloaded, 0.35, "");
-    double lossy =
-        megabytes("10% dropped", coded(LARGE, 0.1, codec -> codec.expectLoss(0.1)), figures);
-    figures.atLeast("10% dropped over 32+8", lossy / coded, 0.25, "");
-    double cipher = aesGcmMegabytes();
-    figures.note("AES-GCM alone", cipher, "MB/s");
-    double keyed =
-        megabytes("32+8 with a key", coded(LARGE, 0, codec -> codec.fec(32, 8).key(key)), figures);
-    figures.atLeast("with a key over AES-GCM alone", keyed / cipher, 0.6, "");
-    double single =
-        megabytes("100 bytes, plain Netty", new Contestant(false, SMALL, 0, null), figures);
-    double packed =
-        megabytes("100 bytes, 32+8", coded(SMALL, 0, codec -> codec.fec(32, 8)), figures);
-    figures.atLeast("100-byte messages over plain Netty", packed / single, 5, "");
+    Map<String, double[]> speeds = race(parameters.number("rounds"));
+    speeds.forEach((name, rounds) -> figures.note(name, Stopwatch.median(rounds), "MB/s"));
+    figures.atLeast("32+8 over plain Netty, batched", ratio(speeds, "coded", "batched"), 2, "");
+    figures.atLeast(
+        "32+8 over plain Netty, GSO and GRO", ratio(speeds, "coded", "offloaded"), 0.35, "");
+    figures.atLeast("10% dropped over 32+8", ratio(speeds, "lossy", "coded"), 0.25, "");
+    figures.atLeast("with a key over AES-GCM alone", ratio(speeds, "keyed", CIPHER), 0.6, "");
+    figures.atLeast(
+        "100-byte messages over plain Netty", ratio(speeds, "small-coded", "small-plain"), 5, "");
+
     double bare = loneMicros(false);
     figures.note("lone message, plain Netty", bare, "us");
     figures.atMost("lone message, eager, more than that", loneMicros(true) - bare, 50, "us");
   }
 
-  private static Contestant coded(
-      int size, double dropped, UnaryOperator<MultisetCodec.Builder> settings) {
-    return new Contestant(
-        true, size, dropped, settings.apply(MultisetCodec.builder().rate(Long.MAX_VALUE))::build);
+  /** All take turns in each round, since a shared machine changes speed from minute to minute. */
+  private static Map<String, double[]> race(int rounds) throws Exception {
+    Map<String, Contestant> contestants = Contestants.all();
+    for (Contestant contestant : contestants.values()) {
+      compile(contestant);
+    }
+    Map<String, double[]> speeds = new LinkedHashMap<>();
+    for (int round = 0; round < rounds; round++) {
+      for (Map.Entry<String, Contestant> entry : contestants.entrySet()) {
+        speeds.computeIfAbsent(entry.getKey(), unused -> new double[rounds])[round] =
+            Throughput.megabytesPerSecond(entry.getValue(), WARM_UP);
+      }
+      speeds.computeIfAbsent(CIPHER, unused -> new double[rounds])[round] = aesGcmMegabytes();
+    }
+    return speeds;
   }
 
-  private static double megabytes(String name, Contestant contestant, Figures figures)
-      throws Exception {
-    double speed = Throughput.messagesPerSecond(contestant) * contestant.messageSize() / 1e6;
-    figures.note(name, speed, "MB/s");
-    return speed;
+  /** Runs it until the JIT, which needs one of the cores, is nearly idle. */
+  private static void compile(Contestant contestant) throws Exception {
+    CompilationMXBean jit = ManagementFactory.getCompilationMXBean();
+    long busyMillis = Long.MAX_VALUE;
+    for (int run = 0; run < MAX_COMPILING_RUNS && busyMillis > QUIET_MILLIS; run++) {
+      long before = jit.getTotalCompilationTime();
+      Throughput.megabytesPerSecond(contestant, WARM_UP);
+      busyMillis = jit.getTotalCompilationTime() - before;
+    }
+  }
+
+  /** The median of the rounds' ratios, or NaN if any round lost a message. */
+  private static double ratio(Map<String, double[]> speeds, String name, String baseline) {
+    double[] ours = requireNonNull(speeds.get(name));
+    double[] theirs = requireNonNull(speeds.get(baseline));
+    double[] ratios = new double[ours.length];
+    Arrays.setAll(ratios, round -> ours[round] / theirs[round]);
+    return Arrays.stream(ratios).anyMatch(Double::isNaN) ? Double.NaN : Stopwatch.median(ratios);
   }
 
   private static double aesGcmMegabytes() throws Exception {

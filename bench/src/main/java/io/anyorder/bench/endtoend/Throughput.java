@@ -14,6 +14,7 @@ import io.netty.channel.socket.DatagramPacket;
 import io.netty.util.ReferenceCountUtil;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicLong;
@@ -34,8 +35,8 @@ final class Throughput {
   private static final int BATCH_BYTES = 256 << 10;
   private static final int BATCH_MESSAGES = 512;
   private static final int PACKETS_PER_RUN = 53;
-  private static final long WARM_UP_MILLIS = 2500;
-  private static final long SAMPLE_MILLIS = 400;
+
+  private static final long SAMPLE_MILLIS = 200;
   private static final int SAMPLES = 5;
 
   private final Contestant contestant;
@@ -54,12 +55,12 @@ final class Throughput {
     payload = Unpooled.directBuffer(bytes.length).writeBytes(bytes);
   }
 
-  /** The median of messages delivered a second, or NaN if any was lost. */
-  static double messagesPerSecond(Contestant contestant) throws Exception {
-    return new Throughput(contestant).run();
+  /** The median of megabytes delivered a second, or NaN if any was lost. */
+  static double megabytesPerSecond(Contestant contestant, Duration warmUp) throws Exception {
+    return new Throughput(contestant).run(warmUp) * contestant.messageSize / 1e6;
   }
 
-  private double run() throws Exception {
+  private double run(Duration warmUp) throws Exception {
     var builder = UdpEndpoint.builder().offload(contestant.offload);
     var loopback = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
     double[] samples = new double[SAMPLES];
@@ -67,7 +68,7 @@ final class Throughput {
       Source source = new Source(receiver.localAddress());
       try (UdpEndpoint sender = builder.bind(loopback, pipeline(new Valve(), source))) {
         sender.channel().pipeline().fireChannelWritabilityChanged();
-        Thread.sleep(WARM_UP_MILLIS);
+        Thread.sleep(warmUp.toMillis());
         for (int i = 0; i < SAMPLES; i++) {
           long before = messagesRead.get();
           long start = System.nanoTime();

@@ -5,18 +5,29 @@ import java.lang.ProcessBuilder.Redirect;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 
 /**
  * Sends one file with udpcast and with anyorder, between two network namespaces of its own that are
- * joined by a link with 10% loss. Each gets the fastest of its rates at which the file arrives.
+ * joined by a link with 10% loss. Each gets the fastest of its settings, written CODE@RATE, with
+ * which the file always arrives.
  */
 final class Udpcast implements Run {
   private static final String SENDER = "10.99.0.1";
   private static final String RECEIVER = "10.99.0.2";
   private static final int LIMIT_SECONDS = 60;
+
+  private record Entrant(List<String> receive, String ready, List<String> send) {}
+
+  /** Seconds from the launch of each end until both have exited. */
+  private record Times(double fromSender, double fromReceiver) {
+    static final Times LOST = new Times(Double.NaN, Double.NaN);
+    static final Comparator<Times> FASTEST_FIRST = Comparator.comparingDouble(Times::fromSender);
+  }
 
   private final String left = "anyorder-" + ProcessHandle.current().pid() + "-a";
   private final String right = "anyorder-" + ProcessHandle.current().pid() + "-b";
@@ -34,7 +45,14 @@ final class Udpcast implements Run {
   @Override
   public Map<String, String> defaults() {
     return Map.of(
-        "size", "200MiB", "theirs", "800m,400m,200m,100m", "ours", "1000M,700M,500M,300M");
+        "size",
+        "200MiB",
+        "times",
+        "3",
+        "theirs",
+        "8x32/128@800m,8x32/128@500m,8x32/128@300m,8x14/32@800m,8x14/32@500m",
+        "ours",
+        "planned@1G,64+27@2G");
   }
 
   @Override
@@ -46,52 +64,94 @@ final class Udpcast implements Run {
       }
       Path file = Contents.random(rig.path("file"), parameters.bytes("size"));
       Path copy = Files.createDirectory(rig.path("inbox")).resolve("file");
-      String launcher = System.getProperty("anyorder.launcher", "bin/anyorder");
-      double theirs = Double.NaN;
-      for (String rate : parameters.text("theirs").split(",", -1)) {
-        if (Double.isNaN(theirs)) {
-          theirs =
-              race(
-                  file,
-                  copy,
-                  command(
-                      right,
-                      "udp-receiver --nokbd --interface in0 --rcvbuf 4194304 --receive-timeout 2 --file",
-                      copy),
-                  command(
-                      left,
-                      "udp-sender --nokbd --interface out0 --async --broadcast --autostart 3 --rexmit-hello-interval 20 --fec 8x32/128 --max-bitrate "
-                          + rate
-                          + " --file",
-                      file));
-          figures.note("udpcast at " + rate, theirs, "s");
-        }
+      Map<String, Entrant> entrants = new LinkedHashMap<>();
+      for (String setting : parameters.text("theirs").split(",", -1)) {
+        entrants.put("udpcast " + setting, udpcast(setting.split("@", -1), file, copy));
       }
-      double ours = Double.NaN;
-      for (String rate : parameters.text("ours").split(",", -1)) {
-        if (Double.isNaN(ours)) {
-          ours =
-              race(
-                  file,
-                  copy,
-                  command(
-                      right,
-                      launcher,
-                      "receive --once --timeout 5s --listen " + RECEIVER + ":9000 --out",
-                      rig.path("inbox")),
-                  command(
-                      left,
-                      launcher,
-                      "send --loss 10% --rate " + rate + " --to " + RECEIVER + ":9000",
-                      file));
-          figures.note("anyorder at " + rate, ours, "s");
-        }
+      for (String setting : parameters.text("ours").split(",", -1)) {
+        entrants.put(
+            "anyorder " + setting, anyorder(setting.split("@", -1), file, rig.path("inbox")));
       }
-      figures.atLeast("speed over udpcast's, start-up included", theirs / ours, 4, "");
+      Map<String, Times> results =
+          race(entrants, parameters.number("times"), file, copy, rig.path("log"));
+      results.forEach((name, times) -> figures.note(name, times.fromSender, "s"));
+      Times theirs = best(results, "udpcast");
+      Times ours = best(results, "anyorder");
+      figures.atLeast(
+          "speed over udpcast's, from the sender's launch",
+          theirs.fromSender / ours.fromSender,
+          4,
+          "");
+      figures.note(
+          "the same from the receiver's launch", theirs.fromReceiver / ours.fromReceiver, "");
     } finally {
       Tool.run("ip", "netns", "del", left);
       Tool.run("ip", "netns", "del", right);
     }
+  }
+
+  private Entrant udpcast(String[] setting, Path file, Path copy) {
+    return new Entrant(
+        command(
+            right,
+            "udp-receiver",
+            "--nokbd --interface in0 --rcvbuf 4194304 --receive-timeout 2 --file",
+            copy),
+        "UDP receiver",
+        command(
+            left,
+            "udp-sender",
+            "--nokbd --interface out0 --async --broadcast --autostart 3 --rexmit-hello-interval 20 --fec %s --max-bitrate %s --file"
+                .formatted(setting[0], setting[1]),
+            file));
+  }
+
+  private Entrant anyorder(String[] setting, Path file, Path inbox) {
+    String launcher = System.getProperty("anyorder.launcher", "bin/anyorder");
+    String coding = setting[0].equals("planned") ? "--loss 10%" : "--fec " + setting[0];
+    return new Entrant(
+        command(
+            right,
+            launcher,
+            "receive --once --timeout 5s --listen " + RECEIVER + ":9000 --out",
+            inbox),
+        "listening on",
+        command(
+            left,
+            launcher,
+            "send %s --rate %s --to %s:9000".formatted(coding, setting[1], RECEIVER),
+            file));
+  }
+
+  /** The medians of each entrant. One that loses the file has none, and is not run again. */
+  private static Map<String, Times> race(
+      Map<String, Entrant> entrants, int times, Path file, Path copy, Path log) throws Exception {
+    Map<String, List<Times>> runs = new LinkedHashMap<>();
+    for (int time = 0; time < times; time++) {
+      for (Map.Entry<String, Entrant> entrant : entrants.entrySet()) {
+        List<Times> own = runs.computeIfAbsent(entrant.getKey(), unused -> new ArrayList<>());
+        if (!own.contains(Times.LOST)) {
+          own.add(transfer(entrant.getValue(), file, copy, log));
+        }
+      }
+    }
+    Map<String, Times> medians = new LinkedHashMap<>();
+    runs.forEach(
+        (name, own) ->
+            medians.put(
+                name,
+                own.contains(Times.LOST)
+                    ? Times.LOST
+                    : own.stream().sorted(Times.FASTEST_FIRST).toList().get(times / 2)));
+    return medians;
+  }
+
+  private static Times best(Map<String, Times> results, String tool) {
+    return results.entrySet().stream()
+        .filter(result -> result.getKey().startsWith(tool))
+        .map(Map.Entry::getValue)
+        .min(Times.FASTEST_FIRST)
+        .orElseThrow();
   }
 
   private boolean connect() throws InterruptedException {
@@ -105,13 +165,9 @@ final class Udpcast implements Run {
         ip -n $0 link set out0 gso_max_segs 1 up; ip -n $1 link set in0 up
         ip -n $0 link set lo up; ip -n $1 link set lo up
         ip netns exec $1 nft 'add table ip lossy; add chain ip lossy arrivals { type filter hook input priority 0; };
-          add rule ip lossy arrivals meta l4proto udp numgen random mod 10 == 0 drop'
+          add rule ip lossy arrivals iifname in0 meta l4proto udp numgen random mod 10 == 0 drop'
         """;
     return Tool.run("sh", "-c", script, left, right, SENDER, RECEIVER).isPresent();
-  }
-
-  private static List<String> command(String namespace, String words, Object last) {
-    return command(namespace, "env", words, last);
   }
 
   private static List<String> command(String namespace, String program, String words, Object last) {
@@ -121,24 +177,24 @@ final class Udpcast implements Run {
     return command;
   }
 
-  /**
-   * The seconds from the sender's launch to the receiver's exit, or NaN if the copy is not exact.
-   */
-  private static double race(Path file, Path copy, List<String> receive, List<String> send)
-      throws Exception {
+  /** The sender is launched as soon as the receiver says that it is ready. */
+  private static Times transfer(Entrant entrant, Path file, Path copy, Path log) throws Exception {
     Files.deleteIfExists(copy);
-    Process receiver = start(receive);
+    long launch = System.nanoTime();
+    Process receiver = start(entrant.receive, Redirect.to(log.toFile()));
     try {
-      Thread.sleep(2500);
+      for (int wait = 0; wait < 2000 && !Files.readString(log).contains(entrant.ready); wait++) {
+        Thread.sleep(5);
+      }
       long start = System.nanoTime();
-      Process sender = start(send);
+      Process sender = start(entrant.send, Redirect.DISCARD);
       try {
         sender.waitFor(LIMIT_SECONDS, TimeUnit.SECONDS);
         boolean ended = receiver.waitFor(4, TimeUnit.SECONDS);
-        double seconds = (double) (System.nanoTime() - start) / 1e9;
+        long end = System.nanoTime();
         return ended && Files.exists(copy) && Contents.haveSameSha256(file, copy)
-            ? seconds
-            : Double.NaN;
+            ? new Times((double) (end - start) / 1e9, (double) (end - launch) / 1e9)
+            : Times.LOST;
       } finally {
         sender.destroyForcibly().waitFor();
       }
@@ -147,10 +203,10 @@ final class Udpcast implements Run {
     }
   }
 
-  private static Process start(List<String> command) throws IOException {
+  private static Process start(List<String> command, Redirect errors) throws IOException {
     return new ProcessBuilder(command)
         .redirectOutput(Redirect.DISCARD)
-        .redirectError(Redirect.DISCARD)
+        .redirectError(errors)
         .start();
   }
 }

@@ -1,0 +1,141 @@
+package io.anyorder.bench.endtoend;
+
+import io.anyorder.bench.Tally;
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.Counters;
+import io.anyorder.protocol.internal.Receiver;
+import io.anyorder.protocol.internal.ReceiverSettings;
+import io.netty.buffer.ByteBufAllocator;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.channels.DatagramChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.FutureTask;
+import org.jspecify.annotations.Nullable;
+
+/** Shows that blocks full of wrong packets cost a bounded amount, and hold no other flow up. */
+final class WorstInput implements Run {
+  /** The longest blocks of each field, with most of their packets left over to search. */
+  private static final List<String> SHAPES = List.of("32+223", "2048+14336");
+
+  private static final Duration LIMIT = Duration.ofMinutes(3);
+
+  /** The real flow needs repairs, and in most of its blocks a search. */
+  private static final List<String> LINK = List.of("--loss", "2%", "--substitute", "0.05%");
+
+  @Override
+  public String name() {
+    return "worst-input";
+  }
+
+  @Override
+  public String description() {
+    return "a file over a damaging link, alone and beside a flood of blocks full of wrong packets";
+  }
+
+  @Override
+  public Map<String, String> defaults() {
+    return Map.of("size", "100MiB", "per-second", "20000");
+  }
+
+  @Override
+  public void measure(Parameters parameters, Rig rig, Figures figures) throws Exception {
+    Path file = Contents.random(rig.path("file"), parameters.bytes("size"));
+    double alone = transfer(file, null, 0, rig, figures);
+    figures.note("the file alone", alone, "s");
+    for (String shape : SHAPES) {
+      measureOneBlock(shape, figures);
+      double flooded =
+          transfer(file, new WrongBlocks(shape), parameters.number("per-second"), rig, figures);
+      figures.atMost(shape + ": time beside a flood, over alone", flooded / alone, 1.25, "");
+    }
+  }
+
+  /** Its packets come at once, and then the receiver is finished, which forces a last attempt. */
+  private static void measureOneBlock(String shape, Figures figures) {
+    double[] millis = new double[3];
+    double attempts = 0;
+    WrongBlocks blocks = new WrongBlocks(shape);
+    for (int i = 0; i < millis.length; i++) {
+      Counters counters = new Counters();
+      Receiver receiver =
+          new Receiver(
+              new ReceiverSettings(),
+              counters,
+              ByteBufAllocator.DEFAULT,
+              new Tally(),
+              null,
+              (report, to) -> {});
+      for (int sent = 0; sent < blocks.packetsPerBlock(); sent++) {
+        ByteBuffer packet = blocks.next();
+        byte[] bytes = new byte[packet.remaining()];
+        packet.get(bytes);
+        receiver.handlePacket(bytes, bytes.length, new InetSocketAddress(0), 0);
+      }
+      receiver.finish(0);
+      attempts = (double) counters.get(Counter.DECODES);
+      millis[i] = (double) counters.get(Counter.DECODE_NANOS) / 1e6;
+    }
+    double doublings = Math.ceil(Math.log(blocks.packetsPerBlock()) / Math.log(2));
+    figures.atMost(shape + ": attempts at one wrong block", attempts, 5 + doublings, "");
+    figures.note(shape + ": time for all of them", Stopwatch.median(millis), "ms");
+  }
+
+  /** The seconds from the sender's launch until the file has its name. */
+  private static double transfer(
+      Path file, @Nullable WrongBlocks flood, int perSecond, Rig rig, Figures figures)
+      throws Exception {
+    Path inbox = Files.createTempDirectory(rig.path(""), "inbox-");
+    Daemon receiver = rig.start("receive", "--listen", Rig.ANY_PORT, "--out", inbox);
+    Daemon proxy = rig.proxy(receiver.address(), LINK);
+    InetSocketAddress target = receiver.socketAddress();
+    var flooding = new FutureTask<>(() -> flood == null ? 0 : pour(flood, target, perSecond));
+    new Thread(flooding, "flood").start();
+    try {
+      String entrance = proxy.address();
+      long start = System.nanoTime();
+      figures.equal("sender's status", rig.start("send", "--to", entrance, file).await(LIMIT), 0);
+      Path copy = inbox.resolve("file");
+      for (int wait = 0; wait < 3000 && !Files.exists(copy); wait++) {
+        Thread.sleep(10);
+      }
+      double seconds = (double) (System.nanoTime() - start) / 1e9;
+      figures.require("same SHA-256", Files.exists(copy) && Contents.haveSameSha256(file, copy));
+      if (flood != null) {
+        figures.require("the flood outlasted it", !flooding.isDone());
+      }
+      flooding.cancel(true);
+      long stopping = System.nanoTime();
+      figures.equal("receiver's status", receiver.stop(), 0);
+      figures.note("time to stop", (double) (System.nanoTime() - stopping) / 1e9, "s");
+      figures.atLeast(
+          "wrong packets found in the file", receiver.counter("packets_substituted"), 1, "");
+      figures.note("wrong packets dropped", receiver.counter("packets_stray"), "");
+      return seconds;
+    } finally {
+      flooding.cancel(true);
+      proxy.stop();
+    }
+  }
+
+  /** Ends when it is interrupted, or else at the time limit. */
+  private static long pour(WrongBlocks blocks, InetSocketAddress target, int perSecond)
+      throws IOException {
+    long count = LIMIT.toSeconds() * perSecond;
+    try (DatagramChannel socket = DatagramChannel.open()) {
+      Pace pace = new Pace(perSecond);
+      for (long sent = 0; sent < count; sent++) {
+        if (sent % 32 == 0) {
+          pace.awaitTurn(sent);
+        }
+        socket.send(blocks.next(), target);
+      }
+    }
+    return count;
+  }
+}
