@@ -47,6 +47,10 @@ import org.openjdk.jmh.annotations.Warmup;
     jvmArgsPrepend = {"-Dio.netty.leakDetection.level=disabled"})
 public class ProtocolBenchmark {
   private static final int BYTES_PER_PACKET = 1150;
+
+  /** Virtual time passes as on a link of 1 Gbit/s. */
+  private static final long NANOS_PER_PACKET = 10_000;
+
   private static final InetSocketAddress SOURCE =
       new InetSocketAddress(InetAddress.getLoopbackAddress(), 1);
 
@@ -99,7 +103,7 @@ public class ProtocolBenchmark {
 
   @Benchmark
   public void carry() {
-    now += 100_000;
+    now += packets * NANOS_PER_PACKET;
     InetSocketAddress peer = peers.get((int) (written++ % flows));
     requireNonNull(sender).write(OutboundMessage.untracked(peer, payload.retain()), now);
     sender.transmit(now, Integer.MAX_VALUE);

@@ -17,6 +17,9 @@ final class Costs implements Run {
   private static final int FEW = 20;
   private static final int MANY = 200;
 
+  /** Otherwise the figures would depend on how far the JIT has got. */
+  private static final String ALL_OBJECTS = "-XX:-DoEscapeAnalysis";
+
   private record Cost(double micros, double heapBytes) {}
 
   @Override
@@ -38,12 +41,13 @@ final class Costs implements Run {
   public void measure(Parameters parameters, Rig rig, Figures figures) throws RunnerException {
     for (String link : List.of("clean", "lossy", "keyed")) {
       // Both are one block and one message, so only the packets make a difference.
-      double few = cost(link, FEW, 1, 1).heapBytes;
-      double perPacket = (cost(link, MANY, 1, 1).heapBytes - few) / (MANY - FEW);
+      double few = cost(link, FEW, 1, 1, ALL_OBJECTS).heapBytes;
+      double perPacket = (cost(link, MANY, 1, 1, ALL_OBJECTS).heapBytes - few) / (MANY - FEW);
       if (link.equals("keyed")) {
         figures.note("keyed: heap for each packet, both ends", perPacket, "B");
       } else {
-        // The ledger's bit for each tag is all that may grow. No object is smaller than 16 bytes.
+        // A block has a bit for each tag and a reference for each 64. The smallest object is 16
+        // bytes.
         figures.below(link + ": heap for each packet, both ends", perPacket, 1, "B");
         figures.note(link + ": heap for a block and its message", few, "B");
       }
@@ -60,7 +64,8 @@ final class Costs implements Run {
   }
 
   /** The median time of all iterations of all forks. */
-  private static Cost cost(String link, int packets, int flows, int forks) throws RunnerException {
+  private static Cost cost(String link, int packets, int flows, int forks, String... jvmFlags)
+      throws RunnerException {
     RunResult result =
         new Runner(
                 new OptionsBuilder()
@@ -69,6 +74,7 @@ final class Costs implements Run {
                     .param("packets", Integer.toString(packets))
                     .param("flows", Integer.toString(flows))
                     .forks(forks)
+                    .jvmArgsAppend(jvmFlags)
                     .addProfiler(GCProfiler.class)
                     .shouldFailOnError(true)
                     .verbosity(VerboseMode.SILENT)

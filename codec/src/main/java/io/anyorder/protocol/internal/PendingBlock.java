@@ -109,9 +109,9 @@ final class PendingBlock {
 
   /** The tags under which something arrived. */
   BitSet tags() {
-    BitSet tags = new BitSet();
-    data.markIn(tags, 0);
     ParityGroup group = largest;
+    BitSet tags = new BitSet(group != null ? group.packets() : data.size());
+    data.markIn(tags, 0);
     if (group != null) {
       group.symbols().markIn(tags, group.dataCount());
     }

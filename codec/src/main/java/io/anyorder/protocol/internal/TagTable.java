@@ -13,6 +13,7 @@ final class TagTable {
   static final int PAGE_SIZE = 64;
   private static final int PAGE_BYTES = 16 + Long.BYTES * PAGE_SIZE;
 
+  private static final int SHORT_BLOCK_PAGES = 4;
   private static final Symbol[][] NO_PAGES = {};
 
   /** What became of an added symbol. */
@@ -116,7 +117,7 @@ final class TagTable {
   private Symbol[] pageOf(int tag) {
     int index = tag / PAGE_SIZE;
     if (index >= pages.length) {
-      int length = Math.max(index + 1, 2 * pages.length);
+      int length = Math.max(index + 1, Math.max(SHORT_BLOCK_PAGES, 2 * pages.length));
       charge(Long.BYTES * (length - pages.length));
       pages = Arrays.copyOf(pages, length);
     }
