@@ -50,7 +50,7 @@ final class Udpcast implements Run {
         "times",
         "3",
         "theirs",
-        "8x32/128@800m,8x32/128@500m,8x32/128@300m,8x14/32@800m,8x14/32@500m",
+        "8x32/128@800m,8x14/32@1200m,8x14/32@800m,8x14/32@500m",
         "ours",
         "planned@1G,64+27@2G");
   }
