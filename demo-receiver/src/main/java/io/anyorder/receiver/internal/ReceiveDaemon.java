@@ -79,9 +79,8 @@ public final class ReceiveDaemon {
               options.listen(), options.multicast(), loop, new Spool(chunks, decoder, intake));
       BooleanSupplier isLive = () -> counters.get(Counter.PACKETS_RECEIVED) > 0;
       Rehearsal.run(settings, chunks > 0, loop, isLive);
-      if (!isLive
-          .getAsBoolean()) { // Moves the reserve to the old generation while no packet can be kept
-        // waiting.
+      if (!isLive.getAsBoolean()) {
+        // Moves the reserve to the old generation while no packet can be kept waiting.
         System.gc();
       }
 

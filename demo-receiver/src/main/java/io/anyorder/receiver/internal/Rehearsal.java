@@ -119,7 +119,8 @@ final class Rehearsal {
           round++) {
         receiver.channel().pipeline().replace(MultisetDecoder.class, null, decoder(intake));
       }
-    } catch (IOException noLoopback) { // The receiver only starts more slowly.
+    } catch (IOException noLoopback) {
+      // The receiver only starts more slowly.
     } finally {
       if (bound) {
         intake.awaitInactive();

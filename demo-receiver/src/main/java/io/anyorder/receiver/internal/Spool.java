@@ -57,8 +57,8 @@ final class Spool extends ChannelInboundHandlerAdapter implements AutoCloseable 
     }
   }
 
+  /** Netty 4.2 has only a deprecated way to move handlers off the loop. */
   @Override
-  // Netty 4.2 has only a deprecated way to move handlers off the loop.
   @SuppressWarnings({"deprecation", "FutureReturnValueIgnored"})
   public void handlerAdded(ChannelHandlerContext ctx) {
     if (emptyChunks.isEmpty()) {
