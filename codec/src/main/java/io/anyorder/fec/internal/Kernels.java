@@ -66,7 +66,11 @@ public final class Kernels {
   }
 
   private static void startTrial() {
-    Thread thread = new Thread(Kernels::runTrial, "anyorder-kernel-trial");
+    inBackground(Kernels::runTrial, "anyorder-kernel-trial");
+  }
+
+  static void inBackground(Runnable trial, String name) {
+    Thread thread = new Thread(trial, name);
     thread.setDaemon(true);
     thread.start();
   }

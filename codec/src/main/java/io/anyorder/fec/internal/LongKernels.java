@@ -37,7 +37,9 @@ public final class LongKernels {
   public static void chooseEarly() {
     if (TRIAL_BEGUN.compareAndSet(false, true)) {
       if (Kernels.HAS_VECTOR_MODULE && System.getProperty(Kernels.PROPERTY, "").isEmpty()) {
-        VECTOR_WON.completeAsync(LongKernels::runTrial, LongKernels::inBackground);
+        VECTOR_WON.completeAsync(
+            LongKernels::runTrial,
+            trial -> Kernels.inBackground(trial, "anyorder-long-kernel-trial"));
       } else {
         VECTOR_WON.complete(false);
       }
@@ -58,12 +60,6 @@ public final class LongKernels {
 
   private static Optional<LongKernel> loadVector() {
     return Kernels.load("LongVectorKernel", LongKernel.class);
-  }
-
-  private static void inBackground(Runnable trial) {
-    Thread thread = new Thread(trial, "anyorder-long-kernel-trial");
-    thread.setDaemon(true);
-    thread.start();
   }
 
   private static boolean runTrial() {

@@ -86,7 +86,12 @@ final class Decoding {
   }
 
   boolean skippedSearch() {
-    return !maySearch && spare >= 2;
+    return !maySearch && hasSpareToSearch();
+  }
+
+  /** Locating one wrong packet takes two spare ones. */
+  private boolean hasSpareToSearch() {
+    return spare >= 2;
   }
 
   long nanos() {
@@ -95,7 +100,7 @@ final class Decoding {
 
   private void guess() {
     BlockCode code = BlockCodes.forBlock(shape.packets());
-    boolean canLocate = maySearch && spare >= 2;
+    boolean canLocate = maySearch && hasSpareToSearch();
     if (!knownToBeWrong || !canLocate) {
       layOut();
       found = rebuild(code);
