@@ -21,6 +21,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,6 +42,7 @@ public final class UdpEndpoint implements AutoCloseable {
 
   private final DatagramChannel channel;
   private final @Nullable EventLoopGroup ownedGroup;
+  private final Teardown teardown;
   private final InetSocketAddress localAddress;
   private final int requestedBufferBytes;
   private final int grantedBufferBytes;
@@ -48,9 +50,13 @@ public final class UdpEndpoint implements AutoCloseable {
   private @Nullable Future<?> closed;
 
   private UdpEndpoint(
-      DatagramChannel channel, @Nullable EventLoopGroup ownedGroup, int requestedBufferBytes) {
+      DatagramChannel channel,
+      @Nullable EventLoopGroup ownedGroup,
+      Teardown teardown,
+      int requestedBufferBytes) {
     this.channel = channel;
     this.ownedGroup = ownedGroup;
+    this.teardown = teardown;
     this.requestedBufferBytes = requestedBufferBytes;
     localAddress = channel.localAddress();
     grantedBufferBytes = Sockets.receiveBufferBytes(channel);
@@ -108,13 +114,17 @@ public final class UdpEndpoint implements AutoCloseable {
 
   /**
    * Closes the channel through its pipeline, so that handlers may drain for as long as they need,
-   * then stops the event loop unless it is the caller's. Waits for both, except on the event loop.
+   * then stops the event loop unless it is the caller's. Except on the event loop, it waits for
+   * both, and until the handlers there have seen {@code channelInactive}.
    */
   @Override
   public void close() {
     Future<?> done = startClosing();
     if (!channel.eventLoop().inEventLoop()) {
       done.awaitUninterruptibly();
+      if (!channel.isOpen()) {
+        teardown.await(channel.eventLoop());
+      }
     }
   }
 
@@ -204,27 +214,34 @@ public final class UdpEndpoint implements AutoCloseable {
         throws IOException {
       InetSocketAddress local = Addresses.resolved(address);
       if (group != null) {
-        return new UdpEndpoint(open(group, local, handlers), null, receiveBufferBytes);
+        return open(group, local, handlers);
       }
       EventLoopGroup owned = (nio ? Transport.NIO : Transport.preferred()).newLoop();
       try {
-        return new UdpEndpoint(open(owned, local, handlers), owned, receiveBufferBytes);
+        return open(owned, local, handlers);
       } catch (IOException | RuntimeException e) {
         stop(owned).awaitUninterruptibly();
         throw e;
       }
     }
 
-    private DatagramChannel open(
+    private UdpEndpoint open(
         EventLoopGroup loops, InetSocketAddress local, ChannelHandler[] handlers)
         throws BindException {
+      var teardown = new Teardown();
+      ChannelHandler[] pipeline =
+          Stream.concat(Stream.of(teardown), Stream.of(handlers)).toArray(ChannelHandler[]::new);
       Bootstrap bootstrap =
-          Sockets.bootstrap(loops.next(), local, READ_SLOTS, offload, handlers)
+          Sockets.bootstrap(loops.next(), local, READ_SLOTS, offload, pipeline)
               .option(ChannelOption.SO_RCVBUF, receiveBufferBytes);
       options.forEach(option -> option.accept(bootstrap));
       ChannelFuture bound = bootstrap.bind().awaitUninterruptibly();
       if (bound.isSuccess()) {
-        return (DatagramChannel) bound.channel();
+        return new UdpEndpoint(
+            (DatagramChannel) bound.channel(),
+            group == null ? loops : null,
+            teardown,
+            receiveBufferBytes);
       }
       Throwable cause = bound.cause();
       // The native transport starts its messages with "bind(..) failed ...: ".

@@ -6,6 +6,7 @@ import static io.anyorder.transport.Loopback.bytes;
 import static io.anyorder.transport.Loopback.send;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.anyorder.netty.internal.PacketRun;
@@ -24,12 +25,14 @@ import java.net.BindException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -239,6 +242,37 @@ class UdpEndpointTest {
       send(owner, bytes(3), owner.localAddress());
       assertThat(inbox.take().bytes()).isEqualTo(bytes(3));
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void closeWaitsForTheHandlersOnABorrowedLoop(boolean channelClosedFirst) throws Exception {
+    var finished = new AtomicBoolean();
+    var slow =
+        new ChannelInboundHandlerAdapter() {
+          @Override
+          public void channelInactive(ChannelHandlerContext ctx) throws InterruptedException {
+            Thread.sleep(100);
+            finished.set(true);
+          }
+        };
+    try (var owner = builder().bind(ANY_PORT)) {
+      var guest = UdpEndpoint.builder().group(owner.channel().eventLoop()).bind(ANY_PORT, slow);
+      if (channelClosedFirst) {
+        guest.channel().close().sync();
+      }
+      guest.close();
+      assertThat(finished).isTrue();
+    }
+  }
+
+  @Test
+  void closeReturnsWhenABorrowedLoopHasStopped() throws Exception {
+    UdpEndpoint guest;
+    try (var owner = builder().bind(ANY_PORT)) {
+      guest = UdpEndpoint.builder().group(owner.channel().eventLoop()).bind(ANY_PORT);
+    }
+    assertTimeoutPreemptively(Duration.ofSeconds(30), guest::close);
   }
 
   @Test

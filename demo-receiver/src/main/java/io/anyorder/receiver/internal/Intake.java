@@ -14,10 +14,9 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.Map;
 import java.util.WeakHashMap;
-import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 
-/** Stands between the codec and the output, on the event loop, and picks the flow for --once. */
+/** Stands between the codec and the output, and picks the flow for --once. */
 final class Intake extends ChannelInboundHandlerAdapter implements FlowListener {
   private final Output output;
   private final Outcome outcome;
@@ -27,8 +26,6 @@ final class Intake extends ChannelInboundHandlerAdapter implements FlowListener 
 
   /** The bytes delivered of each running flow, and of those that it had before. */
   private final Map<Flow, long[]> delivered = new WeakHashMap<>();
-
-  private final CountDownLatch inactive = new CountDownLatch(1);
 
   private @Nullable Flow followed;
   private volatile boolean followedIsOver;
@@ -50,11 +47,6 @@ final class Intake extends ChannelInboundHandlerAdapter implements FlowListener 
   /** Flows that are cut off from now on were cut off by us. */
   void stop() {
     stopping = true;
-  }
-
-  /** The codec hands over what it still holds only some time after the channel has closed. */
-  void awaitInactive() throws InterruptedException {
-    inactive.await();
   }
 
   @Override
@@ -117,7 +109,6 @@ final class Intake extends ChannelInboundHandlerAdapter implements FlowListener 
   @Override
   public void channelInactive(ChannelHandlerContext ctx) {
     output.flush();
-    inactive.countDown();
   }
 
   @Override

@@ -123,9 +123,7 @@ public final class ReceiveDaemon {
       timedOut = watch(stop);
     } finally {
       intake.stop();
-
       inlets.close();
-      intake.awaitInactive();
       output.close();
       stop(loop);
     }

@@ -103,7 +103,6 @@ final class Rehearsal {
         WriterThread.start(
             new StandardOutput(OutputStream.nullOutputStream(), outcome), outcome, 4 << 20);
     Intake intake = new Intake(output, outcome, false, SILENCE);
-    boolean bound = false;
     try (UdpEndpoint sender = UdpEndpoint.builder().group(loop).bind(LOOPBACK);
         Inlets inlets =
             Inlets.open(
@@ -111,7 +110,6 @@ final class Rehearsal {
                 Multicast.DEFAULT,
                 loop,
                 new Spool(spooled ? 2 : 0, decoder(intake), intake))) {
-      bound = true;
       deadline = System.nanoTime() + TIME_LIMIT.toNanos();
       UdpEndpoint receiver = inlets.endpoints().get(0);
       for (int round = 0;
@@ -122,9 +120,6 @@ final class Rehearsal {
     } catch (IOException noLoopback) {
       // The receiver only starts more slowly.
     } finally {
-      if (bound) {
-        intake.awaitInactive();
-      }
       output.close();
     }
   }
