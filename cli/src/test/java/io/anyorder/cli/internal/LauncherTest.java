@@ -76,7 +76,7 @@ class LauncherTest {
   @ParameterizedTest
   @ValueSource(strings = {"JAVA_OPTS", "JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS"})
   void leavesTheCollectorToAUserWhoNamesOne(String variable) throws Exception {
-    variables.put(variable, "-XX:+UseGCOverheadLimit");
+    variables.put(variable, "-XX:+UseGCOverheadLimit -XX:+DisableExplicitGC");
     assertThat(launch().out).contains("-XX:+UseSerialGC", "-Xmn8m");
 
     variables.put(variable, "-Xmx1g -XX:+UseZGC");
