@@ -14,7 +14,7 @@ public enum Counter {
   PARITY_PACKETS_SENT,
   /** The UDP payload of all datagrams sent. */
   BYTES_SENT,
-  /** Datagrams that the channel failed to send. */
+  /** Datagrams that the channel failed to send, and parity that could not be computed. */
   SEND_ERRORS,
 
   /** Receivers' reports that an adapting sender took in. */

@@ -2,7 +2,9 @@ package io.anyorder.protocol.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.protocol.Counter;
 import java.util.ArrayDeque;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,7 +21,7 @@ final class BlockEncoder {
   private final Carrier carrier;
   private final Sealer sealer;
   private final SymbolWriter writer;
-  private final Runnable onEncoded;
+  private final LongConsumer onEncoded;
   private final BlockDigest digest = new BlockDigest();
   private final ArrayDeque<OutboundBlock> sealed = new ArrayDeque<>(MAX_SEALED);
 
@@ -32,7 +34,7 @@ final class BlockEncoder {
       SenderSettings settings,
       Transmitter transmitter,
       Carrier carrier,
-      Runnable onEncoded) {
+      LongConsumer onEncoded) {
     this.flow = flow;
     this.transmitter = transmitter;
     this.carrier = carrier;
@@ -144,8 +146,9 @@ final class BlockEncoder {
       workers.submit(
           block::encode,
           now -> {
+            transmitter.counters.add(Counter.SEND_ERRORS, block.skipUnfinishedParity());
             block.encoded = true;
-            onEncoded.run();
+            onEncoded.accept(now);
           });
     }
   }

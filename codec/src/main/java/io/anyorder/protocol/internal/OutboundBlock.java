@@ -32,6 +32,7 @@ final class OutboundBlock {
   private byte[][] shards = NO_SHARDS;
   private int[] lengths = NO_LENGTHS;
   private int longest;
+  private boolean parityIsFinished;
 
   OutboundBlock(int number) {
     this.number = number;
@@ -84,6 +85,16 @@ final class OutboundBlock {
       Arrays.fill(shards[tag], lengths[tag], BlockCode.padded(longest), (byte) 0);
     }
     BlockCodes.forBlock(packets()).encode(shards, dataCount, parityCount, longest);
+    parityIsFinished = true;
+  }
+
+  /**
+   * If {@link #encode} failed, the arrays may still hold what was sent to another peer. Returns how
+   * many packets are left out for that reason.
+   */
+  int skipUnfinishedParity() {
+    paritySent = parityIsFinished ? 0 : parityCount;
+    return paritySent;
   }
 
   void noteSent(int tag, long now) {

@@ -50,7 +50,7 @@ final class OutboundFlow {
     long id = settings.flowIds.getAsLong();
     adapter = settings.adaptiveRisk > 0 ? new Adapter(settings) : null;
     Carrier carrier = transmitter.carrierFor(id, route, recipient, adapter);
-    blocks = new BlockEncoder(id, settings, transmitter, carrier, () -> sender.wake(this));
+    blocks = new BlockEncoder(id, settings, transmitter, carrier, this::resumeAfterCoding);
     timer = sender.timers.newTimer(now -> sender.wake(this));
   }
 
@@ -93,10 +93,20 @@ final class OutboundFlow {
     if (!blocks.sendBacklog(now) && !((blocks.hasBegun() || openBlock(now)) && sendData(now))) {
       return false;
     }
+    finishSentBlocks(now);
+    return true;
+  }
+
+  /** A block whose coding failed has nothing more to send. */
+  private void resumeAfterCoding(long now) {
+    finishSentBlocks(now);
+    sender.wake(this);
+  }
+
+  private void finishSentBlocks(long now) {
     for (OutboundBlock block = blocks.pollSent(); block != null; block = blocks.pollSent()) {
       finish(block, now);
     }
-    return true;
   }
 
   private boolean openBlock(long now) {

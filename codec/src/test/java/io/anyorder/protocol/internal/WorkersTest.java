@@ -17,12 +17,14 @@ import java.util.Collections;
 import java.util.Deque;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Long blocks are coded elsewhere, and the state machines carry on meanwhile. */
 class WorkersTest implements Workers, FlowListener {
@@ -47,15 +49,7 @@ class WorkersTest implements Workers, FlowListener {
 
   @Test
   void thePacerSendsTheNextBlocksDataWhileParityIsComputed() {
-    Sender sender =
-        new Sender(
-            End.fec(300, 30).mtu(256).rate(Long.MAX_VALUE),
-            new Counters(),
-            to -> (bytes, length) -> sent.add(Packet.parse(Arrays.copyOf(bytes, length))),
-            this);
-    Messages.onePerSmallPacket(900).forEach(body -> sender.write(message(body), 0));
-    sender.endAll();
-    sender.transmit(0, Integer.MAX_VALUE);
+    Sender sender = sendThreeLongBlocks(this);
     assertThat(sent).hasSize(600).noneMatch(Packet::isParity);
     while (!jobs.isEmpty()) {
       assertThat(sender.isDrained()).isFalse();
@@ -66,6 +60,42 @@ class WorkersTest implements Workers, FlowListener {
     assertThat(sent)
         .map(Packet::toString)
         .containsExactlyInAnyOrderElementsOf(record().stream().map(Packet::toString).toList());
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1, 2})
+  void parityThatAWorkerFailedToComputeIsCountedAndNotSent(int failing) {
+    var submitted = new AtomicInteger();
+    Sender sender =
+        sendThreeLongBlocks(
+            (work, done) -> submit(submitted.getAndIncrement() == failing ? () -> {} : work, done));
+    while (!jobs.isEmpty()) {
+      jobs.remove().run();
+      sender.transmit(0, Integer.MAX_VALUE);
+    }
+
+    assertThat(sender.isDrained()).isTrue();
+    assertThat(counters.get(Counter.SEND_ERRORS)).isEqualTo(30);
+    assertThat(sent)
+        .map(Packet::toString)
+        .containsExactlyInAnyOrderElementsOf(
+            record().stream()
+                .filter(packet -> packet.block() != failing || !packet.isParity())
+                .map(Packet::toString)
+                .toList());
+  }
+
+  private Sender sendThreeLongBlocks(Workers workers) {
+    Sender sender =
+        new Sender(
+            End.fec(300, 30).mtu(256).rate(Long.MAX_VALUE),
+            counters,
+            to -> (bytes, length) -> sent.add(Packet.parse(Arrays.copyOf(bytes, length))),
+            workers);
+    Messages.onePerSmallPacket(900).forEach(body -> sender.write(message(body), 0));
+    sender.endAll();
+    sender.transmit(0, Integer.MAX_VALUE);
+    return sender;
   }
 
   @Test
