@@ -13,6 +13,7 @@ final class Memory {
   /** A symbol's fields, its array's header and its slot in a list. */
   private static final int SYMBOL_OVERHEAD = 128;
 
+  /** In a heap that is shared with an application. */
   private static final long MAX_IDLE_BYTES = 32 << 20;
 
   /** Enough for two of the longest blocks. They take 136 KiB, which is not counted. */
@@ -27,6 +28,7 @@ final class Memory {
   private final List<ArrayDeque<Symbol>> idleBySize = new ArrayList<>();
   private final ArrayDeque<Symbol[]> idlePages = new ArrayDeque<>(0);
   private final ArrayDeque<DecodingTables> idleTables = new ArrayDeque<>(0);
+  private long maxIdleBytes = MAX_IDLE_BYTES;
   private long idleBytes;
   private long used;
 
@@ -44,9 +46,14 @@ final class Memory {
 
   void charge(long bytes) {
     used += bytes;
-    if (idleBytes > 0 && used + idleBytes > limit) {
-      idleBySize.forEach(ArrayDeque::clear);
-      idleBytes = 0;
+    while (idleBytes > 0 && used + idleBytes > limit) {
+      idleBySize.forEach(this::dropAnEighth);
+    }
+  }
+
+  private void dropAnEighth(ArrayDeque<Symbol> idle) {
+    for (int count = (idle.size() + 7) / 8; count > 0; count--) {
+      idleBytes -= cost(idle.removeFirst());
     }
   }
 
@@ -65,8 +72,13 @@ final class Memory {
     return symbol;
   }
 
-  /** Fills the pool with symbols for packets of the default size. */
+  /**
+   * Fills the pool with symbols for packets of the default size, and from now on lets it keep all
+   * that the budget allows. A heap that grows at the link's rate has long collection pauses, so if
+   * each gap took fresh memory, it could cause the next.
+   */
   void reserve(long bytes) {
+    maxIdleBytes = limit;
     int capacity = capacityFor(new SenderSettings().symbolSize());
     for (long count = Math.min(bytes, limit / 2) / (capacity + SYMBOL_OVERHEAD);
         count > 0;
@@ -76,7 +88,7 @@ final class Memory {
   }
 
   void give(Symbol symbol) {
-    if (idleBytes + cost(symbol) <= Math.min(MAX_IDLE_BYTES, limit - used)) {
+    if (idleBytes + cost(symbol) <= Math.min(maxIdleBytes, limit - used)) {
       idleBytes += cost(symbol);
       idle(symbol.bytes.length).addLast(symbol);
     }

@@ -39,7 +39,9 @@ public final class Receiver {
     this.counters = counters;
     this.listener = listener;
     memory = new Memory(settings.memory);
-    memory.reserve(settings.reserved);
+    if (settings.reserved > 0) {
+      memory.reserve(settings.reserved);
+    }
     mismatches = new MismatchDetector(listener);
     gate = new Gate(settings.key, mismatches);
     var context =

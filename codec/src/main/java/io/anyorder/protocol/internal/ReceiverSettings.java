@@ -78,7 +78,10 @@ public final class ReceiverSettings {
     return key;
   }
 
-  /** How much of the memory to allocate at the start, up to half. */
+  /**
+   * How much of the memory to allocate at the start, up to half. With any, what it allocates later
+   * is kept for reuse too.
+   */
   public ReceiverSettings reserve(long bytes) {
     reserved = bytes;
     return this;

@@ -1,0 +1,56 @@
+package io.anyorder.protocol.internal;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class SymbolPoolTest {
+  private static final int LENGTH = new SenderSettings().symbolSize();
+  private static final int COST = Memory.cost(new Symbol(Memory.capacityFor(LENGTH)));
+  private static final int LIMIT = 48 << 20;
+  private static final int FULL = LIMIT / COST;
+
+  private final Memory memory = new Memory(LIMIT);
+  private final Account account = new Account(memory);
+  private final Set<Symbol> seen = new HashSet<>();
+
+  @Test
+  void withAReserveASecondGapTakesNoFreshMemory() {
+    memory.reserve(1 << 20);
+    holdAndRelease(FULL);
+    assertThat(holdAndRelease(FULL)).isZero();
+  }
+
+  @Test
+  void withoutOneTheApplicationGetsBackAllBut32MiB() {
+    holdAndRelease(FULL);
+    assertThat(holdAndRelease(FULL)).isEqualTo(FULL - (32 << 20) / COST);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 100, 20_000})
+  void otherUsesTakeWhatTheyNeedFromAFullPoolAndLittleMore(int symbols) {
+    memory.reserve(1 << 20);
+    holdAndRelease(FULL);
+
+    account.charge((long) symbols * COST);
+    account.refund((long) symbols * COST);
+
+    assertThat(holdAndRelease(FULL)).isBetween(symbols, symbols + FULL / 8 + 1);
+  }
+
+  /** Returns how many of the symbols it had not been given before. */
+  private int holdAndRelease(int count) {
+    List<Symbol> held = Stream.generate(() -> account.newSymbol(LENGTH)).limit(count).toList();
+    int before = seen.size();
+    seen.addAll(held);
+    held.forEach(Symbol::release);
+    return seen.size() - before;
+  }
+}
