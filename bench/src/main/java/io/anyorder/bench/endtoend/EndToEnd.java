@@ -21,6 +21,7 @@ public final class EndToEnd {
           new Costs(),
           new Scaling(),
           new ColdStart(),
+          new LateJoin(),
           new WorstInput(),
           new Udpcast());
 
