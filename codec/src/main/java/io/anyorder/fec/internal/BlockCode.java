@@ -5,8 +5,9 @@ package io.anyorder.fec.internal;
  *
  * <p>Shard i belongs to tag i, data first. The caller owns every array. Each shard that a method
  * reads or writes has room for {@link #padded(int) padded(length)} bytes; those that it reads are
- * zero from {@code length} up to there. {@code shards} and {@code usable} may be longer than k + m.
- * An instance keeps scratch space, so it serves one thread.
+ * zero from {@code length} up to there. A data shard that is only read may instead end at any
+ * multiple of 64 bytes, and counts as zero from there. {@code shards} and {@code usable} may be
+ * longer than k + m. An instance keeps scratch space, so it serves one thread.
  */
 public interface BlockCode {
   /** The room that a shard needs, which lets the kernels work in whole vectors. */

@@ -48,14 +48,14 @@ final class Locator {
       for (int offset = 0; offset < room; offset += STRIP_BYTES) {
         int width = Math.min(STRIP_BYTES, room - offset);
         for (int i = 0; i < count; i++) {
-          System.arraycopy(shards[i], offset, strip[i], 0, width);
+          Shards.copyStrip(shards[i], offset, width, strip[i]);
         }
         addSyndromes(parityCheck, checks, count, strip, width);
       }
     } else {
       int width = Math.min(room, BlockCode.padded(checks + FOLD_MARGIN));
       for (int i = 0; i < count; i++) {
-        fold(shards[i], room, strip[i], width);
+        Shards.fold(shards[i], room, width, strip[i]);
       }
       addSyndromes(parityCheck, checks, count, strip, width);
     }
@@ -66,17 +66,6 @@ final class Locator {
   private void addSyndromes(byte[] parityCheck, int checks, int count, byte[][] strip, int width) {
     kernel.multiply(parityCheck, checks, count, strip, syndromes.incomingRows(), width);
     syndromes.absorb(width);
-  }
-
-  /** Folding is linear, so folded shards are again a codeword with errors in the same places. */
-  private static void fold(byte[] shard, int room, byte[] folded, int width) {
-    for (int i = 0; i < width; i += Long.BYTES) {
-      long sum = 0;
-      for (int offset = i; offset < room; offset += width) {
-        sum ^= Words.get(shard, offset);
-      }
-      Words.set(folded, i, sum);
-    }
   }
 
   /** Marks nothing unless every root of the recurrence is the tag of a shard. */

@@ -7,14 +7,18 @@ import java.util.Arrays;
  *
  * <p>By Lagrange's formula, f(t) = P(t) times the sum of f(s) / (P(s) (t - s)), where P is the
  * product of the differences from the sources. The sums come from the FFT, or term by term when
- * there are few terms. Shards go through in strips, so the scratch space is at most 4 MiB.
+ * there are few terms. Shards go through in strips, so the scratch space is at most 4 MiB. A source
+ * that has ended adds nothing to the later strips, and costs nothing there.
  */
 final class LongInterpolator {
   private final TagSet sources;
   private final TagSet targets;
   private final LongKernels kernels;
   private final PointProducts products = new PointProducts();
-  private final byte[] expected = new byte[LongKernel.BYTES];
+  private final byte[] scratch = new byte[LongKernel.BYTES];
+
+  /** The sources that reach into the current strip. */
+  private final TagSet live = new TagSet();
 
   /** Each call reads the two sets afresh. They must be disjoint and not empty by then. */
   LongInterpolator(TagSet sources, TagSet targets, LongKernels kernels) {
@@ -36,14 +40,16 @@ final class LongInterpolator {
   private boolean run(byte[][] shards, int room, boolean compare) {
     int k = sources.size();
     int span = PointProducts.span(Math.max(sources.last(), targets.last()));
-    boolean direct = k * targets.size() <= span * Integer.numberOfTrailingZeros(span) / 3;
     products.compute(sources, targets);
     LongKernel rows = kernels.forWork((long) k * room);
-    AdditiveFft fft = new AdditiveFft(rows, sources, targets);
-    rows.reserve(direct ? k + 1 : span);
+    AdditiveFft fft = new AdditiveFft(rows, live, targets);
+    rows.reserve(hasFewTerms(k, span) ? k + 1 : span);
+    int shortest = keepLive(sources, shards, 0);
     for (int offset = 0; offset < room; offset += LongKernel.BYTES) {
       int width = Math.min(LongKernel.BYTES, room - offset);
-      loadSources(rows, shards, offset, width, direct);
+      shortest = offset < shortest ? shortest : keepLive(live, shards, offset);
+      boolean direct = hasFewTerms(live.size(), span);
+      loadLive(rows, shards, offset, width, direct);
       if (!direct) {
         fft.cauchySums(span);
       }
@@ -52,8 +58,8 @@ final class LongInterpolator {
         int row = direct ? sumDirectly(rows, tag) : tag;
         int weight = Gf65536.exp(products.log(tag));
         if (compare) {
-          rows.store(row, expected, 0, width, weight);
-          if (!Arrays.equals(expected, 0, width, shards[tag], offset, offset + width)) {
+          rows.store(row, scratch, 0, width, weight);
+          if (!Arrays.equals(scratch, 0, width, shards[tag], offset, offset + width)) {
             return false;
           }
         } else {
@@ -64,21 +70,39 @@ final class LongInterpolator {
     return true;
   }
 
-  private void loadSources(
-      LongKernel rows, byte[][] shards, int offset, int width, boolean packed) {
-    for (int i = 0; i < sources.size(); i++) {
-      int tag = sources.get(i);
+  private boolean hasFewTerms(int sourceCount, int span) {
+    return sourceCount * targets.size() <= span * Integer.numberOfTrailingZeros(span) / 3;
+  }
+
+  /** Returns the length of the shortest that it kept. */
+  private int keepLive(TagSet from, byte[][] shards, int offset) {
+    live.filter(from, tag -> shards[tag].length > offset);
+    int shortest = Integer.MAX_VALUE;
+    for (int i = 0; i < live.size(); i++) {
+      shortest = Math.min(shortest, shards[live.get(i)].length);
+    }
+    return shortest;
+  }
+
+  private void loadLive(LongKernel rows, byte[][] shards, int offset, int width, boolean packed) {
+    for (int i = 0; i < live.size(); i++) {
+      int tag = live.get(i);
       int row = packed ? i : tag;
-      rows.load(row, shards[tag], offset, width, Gf65536.exp(products.inverseLog(tag)));
+      int weight = Gf65536.exp(products.inverseLog(tag));
+      if (shards[tag].length >= offset + width) {
+        rows.load(row, shards[tag], offset, width, weight);
+      } else {
+        rows.load(row, Shards.copyStrip(shards[tag], offset, width, scratch), 0, width, weight);
+      }
     }
   }
 
   /** Returns the row that holds the sum, which is the one after the packed sources. */
   private int sumDirectly(LongKernel rows, int target) {
-    int sum = sources.size();
+    int sum = live.size();
     rows.clear(sum, 1);
-    for (int i = 0; i < sources.size(); i++) {
-      int difference = Gf65536.point(target ^ sources.get(i));
+    for (int i = 0; i < live.size(); i++) {
+      int difference = Gf65536.point(target ^ live.get(i));
       rows.addProduct(sum, i, 1, Gf65536.exp(Gf65536.ORDER - Gf65536.log(difference)));
     }
     return sum;

@@ -69,7 +69,8 @@ final class LongLocator {
     }
     for (int i = 0; i < sources.size(); i++) {
       byte[] shard = shards[sources.get(i)];
-      values[i] = combine(thorough ? shard : fold(shard, room), columns);
+      byte[] bytes = thorough ? shard : Shards.fold(shard, room, FOLD_BYTES, folded);
+      values[i] = combine(bytes, Math.min(columns, bytes.length / 2));
     }
   }
 
@@ -80,16 +81,5 @@ final class LongLocator {
       sum ^= Gf65536.multiplyByExp(element, weightLogs[column]);
     }
     return (char) sum;
-  }
-
-  private byte[] fold(byte[] shard, int room) {
-    for (int i = 0; i < FOLD_BYTES; i += Long.BYTES) {
-      long sum = 0;
-      for (int offset = i; offset < room; offset += FOLD_BYTES) {
-        sum ^= Words.get(shard, offset);
-      }
-      Words.set(folded, i, sum);
-    }
-    return folded;
   }
 }

@@ -73,7 +73,7 @@ public final class LongReedSolomon implements BlockCode {
       return sources.size() == k ? 0 : -1;
     }
     int room = BlockCode.padded(length);
-    checkRoom(shards, sources, room);
+    checkSources(shards, room);
     if (locator == null) {
       locator = new LongLocator(sources, targets, interpolator, random);
     }
@@ -82,18 +82,16 @@ public final class LongReedSolomon implements BlockCode {
 
   private void interpolate(byte[][] shards, int length) {
     int room = BlockCode.padded(length);
-    checkRoom(shards, sources, room);
-    checkRoom(shards, targets, room);
+    checkSources(shards, room);
+    for (int i = 0; i < targets.size(); i++) {
+      Shards.toWrite(shards, targets.get(i), room);
+    }
     interpolator.write(shards, room);
   }
 
-  private static void checkRoom(byte[][] shards, TagSet tags, int room) {
-    for (int i = 0; i < tags.size(); i++) {
-      int tag = tags.get(i);
-      if (shards[tag].length < room) {
-        throw new IllegalArgumentException(
-            "shard " + tag + " has room for " + shards[tag].length + " bytes and needs " + room);
-      }
+  private void checkSources(byte[][] shards, int room) {
+    for (int i = 0; i < sources.size(); i++) {
+      Shards.toRead(shards, sources.get(i), room);
     }
   }
 

@@ -20,6 +20,7 @@ public final class ReedSolomon implements BlockCode {
   public static final int MAX_LENGTH = 65_536;
 
   private final Kernel kernel;
+  private final StripMultiplier strips;
   private final Lagrange lagrange = new Lagrange();
   private final int[] targets = new int[MAX_SHARDS];
   private final byte[][] inputs = new byte[MAX_SHARDS][];
@@ -40,6 +41,7 @@ public final class ReedSolomon implements BlockCode {
   /** Takes ownership of {@code kernel}. */
   public ReedSolomon(Kernel kernel) {
     this.kernel = kernel;
+    strips = new StripMultiplier(kernel);
   }
 
   @Override
@@ -104,31 +106,29 @@ public final class ReedSolomon implements BlockCode {
       Lagrange known, byte[] matrix, byte[][] shards, int k, int rows, int length) {
     int room = BlockCode.padded(length);
     try {
-      gatherInputs(known, shards, k, room);
+      int shortest = gatherInputs(known, shards, k, room);
       for (int row = 0; row < rows; row++) {
-        outputs[row] = checkedShard(shards, targets[row], room);
+        outputs[row] = Shards.toWrite(shards, targets[row], room);
       }
-      kernel.multiply(matrix, rows, k, inputs, outputs, room);
+      if (shortest < room) {
+        strips.multiply(matrix, rows, k, inputs, outputs, room);
+      } else {
+        kernel.multiply(matrix, rows, k, inputs, outputs, room);
+      }
     } finally {
       Arrays.fill(inputs, 0, k, null);
       Arrays.fill(outputs, 0, rows, null);
     }
   }
 
-  private void gatherInputs(Lagrange known, byte[][] shards, int count, int room) {
+  /** Returns the length of the shortest, or else {@code room}. */
+  private int gatherInputs(Lagrange known, byte[][] shards, int count, int room) {
+    int shortest = room;
     for (int column = 0; column < count; column++) {
-      inputs[column] = checkedShard(shards, known.point(column), room);
+      inputs[column] = Shards.toRead(shards, known.point(column), room);
+      shortest = Math.min(shortest, inputs[column].length);
     }
-  }
-
-  /** The vector kernel may run without bounds checks, so this one guards the heap. */
-  private static byte[] checkedShard(byte[][] shards, int tag, int room) {
-    byte[] shard = shards[tag];
-    if (shard.length < room) {
-      throw new IllegalArgumentException(
-          "shard " + tag + " has room for " + shard.length + " bytes and needs " + room);
-    }
-    return shard;
+    return shortest;
   }
 
   private static int countUsable(boolean[] usable, int shardCount) {

@@ -1,6 +1,7 @@
 package io.anyorder.fec.internal;
 
 import java.util.Arrays;
+import java.util.function.IntPredicate;
 
 /** A list of tags in rising order. */
 final class TagSet {
@@ -21,6 +22,17 @@ final class TagSet {
     for (int tag = from; tag < to && size < limit; tag++) {
       if (flags[tag] == wanted) {
         tags[size++] = (char) tag;
+      }
+    }
+  }
+
+  /** Becomes those of {@code other}, which may be itself, that pass the test. */
+  void filter(TagSet other, IntPredicate test) {
+    int count = other.size;
+    size = 0;
+    for (int i = 0; i < count; i++) {
+      if (test.test(other.tags[i])) {
+        tags[size++] = other.tags[i];
       }
     }
   }

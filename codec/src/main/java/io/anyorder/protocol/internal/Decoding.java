@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.fec.internal.BlockCode;
 import java.net.InetSocketAddress;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -110,12 +109,10 @@ final class Decoding {
   }
 
   private void layOut() {
-    int room = BlockCode.padded(shape.length());
     for (int tag = 0; tag < shape.packets(); tag++) {
       usable[tag] = offered[tag];
       if (offered[tag]) {
-        byte[] bytes = requireNonNull(received[tag]).bytes;
-        shards[tag] = bytes.length >= room ? bytes : Arrays.copyOf(bytes, room);
+        shards[tag] = requireNonNull(received[tag]).bytes;
       }
     }
   }
