@@ -52,7 +52,7 @@ final class Flood implements Run {
     FutureTask<Boolean> flood =
         new FutureTask<>(
             () -> {
-              new StrayPackets().send(target, packets, perSecond);
+              Hose.pour(new StrayPackets()::next, target, packets, perSecond);
               return true;
             });
     new Thread(flood, "flood").start();

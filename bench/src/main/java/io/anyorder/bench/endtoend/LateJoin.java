@@ -1,9 +1,11 @@
 package io.anyorder.bench.endtoend;
 
+import io.anyorder.transport.internal.socket.KernelDrops;
 import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -85,7 +87,8 @@ final class LateJoin implements Run {
     double droppedAt = 0;
     long seen = 0;
     while (receiver.isAlive() && System.nanoTime() - start < LIMIT.toNanos()) {
-      OptionalLong drops = kernelDrops(port);
+      OptionalLong drops =
+          KernelDrops.of(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
       double now = (double) (System.nanoTime() - start) / 1e9;
       boundAt = drops.isPresent() && Double.isNaN(boundAt) ? now : boundAt;
       if (drops.orElse(0) > seen) {
@@ -96,16 +99,6 @@ final class LateJoin implements Run {
     }
     receiver.await(Duration.ZERO);
     return Math.max(0, droppedAt - boundAt);
-  }
-
-  /** Empty while the port is not bound. */
-  private static OptionalLong kernelDrops(int port) throws IOException {
-    String suffix = ":%04X".formatted(port);
-    return Files.readAllLines(Path.of("/proc/net/udp")).stream()
-        .map(line -> line.strip().split(" +", -1))
-        .filter(row -> row[1].endsWith(suffix))
-        .mapToLong(row -> Long.parseLong(row[row.length - 1]))
-        .findAny();
   }
 
   private static double longestPauseMillis(Daemon receiver) throws IOException {

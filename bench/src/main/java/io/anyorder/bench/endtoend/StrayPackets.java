@@ -1,35 +1,16 @@
 package io.anyorder.bench.endtoend;
 
-import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
-import java.nio.channels.DatagramChannel;
 import java.util.SplittableRandom;
 
 /** Well-formed parity packets, each of a new flow, which a receiver has to keep or evict. */
 final class StrayPackets {
-
   private static final short K = 32;
   private static final short M = 8;
-
-  /** Packets between looks at the clock, so that the flood leaves the receiver its share of CPU. */
-  private static final int BURST = 32;
 
   private final SplittableRandom random = new SplittableRandom(1);
   private final RandomParity parity = new RandomParity(K, M, random);
   private long flow;
-
-  void send(InetSocketAddress target, int count, int perSecond) throws IOException {
-    try (DatagramChannel socket = DatagramChannel.open()) {
-      Pace pace = new Pace(perSecond);
-      for (int i = 0; i < count; i++) {
-        if (i % BURST == 0) {
-          pace.awaitTurn(i);
-        }
-        socket.send(next(), target);
-      }
-    }
-  }
 
   /** The buffer is reused. Short symbols stress the bookkeeping, and long ones the payload cap. */
   ByteBuffer next() {

@@ -6,10 +6,8 @@ import io.anyorder.protocol.internal.Counters;
 import io.anyorder.protocol.internal.Receiver;
 import io.anyorder.protocol.internal.ReceiverSettings;
 import io.netty.buffer.ByteBufAllocator;
-import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
-import java.nio.channels.DatagramChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -94,7 +92,14 @@ final class WorstInput implements Run {
     Daemon receiver = rig.start("receive", "--listen", Rig.ANY_PORT, "--out", inbox);
     Daemon proxy = rig.proxy(receiver.address(), LINK);
     InetSocketAddress target = receiver.socketAddress();
-    var flooding = new FutureTask<>(() -> flood == null ? 0 : pour(flood, target, perSecond));
+    var flooding =
+        new FutureTask<>(
+            () -> {
+              if (flood != null) {
+                Hose.pour(flood::next, target, LIMIT.toSeconds() * perSecond, perSecond);
+              }
+              return true;
+            });
     new Thread(flooding, "flood").start();
     try {
       String entrance = proxy.address();
@@ -121,21 +126,5 @@ final class WorstInput implements Run {
       flooding.cancel(true);
       proxy.stop();
     }
-  }
-
-  /** Ends when it is interrupted, or else at the time limit. */
-  private static long pour(WrongBlocks blocks, InetSocketAddress target, int perSecond)
-      throws IOException {
-    long count = LIMIT.toSeconds() * perSecond;
-    try (DatagramChannel socket = DatagramChannel.open()) {
-      Pace pace = new Pace(perSecond);
-      for (long sent = 0; sent < count; sent++) {
-        if (sent % 32 == 0) {
-          pace.awaitTurn(sent);
-        }
-        socket.send(blocks.next(), target);
-      }
-    }
-    return count;
   }
 }

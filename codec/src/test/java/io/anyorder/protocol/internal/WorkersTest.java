@@ -316,15 +316,7 @@ class WorkersTest implements Workers, FlowListener {
   private static Packet spoil(Packet packet, int bits) {
     byte[] symbol = packet.symbol().clone();
     symbol[symbol.length / 2] ^= (byte) bits;
-    return new Packet(
-        packet.version(),
-        packet.form(),
-        packet.flow(),
-        packet.block(),
-        packet.tag(),
-        packet.k(),
-        packet.m(),
-        symbol);
+    return packet.withSymbol(symbol);
   }
 
   private Receiver receiver(ReceiverSettings settings) {

@@ -28,13 +28,31 @@ public final class KernelDrops {
     if (!Transport.LINUX || !channel.isOpen()) {
       return OptionalLong.empty();
     }
+    if (!(channel instanceof UnixChannel unix)) {
+      return of(local); // NIO does not show its descriptor.
+    }
+    try {
+      Path link = Files.readSymbolicLink(Path.of("/proc/self/fd/" + unix.fd().intValue()));
+      return read(local, row -> link.toString().equals("socket:[" + row[INODE_COLUMN] + "]"));
+    } catch (IOException e) {
+      return OptionalLong.empty();
+    }
+  }
+
+  /** The same for the socket that any process has bound to this address. */
+  public static OptionalLong of(InetSocketAddress local) {
+    String address = asInTable(local);
+    return read(local, row -> row[ADDRESS_COLUMN].equalsIgnoreCase(address));
+  }
+
+  private static OptionalLong read(InetSocketAddress local, Predicate<String[]> isSocket) {
     Path table = Path.of(Addresses.isIpv6(local) ? "/proc/net/udp6" : "/proc/net/udp");
     try (Stream<String> lines = Files.lines(table)) {
       List<String[]> rows =
           lines
               .map(line -> line.strip().split(" +", -1))
               .filter(row -> row.length > DROPS_COLUMN)
-              .filter(rowOf(channel, local))
+              .filter(isSocket)
               .toList();
       return rows.size() == 1
           ? OptionalLong.of(Long.parseLong(rows.get(0)[DROPS_COLUMN]))
@@ -42,16 +60,6 @@ public final class KernelDrops {
     } catch (IOException | UncheckedIOException | NumberFormatException e) {
       return OptionalLong.empty();
     }
-  }
-
-  private static Predicate<String[]> rowOf(Channel channel, InetSocketAddress local)
-      throws IOException {
-    if (channel instanceof UnixChannel unix) {
-      Path link = Files.readSymbolicLink(Path.of("/proc/self/fd/" + unix.fd().intValue()));
-      return row -> link.toString().equals("socket:[" + row[INODE_COLUMN] + "]");
-    }
-    String address = asInTable(local); // NIO does not show its descriptor.
-    return row -> row[ADDRESS_COLUMN].equalsIgnoreCase(address);
   }
 
   /** The kernel prints an address as 32-bit words in the machine's byte order. */
