@@ -3,7 +3,7 @@ package io.anyorder.receiver.internal;
 import io.anyorder.protocol.internal.Flow;
 import io.netty.buffer.ByteBuf;
 
-/** Where a receive daemon delivers. All calls but {@link #close} come from the event loop. */
+/** Where a receive daemon delivers. All calls but {@link #close} come from the decoder's thread. */
 interface Output {
   /** Takes ownership of the body. */
   void message(Flow flow, ByteBuf body, boolean verified);

@@ -83,7 +83,6 @@ public final class ReceiveDaemon {
         // Moves the reserve to the old generation while no packet can be kept waiting.
         System.gc();
       }
-
     } catch (IOException | RuntimeException e) {
       if (opened != null) {
         opened.close();

@@ -17,8 +17,9 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes disks and pipes off the event loop. Its queue is bounded: when that is full the event loop
- * waits, the socket overflows, and what the parity cannot repair is reported like any other loss.
+ * Takes disks and pipes off the decoder's thread. Its queue is bounded: when that is full the
+ * decoder waits, the socket overflows, and what the parity cannot repair is reported like any other
+ * loss.
  */
 final class WriterThread implements Output {
   /** Each may hold a file open. */
@@ -45,7 +46,7 @@ final class WriterThread implements Output {
   private final BlockingQueue<Batch> queue = new LinkedBlockingQueue<>();
   private final Thread thread = new Thread(this::work, "anyorder-writer");
 
-  // The event loop's.
+  // The decoder's.
   private List<Step> steps = new ArrayList<>();
   private long stepBytes;
 
@@ -108,7 +109,7 @@ final class WriterThread implements Output {
     }
   }
 
-  /** Call it after the event loop has stopped. */
+  /** Call it after the decoder has finished. */
   @Override
   public void close() throws InterruptedException {
     flush();
@@ -163,7 +164,7 @@ final class WriterThread implements Output {
     }
   }
 
-  /** After a failure the queue is still emptied, so that the event loop never waits for good. */
+  /** After a failure the queue is still emptied, so that the decoder never waits for good. */
   private void attempt(Action action) {
     try {
       if (!outcome.hasFailed()) {
