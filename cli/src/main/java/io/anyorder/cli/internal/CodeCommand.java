@@ -9,11 +9,12 @@ import io.anyorder.multiset.internal.TextLines;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigInteger;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.function.Function;
+import java.util.function.BiFunction;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import picocli.CommandLine.Command;
@@ -36,6 +37,7 @@ import picocli.CommandLine.ParentCommand;
     })
 final class CodeCommand implements Callable<Integer> {
   private static final String REFUSAL = "?";
+  private static final int MAX_NAMED = 10;
 
   @ParentCommand private Main main;
 
@@ -55,7 +57,8 @@ final class CodeCommand implements Callable<Integer> {
   @Option(names = "--json", description = "Print info as one JSON object.")
   private boolean json;
 
-  private int refused;
+  private final List<String> firstRefused = new ArrayList<>();
+  private long refused;
 
   @Override
   public Integer call() throws IOException {
@@ -66,14 +69,15 @@ final class CodeCommand implements Callable<Integer> {
     MultisetCode code = parseCode();
     switch (verb) {
       case "info" -> print(json ? CodeInfo.json(code) : CodeInfo.text(code));
-      case "encode" -> eachLine(line -> encode(code, line));
-      default -> eachLine(line -> Optional.of(decode(code, line)));
+      case "encode" -> eachLine((line, number) -> encode(code, line));
+      default -> eachLine((line, number) -> Optional.of(decode(code, line, number)));
     }
     if (refused > 0) {
       throw Failure.failed(
           "could not decode "
-              + refused
-              + (refused == 1 ? " line" : " lines")
+              + (refused == 1 ? "line " : "lines ")
+              + String.join(", ", firstRefused)
+              + (refused > MAX_NAMED ? " and " + (refused - MAX_NAMED) + " more" : "")
               + "; this code corrects "
               + code.corrects());
     }
@@ -89,11 +93,12 @@ final class CodeCommand implements Callable<Integer> {
   }
 
   /** Answers each line as it comes, so that the command works in a pipe. */
-  private void eachLine(Function<String, Optional<String>> answer) throws IOException {
+  private void eachLine(BiFunction<String, Long, Optional<String>> answer) throws IOException {
     var lines = new TextLines(main.streams().in());
     try {
       for (String line = lines.next(); line != null; line = lines.next()) {
-        Optional<String> text = answer.apply(line);
+        long number = lines.number();
+        Optional<String> text = answer.apply(line, number);
         if (text.isPresent()) {
           print(text.get());
         }
@@ -125,10 +130,12 @@ final class CodeCommand implements Callable<Integer> {
             .collect(Collectors.joining(" ")));
   }
 
-  private String decode(MultisetCode code, String line) {
+  private String decode(MultisetCode code, String line, long number) {
     long[] symbols = TextLines.symbols(line).stream().mapToLong(code::parseSymbol).toArray();
     Optional<BigInteger> message = code.decode(Multiset.of(symbols));
-    refused += message.isEmpty() ? 1 : 0;
+    if (message.isEmpty() && ++refused <= MAX_NAMED) {
+      firstRefused.add(Long.toString(number));
+    }
     return message.map(BigInteger::toString).orElse(REFUSAL);
   }
 

@@ -40,6 +40,14 @@ class CodeCommandTest {
     assertThat(output(run(lines, "decode tagged:q=4,l=3,h=2").endsWith(1))).isEqualTo("1\n?\n3\n");
   }
 
+  @Test
+  void theRefusedLinesAreNamed() throws Exception {
+    String decode = "decode tagged:q=4,l=3,h=2";
+    assertThat(run("2:3\n\n2:3\n", decode).endsWith(1).err()).contains("decode line 2;");
+    assertThat(run("2:3\n" + "\n".repeat(12), decode).endsWith(1).err())
+        .contains("lines 2, 3, 4, 5, 6, 7, 8, 9, 10, 11 and 2 more;");
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
