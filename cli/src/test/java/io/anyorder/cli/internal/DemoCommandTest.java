@@ -41,7 +41,7 @@ class DemoCommandTest {
         HexFormat.of()
             .formatHex(MessageDigest.getInstance("SHA-256").digest(Files.readAllBytes(file)));
     assertThat(out.toString())
-        .contains("original   " + sha256, "anyorder   " + sha256)
+        .contains("original   " + sha256, "anyorder   " + sha256, "A block is a run of packets")
         .matches("[ -~\\r\\n]*");
     assertThat(out.toString().lines()).allMatch(line -> line.length() <= 80);
     assertThat(err.toString()).isEmpty();
@@ -94,10 +94,12 @@ class DemoCommandTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"200000, 50%", "0, 100%"})
+  @CsvSource({"200000, 50%", "4000000, 22%", "1000000, 30%", "0, 100%"})
   void tooBadALinkEndsInStatusOneWithTheCause(int size, String loss) throws Exception {
     assertThat(demo(file(size).toString(), "--loss", loss)).isEqualTo(1);
-    assertThat(out.toString()).contains("past the guarantee").doesNotContain("EXACT");
+    assertThat(out.toString())
+        .contains("past the guarantee")
+        .doesNotContain("EXACT", "is guaranteed");
     assertThat(err.toString()).hasLineCount(1).contains("did not arrive exact", "lower --loss");
   }
 

@@ -23,6 +23,9 @@ final class BlockPicture {
     screen.heading(
         Screen.format(
             "Block %d: %d data + %d parity packets", block.number, data, block.parityCount()));
+    screen.line("  A block is a run of packets that are repaired together. Parity packets are");
+    screen.line("  computed from its data, and each can stand in for any one that is lost.");
+    screen.line("");
     row("sent", strip(0, data, this::asSent));
     row("", strip(data, all, this::asSent));
     screen.line("");
@@ -39,7 +42,7 @@ final class BlockPicture {
     screen.line("");
     drawLegend();
     screen.line("");
-    drawSum();
+    drawSum(fileIsExact);
   }
 
   private void drawArrivals() {
@@ -79,7 +82,7 @@ final class BlockPicture {
     return screen.sign(mark) + " " + meaning + "   ";
   }
 
-  private void drawSum() {
+  private void drawSum(boolean fileIsExact) {
     boolean within = block.damage() <= block.parityCount();
     String sum =
         Screen.format(
@@ -91,10 +94,13 @@ final class BlockPicture {
             within ? "<=" : ">",
             block.parityCount());
     screen.line("  " + screen.paint(within ? Colour.GREEN : Colour.RED, sum));
-    screen.line(
-        within
-            ? "  so repair is guaranteed, in any order of arrival. Duplicates are free."
-            : "  so this block is past the guarantee.");
+    if (!within) {
+      screen.line("  so this block is past the guarantee.");
+    } else if (fileIsExact) {
+      screen.line("  so repair is guaranteed, in any order of arrival. Duplicates are free.");
+    } else {
+      screen.line("  so the fault is not in this block, though it is the most damaged.");
+    }
   }
 
   private Mark asSent(int tag) {

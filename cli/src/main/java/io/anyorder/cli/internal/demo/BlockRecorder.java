@@ -10,8 +10,12 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
-/** Follows the first blocks through the proxy. Read it once the proxy has closed. */
+/**
+ * Follows the first blocks and the most damaged one through the proxy. Read it once the proxy has
+ * closed.
+ */
 final class BlockRecorder implements LinkObserver {
   private static final int BLOCKS = 32;
 
@@ -28,14 +32,19 @@ final class BlockRecorder implements LinkObserver {
   private final Map<Fate, List<byte[]>> damaged =
       Map.of(Fate.CORRUPTED, new ArrayList<>(), Fate.SUBSTITUTED, new ArrayList<>());
 
+  private @Nullable BlockStory latest;
+
+  /** The most damaged of the blocks after the first ones, except the latest. */
+  private @Nullable BlockStory worstLater;
+
   @Override
   public void decided(byte[] original, Fate fate) {
     List<byte[]> held = damaged.get(fate);
     if (held != null) {
       held.add(original);
     }
-    if (stories.size() < BLOCKS) {
-      stories.computeIfAbsent(block(original), BlockStory::new);
+    if (latest == null || block(original) > latest.number) {
+      begin(block(original));
     }
     BlockStory story = stories.get(block(original));
     if (story != null && fate != Fate.DUPLICATED) {
@@ -68,6 +77,27 @@ final class BlockRecorder implements LinkObserver {
       }
     }
     return best;
+  }
+
+  /** The earliest block that is furthest past its parity, or else nearest to it. */
+  BlockStory mostDamaged() {
+    return Collections.max(stories.values(), Comparator.comparingInt(BlockStory::excess));
+  }
+
+  /** Blocks are sent in turn, so the damage of the one before is known by now. */
+  private void begin(int number) {
+    if (latest != null && stories.size() > BLOCKS) {
+      if (worstLater == null) {
+        worstLater = latest;
+      } else if (latest.excess() > worstLater.excess()) {
+        stories.remove(worstLater.number);
+        worstLater = latest;
+      } else {
+        stories.remove(latest.number);
+      }
+    }
+    latest = new BlockStory(number);
+    stories.put(number, latest);
   }
 
   private static int block(byte[] packet) {

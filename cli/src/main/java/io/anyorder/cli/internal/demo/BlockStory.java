@@ -46,6 +46,11 @@ final class BlockStory {
     return neverArrived() + count(Fate.CORRUPTED) + 2 * count(Fate.SUBSTITUTED);
   }
 
+  /** Above 0 if the block is past the guarantee. */
+  int excess() {
+    return damage() - parityCount();
+  }
+
   /** How many kinds of thing happened to its data packets. */
   int variety() {
     return new HashSet<>(fates.subList(0, dataCount)).size();

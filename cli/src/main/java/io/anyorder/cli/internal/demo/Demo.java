@@ -30,7 +30,7 @@ public final class Demo {
       }
 
       boolean exact = coded.copy().matches(sha256);
-      new BlockPicture(screen, recorder.mostTelling()).draw(exact);
+      new BlockPicture(screen, exact ? recorder.mostTelling() : recorder.mostDamaged()).draw(exact);
       summary.compare(plain, coded, sha256);
       if (!exact) {
         throw Failure.failed("the file did not arrive exact: " + cause(coded, original, sha256));
