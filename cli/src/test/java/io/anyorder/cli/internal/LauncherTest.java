@@ -15,9 +15,11 @@ import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledOnOs;
+import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Runs {@code bin/anyorder} against stand-ins for Java and Maven. */
@@ -74,13 +76,49 @@ class LauncherTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"JAVA_OPTS", "JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS"})
+  @ValueSource(strings = {"JAVA_OPTS", "JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS"})
   void leavesTheCollectorToAUserWhoNamesOne(String variable) throws Exception {
     variables.put(variable, "-XX:+UseGCOverheadLimit -XX:+DisableExplicitGC");
     assertThat(launch().out).contains("-XX:+UseSerialGC", "-Xmn8m");
 
     variables.put(variable, "-Xmx1g -XX:+UseZGC");
     assertThat(launch().out).doesNotContain("-XX:+UseSerialGC", "-Xmn8m");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"@outer", "-XX:VMOptionsFile=inner"})
+  void findsACollectorInAFileOfOptions(String option) throws Exception {
+    variables.put("JAVA_OPTS", option);
+    write(temp.resolve("outer"), "# -XX:+UseZGC\n-XX:VMOptionsFile=inner\n");
+    write(temp.resolve("inner"), "-Xmx1g\n");
+    assertThat(launch().out).contains("-XX:+UseSerialGC");
+
+    write(temp.resolve("inner"), "-Xmx1g\n-XX:+UseG1GC");
+    assertThat(launch().out).doesNotContain("-XX:+UseSerialGC");
+  }
+
+  @ParameterizedTest
+  @EnabledOnOs(OS.LINUX)
+  @CsvSource({
+    "C, C, C.UTF-8/true",
+    "xx_XX.UTF-8, '', C.UTF-8/",
+    "C.UTF-8, xx_XX, C.UTF-8/",
+    "C.UTF-8, '', /"
+  })
+  void replacesALocaleThatJavaWouldTakeForC(String lang, String time, String expected)
+      throws Exception {
+    write(temp.resolve("a jdk/bin/java"), "#!/bin/sh\necho \"$LC_ALL/$ANYORDER_ASCII\"\n");
+    variables.put("LANG", lang);
+    variables.put("LC_TIME", time);
+    assertThat(launch().out).containsExactly(expected);
+  }
+
+  @Test
+  void theUnitHasNoSpecifierThatAnOldSystemdWouldDrop() {
+    assertThat(Path.of("src/dist/share/systemd/anyorder-receive.service"))
+        .content()
+        .contains("Environment=ANYORDER_KEY=/etc/anyorder/key")
+        .doesNotContain("%");
   }
 
   @Test
