@@ -8,11 +8,16 @@ import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
 
 /** The mixin for how a sender codes and paces. */
 final class CodingOptions {
   private static final double TUNNEL_RISK = 1e-4;
+
+  @Spec(Spec.Target.MIXEE)
+  private CommandSpec command;
 
   @Option(
       names = "--loss",
@@ -92,10 +97,24 @@ final class CodingOptions {
             ? Redundancy.fixed(fec.data(), fec.parity())
             : Redundancy.planned(loss, burst, accepted));
     settings.adapt(loss, adapt ? accepted : 0);
-    Optional.ofNullable(maxOverhead).ifPresent(settings::maxOverhead);
     Optional.ofNullable(latency).ifPresent(settings::latency);
     Optional.ofNullable(rate).ifPresent(settings::rate);
     Optional.ofNullable(mtu).ifPresent(settings::mtu);
+    Optional.ofNullable(maxOverhead).ifPresent(cap -> capOverhead(settings, cap));
     return settings;
+  }
+
+  private void capOverhead(SenderSettings settings, double cap) {
+    int data = settings.redundancy().dataFor(settings.bulkBlock());
+    int parity = settings.redundancy().parityFor(data);
+    boolean broken = !adapt && parity > Math.max(1, data * cap);
+    if (broken
+        && Environment.givesWay(
+            command, "--max-overhead", "--fec", "--loss", "--burst", "--risk")) {
+      Environment.ignore(
+          command, "--max-overhead", "the typed options need blocks of " + data + "+" + parity);
+    } else {
+      settings.maxOverhead(cap);
+    }
   }
 }

@@ -3,6 +3,7 @@ package io.anyorder.cli.internal;
 import static io.anyorder.cli.internal.Quantity.plain;
 
 import java.math.BigDecimal;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
@@ -13,8 +14,8 @@ import picocli.CommandLine.ITypeConverter;
 
 /**
  * Reads option values as people type them, and refuses to guess. {@link Duration}, {@link
- * HostPort}, {@link BlockShape} and plain numbers are known by their type; an option names any
- * other converter.
+ * HostPort}, {@link BlockShape}, {@link Path} and plain numbers are known by their type; an option
+ * names any other converter.
  */
 public final class Converters {
   private static final String PREFIXES = "kmgt";
@@ -24,6 +25,7 @@ public final class Converters {
   static void registerWith(CommandLine command) {
     command
         .registerConverter(Duration.class, Converters::duration)
+        .registerConverter(Path.class, new PathConverter())
         .registerConverter(HostPort.class, HostPort::parse)
         .registerConverter(BlockShape.class, BlockShape::parse)
         .registerConverter(int.class, Converters::smallInteger)

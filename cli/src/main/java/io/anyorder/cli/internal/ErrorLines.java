@@ -53,17 +53,26 @@ final class ErrorLines {
       return failed(cause, command);
     }
     if (e instanceof IOException io) {
-      print(command, describe(io));
+      print(command, withSources(describe(io)));
       return Failure.FAILED;
     }
     // The libraries' builders refuse settings that do not go together with this exception.
     if (e instanceof Failure || e instanceof IllegalArgumentException) {
-      print(command, Objects.toString(e.getMessage(), e.toString()));
+      print(command, withSources(Objects.toString(e.getMessage(), e.toString())));
       return e instanceof Failure failure ? failure.status() : Failure.WRONG_CALL;
     }
     print(command, "internal error");
     e.printStackTrace(err);
     return Failure.FAILED;
+  }
+
+  private String withSources(String message) {
+    // What follows a semicolon is advice, which may name options that are not at fault.
+    List<String> sources = environment.sourcesOf(message.split("; ", 2)[0]);
+    if (sources.isEmpty()) {
+      sources = environment.sourcesOf(message);
+    }
+    return sources.isEmpty() ? message : message + " (from " + String.join(", ", sources) + ")";
   }
 
   private static String describe(IOException e) {

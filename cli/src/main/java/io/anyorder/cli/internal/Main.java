@@ -47,23 +47,27 @@ public final class Main implements Callable<Integer> {
 
   private final StopSignal stopSignal;
   private final Streams streams;
+  private final Environment environment;
 
   @Spec private CommandSpec spec;
 
-  private Main(StopSignal stopSignal, Streams streams) {
+  private Main(StopSignal stopSignal, Streams streams, Environment environment) {
+    this.environment = environment;
     this.stopSignal = stopSignal;
     this.streams = streams;
   }
 
   public static void main(String[] args) {
-    // The JVM would keep an answer for 30 s, and the daemons look names up more often than that.
+    // The JVM would keep an answer for 30 s and a failure for 10 s; the daemons ask more often.
     Security.setProperty("networkaddress.cache.ttl", "2");
-    StopSignal stopSignal = StopSignal.install();
+    Security.setProperty("networkaddress.cache.negative.ttl", "2");
+    Streams streams = Streams.standard();
+    StopSignal stopSignal = StopSignal.ofProcess(streams.errorIsTerminal());
     int status = Failure.FAILED;
     try {
       var out = new PrintWriter(System.out, true, Charset.defaultCharset());
       var err = new PrintWriter(System.err, true, Charset.defaultCharset());
-      status = run(List.of(args), System.getenv(), out, err, stopSignal, Streams.standard());
+      status = run(List.of(args), System.getenv(), out, err, stopSignal, streams);
     } catch (RuntimeException | Error bug) {
       // Exit all the same: an event loop would keep the process alive.
       System.err.println("anyorder: internal error");
@@ -81,10 +85,11 @@ public final class Main implements Callable<Integer> {
       PrintWriter err,
       StopSignal stopSignal,
       Streams streams) {
-    var root = new CommandLine(new Main(stopSignal, streams));
+    var environment = new Environment(variables);
+    var root = new CommandLine(new Main(stopSignal, streams, environment));
     commandsFor(args).forEach(root::addSubcommand);
     Converters.registerWith(root);
-    var environment = new Environment(variables);
+    Examples.addTo(root);
     var errors = new ErrorLines(err, environment);
     root.setOut(out)
         .setErr(err)
@@ -94,7 +99,9 @@ public final class Main implements Callable<Integer> {
         .setParameterExceptionHandler((e, unused) -> errors.wrongCall(e))
         .setExecutionExceptionHandler((e, command, unused) -> errors.failed(e, command));
     try {
-      return root.execute(environment.addTo(args, root).toArray(String[]::new));
+      List<String> all = environment.addTo(args, root);
+      environment.warnings().forEach(err::println);
+      return root.execute(all.toArray(String[]::new));
     } catch (ParameterException e) {
       return errors.wrongCall(e);
     }
@@ -107,6 +114,10 @@ public final class Main implements Callable<Integer> {
 
   Streams streams() {
     return streams;
+  }
+
+  Environment environment() {
+    return environment;
   }
 
   @Override

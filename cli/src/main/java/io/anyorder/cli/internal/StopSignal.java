@@ -1,36 +1,69 @@
 package io.anyorder.cli.internal;
 
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
-/** Lets a command drain on SIGTERM or SIGINT and then end with a status of its own. */
+/** Lets a command drain on a signal and then end with a status of its own. */
 public final class StopSignal {
-  /** The JVM ignores further signals while it shuts down, so a stuck command needs a limit. */
-  private static final int GRACE_SECONDS = 60;
+  /** A stuck command needs a limit, since there may be nobody to send a second signal. */
+  private static final Duration GRACE = Duration.ofSeconds(60);
 
-  private static final int STUCK = -1;
+  /** A drain that is over sooner needs no word. */
+  private static final Duration NOTICE_AFTER = Duration.ofMillis(150);
+
+  /** The timeout program signals its child and then its group, which makes two. */
+  private static final Duration SAME_SIGNAL = Duration.ofMillis(100);
+
+  /** SIGHUP can come a little before the terminal is gone. */
+  private static final Duration HANG_UP = Duration.ofSeconds(1);
+
+  private static final Duration LAST_WORDS = Duration.ofMillis(500);
 
   private final CompletableFuture<Void> raised = new CompletableFuture<>();
-  private final CompletableFuture<Integer> status = new CompletableFuture<>();
-  private final Thread hook = new Thread(this::awaitCommand, "anyorder-shutdown");
-  private volatile boolean claimed;
+  private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+  private final boolean ofProcess;
+  private final boolean errorIsTerminal;
+  private Runnable onHangup = this::onSignal;
+  private boolean stopping;
+  private long stoppingSince;
 
   /** A signal that only {@link #raise} triggers. */
-  StopSignal() {}
+  StopSignal() {
+    this(false, false);
+  }
+
+  private StopSignal(boolean ofProcess, boolean errorIsTerminal) {
+    this.ofProcess = ofProcess;
+    this.errorIsTerminal = errorIsTerminal;
+  }
 
   /** A signal that the operating system triggers. The process must end through {@link #exit}. */
-  static StopSignal install() {
-    var signal = new StopSignal();
-    Runtime.getRuntime().addShutdownHook(signal.hook);
-    return signal;
+  static StopSignal ofProcess(boolean errorIsTerminal) {
+    return new StopSignal(true, errorIsTerminal);
+  }
+
+  /**
+   * Call before {@link #claim}. SIGHUP, which log rotation sends too, then stops the command only
+   * if the process has a controlling terminal now, and no longer has it then.
+   */
+  public void ignoreHangupWhileTerminalLasts() {
+    onHangup = hasTerminal() ? this::stopIfTerminalGoes : () -> {};
   }
 
   /**
    * From now on a signal completes the returned future, and the process ends when the command
-   * returns. Actions on the future may block. Without this call a signal ends the process at once.
+   * returns. Actions on the future may block. A second signal ends the process at once, as does the
+   * first without this call.
    */
   public CompletableFuture<Void> claim() {
-    claimed = true;
+    if (ofProcess) {
+      Signals.handle("INT", this::onSignal);
+      Signals.handle("TERM", this::onSignal);
+      Signals.handle("HUP", onHangup);
+    }
     return raised;
   }
 
@@ -39,26 +72,74 @@ public final class StopSignal {
   }
 
   void exit(int exitStatus) {
-    try {
-      Runtime.getRuntime().removeShutdownHook(hook);
-    } catch (IllegalStateException shuttingDown) {
-      status.complete(exitStatus);
-      return;
-    }
+    ended.complete(true);
     System.exit(exitStatus);
   }
 
-  private void awaitCommand() {
-    if (!claimed) {
+  private void onSignal() {
+    if (beginStopping()) {
+      drain();
+    } else if (isPastFirstSignal() && !ended.isDone()) {
+      abort("ended at once by a second signal; data may be lost");
+    }
+  }
+
+  private void stopIfTerminalGoes() {
+    if (hasTerminal() && endsWithin(HANG_UP)) {
       return;
     }
-    raise();
-    int exitStatus = status.completeOnTimeout(STUCK, GRACE_SECONDS, TimeUnit.SECONDS).join();
-    if (exitStatus == STUCK) {
-      System.err.println("anyorder: gave up draining " + GRACE_SECONDS + " s after the signal");
-      exitStatus = Failure.FAILED;
+    if (!hasTerminal() && beginStopping()) {
+      drain();
     }
-    System.out.flush();
-    Runtime.getRuntime().halt(exitStatus); // The only way to replace the JVM's 128 + signal.
+  }
+
+  private synchronized boolean beginStopping() {
+    if (stopping) {
+      return false;
+    }
+    stopping = true;
+    stoppingSince = System.nanoTime();
+    return true;
+  }
+
+  private synchronized boolean isPastFirstSignal() {
+    return System.nanoTime() - stoppingSince > SAME_SIGNAL.toNanos();
+  }
+
+  private void drain() {
+    raise();
+    if (!endsWithin(NOTICE_AFTER)) {
+      say("stopping; a second Ctrl-C ends it at once");
+      if (!endsWithin(GRACE.minus(NOTICE_AFTER))) {
+        abort("gave up draining " + GRACE.toSeconds() + " s after the signal");
+      }
+    }
+  }
+
+  private boolean endsWithin(Duration time) {
+    return ended.copy().completeOnTimeout(false, time.toNanos(), TimeUnit.NANOSECONDS).join();
+  }
+
+  private void abort(String reason) {
+    say(reason);
+    Runtime.getRuntime().halt(Failure.FAILED);
+  }
+
+  /** Waits only briefly, since standard error may be what the command is stuck on. */
+  private void say(String message) {
+    String line = (errorIsTerminal ? "\r\033[K" : "") + "anyorder: " + message;
+    CompletableFuture.runAsync(
+            () -> System.err.println(line), task -> new Thread(task, "anyorder-notice").start())
+        .completeOnTimeout(null, LAST_WORDS.toNanos(), TimeUnit.NANOSECONDS)
+        .join();
+  }
+
+  private static boolean hasTerminal() {
+    try {
+      new FileInputStream("/dev/tty").close();
+      return true;
+    } catch (IOException none) {
+      return false;
+    }
   }
 }

@@ -18,6 +18,7 @@ import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class MainTest {
   private static final String PROXY = "proxy --listen 127.0.0.1:0 --to 127.0.0.1:9";
@@ -34,6 +35,17 @@ class MainTest {
     assertThat(run("proxy --help", Map.of("ANYORDER_LOSS", "lots"))).isZero();
     assertThat(out.toString()).contains("Commands:", "anyorder (unpackaged)", "--substitute");
     assertThat(err.toString()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"", "demo", "send", "receive", "proxy", "plan", "keygen", "code"})
+  void everyHelpHasExamples(String command) {
+    assertThat(run(command + " --help", Map.of())).isZero();
+    assertThat(out.toString())
+        .containsOnlyOnce("Examples:")
+        .containsPattern("Examples:\\R  anyorder " + command)
+        .contains("Exit status")
+        .doesNotContain("%%");
   }
 
   @Test
