@@ -5,6 +5,7 @@ import io.anyorder.fec.internal.LossModel;
 import io.anyorder.protocol.internal.SenderSettings;
 import io.anyorder.transport.internal.daemon.Text;
 import java.io.PrintWriter;
+import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
@@ -20,6 +21,8 @@ import picocli.CommandLine.Spec;
 /** Prints what the {@link Planner} makes of a link. */
 @Command(name = "plan", description = "Work out the parity that a link needs.")
 final class PlanCommand implements Callable<Integer> {
+  private static final int DEFAULT_MTU = 1280;
+
   @Spec private CommandSpec spec;
 
   @Option(
@@ -73,7 +76,7 @@ final class PlanCommand implements Callable<Integer> {
       names = "--mtu",
       paramLabel = "BYTES",
       description = "The longest IP packet that the path carries (default: 1280).")
-  private int mtu = 1280;
+  private int mtu = DEFAULT_MTU;
 
   @Option(names = "--json", description = "Print the plan as one JSON object.")
   private boolean json;
@@ -88,11 +91,7 @@ final class PlanCommand implements Callable<Integer> {
     SenderSettings sender = new SenderSettings().mtu(mtu);
     Optional.ofNullable(rate).ifPresent(sender::rate);
     Planner planner = planner();
-    var search = new PlanSearch(planner, (double) Byte.SIZE * mtu / sender.rate(), maxOverhead);
-    Plan plan =
-        data != null
-            ? search.withData(data)
-            : latency != null ? search.within(latency) : search.preferring(sender.bulkBlock());
+    Plan plan = choose(planner, sender);
     PrintWriter out = spec.commandLine().getOut();
     if (json) {
       out.println(asJson(planner, plan));
@@ -100,8 +99,63 @@ final class PlanCommand implements Callable<Integer> {
       describe(planner, plan, sender.rate()).forEach(out::println);
       out.println();
       PlanChart.draw(planner, plan).forEach(out::println);
+      out.println();
+      out.println("To send with this plan:");
+      out.println("  " + sendLine(plan, plan.data() == planner.maxData(sender.bulkBlock())));
     }
     return 0;
+  }
+
+  private Plan choose(Planner planner, SenderSettings sender) {
+    try {
+      return search(planner, sender, maxOverhead);
+    } catch (Failure refusal) {
+      if (!Environment.givesWay(
+          spec, "--max-overhead", "--loss", "--burst", "--risk", "--data", "--latency")) {
+        throw refusal;
+      }
+      Plan plan = search(planner, sender, Double.POSITIVE_INFINITY);
+      Environment.ignore(
+          spec,
+          "--max-overhead",
+          "the typed options need blocks of " + plan.data() + "+" + plan.parity());
+      return plan;
+    }
+  }
+
+  private Plan search(Planner planner, SenderSettings sender, double cap) {
+    var search = new PlanSearch(planner, (double) Byte.SIZE * mtu / sender.rate(), cap);
+    return data != null
+        ? search.withData(data)
+        : latency != null ? search.within(latency) : search.preferring(sender.bulkBlock());
+  }
+
+  /** Names the link where send would choose this block itself, so that short ones cost less. */
+  private String sendLine(Plan plan, boolean isSendersChoice) {
+    var line = new StringJoiner(" ").add("anyorder send --to HOST:PORT");
+    if (isSendersChoice) {
+      line.add("--loss " + plain(loss, 2) + "%");
+      if (burst != 1) {
+        line.add("--burst " + plain(burst, 0));
+      }
+      if (risk != SenderSettings.DEFAULT_RISK) {
+        line.add(
+            "--risk " + BigDecimal.valueOf(risk).stripTrailingZeros().toString().replace('E', 'e'));
+      }
+    } else {
+      line.add("--fec " + plan.data() + "+" + plan.parity());
+    }
+    if (rate != null) {
+      line.add("--rate " + (rate % 1_000_000 == 0 ? plain(rate, -6) + "M" : plain(rate, -3) + "k"));
+    }
+    if (mtu != DEFAULT_MTU) {
+      line.add("--mtu " + mtu);
+    }
+    return line.add("FILE").toString();
+  }
+
+  private static String plain(double value, int powerOfTen) {
+    return Quantity.plain(BigDecimal.valueOf(value).scaleByPowerOfTen(powerOfTen));
   }
 
   /** A link that cannot exist is a wrong call, but one that is too bad for any block is not. */

@@ -30,6 +30,17 @@ class PlanCommandTest {
         .containsPattern("597 +14.6% +\\S+ +#{9} <- this plan");
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "--loss 10%, --loss 10%",
+    "--loss 0.005 --burst 2.5 --risk 1e-12 --rate 1500k, --loss 0.5% --burst 2.5 --risk 1e-12 --rate 1500k",
+    "--loss 10% --rate 8M --mtu 1000 --latency 259ms, --fec 200+59 --rate 8M --mtu 1000"
+  })
+  void printsTheLineThatSendsWithThePlan(String request, String options) throws Exception {
+    assertThat(Call.of("plan " + request).endsWith(0).printed())
+        .contains("anyorder send --to HOST:PORT " + options + " FILE");
+  }
+
   @Test
   void takesTheLongestBlockThatFitsTheLatency() throws Exception {
     // A packet takes 1 ms, and 200 data packets need 59 more.
