@@ -13,4 +13,7 @@ public interface Flow {
 
   /** The bytes of all its messages up to the last block dealt with, delivered or not. */
   long messageBytesSent();
+
+  /** Whether being cut off made it throw away data that had come but was not yet delivered. */
+  boolean discardedData();
 }

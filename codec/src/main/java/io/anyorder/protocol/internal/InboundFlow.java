@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
@@ -51,6 +52,7 @@ final class InboundFlow implements Flow {
   private long gapCheckedUntil = Long.MIN_VALUE;
   private long earliestStop = Long.MIN_VALUE;
   private boolean started;
+  private boolean discardedData;
 
   InboundFlow(
       long id,
@@ -93,6 +95,11 @@ final class InboundFlow implements Flow {
   @Override
   public long messageBytesSent() {
     return sequencer.messageBytes();
+  }
+
+  @Override
+  public boolean discardedData() {
+    return discardedData;
   }
 
   Account account() {
@@ -324,6 +331,7 @@ final class InboundFlow implements Flow {
     while (sequencer.hasGap()) {
       giveUpGap(urgency, now);
     }
+    discardedData = started && holdsUndeliveredData();
     pending.matching(block -> true).forEach(collector::drop);
     // Holes between eager messages stay open: no digest vouches for the numbers around them.
     reassembler.discardPartials();
@@ -336,6 +344,17 @@ final class InboundFlow implements Flow {
       context.listener().cutOff(this);
     }
     started = false;
+  }
+
+  /** Call it when no gap is left. Distant blocks do not count, since they are probably junk. */
+  private boolean holdsUndeliveredData() {
+    List<Symbol> symbols = new ArrayList<>();
+    for (PendingBlock block : pending.matching(each -> needs(each.number) && !isDistant(each))) {
+      block.data.forEach((symbol, tag) -> symbols.add(symbol));
+    }
+    Position reached = sequencer.position();
+    return reassembler.awaitsAny(reached, reached)
+        || symbols.stream().anyMatch(symbol -> reassembler.awaitsAny(symbol.start(), symbol.end()));
   }
 
   /** Refunds what a stopped flow still holds. */

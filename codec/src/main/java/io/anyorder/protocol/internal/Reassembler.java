@@ -5,6 +5,7 @@ import io.anyorder.protocol.Delivery;
 import io.netty.buffer.ByteBuf;
 import java.util.List;
 import java.util.TreeMap;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +30,12 @@ final class Reassembler {
 
   boolean hasBegun() {
     return done.bound() > 0;
+  }
+
+  /** Whether a message with bytes in this stretch is neither delivered nor reported lost. */
+  boolean awaitsAny(Position from, Position to) {
+    long end = to.message() + (to.offset() > 0 ? 1 : 0);
+    return LongStream.range(from.message(), end).anyMatch(number -> !done.contains(number));
   }
 
   /** Delivers the messages that the symbol completes. It retains the symbol if it needs it. */

@@ -41,6 +41,11 @@ final class Sequencer {
     return ended;
   }
 
+  /** Where the blocks that it has moved past end. */
+  Position position() {
+    return position;
+  }
+
   long messageBytes() {
     return messageBytes;
   }
