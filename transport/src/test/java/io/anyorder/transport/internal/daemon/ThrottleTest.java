@@ -10,6 +10,19 @@ import org.junit.jupiter.api.Test;
 
 class ThrottleTest {
   @Test
+  void whatWasHeldBackIsMentionedSoonButSeldom() {
+    List<String> lines = new ArrayList<>();
+    AtomicLong now = new AtomicLong();
+    Throttle throttle = new Throttle(lines::add, 1, now::get);
+    for (int second = 0; second < 9; second++) {
+      now.set(TimeUnit.SECONDS.toNanos(second));
+      throttle.warn(() -> "x");
+      throttle.flushIfDue();
+    }
+    assertThat(lines).containsExactly("x", "2 more warnings of the same kind were not shown");
+  }
+
+  @Test
   void aFloodIsCutAndCounted() {
     List<String> lines = new ArrayList<>();
     AtomicLong now = new AtomicLong();
