@@ -22,7 +22,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -44,7 +44,7 @@ final class Committer {
   /** A file with its part, a folder without one, or with neither the signal to stop. */
   private record Job(@Nullable Entry entry, Staging.@Nullable Part part) {}
 
-  private final Path root;
+  private final OutFolder root;
   private final boolean overwrite;
   private final Staging staging;
   private final Outcome outcome;
@@ -53,23 +53,29 @@ final class Committer {
   private final ExecutorService syncers =
       Executors.newFixedThreadPool(SYNC_THREADS, new DefaultThreadFactory("anyorder-sync", true));
 
-  private Committer(Path root, boolean overwrite, Staging staging, Outcome outcome) {
+  private Committer(OutFolder root, boolean overwrite, Staging staging, Outcome outcome) {
     this.root = root;
     this.overwrite = overwrite;
     this.staging = staging;
     this.outcome = outcome;
   }
 
-  static Committer start(Path root, boolean overwrite, Staging staging, Outcome outcome) {
+  static Committer start(OutFolder root, boolean overwrite, Staging staging, Outcome outcome) {
     Committer committer = new Committer(root, overwrite, staging, outcome);
     committer.thread.start();
     return committer;
   }
 
   /** The entry's name must be safe. A folder has no part. */
-  void commit(Entry entry, Staging.@Nullable Part part) throws IOException {
+  void commit(Entry entry, Staging.@Nullable Part part) throws InterruptedIOException {
     if (part != null) {
-      part.finish();
+      try {
+        part.finish();
+      } catch (IOException e) {
+        part.discard();
+        outcome.fileLost(entry.name(), Text.reason(e));
+        return;
+      }
     }
     try {
       jobs.put(
@@ -104,34 +110,30 @@ final class Committer {
         if (jobs.isEmpty()) {
           staging.removeIfEmpty();
         }
-      } catch (IOException e) {
-        outcome.fail(staging.cannotWrite(e));
       } catch (InterruptedException | RuntimeException e) {
         outcome.fail(new IOException("cannot store files: " + e, e));
       }
     }
   }
 
-  private void commitAll(List<Job> group) throws IOException, InterruptedException {
-    List<Callable<Path>> syncs = new ArrayList<>();
+  private void commitAll(List<Job> group) throws InterruptedException {
+    List<Future<?>> syncs = new ArrayList<>();
     for (Job job : group) {
       Staging.Part part = job.part;
-      if (part != null) {
-        syncs.add(() -> sync(describe(part.path, requireNonNull(job.entry))));
-      }
+      syncs.add(
+          part == null
+              ? CompletableFuture.completedFuture(null)
+              : syncers.submit(() -> sync(describe(part.path, requireNonNull(job.entry)))));
     }
-    for (Future<Path> synced : syncers.invokeAll(syncs)) {
-      try {
-        synced.get();
-      } catch (ExecutionException e) {
-        throw new IOException(Text.reason(requireNonNull(e.getCause())), e);
-      }
-    }
-    Set<Path> folders = new HashSet<>();
-    for (Job job : group) {
+    Set<Path> changed = new HashSet<>();
+    for (int i = 0; i < group.size(); i++) {
+      Job job = group.get(i);
       Entry entry = requireNonNull(job.entry);
       try {
-        folders.add(place(entry, job.part));
+        syncs.get(i).get();
+        changed.add(place(entry, job.part, new Placement(root.path, changed::add)));
+      } catch (ExecutionException e) {
+        outcome.fileLost(entry.name(), Text.reason(requireNonNull(e.getCause())));
       } catch (IOException e) {
         outcome.fileLost(entry.name(), Text.reason(e));
       }
@@ -139,17 +141,32 @@ final class Committer {
         job.part.discard();
       }
     }
-    // Makes the new names last. Not every system can do this for a folder, so results are ignored.
-    syncers.invokeAll(folders.stream().<Callable<Path>>map(folder -> () -> sync(folder)).toList());
+    syncers.invokeAll(
+        changed.stream().map(folder -> Executors.callable(() -> syncNames(folder))).toList());
+  }
+
+  private void syncNames(Path folder) {
+    try {
+      root.sync(folder);
+    } catch (IOException e) {
+      outcome.lost(
+          () ->
+              "the new files in "
+                  + Text.printable(folder.toString())
+                  + " may be lost: "
+                  + Text.reason(e));
+    }
   }
 
   /** Returns the folder that it changed. */
-  private Path place(Entry entry, Staging.@Nullable Part part) throws IOException {
+  private Path place(Entry entry, Staging.@Nullable Part part, Placement placement)
+      throws IOException {
     List<FileName> parts = entry.name().parts();
     if (part == null) {
-      return describe(new Placement(root).folder(parts), entry);
+      root.restore();
+      return describe(placement.folder(parts), entry);
     }
-    Path folder = new Placement(root).folder(parts.subList(0, parts.size() - 1));
+    Path folder = placement.folder(parts.subList(0, parts.size() - 1));
     FileName last = parts.get(parts.size() - 1);
     Path placed;
     try {
@@ -165,19 +182,20 @@ final class Committer {
       }
     }
     outcome.filesReceived.incrementAndGet();
+    outcome.bytesDelivered.addAndGet(part.size());
     announce(entry, placed);
     return folder;
   }
 
   private void announce(Entry entry, Path placed) {
-    Path wanted = root;
+    Path wanted = root.path;
     for (FileName part : entry.name().parts()) {
       wanted = part.in(wanted);
     }
     if (placed.equals(wanted)) {
       outcome.fileReceived(entry);
     } else {
-      outcome.fileRenamed(entry, Text.printable(root.relativize(placed).toString()));
+      outcome.fileRenamed(entry, Text.printable(root.path.relativize(placed).toString()));
     }
   }
 
@@ -188,13 +206,22 @@ final class Committer {
       String mode = PosixFilePermissions.toString(view.readAttributes().permissions());
       view.setPermissions(PosixFilePermissions.fromString(mode.replaceAll("r([w-])-", "r$1x")));
     }
-    return Files.setLastModifiedTime(path, FileTime.from(entry.modified(), TimeUnit.NANOSECONDS));
+    setModified(path, entry.modified());
+    return path;
+  }
+
+  /** For a time before 1970 with a fraction, the JDK silently sets 1970. */
+  private static void setModified(Path path, long nanos) throws IOException {
+    FileTime time = FileTime.from(nanos, TimeUnit.NANOSECONDS);
+    Files.setLastModifiedTime(path, time);
+    long second = time.toInstant().getEpochSecond();
+    if (nanos < 0 && Files.getLastModifiedTime(path).toInstant().getEpochSecond() != second) {
+      Files.setLastModifiedTime(path, FileTime.from(second, TimeUnit.SECONDS));
+    }
   }
 
   private static Path sync(Path path) throws IOException {
-    StandardOpenOption mode =
-        Files.isDirectory(path) ? StandardOpenOption.READ : StandardOpenOption.WRITE;
-    try (FileChannel file = FileChannel.open(path, mode)) {
+    try (FileChannel file = FileChannel.open(path, StandardOpenOption.WRITE)) {
       file.force(true);
     }
     return path;

@@ -1,5 +1,6 @@
 package io.anyorder.receiver.internal;
 
+import io.anyorder.transport.internal.daemon.Text;
 import io.anyorder.transport.internal.files.Entry;
 import io.anyorder.transport.internal.files.FileFormat;
 import io.anyorder.transport.internal.files.FileMessage;
@@ -60,7 +61,7 @@ final class FileSink implements Sink {
   }
 
   @Override
-  public void end(Ending ending) throws IOException {
+  public void end(Ending ending) {
     boolean inFile = incoming != null;
     abandon(ending != Ending.COMPLETE ? ending.describe() : "its end never came");
     if (unexplainedLoss) {
@@ -72,7 +73,7 @@ final class FileSink implements Sink {
     }
   }
 
-  private void add(FileMessage.Piece piece, boolean verified) throws IOException {
+  private void add(FileMessage.Piece piece, boolean verified) {
     Incoming file = incoming;
     boolean continues =
         file != null && file.index == piece.index() && file.name.equals(piece.name());
@@ -104,19 +105,34 @@ final class FileSink implements Sink {
     incoming = null;
     Staging.Part part = file == null ? null : file.takeIfItIs(entry);
     if (streamed && part == null) {
-      outcome.fileLost(entry.name(), "part of it never came, or was wrong");
+      if (file == null || !file.reported) {
+        outcome.fileLost(entry.name(), "part of it never came, or was wrong");
+      }
     } else if (!entry.name().isSafe() || entry.name().startsWith(Staging.PREFIX)) {
       outcome.fileLost(entry.name(), "its name is not allowed");
       if (part != null) {
         part.discard();
       }
+    } else if (entry.kind() == Entry.Kind.INLINE) {
+      storeInline(entry);
     } else {
-      if (entry.kind() == Entry.Kind.INLINE) {
-        part = staging.newPart();
-        part.write(ByteBuffer.wrap(entry.data()));
-      }
       committer.commit(entry, part);
     }
+  }
+
+  private void storeInline(Entry entry) throws IOException {
+    Staging.Part part = null;
+    try {
+      part = staging.newPart();
+      part.write(ByteBuffer.wrap(entry.data()));
+    } catch (IOException e) {
+      if (part != null) {
+        part.discard();
+      }
+      outcome.fileLost(entry.name(), Text.reason(e));
+      return;
+    }
+    committer.commit(entry, part);
   }
 
   /** Reports the entries of which nothing came. Senders go in order of name, so neighbours help. */
@@ -135,15 +151,14 @@ final class FileSink implements Sink {
     unexplainedLoss = false;
   }
 
-  private void abandon(String why) throws IOException {
+  private void abandon(String why) {
     Incoming file = incoming;
     if (file != null) {
       incoming = null;
       previous = file.name;
       // If the sender gave it up, the next entry has the same index; that skips nothing.
       nextIndex = file.index + 1;
-      file.drop();
-      outcome.fileLost(file.name, why);
+      file.giveUp(why);
     }
   }
 
@@ -154,24 +169,41 @@ final class FileSink implements Sink {
     private final MessageDigest digest = FileFormat.sha256();
     private Staging.@Nullable Part part;
     private long expected;
+    private boolean reported;
 
-    Incoming(FileMessage.Piece first) throws IOException {
+    Incoming(FileMessage.Piece first) {
       index = first.index();
       name = first.name();
-      part = first.offset() == 0 ? staging.newPart() : null;
+      try {
+        part = first.offset() == 0 ? staging.newPart() : null;
+      } catch (IOException e) {
+        giveUp(Text.reason(e));
+      }
     }
 
-    void add(FileMessage.Piece piece) throws IOException {
+    void add(FileMessage.Piece piece) {
       if (part == null || piece.offset() != part.size()) {
         drop();
         return;
       }
       digest.update(piece.bytes().nioBuffer());
-      part.write(piece.bytes().nioBuffer());
-      expect(Math.max(0, piece.size() - part.size()));
+      try {
+        part.write(piece.bytes().nioBuffer());
+        expect(Math.max(0, piece.size() - part.size()));
+      } catch (IOException e) {
+        giveUp(Text.reason(e));
+      }
     }
 
-    Staging.@Nullable Part takeIfItIs(Entry entry) throws IOException {
+    void giveUp(String why) {
+      drop();
+      if (!reported) {
+        reported = true;
+        outcome.fileLost(name, why);
+      }
+    }
+
+    Staging.@Nullable Part takeIfItIs(Entry entry) {
       if (part == null || !MessageDigest.isEqual(digest.digest(), entry.data())) {
         drop();
       }
@@ -179,7 +211,7 @@ final class FileSink implements Sink {
       return part;
     }
 
-    void drop() throws IOException {
+    void drop() {
       if (part != null) {
         part.discard();
         part = null;

@@ -1,12 +1,10 @@
 package io.anyorder.receiver.internal;
 
+import io.anyorder.transport.internal.daemon.Text;
 import io.anyorder.transport.internal.files.Entry;
 import io.anyorder.transport.internal.files.FileName;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
-import java.nio.file.AccessDeniedException;
-import java.nio.file.Files;
-import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.Locale;
@@ -16,54 +14,38 @@ import org.jspecify.annotations.Nullable;
 
 /** Delivers into a folder. Flows that carry no names get a file named after the flow. */
 final class FolderStore implements Store {
-  private final Path root;
+  private final OutFolder root;
   private final Outcome outcome;
   private final Staging staging;
   private final Committer committer;
   private final Set<MessageLog> logs = new HashSet<>();
 
   FolderStore(Path folder, boolean overwrite, Outcome outcome) throws IOException {
-    if (!Files.isDirectory(folder)) {
-      if (Files.exists(folder)) {
-        throw new NotDirectoryException(folder.toString());
-      }
-      Files.createDirectories(folder);
-    }
-    root = folder.toRealPath();
-    if (!Files.isWritable(root)) {
-      throw new AccessDeniedException(folder.toString());
-    }
+    root = new OutFolder(folder);
     this.outcome = outcome;
     staging = new Staging(root);
     committer = Committer.start(root, overwrite, staging, outcome);
   }
 
   @Override
-  public Sink open(Origin origin) throws IOException {
+  public Sink open(Origin origin) {
     String name =
         "%s-%016x".formatted(origin.content().name().toLowerCase(Locale.ROOT), origin.id());
     return switch (origin.content()) {
       case FILES -> new FileSink(origin, staging, committer, outcome);
       case STREAM -> new StreamFile(origin, FileName.of(name));
-      case LINES, MESSAGES, DATAGRAMS ->
-          new MessageSink(origin, outcome, new Log(root.resolve(name)));
+      case LINES, MESSAGES, DATAGRAMS -> new MessageSink(origin, outcome, new Log(origin, name));
     };
   }
 
   @Override
-  public void idle() throws IOException {
-    try {
-      for (MessageLog log : logs) {
-        log.flush();
-      }
-      staging.removeIfEmpty();
-    } catch (IOException e) {
-      throw staging.cannotWrite(e);
-    }
+  public void idle() {
+    logs.forEach(MessageLog::flush);
+    staging.removeIfEmpty();
   }
 
   @Override
-  public void close() throws IOException, InterruptedException {
+  public void close() throws InterruptedException {
     committer.close();
     // Parts are left only if a failure ended the run before their flows.
     outcome.filesLost.addAndGet(staging.close());
@@ -73,35 +55,49 @@ final class FolderStore implements Store {
   }
 
   /** Each message is whole by itself, so the file can be read while it grows. */
-  private final class Log implements MessageSink.Target {
+  private final class Log implements MessageSink.Target, MessageLog.Listener {
+    private final Origin origin;
+    private final String name;
     private final MessageLog log;
 
-    Log(Path path) throws IOException {
+    Log(Origin origin, String name) {
+      this.origin = origin;
+      this.name = name;
+      LogFile file = new LogFile(root, name, outcome);
       try {
-        log = MessageLog.open(path);
+        file.channel();
       } catch (IOException e) {
-        throw staging.cannotWrite(e);
+        // Nothing is lost yet. Each write tries again, and reports what it drops.
       }
+      log = new MessageLog(file, this);
       logs.add(log);
     }
 
     @Override
-    public void write(ByteBuf message) throws IOException {
-      try {
-        log.append(message.nioBuffer());
-      } catch (IOException e) {
-        throw staging.cannotWrite(e);
-      }
+    public void write(ByteBuf message) {
+      log.append(message.nioBuffer());
     }
 
     @Override
-    public void close() throws IOException {
+    public void close() {
       logs.remove(log);
-      try {
-        log.close();
-      } catch (IOException e) {
-        throw staging.cannotWrite(e);
-      }
+      log.close();
+    }
+
+    @Override
+    public void written(int bytes) {
+      outcome.bytesDelivered.addAndGet(bytes);
+    }
+
+    @Override
+    public void dropped(int messages, int bytes, IOException cause) {
+      outcome.unwritten(
+          messages,
+          bytes,
+          () ->
+              "lost %s from %s: cannot write %s: %s"
+                  .formatted(
+                      Text.count(messages, origin.unit()), origin, name, Text.reason(cause)));
     }
   }
 
@@ -110,21 +106,29 @@ final class FolderStore implements Store {
     private final FileName name;
     private Staging.@Nullable Part part;
 
-    StreamFile(Origin origin, FileName name) throws IOException {
+    StreamFile(Origin origin, FileName name) {
       this.name = name;
-      // One that resumes was given up when it was cut off.
-      part = origin.offset() == 0 ? staging.newPart() : null;
-    }
-
-    @Override
-    public void message(ByteBuf body, boolean verified) throws IOException {
-      if (part != null) {
-        part.write(body.nioBuffer());
+      try {
+        // One that resumes was given up when it was cut off.
+        part = origin.offset() == 0 ? staging.newPart() : null;
+      } catch (IOException e) {
+        outcome.fileLost(name, Text.reason(e));
       }
     }
 
     @Override
-    public void lost(long firstMessage, long count) throws IOException {
+    public void message(ByteBuf body, boolean verified) {
+      try {
+        if (part != null) {
+          part.write(body.nioBuffer());
+        }
+      } catch (IOException e) {
+        giveUp(Text.reason(e));
+      }
+    }
+
+    @Override
+    public void lost(long firstMessage, long count) {
       giveUp("data never came");
     }
 
@@ -139,7 +143,7 @@ final class FolderStore implements Store {
       }
     }
 
-    private void giveUp(String why) throws IOException {
+    private void giveUp(String why) {
       if (part != null) {
         outcome.fileLost(name, why + " at offset " + part.size());
         part.discard();

@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class Intake extends ChannelInboundHandlerAdapter implements FlowListener {
   private final Output output;
   private final Outcome outcome;
+  private final ValidPackets validPackets;
   private final boolean once;
   private final Throttle warnings;
   private final Throttle mismatches;
@@ -31,7 +32,8 @@ final class Intake extends ChannelInboundHandlerAdapter implements FlowListener 
   private volatile boolean followedIsOver;
   private volatile boolean stopping;
 
-  Intake(Output output, Outcome outcome, boolean once, Notices notices) {
+  Intake(Output output, Outcome outcome, ValidPackets validPackets, boolean once, Notices notices) {
+    this.validPackets = validPackets;
     this.output = output;
     this.outcome = outcome;
     this.once = once;
@@ -103,6 +105,7 @@ final class Intake extends ChannelInboundHandlerAdapter implements FlowListener 
 
   @Override
   public void channelReadComplete(ChannelHandlerContext ctx) {
+    validPackets.update();
     output.flush();
   }
 
@@ -126,6 +129,13 @@ final class Intake extends ChannelInboundHandlerAdapter implements FlowListener 
       long missing = Math.max(0, flow.messageBytesSent() - accounted[0]);
       outcome.bytesLost.addAndGet(missing);
       accounted[0] += missing;
+      if (ending == Sink.Ending.STOPPED && flow.discardedData()) {
+        outcome.lost(
+            () ->
+                "stopped while data from "
+                    + Origin.of(flow)
+                    + " was still incomplete, so it is lost");
+      }
       output.end(flow, ending);
       followedIsOver = once && ending != Sink.Ending.STOPPED;
     }

@@ -1,70 +1,101 @@
 package io.anyorder.receiver.internal;
 
-import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.channels.SeekableByteChannel;
-import java.nio.file.LinkOption;
-import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
+import org.jspecify.annotations.Nullable;
 
-/** A growing file of messages. It never ends in half a message, even when the disk fills up. */
-final class MessageLog implements Closeable {
+/**
+ * A growing file of messages. It never ends in half a message, even when the disk fills up: what
+ * cannot be written is dropped, and the next write is tried afresh.
+ */
+final class MessageLog {
   private static final int BUFFER_BYTES = 8192;
 
-  private final SeekableByteChannel file;
+  /** Is asked for its channel before each write. */
+  interface Disk {
+    SeekableByteChannel channel() throws IOException;
+
+    default void close() {}
+  }
+
+  /** Learns what became of the messages. */
+  interface Listener {
+    void written(int bytes);
+
+    void dropped(int messages, int bytes, IOException cause);
+  }
+
+  /** A file that has part of a failed write beyond {@code size}. */
+  private record Tear(SeekableByteChannel file, long size) {}
+
+  private final Disk disk;
+  private final Listener listener;
   private final ByteBuffer buffer = ByteBuffer.allocate(BUFFER_BYTES);
+  private int buffered;
+  private @Nullable Tear tear;
 
-  MessageLog(SeekableByteChannel file) {
-    this.file = file;
+  MessageLog(Disk disk, Listener listener) {
+    this.disk = disk;
+    this.listener = listener;
   }
 
-  static MessageLog open(Path path) throws IOException {
-    return new MessageLog(
-        FileChannel.open(
-            path, StandardOpenOption.CREATE, StandardOpenOption.APPEND, LinkOption.NOFOLLOW_LINKS));
-  }
-
-  void append(ByteBuffer message) throws IOException {
+  void append(ByteBuffer message) {
     if (message.remaining() > buffer.remaining()) {
       flush();
     }
     if (message.remaining() > buffer.remaining()) {
-      writeAllOrNothing(message);
+      write(message, 1);
     } else {
       buffer.put(message);
+      buffered++;
     }
   }
 
-  void flush() throws IOException {
-    try {
-      writeAllOrNothing(buffer.flip());
-    } finally {
+  void flush() {
+    if (buffered > 0) {
+      write(buffer.flip(), buffered);
       buffer.clear();
+      buffered = 0;
     }
   }
 
-  @Override
-  public void close() throws IOException {
-    try (file) {
-      flush();
+  void close() {
+    flush();
+    disk.close();
+  }
+
+  private void write(ByteBuffer messages, int count) {
+    int bytes = messages.remaining();
+    try {
+      writeAllOrNothing(disk.channel(), messages);
+      listener.written(bytes);
+    } catch (IOException e) {
+      listener.dropped(count, bytes, e);
     }
   }
 
-  private void writeAllOrNothing(ByteBuffer messages) throws IOException {
+  private void writeAllOrNothing(SeekableByteChannel file, ByteBuffer messages) throws IOException {
+    mendTear();
     long written = 0;
     try {
       while (messages.hasRemaining()) {
         written += file.write(messages);
       }
     } catch (IOException e) {
-      try {
-        file.truncate(Math.max(0, file.size() - written));
-      } catch (IOException alsoFailed) {
-        e.addSuppressed(alsoFailed);
+      if (written > 0) {
+        tear = new Tear(file, Math.max(0, file.size() - written));
+        mendTear();
       }
       throw e;
     }
+  }
+
+  /** Until this succeeds nothing more is written, or two messages would be spliced. */
+  private void mendTear() throws IOException {
+    if (tear != null && tear.file.isOpen()) {
+      tear.file.truncate(tear.size);
+    }
+    tear = null;
   }
 }

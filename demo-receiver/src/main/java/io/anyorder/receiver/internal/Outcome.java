@@ -7,6 +7,7 @@ import io.anyorder.transport.internal.files.Entry;
 import io.anyorder.transport.internal.files.FileName;
 import java.io.IOException;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
@@ -17,6 +18,8 @@ public final class Outcome {
   final AtomicLong filesReceived = new AtomicLong();
   final AtomicLong filesLost = new AtomicLong();
   final AtomicLong bytesLost = new AtomicLong();
+  final AtomicLong bytesDelivered = new AtomicLong();
+  private final AtomicLong messagesUnwritten = new AtomicLong();
 
   /** What the files now arriving still lack. */
   final AtomicLong bytesExpected = new AtomicLong();
@@ -24,14 +27,29 @@ public final class Outcome {
   private final Throttle arrivals;
   private final Throttle renames;
   private final Throttle losses;
+  private final Throttle writeFailures;
   private final Throttle stalls;
   private final CompletableFuture<IOException> failure = new CompletableFuture<>();
   private volatile boolean lostData;
 
   Outcome(Notices notices) {
-    arrivals = new Throttle(notices::say, 20);
-    renames = new Throttle(notices::warn, 20);
-    losses = new Throttle(notices::warn, 100);
+    arrivals =
+        new Throttle(
+            notices::say,
+            20,
+            count -> "received " + Text.count(count, "more file") + ", not named here");
+    renames =
+        new Throttle(
+            notices::warn,
+            20,
+            count -> "numbered " + Text.count(count, "more file") + " whose name was taken");
+    losses =
+        new Throttle(
+            notices::warn,
+            100,
+            count -> "left out " + Text.count(count, "more report") + " of lost data");
+    writeFailures =
+        new Throttle(notices::warn, 3, count -> Text.count(count, "more write") + " failed");
     stalls = new Throttle(notices::warn, 1);
   }
 
@@ -72,6 +90,27 @@ public final class Outcome {
     lost(() -> "lost " + name + ": " + why);
   }
 
+  /** Messages arrived, but could not be written. */
+  void unwritten(long messages, long bytes, Supplier<String> what) {
+    messagesUnwritten.addAndGet(messages);
+    bytesLost.addAndGet(bytes);
+    lostData = true;
+    writeFailures.warn(what);
+  }
+
+  public long messagesUnwritten() {
+    return messagesUnwritten.get();
+  }
+
+  public boolean hasLostData() {
+    return lostData;
+  }
+
+  /** May be called often. */
+  void mentionHeldBackLines() {
+    List.of(arrivals, renames, losses, writeFailures).forEach(Throttle::flushIfDue);
+  }
+
   /** The daemon cannot go on. Only the first cause is kept. */
   void fail(IOException cause) {
     failure.complete(cause);
@@ -83,8 +122,7 @@ public final class Outcome {
 
   /** Returns whether all was delivered, or throws what stopped the daemon. */
   boolean conclude() throws IOException {
-    renames.flush();
-    losses.flush();
+    List.of(arrivals, renames, losses, writeFailures).forEach(Throttle::flush);
     if (hasFailed()) {
       throw failure.join();
     }

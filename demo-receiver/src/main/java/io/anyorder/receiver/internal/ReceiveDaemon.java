@@ -37,8 +37,12 @@ public final class ReceiveDaemon {
 
   private static final long MAX_LINGER_NANOS = TimeUnit.SECONDS.toNanos(1);
 
+  /** How long a stopped daemon goes on reading while packets keep coming. */
+  private static final Duration MAX_DRAIN = Duration.ofMillis(500);
+
   private final ReceiveOptions options;
   private final Counters counters = new Counters();
+  private final ValidPackets validPackets = new ValidPackets(counters);
   private final Outcome outcome;
   private final PacketWarnings packetWarnings;
   private final EventLoopGroup loop = Transport.preferred().newLoop();
@@ -69,7 +73,7 @@ public final class ReceiveDaemon {
               .delivery(tunnel ? Delivery.EAGER : Delivery.ORDERED);
       opened = open(options.target(), queueBytes, loop, outcome);
       output = opened;
-      Intake listener = new Intake(output, outcome, options.once(), notices);
+      Intake listener = new Intake(output, outcome, validPackets, options.once(), notices);
       intake = listener;
       decoder =
           new MultisetDecoder(
@@ -120,6 +124,9 @@ public final class ReceiveDaemon {
     boolean timedOut;
     try {
       timedOut = watch(stop);
+      if (stop.isDone() && !outcome.hasFailed()) {
+        drain();
+      }
     } finally {
       intake.stop();
       inlets.close();
@@ -147,8 +154,10 @@ public final class ReceiveDaemon {
       Thread.sleep(POLL_MILLIS);
       long now = System.nanoTime();
       packetWarnings.check();
-      if (packetWarnings.validPackets() != packets) {
-        packets = packetWarnings.validPackets();
+      outcome.mentionHeldBackLines();
+      long valid = validPackets.count();
+      if (valid > packets) {
+        packets = valid;
         packetAt = now;
       }
       if (!intake.isOver()) {
@@ -161,6 +170,25 @@ public final class ReceiveDaemon {
       }
     }
     return false;
+  }
+
+  /** Reads what is already in the sockets, which closing them would throw away unseen. */
+  private void drain() throws InterruptedException {
+    long start = System.nanoTime();
+    long before;
+    do {
+      before = packetsRead();
+      Thread.sleep(POLL_MILLIS);
+      // A loop that waits for a slow output reads nothing either, though its sockets are full.
+      if (!loop.submit(() -> {}).await(MAX_DRAIN.toMillis()) && !intake.isOver()) {
+        outcome.lost(() -> "stopped while the output was too slow, so packets were left unread");
+        return;
+      }
+    } while (packetsRead() > before && System.nanoTime() - start < MAX_DRAIN.toNanos());
+  }
+
+  private long packetsRead() {
+    return inlets.counters().stream().mapToLong(PathCounters::packets).sum();
   }
 
   private static void stop(EventLoopGroup loop) {
@@ -183,6 +211,13 @@ public final class ReceiveDaemon {
 
   public Outcome outcome() {
     return outcome;
+  }
+
+  /** The content that reached the output: no framing, and nothing that was discarded. */
+  public long deliveredBytes() {
+    return options.target() instanceof ReceiveOptions.ToTunnel
+        ? counters.get(Counter.MESSAGE_BYTES_DELIVERED)
+        : Math.max(0, outcome.bytesDelivered.get());
   }
 
   public long bufferedBytes() {

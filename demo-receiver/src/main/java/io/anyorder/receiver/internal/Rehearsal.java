@@ -102,7 +102,7 @@ final class Rehearsal {
     Output output =
         WriterThread.start(
             new StandardOutput(OutputStream.nullOutputStream(), outcome), outcome, 4 << 20);
-    Intake intake = new Intake(output, outcome, false, SILENCE);
+    Intake intake = new Intake(output, outcome, new ValidPackets(counters), false, SILENCE);
     try (UdpEndpoint sender = UdpEndpoint.builder().group(loop).bind(LOOPBACK);
         Inlets inlets =
             Inlets.open(

@@ -1,6 +1,5 @@
 package io.anyorder.receiver.internal;
 
-import io.anyorder.transport.internal.daemon.Text;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -8,6 +7,7 @@ import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.HashSet;
@@ -25,14 +25,16 @@ final class Staging {
 
   private static final String LOCK = "lock";
 
+  private final OutFolder root;
   private final Path folder;
   private final Set<Part> parts = new HashSet<>();
   private @Nullable FileChannel lock;
   private long created;
 
-  Staging(Path root) throws IOException {
-    folder = root.resolve(PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()));
-    try (DirectoryStream<Path> others = Files.newDirectoryStream(root, PREFIX + "*")) {
+  Staging(OutFolder root) throws IOException {
+    this.root = root;
+    folder = root.path.resolve(PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()));
+    try (DirectoryStream<Path> others = Files.newDirectoryStream(root.path, PREFIX + "*")) {
       for (Path other : others) {
         removeIfAbandoned(other);
       }
@@ -40,30 +42,34 @@ final class Staging {
   }
 
   synchronized Part newPart() throws IOException {
-    try {
-      if (lock == null) {
-        Files.createDirectories(folder);
-        lock = create(folder.resolve(LOCK));
-        lock.lock();
-      }
-      Part part = new Part(folder.resolve(created++ + ".part"));
-      parts.add(part);
-      return part;
-    } catch (IOException e) {
-      throw cannotWrite(e);
+    Path path = folder.resolve(created++ + ".part");
+    if (lock == null) {
+      makeFolder();
     }
+    Part part;
+    try {
+      part = new Part(path);
+    } catch (NoSuchFileException folderHasGone) {
+      makeFolder();
+      part = new Part(path);
+    }
+    parts.add(part);
+    return part;
   }
 
-  synchronized void removeIfEmpty() throws IOException {
+  synchronized void removeIfEmpty() {
     if (lock != null && parts.isEmpty()) {
-      lock.close();
-      lock = null;
-      remove(folder);
+      try {
+        unlock();
+        remove(folder);
+      } catch (IOException goneOrStuck) {
+        // It holds nothing of value.
+      }
     }
   }
 
   /** Returns how many unfinished files it had to discard. */
-  synchronized int close() throws IOException {
+  synchronized int close() {
     int unfinished = parts.size();
     for (Part part : List.copyOf(parts)) {
       part.discard();
@@ -72,13 +78,25 @@ final class Staging {
     return unfinished;
   }
 
-  IOException cannotWrite(IOException cause) {
-    String root = Text.printable(String.valueOf(folder.getParent()));
-    return new IOException("cannot write in " + root + ": " + Text.reason(cause), cause);
+  private void makeFolder() throws IOException {
+    unlock();
+    root.restore();
+    Files.createDirectories(folder);
+    lock =
+        FileChannel.open(
+            folder.resolve(LOCK),
+            StandardOpenOption.CREATE,
+            StandardOpenOption.WRITE,
+            LinkOption.NOFOLLOW_LINKS);
+    lock.lock();
   }
 
-  private static FileChannel create(Path path) throws IOException {
-    return FileChannel.open(path, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
+  private void unlock() throws IOException {
+    FileChannel held = lock;
+    lock = null;
+    if (held != null) {
+      held.close();
+    }
   }
 
   private static void removeIfAbandoned(Path other) {
@@ -111,7 +129,7 @@ final class Staging {
 
     private Part(Path path) throws IOException {
       this.path = path;
-      file = create(path);
+      file = FileChannel.open(path, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
     }
 
     long size() {
@@ -119,24 +137,29 @@ final class Staging {
     }
 
     void write(ByteBuffer bytes) throws IOException {
-      try {
-        while (bytes.hasRemaining()) {
-          size += file.write(bytes);
-        }
-      } catch (IOException e) {
-        throw cannotWrite(e);
+      while (bytes.hasRemaining()) {
+        size += file.write(bytes);
       }
     }
 
     /** Closes it, since many may wait to be committed. */
     void finish() throws IOException {
+      if (!Files.exists(path)) {
+        throw new IOException("its folder was removed or renamed while it arrived");
+      }
       file.close();
     }
 
     /** Deletes it, unless it has been moved to its place. */
-    void discard() throws IOException {
-      file.close();
-      Files.deleteIfExists(path);
+    void discard() {
+      try (file) {
+        if (!Files.deleteIfExists(path) && file.isOpen()) {
+          // Its folder may have been renamed, and then only this frees the space.
+          file.truncate(0);
+        }
+      } catch (IOException stuck) {
+        // Removing the folder tries again.
+      }
       synchronized (Staging.this) {
         parts.remove(this);
       }

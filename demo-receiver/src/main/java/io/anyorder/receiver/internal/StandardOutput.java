@@ -20,7 +20,7 @@ final class StandardOutput implements Store {
   private @Nullable Origin unendedLine;
 
   StandardOutput(OutputStream out, Outcome outcome) {
-    turns = new Turns(out);
+    turns = new Turns(new CountingStream(out, outcome.bytesDelivered));
     this.outcome = outcome;
   }
 
@@ -47,6 +47,7 @@ final class StandardOutput implements Store {
   private void writeLine(Origin origin, ByteBuf line) throws IOException {
     if (unendedLine != null && unendedLine.id() != origin.id()) {
       turns.write(Unpooled.wrappedBuffer(new byte[] {'\n'}));
+      outcome.bytesDelivered.decrementAndGet(); // No sender sent that byte.
     }
     byte last = line.isReadable() ? line.getByte(line.writerIndex() - 1) : 0;
     unendedLine = last == '\n' || last == '\r' ? null : origin;

@@ -1,5 +1,6 @@
 package io.anyorder.receiver.internal;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.protocol.internal.Content;
@@ -12,6 +13,7 @@ import io.netty.buffer.Unpooled;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
@@ -122,6 +124,95 @@ class FolderStoreTest implements Notices {
     store.close();
     assertThat(outcome.counters()).containsEntry("files_lost", 1L);
     assertThat(folder).isEmptyDirectory();
+  }
+
+  @Test
+  void aTimeBefore1970KeepsItsSecond() throws Exception {
+    ByteBuf old = Unpooled.buffer();
+    FileFormat.writeBatch(
+        old,
+        0,
+        List.of(
+            new Entry(
+                Entry.Kind.INLINE,
+                FileName.of("old"),
+                false,
+                -86_400_500_000_000L,
+                0,
+                new byte[0])));
+    assertThat(receive(false, old)).isTrue();
+    assertThat(Files.getLastModifiedTime(folder.resolve("in/old")).toInstant())
+        .isBetween(Instant.ofEpochSecond(-86_401), Instant.ofEpochMilli(-86_400_500));
+  }
+
+  @Test
+  void aFolderRenamedMidFileCostsOnlyThatFile() throws Exception {
+    Path in = folder.resolve("in");
+    FolderStore store = new FolderStore(in, false, outcome);
+    Sink files = store.open(ORIGIN);
+    Sink stream = store.open(new Origin(2, ORIGIN.sender(), Content.STREAM, 0));
+    stream.message(Unpooled.wrappedBuffer(new byte[100]), true);
+    Path moved = Files.move(in, folder.resolve("moved"));
+    files.message(batch(0, "next"), true);
+    stream.end(Sink.Ending.COMPLETE);
+    store.close();
+    assertThat(outcome.conclude()).isFalse();
+    assertThat(outcome.counters()).containsEntry("files_lost", 1L);
+    assertThat(outcome.bytesDelivered).hasValue(4);
+    assertThat(in.toFile().list()).containsExactly("next");
+    try (Stream<Path> left = Files.walk(moved)) {
+      assertThat(left.filter(Files::isRegularFile)).allMatch(file -> file.toFile().length() == 0);
+    }
+  }
+
+  @Test
+  void whatCannotBeWrittenIsCountedOnceAndTheRestArrives() throws Exception {
+    Path in = folder.resolve("in");
+    FolderStore store = new FolderStore(in, false, outcome);
+    Files.delete(in);
+    Files.createFile(in);
+    Sink files = store.open(ORIGIN);
+    ByteBuf piece = Unpooled.buffer();
+    FileFormat.writePieceHeader(piece, 0, FileName.of("big"), 6, 0);
+    files.message(piece.writeMedium(1), true);
+    files.message(batch(1, "small"), true);
+    Sink lines = store.open(new Origin(2, ORIGIN.sender(), Content.LINES, 0));
+    writeLine(store, lines, "lost");
+    Files.delete(in);
+    writeLine(store, lines, "kept");
+    files.message(batch(2, "next"), true);
+    store.close();
+    assertThat(outcome.conclude()).isFalse();
+    assertThat(outcome.counters()).containsEntry("files_lost", 2L);
+    assertThat(outcome.messagesUnwritten()).isOne();
+    assertThat(in.resolve("next")).hasContent("next");
+    assertThat(in.resolve("lines-0000000000000002")).hasContent("kept");
+  }
+
+  @Test
+  void aLogFollowsRenameDeletionAndTruncation() throws Exception {
+    FolderStore store = new FolderStore(folder, false, outcome);
+    Sink lines = store.open(new Origin(2, ORIGIN.sender(), Content.LINES, 0));
+    Path log = folder.resolve("lines-0000000000000002");
+    writeLine(store, lines, "one");
+    Path rotated = Files.move(log, folder.resolve("rotated"));
+    Files.createFile(log);
+    writeLine(store, lines, "two");
+    assertThat(rotated).hasContent("one");
+    assertThat(log).hasContent("two");
+    Files.delete(log);
+    writeLine(store, lines, "three");
+    assertThat(log).hasContent("three");
+    Files.write(log, new byte[0]);
+    writeLine(store, lines, "four");
+    store.close();
+    assertThat(log).hasContent("four");
+    assertThat(outcome.conclude()).isTrue();
+  }
+
+  private static void writeLine(Store store, Sink sink, String line) throws Exception {
+    sink.message(Unpooled.wrappedBuffer((line + "\n").getBytes(UTF_8)), true);
+    store.idle();
   }
 
   private boolean receive(boolean overwrite, ByteBuf... messages) throws Exception {

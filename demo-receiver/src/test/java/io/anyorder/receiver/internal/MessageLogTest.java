@@ -1,7 +1,6 @@
 package io.anyorder.receiver.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -9,26 +8,44 @@ import java.nio.channels.SeekableByteChannel;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class MessageLogTest {
+class MessageLogTest implements MessageLog.Listener {
   private static final int DISK_BYTES = 50_000;
+
+  private long written;
+  private long dropped;
+
+  @Override
+  public void written(int bytes) {
+    written += bytes;
+  }
+
+  @Override
+  public void dropped(int messages, int bytes, IOException cause) {
+    assertThat(cause).hasMessage("full");
+    dropped += messages;
+  }
 
   @ParameterizedTest
   @ValueSource(ints = {7, 3000, 9000})
-  void aFullDiskLeavesOnlyWholeMessages(int size) throws IOException {
+  void aFullDiskLeavesOnlyWholeMessages(int size) {
     SmallDisk disk = new SmallDisk();
-    MessageLog log = new MessageLog(disk);
+    MessageLog log = new MessageLog(() -> disk, this);
 
-    assertThatThrownBy(
-            () -> {
-              for (int sent = 0; sent < 2 * DISK_BYTES; sent += size) {
-                log.append(ByteBuffer.allocate(size));
-              }
-            })
-        .hasMessage("full");
-    log.close();
+    int count = 2 * DISK_BYTES / size;
+    for (int i = 0; i < count; i++) {
+      log.append(ByteBuffer.allocate(size));
+    }
+    log.flush();
 
     assertThat(disk.size).isGreaterThan(DISK_BYTES - 9000);
     assertThat(disk.size % size).isZero();
+    assertThat(written).isEqualTo(disk.size);
+    assertThat(dropped).isEqualTo(count - disk.size / size);
+
+    disk.truncate(0);
+    log.append(ByteBuffer.allocate(size));
+    log.close();
+    assertThat(disk.size).isEqualTo(size);
   }
 
   /** Like a real one, it takes what fits and fails only on the next write. */

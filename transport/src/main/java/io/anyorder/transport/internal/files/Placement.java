@@ -8,6 +8,7 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
+import java.util.function.Consumer;
 
 /** Puts files below a folder, following no symbolic link and replacing nothing unless told to. */
 public final class Placement {
@@ -15,9 +16,16 @@ public final class Placement {
   private static final int NUMBERED = 100;
 
   private final Path root;
+  private final Consumer<Path> changed;
 
   public Placement(Path root) {
+    this(root, folder -> {});
+  }
+
+  /** {@code changed} is told of each folder in which a new folder is made. */
+  public Placement(Path root, Consumer<Path> changed) {
     this.root = root;
+    this.changed = changed;
   }
 
   /**
@@ -31,7 +39,7 @@ public final class Placement {
       int attempt = 0;
       do {
         folder = variant(part, attempt++).in(parent);
-      } while (!ensureFolder(folder));
+      } while (!ensureFolder(parent, folder));
     }
     return folder;
   }
@@ -72,12 +80,13 @@ public final class Placement {
     return true;
   }
 
-  private static boolean ensureFolder(Path path) throws IOException {
+  private boolean ensureFolder(Path parent, Path path) throws IOException {
     if (Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS)) {
       return true;
     }
     try {
       Files.createDirectory(path);
+      changed.accept(parent);
       return true;
     } catch (FileAlreadyExistsException taken) {
       return Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS);
