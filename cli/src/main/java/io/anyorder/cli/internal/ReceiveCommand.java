@@ -141,16 +141,15 @@ final class ReceiveCommand implements Callable<Integer> {
             "received", daemon::progress, reporting, main.streams().errorIsTerminal())) {
       return daemon.run(stop);
     } finally {
-      Summaries.received(
-              daemon.counters(), daemon.outcome().counters(), daemon.outcome().hasFailed())
+      Summaries.received(daemon.counters(), daemon.outcome(), daemon.deliveredBytes())
           .forEach(reporting::say);
       PathSummaries.lines(daemon.paths()).forEach(reporting::say);
       if (kernelDrops(daemon).orElse(0) > 0) {
         reporting.warn("this machine dropped packets that it had no time to read; lower --rate");
+        endpoint.receiveBufferAdvice().ifPresent(reporting::say);
       } else {
         Summaries.adviseOnLoss(daemon.counters()).ifPresent(reporting::warn);
       }
-      endpoint.receiveBufferAdvice().ifPresent(reporting::say);
     }
   }
 

@@ -19,7 +19,7 @@ record Streams(InputStream in, OutputStream out, boolean errorIsTerminal) {
   static Streams standard() {
     return new Streams(
         new FileInputStream(FileDescriptor.in),
-        new FileOutputStream(FileDescriptor.out),
+        DeletionGuard.around(new FileOutputStream(FileDescriptor.out), Path.of("/dev/fd/1")),
         isErrorTerminal() && !"dumb".equals(System.getenv("TERM")));
   }
 

@@ -2,9 +2,11 @@ package io.anyorder.cli.internal;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.Counters;
+import io.anyorder.receiver.internal.Outcome;
 import io.anyorder.transport.internal.daemon.Meters;
 import io.anyorder.transport.internal.daemon.Text;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -38,18 +40,23 @@ final class Summaries {
   }
 
   static String sent(Counters counters, Duration time) {
+    return sent(counters, counters.get(Counter.MESSAGE_BYTES_SENT), time);
+  }
+
+  /** The overhead is parity as a share of the data, as in a plan. */
+  static String sent(Counters counters, long contentBytes, Duration time) {
     long parity = counters.get(Counter.PARITY_PACKETS_SENT);
     long packets = counters.get(Counter.PACKETS_SENT);
-    return "sent %s in %s, as %s (%s of them parity) and %s on the wire"
+    return "sent %s in %s, as %s (%s parity overhead) and %s on the wire"
         .formatted(
-            Text.bytes((double) counters.get(Counter.MESSAGE_BYTES_SENT)),
+            Text.bytes((double) contentBytes),
             Text.duration(time),
             Text.count(packets, "packet"),
-            Text.percent((double) parity, (double) packets),
+            Text.percent((double) parity, (double) (packets - parity)),
             Text.bytes((double) counters.get(Counter.BYTES_SENT)));
   }
 
-  static List<String> received(Counters counters, Map<String, Long> outcome, boolean failed) {
+  static List<String> received(Counters counters, Outcome outcome, long deliveredBytes) {
     if (counters.get(Counter.BLOCKS_VERIFIED) + counters.get(Counter.MESSAGES_DELIVERED) == 0) {
       return List.of(
           "delivered nothing: no block could be decoded from "
@@ -59,19 +66,11 @@ final class Summaries {
     long missing = counters.get(Counter.PACKETS_MISSING);
     long wrong =
         counters.get(Counter.PACKETS_SUBSTITUTED) + counters.get(Counter.PACKETS_CONFLICTING);
-    long files = outcome.getOrDefault("files_received", 0L);
-    long filesLost = outcome.getOrDefault("files_lost", 0L);
-    long lost = counters.get(Counter.MESSAGES_LOST);
-    String forGood =
-        Text.count(lost, "message")
-            + " ("
-            + Text.bytes((double) outcome.getOrDefault("message_bytes_lost", 0L))
-            + ")"
-            + (filesLost > 0 ? ", " + Text.count(filesLost, "file") : "");
+    long files = outcome.counters().getOrDefault("files_received", 0L);
     boolean cutOff = counters.get(Counter.FLOWS_CUT_OFF) > 0;
     return List.of(
         "delivered         "
-            + Text.bytes((double) counters.get(Counter.MESSAGE_BYTES_DELIVERED))
+            + Text.bytes((double) deliveredBytes)
             + (files > 0 ? ", " + Text.count(files, "file") : ""),
         "sent              " + Text.count(sent, "packet"),
         "lost on the link  "
@@ -82,10 +81,27 @@ final class Summaries {
             + (wrong > 0 ? ", and " + wrong + " came wrong" : ""),
         "repaired          " + Text.count(counters.get(Counter.PACKETS_REPAIRED), "data packet"),
         "lost for good     "
-            + (lost + filesLost > 0
-                ? forGood
-                : failed ? "whatever could not be written" : "nothing")
+            + lostForGood(counters, outcome)
             + (cutOff ? ", as far as the senders were heard" : ""));
+  }
+
+  private static String lostForGood(Counters counters, Outcome outcome) {
+    long messages = counters.get(Counter.MESSAGES_LOST) + outcome.messagesUnwritten();
+    long bytes = outcome.counters().getOrDefault("message_bytes_lost", 0L);
+    long files = outcome.counters().getOrDefault("files_lost", 0L);
+    List<String> losses = new ArrayList<>();
+    if (messages > 0) {
+      losses.add(Text.count(messages, "message") + " (" + Text.bytes((double) bytes) + ")");
+    }
+    if (files > 0) {
+      losses.add(Text.count(files, "file"));
+    }
+    if (!losses.isEmpty()) {
+      return String.join(", ", losses);
+    } else if (outcome.hasFailed()) {
+      return "whatever could not be written";
+    }
+    return outcome.hasLostData() ? "an unknown amount (see above)" : "nothing";
   }
 
   /** What to change after a loss, if the counters tell. */
@@ -99,7 +115,8 @@ final class Summaries {
     return Optional.of(
         ("%s of the packets did not arrive, more than the parity covered in places. If the link lost"
                 + " them evenly, send with --loss %d%% or more; if in runs, add --burst; if the receiver"
-                + " was not yet running, start it first")
+                + " was not yet running, start it first. A shaper such as netem drops whole batches"
+                + " of packets; behind one, send with --batch 1")
             .formatted(Text.percent((double) missing, (double) sent), enough));
   }
 }
