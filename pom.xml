@@ -18,6 +18,7 @@
     <module>demo-receiver</module>
     <module>cli</module>
     <module>docker</module>
+    <module>system-tests</module>
     <module>bench</module>
   </modules>
 

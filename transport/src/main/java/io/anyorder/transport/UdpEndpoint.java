@@ -46,6 +46,7 @@ public final class UdpEndpoint implements AutoCloseable {
   private final InetSocketAddress localAddress;
   private final int requestedBufferBytes;
   private final int grantedBufferBytes;
+  private final long overflowsBefore;
   private volatile OptionalLong lastKernelDrops = OptionalLong.empty();
   private @Nullable Future<?> closed;
 
@@ -53,8 +54,10 @@ public final class UdpEndpoint implements AutoCloseable {
       DatagramChannel channel,
       @Nullable EventLoopGroup ownedGroup,
       Teardown teardown,
-      int requestedBufferBytes) {
+      int requestedBufferBytes,
+      long overflowsBefore) {
     this.channel = channel;
+    this.overflowsBefore = overflowsBefore;
     this.ownedGroup = ownedGroup;
     this.teardown = teardown;
     this.requestedBufferBytes = requestedBufferBytes;
@@ -100,14 +103,15 @@ public final class UdpEndpoint implements AutoCloseable {
   }
 
   /**
-   * How often the kernel dropped input for this socket, nearly always for want of buffer. Datagrams
-   * that it had coalesced may count as one. Empty except on Linux. Each call reads a file in {@code
-   * /proc}; after {@link #close} it gives the last reading.
+   * How often the kernel dropped input for this socket for want of buffer. Datagrams that it had
+   * coalesced may count as one. Empty except on Linux. Each call reads files in {@code /proc};
+   * after {@link #close} it gives the last reading.
    */
   public OptionalLong kernelDrops() {
     OptionalLong drops = KernelDrops.of(channel, localAddress);
     if (drops.isPresent()) {
-      lastKernelDrops = drops;
+      long overflows = KernelDrops.overflowsOfAllSockets().orElse(Long.MAX_VALUE) - overflowsBefore;
+      lastKernelDrops = OptionalLong.of(Math.min(drops.getAsLong(), overflows));
     }
     return lastKernelDrops;
   }
@@ -235,13 +239,15 @@ public final class UdpEndpoint implements AutoCloseable {
           Sockets.bootstrap(loops.next(), local, READ_SLOTS, offload, pipeline)
               .option(ChannelOption.SO_RCVBUF, receiveBufferBytes);
       options.forEach(option -> option.accept(bootstrap));
+      long overflowsBefore = KernelDrops.overflowsOfAllSockets().orElse(0);
       ChannelFuture bound = bootstrap.bind().awaitUninterruptibly();
       if (bound.isSuccess()) {
         return new UdpEndpoint(
             (DatagramChannel) bound.channel(),
             group == null ? loops : null,
             teardown,
-            receiveBufferBytes);
+            receiveBufferBytes,
+            overflowsBefore);
       }
       Throwable cause = bound.cause();
       // The native transport starts its messages with "bind(..) failed ...: ".

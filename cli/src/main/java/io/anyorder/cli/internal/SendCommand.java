@@ -11,10 +11,13 @@ import io.anyorder.sender.internal.WatchSource;
 import io.anyorder.transport.internal.daemon.Destination;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +37,7 @@ final class SendCommand implements Callable<Integer> {
       paramLabel = "HOST:PORT",
       required = true,
       converter = Converters.Destination.class,
-      description = "The receiver, or a multicast group. Repeat it to spread over several paths.")
+      description = "The receiver, a group or a broadcast address. Repeat it for several paths.")
   private List<HostPort> to = new ArrayList<>();
 
   @Parameters(
@@ -54,17 +57,19 @@ final class SendCommand implements Callable<Integer> {
   @Option(
       names = "--udp-in",
       paramLabel = "HOST:PORT",
-      description = "Tunnel the datagrams that arrive on this address.")
+      description = "Tunnel the datagrams that arrive on this address, or for this group.")
   private @Nullable HostPort udpIn;
 
   @Mixin private CodingOptions coding;
   @Mixin private MulticastOptions multicast;
 
+  @Mixin private EgressOptions egress;
+
   @Option(
-      names = "--ttl",
-      paramLabel = "N",
-      description = "The hop limit of multicast packets (default: 1, the local network).")
-  private @Nullable Integer ttl;
+      names = "--batch",
+      paramLabel = "PACKETS",
+      description = "The most packets handed to the kernel as one (default: 1; 64 above 250M).")
+  private @Nullable Integer batch;
 
   @Mixin private Reporting reporting;
 
@@ -72,15 +77,22 @@ final class SendCommand implements Callable<Integer> {
   @SuppressWarnings("try") // The display works on its own thread.
   public Integer call() throws IOException, InterruptedException {
     SenderSettings settings = coding.toSettings(udpIn != null);
-    Source source = source();
+    Optional.ofNullable(batch).ifPresent(settings::batch);
     List<Destination> destinations = new ArrayList<>();
     try {
       for (HostPort address : to) {
-        destinations.add(new Destination(address.unresolved(), reporting));
+        destinations.add(new Destination(address.unresolved(), egress.source(), reporting));
       }
-      Multicast groups =
-          multicast.toSettings(destinations.stream().map(Destination::address).toList(), ttl);
-      var daemon = new SendDaemon(settings, destinations, groups, source, reporting);
+      List<InetSocketAddress> sentTo = destinations.stream().map(Destination::address).toList();
+      List<InetSocketAddress> listened = udpIn == null ? List.of() : List.of(udpIn.resolve());
+      if (!Collections.disjoint(listened, sentTo)) {
+        throw Failure.wrongCall(
+            "--udp-in and --to are the same, so it would relay its own packets");
+      }
+      Multicast groups = multicast.toSettings(listened, sentTo);
+      Source source = source(groups);
+      var daemon =
+          new SendDaemon(settings, destinations, egress.toEgress(groups), source, reporting);
       reporting.reportFrom(
           () ->
               Summaries.report(
@@ -94,7 +106,12 @@ final class SendCommand implements Callable<Integer> {
               "sent", daemon::progress, reporting, main.streams().errorIsTerminal())) {
         complete = daemon.run(main.stopSignal().claim());
       }
-      reporting.say(Summaries.sent(daemon.counters(), Duration.ofNanos(System.nanoTime() - start)));
+      Duration time = Duration.ofNanos(System.nanoTime() - start);
+      reporting.say(Summaries.sent(daemon.counters(), daemon.contentBytes(), time));
+      if (batch == null && settings.batch() > 1) {
+        reporting.say(
+            "packets left in batches, which a shaper such as netem drops whole; --batch 1 avoids that");
+      }
       PathSummaries.lines(daemon.paths()).forEach(reporting::say);
       return complete ? 0 : Failure.FAILED;
     } finally {
@@ -102,13 +119,13 @@ final class SendCommand implements Callable<Integer> {
     }
   }
 
-  private Source source() throws IOException {
+  private Source source(Multicast groups) throws IOException {
     if (Stream.of(!paths.isEmpty(), watch != null, lines, udpIn != null).filter(on -> on).count()
         > 1) {
       throw Failure.wrongCall("choose one input: paths, --watch, --lines or --udp-in");
     }
     if (udpIn != null) {
-      return new TunnelSource(udpIn.resolve(), reporting::listeningOn, reporting);
+      return new TunnelSource(udpIn.resolve(), groups, reporting::listeningOn, reporting);
     } else if (watch != null) {
       return new WatchSource(watch, WatchSource.SETTLE, reporting);
     } else if (lines) {

@@ -51,17 +51,18 @@ class LinesAndTunnelTest {
     }
   }
 
-  @Test
-  void aStopDrainsWhatWasReadAndEndsTheFlow() throws Exception {
+  @ParameterizedTest
+  @CsvSource({"'', 0", "half, 1"})
+  void aStopSendsTheWholeLinesAndOwnsUpToACutOne(String rest, int status) throws Exception {
     var pipe = new PipedOutputStream();
-    try (Call receiver = Call.receive("--once");
+    try (Call receiver = Call.receive("--once --wait 100ms");
         Call sender =
             Call.reading(new PipedInputStream(pipe), "send --lines --to %s", receiver.address())) {
-      pipe.write("whole\nhalf".getBytes(UTF_8));
+      pipe.write(("whole\n" + rest).getBytes(UTF_8));
       pipe.flush();
       Call.await("the first line", () -> receiver.out().length > 0);
-      sender.stop().endsWith(0);
-      assertThat(receiver.endsWith(0).out()).asString().isEqualTo("whole\nhalf");
+      sender.stop().endsWith(status);
+      assertThat(receiver.endsWith(status).out()).asString().isEqualTo("whole\n");
     }
   }
 

@@ -58,7 +58,7 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
 
   @Override
   public void handlerAdded(ChannelHandlerContext ctx) {
-    Outlet outlet = new Outlet(ctx, counters, this::answered);
+    Outlet outlet = new Outlet(ctx, settings.batch(), counters, this::answered);
     Sender sender =
         new Sender(
             settings,
@@ -73,6 +73,18 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
     Attached parts = requireNonNull(attached);
     parts.sender.open(recipient, parts.alarm.now());
     pump();
+  }
+
+  /** See {@link Sender#beat}. Call it on the event loop. */
+  public void beat(InetSocketAddress recipient) {
+    Attached parts = requireNonNull(attached);
+    parts.sender.beat(recipient, parts.alarm.now());
+    pump();
+  }
+
+  /** See {@link Sender#skipMessage}. Call it on the event loop. */
+  public void skipMessage(InetSocketAddress recipient) {
+    requireNonNull(attached).sender.skipMessage(recipient);
   }
 
   /** Changes the parity of the blocks to come. Call it on the event loop. */

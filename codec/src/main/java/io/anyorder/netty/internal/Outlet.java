@@ -91,12 +91,12 @@ final class Outlet {
   private int runPackets;
 
   /** {@code onAnswer} runs whenever the channel has answered for all that it was given. */
-  Outlet(ChannelHandlerContext ctx, Counters counters, Runnable onAnswer) {
+  Outlet(ChannelHandlerContext ctx, int batch, Counters counters, Runnable onAnswer) {
     this.ctx = ctx;
     this.counters = counters;
     this.onAnswer = onAnswer;
     boolean takesRuns = Boolean.TRUE.equals(ctx.channel().attr(PacketRun.ACCEPTED).get());
-    maxRunPackets = takesRuns ? PacketRun.MAX_PACKETS : 1;
+    maxRunPackets = takesRuns ? batch : 1;
   }
 
   /** The packets that the channel has not yet sent or failed. */

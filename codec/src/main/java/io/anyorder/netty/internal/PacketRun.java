@@ -1,5 +1,6 @@
 package io.anyorder.netty.internal;
 
+import io.anyorder.protocol.internal.SenderSettings;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.DefaultByteBufHolder;
 import io.netty.util.AttributeKey;
@@ -14,8 +15,7 @@ public final class PacketRun extends DefaultByteBufHolder {
   public static final AttributeKey<Boolean> ACCEPTED =
       AttributeKey.valueOf(PacketRun.class, "ACCEPTED");
 
-  /** The most segments that every kernel with segmentation offload takes. */
-  public static final int MAX_PACKETS = 64;
+  public static final int MAX_PACKETS = SenderSettings.MAX_BATCH;
 
   /** A run must fit one UDP datagram. */
   public static final int MAX_BYTES = 65_507;

@@ -20,7 +20,7 @@ final class Adapter {
   private static final int MAX_RECEIVERS = 64;
   private static final int LOGGED_BLOCKS = 4096;
   private static final double LEAST_LOSS = 0.001;
-  private static final double MOST_LOSS = 0.7;
+  static final double MOST_LOSS = 0.7;
 
   /** Planning takes milliseconds, so losses are rounded up to powers of this. */
   private static final double LOSS_STEP = 1.03;

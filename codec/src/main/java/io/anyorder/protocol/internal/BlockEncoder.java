@@ -74,6 +74,13 @@ final class BlockEncoder {
     return writer;
   }
 
+  void skipMessage() {
+    if (hasBegun()) {
+      throw new IllegalStateException("a block is open");
+    }
+    writer.skipMessage();
+  }
+
   void sendData(long now) {
     int tag = finishSymbol();
     digest.add(BlockDigest.hash(open.shard(tag), open.length(tag)));

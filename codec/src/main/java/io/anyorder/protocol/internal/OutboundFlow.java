@@ -68,6 +68,10 @@ final class OutboundFlow {
     lastWrittenAt = time;
   }
 
+  void skipMessage() {
+    blocks.skipMessage();
+  }
+
   void end() {
     ending = true;
   }

@@ -87,6 +87,23 @@ public final class Sender {
     wake(flow);
   }
 
+  /** Has an open flow send a heartbeat now, unless it has something better to send. */
+  public void beat(InetSocketAddress recipient, long now) {
+    OutboundFlow flow = openFlows.get(recipient);
+    if (flow != null) {
+      flow.beatAt(now);
+      wake(flow);
+    }
+  }
+
+  /**
+   * Leaves out a message's number, so that the receiver reports a loss. Every earlier message of
+   * the flow must have been sent.
+   */
+  public void skipMessage(InetSocketAddress recipient) {
+    flowTo(recipient).skipMessage();
+  }
+
   /** Returns whether the datagram was a sound report for one of its flows. It is not kept. */
   public boolean handleReport(byte[] datagram, int length, long now) {
     OutboundFlow flow =

@@ -18,6 +18,9 @@ public final class SenderSettings {
   public static final int MIN_MTU = 256;
   public static final int MAX_MTU = 65_535;
 
+  /** The most segments that every kernel with segmentation offload takes. */
+  public static final int MAX_BATCH = 64;
+
   /** The IPv6 and UDP headers. IPv4's are smaller, so one packet size suits both. */
   static final int IP_OVERHEAD = 48;
 
@@ -32,6 +35,10 @@ public final class SenderSettings {
 
   private static final long MIN_RATE = 1_000;
 
+  /** Up to here, a system call's worth of single packets costs under a fifth of a core. */
+  private static final long MAX_UNBATCHED_RATE = 250_000_000;
+
+  private int batch;
   private @Nullable Redundancy redundancy;
   Content content = Content.MESSAGES;
   boolean eager;
@@ -55,6 +62,7 @@ public final class SenderSettings {
   public SenderSettings copy() {
     SenderSettings copy = new SenderSettings();
     copy.redundancy = redundancy;
+    copy.batch = batch;
     copy.content = content;
     copy.eager = eager;
     copy.latencyNanos = latencyNanos;
@@ -126,6 +134,24 @@ public final class SenderSettings {
     return this;
   }
 
+  /** The most packets that are handed to the kernel as one. */
+  public SenderSettings batch(int packets) {
+    if (packets < 1 || packets > MAX_BATCH) {
+      throw new IllegalArgumentException(
+          "a batch must be of 1 to %d packets, not %d".formatted(MAX_BATCH, packets));
+    }
+    batch = packets;
+    return this;
+  }
+
+  /**
+   * A queue or a shaper on the way may drop a batch whole, which is a burst that the parity was not
+   * planned for. So packets go singly unless the rate needs batches.
+   */
+  public int batch() {
+    return batch > 0 ? batch : bitsPerSecond > MAX_UNBATCHED_RATE ? MAX_BATCH : 1;
+  }
+
   /** A daemon's flow lasts as long as the daemon; a pipeline's ends when it has been idle. */
   public SenderSettings endsIdleFlows(boolean value) {
     endsIdleFlows = value;
@@ -169,6 +195,13 @@ public final class SenderSettings {
     return codewords != null
         ? SHORT_BLOCK
         : (int) Math.max(SHORT_BLOCK, Math.min(packets, MAX_CHOSEN_DATA));
+  }
+
+  /** Whether a block of about this many data packets survives losing that share of itself. */
+  public boolean covers(double share, long dataPackets) {
+    int data = redundancy().dataFor((int) Math.max(1, Math.min(bulkBlock(), dataPackets)));
+    int parity = redundancy().parityFor(data);
+    return share <= (adaptiveRisk > 0 ? Adapter.MOST_LOSS : (double) parity / (data + parity));
   }
 
   /** Asks for reports, and plans for {@code risk} on the link that they describe. */

@@ -33,6 +33,10 @@ final class SymbolWriter {
     recordsStart = length;
   }
 
+  void skipMessage() {
+    message++;
+  }
+
   boolean isBetweenMessages() {
     return offset == 0;
   }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.daemon.PathCounters;
+import io.anyorder.transport.internal.network.ListeningSocket;
 import io.anyorder.transport.internal.socket.Multicast;
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandler;
@@ -18,6 +19,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,7 +32,7 @@ final class Inlets implements AutoCloseable {
   private static final int MAX_WAYS_BACK = 4096;
 
   private final Spool spool;
-  private final List<UdpEndpoint> endpoints = new ArrayList<>();
+  private final List<ListeningSocket> sockets = new ArrayList<>();
   private final List<PathCounters> counters = new ArrayList<>();
 
   /** The place in the first socket's pipeline where the others join it. */
@@ -65,21 +67,22 @@ final class Inlets implements AutoCloseable {
 
   private void bind(InetSocketAddress address, Multicast multicast, EventLoopGroup loop)
       throws IOException {
-    int index = endpoints.size();
-    var path = new PathCounters(() -> endpoints.get(index).localAddress());
+    int index = sockets.size();
+    var path = new PathCounters(() -> sockets.get(index).endpoint().localAddress());
     ChannelHandler[] pipeline =
         index == 0
             ? new ChannelHandler[] {new Junction(path), spool}
             : new ChannelHandler[] {new Feeder(path)};
-    endpoints.add(
-        Multicast.isGroup(address)
-            ? multicast.join(loop, address, pipeline)
-            : UdpEndpoint.builder().group(loop).bind(address, pipeline));
+    sockets.add(ListeningSocket.open(address, multicast, loop, () -> new Feeder(path), pipeline));
     counters.add(path);
   }
 
   List<UdpEndpoint> endpoints() {
-    return List.copyOf(endpoints);
+    return sockets.stream().map(ListeningSocket::endpoint).toList();
+  }
+
+  OptionalLong kernelDrops() {
+    return sockets.stream().flatMapToLong(each -> each.kernelDrops().stream()).reduce(Long::sum);
   }
 
   List<PathCounters> counters() {
@@ -89,8 +92,8 @@ final class Inlets implements AutoCloseable {
   /** The first socket closes last, since the others need its pipeline. */
   @Override
   public void close() {
-    for (int i = endpoints.size() - 1; i >= 0; i--) {
-      endpoints.get(i).close();
+    for (int i = sockets.size() - 1; i >= 0; i--) {
+      sockets.get(i).close();
     }
     spool.close();
   }
@@ -107,7 +110,8 @@ final class Inlets implements AutoCloseable {
     public void channelRead(ChannelHandlerContext ctx, Object message) {
       DatagramPacket datagram = (DatagramPacket) message;
       path.carried(1, datagram.content().readableBytes());
-      if (!isSingle
+      boolean isOnlyWay = isSingle && ctx.equals(junction);
+      if (!isOnlyWay
           && waysBack.put(datagram.sender(), ctx) == null
           && waysBack.size() > MAX_WAYS_BACK) {
         waysBack.remove(waysBack.keySet().iterator().next());

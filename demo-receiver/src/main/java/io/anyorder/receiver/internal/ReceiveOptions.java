@@ -2,6 +2,7 @@ package io.anyorder.receiver.internal;
 
 import io.anyorder.protocol.internal.ReceiverSettings;
 import io.anyorder.transport.internal.daemon.Destination;
+import io.anyorder.transport.internal.network.Egress;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.io.OutputStream;
 import java.net.InetSocketAddress;
@@ -34,5 +35,5 @@ public record ReceiveOptions(
   public record ToFolder(Path folder, boolean overwrite) implements Target {}
 
   /** Each message as a datagram. */
-  public record ToTunnel(Destination destination) implements Target {}
+  public record ToTunnel(Destination destination, Egress egress) implements Target {}
 }

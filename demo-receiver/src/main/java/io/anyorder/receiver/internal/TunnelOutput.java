@@ -4,7 +4,9 @@ import io.anyorder.protocol.internal.Content;
 import io.anyorder.protocol.internal.Flow;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.daemon.Destination;
+import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.daemon.Text;
+import io.anyorder.transport.internal.network.OutboundLink;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -22,21 +24,29 @@ final class TunnelOutput implements Output {
 
   private final Destination destination;
   private final Outcome outcome;
+  private final OutboundLink link;
   private final UdpEndpoint outlet;
   private final ChannelFutureListener onWritten = this::written;
   private boolean unflushed;
 
-  TunnelOutput(Destination destination, EventLoopGroup loop, Outcome outcome) throws IOException {
-    this.destination = destination;
+  TunnelOutput(
+      ReceiveOptions.ToTunnel target, EventLoopGroup loop, Outcome outcome, Notices notices)
+      throws IOException {
+    destination = target.destination();
+
     this.outcome = outcome;
+    link = new OutboundLink(List.of(destination), target.egress(), deadPaths -> false, notices);
     outlet =
-        UdpEndpoint.builder()
-            .group(loop)
-            .option(ChannelOption.AUTO_READ, false) // One way: replies are left unread.
-            .option(
-                ChannelOption.WRITE_BUFFER_WATER_MARK, new WriteBufferWaterMark(4 << 20, 8 << 20))
-            .receiveBufferBytes(1)
-            .bind(Destination.localFor(List.of(destination)));
+        link.bind(
+            UdpEndpoint.builder()
+                .group(loop)
+                .option(ChannelOption.AUTO_READ, false) // One way: replies are left unread.
+                .option(
+                    ChannelOption.WRITE_BUFFER_WATER_MARK,
+                    new WriteBufferWaterMark(4 << 20, 8 << 20))
+                .receiveBufferBytes(1));
+    // Any datagram would reach the program behind, so there is none to probe with.
+    link.startWatching(() -> {});
   }
 
   @Override
@@ -55,14 +65,19 @@ final class TunnelOutput implements Output {
       flush();
     }
     int size = body.readableBytes();
-    if (takes(flow) && size <= MAX_DATAGRAM && channel.isWritable()) {
+    boolean isRefused = link.paths().get(0).refusal() != null;
+    if (takes(flow) && size <= MAX_DATAGRAM && channel.isWritable() && !isRefused) {
       unflushed = true;
+      link.messageBegun();
       channel.write(new DatagramPacket(body, destination.address())).addListener(onWritten);
       return;
     }
     body.release();
     if (takes(flow)) {
-      String why = size > MAX_DATAGRAM ? "it is too long for UDP" : "the way out is too slow";
+      String why =
+          size > MAX_DATAGRAM
+              ? "it is too long for UDP"
+              : isRefused ? "the way out is down" : "the way out is too slow";
       outcome.lost(() -> "dropped a message of " + size + " bytes: " + why);
     }
   }
@@ -88,8 +103,14 @@ final class TunnelOutput implements Output {
   }
 
   @Override
-  public void close() {
+  public void close() throws InterruptedException {
+    link.stopWatching();
     outlet.close();
+    link.checkUntilKnown();
+    link.close();
+    if (link.losses() > 0) {
+      outcome.lost(() -> "some datagrams did not leave for " + destination);
+    }
   }
 
   private static boolean takes(Flow flow) {
@@ -97,8 +118,10 @@ final class TunnelOutput implements Output {
   }
 
   private void written(ChannelFuture result) {
-    if (!result.isSuccess()) {
-      outcome.lost(() -> "cannot send to " + destination + ": " + Text.reason(result.cause()));
+    Throwable failure = link.paths().get(0).written(1, 0, result.cause());
+    link.messageFinished(failure == null);
+    if (failure != null) {
+      outcome.lost(() -> "cannot send to " + destination + ": " + Text.reason(failure));
     }
   }
 }

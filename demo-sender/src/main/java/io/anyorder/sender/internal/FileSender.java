@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 
 /** Turns files and folders into messages, in constant memory. */
 final class FileSender {
@@ -31,13 +32,16 @@ final class FileSender {
 
   private final Outbox outbox;
   private final AtomicLong bytesRead;
+  private final BooleanSupplier isInVain;
   private final List<Entry> batch = new ArrayList<>();
   private int batchBytes;
 
   /** The index of the batch's first entry. */
   private long index;
 
-  FileSender(Outbox outbox, AtomicLong bytesRead) {
+  /** A long file is given up as soon as {@code isInVain} says so. */
+  FileSender(Outbox outbox, AtomicLong bytesRead, BooleanSupplier isInVain) {
+    this.isInVain = isInVain;
     this.outbox = outbox;
     this.bytesRead = bytesRead;
   }
@@ -113,6 +117,8 @@ final class FileSender {
     for (long offset = 0; offset < size; offset += FileMessage.PIECE_SIZE) {
       if (outbox.isStopping()) {
         throw new InterruptedIOException("stopped by a signal");
+      } else if (isInVain.getAsBoolean()) {
+        throw new IOException("the link failed");
       }
       int length = (int) Math.min(FileMessage.PIECE_SIZE, size - offset);
       ByteBuf message = outbox.buffer(length + name.length() + 40);

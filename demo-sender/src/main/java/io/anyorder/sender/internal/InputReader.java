@@ -12,17 +12,26 @@ import org.jspecify.annotations.Nullable;
 /** Reads a stream on a thread of its own, since a blocked read cannot be told to stop. */
 final class InputReader {
   private static final int CHUNK_SIZE = 64 << 10;
+  private static final int QUEUED_CHUNKS = 2;
   private static final byte[] END = {};
 
-  private final BlockingQueue<byte[]> chunks = new ArrayBlockingQueue<>(2);
+  private final InputStream in;
+  private final BlockingQueue<byte[]> chunks = new ArrayBlockingQueue<>(QUEUED_CHUNKS);
   private volatile @Nullable IOException failure;
-  private volatile boolean stopped;
 
-  private InputReader() {}
+  /** Those in the queue, and the one that the thread has in hand. */
+  private int chunksAfterStop = QUEUED_CHUNKS + 1;
+
+  private boolean hasEnded;
+  private boolean hasDropped;
+
+  private InputReader(InputStream in) {
+    this.in = in;
+  }
 
   static InputReader start(InputStream in) {
-    InputReader reader = new InputReader();
-    Thread thread = new Thread(() -> reader.readAll(in), "anyorder-input");
+    InputReader reader = new InputReader(in);
+    Thread thread = new Thread(reader::readAll, "anyorder-input");
     thread.setDaemon(true);
     thread.start();
     return reader;
@@ -34,21 +43,32 @@ final class InputReader {
     do {
       chunk = chunks.poll(50, TimeUnit.MILLISECONDS);
     } while (chunk == null && !outbox.isStopping());
-    stopped = outbox.isStopping();
     if (chunk != null && chunk.length > 0) {
-      return chunk;
+      hasDropped = outbox.isStopping() && chunksAfterStop-- == 0;
+      return hasDropped ? null : chunk;
     }
     if (failure != null) {
       throw new IOException("cannot read the input: " + Text.reason(failure), failure);
     }
+    hasEnded = chunk != null;
     return null;
   }
 
-  private void readAll(InputStream in) {
+  /**
+   * An idle input may be a log that has no end, but one with bytes waiting is plainly cut short.
+   */
+  boolean hasUnreadInput() throws IOException {
+    return !hasEnded
+        && (hasDropped
+            || in.available() > 0
+            || chunks.stream().anyMatch(chunk -> chunk.length > 0));
+  }
+
+  private void readAll() {
     byte[] buffer = new byte[CHUNK_SIZE];
     try {
       try {
-        for (int count; !stopped && (count = in.read(buffer)) > 0; ) {
+        for (int count; (count = in.read(buffer)) > 0; ) {
           chunks.put(Arrays.copyOf(buffer, count));
         }
       } catch (IOException e) {

@@ -14,6 +14,7 @@ import java.util.concurrent.atomic.AtomicLong;
 /** Sends each line of an input, with its ending, as a message. */
 public final class LineSource implements Source {
   private final InputStream in;
+  private final Notices notices;
   private final Throttle warnings;
   private final ByteArrayOutputStream begun = new ByteArrayOutputStream();
   private final AtomicLong tooLong = new AtomicLong();
@@ -22,6 +23,7 @@ public final class LineSource implements Source {
 
   public LineSource(InputStream in, Notices notices) {
     this.in = in;
+    this.notices = notices;
     warnings = new Throttle(notices::warn, 5);
   }
 
@@ -43,9 +45,15 @@ public final class LineSource implements Source {
       append(chunk, start, chunk.length);
       outbox.flush();
     }
-    if (length > 0) {
+    // The signal that stops us often ends the writer too, in the middle of a line.
+    if (outbox.isStopping() && (length > 0 || reader.hasUnreadInput())) {
+      notices.warn("stopped with input left over; it was sent up to line " + number);
+      outbox.skip();
+      return false;
+    } else if (length > 0) {
       sendLine(outbox);
     }
+    warnings.flush();
     return tooLong.get() == 0;
   }
 
@@ -67,6 +75,7 @@ public final class LineSource implements Source {
       outbox.send(Unpooled.wrappedBuffer(begun.toByteArray()));
     } else {
       tooLong.incrementAndGet();
+      outbox.skip();
       warnings.warn(
           () ->
               "line "

@@ -2,9 +2,12 @@ package io.anyorder.sender.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.netty.internal.MultisetEncoder;
 import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.daemon.Text;
 import io.anyorder.transport.internal.daemon.Throttle;
+import io.anyorder.transport.internal.network.OutboundLink;
+import io.anyorder.transport.internal.network.PathDownException;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -12,6 +15,7 @@ import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -26,12 +30,14 @@ public final class Outbox extends ChannelInboundHandlerAdapter {
   private final CompletableFuture<?> stop;
   private final Throttle errors;
   private final ChannelFutureListener onWritten = this::written;
-  private final AtomicLong failures = new AtomicLong();
+  private final OutboundLink link;
   private final AtomicLong unanswered = new AtomicLong();
   private @Nullable Channel channel;
 
-  Outbox(InetSocketAddress recipient, CompletableFuture<?> stop, Notices notices) {
-    this.recipient = recipient;
+  Outbox(OutboundLink link, CompletableFuture<?> stop, Notices notices) {
+    this.link = link;
+    // To the encoder this only names the flow: the spreader addresses each packet.
+    recipient = link.paths().get(0).address();
     this.stop = stop;
     errors = new Throttle(notices::warn, 1);
   }
@@ -43,6 +49,21 @@ public final class Outbox extends ChannelInboundHandlerAdapter {
 
   Channel channel() {
     return requireNonNull(channel);
+  }
+
+  InetSocketAddress recipient() {
+    return recipient;
+  }
+
+  OutboundLink link() {
+    return link;
+  }
+
+  /** For an input that is better left unread than sent nowhere. */
+  void requireLink() throws IOException, InterruptedException {
+    if (!link.awaitUsable()) {
+      throw new IOException("nothing was sent, since nothing can leave this machine");
+    }
   }
 
   ByteBuf buffer(int capacity) {
@@ -64,8 +85,11 @@ public final class Outbox extends ChannelInboundHandlerAdapter {
     stop.join();
   }
 
-  /** Takes ownership of the message, and waits while the queue is full. */
+  /**
+   * Takes ownership of the message. It waits while the queue is full, and a little for the link.
+   */
   void send(ByteBuf message) throws InterruptedException {
+    link.awaitUsable();
     add(message);
     if (!channel().isWritable()) {
       flush();
@@ -77,6 +101,7 @@ public final class Outbox extends ChannelInboundHandlerAdapter {
   @SuppressWarnings("FutureReturnValueIgnored")
   void add(ByteBuf message) {
     unanswered.incrementAndGet();
+    link.messageBegun();
     channel().write(new DatagramPacket(message, recipient)).addListener(onWritten);
   }
 
@@ -90,9 +115,11 @@ public final class Outbox extends ChannelInboundHandlerAdapter {
     await(() -> unanswered.get() == 0);
   }
 
-  /** The messages of which some packet could not be sent. */
-  long failures() {
-    return failures.get();
+  /** Stands for a message that cannot be sent, which the receiver will report as lost. */
+  void skip() throws InterruptedException {
+    awaitSent();
+    MultisetEncoder encoder = channel().pipeline().get(MultisetEncoder.class);
+    channel().eventLoop().submit(() -> encoder.skipMessage(recipient)).sync();
   }
 
   @Override
@@ -108,11 +135,16 @@ public final class Outbox extends ChannelInboundHandlerAdapter {
   @Override
   public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
     errors.warn(() -> "network error: " + Text.reason(cause));
+    if (!(cause instanceof IOException)) {
+      // A fault in coding leaves a block without its parity.
+      link.messageBegun();
+      link.messageFinished(false);
+    }
   }
 
   private void written(ChannelFuture result) {
-    if (!result.isSuccess()) {
-      failures.incrementAndGet();
+    link.messageFinished(result.isSuccess());
+    if (!result.isSuccess() && !(result.cause() instanceof PathDownException)) {
       errors.warn(() -> "cannot send: " + Text.reason(result.cause()) + "; carrying on");
     }
     if (unanswered.decrementAndGet() == 0) {

@@ -11,7 +11,6 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -20,9 +19,7 @@ import java.util.stream.Stream;
 
 /** Sends files and folder trees, each under its own name. */
 public final class PathSource implements Source {
-  private record Root(Path path, FileName name) {}
-
-  private final List<Root> roots = new ArrayList<>();
+  private final Roots roots;
   private final Throttle warnings;
   private final AtomicLong bytesRead = new AtomicLong();
   private final AtomicLong sent = new AtomicLong();
@@ -33,15 +30,7 @@ public final class PathSource implements Source {
   /** Fails now, before anything is sent, for a path that is not there. */
   public PathSource(List<Path> paths, Notices notices) throws IOException {
     warnings = new Throttle(notices::warn, 100);
-    for (Path path : paths) {
-      Path real = path.toRealPath();
-      // "." and ".." have no name of their own, while a link keeps the name it was given by.
-      Path named = Files.isSymbolicLink(path) ? path : real;
-      if (named.getFileName() == null) {
-        throw new IllegalArgumentException("the root folder has no name: name what is in it");
-      }
-      roots.add(new Root(real, FileName.lastPartOf(named)));
-    }
+    roots = new Roots(paths);
   }
 
   @Override
@@ -50,8 +39,9 @@ public final class PathSource implements Source {
   }
 
   @Override
-  public boolean run(Outbox outbox) throws InterruptedException {
-    FileSender files = new FileSender(outbox, bytesRead);
+  public boolean run(Outbox outbox) throws IOException, InterruptedException {
+    outbox.requireLink();
+    FileSender files = new FileSender(outbox, bytesRead, () -> false);
     Tree.Visitor visitor =
         new Tree.Visitor() {
           @Override
@@ -60,7 +50,7 @@ public final class PathSource implements Source {
             if (attributes.isDirectory()) {
               files.sendFolder(name, attributes);
             } else if (attributes.isRegularFile()) {
-              files.sendFile(path, name, attributes);
+              files.sendFile(path, uniqueName(path, name), attributes);
               sent.incrementAndGet();
             } else {
               throw new IOException("only files and folders are sent; pipe tar in for the rest");
@@ -78,8 +68,8 @@ public final class PathSource implements Source {
             return outbox.isStopping();
           }
         };
-    for (Root root : roots) {
-      Tree.walk(root.path, root.name, visitor);
+    for (Roots.Root root : roots.all()) {
+      Tree.walk(root.path(), root.name(), visitor);
     }
     boolean interrupted = outbox.isStopping();
     if (interrupted) {
@@ -107,11 +97,27 @@ public final class PathSource implements Source {
     return Map.of("files_sent", sent.get(), "files_skipped", skipped.get());
   }
 
+  @Override
+  public long contentBytes(long messageBytesSent) {
+    return bytesRead.get();
+  }
+
+  private FileName uniqueName(Path path, FileName name) {
+    FileName unique = roots.uniqueName(name);
+    if (!unique.equals(name)) {
+      warnings.warn(
+          () ->
+              "two files are called %s, so %s is sent as %s"
+                  .formatted(name, Text.printable(path.toString()), unique));
+    }
+    return unique;
+  }
+
   private void measure() {
     long total = 0;
-    for (Root root : roots) {
+    for (Roots.Root root : roots.all()) {
       try (Stream<Path> files =
-          Files.find(root.path, Integer.MAX_VALUE, (p, a) -> a.isRegularFile())) {
+          Files.find(root.path(), Integer.MAX_VALUE, (p, a) -> a.isRegularFile())) {
         total += files.mapToLong(file -> file.toFile().length()).sum();
       } catch (IOException | UncheckedIOException unknown) {
         return; // The sending walk reports what cannot be read.

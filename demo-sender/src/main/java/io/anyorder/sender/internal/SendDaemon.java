@@ -11,36 +11,30 @@ import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.daemon.PathCounters;
 import io.anyorder.transport.internal.daemon.Progress;
 import io.anyorder.transport.internal.daemon.Text;
-import io.anyorder.transport.internal.socket.Addresses;
-import io.anyorder.transport.internal.socket.Multicast;
+import io.anyorder.transport.internal.network.Egress;
+import io.anyorder.transport.internal.network.OutboundLink;
+import io.anyorder.transport.internal.network.OutboundPath;
 import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
 import io.netty.channel.WriteBufferWaterMark;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** Sends one source as one flow. */
 public final class SendDaemon {
   private final SenderSettings settings;
-  private final List<Destination> destinations;
-  private final Multicast multicast;
-  private final Spreader spreader;
+  private final OutboundLink link;
   private final Source source;
   private final Notices notices;
   private final Counters counters = new Counters();
   private final MultisetEncoder encoder;
 
-  public SendDaemon(
-      SenderSettings settings, Destination destination, Source source, Notices notices) {
-    this(settings, List.of(destination), Multicast.DEFAULT, source, notices);
-  }
-
   /** Spreads the flow over one path for each destination. */
   public SendDaemon(
       SenderSettings settings,
       List<Destination> destinations,
-      Multicast multicast,
+      Egress egress,
       Source source,
       Notices notices) {
     this.settings =
@@ -49,85 +43,101 @@ public final class SendDaemon {
             .content(source.content())
             .eager(source.content() == Content.DATAGRAMS)
             .endsIdleFlows(false);
-    this.destinations = List.copyOf(destinations);
-    this.multicast = multicast;
-    spreader = new Spreader(destinations, notices);
     this.source = source;
     this.notices = notices;
     encoder = new MultisetEncoder(this.settings, counters);
+    link = new OutboundLink(destinations, egress, this::survivesLossOf, notices);
   }
 
   /**
    * Runs until the source ends, or until {@code stop} completes and what was read has left.
    *
-   * @return whether everything was sent
+   * @return whether all of the input, and the end of the flow, left this host
    */
   public boolean run(CompletableFuture<?> stop) throws IOException, InterruptedException {
     if (source.content() == Content.DATAGRAMS) {
       WarmUp.run(settings);
     }
-    // To the encoder this only names the flow: the spreader addresses each packet.
-    InetSocketAddress recipient = destinations.get(0).address();
-    Outbox outbox = new Outbox(recipient, stop, notices);
-    // Writes on their way to the event loop count against these marks.
-    int mark = (int) Math.max(128 << 10, Math.min(2 << 20, settings.rate() / Byte.SIZE / 20));
-    UdpEndpoint endpoint =
-        UdpEndpoint.builder()
-            .option(ChannelOption.WRITE_BUFFER_WATER_MARK, new WriteBufferWaterMark(mark / 2, mark))
-            .bind(localAddress(), spreader, encoder, new ReportReader(encoder), outbox);
-    boolean complete;
-    try (endpoint) {
-      for (Destination destination : destinations) {
-        if (Multicast.isGroup(destination.address())) {
-          multicast.aim(endpoint.channel(), destination.address());
-        }
-        notices.say("sending to " + destination);
-      }
-      endpoint.channel().eventLoop().execute(() -> encoder.open(recipient));
+    Outbox outbox = new Outbox(link, stop, notices);
+    try (link;
+        UdpEndpoint endpoint = open(outbox)) {
+      boolean isComplete;
       try {
-        complete = source.run(outbox);
+        isComplete = source.run(outbox);
       } catch (IOException | RuntimeException e) {
         // An end marker would tell the receiver that it has the whole input.
         outbox.awaitSent();
         endpoint.channel().pipeline().remove(encoder);
         throw e;
       }
+      return end(endpoint) && isComplete;
     }
-    long errors = counters.get(Counter.SEND_ERRORS);
-    if (errors > 0) {
-      notices.warn(Text.count(errors, "packet") + " could not be sent");
-    }
-    return complete && errors == 0;
   }
 
-  /** Multicast options hold for one address family, so a group decides that of the socket. */
-  private InetSocketAddress localAddress() {
-    List<InetSocketAddress> addresses = destinations.stream().map(Destination::address).toList();
-    InetSocketAddress group = addresses.stream().filter(Multicast::isGroup).findAny().orElse(null);
-    if (group == null) {
-      return Destination.localFor(destinations);
+  private UdpEndpoint open(Outbox outbox) throws IOException {
+    link.paths().forEach(path -> notices.say("sending to " + path));
+    // Writes on their way to the event loop count against these marks.
+    int mark = (int) Math.max(128 << 10, Math.min(2 << 20, settings.rate() / Byte.SIZE / 20));
+    UdpEndpoint endpoint =
+        link.bind(
+            UdpEndpoint.builder()
+                .option(
+                    ChannelOption.WRITE_BUFFER_WATER_MARK,
+                    new WriteBufferWaterMark(mark / 2, mark)),
+            new Spreader(link.paths(), this::survivesLossOf, notices),
+            encoder,
+            new ReportReader(encoder),
+            outbox);
+    EventLoop loop = endpoint.channel().eventLoop();
+    loop.execute(() -> encoder.open(outbox.recipient()));
+    link.startWatching(() -> loop.execute(() -> encoder.beat(outbox.recipient())));
+    return endpoint;
+  }
+
+  /** Ends the flow, and returns whether that and every message left. */
+  private boolean end(UdpEndpoint endpoint) throws InterruptedException {
+    link.awaitUsable();
+    link.stopWatching();
+    long forgiven = source.keepsWhatFailed() ? link.losses() : 0;
+    long errorsBefore = counters.get(Counter.SEND_ERRORS);
+    link.messageBegun();
+    endpoint.close();
+    long errors = counters.get(Counter.SEND_ERRORS);
+    link.messageFinished(errors == errorsBefore);
+    link.checkUntilKnown();
+    boolean allLeft = link.losses() == forgiven;
+    if (errors > 0) {
+      notices.warn(Text.count(errors, "packet") + " could not be sent");
+    } else if (!allLeft) {
+      notices.warn("the link failed for a moment, so some packets may not have left");
     }
-    if (addresses.stream().anyMatch(other -> Addresses.isIpv6(other) != Addresses.isIpv6(group))) {
-      throw new IllegalArgumentException(
-          "with a multicast group, every --to must be IPv4, or every one IPv6");
-    }
-    return Addresses.localFor(group);
+    return allLeft;
+  }
+
+  /** Whether blocks like those so far have the parity for that many dead paths. */
+  private boolean survivesLossOf(int deadPaths) {
+    long dataPackets =
+        counters.get(Counter.PACKETS_SENT) - counters.get(Counter.PARITY_PACKETS_SENT);
+    long meanBlock = dataPackets / Math.max(1, counters.get(Counter.BLOCKS_SENT));
+    int paths = link.paths().size();
+    return deadPaths < paths && settings.covers((double) deadPaths / paths, meanBlock);
   }
 
   /** The counters of each destination, in their order. */
   public List<PathCounters> paths() {
-    return spreader.counters();
+    return link.paths().stream().map(OutboundPath::counters).toList();
   }
 
   public Counters counters() {
     return counters;
   }
 
-  public Source source() {
-    return source;
-  }
-
   public Progress progress() {
     return source.progress(counters.get(Counter.MESSAGE_BYTES_SENT));
+  }
+
+  /** The bytes of input that were sent, without their framing. */
+  public long contentBytes() {
+    return source.contentBytes(counters.get(Counter.MESSAGE_BYTES_SENT));
   }
 }

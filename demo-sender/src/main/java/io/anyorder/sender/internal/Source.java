@@ -21,6 +21,16 @@ public interface Source {
     return new Progress(messageBytesSent, Progress.UNKNOWN);
   }
 
+  /** The bytes of input in messages of that many bytes. */
+  default long contentBytes(long messageBytesSent) {
+    return messageBytesSent;
+  }
+
+  /** Whether input that did not leave stays where it was, so that nothing is lost. */
+  default boolean keepsWhatFailed() {
+    return false;
+  }
+
   /** Counters of its own, by snake_case name. */
   default Map<String, Long> counters() {
     return Map.of();

@@ -1,19 +1,21 @@
 package io.anyorder.sender.internal;
 
 import io.anyorder.netty.internal.PacketRun;
-import io.anyorder.transport.internal.daemon.Destination;
 import io.anyorder.transport.internal.daemon.Notices;
-import io.anyorder.transport.internal.daemon.PathCounters;
 import io.anyorder.transport.internal.daemon.Text;
 import io.anyorder.transport.internal.daemon.Throttle;
+import io.anyorder.transport.internal.network.OutboundPath;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.ByteBufHolder;
+import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOutboundHandlerAdapter;
 import io.netty.channel.ChannelPromise;
 import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
 import java.util.List;
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,14 +25,13 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("FutureReturnValueIgnored") // Outcomes travel through the promises.
 final class Spreader extends ChannelOutboundHandlerAdapter {
   private final List<Lane> lanes;
+  private final IntPredicate survivesLossOf;
   private int next;
 
-  Spreader(List<Destination> destinations, Notices notices) {
-    lanes = destinations.stream().map(destination -> new Lane(destination, notices)).toList();
-  }
-
-  List<PathCounters> counters() {
-    return lanes.stream().map(lane -> lane.counters).toList();
+  /** {@code survivesLossOf} says whether the parity covers that many dead paths. */
+  Spreader(List<OutboundPath> paths, IntPredicate survivesLossOf, Notices notices) {
+    lanes = paths.stream().map(path -> new Lane(path, notices)).toList();
+    this.survivesLossOf = survivesLossOf;
   }
 
   @Override
@@ -40,7 +41,7 @@ final class Spreader extends ChannelOutboundHandlerAdapter {
     } else {
       ByteBuf packet = ((DatagramPacket) message).content();
       Lane lane = nextLane();
-      var datagram = new DatagramPacket(packet, lane.destination.address());
+      var datagram = new DatagramPacket(packet, lane.path.address());
       send(ctx, lane, datagram, 1, new Verdict(promise, 1));
     }
   }
@@ -55,7 +56,7 @@ final class Spreader extends ChannelOutboundHandlerAdapter {
       for (int i = 0; i < shares; i++) {
         Lane lane = lanes.get((first + i) % lanes.size());
         ByteBuf share = shares == 1 ? run.retain() : share(ctx.alloc(), run, size, i);
-        var part = new PacketRun(share, size, lane.destination.address());
+        var part = new PacketRun(share, size, lane.path.address());
         send(ctx, lane, part, count(share, size), verdict);
       }
     } finally {
@@ -76,25 +77,27 @@ final class Spreader extends ChannelOutboundHandlerAdapter {
   private void send(
       ChannelHandlerContext ctx, Lane lane, ByteBufHolder message, int packets, Verdict verdict) {
     int bytes = message.content().readableBytes();
-    ctx.write(message)
-        .addListener(
-            sent -> {
-              lane.working = sent.isSuccess();
-              if (lane.working) {
-                lane.counters.carried(packets, bytes);
-              } else {
-                lane.counters.failed(packets);
-                warn(lane, sent.cause());
-              }
-              verdict.add(sent.cause());
-            });
+    IOException refusal = lane.path.refusal();
+    if (refusal != null) {
+      message.release();
+    }
+    ChannelFuture written = refusal == null ? ctx.write(message) : ctx.newFailedFuture(refusal);
+    written.addListener(
+        sent -> {
+          Throwable failure = lane.path.written(packets, bytes, sent.cause());
+          lane.working = failure == null;
+          if (failure != null) {
+            warn(lane, failure);
+          }
+          verdict.add(failure);
+        });
   }
 
   /** With one path the write itself fails, and its writer warns. */
   private void warn(Lane lane, Throwable cause) {
-    if (lanes.size() > 1) {
+    if (lanes.size() > 1 && !lane.path.isDown()) {
       lane.warnings.warn(
-          () -> "cannot send to " + lane.destination + ": " + Text.reason(cause) + "; carrying on");
+          () -> "cannot send to " + lane.path + ": " + Text.reason(cause) + "; carrying on");
     }
   }
 
@@ -109,35 +112,36 @@ final class Spreader extends ChannelOutboundHandlerAdapter {
   }
 
   private static final class Lane {
-    final Destination destination;
-    final PathCounters counters;
+    final OutboundPath path;
     final Throttle warnings;
 
     /** Whether the latest write left. A path that has not been tried is taken to work. */
     boolean working = true;
 
-    Lane(Destination destination, Notices notices) {
-      this.destination = destination;
-      counters = new PathCounters(destination::address);
+    Lane(OutboundPath path, Notices notices) {
+      this.path = path;
       warnings = new Throttle(notices::warn, 1);
     }
   }
 
-  /** Fails a write only when no path works: one dead path is a loss that parity is there for. */
+  /** Fails a write only when more paths are dead than the parity is there for. */
   private final class Verdict {
     private final ChannelPromise promise;
     private int unanswered;
+    private @Nullable Throwable failure;
 
     Verdict(ChannelPromise promise, int shares) {
       this.promise = promise;
       unanswered = shares;
     }
 
-    void add(@Nullable Throwable failure) {
+    void add(@Nullable Throwable cause) {
+      failure = cause != null ? cause : failure;
       if (--unanswered > 0) {
         return;
       }
-      if (failure == null || lanes.stream().anyMatch(lane -> lane.working)) {
+      if (failure == null
+          || survivesLossOf.test((int) lanes.stream().filter(lane -> !lane.working).count())) {
         promise.trySuccess();
       } else {
         promise.tryFailure(failure);

@@ -21,12 +21,13 @@ public final class StreamSource implements Source {
   @Override
   public boolean run(Outbox outbox) throws IOException, InterruptedException {
     InputReader reader = InputReader.start(in);
-    for (byte[] chunk; (chunk = reader.next(outbox)) != null; ) {
+    byte[] chunk = reader.next(outbox);
+    outbox.requireLink();
+    for (; chunk != null; chunk = reader.next(outbox)) {
       outbox.send(Unpooled.wrappedBuffer(chunk));
       outbox.flush();
     }
-    // An idle input may be a log that has no end, but one with bytes waiting is plainly cut short.
-    if (outbox.isStopping() && in.available() > 0) {
+    if (reader.hasUnreadInput()) {
       throw new IOException("stopped with input still unread, so the stream is incomplete");
     }
     return true;

@@ -1,10 +1,11 @@
 package io.anyorder.sender.internal;
 
 import io.anyorder.protocol.internal.Content;
-import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.daemon.Text;
 import io.anyorder.transport.internal.daemon.Throttle;
+import io.anyorder.transport.internal.network.ListeningSocket;
+import io.anyorder.transport.internal.socket.Multicast;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
@@ -14,17 +15,24 @@ import java.net.InetSocketAddress;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
-/** Sends each datagram that arrives on a local port as a message. */
+/** Sends each datagram that arrives on a local port, or for a group, as a message. */
 public final class TunnelSource implements Source {
   private final InetSocketAddress listen;
+  private final Multicast multicast;
   private final Consumer<InetSocketAddress> onListening;
   private final Throttle warnings;
   private final AtomicLong dropped = new AtomicLong();
+  private volatile @Nullable ListeningSocket socket;
 
   public TunnelSource(
-      InetSocketAddress listen, Consumer<InetSocketAddress> onListening, Notices notices) {
+      InetSocketAddress listen,
+      Multicast multicast,
+      Consumer<InetSocketAddress> onListening,
+      Notices notices) {
     this.listen = listen;
+    this.multicast = multicast;
     this.onListening = onListening;
     warnings = new Throttle(notices::warn, 1);
   }
@@ -35,25 +43,36 @@ public final class TunnelSource implements Source {
   }
 
   @Override
-  public boolean run(Outbox outbox) throws IOException {
+  public boolean run(Outbox outbox) throws IOException, InterruptedException {
+    outbox.link().checkUntilKnown();
     // On the sender's own event loop, a datagram crosses no thread on its way through.
-    UdpEndpoint inlet =
-        UdpEndpoint.builder().group(outbox.channel().eventLoop()).bind(listen, new Inlet(outbox));
-    try (inlet) {
-      onListening.accept(inlet.localAddress());
+    try (ListeningSocket inlet =
+        ListeningSocket.open(
+            listen,
+            multicast,
+            outbox.channel().eventLoop(),
+            () -> new Inlet(outbox),
+            new Inlet(outbox))) {
+      socket = inlet;
+      onListening.accept(inlet.endpoint().localAddress());
       outbox.awaitStop();
     }
-    long kernelDrops = inlet.kernelDrops().orElse(0);
+    long kernelDrops = kernelDrops();
     if (kernelDrops > 0) {
-      dropped.addAndGet(kernelDrops);
       warnings.warn(() -> "the kernel dropped input before it could be read: " + kernelDrops);
     }
-    return dropped.get() == 0;
+    warnings.flush();
+    return dropped.get() + kernelDrops == 0;
   }
 
   @Override
   public Map<String, Long> counters() {
-    return Map.of("datagrams_dropped", dropped.get());
+    return Map.of("datagrams_dropped", dropped.get() + kernelDrops());
+  }
+
+  private long kernelDrops() {
+    ListeningSocket inlet = socket;
+    return inlet == null ? 0 : inlet.kernelDrops().orElse(0);
   }
 
   private final class Inlet extends SimpleChannelInboundHandler<DatagramPacket> {

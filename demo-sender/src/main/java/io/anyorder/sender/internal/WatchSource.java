@@ -6,6 +6,7 @@ import io.anyorder.transport.internal.daemon.Text;
 import io.anyorder.transport.internal.daemon.Throttle;
 import io.anyorder.transport.internal.files.FileName;
 import io.anyorder.transport.internal.files.Placement;
+import io.anyorder.transport.internal.network.OutboundLink;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
@@ -45,7 +46,9 @@ public final class WatchSource implements Source {
   private final Notices notices;
   private final Throttle warnings;
   private final AtomicLong sent = new AtomicLong();
+  private final AtomicLong bytesRead = new AtomicLong();
   private Map<Path, Sighting> seen = Map.of();
+  private long lossesBeforeRound;
 
   /** A file is complete when it has not changed for {@code settle} and no writer has it open. */
   public WatchSource(Path folder, Duration settle, Notices notices) throws IOException {
@@ -69,14 +72,25 @@ public final class WatchSource implements Source {
 
   @Override
   public boolean run(Outbox outbox) throws IOException, InterruptedException {
-    FileSender files = new FileSender(outbox, new AtomicLong());
+    FileSender files =
+        new FileSender(outbox, bytesRead, () -> outbox.link().losses() > lossesBeforeRound);
     notices.say("watching " + Text.printable(folder.toString()));
     while (!outbox.isStopping()) {
       scan(outbox);
-      if (!sendRound(settled(), files, outbox)) {
+      if (!outbox.link().isSufficient() || !sendRound(settled(), files, outbox)) {
         outbox.pause(settle.dividedBy(8));
       }
     }
+    return true;
+  }
+
+  @Override
+  public long contentBytes(long messageBytesSent) {
+    return bytesRead.get();
+  }
+
+  @Override
+  public boolean keepsWhatFailed() {
     return true;
   }
 
@@ -135,11 +149,17 @@ public final class WatchSource implements Source {
   /** Returns whether it got any file out. */
   private boolean sendRound(List<Sighting> ready, FileSender files, Outbox outbox)
       throws IOException, InterruptedException {
-    long failuresBefore = outbox.failures();
+    if (ready.isEmpty()) {
+      return false;
+    }
+    OutboundLink link = outbox.link();
+    link.checkUntilKnown();
+    lossesBeforeRound = link.losses();
     List<Sighting> round = new ArrayList<>();
     long bytes = 0;
     for (Sighting file : ready) {
-      if (outbox.isStopping() || round.size() == ROUND_FILES || bytes >= ROUND_BYTES) {
+      boolean isFull = round.size() == ROUND_FILES || bytes >= ROUND_BYTES;
+      if (isFull || outbox.isStopping() || !link.isSufficient()) {
         break;
       }
       seen.remove(file.path); // Whatever goes wrong, it must settle again before the next try.
@@ -153,7 +173,9 @@ public final class WatchSource implements Source {
     }
     files.flush();
     outbox.awaitSent();
-    if (outbox.failures() > failuresBefore) {
+    link.checkUntilKnown();
+    if (link.losses() > lossesBeforeRound) {
+      round.forEach(file -> notSent(file.name, new IOException("the link failed")));
       return false;
     }
     for (Sighting file : round) {

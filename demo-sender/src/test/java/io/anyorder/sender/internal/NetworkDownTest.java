@@ -7,7 +7,10 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.Counters;
 import io.anyorder.protocol.internal.Redundancy;
 import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.transport.internal.daemon.Destination;
 import io.anyorder.transport.internal.daemon.Notices;
+import io.anyorder.transport.internal.network.Egress;
+import io.anyorder.transport.internal.network.OutboundLink;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOutboundHandlerAdapter;
@@ -36,7 +39,7 @@ class NetworkDownTest implements Notices {
   }
 
   @Test
-  void failedSendsAreCountedAndLoggedOnceAndTrafficResumes() throws InterruptedException {
+  void failedSendsAreCountedAndLoggedOnceAndTrafficResumes() throws Exception {
     var network =
         new ChannelOutboundHandlerAdapter() {
           @Override
@@ -51,8 +54,10 @@ class NetworkDownTest implements Notices {
           }
         };
     Counters counters = new Counters();
-    Outbox outbox =
-        new Outbox(new InetSocketAddress("127.0.0.1", 9), new CompletableFuture<>(), this);
+    var destination = new Destination(new InetSocketAddress("127.0.0.1", 9), this);
+    var link = new OutboundLink(List.of(destination), Egress.DEFAULT, dead -> false, this);
+    link.check();
+    Outbox outbox = new Outbox(link, new CompletableFuture<>(), this);
     SenderSettings settings = new SenderSettings().redundancy(Redundancy.fixed(1, 1));
     EmbeddedChannel channel =
         new EmbeddedChannel(network, new MultisetEncoder(settings, counters), outbox);
@@ -64,7 +69,7 @@ class NetworkDownTest implements Notices {
       channel.advanceTimeBy(30, TimeUnit.MILLISECONDS);
       channel.runPendingTasks();
     }
-    assertThat(outbox.failures()).isEqualTo(500);
+    assertThat(link.losses()).isEqualTo(500);
     assertThat(counters.get(Counter.SEND_ERRORS)).isEqualTo(1000);
     assertThat(sent).isEqualTo(200);
     assertThat(warnings).containsExactly("cannot send: Network is unreachable; carrying on");

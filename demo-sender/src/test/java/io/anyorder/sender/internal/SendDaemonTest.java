@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.anyorder.protocol.internal.SenderSettings;
 import io.anyorder.transport.internal.daemon.Destination;
 import io.anyorder.transport.internal.daemon.Notices;
+import io.anyorder.transport.internal.network.Egress;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -14,9 +15,11 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 
@@ -38,24 +41,36 @@ class SendDaemonTest {
             notices.add(line);
           }
         };
-    var answer = new AtomicReference<>("127.0.0.1");
+    InetAddress one = InetAddress.getByName("127.0.0.1");
+    InetAddress two = InetAddress.getByName("127.0.0.2");
+    var answer = new AtomicReference<>(List.of(one, two));
+    var lookUps = new Semaphore(0);
     var pipe = new java.io.PipedOutputStream();
     try (var first = new DatagramSocket(new InetSocketAddress("127.0.0.1", 0));
         var second = new DatagramSocket(new InetSocketAddress("127.0.0.2", first.getLocalPort()));
         var destination =
             new Destination(
                 InetSocketAddress.createUnresolved("receiver.test", first.getLocalPort()),
-                host -> InetAddress.getByName(answer.get()),
+                host -> {
+                  lookUps.release();
+                  return answer.get();
+                },
                 Duration.ofMillis(10),
                 recorder)) {
       var source = new LineSource(new java.io.PipedInputStream(pipe), recorder);
-      var daemon = new SendDaemon(new SenderSettings(), destination, source, recorder);
+      var daemon =
+          new SendDaemon(
+              new SenderSettings(), List.of(destination), Egress.DEFAULT, source, recorder);
       var run = new java.util.concurrent.FutureTask<>(() -> daemon.run(new CompletableFuture<>()));
       new Thread(run).start();
       assertThat(notices.take()).startsWith("sending to 127.0.0.1");
       long flow = nextFlowId(first);
 
-      answer.set("127.0.0.2");
+      answer.set(List.of(two, one));
+      lookUps.acquire(lookUps.availablePermits() + 3);
+      assertThat(destination.address().getAddress()).isEqualTo(one);
+
+      answer.set(List.of(two));
       assertThat(notices.take()).startsWith("receiver.test is now 127.0.0.2");
       pipe.close();
       assertThat(nextFlowId(second)).isEqualTo(flow);
@@ -83,7 +98,12 @@ class SendDaemonTest {
         var destination =
             new Destination(
                 InetSocketAddress.createUnresolved("127.0.0.1", socket.getLocalPort()), silence)) {
-      return new SendDaemon(new SenderSettings(), destination, new StreamSource(in), silence)
+      return new SendDaemon(
+              new SenderSettings(),
+              List.of(destination),
+              Egress.DEFAULT,
+              new StreamSource(in),
+              silence)
           .run(CompletableFuture.completedFuture(null));
     }
   }

@@ -7,6 +7,7 @@ import io.anyorder.netty.internal.PacketRun;
 import io.anyorder.transport.internal.daemon.Destination;
 import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.daemon.PathCounters;
+import io.anyorder.transport.internal.network.OutboundPath;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
@@ -30,7 +31,8 @@ class SpreaderTest implements Notices {
   private final List<String> warnings = new ArrayList<>();
   private final Map<Integer, String> sent = new HashMap<>();
   private final Set<Integer> down = new HashSet<>();
-  private Spreader spreader;
+  private final List<OutboundPath> paths = new ArrayList<>();
+  private int pathsCovered = 2;
   private EmbeddedChannel channel;
 
   @Override
@@ -43,11 +45,11 @@ class SpreaderTest implements Notices {
 
   @BeforeEach
   void threePaths() throws IOException {
-    List<Destination> paths = new ArrayList<>();
     for (int port = 1; port <= 3; port++) {
-      paths.add(new Destination(new InetSocketAddress("127.0.0.1", port), this));
+      paths.add(
+          new OutboundPath(new Destination(new InetSocketAddress("127.0.0.1", port), this), this));
     }
-    spreader = new Spreader(paths, this);
+    var spreader = new Spreader(paths, dead -> dead <= pathsCovered, this);
     var network =
         new ChannelOutboundHandlerAdapter() {
           @Override
@@ -70,20 +72,33 @@ class SpreaderTest implements Notices {
   void packetsAlternateAcrossRuns() {
     assertThat(List.of(write("aabbccdde"), write("ff"), write("gghh"))).containsOnly(true);
     assertThat(sent).isEqualTo(Map.of(1, "aaddgg", 2, "bbehh", 3, "ccff"));
-    assertThat(spreader.counters()).extracting(PathCounters::packets).containsExactly(3L, 3L, 2L);
-    assertThat(spreader.counters()).extracting(PathCounters::bytes).containsExactly(6L, 5L, 4L);
+    assertThat(counters()).extracting(PathCounters::packets).containsExactly(3L, 3L, 2L);
+    assertThat(counters()).extracting(PathCounters::bytes).containsExactly(6L, 5L, 4L);
   }
 
   @Test
   void writesFailOnlyWhileEveryPathIsDown() {
     down.addAll(Set.of(1, 3));
     assertThat(List.of(write("aabbcc"), write("dd"), write("eeff"))).containsOnly(true);
-    assertThat(spreader.counters()).extracting(PathCounters::errors).containsExactly(2L, 0L, 2L);
+    assertThat(counters()).extracting(PathCounters::errors).containsExactly(2L, 0L, 2L);
     assertThat(warnings).hasSize(2).allMatch(line -> line.startsWith("cannot send to 127.0.0.1:"));
     down.add(2);
     assertThat(write("gghhii")).isFalse();
     down.remove(1);
     assertThat(write("jjkkll")).isTrue();
+  }
+
+  @Test
+  void writesFailWhenMorePathsAreDownThanTheParityCovers() {
+    pathsCovered = 1;
+    down.add(1);
+    assertThat(write("aabbcc")).isTrue();
+    down.add(2);
+    assertThat(write("ddeeff")).isFalse();
+  }
+
+  private List<PathCounters> counters() {
+    return paths.stream().map(OutboundPath::counters).toList();
   }
 
   private boolean write(String packets) {

@@ -15,13 +15,19 @@ import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** An address to send to, whose host name is looked up again from time to time. */
+/**
+ * An address to send to, whose host name is looked up again from time to time. It stays with an
+ * address while that is listed, since a flow that moved between two hosts would be lost to both.
+ */
 public final class Destination implements AutoCloseable {
   public static final Duration REFRESH = Duration.ofSeconds(5);
 
-  /** Finds a host's address. It may block. */
+  /** An address with a scope is only a question to the kernel, so it can be asked more often. */
+  private static final Duration SCOPE_REFRESH = Duration.ofMillis(250);
+
+  /** Finds a host's addresses, at least one. It may block. */
   public interface Resolver {
-    InetAddress lookUp(String host) throws UnknownHostException;
+    List<InetAddress> lookUp(String host) throws UnknownHostException;
   }
 
   private final InetSocketAddress name;
@@ -32,7 +38,17 @@ public final class Destination implements AutoCloseable {
   private volatile InetSocketAddress address;
 
   public Destination(InetSocketAddress name, Notices notices) throws UnknownHostException {
-    this(name, InetAddress::getByName, REFRESH, notices);
+    this(name, null, notices);
+  }
+
+  /** Prefers the addresses that can be reached from {@code source}. */
+  public Destination(InetSocketAddress name, @Nullable InetAddress source, Notices notices)
+      throws UnknownHostException {
+    this(
+        name,
+        host -> preferring(source, List.of(InetAddress.getAllByName(host))),
+        name.getHostString().contains("%") ? SCOPE_REFRESH : REFRESH,
+        notices);
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // It runs until the executor is shut down.
@@ -44,11 +60,11 @@ public final class Destination implements AutoCloseable {
     warnings = new Throttle(notices::warn, 1);
     String host = name.getHostString();
     try {
-      address = new InetSocketAddress(resolver.lookUp(host), name.getPort());
+      address = new InetSocketAddress(resolver.lookUp(host).get(0), name.getPort());
     } catch (UnknownHostException e) {
       throw new UnknownHostException("unknown host " + Text.printable(host));
     }
-    if (NetUtil.createByteArrayFromIpAddressString(host) != null) {
+    if (NetUtil.createByteArrayFromIpAddressString(host) != null && !host.contains("%")) {
       refresher = null;
     } else {
       refresher =
@@ -78,14 +94,30 @@ public final class Destination implements AutoCloseable {
   private void refresh() {
     String host = Text.printable(name.getHostString());
     try {
-      var found = new InetSocketAddress(resolver.lookUp(name.getHostString()), name.getPort());
-      if (!found.equals(address)) {
-        address = found;
+      List<InetSocketAddress> listed =
+          preferring(address.getAddress(), resolver.lookUp(name.getHostString())).stream()
+              .map(found -> new InetSocketAddress(found, name.getPort()))
+              .toList();
+      if (listed.stream().noneMatch(this::isCurrent)) {
+        address = listed.get(0);
         notices.say(host + " is now " + this);
       }
     } catch (UnknownHostException e) {
       warnings.warn(() -> "cannot look up " + host + "; still sending to " + this);
     }
+  }
+
+  private boolean isCurrent(InetSocketAddress other) {
+    return other.equals(address) && Addresses.scopeOf(other) == Addresses.scopeOf(address);
+  }
+
+  /** Those of the same family as {@code like}, or all if there are none. */
+  private static List<InetAddress> preferring(@Nullable InetAddress like, List<InetAddress> all) {
+    List<InetAddress> alike =
+        all.stream()
+            .filter(each -> like != null && each.getAddress().length == like.getAddress().length)
+            .toList();
+    return alike.isEmpty() ? all : alike;
   }
 
   @Override

@@ -4,6 +4,7 @@ import io.anyorder.transport.Impairments;
 import io.anyorder.transport.LinkCounters;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.socket.Addresses;
+import io.anyorder.transport.internal.socket.Multicast;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
@@ -42,10 +43,12 @@ public final class Relay implements AutoCloseable {
                 .addLast(new Switchboard(listener, settings, target, forward, backward));
           }
         };
+    UdpEndpoint.Builder builder =
+        UdpEndpoint.builder().option(ChannelOption.WRITE_BUFFER_WATER_MARK, Switchboard.BACKLOG);
     endpoint =
-        UdpEndpoint.builder()
-            .option(ChannelOption.WRITE_BUFFER_WATER_MARK, Switchboard.BACKLOG)
-            .bind(listen, initializer);
+        Multicast.isGroup(listen)
+            ? Multicast.DEFAULT.scopedAs(listen).join(builder, listen, initializer)
+            : builder.bind(listen, initializer);
   }
 
   /** The listening socket. */

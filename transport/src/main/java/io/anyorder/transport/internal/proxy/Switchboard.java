@@ -124,6 +124,8 @@ final class Switchboard extends SimpleChannelInboundHandler<DatagramPacket> {
             if (!bound.isSuccess()) {
               warnOnce("cannot open a socket to the target: " + bound.cause().getMessage());
               listener.eventLoop().execute(() -> clients.remove(address, this));
+            } else {
+              Sockets.allowBroadcast(upstream.channel());
             }
           });
       toTarget = new Outbox(upstream, target, forward.link().tally());

@@ -3,10 +3,16 @@ package io.anyorder.transport.internal.socket;
 import io.netty.util.NetUtil;
 import java.io.IOException;
 import java.net.Inet6Address;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.NetworkInterface;
+import java.net.SocketException;
 import java.net.StandardProtocolFamily;
+import java.net.StandardSocketOptions;
 import java.net.UnknownHostException;
 import java.nio.channels.DatagramChannel;
+import java.nio.channels.UnsupportedAddressTypeException;
+import org.jspecify.annotations.Nullable;
 
 /** Small facts about socket addresses. */
 public final class Addresses {
@@ -39,10 +45,74 @@ public final class Addresses {
         : address;
   }
 
-  /** Formats as {@code 127.0.0.1:9000} or {@code [::1]:9000}. */
+  /** Formats as {@code 127.0.0.1:9000}, {@code [::1]:9000} or {@code [fe80::1%eth0]:9000}. */
   public static String format(InetSocketAddress address) {
-    return NetUtil.toSocketAddressString(
-        NetUtil.toAddressString(address.getAddress()), address.getPort());
+    String host = NetUtil.toAddressString(address.getAddress());
+    int scope = scopeOf(address);
+    return (isIpv6(address) ? "[" + host + (scope == 0 ? "" : "%" + scopeName(scope)) + "]" : host)
+        + ":"
+        + address.getPort();
+  }
+
+  /** The number of the interface that an address of one link belongs to, or else 0. */
+  public static int scopeOf(InetSocketAddress address) {
+    return address.getAddress() instanceof Inet6Address host
+            && (host.isLinkLocalAddress() || host.isMCLinkLocal() || host.isMCNodeLocal())
+        ? host.getScopeId()
+        : 0;
+  }
+
+  /** Moves an address that has a scope to another interface. */
+  public static InetSocketAddress withScope(InetSocketAddress address, int scope)
+      throws UnknownHostException {
+    return scopeOf(address) == 0
+        ? address
+        : new InetSocketAddress(
+            Inet6Address.getByAddress(null, address.getAddress().getAddress(), scope),
+            address.getPort());
+  }
+
+  private static String scopeName(int scope) {
+    try {
+      NetworkInterface device = NetworkInterface.getByIndex(scope);
+      return device == null ? Integer.toString(scope) : device.getName();
+    } catch (SocketException gone) {
+      return Integer.toString(scope);
+    }
+  }
+
+  /**
+   * The address that packets for {@code remote} would come from. Connecting a UDP socket sends
+   * nothing.
+   *
+   * @throws IOException if there is no route
+   */
+  public static InetAddress sourceFor(
+      InetSocketAddress remote, @Nullable InetAddress bound, @Nullable NetworkInterface multicast)
+      throws IOException {
+    try (var probe = DatagramChannel.open(familyOf(remote))) {
+      probe.setOption(StandardSocketOptions.SO_BROADCAST, true);
+      if (multicast != null) {
+        probe.setOption(StandardSocketOptions.IP_MULTICAST_IF, multicast);
+      }
+      probe.bind(bound == null ? null : new InetSocketAddress(bound, 0));
+      probe.connect(new InetSocketAddress(remote.getAddress(), Math.max(1, remote.getPort())));
+      return ((InetSocketAddress) probe.getLocalAddress()).getAddress();
+    } catch (UnsupportedOperationException | UnsupportedAddressTypeException noSuchFamily) {
+      throw new IOException("that address family is not available", noSuchFamily);
+    }
+  }
+
+  /** The interface that has this address. An alias such as eth0:1 counts as its parent. */
+  public static @Nullable NetworkInterface interfaceOf(InetAddress local) throws SocketException {
+    int scope = scopeOf(new InetSocketAddress(local, 0));
+    NetworkInterface found =
+        scope != 0 ? NetworkInterface.getByIndex(scope) : NetworkInterface.getByInetAddress(local);
+    return found != null && found.getParent() != null ? found.getParent() : found;
+  }
+
+  public static StandardProtocolFamily familyOf(InetSocketAddress address) {
+    return isIpv6(address) ? StandardProtocolFamily.INET6 : StandardProtocolFamily.INET;
   }
 
   public static String formatWithFamily(InetSocketAddress address) {

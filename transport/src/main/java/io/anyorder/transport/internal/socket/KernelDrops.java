@@ -3,7 +3,6 @@ package io.anyorder.transport.internal.socket;
 import io.netty.channel.Channel;
 import io.netty.channel.unix.UnixChannel;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -13,7 +12,6 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 
 /** Reads a socket's drop count from Linux's table of UDP sockets. */
 public final class KernelDrops {
@@ -45,21 +43,37 @@ public final class KernelDrops {
     return read(local, row -> row[ADDRESS_COLUMN].equalsIgnoreCase(address));
   }
 
-  private static OptionalLong read(InetSocketAddress local, Predicate<String[]> isSocket) {
-    Path table = Path.of(Addresses.isIpv6(local) ? "/proc/net/udp6" : "/proc/net/udp");
-    try (Stream<String> lines = Files.lines(table)) {
-      List<String[]> rows =
-          lines
-              .map(line -> line.strip().split(" +", -1))
-              .filter(row -> row.length > DROPS_COLUMN)
-              .filter(isSocket)
-              .toList();
-      return rows.size() == 1
-          ? OptionalLong.of(Long.parseLong(rows.get(0)[DROPS_COLUMN]))
-          : OptionalLong.empty();
-    } catch (IOException | UncheckedIOException | NumberFormatException e) {
+  /**
+   * How often any UDP socket of this network namespace had no room. A socket's own count includes
+   * bad checksums, which are the link's doing, so its overflows are at most the rise of this.
+   */
+  public static OptionalLong overflowsOfAllSockets() {
+    return overflows(ProcTable.rows("/proc/net/snmp"), ProcTable.rows("/proc/net/snmp6"));
+  }
+
+  static OptionalLong overflows(List<String[]> snmp, List<String[]> snmp6) {
+    List<String[]> udp = snmp.stream().filter(row -> row[0].equals("Udp:")).toList();
+    if (udp.size() != 2) {
       return OptionalLong.empty();
     }
+    long sum = 0;
+    for (String name : List.of("RcvbufErrors", "MemErrors")) {
+      int column = List.of(udp.get(0)).indexOf(name);
+      sum += column < 0 ? 0 : Long.parseLong(udp.get(1)[column]);
+      sum += ProcTable.valueOf("Udp6" + name, snmp6);
+    }
+    return OptionalLong.of(sum);
+  }
+
+  private static OptionalLong read(InetSocketAddress local, Predicate<String[]> isSocket) {
+    List<String[]> rows =
+        ProcTable.rows(Addresses.isIpv6(local) ? "/proc/net/udp6" : "/proc/net/udp").stream()
+            .filter(row -> row.length > DROPS_COLUMN)
+            .filter(isSocket)
+            .toList();
+    return rows.size() == 1
+        ? OptionalLong.of(Long.parseLong(rows.get(0)[DROPS_COLUMN]))
+        : OptionalLong.empty();
   }
 
   /** The kernel prints an address as 32-bit words in the machine's byte order. */

@@ -3,7 +3,6 @@ package io.anyorder.transport.internal.socket;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.daemon.Text;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelException;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelOption;
@@ -12,23 +11,21 @@ import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.unix.IntegerUnixChannelOption;
 import java.io.IOException;
 import java.net.Inet6Address;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
 import java.net.SocketException;
-import java.net.StandardProtocolFamily;
-import java.net.StandardSocketOptions;
 import java.net.UnknownHostException;
-import java.nio.channels.DatagramChannel;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
  * How group addresses are sent to and listened on.
  *
- * @param device the interface to use, or null for the one that the routing table names
+ * @param device the name of the interface to use, or null for the one that the routing table names
  * @param ttl the hop limit of what is sent; 0 keeps it on this machine and 1 on the local network
  */
-public record Multicast(@Nullable NetworkInterface device, int ttl) {
+public record Multicast(@Nullable String device, int ttl) {
   public static final int DEFAULT_TTL = 1;
   public static final Multicast DEFAULT = new Multicast(null, DEFAULT_TTL);
 
@@ -38,35 +35,46 @@ public record Multicast(@Nullable NetworkInterface device, int ttl) {
     }
   }
 
-  /** Looks the interface up by its name, if there is one. */
+  /** Checks that the interface is there, if one is named. */
   public static Multicast on(@Nullable String name, int ttl) throws SocketException {
-    NetworkInterface device = name == null ? null : NetworkInterface.getByName(name);
-    if (name != null && device == null) {
+    if (name != null && NetworkInterface.getByName(name) == null) {
       String known =
           NetworkInterface.networkInterfaces()
               .map(NetworkInterface::getName)
               .sorted()
               .collect(Collectors.joining(", "));
-      throw new IllegalArgumentException(
-          "no interface called %s has an address; choose from %s"
-              .formatted(Text.printable(name), known));
+      throw new IllegalArgumentException(noInterface(name) + "; choose from " + known);
     }
-    return new Multicast(device, ttl);
+    return new Multicast(name, ttl);
+  }
+
+  /** These settings, or for an address with a scope the interface that it names. */
+  public Multicast scopedAs(InetSocketAddress address) throws SocketException {
+    int scope = Addresses.scopeOf(address);
+    boolean decides = scope != 0 && (device == null || !isGroup(address));
+    NetworkInterface named = decides ? NetworkInterface.getByIndex(scope) : null;
+    return named == null ? this : new Multicast(named.getName(), ttl);
   }
 
   public static boolean isGroup(InetSocketAddress address) {
     return address.getAddress().isMulticastAddress();
   }
 
-  /** Binds a port that other receivers may share, and joins the group on it. */
-  public UdpEndpoint join(EventLoopGroup loop, InetSocketAddress group, ChannelHandler... handlers)
+  /** Binds an address. A group is joined, on a port that other receivers may share. */
+  public UdpEndpoint listen(
+      EventLoopGroup loop, InetSocketAddress address, ChannelHandler... handlers)
       throws IOException {
-    NetworkInterface chosen = device != null ? device : route(group);
+    UdpEndpoint.Builder builder = UdpEndpoint.builder().group(loop);
+    return isGroup(address) ? join(builder, address, handlers) : builder.bind(address, handlers);
+  }
+
+  /** Binds the group's port with this builder, and joins the group on it. */
+  public UdpEndpoint join(
+      UdpEndpoint.Builder builder, InetSocketAddress group, ChannelHandler... handlers)
+      throws IOException {
+    NetworkInterface chosen = interfaceFor(group);
     UdpEndpoint endpoint =
-        UdpEndpoint.builder()
-            .group(loop)
-            .option(ChannelOption.SO_REUSEADDR, true)
-            .bind(localFor(group, chosen), handlers);
+        builder.option(ChannelOption.SO_REUSEADDR, true).bind(localFor(group, chosen), handlers);
     ChannelFuture joined = endpoint.channel().joinGroup(group, chosen).awaitUninterruptibly();
     if (!joined.isSuccess()) {
       endpoint.close();
@@ -78,17 +86,9 @@ public record Multicast(@Nullable NetworkInterface device, int ttl) {
     return endpoint;
   }
 
-  /** Prepares a socket of the group's family for sending to it. */
-  public void aim(Channel channel, InetSocketAddress group) throws IOException {
-    route(group);
-    try {
-      if (device != null) {
-        channel.config().setOption(ChannelOption.IP_MULTICAST_IF, device);
-      }
-      channel.config().setOption(ttlOption(channel, group), ttl);
-    } catch (ChannelException e) {
-      throw new IOException("cannot send to " + Addresses.format(group) + ": " + Text.reason(e), e);
-    }
+  /** Sets the TTL on a socket of the group's family. */
+  public void limitHops(Channel channel, InetSocketAddress group) {
+    channel.config().setOption(ttlOption(channel, group), ttl);
   }
 
   /** Linux's own numbers on epoll, where Netty's option does not reach the multicast limit. */
@@ -116,26 +116,39 @@ public record Multicast(@Nullable NetworkInterface device, int ttl) {
     return group;
   }
 
-  /** The interface by which the group is reached. Connecting a UDP socket sends nothing. */
-  private NetworkInterface route(InetSocketAddress group) throws IOException {
-    var family =
-        Addresses.isIpv6(group) ? StandardProtocolFamily.INET6 : StandardProtocolFamily.INET;
-    NetworkInterface found = device;
-    try (var probe = DatagramChannel.open(family)) {
-      if (device != null) {
-        probe.setOption(StandardSocketOptions.IP_MULTICAST_IF, device);
-      }
-      probe.connect(new InetSocketAddress(group.getAddress(), Math.max(1, group.getPort())));
-      if (found == null) {
-        found = NetworkInterface.getByInetAddress(probe.socket().getLocalAddress());
-      }
-    } catch (IOException | UnsupportedOperationException e) {
+  /** The named interface as it is now, or else the one by which the group is reached. */
+  public NetworkInterface interfaceFor(InetSocketAddress group) throws IOException {
+    NetworkInterface named = named();
+    return named != null ? named : route(group, null);
+  }
+
+  /** The interface by which packets from {@code source} would now leave for the group. */
+  public NetworkInterface route(InetSocketAddress group, @Nullable InetAddress source)
+      throws IOException {
+    NetworkInterface named = named();
+    InetAddress local;
+    try {
+      local = Addresses.sourceFor(group, source, named);
+    } catch (IOException e) {
       throw new IOException(noRoute(group), e);
     }
+    NetworkInterface found = named != null ? named : Addresses.interfaceOf(local);
     if (found == null) {
       throw new IOException(noRoute(group));
     }
     return found;
+  }
+
+  private @Nullable NetworkInterface named() throws IOException {
+    NetworkInterface found = device == null ? null : NetworkInterface.getByName(device);
+    if (device != null && found == null) {
+      throw new IOException(noInterface(device));
+    }
+    return found;
+  }
+
+  private static String noInterface(String name) {
+    return "no interface called " + Text.printable(name) + " has an address";
   }
 
   private String noRoute(InetSocketAddress group) {
@@ -143,6 +156,6 @@ public record Multicast(@Nullable NetworkInterface device, int ttl) {
         + Addresses.format(group)
         + (device == null
             ? "; name an --interface, or add a route"
-            : " on " + device.getName() + "; choose another --interface, or add a route");
+            : " on " + Text.printable(device) + "; choose another --interface, or add a route");
   }
 }

@@ -13,11 +13,13 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.socket.SocketProtocolFamily;
+import io.netty.channel.socket.nio.NioChannelOption;
 import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.unix.Socket;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.PortUnreachableException;
+import java.net.StandardSocketOptions;
 import java.nio.channels.DatagramChannel;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
@@ -72,6 +74,15 @@ public final class Sockets {
   public static int receiveBufferBytes(Channel channel) {
     int reported = channel.config().getOption(ChannelOption.SO_RCVBUF);
     return channel instanceof EpollDatagramChannel ? reported / 2 : reported;
+  }
+
+  /** Call it once bound. Netty's own option would warn a user who is not root, for no reason. */
+  public static void allowBroadcast(Channel channel) {
+    ChannelOption<Boolean> option =
+        channel instanceof NioDatagramChannel
+            ? NioChannelOption.of(StandardSocketOptions.SO_BROADCAST)
+            : ChannelOption.SO_BROADCAST;
+    channel.config().setOption(option, true);
   }
 
   /** The kernel setting that caps a receive buffer. */

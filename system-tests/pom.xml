@@ -1,0 +1,32 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0"
+         xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>io.anyorder</groupId>
+    <artifactId>anyorder-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>anyorder-system-tests</artifactId>
+  <description>Tests of real processes between network namespaces</description>
+
+  <properties>
+    <maven.install.skip>true</maven.install.skip>
+    <!-- They need root, so they run only with -DskipTests=false. -->
+    <skipTests>true</skipTests>
+  </properties>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <configuration>
+          <skipIfEmpty>true</skipIfEmpty>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
+</project>

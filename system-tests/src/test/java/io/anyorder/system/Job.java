@@ -1,0 +1,99 @@
+package io.anyorder.system;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.Callable;
+
+/** A shell command that is running, with its output in files. Signals reach the command itself. */
+final class Job {
+  private static final Duration PATIENCE = Duration.ofSeconds(90);
+
+  private final Process process;
+  private final Path out;
+  private final Path err;
+
+  Job(ProcessBuilder builder, Path logs) throws IOException {
+    out = Files.createTempFile(logs, "out", "");
+    err = Files.createTempFile(logs, "err", "");
+    process = builder.redirectOutput(out.toFile()).redirectError(err.toFile()).start();
+  }
+
+  static void await(Callable<String> what, Callable<Boolean> condition) throws Exception {
+    long start = System.nanoTime();
+    while (!condition.call()) {
+      if (System.nanoTime() - start > PATIENCE.toNanos()) {
+        throw new AssertionError("gave up waiting for " + what.call());
+      }
+      Thread.sleep(10);
+    }
+  }
+
+  /** Waits until standard error holds the text. */
+  Job says(String text) throws Exception {
+    await(() -> text + " in:\n" + err(), () -> err().contains(text) || !process.isAlive());
+    assertThat(err()).contains(text);
+    return this;
+  }
+
+  Job listening() throws Exception {
+    return says("listening on");
+  }
+
+  Job prints(String text) throws Exception {
+    await(() -> text + " after:\n" + err(), () -> out().contains(text));
+    return this;
+  }
+
+  Job type(String text) throws IOException {
+    process.getOutputStream().write(text.getBytes(UTF_8));
+    process.getOutputStream().flush();
+    return this;
+  }
+
+  Job endInput() throws IOException {
+    process.getOutputStream().close();
+    return this;
+  }
+
+  Job signal(String name) throws Exception {
+    new ProcessBuilder("sh", "-c", "kill -" + name + " " + process.pid()).start().waitFor();
+    return this;
+  }
+
+  Job stop() throws Exception {
+    return signal("TERM");
+  }
+
+  boolean isRunning() {
+    return process.isAlive();
+  }
+
+  int status() throws Exception {
+    await(() -> "the end after:\n" + err(), () -> !process.isAlive());
+    assertThat(err()).doesNotContain("\tat ", "internal error");
+    return process.exitValue();
+  }
+
+  Job endsWith(int status) throws Exception {
+    assertThat(status()).as(err()).isEqualTo(status);
+    return this;
+  }
+
+  String out() throws IOException {
+    return new String(Files.readAllBytes(out), UTF_8);
+  }
+
+  String err() throws IOException {
+    return new String(Files.readAllBytes(err), UTF_8);
+  }
+
+  void kill() throws InterruptedException {
+    process.descendants().forEach(ProcessHandle::destroyForcibly);
+    process.destroyForcibly().waitFor();
+  }
+}
