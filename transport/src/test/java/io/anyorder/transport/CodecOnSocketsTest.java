@@ -131,7 +131,7 @@ class CodecOnSocketsTest {
     var segmented = new AtomicInteger();
     Channel receiver =
         channels.open(Kind.ENDPOINT_EPOLL, new DropEveryTwentieth(), receiving, inbox);
-    Channel sender = channels.open(Kind.ENDPOINT_EPOLL, sending().rate(150_000_000).build());
+    Channel sender = channels.open(Kind.ENDPOINT_EPOLL, sending().rate(260_000_000).build());
     sender
         .pipeline()
         .addFirst(

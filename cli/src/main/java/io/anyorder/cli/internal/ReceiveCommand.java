@@ -6,6 +6,7 @@ import io.anyorder.receiver.internal.ReceiveOptions;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.daemon.Destination;
 import io.anyorder.transport.internal.daemon.Meters;
+import io.anyorder.transport.internal.network.Egress;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -15,7 +16,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -97,12 +97,16 @@ final class ReceiveCommand implements Callable<Integer> {
     for (HostPort address : listen) {
       addresses.add(address.resolve());
     }
-    Multicast groups = multicast.toSettings(addresses, null);
+    if (out != null) {
+      main.stopSignal().ignoreHangupWhileTerminalLasts();
+    }
     CompletableFuture<Void> stop = main.stopSignal().claim();
     try (var tunnel = udpOut == null ? null : new Destination(udpOut.unresolved(), reporting)) {
+      Multicast groups =
+          multicast.toSettings(addresses, tunnel == null ? List.of() : List.of(tunnel.address()));
       ReceiveOptions.Target target =
           tunnel != null
-              ? new ReceiveOptions.ToTunnel(tunnel)
+              ? new ReceiveOptions.ToTunnel(tunnel, new Egress(null, 0, groups))
               : out != null
                   ? new ReceiveOptions.ToFolder(out, overwrite)
                   : new ReceiveOptions.ToStream(main.streams().out());
@@ -144,7 +148,7 @@ final class ReceiveCommand implements Callable<Integer> {
       Summaries.received(daemon.counters(), daemon.outcome(), daemon.deliveredBytes())
           .forEach(reporting::say);
       PathSummaries.lines(daemon.paths()).forEach(reporting::say);
-      if (kernelDrops(daemon).orElse(0) > 0) {
+      if (daemon.kernelDrops().orElse(0) > 0) {
         reporting.warn("this machine dropped packets that it had no time to read; lower --rate");
         endpoint.receiveBufferAdvice().ifPresent(reporting::say);
       } else {
@@ -153,16 +157,10 @@ final class ReceiveCommand implements Callable<Integer> {
     }
   }
 
-  private static OptionalLong kernelDrops(ReceiveDaemon daemon) {
-    return daemon.endpoints().stream()
-        .flatMapToLong(each -> each.kernelDrops().stream())
-        .reduce(Long::sum);
-  }
-
   private static Map<String, Long> report(ReceiveDaemon daemon) {
     Map<String, Long> more =
         PathSummaries.report(daemon.paths(), false, daemon.outcome().counters());
-    kernelDrops(daemon).ifPresent(drops -> more.put("kernel_drops", drops));
+    daemon.kernelDrops().ifPresent(drops -> more.put("kernel_drops", drops));
     more.put(Meters.BUFFERED_BYTES, daemon.bufferedBytes());
     return Summaries.report(daemon.counters(), false, more);
   }

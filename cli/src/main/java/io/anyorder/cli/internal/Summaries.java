@@ -39,10 +39,6 @@ final class Summaries {
     return report;
   }
 
-  static String sent(Counters counters, Duration time) {
-    return sent(counters, counters.get(Counter.MESSAGE_BYTES_SENT), time);
-  }
-
   /** The overhead is parity as a share of the data, as in a plan. */
   static String sent(Counters counters, long contentBytes, Duration time) {
     long parity = counters.get(Counter.PARITY_PACKETS_SENT);

@@ -18,6 +18,7 @@ import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
@@ -71,7 +72,10 @@ public final class ReceiveDaemon {
               .copy()
               .memory(options.memory() - queueBytes - (long) chunks * Spool.CHUNK_BYTES)
               .delivery(tunnel ? Delivery.EAGER : Delivery.ORDERED);
-      opened = open(options.target(), queueBytes, loop, outcome);
+      opened =
+          options.target() instanceof ReceiveOptions.ToTunnel target
+              ? new TunnelOutput(target, loop, outcome, notices)
+              : WriterThread.start(openStore(options.target(), outcome), outcome, queueBytes);
       output = opened;
       Intake listener = new Intake(output, outcome, validPackets, options.once(), notices);
       intake = listener;
@@ -102,17 +106,10 @@ public final class ReceiveDaemon {
         Math.max(0, Math.min(MAX_SPOOL_BYTES, (memory - RESERVED_BYTES) / 4) / Spool.CHUNK_BYTES);
   }
 
-  private static Output open(
-      ReceiveOptions.Target target, long queueBytes, EventLoopGroup loop, Outcome outcome)
-      throws IOException {
-    if (target instanceof ReceiveOptions.ToTunnel tunnel) {
-      return new TunnelOutput(tunnel.destination(), loop, outcome);
-    }
-    Store store =
-        target instanceof ReceiveOptions.ToFolder folder
-            ? new FolderStore(folder.folder(), folder.overwrite(), outcome)
-            : new StandardOutput(((ReceiveOptions.ToStream) target).out(), outcome);
-    return WriterThread.start(store, outcome, queueBytes);
+  private static Store openStore(ReceiveOptions.Target target, Outcome outcome) throws IOException {
+    return target instanceof ReceiveOptions.ToFolder folder
+        ? new FolderStore(folder.folder(), folder.overwrite(), outcome)
+        : new StandardOutput(((ReceiveOptions.ToStream) target).out(), outcome);
   }
 
   /**
@@ -198,6 +195,10 @@ public final class ReceiveDaemon {
   /** The sockets, in the order of their addresses. */
   public List<UdpEndpoint> endpoints() {
     return inlets.endpoints();
+  }
+
+  public OptionalLong kernelDrops() {
+    return inlets.kernelDrops();
   }
 
   /** The counters of each socket, in the same order. */
