@@ -11,12 +11,13 @@
   </parent>
 
   <artifactId>anyorder-system-tests</artifactId>
-  <description>Tests of real processes between network namespaces</description>
+  <description>Tests of real processes between network namespaces, and against a release</description>
 
   <properties>
     <maven.install.skip>true</maven.install.skip>
     <!-- They need root, so they run only with -DskipTests=false. -->
     <skipTests>true</skipTests>
+    <excludedGroups>release</excludedGroups>
   </properties>
 
   <build>
@@ -29,4 +30,22 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Only the tests against a release, which need no root. .ci/guard names its folder. -->
+    <profile>
+      <id>release</id>
+      <activation>
+        <property>
+          <name>anyorder.release</name>
+        </property>
+      </activation>
+      <properties>
+        <skipTests>false</skipTests>
+        <groups>release</groups>
+        <excludedGroups/>
+        <failIfNoTests>true</failIfNoTests>
+      </properties>
+    </profile>
+  </profiles>
 </project>

@@ -44,6 +44,18 @@ final class Job {
     return says("listening on");
   }
 
+  /** The HOST:PORT that it listens on, once it does. */
+  String address() throws Exception {
+    return after("listening on ");
+  }
+
+  /** The rest of the first line of standard error that holds the text, once it is whole. */
+  String after(String text) throws Exception {
+    says(text);
+    await(() -> "a whole line in:\n" + err(), () -> err().indexOf('\n', err().indexOf(text)) > 0);
+    return err().substring(err().indexOf(text) + text.length()).lines().findFirst().orElseThrow();
+  }
+
   Job prints(String text) throws Exception {
     await(() -> text + " after:\n" + err(), () -> out().contains(text));
     return this;
