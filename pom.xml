@@ -29,6 +29,9 @@
     <java-format.version>1.28.0</java-format.version>
     <jmh.version>1.37</jmh.version>
     <slf4j.version>2.0.20</slf4j.version>
+    <!-- The tests are too short for the optimising compiler to pay, and the leak detector takes a
+         stack trace for every buffer, most of which would be JUnit's frames. -->
+    <test.jvm.flags>-XX:TieredStopAtLevel=1 -XX:MaxJavaStackTraceDepth=24</test.jvm.flags>
   </properties>
 
   <dependencyManagement>
@@ -108,7 +111,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
-            <argLine>--add-modules jdk.incubator.vector --enable-native-access=ALL-UNNAMED</argLine>
+            <argLine>--add-modules jdk.incubator.vector --enable-native-access=ALL-UNNAMED -XX:+UseSerialGC ${test.jvm.flags}</argLine>
             <systemPropertyVariables>
               <io.netty.leakDetection.level>paranoid</io.netty.leakDetection.level>
               <!-- Every buffer is still tracked; only the stack trace of each access is skipped. -->
@@ -193,6 +196,20 @@
       </activation>
       <properties>
         <java-format.version>1.30.0</java-format.version>
+      </properties>
+    </profile>
+
+    <!-- A run that names its effort has whole stack traces, and the compiler that users have:
+         only that one turns the vector kernels into vector instructions. -->
+    <profile>
+      <id>effort</id>
+      <activation>
+        <property>
+          <name>anyorder.effort</name>
+        </property>
+      </activation>
+      <properties>
+        <test.jvm.flags/>
       </properties>
     </profile>
 

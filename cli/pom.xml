@@ -51,6 +51,13 @@
 
   <build>
     <plugins>
+      <!-- These tests mostly wait, each on ports of its own. -->
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <forkCount>2</forkCount>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-shade-plugin</artifactId>
         <executions>

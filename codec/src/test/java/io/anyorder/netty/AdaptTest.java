@@ -7,6 +7,7 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.ReceiverSettings;
 import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.testkit.Effort;
 import io.anyorder.testkit.End;
 import io.anyorder.testkit.LeakCheck;
 import io.anyorder.testkit.Link;
@@ -20,11 +21,15 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A sender that asks for reports, on simulated links. */
@@ -126,8 +131,14 @@ class AdaptTest {
         / blocks.stream().mapToInt(block -> planner.parityFor(block.data)).sum();
   }
 
+  static Stream<Arguments> seeds() {
+    return IntStream.range(0, Effort.scale(3))
+        .boxed()
+        .flatMap(i -> Stream.of(Arguments.of(1 + i, true), Arguments.of(4 + i, false)));
+  }
+
   @ParameterizedTest
-  @CsvSource({"1,true", "2,true", "3,true", "4,false", "5,false", "6,false"})
+  @MethodSource("seeds")
   void parityFollowsTheLossUpAndDownAndFallsBackWithoutReports(long seed, boolean bulk) {
     random.setSeed(seed);
     saturated = bulk;

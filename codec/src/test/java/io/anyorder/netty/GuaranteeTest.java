@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.testkit.Damage;
+import io.anyorder.testkit.Effort;
 import io.anyorder.testkit.End;
 import io.anyorder.testkit.LeakCheck;
 import io.anyorder.testkit.Messages;
@@ -106,7 +107,7 @@ class GuaranteeTest {
   @CsvSource({"5,3", "10,10", "32,8", "100,40", "223,32", "253,2", "128,127", "1,254", "20,235"})
   void holdsAtTheBoundAndIsHonestOneStepPast(int k, int m) {
     Recording recording = Recording.of(k, m);
-    for (int seed = 0; seed < 60; seed++) {
+    for (int seed = 0; seed < Effort.scale(60); seed++) {
       Random random = new Random(seed);
       int cost = m + seed % 3 / 2;
       int substitutions = random.nextInt(cost / 2 + 1);

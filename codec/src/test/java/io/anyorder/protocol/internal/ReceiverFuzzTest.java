@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.testkit.Damage;
+import io.anyorder.testkit.Effort;
 import io.anyorder.testkit.End;
 import io.anyorder.testkit.Forger;
 import io.anyorder.testkit.LeakCheck;
@@ -28,7 +29,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Feeds the receiver nonsense. {@code -Dfuzz.seeds=N} runs more of it. */
+/** Feeds the receiver nonsense. {@code -Danyorder.effort=N} runs more of it. */
 @ExtendWith(LeakCheck.class)
 class ReceiverFuzzTest {
   private static final int CAP = 1 << 20;
@@ -43,7 +44,8 @@ class ReceiverFuzzTest {
   private long now;
 
   static IntStream seeds() {
-    return IntStream.range(0, Integer.getInteger("fuzz.seeds", 108));
+    // It takes 36 seeds to meet every combination of settings.
+    return IntStream.range(0, Math.max(36, Effort.scale(108)));
   }
 
   @ParameterizedTest
