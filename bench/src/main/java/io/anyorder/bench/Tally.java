@@ -1,7 +1,7 @@
 package io.anyorder.bench;
 
-import io.anyorder.protocol.internal.Flow;
-import io.anyorder.protocol.internal.FlowListener;
+import io.anyorder.protocol.internal.message.Flow;
+import io.anyorder.protocol.internal.message.FlowListener;
 import io.netty.buffer.ByteBuf;
 
 /** Counts a receiver's messages, and takes any loss for an error. */

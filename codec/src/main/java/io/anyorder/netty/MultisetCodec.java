@@ -9,11 +9,11 @@ import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.SharedKey;
-import io.anyorder.protocol.internal.Counters;
-import io.anyorder.protocol.internal.ReceiverSettings;
-import io.anyorder.protocol.internal.Redundancy;
-import io.anyorder.protocol.internal.Sender;
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.link.Redundancy;
+import io.anyorder.protocol.internal.receive.ReceiverSettings;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.protocol.internal.wire.Limits;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelInboundHandler;
@@ -42,7 +42,7 @@ import org.jspecify.annotations.Nullable;
 public final class MultisetCodec
     extends CombinedChannelDuplexHandler<ChannelInboundHandler, ChannelOutboundHandler> {
   /** The longest message: 16 MiB. */
-  public static final int MAX_MESSAGE_SIZE = Sender.MAX_MESSAGE_SIZE;
+  public static final int MAX_MESSAGE_SIZE = Limits.MAX_MESSAGE_SIZE;
 
   private final Counters counters = new Counters();
   private final MultisetDecoder decoder;

@@ -1,8 +1,8 @@
 package io.anyorder.netty;
 
-import io.anyorder.protocol.internal.Flow;
-import io.anyorder.protocol.internal.FlowListener;
-import io.anyorder.protocol.internal.Mismatch;
+import io.anyorder.protocol.internal.message.Flow;
+import io.anyorder.protocol.internal.message.FlowListener;
+import io.anyorder.protocol.internal.protection.Mismatch;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.util.internal.logging.InternalLogger;

@@ -1,7 +1,7 @@
 package io.anyorder.netty;
 
-import io.anyorder.protocol.internal.ReceiverSettings;
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.receive.ReceiverSettings;
+import io.anyorder.protocol.internal.send.SenderSettings;
 
 /** Lends the test kit the constructor that takes the internal settings. */
 public final class Codecs {

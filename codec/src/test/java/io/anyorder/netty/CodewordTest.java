@@ -8,7 +8,7 @@ import com.dynatrace.hash4j.hashing.Hashing;
 import io.anyorder.multiset.MultisetCode;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
-import io.anyorder.protocol.internal.ReceiverSettings;
+import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.testkit.End;
 import io.anyorder.testkit.LeakCheck;
 import io.anyorder.testkit.LogTrap;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.protocol.Delivery;
-import io.anyorder.protocol.internal.Content;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.testkit.End;
 import io.anyorder.testkit.Forger;
 import io.anyorder.testkit.LeakCheck;

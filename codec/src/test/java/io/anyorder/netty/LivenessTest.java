@@ -6,8 +6,8 @@ import static io.anyorder.netty.FlowEvent.Kind.STARTED;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.ReceiverSettings;
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.receive.ReceiverSettings;
+import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.testkit.End;
 import io.anyorder.testkit.Inbox;
 import io.anyorder.testkit.LeakCheck;

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
-import io.anyorder.protocol.internal.ReceiverSettings;
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.receive.ReceiverSettings;
+import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.testkit.End;
 import io.anyorder.testkit.LeakCheck;
 import io.anyorder.testkit.Link;

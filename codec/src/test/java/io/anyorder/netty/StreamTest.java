@@ -2,14 +2,12 @@ package io.anyorder.netty;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.netty.internal.MultisetEncoder;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
-import io.anyorder.protocol.internal.Content;
-import io.anyorder.protocol.internal.Counters;
-import io.anyorder.protocol.internal.ReceiverSettings;
-import io.anyorder.protocol.internal.Redundancy;
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.link.Redundancy;
+import io.anyorder.protocol.internal.receive.ReceiverSettings;
+import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.testkit.Damage;
 import io.anyorder.testkit.End;
 import io.anyorder.testkit.Inbox;
@@ -126,11 +124,23 @@ class StreamTest {
   @Test
   void theShapeOfBlocksMayChangeInMidStream() {
     List<byte[]> messages = Messages.of(600, 1_000);
-    MultisetEncoder encoder = new MultisetEncoder(End.fec(10, 3), new Counters());
-    End sender = End.of(encoder);
+    int[] shape = new int[2];
+    Redundancy changing =
+        new Redundancy() {
+          @Override
+          public int dataFor(int wanted) {
+            return shape[0];
+          }
+
+          @Override
+          public int parityFor(int data) {
+            return shape[1];
+          }
+        };
+    End sender = End.sending(End.fec(10, 3).redundancy(changing));
     int[][] shapes = {{10, 3}, {20, 10}, {4, 0}};
     for (int i = 0; i < shapes.length; i++) {
-      encoder.redundancy(Redundancy.fixed(shapes[i][0], shapes[i][1]));
+      System.arraycopy(shapes[i], 0, shape, 0, 2);
       sender.sendAll(messages.subList(200 * i, 200 * i + 200));
       sender.advanceMillis(19);
     }

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.management.ThreadMXBean;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.ReceiverSettings;
+import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.testkit.End;
 import io.anyorder.testkit.LeakCheck;
 import io.anyorder.testkit.Messages;

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
-import io.anyorder.protocol.internal.Redundancy;
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.link.Redundancy;
+import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.testkit.End;
 import io.anyorder.testkit.LeakCheck;
 import io.anyorder.testkit.Messages;

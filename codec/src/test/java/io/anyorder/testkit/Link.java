@@ -1,8 +1,8 @@
 package io.anyorder.testkit;
 
 import io.anyorder.netty.Codecs;
-import io.anyorder.protocol.internal.ReceiverSettings;
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.receive.ReceiverSettings;
+import io.anyorder.protocol.internal.send.SenderSettings;
 import io.netty.channel.ChannelHandler;
 import io.netty.util.concurrent.MockTicker;
 import io.netty.util.concurrent.Ticker;

@@ -2,9 +2,9 @@ package io.anyorder.bench.endtoend;
 
 import io.anyorder.bench.Tally;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.Counters;
-import io.anyorder.protocol.internal.Receiver;
-import io.anyorder.protocol.internal.ReceiverSettings;
+import io.anyorder.protocol.internal.receive.Receiver;
+import io.anyorder.protocol.internal.receive.ReceiverSettings;
+import io.anyorder.protocol.internal.runtime.Counters;
 import io.netty.buffer.ByteBufAllocator;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;

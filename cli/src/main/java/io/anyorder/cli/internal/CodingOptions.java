@@ -2,8 +2,8 @@ package io.anyorder.cli.internal;
 
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
-import io.anyorder.protocol.internal.Redundancy;
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.link.Redundancy;
+import io.anyorder.protocol.internal.send.SenderSettings;
 import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;

@@ -2,7 +2,7 @@ package io.anyorder.cli.internal;
 
 import io.anyorder.fec.Planner;
 import io.anyorder.fec.internal.LossModel;
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.transport.internal.daemon.Text;
 import java.io.PrintWriter;
 import java.math.BigDecimal;

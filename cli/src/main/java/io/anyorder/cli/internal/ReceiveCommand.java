@@ -1,6 +1,6 @@
 package io.anyorder.cli.internal;
 
-import io.anyorder.protocol.internal.ReceiverSettings;
+import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.receiver.internal.ReceiveDaemon;
 import io.anyorder.receiver.internal.ReceiveOptions;
 import io.anyorder.transport.UdpEndpoint;

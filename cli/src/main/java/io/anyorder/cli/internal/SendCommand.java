@@ -1,6 +1,6 @@
 package io.anyorder.cli.internal;
 
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.sender.internal.LineSource;
 import io.anyorder.sender.internal.PathSource;
 import io.anyorder.sender.internal.SendDaemon;

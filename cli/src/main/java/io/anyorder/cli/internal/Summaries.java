@@ -1,7 +1,7 @@
 package io.anyorder.cli.internal;
 
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.Counters;
+import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.Outcome;
 import io.anyorder.transport.internal.daemon.Meters;
 import io.anyorder.transport.internal.daemon.Text;

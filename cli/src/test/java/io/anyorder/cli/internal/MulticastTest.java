@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.ReceiverSettings;
+import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.receiver.internal.ReceiveDaemon;
 import io.anyorder.receiver.internal.ReceiveOptions;
 import io.anyorder.transport.UdpEndpoint;

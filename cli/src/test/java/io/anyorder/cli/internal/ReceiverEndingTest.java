@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.Counters;
+import io.anyorder.protocol.internal.runtime.Counters;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.DatagramPacket;

@@ -1,6 +1,6 @@
 package io.anyorder.netty.internal;
 
-import io.anyorder.protocol.internal.Timers;
+import io.anyorder.protocol.internal.runtime.Timers;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.util.concurrent.EventExecutor;
 import io.netty.util.concurrent.ScheduledFuture;

@@ -1,6 +1,6 @@
 package io.anyorder.netty.internal;
 
-import io.anyorder.protocol.internal.Workers;
+import io.anyorder.protocol.internal.runtime.Workers;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.embedded.EmbeddedChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;

@@ -3,12 +3,12 @@ package io.anyorder.netty.internal;
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.Counters;
-import io.anyorder.protocol.internal.FlowListener;
-import io.anyorder.protocol.internal.Header;
-import io.anyorder.protocol.internal.Receiver;
-import io.anyorder.protocol.internal.ReceiverSettings;
-import io.anyorder.protocol.internal.Timers;
+import io.anyorder.protocol.internal.message.FlowListener;
+import io.anyorder.protocol.internal.receive.Receiver;
+import io.anyorder.protocol.internal.receive.ReceiverSettings;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.Timers;
+import io.anyorder.protocol.internal.wire.Header;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;

@@ -2,10 +2,9 @@ package io.anyorder.netty.internal;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.protocol.internal.Counters;
-import io.anyorder.protocol.internal.Redundancy;
-import io.anyorder.protocol.internal.Sender;
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.send.Sender;
+import io.anyorder.protocol.internal.send.SenderSettings;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.AddressedEnvelope;
 import io.netty.channel.ChannelHandlerContext;
@@ -85,11 +84,6 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
   /** See {@link Sender#skipMessage}. Call it on the event loop. */
   public void skipMessage(InetSocketAddress recipient) {
     requireNonNull(attached).sender.skipMessage(recipient);
-  }
-
-  /** Changes the parity of the blocks to come. Call it on the event loop. */
-  public void redundancy(Redundancy redundancy) {
-    requireNonNull(attached).sender.redundancy(redundancy);
   }
 
   @Override

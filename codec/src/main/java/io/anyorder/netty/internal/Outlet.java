@@ -3,9 +3,9 @@ package io.anyorder.netty.internal;
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.Counters;
-import io.anyorder.protocol.internal.OutboundMessage;
-import io.anyorder.protocol.internal.Route;
+import io.anyorder.protocol.internal.message.OutboundMessage;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.Route;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
@@ -55,13 +55,13 @@ final class Outlet {
     }
 
     @Override
-    protected void sent() {
+    public void sent() {
       packetsEnd = written;
       unanswered.add(this);
     }
 
     @Override
-    protected void failed(Throwable cause) {
+    public void failed(Throwable cause) {
       promise.tryFailure(cause);
     }
 

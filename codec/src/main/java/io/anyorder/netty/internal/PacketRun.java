@@ -1,6 +1,6 @@
 package io.anyorder.netty.internal;
 
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.send.SenderSettings;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.DefaultByteBufHolder;
 import io.netty.util.AttributeKey;

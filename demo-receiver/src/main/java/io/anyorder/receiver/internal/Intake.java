@@ -1,8 +1,8 @@
 package io.anyorder.receiver.internal;
 
-import io.anyorder.protocol.internal.Flow;
-import io.anyorder.protocol.internal.FlowListener;
-import io.anyorder.protocol.internal.Mismatch;
+import io.anyorder.protocol.internal.message.Flow;
+import io.anyorder.protocol.internal.message.FlowListener;
+import io.anyorder.protocol.internal.protection.Mismatch;
 import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.daemon.Text;
 import io.anyorder.transport.internal.daemon.Throttle;

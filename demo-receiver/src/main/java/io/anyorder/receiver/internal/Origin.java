@@ -1,7 +1,7 @@
 package io.anyorder.receiver.internal;
 
-import io.anyorder.protocol.internal.Content;
-import io.anyorder.protocol.internal.Flow;
+import io.anyorder.protocol.internal.message.Flow;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.transport.internal.daemon.Text;
 import io.anyorder.transport.internal.socket.Addresses;
 import java.net.InetSocketAddress;

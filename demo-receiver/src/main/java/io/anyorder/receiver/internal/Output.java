@@ -1,6 +1,6 @@
 package io.anyorder.receiver.internal;
 
-import io.anyorder.protocol.internal.Flow;
+import io.anyorder.protocol.internal.message.Flow;
 import io.netty.buffer.ByteBuf;
 
 /** Where a receive daemon delivers. All calls but {@link #close} come from the decoder's thread. */

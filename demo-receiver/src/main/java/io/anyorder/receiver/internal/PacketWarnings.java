@@ -1,7 +1,7 @@
 package io.anyorder.receiver.internal;
 
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.Counters;
+import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.daemon.Throttle;
 

@@ -1,6 +1,6 @@
 package io.anyorder.receiver.internal;
 
-import io.anyorder.protocol.internal.Flow;
+import io.anyorder.protocol.internal.message.Flow;
 import io.netty.buffer.ByteBuf;
 import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;

@@ -3,7 +3,7 @@ package io.anyorder.receiver.internal;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.protocol.internal.Content;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.files.Entry;
 import io.anyorder.transport.internal.files.FileFormat;

@@ -2,8 +2,8 @@ package io.anyorder.receiver.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.protocol.internal.Content;
-import io.anyorder.protocol.internal.Flow;
+import io.anyorder.protocol.internal.message.Flow;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.transport.internal.daemon.Notices;
 import io.netty.buffer.Unpooled;
 import java.io.OutputStream;

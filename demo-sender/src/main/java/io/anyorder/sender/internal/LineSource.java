@@ -1,7 +1,7 @@
 package io.anyorder.sender.internal;
 
-import io.anyorder.protocol.internal.Content;
-import io.anyorder.protocol.internal.Sender;
+import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Limits;
 import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.daemon.Throttle;
 import io.netty.buffer.Unpooled;
@@ -64,14 +64,14 @@ public final class LineSource implements Source {
 
   private void append(byte[] chunk, int start, int end) {
     length += end - start;
-    if (length <= Sender.MAX_MESSAGE_SIZE) {
+    if (length <= Limits.MAX_MESSAGE_SIZE) {
       begun.write(chunk, start, end - start);
     }
   }
 
   private void sendLine(Outbox outbox) throws InterruptedException {
     number++;
-    if (length <= Sender.MAX_MESSAGE_SIZE) {
+    if (length <= Limits.MAX_MESSAGE_SIZE) {
       outbox.send(Unpooled.wrappedBuffer(begun.toByteArray()));
     } else {
       tooLong.incrementAndGet();

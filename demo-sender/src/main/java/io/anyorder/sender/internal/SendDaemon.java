@@ -2,9 +2,9 @@ package io.anyorder.sender.internal;
 
 import io.anyorder.netty.internal.MultisetEncoder;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.Content;
-import io.anyorder.protocol.internal.Counters;
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.daemon.Destination;
 import io.anyorder.transport.internal.daemon.Notices;

@@ -1,6 +1,6 @@
 package io.anyorder.sender.internal;
 
-import io.anyorder.protocol.internal.Content;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.transport.internal.daemon.Progress;
 import java.io.IOException;
 import java.util.Map;

@@ -1,6 +1,6 @@
 package io.anyorder.sender.internal;
 
-import io.anyorder.protocol.internal.Content;
+import io.anyorder.protocol.internal.wire.Content;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,8 +1,8 @@
 package io.anyorder.sender.internal;
 
 import io.anyorder.netty.internal.MultisetEncoder;
-import io.anyorder.protocol.internal.Counters;
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.transport.UdpEndpoint;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;

@@ -1,6 +1,6 @@
 package io.anyorder.sender.internal;
 
-import io.anyorder.protocol.internal.Content;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.daemon.Text;
 import io.anyorder.transport.internal.daemon.Throttle;

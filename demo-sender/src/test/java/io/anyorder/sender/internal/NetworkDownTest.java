@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.netty.internal.MultisetEncoder;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.Counters;
-import io.anyorder.protocol.internal.Redundancy;
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.link.Redundancy;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.transport.internal.daemon.Destination;
 import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.network.Egress;

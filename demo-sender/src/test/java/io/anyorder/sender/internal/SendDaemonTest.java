@@ -3,7 +3,7 @@ package io.anyorder.sender.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.transport.internal.daemon.Destination;
 import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.network.Egress;

@@ -1,7 +1,0 @@
-package io.anyorder.protocol.internal;
-
-/** Where the packets of one flow go. */
-public interface Route {
-  /** Sends a datagram. The array is reused as soon as this returns. */
-  void send(byte[] packet, int length);
-}

@@ -1,0 +1,20 @@
+package io.anyorder.protocol.internal.block;
+
+import io.anyorder.fec.internal.BlockCode;
+import io.anyorder.fec.internal.LongReedSolomon;
+import io.anyorder.fec.internal.ReedSolomon;
+import io.anyorder.protocol.internal.wire.Limits;
+
+/**
+ * Picks a block's field by its length. The codes keep scratch space, so each thread has its own.
+ */
+public final class BlockCodes {
+  private static final ThreadLocal<BlockCode> SHORT = ThreadLocal.withInitial(ReedSolomon::new);
+  private static final ThreadLocal<BlockCode> LONG = ThreadLocal.withInitial(LongReedSolomon::new);
+
+  private BlockCodes() {}
+
+  public static BlockCode forBlock(int packets) {
+    return (Limits.isLongBlock(packets) ? LONG : SHORT).get();
+  }
+}

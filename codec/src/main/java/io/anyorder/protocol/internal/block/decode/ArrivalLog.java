@@ -1,0 +1,127 @@
+package io.anyorder.protocol.internal.block.decode;
+
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.memory.MemoryShare;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.Timers;
+import java.util.BitSet;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Remembers which tags came for a flow's finished blocks, for as long as the rest may still come.
+ * Only then is a packet counted as missing, so reordering never looks like loss.
+ */
+final class ArrivalLog {
+  /** Beyond this many blocks, the oldest are closed early. */
+  private static final int MAX_BLOCKS = 8192;
+
+  private final Counters counters;
+  private final MemoryShare share;
+
+  /** The verified blocks that the flow has moved past. */
+  private final ArrivalRing closing = new ArrivalRing();
+
+  /** Those that it has still to reach, and those that were never verified. */
+  private final TreeMap<Long, BlockArrivals> others = new TreeMap<>();
+
+  private @Nullable BlockArrivals latest;
+  private long closedThrough = Long.MIN_VALUE;
+  private long packetsAccounted;
+
+  ArrivalLog(Counters counters, MemoryShare share) {
+    this.counters = counters;
+    this.share = share;
+  }
+
+  /** Records a block that was verified, or with null one that was given up. */
+  void add(long number, BitSet tags, @Nullable VerifiedBlock block) {
+    BlockArrivals entry = new BlockArrivals(number, tags);
+    if (block != null) {
+      entry.describe(block);
+    }
+    others.put(number, entry);
+    share.charge(entry.footprint());
+    latest = entry;
+  }
+
+  boolean contains(long number) {
+    if (latest == null || latest.number() != number) {
+      BlockArrivals passed = closing.find(number);
+      latest = passed != null ? passed : others.get(number);
+    }
+    return latest != null;
+  }
+
+  /**
+   * Accounts for a packet of a block that needs no more. A new one renews the block's wait, and
+   * gives true.
+   */
+  boolean note(long number, int tag, long waitUntil) {
+    if (!contains(number)
+        && number > closedThrough
+        && closing.size() + others.size() < 2 * MAX_BLOCKS) {
+      add(number, new BitSet(), null);
+    }
+    BlockArrivals entry = latest;
+    if (entry == null) {
+      counters.increment(Counter.PACKETS_LATE);
+    } else if (entry.rulesOut(tag)) {
+      counters.increment(Counter.PACKETS_SUBSTITUTED);
+    } else if (entry.tags.get(tag)) {
+      counters.increment(Counter.PACKETS_DUPLICATE);
+    } else {
+      long before = entry.footprint();
+      entry.tags.set(tag);
+      entry.waitUntil(waitUntil);
+      share.charge(entry.footprint() - before);
+      return true;
+    }
+    return false;
+  }
+
+  /** The flow has moved past this verified block. */
+  void closeLater(long number, long time) {
+    BlockArrivals entry = requireNonNull(others.remove(number));
+    BlockArrivals copy = closing.addCopyOf(entry);
+    copy.waitUntil(time);
+    share.charge(copy.footprint() - entry.footprint());
+    latest = copy;
+    if (closing.size() > MAX_BLOCKS) {
+      closeFirst();
+    }
+  }
+
+  long deadline() {
+    return closing.size() == 0 ? Timers.NEVER : closing.first().closeAt();
+  }
+
+  void closeDue(long now) {
+    while (closing.size() > 0 && deadline() <= now) {
+      closeFirst();
+    }
+  }
+
+  /** The seal's running total covers the blocks before this one of which nothing came. */
+  private void closeFirst() {
+    BlockArrivals block = closing.first();
+    long arrived = block.tags.cardinality();
+    while (!others.isEmpty() && others.firstKey() < block.number()) {
+      BlockArrivals unverified = others.pollFirstEntry().getValue();
+      arrived += unverified.tags.cardinality();
+      share.refund(unverified.footprint());
+    }
+    long sent = block.packetsThrough() - packetsAccounted;
+    counters.add(Counter.PACKETS_EXPECTED, Math.max(0, sent));
+    counters.add(Counter.PACKETS_MISSING, Math.max(0, sent - arrived));
+    block.countRepairs(counters);
+
+    packetsAccounted = block.packetsThrough();
+    closedThrough = block.number();
+    latest = null;
+    share.refund(block.footprint() + VerifiedBlock.FOOTPRINT);
+    closing.removeFirst();
+  }
+}

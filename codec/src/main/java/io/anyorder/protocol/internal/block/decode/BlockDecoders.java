@@ -1,0 +1,77 @@
+package io.anyorder.protocol.internal.block.decode;
+
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.memory.MemoryShare;
+import io.anyorder.protocol.internal.memory.Symbol;
+import io.anyorder.protocol.internal.message.FlowDecoder;
+import io.anyorder.protocol.internal.message.Reassembler;
+import io.anyorder.protocol.internal.message.ReceiverContext;
+import io.anyorder.protocol.internal.runtime.Spares;
+import io.anyorder.protocol.internal.runtime.Workers;
+import io.anyorder.protocol.internal.wire.Limits;
+import io.anyorder.protocol.internal.wire.PacketView;
+import io.anyorder.protocol.internal.wire.SymbolLayout;
+import org.jspecify.annotations.Nullable;
+
+/** The block code as one receiver has it: its check of a packet, and what its flows share. */
+public final class BlockDecoders implements FlowDecoder.Code {
+  /** Its number in a header. */
+  public static final int CODE = 0;
+
+  private static final int MAX_REPAIRS = 4;
+  private static final int MAX_SEARCHES = 1;
+
+  /** Enough for two of the longest blocks. They take 136 KiB, which is not counted. */
+  private static final int MAX_IDLE_PAGES = 512;
+
+  /** One for each attempt that can be under way. They take up to 224 KiB each, not counted. */
+  private static final int MAX_IDLE_TABLES = MAX_REPAIRS + MAX_SEARCHES + 1;
+
+  /**
+   * The ways to the workers. Searching for wrong packets can cost a hundred times as much as a
+   * repair, so no repair ever waits for a search.
+   */
+  record Queues(DecodeQueue repairs, DecodeQueue searches) {}
+
+  final ReceiverContext context;
+  final @Nullable Queues queues;
+  final Spares<Symbol[]> pages = new Spares<>(MAX_IDLE_PAGES);
+  final Spares<DecodeTables> tables = new Spares<>(MAX_IDLE_TABLES);
+
+  /** Without workers, all decoding is done inline. */
+  public BlockDecoders(ReceiverContext context, @Nullable Workers workers) {
+    this.context = context;
+    queues =
+        workers == null
+            ? null
+            : new Queues(
+                new DecodeQueue(workers, MAX_REPAIRS),
+                new DecodeQueue(workers.forSearches(), MAX_SEARCHES));
+  }
+
+  @Override
+  public @Nullable Counter check(PacketView packet) {
+    int tag = packet.tag();
+    if (!packet.isParity()) {
+      int declared =
+          SymbolLayout.declaredLength(
+              packet.bytes(), packet.symbolAt(), packet.flow(), packet.block(), tag);
+      return tag < Limits.MAX_BLOCK_PACKETS && declared == packet.symbolLength()
+          ? null
+          : Counter.PACKETS_MALFORMED;
+    }
+    int packets = packet.dataCount() + packet.parityCount();
+    if (packet.dataCount() == 0 || tag < packet.dataCount() || tag >= packets) {
+      return Counter.PACKETS_MALFORMED;
+    } else if (packets > Limits.MAX_BLOCK_PACKETS) {
+      return Counter.PACKETS_UNSUPPORTED;
+    }
+    return Limits.isLongBlock(packets) && packet.end() % 2 != 0 ? Counter.PACKETS_MALFORMED : null;
+  }
+
+  @Override
+  public FlowDecoder newDecoder(
+      FlowDecoder.Owner flow, Reassembler reassembler, MemoryShare share) {
+    return new BlockDecoder(this, flow, reassembler, share);
+  }
+}

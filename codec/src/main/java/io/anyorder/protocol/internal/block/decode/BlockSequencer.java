@@ -1,0 +1,145 @@
+package io.anyorder.protocol.internal.block.decode;
+
+import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.internal.memory.MemoryShare;
+import io.anyorder.protocol.internal.memory.Symbol;
+import io.anyorder.protocol.internal.message.Reassembler;
+import io.anyorder.protocol.internal.message.ReceiverContext;
+import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Position;
+import java.util.TreeMap;
+
+/**
+ * Puts one flow's verified blocks in order, and decides when a gap between them is lost. Only a
+ * verified block can move anything here, so no wrong packet can shift the window.
+ *
+ * <p>Blocks are chained by their positions in the message stream, not by their numbers. So the
+ * first block is known when it comes, and a lost heartbeat holds nothing up.
+ */
+final class BlockSequencer {
+  private static final long NONE = Long.MIN_VALUE;
+
+  private final ReceiverContext context;
+  private final MemoryShare share;
+  private final Reassembler reassembler;
+  private final ArrivalLog arrivals;
+  private final TreeMap<Long, VerifiedBlock> ahead = new TreeMap<>();
+
+  private Position position = Position.START;
+  private long passed = NONE;
+  private long newest = NONE;
+  private long progressAt = Long.MIN_VALUE;
+  private long messageBytes;
+
+  BlockSequencer(
+      ReceiverContext context, MemoryShare share, Reassembler reassembler, ArrivalLog arrivals) {
+    this.context = context;
+    this.share = share;
+    this.reassembler = reassembler;
+    this.arrivals = arrivals;
+  }
+
+  boolean hasVerified() {
+    return newest != NONE;
+  }
+
+  /** Where the blocks that it has moved past end. */
+  Position position() {
+    return position;
+  }
+
+  long messageBytes() {
+    return messageBytes;
+  }
+
+  /** The 64-bit block number nearest to the newest verified one, so that wrapping is invisible. */
+  long extend(int number) {
+    return hasVerified() ? newest + (number - (int) newest) : Integer.toUnsignedLong(number);
+  }
+
+  boolean isNewest(long number) {
+    return number == newest;
+  }
+
+  /** How far a block is from the verified ones. */
+  long distance(int number) {
+    long extended = extend(number);
+    long oldest = passed != NONE ? passed : ahead.isEmpty() ? newest : ahead.firstKey();
+    return Math.max(0, Math.max(extended - newest, oldest - extended));
+  }
+
+  /** Whether the block was verified or given up. */
+  boolean isFinished(long number) {
+    return number <= passed || (number <= newest && arrivals.contains(number));
+  }
+
+  /** Whether a verified block shows that this one was sent and is still awaited. */
+  boolean proves(int number) {
+    return hasGap() && extend(number) >= gapStart() && extend(number) < newest;
+  }
+
+  void add(long number, VerifiedBlock block) {
+    share.charge(VerifiedBlock.FOOTPRINT);
+    newest = Math.max(newest, number);
+    ahead.put(number, block);
+    if (context.delivery() != Delivery.ORDERED) {
+      block.unpackInto(reassembler);
+    }
+  }
+
+  boolean hasGap() {
+    return !ahead.isEmpty();
+  }
+
+  /** Whether the first block ahead continues the stream where it stands. */
+  boolean canAdvance() {
+    return hasGap() && ahead.firstEntry().getValue().start.compareTo(position) == 0;
+  }
+
+  /** The number of the verified block that ends the first gap. */
+  long gapEnd() {
+    return ahead.firstKey();
+  }
+
+  /** The lowest number that a block in the first gap can have: each block had a packet. */
+  long gapStart() {
+    return passed != NONE
+        ? passed + 1
+        : gapEnd() - ahead.firstEntry().getValue().seal.packetsBefore();
+  }
+
+  /** When the first gap last got narrower from either side. */
+  long gapProgressAt() {
+    return Math.max(progressAt, ahead.firstEntry().getValue().verifiedAt());
+  }
+
+  /** Passes on, unverified, what a block in the first gap holds whole. */
+  void salvage(PendingBlock block) {
+    VerifiedBlock next = ahead.firstEntry().getValue();
+    if (next.content != Content.STREAM) {
+      for (Symbol symbol : block.salvage(next.content, position, next.start)) {
+        reassembler.unpack(symbol);
+        position = symbol.end();
+      }
+    }
+  }
+
+  /** How many blocks the first gap spans. Flows begin at block 0. */
+  long gapBlocks() {
+    return gapEnd() - (passed != NONE ? gapStart() : Math.max(0, gapStart()));
+  }
+
+  /** Moves past the first block ahead, and past any gap before it, and returns it. */
+  VerifiedBlock advance(long now) {
+    passed = gapEnd();
+    VerifiedBlock block = ahead.pollFirstEntry().getValue();
+    block.unpackInto(reassembler);
+    reassembler.giveUpBelow(block.end.message());
+    position = block.end;
+    progressAt = block.verifiedAt();
+    messageBytes = block.seal.messageBytes();
+
+    arrivals.closeLater(passed, now + context.waitNanos());
+    return block;
+  }
+}

@@ -1,0 +1,41 @@
+package io.anyorder.protocol.internal.block.decode;
+
+import io.anyorder.protocol.internal.memory.Symbol;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** The arrays that a {@link DecodeAttempt} works in, indexed by tag, and kept for the next one. */
+final class DecodeTables {
+  final @Nullable Symbol[] received;
+  final @Nullable Symbol[] rebuilt;
+  final boolean[] offered;
+  final boolean[] usable;
+  final byte[][] shards;
+
+  DecodeTables(int tags) {
+    received = new Symbol[tags];
+    rebuilt = new Symbol[tags];
+    offered = new boolean[tags];
+    usable = new boolean[tags];
+    shards = new byte[tags][];
+  }
+
+  /** Releases the symbols under the first {@code tags} tags, and empties those entries. */
+  void release(int tags) {
+    release(rebuilt, tags);
+    release(received, tags);
+    Arrays.fill(offered, 0, tags, false);
+    Arrays.fill(usable, 0, tags, false);
+    Arrays.fill(shards, 0, tags, null);
+  }
+
+  private static void release(@Nullable Symbol[] symbols, int tags) {
+    for (int tag = 0; tag < tags; tag++) {
+      Symbol symbol = symbols[tag];
+      if (symbol != null) {
+        symbol.release();
+        symbols[tag] = null;
+      }
+    }
+  }
+}

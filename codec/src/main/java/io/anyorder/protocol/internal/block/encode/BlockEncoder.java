@@ -1,0 +1,155 @@
+package io.anyorder.protocol.internal.block.encode;
+
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.link.PacketWriter;
+import io.anyorder.protocol.internal.link.SendControl;
+import io.anyorder.protocol.internal.message.FlowEncoder;
+import io.anyorder.protocol.internal.message.MessageQueue;
+import io.anyorder.protocol.internal.message.OutboundMessage;
+import io.anyorder.protocol.internal.message.Packing;
+import io.anyorder.protocol.internal.message.SymbolWriter;
+import io.anyorder.protocol.internal.runtime.Timers;
+import io.anyorder.protocol.internal.wire.Liveness;
+
+/** Decides for one flow when a packet leaves, when a block closes, and what parity it gets. */
+final class BlockEncoder implements FlowEncoder {
+  /** If the first block that says "end" is lost, the second still proves what it held. */
+  private static final int END_BLOCKS = 2;
+
+  private final BlockEncoders shared;
+  private final Packing packing;
+  private final MessageQueue queue;
+  private final SendControl control;
+  private final BlockWriter blocks;
+  private int maxData;
+  private long closeAt;
+  private boolean owesHeartbeat;
+  private boolean carriesMessages;
+  private boolean hasCarriedMessages;
+  private boolean lastBlockWasLone;
+  private int endsSent;
+
+  BlockEncoder(
+      BlockEncoders shared,
+      MessageQueue queue,
+      PacketWriter out,
+      SendControl control,
+      Runnable wake) {
+    this.shared = shared;
+    this.queue = queue;
+    this.control = control;
+    packing = shared.packing;
+    blocks =
+        new BlockWriter(
+            shared,
+            out,
+            now -> {
+              // A block whose coding failed has nothing more to send.
+              finishSentBlocks(now);
+              wake.run();
+            });
+  }
+
+  @Override
+  public boolean sendNext(long now) {
+    if (!blocks.sendBacklog(now) && !((blocks.hasBegun() || openBlock(now)) && sendData(now))) {
+      return false;
+    }
+    finishSentBlocks(now);
+    return true;
+  }
+
+  /** A block that is being coded wakes the flow itself. */
+  @Override
+  public long deadline() {
+    return blocks.hasBegun() ? closeAt : Timers.NEVER;
+  }
+
+  @Override
+  public boolean isIdle() {
+    return !blocks.hasBegun() && !blocks.hasSealed();
+  }
+
+  @Override
+  public boolean isFinished() {
+    return endsSent == END_BLOCKS && !blocks.hasSealed();
+  }
+
+  @Override
+  public void beat() {
+    owesHeartbeat = true;
+  }
+
+  @Override
+  public void skipMessage() {
+    blocks.skipMessage();
+  }
+
+  @Override
+  public void abort(Throwable cause) {
+    blocks.abort(cause);
+  }
+
+  private boolean openBlock(long now) {
+    OutboundMessage first = queue.peek();
+    boolean wantsEmptyBlock = queue.isEnding() ? !isFinished() : owesHeartbeat;
+    if (first == null ? blocks.hasSealed() || !wantsEmptyBlock : !blocks.mayBegin()) {
+      return false;
+    }
+    // A short first block is verified soon, and receivers favour flows that have such a block.
+    int bulk = shared.shape.bulk();
+    int wanted = hasCarriedMessages ? bulk : Math.min(bulk, BlockEncoders.SHORT_BLOCK);
+    maxData = control.openBlock(blocks.open().number, wanted, now);
+    closeAt = first == null || isSparse(first) ? now : first.writtenAt() + packing.latencyNanos();
+    carriesMessages = first != null;
+    hasCarriedMessages |= carriesMessages;
+    owesHeartbeat = false;
+    return true;
+  }
+
+  /**
+   * An eager message leaves before its seal, which then takes a packet of its own. When messages
+   * are too far apart to share blocks anyway, sealing at once saves that packet and its parity.
+   */
+  private boolean isSparse(OutboundMessage first) {
+    return packing.isEager()
+        && lastBlockWasLone
+        && first.writtenAt() - queue.lastWrittenAt() >= packing.latencyNanos() / 4 * 3;
+  }
+
+  private boolean sendData(long now) {
+    boolean last = blocks.open().dataCount() + 1 == maxData;
+    SymbolWriter symbol = blocks.symbol(last);
+    queue.packInto(symbol, blocks.open().messages);
+    boolean closing = queue.isEmpty() && (queue.isEnding() || now >= closeAt);
+    boolean due = !queue.isEmpty() || symbol.isFull() || (packing.isEager() && symbol.hasRecords());
+    if (closing ? symbol.hasRoomForSeal() : due && last) {
+      boolean endsFlow = queue.isEnding() && queue.isEmpty();
+      endsSent += endsFlow ? 1 : 0;
+      lastBlockWasLone = carriesMessages ? blocks.open().messages.size() == 1 : lastBlockWasLone;
+      blocks.sendSealed(parity(now), endsFlow, now);
+    } else if (closing || due) {
+      blocks.sendData(now);
+    }
+    return closing || due;
+  }
+
+  private int parity(long now) {
+    int data = blocks.open().dataCount() + 1;
+    int parity = control.parityFor(data, now);
+    if (carriesMessages) {
+      return (int) Math.min(parity, Math.max(1, data * shared.shape.maxOverhead()));
+    }
+    // Only a run of lost heartbeats matters, so the run shares the parity of one block.
+    return queue.isEnding() ? parity : parity / Liveness.HEARTBEATS_PER_SILENCE;
+  }
+
+  private void finishSentBlocks(long now) {
+    for (OutboundBlock block = blocks.pollSent(); block != null; block = blocks.pollSent()) {
+      shared.counters.increment(Counter.BLOCKS_SENT);
+      control.blockSent(block.number, block.packets(), block.meanSendTime(), now);
+      block.messages.forEach(OutboundMessage::sent);
+      block.messages.clear();
+    }
+  }
+}

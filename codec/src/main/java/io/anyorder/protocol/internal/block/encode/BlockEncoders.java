@@ -1,0 +1,59 @@
+package io.anyorder.protocol.internal.block.encode;
+
+import io.anyorder.fec.internal.BlockCode;
+import io.anyorder.protocol.internal.link.PacketWriter;
+import io.anyorder.protocol.internal.link.SendControl;
+import io.anyorder.protocol.internal.message.FlowEncoder;
+import io.anyorder.protocol.internal.message.MessageQueue;
+import io.anyorder.protocol.internal.message.Packing;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.Spares;
+import io.anyorder.protocol.internal.runtime.Workers;
+import org.jspecify.annotations.Nullable;
+
+/** The block code as one sender has it: its settings, and what its flows share. */
+public final class BlockEncoders {
+  /** The data packets of a block that costs a receiver next to no memory or time. */
+  public static final int SHORT_BLOCK = 200;
+
+  /** Three of the longest blocks that a sender chooses, which is all that one flow has in hand. */
+  private static final int MAX_SPARE_BYTES = 16 << 20;
+
+  private static final int MAX_SENT_BLOCKS = 4;
+
+  /**
+   * What the user has asked of blocks.
+   *
+   * @param bulk the data packets wanted while input is waiting
+   * @param maxOverhead the most parity for a block of messages, as a share of its data
+   */
+  public record Shape(int firstNumber, int bulk, double maxOverhead) {}
+
+  final Packing packing;
+  final Shape shape;
+  final Counters counters;
+  final @Nullable Workers workers;
+  final Spares<byte[]> shards;
+  final Spares<OutboundBlock> sentBlocks = new Spares<>(MAX_SENT_BLOCKS);
+
+  /** Without workers, long blocks are coded inline. */
+  public BlockEncoders(Packing packing, Shape shape, Counters counters, @Nullable Workers workers) {
+    this.packing = packing;
+    this.shape = shape;
+    this.counters = counters;
+    this.workers = workers;
+    shards = new Spares<>(MAX_SPARE_BYTES / BlockCode.padded(packing.symbolSize()));
+  }
+
+  /** {@code wake} asks for a call of {@link FlowEncoder#sendNext}. */
+  public FlowEncoder newEncoder(
+      MessageQueue queue, PacketWriter out, SendControl control, Runnable wake) {
+    return new BlockEncoder(this, queue, out, control, wake);
+  }
+
+  /** An array for one symbol, with stale contents. */
+  byte[] takeShard() {
+    byte[] shard = shards.take();
+    return shard != null ? shard : new byte[BlockCode.padded(packing.symbolSize())];
+  }
+}

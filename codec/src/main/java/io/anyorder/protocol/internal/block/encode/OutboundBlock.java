@@ -1,0 +1,129 @@
+package io.anyorder.protocol.internal.block.encode;
+
+import io.anyorder.fec.internal.BlockCode;
+import io.anyorder.protocol.internal.block.BlockCodes;
+import io.anyorder.protocol.internal.link.PacketWriter;
+import io.anyorder.protocol.internal.message.OutboundMessage;
+import io.anyorder.protocol.internal.runtime.Spares;
+import io.anyorder.protocol.internal.wire.Limits;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Supplier;
+
+/** One block at the sender, from its first data packet to its last parity packet. */
+final class OutboundBlock {
+  private static final byte[][] NO_SHARDS = {};
+  private static final int[] NO_LENGTHS = {};
+
+  final int number;
+
+  /** The messages that end in it. */
+  final List<OutboundMessage> messages = new ArrayList<>(0);
+
+  private byte[][] shards = NO_SHARDS;
+  private int[] lengths = NO_LENGTHS;
+  private int longest;
+  private int dataCount;
+  private int parityCount;
+  private int paritySent;
+  private long firstSentAt;
+  private long sendTimeSum;
+
+  /** Written by whichever thread encodes. */
+  private boolean parityIsFinished;
+
+  /** Whether the parity may be read. Until then a worker may be writing it. */
+  private boolean isEncoded;
+
+  OutboundBlock(int number) {
+    this.number = number;
+  }
+
+  int dataCount() {
+    return dataCount;
+  }
+
+  int packets() {
+    return dataCount + parityCount;
+  }
+
+  /** Takes over the tables of a block that has left, so as not to grow its own. */
+  void reuseTablesOf(OutboundBlock sent) {
+    shards = sent.shards;
+    lengths = sent.lengths;
+  }
+
+  /** Gives its arrays back. Only its tables are of use afterwards. */
+  void release(Spares<byte[]> arrays) {
+    for (int tag = 0; tag < packets(); tag++) {
+      arrays.give(shards[tag]);
+    }
+    Arrays.fill(shards, 0, packets(), null);
+  }
+
+  /** Keeps the array. */
+  void sendData(byte[] shard, int length, PacketWriter out, long now) {
+    makeRoom(dataCount + 1);
+    shards[dataCount] = shard;
+    lengths[dataCount] = length;
+    longest = Math.max(longest, length);
+    firstSentAt = dataCount == 0 ? now : firstSentAt;
+    sendTimeSum += now - firstSentAt;
+    out.sendData(number, dataCount++, shard, length, now);
+  }
+
+  void reserveParity(int count, Supplier<byte[]> arrays) {
+    parityCount = count;
+    makeRoom(packets());
+    for (int tag = dataCount; tag < packets(); tag++) {
+      shards[tag] = arrays.get();
+    }
+    longest += Limits.isLongBlock(packets()) ? longest & 1 : 0;
+  }
+
+  /** Touches nothing but this block's arrays, so any thread may run it. */
+  void encode() {
+    for (int tag = 0; tag < dataCount; tag++) {
+      Arrays.fill(shards[tag], lengths[tag], BlockCode.padded(longest), (byte) 0);
+    }
+    BlockCodes.forBlock(packets()).encode(shards, dataCount, parityCount, longest);
+    parityIsFinished = true;
+  }
+
+  /**
+   * If {@link #encode} failed, the arrays may still hold what was sent to another peer. Returns how
+   * many packets are left out for that reason.
+   */
+  int concludeEncoding() {
+    isEncoded = true;
+    paritySent = parityIsFinished ? 0 : parityCount;
+    return paritySent;
+  }
+
+  /** Sends the next parity packet, if one is ready. */
+  boolean sendParity(PacketWriter out, long now) {
+    if (!isEncoded || isSent()) {
+      return false;
+    }
+    int tag = dataCount + paritySent++;
+    sendTimeSum += now - firstSentAt;
+    out.sendParity(number, tag, dataCount, parityCount, shards[tag], longest, now);
+    return true;
+  }
+
+  boolean isSent() {
+    return paritySent == parityCount;
+  }
+
+  long meanSendTime() {
+    return firstSentAt + sendTimeSum / packets();
+  }
+
+  private void makeRoom(int packets) {
+    if (packets > shards.length) {
+      shards = Arrays.copyOf(shards, Math.max(packets, 2 * shards.length));
+      lengths = Arrays.copyOf(lengths, shards.length);
+    }
+  }
+}

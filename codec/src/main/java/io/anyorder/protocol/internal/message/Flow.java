@@ -1,0 +1,20 @@
+package io.anyorder.protocol.internal.message;
+
+import io.anyorder.protocol.internal.wire.Content;
+import java.net.InetSocketAddress;
+
+/** What a receiver knows of one sender's flow. */
+public interface Flow {
+  long id();
+
+  /** Where its latest verified block came from. */
+  InetSocketAddress sender();
+
+  Content content();
+
+  /** The bytes of all its messages up to the last block dealt with, delivered or not. */
+  long messageBytesSent();
+
+  /** Whether being cut off made it throw away data that had come but was not yet delivered. */
+  boolean discardedData();
+}

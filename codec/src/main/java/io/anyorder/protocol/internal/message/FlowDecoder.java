@@ -1,0 +1,74 @@
+package io.anyorder.protocol.internal.message;
+
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.memory.MemoryShare;
+import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.PacketView;
+import java.net.InetSocketAddress;
+import org.jspecify.annotations.Nullable;
+
+/** The receiving half of a code, for one flow. It delivers through a {@link Reassembler}. */
+public interface FlowDecoder {
+  /** A code, as one receiver has it. */
+  interface Code {
+    /** Returns null if the packet could be one of this code's, or else the counter for why not. */
+    @Nullable Counter check(PacketView packet);
+
+    FlowDecoder newDecoder(Owner flow, Reassembler reassembler, MemoryShare share);
+  }
+
+  /** The life of the flow, which the decoder tells what it has learnt. */
+  interface Owner extends Flow {
+    /** A packet came that shows the sender to be alive. */
+    void heard(long now);
+
+    /** Takes the content of a packet that no digest has vouched for, if none is known yet. */
+    void assume(Content content);
+
+    /** A digest has vouched for something. Only this can start the flow. */
+    void verified(InetSocketAddress source, Content content, long now);
+
+    /** The flow has moved past something from this epoch, so older packets are replays. */
+    void passed(long epoch, boolean endsFlow);
+
+    boolean isStarted();
+
+    /** {@link FlowDecoder#deadline} may have come closer. */
+    void reschedule();
+  }
+
+  /** Begins, or resumes after {@link #stop}. */
+  void activate(long now);
+
+  /** Whether the packet could still add anything. */
+  boolean needs(PacketView packet);
+
+  /** Takes any packet of the flow, needed or not. */
+  void handlePacket(PacketView packet, InetSocketAddress source, long now);
+
+  long deadline();
+
+  void handleTimeout(long now);
+
+  /** Whether a digest has vouched for anything. */
+  boolean hasVerified();
+
+  /** See {@link Flow#messageBytesSent}. */
+  long messageBytes();
+
+  /** Decodes all that it can before a silent flow is stopped. False if a worker is still at it. */
+  boolean makeLastAttempts(long now);
+
+  /** Frees what is almost surely junk. */
+  void dropStrays();
+
+  /** Frees the least valuable thing that it holds. Returns false if it holds nothing. */
+  boolean shed(long now);
+
+  /**
+   * Delivers and reports all that it can without waiting, and keeps only its place in the stream.
+   *
+   * @return whether it had to discard data that had come but was not yet delivered
+   */
+  boolean stop(GiveUpReason reason, long now);
+}

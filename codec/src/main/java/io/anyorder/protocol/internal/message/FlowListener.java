@@ -1,0 +1,29 @@
+package io.anyorder.protocol.internal.message;
+
+import io.anyorder.protocol.internal.protection.Mismatch;
+import io.netty.buffer.ByteBuf;
+import java.net.InetSocketAddress;
+
+/** The receiver's output. No method may call back into the receiver. */
+public interface FlowListener {
+  /** The flow's first block was verified, or its first since it was cut off. */
+  void started(Flow flow);
+
+  /** The listener owns {@code body}. */
+  void message(Flow flow, long number, ByteBuf body, boolean verified);
+
+  /** These messages will never be delivered. */
+  void lost(Flow flow, long firstMessage, long count);
+
+  /** Every message up to the end marker has been delivered or reported lost. */
+  void ended(Flow flow);
+
+  /** The flow stopped without an end marker, so more may be lost than was reported. */
+  void cutOff(Flow flow);
+
+  /** A sender cannot be heard at all. The network decides how often this is called. */
+  default void mismatch(InetSocketAddress sender, Mismatch mismatch) {}
+
+  /** The receiver has done all that a deadline called for. */
+  default void timeoutHandled() {}
+}

@@ -1,0 +1,89 @@
+package io.anyorder.protocol.internal.message;
+
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.Route;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** The messages of one flow that are not yet in symbols. */
+public final class MessageQueue {
+  private final ArrayDeque<OutboundMessage> waiting = new ArrayDeque<>();
+  private final Route route;
+  private final Counters counters;
+  private final LongConsumer onFootprintChange;
+  private long lastWrittenAt;
+  private long packed;
+  private boolean isEnding;
+
+  public MessageQueue(Route route, Counters counters, LongConsumer onFootprintChange, long now) {
+    this.route = route;
+    this.counters = counters;
+    this.onFootprintChange = onFootprintChange;
+    lastWrittenAt = now;
+  }
+
+  public long packed() {
+    return packed;
+  }
+
+  public long lastWrittenAt() {
+    return lastWrittenAt;
+  }
+
+  public boolean isEnding() {
+    return isEnding;
+  }
+
+  public void add(OutboundMessage message, long now) {
+    message.queuedAt(now);
+    waiting.add(message);
+    onFootprintChange.accept(message.footprint());
+  }
+
+  /** No message will be added. */
+  public void end() {
+    isEnding = true;
+  }
+
+  public @Nullable OutboundMessage peek() {
+    return waiting.peek();
+  }
+
+  public boolean isEmpty() {
+    return waiting.isEmpty();
+  }
+
+  /** Fills the symbol, and adds the messages that end in it to {@code finished}. */
+  public void packInto(SymbolWriter symbol, List<OutboundMessage> finished) {
+    OutboundMessage message;
+    while ((message = waiting.peek()) != null && symbol.accepts(message)) {
+      if (symbol.isBetweenMessages()) {
+        message.begun(route);
+      }
+      if (!symbol.append(message)) {
+        return;
+      }
+      finished.add(remove());
+      packed++;
+      lastWrittenAt = message.writtenAt();
+      counters.increment(Counter.MESSAGES_SENT);
+      counters.add(Counter.MESSAGE_BYTES_SENT, message.size());
+      message.body.release();
+    }
+  }
+
+  public void abort(Throwable cause) {
+    while (!waiting.isEmpty()) {
+      remove().refuse(cause);
+    }
+  }
+
+  private OutboundMessage remove() {
+    OutboundMessage message = waiting.remove();
+    onFootprintChange.accept(-message.footprint());
+    return message;
+  }
+}

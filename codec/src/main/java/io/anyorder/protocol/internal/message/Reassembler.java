@@ -1,0 +1,142 @@
+package io.anyorder.protocol.internal.message;
+
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.internal.memory.MemoryShare;
+import io.anyorder.protocol.internal.memory.Symbol;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.wire.Bytes;
+import io.anyorder.protocol.internal.wire.Position;
+import io.netty.buffer.ByteBuf;
+import java.util.List;
+import java.util.TreeMap;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns one flow's data symbols back into messages, whatever their order. Each message number is
+ * delivered once or reported lost once.
+ */
+public final class Reassembler {
+  private final ReceiverContext context;
+  private final Flow flow;
+  private final MemoryShare share;
+  private final MessageNumbers done;
+  private final MessageNumbers.Holes reportLost = this::reportLost;
+  private final TreeMap<Long, PartialMessage> partials = new TreeMap<>();
+  private @Nullable PartialMessage latest;
+
+  public Reassembler(ReceiverContext context, Flow flow, MemoryShare share) {
+    this.context = context;
+    this.flow = flow;
+    this.share = share;
+    done = new MessageNumbers(share);
+  }
+
+  public boolean hasBegun() {
+    return done.bound() > 0;
+  }
+
+  /** Whether a message with bytes in this stretch is neither delivered nor reported lost. */
+  public boolean awaitsAny(Position from, Position to) {
+    long end = to.message() + (to.offset() > 0 ? 1 : 0);
+    return LongStream.range(from.message(), end).anyMatch(number -> !done.contains(number));
+  }
+
+  /** Delivers the messages that the symbol completes. It retains the symbol if it needs it. */
+  public void unpack(Symbol symbol) {
+    if (!symbol.mark(Symbol.UNPACKED)) {
+      return;
+    }
+    long number = symbol.firstMessage();
+    int offset = symbol.firstOffset();
+    for (int at = symbol.recordsStart(); at < symbol.recordsEnd(); number++) {
+      int size = (int) Bytes.getVarint(symbol.bytes(), at, symbol.recordsEnd());
+      at += Bytes.varintSize(size);
+      int length = Math.min(size - offset, symbol.recordsEnd() - at);
+      if (!done.contains(number)) {
+        if (length == size) {
+          ByteBuf body = context.allocator().buffer(size).writeBytes(symbol.bytes(), at, size);
+          deliver(number, body, symbol.is(Symbol.VERIFIED));
+        } else {
+          addPiece(partial(number, size), symbol, at, offset, length);
+        }
+      }
+      at += length;
+      offset = 0;
+    }
+  }
+
+  /** Reports as lost every message below {@code number} that was not delivered. */
+  public void giveUpBelow(long number) {
+    done.fillBelow(number, reportLost);
+    while (!partials.isEmpty() && partials.firstKey() < number) {
+      discard(partials.firstEntry().getValue());
+    }
+  }
+
+  /** Lets go of all memory, the record of what was delivered included. */
+  public void release() {
+    discardPartials();
+    done.release();
+  }
+
+  public long partialBytes() {
+    return partials.values().stream().mapToLong(PartialMessage::heldBytes).sum();
+  }
+
+  /** The messages are reported lost when the flow moves past them. */
+  public void discardPartials() {
+    List.copyOf(partials.values()).forEach(this::discard);
+  }
+
+  private PartialMessage partial(long number, int size) {
+    PartialMessage partial =
+        latest != null && latest.number == number ? latest : partials.get(number);
+    if (partial == null || partial.size != size) {
+      if (partial != null) {
+        discard(partial);
+      }
+      partial = new PartialMessage(number, size);
+      partials.put(number, partial);
+      share.charge(PartialMessage.FOOTPRINT);
+    }
+    latest = partial;
+    return partial;
+  }
+
+  private void addPiece(PartialMessage partial, Symbol symbol, int at, int offset, int length) {
+    if (partial.add(symbol, at, offset, length)) {
+      ByteBuf body = partial.assemble(context.allocator());
+      boolean verified = partial.isVerified();
+      discard(partial);
+      if (body != null) {
+        deliver(partial.number, body, verified);
+      }
+    }
+  }
+
+  private void discard(PartialMessage partial) {
+    partials.remove(partial.number);
+    partial.release();
+    share.refund(PartialMessage.FOOTPRINT);
+    latest = null;
+  }
+
+  private void deliver(long number, ByteBuf body, boolean verified) {
+    if (context.delivery() == Delivery.ORDERED) {
+      done.fillBelow(number, reportLost);
+    }
+    done.add(number);
+    Counters counters = context.counters();
+    counters.increment(Counter.MESSAGES_DELIVERED);
+    counters.add(Counter.MESSAGE_BYTES_DELIVERED, body.readableBytes());
+    counters.add(Counter.MESSAGES_UNVERIFIED, verified ? 0 : 1);
+    context.listener().message(flow, number, body, verified);
+  }
+
+  private void reportLost(long first, long count) {
+    context.counters().add(Counter.MESSAGES_LOST, count);
+    context.listener().lost(flow, first, count);
+  }
+}

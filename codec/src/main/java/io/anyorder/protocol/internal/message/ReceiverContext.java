@@ -1,0 +1,35 @@
+package io.anyorder.protocol.internal.message;
+
+import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.internal.memory.MemoryBudget;
+import io.anyorder.protocol.internal.protection.Protection;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.Timers;
+import io.anyorder.protocol.internal.wire.Liveness;
+import io.netty.buffer.ByteBufAllocator;
+import java.net.InetSocketAddress;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the flows of one receiver share.
+ *
+ * @param waitNanos how long a gap may go without progress
+ * @param replies takes what is sent back to a sender that asks; null if nothing may be
+ */
+public record ReceiverContext(
+    Delivery delivery,
+    long waitNanos,
+    Protection protection,
+    Counters counters,
+    FlowListener listener,
+    ByteBufAllocator allocator,
+    MemoryBudget memory,
+    Timers timers,
+    @Nullable BiConsumer<byte[], InetSocketAddress> replies) {
+
+  /** How long a flow, or a block that nothing has proved, may go without a packet. */
+  public long silenceNanos() {
+    return Math.max(Liveness.SILENCE, waitNanos + Liveness.HEARTBEAT_INTERVAL);
+  }
+}

@@ -1,0 +1,131 @@
+package io.anyorder.protocol.internal.protection;
+
+import io.anyorder.protocol.CipherSuite;
+import io.anyorder.protocol.internal.wire.Header;
+import java.security.GeneralSecurityException;
+import java.util.List;
+import java.util.function.Supplier;
+import javax.crypto.AEADBadTagException;
+import javax.crypto.Cipher;
+import javax.crypto.spec.GCMParameterSpec;
+import org.bouncycastle.crypto.InvalidCipherTextException;
+import org.bouncycastle.crypto.modes.ChaCha20Poly1305;
+import org.bouncycastle.crypto.params.AEADParameters;
+import org.bouncycastle.crypto.params.KeyParameter;
+
+/**
+ * A cipher, for one thread. A packet is its readable header, the ciphertext and the tag; see "With
+ * a key" in docs/wire-format.md.
+ */
+abstract class Aead {
+  static final int TAG_SIZE = 16;
+
+  private static final int NONCE_SIZE = 12;
+
+  /** A cipher's number in a header is its place here, counted from 1. There is room for three. */
+  private static final List<Kind> KINDS =
+      List.of(new Kind(CipherSuite.AES, AesGcm::new), new Kind(CipherSuite.CHACHA20, ChaCha::new));
+
+  private record Kind(CipherSuite suite, Supplier<Aead> maker) {}
+
+  final byte[] nonce = new byte[NONCE_SIZE];
+
+  static int idOf(CipherSuite suite) {
+    return KINDS.stream().map(Kind::suite).toList().indexOf(suite) + 1;
+  }
+
+  static boolean isKnown(int id) {
+    return id >= 1 && id <= KINDS.size();
+  }
+
+  static Aead withId(int id) {
+    return KINDS.get(id - 1).maker.get();
+  }
+
+  /** Encrypts into {@code packet} after its header, and returns the index after the tag. */
+  final int encrypt(PacketKey key, byte[] packet, int headerSize, byte[] plain, int length) {
+    Header.copyPlace(packet, nonce, NONCE_SIZE);
+    if (!run(true, key, packet, headerSize, plain, 0, length, packet)) {
+      throw new IllegalStateException("encryption failed");
+    }
+    return headerSize + length + TAG_SIZE;
+  }
+
+  /** Decrypts into {@code out} at {@code headerSize}. On failure {@code out} holds garbage. */
+  final boolean decrypt(PacketKey key, byte[] packet, int headerSize, int end, byte[] out) {
+    Header.copyPlace(packet, nonce, NONCE_SIZE);
+    return run(false, key, packet, headerSize, packet, headerSize, end - headerSize, out);
+  }
+
+  abstract boolean run(
+      boolean encrypt,
+      PacketKey key,
+      byte[] header,
+      int headerSize,
+      byte[] in,
+      int at,
+      int length,
+      byte[] out);
+
+  /** The JDK's, which uses the processor's AES instructions. */
+  private static final class AesGcm extends Aead {
+    private final Cipher cipher;
+
+    AesGcm() {
+      try {
+        cipher = Cipher.getInstance("AES/GCM/NoPadding");
+      } catch (GeneralSecurityException e) {
+        throw new IllegalStateException("every JVM has AES-GCM", e);
+      }
+    }
+
+    @Override
+    boolean run(
+        boolean encrypt,
+        PacketKey key,
+        byte[] header,
+        int headerSize,
+        byte[] in,
+        int at,
+        int length,
+        byte[] out) {
+      try {
+        int mode = encrypt ? Cipher.ENCRYPT_MODE : Cipher.DECRYPT_MODE;
+        cipher.init(mode, key.secret(), new GCMParameterSpec(TAG_SIZE * Byte.SIZE, nonce));
+        cipher.updateAAD(header, 0, headerSize);
+        cipher.doFinal(in, at, length, out, headerSize);
+        return true;
+      } catch (AEADBadTagException forged) {
+        return false;
+      } catch (GeneralSecurityException e) {
+        throw new IllegalStateException(e);
+      }
+    }
+  }
+
+  /** BouncyCastle's, because JDK 17's refuses to decrypt a duplicate. */
+  private static final class ChaCha extends Aead {
+    private final ChaCha20Poly1305 cipher = new ChaCha20Poly1305();
+
+    @Override
+    boolean run(
+        boolean encrypt,
+        PacketKey key,
+        byte[] header,
+        int headerSize,
+        byte[] in,
+        int at,
+        int length,
+        byte[] out) {
+      try {
+        KeyParameter secret = new KeyParameter(key.secret().getEncoded());
+        cipher.init(encrypt, new AEADParameters(secret, TAG_SIZE * Byte.SIZE, nonce));
+        cipher.processAADBytes(header, 0, headerSize);
+        cipher.doFinal(out, headerSize + cipher.processBytes(in, at, length, out, headerSize));
+        return true;
+      } catch (InvalidCipherTextException forged) {
+        return false;
+      }
+    }
+  }
+}

@@ -1,0 +1,132 @@
+package io.anyorder.protocol.internal.receive;
+
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.block.decode.BlockDecoders;
+import io.anyorder.protocol.internal.memory.MemoryBudget;
+import io.anyorder.protocol.internal.message.DatagramReader;
+import io.anyorder.protocol.internal.message.FlowDecoder;
+import io.anyorder.protocol.internal.message.FlowListener;
+import io.anyorder.protocol.internal.message.ReceiverContext;
+import io.anyorder.protocol.internal.protection.Mismatch;
+import io.anyorder.protocol.internal.protection.MismatchDetector;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.Timers;
+import io.anyorder.protocol.internal.runtime.Workers;
+import io.anyorder.protocol.internal.wire.PacketView;
+import io.netty.buffer.ByteBufAllocator;
+import java.net.InetSocketAddress;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The receiving state machine: datagrams in, messages and loss events out. It sends nothing, except
+ * reports to a sender that asks.
+ *
+ * <p>Call {@link #handlePacket} for each datagram and {@link #handleTimeout} at {@link #deadline}.
+ * Times are nanoseconds from any origin. No input makes it throw. Nothing here is thread-safe.
+ */
+public final class Receiver {
+  private final Counters counters;
+  private final FlowListener listener;
+  private final MemoryBudget memory;
+  private final Timers timers;
+  private final FlowTable flows;
+  private final MismatchDetector mismatches;
+  private final PacketValidator validator;
+  private final DatagramReader reader;
+  private final PacketView packet = new PacketView();
+
+  /**
+   * Messages are delivered in buffers from {@code allocator}.
+   *
+   * @param workers decode long blocks; without them that happens inside {@link #handlePacket}
+   * @param replies takes the reports for senders that ask for them
+   */
+  public Receiver(
+      ReceiverSettings settings,
+      Counters counters,
+      ByteBufAllocator allocator,
+      FlowListener listener,
+      @Nullable Workers workers,
+      BiConsumer<byte[], InetSocketAddress> replies) {
+    this.counters = counters;
+    this.listener = listener;
+    ReceiverContext context = settings.newContext(counters, listener, allocator, replies);
+    memory = context.memory();
+    timers = context.timers();
+    Map<Integer, FlowDecoder.Code> codes =
+        Map.of(BlockDecoders.CODE, new BlockDecoders(context, workers));
+    flows = new FlowTable(context, codes);
+    mismatches = new MismatchDetector(listener::mismatch);
+    validator = new PacketValidator(context.protection().newOpener(), codes, mismatches);
+    reader = settings.newReader(context, mismatches, this::route);
+  }
+
+  /**
+   * Takes a datagram. The array may be overwritten, and is not kept.
+   *
+   * @return null if the packet reached its flow, or else the counter under which it was dropped
+   */
+  public @Nullable Counter handlePacket(
+      byte[] datagram, int length, InetSocketAddress source, long now) {
+    counters.increment(Counter.PACKETS_RECEIVED);
+    counters.add(Counter.BYTES_RECEIVED, length);
+    Counter fault = reader.add(datagram, length, source, now);
+    if (fault != null) {
+      counters.increment(fault);
+    }
+    enforceLimit(now);
+    return fault;
+  }
+
+  private @Nullable Counter route(byte[] datagram, int length, InetSocketAddress source, long now) {
+    Counter fault = validator.validate(datagram, length, source, packet);
+    if (fault != null) {
+      return fault;
+    } else if (flows.mayBeForgotten(packet)) {
+      mismatches.refused(packet.flow(), () -> Mismatch.TOO_OLD, source);
+      return Counter.PACKETS_STALE;
+    }
+    mismatches.accepted(packet.flow());
+    InboundFlow flow = flows.flowFor(packet, source, now);
+    if (flow == null) {
+      return Counter.PACKETS_LATE;
+    }
+    flow.handlePacket(packet, source, now);
+    return null;
+  }
+
+  private void enforceLimit(long now) {
+    if (memory.used() > memory.limit()) {
+      counters.increment(Counter.MEMORY_SHORTAGES);
+      flows.relieve(now);
+    }
+  }
+
+  public void handleTimeout(long now) {
+    do {
+      timers.runDue(now);
+      enforceLimit(now);
+    } while (timers.deadline() <= now);
+    listener.timeoutHandled();
+  }
+
+  public long deadline() {
+    return timers.deadline();
+  }
+
+  /**
+   * Stops waiting: delivers all that is held, reports the gaps, cuts off unfinished flows, and
+   * forgets them all.
+   */
+  public void finish(long now) {
+    reader.finish(now);
+    flows.stopAll(now);
+  }
+
+  /** What counts against the memory limit. */
+  public long bufferedBytes() {
+    return memory.used();
+  }
+}

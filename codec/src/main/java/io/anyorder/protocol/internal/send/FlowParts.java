@@ -1,0 +1,81 @@
+package io.anyorder.protocol.internal.send;
+
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.block.encode.BlockEncoders;
+import io.anyorder.protocol.internal.feedback.AdaptiveControl;
+import io.anyorder.protocol.internal.link.Carrier;
+import io.anyorder.protocol.internal.link.Pacer;
+import io.anyorder.protocol.internal.link.PacketWriter;
+import io.anyorder.protocol.internal.link.SendControl;
+import io.anyorder.protocol.internal.message.FlowEncoder;
+import io.anyorder.protocol.internal.message.MessageQueue;
+import io.anyorder.protocol.internal.protection.PacketProtector;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.Route;
+import io.anyorder.protocol.internal.runtime.Workers;
+import io.anyorder.protocol.internal.wire.Limits;
+import java.net.Inet4Address;
+import java.net.InetSocketAddress;
+import java.util.function.LongFunction;
+import org.jspecify.annotations.Nullable;
+
+/** Turns a sender's settings into the parts of a flow. The code and the control are chosen here. */
+final class FlowParts {
+  private static final int IPV4_OVERHEAD = 28;
+
+  final SenderSettings settings;
+  final Pacer pacer;
+
+  private final Counters counters;
+  private final LongFunction<PacketProtector> protectors;
+  private final BlockEncoders blocks;
+  private final byte[] packet;
+  private long queuedBytes;
+
+  FlowParts(SenderSettings settings, Counters counters, @Nullable Workers workers) {
+    this.settings = settings;
+    this.counters = counters;
+    pacer = new Pacer(settings.rate());
+    protectors = settings.protection().protectors(settings.cipher(), settings.wallClock());
+    blocks = new BlockEncoders(settings.packing(), settings.blockShape(), counters, workers);
+    packet = new byte[settings.mtu()];
+  }
+
+  long queuedBytes() {
+    return queuedBytes;
+  }
+
+  long newId() {
+    return settings.flowIds().getAsLong();
+  }
+
+  MessageQueue newQueue(Route route, long now) {
+    return new MessageQueue(route, counters, change -> queuedBytes += change, now);
+  }
+
+  SendControl newControl() {
+    return settings.adapts()
+        ? new AdaptiveControl(settings.adaptivePlan(), settings.protection(), counters)
+        : new SendControl.Fixed(settings.redundancy());
+  }
+
+  PacketWriter newWriter(long flow, InetSocketAddress recipient, Route route, SendControl control) {
+    int overhead =
+        recipient.getAddress() instanceof Inet4Address ? IPV4_OVERHEAD : Limits.IP_OVERHEAD;
+    int leastCharge = settings.framing().leastCharge(settings.rate());
+    Carrier wire =
+        (datagram, length, now) -> {
+          pacer.spend(Math.max(length + overhead, leastCharge), now);
+          control.datagramSent(length + overhead, now);
+          counters.increment(Counter.PACKETS_SENT);
+          counters.add(Counter.BYTES_SENT, length);
+          route.send(datagram, length);
+        };
+    return new PacketWriter(
+        flow, protectors.apply(flow), settings.framing().carrier(flow, wire), packet, counters);
+  }
+
+  FlowEncoder newEncoder(MessageQueue queue, PacketWriter out, SendControl control, Runnable wake) {
+    return blocks.newEncoder(queue, out, control, wake);
+  }
+}

@@ -1,0 +1,68 @@
+package io.anyorder.protocol.internal.wire;
+
+import com.dynatrace.hash4j.hashing.Hasher64;
+import com.dynatrace.hash4j.hashing.Hashing;
+import java.util.Arrays;
+import java.util.function.IntFunction;
+
+/**
+ * The two hashes that tie coded bytes to their place; see "Digest" in docs/wire-format.md.
+ *
+ * <p>A block's digest is a hash of its symbols' hashes, so a second attempt at decoding hashes only
+ * what it rebuilt.
+ */
+public final class BlockDigest {
+  public static final int SIZE = Long.BYTES;
+
+  private static final Hasher64 XXH3 = Hashing.xxh3_64();
+
+  private static final ThreadLocal<BlockDigest> CHECKER = ThreadLocal.withInitial(BlockDigest::new);
+
+  private byte[] input = new byte[4 * Long.BYTES];
+  private int length;
+
+  public static long hash(byte[] symbol, int length) {
+    return XXH3.hashBytesToLong(symbol, 0, length);
+  }
+
+  /**
+   * What a data symbol's length field is XORed with. A packet whose flow id, block number or tag
+   * was altered then disagrees with its own length, even where delivery waits for no digest.
+   */
+  public static int lengthMask(long flow, int block, int tag) {
+    return (int) XXH3.hashLongLongToLong(flow, Integer.toUnsignedLong(block) << 16 | tag) & 0xFFFF;
+  }
+
+  /** Whether the last of a block's data symbols is sealed with the digest of them all. */
+  public static boolean vouchesFor(
+      long flow, int block, int dataCount, IntFunction<? extends SymbolLayout> symbols) {
+    SymbolLayout last = symbols.apply(dataCount - 1);
+    if (last.seal() == null) {
+      return false;
+    }
+    BlockDigest digest = CHECKER.get();
+    digest.begin(flow, block);
+    for (int tag = 0; tag < dataCount; tag++) {
+      digest.add(symbols.apply(tag).hash());
+    }
+    return digest.finish() == last.digest();
+  }
+
+  public void begin(long flow, int block) {
+    Bytes.putLong(input, 0, flow);
+    Bytes.putInt(input, Long.BYTES, block);
+    length = Long.BYTES + Integer.BYTES;
+  }
+
+  public void add(long symbolHash) {
+    if (length + Long.BYTES > input.length) {
+      input = Arrays.copyOf(input, 2 * input.length);
+    }
+    Bytes.putLong(input, length, symbolHash);
+    length += Long.BYTES;
+  }
+
+  public long finish() {
+    return hash(input, length);
+  }
+}

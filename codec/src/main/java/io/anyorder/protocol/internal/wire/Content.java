@@ -1,0 +1,30 @@
+package io.anyorder.protocol.internal.wire;
+
+import org.jspecify.annotations.Nullable;
+
+/** What a flow's messages mean, so that a receiver needs no telling. */
+public enum Content {
+  /** Whatever an application wrote to its pipeline. */
+  MESSAGES(0),
+  /** Pieces of one byte stream. These are only ever delivered verified. */
+  STREAM(1),
+  FILES(2),
+  LINES(3),
+  DATAGRAMS(4);
+
+  private static final Content[] ALL = values();
+
+  private final int id;
+
+  Content(int id) {
+    this.id = id;
+  }
+
+  public int id() {
+    return id;
+  }
+
+  static @Nullable Content withId(int id) {
+    return id < ALL.length ? ALL[id] : null;
+  }
+}

@@ -1,0 +1,25 @@
+package io.anyorder.protocol.internal.wire;
+
+import io.anyorder.fec.Planner;
+import io.anyorder.fec.internal.ReedSolomon;
+
+/** The sizes that the wire format allows. */
+public final class Limits {
+  public static final int MAX_MESSAGE_SIZE = 16 << 20;
+
+  /** Parity included. */
+  public static final int MAX_BLOCK_PACKETS = Planner.MAX_PACKETS;
+
+  public static final int MIN_MTU = 256;
+  public static final int MAX_MTU = 65_535;
+
+  /** The IPv6 and UDP headers. IPv4's are smaller, so one packet size suits both. */
+  public static final int IP_OVERHEAD = 48;
+
+  private Limits() {}
+
+  /** A long block is coded in GF(2^16), so the length of its symbols is even. */
+  public static boolean isLongBlock(int packets) {
+    return packets > ReedSolomon.MAX_SHARDS;
+  }
+}

@@ -1,0 +1,25 @@
+package io.anyorder.protocol.internal.wire;
+
+import java.util.concurrent.TimeUnit;
+
+/** The times, in nanoseconds, by which the two ends tell an idle flow from a dead one. */
+public final class Liveness {
+  /** Soon after the last message, so that a loss at the tail is reported promptly. */
+  public static final long FIRST_HEARTBEAT = TimeUnit.SECONDS.toNanos(1);
+
+  /** RFC 8085, 3.1.3, allows a sender without feedback one datagram every 3 seconds. */
+  public static final long HEARTBEAT_INTERVAL = TimeUnit.SECONDS.toNanos(3);
+
+  /** This many heartbeats in a row must be lost before an idle flow seems dead. */
+  public static final int HEARTBEATS_PER_SILENCE = 4;
+
+  public static final long SILENCE = (HEARTBEATS_PER_SILENCE + 1) * HEARTBEAT_INTERVAL;
+
+  /** When a pipeline's flow to a peer is ended for want of messages. */
+  public static final long IDLE = TimeUnit.SECONDS.toNanos(30);
+
+  /** How long a receiver remembers a stopped flow, to resume it or to refuse its old packets. */
+  public static final long RETENTION = TimeUnit.HOURS.toNanos(24);
+
+  private Liveness() {}
+}

@@ -1,0 +1,14 @@
+package io.anyorder.protocol.internal.wire;
+
+/**
+ * A place in a flow: the next byte is at {@code offset} in the message numbered {@code message}.
+ */
+public record Position(long message, int offset) implements Comparable<Position> {
+  public static final Position START = new Position(0, 0);
+
+  @Override
+  public int compareTo(Position other) {
+    int byMessage = Long.compare(message, other.message);
+    return byMessage != 0 ? byMessage : Integer.compare(offset, other.offset);
+  }
+}

@@ -1,0 +1,184 @@
+package io.anyorder.protocol.internal.wire;
+
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads the coded bytes of a packet; see "Data symbol" in docs/wire-format.md.
+ *
+ * <pre>
+ * | masked length (2) | flags (1) | message number | offset? | records... | seal? |
+ * </pre>
+ *
+ * A record is a message's whole size followed by as much of the message as the symbol holds. So
+ * every data symbol can be read without its neighbours. The array is zero from the length on.
+ */
+public class SymbolLayout {
+  public static final int MIN_SIZE = 4;
+  public static final int FLAGS_AT = 2;
+  public static final int NUMBER_AT = 3;
+
+  /** The first record began in an earlier symbol. */
+  public static final int CONTINUES = 0x08;
+
+  /** The last data symbol of its block. */
+  public static final int SEALED = 0x10;
+
+  /** No message follows this block. */
+  public static final int END = 0x20;
+
+  /** The sender asks for reports. */
+  public static final int ASKS = 0x40;
+
+  private static final int CONTENT_BITS = 0x07;
+  private static final int KNOWN_FLAGS = CONTENT_BITS | CONTINUES | SEALED | END | ASKS;
+
+  private final byte[] bytes;
+  private int length;
+
+  // What parse() found.
+  private Content content = Content.MESSAGES;
+  private long firstMessage;
+  private int firstOffset;
+  private int recordsStart;
+  private int recordsEnd;
+  private @Nullable Seal seal;
+  private long nextMessage;
+  private int nextOffset;
+  private long hash;
+
+  protected SymbolLayout(int capacity) {
+    bytes = new byte[capacity];
+  }
+
+  public int recordsStart() {
+    return recordsStart;
+  }
+
+  public int recordsEnd() {
+    return recordsEnd;
+  }
+
+  public int length() {
+    return length;
+  }
+
+  public int firstOffset() {
+    return firstOffset;
+  }
+
+  public long firstMessage() {
+    return firstMessage;
+  }
+
+  public Content content() {
+    return content;
+  }
+
+  public byte[] bytes() {
+    return bytes;
+  }
+
+  public @Nullable Seal seal() {
+    return seal;
+  }
+
+  protected final void clear(int newLength) {
+    length = newLength;
+    seal = null;
+    Arrays.fill(bytes, length, bytes.length, (byte) 0);
+  }
+
+  /** Its part in its block's digest. */
+  public final long hash() {
+    return hash;
+  }
+
+  public static int declaredLength(byte[] bytes, int at, long flow, int block, int tag) {
+    return Bytes.getUnsignedShort(bytes, at) ^ BlockDigest.lengthMask(flow, block, tag);
+  }
+
+  /** Cuts rebuilt bytes to the length that they declare, and parses them. */
+  public boolean parseRebuilt(long flow, int block, int tag, int maxLength) {
+    length = declaredLength(bytes, 0, flow, block, tag);
+    seal = null;
+    return length >= MIN_SIZE && length <= maxLength && parse();
+  }
+
+  /** Reads the bytes as a data symbol. Returns false if no sender could have written them. */
+  public boolean parse() {
+    int flags = bytes[FLAGS_AT] & 0xFF;
+    Content declared = Content.withId(flags & CONTENT_BITS);
+    firstMessage = Bytes.getVarint(bytes, NUMBER_AT, length);
+    if (declared == null || (flags & ~KNOWN_FLAGS) != 0 || firstMessage < 0) {
+      return false;
+    }
+    content = declared;
+    recordsStart = NUMBER_AT + Bytes.varintSize(firstMessage);
+    firstOffset = 0;
+    if ((flags & CONTINUES) != 0) {
+      long offset = Bytes.getVarint(bytes, recordsStart, length);
+      if (offset <= 0 || offset >= Limits.MAX_MESSAGE_SIZE) {
+        return false;
+      }
+      firstOffset = (int) offset;
+      recordsStart += Bytes.varintSize(offset);
+    }
+    recordsEnd = length;
+    if ((flags & SEALED) != 0) {
+      seal = Seal.read(bytes, recordsStart, length);
+      if (seal == null) {
+        return false;
+      }
+      recordsEnd -= seal.size();
+    } else if (endsFlow()) {
+      return false;
+    }
+    hash = BlockDigest.hash(bytes, seal == null ? length : length - BlockDigest.SIZE);
+    return parseRecords();
+  }
+
+  private boolean parseRecords() {
+    nextMessage = firstMessage;
+    nextOffset = firstOffset;
+    for (int at = recordsStart; at < recordsEnd; ) {
+      long size = Bytes.getVarint(bytes, at, recordsEnd);
+      if (size < 0 || size > Limits.MAX_MESSAGE_SIZE) {
+        return false;
+      }
+      at += Bytes.varintSize(size);
+      int held = Math.min((int) size - nextOffset, recordsEnd - at);
+      if (held <= 0 && (size > 0 || nextOffset > 0)) {
+        return false;
+      }
+      at += held;
+      nextOffset += held;
+      if (nextOffset == size) {
+        nextMessage++;
+        nextOffset = 0;
+      }
+    }
+    return true;
+  }
+
+  public Position start() {
+    return new Position(firstMessage, firstOffset);
+  }
+
+  public Position end() {
+    return new Position(nextMessage, nextOffset);
+  }
+
+  public boolean endsFlow() {
+    return (bytes[FLAGS_AT] & END) != 0;
+  }
+
+  /** The digest that a sealed symbol carries. */
+  public long digest() {
+    return Bytes.getLong(bytes, length - BlockDigest.SIZE);
+  }
+
+  public boolean sameBytes(SymbolLayout other) {
+    return Arrays.equals(bytes, 0, length, other.bytes, 0, other.length);
+  }
+}
