@@ -5,17 +5,22 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.util.concurrent.EventExecutor;
 import io.netty.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Calls a state machine back at its deadline, on the event loop and by the loop's clock. */
-final class Alarm {
+public final class Alarm {
   private final EventExecutor executor;
   private final Runnable ring;
   private @Nullable ScheduledFuture<?> scheduled;
   private long deadline = Timers.NEVER;
 
   Alarm(ChannelHandlerContext ctx, Runnable action) {
-    executor = ctx.executor();
+    this(ctx.executor(), action, ctx::fireExceptionCaught);
+  }
+
+  public Alarm(EventExecutor executor, Runnable action, Consumer<Throwable> onFailure) {
+    this.executor = executor;
     ring =
         () -> {
           scheduled = null;
@@ -24,17 +29,17 @@ final class Alarm {
             action.run();
           } catch (Throwable failure) {
             // It would otherwise end in the scheduled task's future, which nobody reads.
-            ctx.fireExceptionCaught(failure);
+            onFailure.accept(failure);
           }
         };
   }
 
-  long now() {
+  public long now() {
     return executor.ticker().nanoTime();
   }
 
   /** An earlier alarm stands: ringing early is harmless, and cheaper than rescheduling. */
-  void ringBy(long time) {
+  public void ringBy(long time) {
     if (time < deadline) {
       cancel();
       deadline = time;

@@ -79,6 +79,7 @@ final class Outlet {
   private final Counters counters;
   private final Runnable onAnswer;
   private final int maxRunPackets;
+  private final RunShape shape;
   private final ArrayDeque<Write> unanswered = new ArrayDeque<>();
 
   private long written;
@@ -87,8 +88,6 @@ final class Outlet {
 
   private @Nullable ByteBuf run;
   private @Nullable PeerRoute runRoute;
-  private int runPacketSize;
-  private int runPackets;
 
   /** {@code onAnswer} runs whenever the channel has answered for all that it was given. */
   Outlet(ChannelHandlerContext ctx, int batch, Counters counters, Runnable onAnswer) {
@@ -97,6 +96,7 @@ final class Outlet {
     this.onAnswer = onAnswer;
     boolean takesRuns = Boolean.TRUE.equals(ctx.channel().attr(PacketRun.ACCEPTED).get());
     maxRunPackets = takesRuns ? batch : 1;
+    shape = new RunShape(maxRunPackets);
   }
 
   /** The packets that the channel has not yet sent or failed. */
@@ -114,7 +114,10 @@ final class Outlet {
   }
 
   private void append(PeerRoute route, byte[] packet, int length) {
-    if (run != null && (route != runRoute || length > runPacketSize || !run.isWritable(length))) {
+    if (route != runRoute) {
+      writeRun();
+    }
+    while (!shape.tryAdd(length)) {
       writeRun();
     }
     ByteBuf buffer = run;
@@ -122,11 +125,10 @@ final class Outlet {
       buffer = ctx.alloc().ioBuffer(Math.min(length * maxRunPackets, PacketRun.MAX_BYTES));
       run = buffer;
       runRoute = route;
-      runPacketSize = length;
     }
     buffer.writeBytes(packet, 0, length);
     written++;
-    if (++runPackets == maxRunPackets || length < runPacketSize) {
+    if (shape.isFull()) {
       writeRun();
     }
   }
@@ -138,14 +140,15 @@ final class Outlet {
       return;
     }
     PeerRoute route = requireNonNull(runRoute);
-    int packets = runPackets;
+    int packets = shape.packets();
+    int packetSize = shape.packetSize();
     long end = written;
     run = null;
-    runPackets = 0;
+    shape.clear();
     ctx.write(
             packets == 1
                 ? new DatagramPacket(buffer, route.recipient)
-                : new PacketRun(buffer, runPacketSize, route.recipient))
+                : new PacketRun(buffer, packetSize, route.recipient))
         .addListener(result -> answer(route, packets, end, result.cause()));
   }
 

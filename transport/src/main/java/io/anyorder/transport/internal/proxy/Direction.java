@@ -1,66 +1,43 @@
 package io.anyorder.transport.internal.proxy;
 
-import io.netty.channel.EventLoop;
+import io.anyorder.netty.internal.Alarm;
+import io.netty.channel.Channel;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
 
 /** Drives an {@link ImpairedLink} with an event loop's clock and timer, on that loop. */
 final class Direction {
   /** Waking for every datagram would cost more than sending it. */
   private static final long SHORTEST_SLEEP_NANOS = 200_000;
 
-  private final List<Outbox> toFlush = new ArrayList<>();
-  private final ImpairedLink<Outbox> link;
-  private final EventLoop loop;
-  private @Nullable Future<?> timer;
-  private long timerDeadline = ImpairedLink.NO_DEADLINE;
+  private final List<RecipientQueue> toFlush = new ArrayList<>();
+  private final ImpairedLink<RecipientQueue> link;
+  private final Alarm alarm;
 
-  Direction(ImpairedLink<Outbox> link, EventLoop loop) {
+  Direction(ImpairedLink<RecipientQueue> link, Channel listener) {
     this.link = link;
-    this.loop = loop;
+    alarm = new Alarm(listener.eventLoop(), this::pump, listener.pipeline()::fireExceptionCaught);
   }
 
-  ImpairedLink<Outbox> link() {
+  ImpairedLink<RecipientQueue> link() {
     return link;
   }
 
-  void offer(byte[] datagram, Outbox destination, long now) {
+  void offer(byte[] datagram, RecipientQueue destination, long now) {
     destination.expect(link.offer(datagram, destination, now));
   }
 
   /** Sends all that is due and sets the timer for the rest. */
   void pump() {
-    long now = loop.ticker().nanoTime();
-    link.poll(now, this::collect);
-    toFlush.forEach(Outbox::flush);
+    link.poll(alarm.now(), this::collect);
+    toFlush.forEach(RecipientQueue::flush);
     toFlush.clear();
-    long deadline = link.nextDeadline();
-    if (deadline < timerDeadline) {
-      cancelTimer();
-      timerDeadline = deadline;
-      long sleep = Math.max(deadline - loop.ticker().nanoTime(), SHORTEST_SLEEP_NANOS);
-      timer = loop.schedule(this::wake, sleep, TimeUnit.NANOSECONDS);
-    }
+    alarm.ringBy(Math.max(link.nextDeadline(), alarm.now() + SHORTEST_SLEEP_NANOS));
   }
 
-  private void cancelTimer() {
-    if (timer != null) {
-      timer.cancel(false);
-    }
-  }
-
-  private void collect(byte[] datagram, Outbox destination) {
+  private void collect(byte[] datagram, RecipientQueue destination) {
     if (destination.add(datagram)) {
       toFlush.add(destination);
     }
-  }
-
-  private void wake() {
-    timer = null;
-    timerDeadline = ImpairedLink.NO_DEADLINE;
-    pump();
   }
 }

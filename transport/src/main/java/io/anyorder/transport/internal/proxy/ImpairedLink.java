@@ -25,7 +25,7 @@ public final class ImpairedLink<R> {
   /** Charged for each held datagram, so that empty ones are bounded too. */
   private static final int BOOKKEEPING_BYTES = 96;
 
-  private final Tally tally = new Tally();
+  private final RunningCounts counts = new RunningCounts();
   private final PriorityQueue<InFlight<R>> inFlight = new PriorityQueue<>();
   private final LinkObserver observer;
   private final long capacity;
@@ -67,7 +67,7 @@ public final class ImpairedLink<R> {
    * @return how many datagrams will come out because of it
    */
   public int offer(byte[] datagram, R route, long now) {
-    tally.received(datagram.length);
+    counts.received(datagram.length);
     // Each datagram has its own randomness, so that a drop that depends on timing shifts no other
     // decision.
     var random = new SplittableRandom(seeds.nextLong());
@@ -109,17 +109,17 @@ public final class ImpairedLink<R> {
     return Math.min(inFlight.isEmpty() ? NO_DEADLINE : inFlight.element().due, window.deadline());
   }
 
-  /** The counters. What has come out stays "held" until a socket reports on it to the tally. */
+  /** The counters. What has come out stays "held" until a socket reports on it to the counts. */
   public LinkCounters counters() {
-    return tally.snapshot();
+    return counts.snapshot();
   }
 
-  Tally tally() {
-    return tally;
+  RunningCounts counts() {
+    return counts;
   }
 
   private void decide(byte[] original, Fate fate) {
-    tally.decided(fate);
+    counts.decided(fate);
     observer.decided(original, fate);
   }
 
@@ -177,7 +177,7 @@ public final class ImpairedLink<R> {
       long due = transmit(datagram.length, now) + impairments.delay().toNanos() + jitter;
       inFlight.add(new InFlight<>(datagram, route, fate, due, sequence++));
       heldBytes += datagram.length + BOOKKEEPING_BYTES;
-      tally.admitted();
+      counts.admitted();
       decide(original, fate);
     }
   }

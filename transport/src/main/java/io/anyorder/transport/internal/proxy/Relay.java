@@ -22,8 +22,8 @@ import java.util.function.Supplier;
 
 /** The running proxy behind {@link io.anyorder.transport.LossyProxy}. Any thread may call it. */
 public final class Relay implements AutoCloseable {
-  private final ImpairedLink<Outbox> forward;
-  private final ImpairedLink<Outbox> backward;
+  private final ImpairedLink<RecipientQueue> forward;
+  private final ImpairedLink<RecipientQueue> backward;
   private final UdpEndpoint endpoint;
 
   /** Binds and starts relaying. */
@@ -40,11 +40,11 @@ public final class Relay implements AutoCloseable {
           protected void initChannel(Channel listener) {
             listener
                 .pipeline()
-                .addLast(new Switchboard(listener, settings, target, forward, backward));
+                .addLast(new ClientSockets(listener, settings, target, forward, backward));
           }
         };
     UdpEndpoint.Builder builder =
-        UdpEndpoint.builder().option(ChannelOption.WRITE_BUFFER_WATER_MARK, Switchboard.BACKLOG);
+        UdpEndpoint.builder().option(ChannelOption.WRITE_BUFFER_WATER_MARK, ClientSockets.BACKLOG);
     endpoint =
         Multicast.isGroup(listen)
             ? Multicast.DEFAULT.scopedAs(listen).join(builder, listen, initializer)

@@ -23,11 +23,11 @@ import org.slf4j.LoggerFactory;
  * whose end closes those sockets and stops the timers.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Nothing can be done about a failed close.
-final class Switchboard extends SimpleChannelInboundHandler<DatagramPacket> {
+final class ClientSockets extends SimpleChannelInboundHandler<DatagramPacket> {
   /** What may wait for a full socket before further datagrams count as unsent. */
   static final WriteBufferWaterMark BACKLOG = new WriteBufferWaterMark(2 << 20, 4 << 20);
 
-  private static final Logger LOG = LoggerFactory.getLogger(Switchboard.class);
+  private static final Logger LOG = LoggerFactory.getLogger(ClientSockets.class);
   private static final int REPLY_BUFFER_BYTES = 4 << 20;
 
   private final Map<InetSocketAddress, Client> clients = new HashMap<>();
@@ -39,16 +39,16 @@ final class Switchboard extends SimpleChannelInboundHandler<DatagramPacket> {
   private final Direction backward;
   private boolean warned;
 
-  Switchboard(
+  ClientSockets(
       Channel listener,
       RelaySettings settings,
       InetSocketAddress target,
-      ImpairedLink<Outbox> forward,
-      ImpairedLink<Outbox> backward) {
+      ImpairedLink<RecipientQueue> forward,
+      ImpairedLink<RecipientQueue> backward) {
     this.listener = listener;
     this.target = target;
-    this.forward = new Direction(forward, listener.eventLoop());
-    this.backward = new Direction(backward, listener.eventLoop());
+    this.forward = new Direction(forward, listener);
+    this.backward = new Direction(backward, listener);
     maxClients = settings.maxClients();
     idleNanos = TimeUnit.NANOSECONDS.convert(settings.idleTimeout());
   }
@@ -64,7 +64,7 @@ final class Switchboard extends SimpleChannelInboundHandler<DatagramPacket> {
     Client client = clients.get(packet.sender());
     if (client == null) {
       if (clients.size() >= maxClients) {
-        forward.link().tally().refused();
+        forward.link().counts().refused();
         warnOnce("refusing new clients: there are already " + maxClients);
         return;
       }
@@ -107,8 +107,8 @@ final class Switchboard extends SimpleChannelInboundHandler<DatagramPacket> {
   /** One client and its socket towards the target. */
   private final class Client {
     private final ChannelFuture upstream;
-    private final Outbox toTarget;
-    private final Outbox toClient;
+    private final RecipientQueue toTarget;
+    private final RecipientQueue toClient;
     private long lastHeard;
 
     Client(InetSocketAddress address) {
@@ -128,8 +128,9 @@ final class Switchboard extends SimpleChannelInboundHandler<DatagramPacket> {
               Sockets.allowBroadcast(upstream.channel());
             }
           });
-      toTarget = new Outbox(upstream, target, forward.link().tally());
-      toClient = new Outbox(listener.newSucceededFuture(), address, backward.link().tally());
+      toTarget = new RecipientQueue(upstream, target, forward.link().counts());
+      toClient =
+          new RecipientQueue(listener.newSucceededFuture(), address, backward.link().counts());
     }
 
     void close() {
@@ -145,7 +146,7 @@ final class Switchboard extends SimpleChannelInboundHandler<DatagramPacket> {
           lastHeard = now();
           backward.offer(ByteBufUtil.getBytes(packet.content()), toClient, lastHeard);
         } else {
-          backward.link().tally().refused();
+          backward.link().counts().refused();
         }
       }
 

@@ -1,6 +1,7 @@
 package io.anyorder.transport.internal.proxy;
 
 import io.anyorder.netty.internal.PacketRun;
+import io.anyorder.netty.internal.RunShape;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -9,18 +10,19 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Collects datagrams for one recipient and writes neighbours of one size as a single run. */
-final class Outbox {
+final class RecipientQueue {
   private final List<byte[]> waiting = new ArrayList<>();
+  private final RunShape shape = new RunShape(PacketRun.MAX_PACKETS);
   private final ChannelFuture socket;
   private final InetSocketAddress recipient;
-  private final Tally tally;
+  private final RunningCounts counts;
   private int expected;
 
   /** Sends on the channel of {@code socket}, once that has been bound. */
-  Outbox(ChannelFuture socket, InetSocketAddress recipient, Tally tally) {
+  RecipientQueue(ChannelFuture socket, InetSocketAddress recipient, RunningCounts counts) {
     this.socket = socket;
     this.recipient = recipient;
-    this.tally = tally;
+    this.counts = counts;
   }
 
   /** Notes datagrams that are on the link and will end up here. */
@@ -51,47 +53,37 @@ final class Outbox {
       }
       socket.channel().flush();
     } else {
-      tally.unsent(waiting.size());
+      counts.unsent(waiting.size());
     }
     waiting.clear();
   }
 
   /** Writes the longest run that begins at {@code from} and returns its number of datagrams. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The listener handles either outcome.
   private int writeRun(Channel channel, int from) {
-    int size = waiting.get(from).length;
-    int bytes = size;
-    int end = from + 1;
-    while (end < waiting.size() && end - from < PacketRun.MAX_PACKETS) {
-      int next = waiting.get(end).length;
-      boolean previousWasFull = waiting.get(end - 1).length == size;
-      if (!previousWasFull || next == 0 || next > size || bytes + next > PacketRun.MAX_BYTES) {
-        break;
-      }
-      bytes += next;
+    shape.clear();
+    int end = from;
+    while (end < waiting.size() && shape.tryAdd(waiting.get(end).length)) {
       end++;
     }
-    write(channel, waiting.subList(from, end), bytes);
-    return end - from;
-  }
-
-  @SuppressWarnings("FutureReturnValueIgnored") // The listener handles either outcome.
-  private void write(Channel channel, List<byte[]> run, int bytes) {
-    int count = run.size();
+    int count = shape.packets();
+    int bytes = shape.bytes();
     if (!channel.isWritable() && !channel.flush().isWritable()) {
-      tally.unsent(count); // Netty's own queue has no bound.
-      return;
+      counts.unsent(count); // Netty's own queue has no bound.
+      return count;
     }
     ByteBuf packets = channel.alloc().directBuffer(bytes);
-    run.forEach(packets::writeBytes);
+    waiting.subList(from, end).forEach(packets::writeBytes);
     channel
-        .write(new PacketRun(packets, run.get(0).length, recipient))
+        .write(new PacketRun(packets, shape.packetSize(), recipient))
         .addListener(
             written -> {
               if (written.isSuccess()) {
-                tally.sent(count, bytes);
+                counts.sent(count, bytes);
               } else {
-                tally.unsent(count);
+                counts.unsent(count);
               }
             });
+    return count;
   }
 }

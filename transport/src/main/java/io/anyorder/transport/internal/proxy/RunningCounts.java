@@ -4,7 +4,7 @@ import io.anyorder.transport.LinkCounters;
 
 /** The running counts of one direction. */
 @SuppressWarnings("EnumOrdinal") // Only ever an index into the array below.
-final class Tally {
+final class RunningCounts {
   private final long[] fates = new long[Fate.values().length];
   private long received;
   private long receivedBytes;
