@@ -14,6 +14,7 @@
   <modules>
     <module>codec</module>
     <module>transport</module>
+    <module>daemon</module>
     <module>demo-sender</module>
     <module>demo-receiver</module>
     <module>cli</module>

@@ -20,7 +20,7 @@
   <dependencies>
     <dependency>
       <groupId>io.anyorder</groupId>
-      <artifactId>anyorder-transport</artifactId>
+      <artifactId>anyorder-daemon</artifactId>
       <version>${project.version}</version>
     </dependency>
   </dependencies>

@@ -11,7 +11,7 @@
   </parent>
 
   <artifactId>anyorder-transport</artifactId>
-  <description>Tuned UDP endpoints, file framing and the lossy proxy</description>
+  <description>Tuned UDP endpoints, metrics and the lossy proxy</description>
 
   <properties>
     <module.name>io.anyorder.transport</module.name>

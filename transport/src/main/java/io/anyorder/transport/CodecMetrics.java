@@ -2,7 +2,7 @@ package io.anyorder.transport;
 
 import io.anyorder.netty.MultisetCodec;
 import io.anyorder.protocol.Counter;
-import io.anyorder.transport.internal.daemon.Meters;
+import io.anyorder.transport.internal.report.Meters;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tag;
 import io.micrometer.core.instrument.binder.MeterBinder;

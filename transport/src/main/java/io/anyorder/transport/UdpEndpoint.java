@@ -38,6 +38,8 @@ import org.jspecify.annotations.Nullable;
  * 65,507 bytes pass whole in both directions. An ICMP error never closes the channel.
  */
 public final class UdpEndpoint implements AutoCloseable {
+
+  /** Datagrams read in one system call, at 64 KiB each: 1 MiB for a socket. */
   private static final int READ_SLOTS = 16;
 
   private final DatagramChannel channel;

@@ -1,6 +1,8 @@
 package io.anyorder.cli.internal;
 
-import io.anyorder.transport.internal.daemon.Text;
+import io.anyorder.cli.internal.options.Environment;
+import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;

@@ -1,39 +1,34 @@
 package io.anyorder.cli.internal;
 
+import io.anyorder.cli.internal.command.CodeCommand;
+import io.anyorder.cli.internal.command.DemoCommand;
+import io.anyorder.cli.internal.command.KeygenCommand;
+import io.anyorder.cli.internal.command.PlanCommand;
+import io.anyorder.cli.internal.command.ProxyCommand;
+import io.anyorder.cli.internal.command.ReceiveCommand;
+import io.anyorder.cli.internal.command.SendCommand;
+import io.anyorder.cli.internal.options.Converters;
+import io.anyorder.cli.internal.options.Environment;
+import io.anyorder.cli.internal.options.Invocation;
+import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.cli.internal.process.StopSignal;
+import io.anyorder.cli.internal.process.Streams;
+import io.anyorder.cli.internal.report.Reporting;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.charset.Charset;
 import java.security.Security;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.concurrent.Callable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExecutionException;
-import picocli.CommandLine.IVersionProvider;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ParseResult;
 import picocli.CommandLine.RunLast;
-import picocli.CommandLine.ScopeType;
-import picocli.CommandLine.Spec;
 
 /** The entry point. A command is a {@code Callable<Integer>} that returns its exit status. */
-@Command(
-    name = "anyorder",
-    description = "Sends data one way over UDP, through loss, reordering and damage.",
-    scope = ScopeType.INHERIT,
-    mixinStandardHelpOptions = true,
-    versionProvider = Main.Version.class,
-    sortOptions = false,
-    abbreviateSynopsis = true,
-    footer = {
-      "",
-      "Every option can also come from ANYORDER_<OPTION>, such as ANYORDER_LOSS=5%%.",
-      "Exit status: 0 success, 1 data was lost or I/O failed, 2 a wrong call."
-    })
-public final class Main implements Callable<Integer> {
+public final class Main {
   /** In the order of the help. */
   private static final List<Class<?>> COMMANDS =
       List.of(
@@ -45,24 +40,14 @@ public final class Main implements Callable<Integer> {
           KeygenCommand.class,
           CodeCommand.class);
 
-  private final StopSignal stopSignal;
-  private final Streams streams;
-  private final Environment environment;
-
-  @Spec private CommandSpec spec;
-
-  private Main(StopSignal stopSignal, Streams streams, Environment environment) {
-    this.environment = environment;
-    this.stopSignal = stopSignal;
-    this.streams = streams;
-  }
+  private Main() {}
 
   public static void main(String[] args) {
     // The JVM would keep an answer for 30 s and a failure for 10 s; the daemons ask more often.
     Security.setProperty("networkaddress.cache.ttl", "2");
     Security.setProperty("networkaddress.cache.negative.ttl", "2");
     Streams streams = Streams.standard();
-    StopSignal stopSignal = StopSignal.ofProcess(streams.errorIsTerminal());
+    StopSignal stopSignal = new StopSignal(true, streams.errorIsTerminal());
     int status = Failure.FAILED;
     try {
       var out = new PrintWriter(System.out, true, Charset.defaultCharset());
@@ -78,7 +63,7 @@ public final class Main implements Callable<Integer> {
   }
 
   /** Runs one call and returns its exit status. */
-  static int run(
+  public static int run(
       List<String> args,
       Map<String, String> variables,
       PrintWriter out,
@@ -86,7 +71,7 @@ public final class Main implements Callable<Integer> {
       StopSignal stopSignal,
       Streams streams) {
     var environment = new Environment(variables);
-    var root = new CommandLine(new Main(stopSignal, streams, environment));
+    var root = new CommandLine(new Invocation(stopSignal, streams, environment));
     commandsFor(args).forEach(root::addSubcommand);
     Converters.registerWith(root);
     Examples.addTo(root);
@@ -107,25 +92,6 @@ public final class Main implements Callable<Integer> {
     }
   }
 
-  /** For a command, which finds this object in a field marked {@code @ParentCommand}. */
-  public StopSignal stopSignal() {
-    return stopSignal;
-  }
-
-  Streams streams() {
-    return streams;
-  }
-
-  Environment environment() {
-    return environment;
-  }
-
-  @Override
-  public Integer call() {
-    spec.commandLine().usage(spec.commandLine().getErr());
-    return Failure.WRONG_CALL;
-  }
-
   /** Picocli is slow to inspect a command, so it gets only the one that was called, if any. */
   private static List<Class<?>> commandsFor(List<String> args) {
     for (Class<?> command : COMMANDS) {
@@ -144,6 +110,10 @@ public final class Main implements Callable<Integer> {
     }
     List<CommandLine> path = parsed.asCommandLineList();
     CommandLine command = path.get(path.size() - 1);
+    if (path.size() == 1) {
+      command.usage(command.getErr());
+      return Failure.WRONG_CALL;
+    }
     for (Object mixin : command.getMixins().values()) {
       if (mixin instanceof Reporting reporting) {
         try {
@@ -154,14 +124,5 @@ public final class Main implements Callable<Integer> {
       }
     }
     return new RunLast().execute(parsed);
-  }
-
-  /** Reads the version from the jar's manifest. */
-  static final class Version implements IVersionProvider {
-    @Override
-    public String[] getVersion() {
-      String version = Main.class.getPackage().getImplementationVersion();
-      return new String[] {"anyorder " + Objects.toString(version, "(unpackaged)")};
-    }
   }
 }

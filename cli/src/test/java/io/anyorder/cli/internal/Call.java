@@ -2,6 +2,9 @@ package io.anyorder.cli.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.anyorder.cli.internal.options.HostPort;
+import io.anyorder.cli.internal.process.StopSignal;
+import io.anyorder.cli.internal.process.Streams;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -26,8 +29,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** One call of the command line, running on a thread of this JVM. */
-final class Call implements AutoCloseable {
-  static final Streams NO_STREAMS =
+public final class Call implements AutoCloseable {
+  public static final Streams NO_STREAMS =
       new Streams(InputStream.nullInputStream(), OutputStream.nullOutputStream(), false);
 
   private static final Duration PATIENCE = Duration.ofSeconds(60);
@@ -36,7 +39,7 @@ final class Call implements AutoCloseable {
   private final ByteArrayOutputStream out = new ByteArrayOutputStream();
   private final StringWriter printed = new StringWriter();
   private final StringWriter err = new StringWriter();
-  private final StopSignal signal = new StopSignal();
+  private final StopSignal signal = new StopSignal(false, false);
   private final CompletableFuture<Integer> status;
 
   /** Words are split at spaces, and each {@code %s} word takes the next value whole. */
@@ -61,15 +64,15 @@ final class Call implements AutoCloseable {
             task -> new Thread(task, args.get(0)).start());
   }
 
-  static Call of(String words, Object... values) {
+  public static Call of(String words, Object... values) {
     return reading(InputStream.nullInputStream(), words, values);
   }
 
-  static Call reading(byte[] in, String words, Object... values) {
+  public static Call reading(byte[] in, String words, Object... values) {
     return reading(new ByteArrayInputStream(in), words, values);
   }
 
-  static Call reading(InputStream in, String words, Object... values) {
+  public static Call reading(InputStream in, String words, Object... values) {
     return new Call(in, null, false, words, values);
   }
 
@@ -77,7 +80,7 @@ final class Call implements AutoCloseable {
     return new Call(InputStream.nullInputStream(), out, false, words, values);
   }
 
-  static Call onTerminal(String words, Object... values) {
+  public static Call onTerminal(String words, Object... values) {
     return new Call(InputStream.nullInputStream(), null, true, words, values);
   }
 
@@ -92,7 +95,7 @@ final class Call implements AutoCloseable {
     return bytes;
   }
 
-  static void await(Object what, Callable<Boolean> condition) throws Exception {
+  public static void await(Object what, Callable<Boolean> condition) throws Exception {
     long start = System.nanoTime();
     while (!condition.call()) {
       if (System.nanoTime() - start > PATIENCE.toNanos()) {
@@ -103,7 +106,7 @@ final class Call implements AutoCloseable {
   }
 
   /** The HOST:PORT that it listens on, once it does. */
-  String address() throws Exception {
+  public String address() throws Exception {
     await(err, () -> LISTENING.matcher(err()).find() || status.isDone());
     Matcher line = LISTENING.matcher(err());
     assertThat(line.find()).as(err()).isTrue();
@@ -130,28 +133,28 @@ final class Call implements AutoCloseable {
     return !status.isDone();
   }
 
-  Call endsWith(int expected) throws Exception {
+  public Call endsWith(int expected) throws Exception {
     assertThat(status.get(PATIENCE.toSeconds(), TimeUnit.SECONDS)).as(err()).isEqualTo(expected);
     assertThat(err()).doesNotContain("\tat ", "internal error");
     return this;
   }
 
   /** As SIGTERM. */
-  Call stop() {
+  public Call stop() {
     signal.raise();
     return this;
   }
 
-  byte[] out() {
+  public byte[] out() {
     return out.toByteArray();
   }
 
   /** What it printed to standard output as text. */
-  String printed() {
+  public String printed() {
     return printed.toString();
   }
 
-  String err() {
+  public String err() {
     return err.toString();
   }
 

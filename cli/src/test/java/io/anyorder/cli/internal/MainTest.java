@@ -2,6 +2,8 @@ package io.anyorder.cli.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.anyorder.cli.internal.options.HostPort;
+import io.anyorder.cli.internal.process.StopSignal;
 import java.io.BufferedReader;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -147,7 +149,7 @@ class MainTest {
         variables,
         new PrintWriter(out, true),
         new PrintWriter(err, true),
-        new StopSignal(),
+        new StopSignal(false, false),
         Call.NO_STREAMS);
   }
 }

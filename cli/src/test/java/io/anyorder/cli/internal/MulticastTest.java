@@ -3,12 +3,14 @@ package io.anyorder.cli.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.receiver.internal.ReceiveDaemon;
 import io.anyorder.receiver.internal.ReceiveOptions;
+import io.anyorder.receiver.internal.output.StandardOutput;
+import io.anyorder.receiver.internal.output.StoreTarget;
 import io.anyorder.transport.UdpEndpoint;
-import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.socket.Multicast;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
@@ -60,7 +62,7 @@ class MulticastTest implements Notices {
       for (int i = 1; i <= 3; i++) {
         var out = new ByteArrayOutputStream();
         ReceiveDaemon daemon = member(port, out);
-        UdpEndpoint socket = daemon.endpoints().get(0);
+        UdpEndpoint socket = daemon.sockets().endpoints().get(0);
         socket.channel().pipeline().addFirst(losing(0.05 * i, i));
         port = socket.localAddress().getPort();
         outputs.add(out);
@@ -110,7 +112,7 @@ class MulticastTest implements Notices {
         new ReceiveOptions(
             List.of(new InetSocketAddress(GROUP, port)),
             Multicast.on("lo", 0),
-            new ReceiveOptions.ToStream(out),
+            (StoreTarget) status -> new StandardOutput(out, status),
             new ReceiverSettings(),
             32 << 20,
             true,

@@ -2,6 +2,7 @@ package io.anyorder.cli.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.anyorder.cli.internal.process.StopSignal;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -31,7 +32,7 @@ class ProcessTest {
   /** A command that drains until its standard input ends. */
   static final class Draining {
     public static void main(String[] args) throws IOException {
-      StopSignal signal = StopSignal.ofProcess(false);
+      StopSignal signal = new StopSignal(true, false);
       if (args.length > 0) {
         signal.ignoreHangupWhileTerminalLasts();
       }

@@ -2,7 +2,6 @@ package io.anyorder.cli.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
@@ -13,12 +12,8 @@ import java.net.DatagramSocket;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.List;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledOnOs;
-import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 
 /** How a receiver ends, and what it says then. */
@@ -68,47 +63,6 @@ class ReceiverEndingTest {
     try (Call receiver = Call.receive("--once")) {
       Call.reading(new byte[10], "send --to %s", receiver.address()).endsWith(0);
       assertThat(receiver.endsWith(0).err().strip()).endsWith("lost for good     nothing");
-    }
-  }
-
-  @Test
-  void adviceOnLossNamesTheCureForAShaper() {
-    Counters counters = new Counters();
-    counters.add(Counter.PACKETS_EXPECTED, 100);
-    counters.add(Counter.BLOCKS_LOST, 1);
-    assertThat(Summaries.adviseOnLoss(counters).orElseThrow()).contains("netem", "--batch 1");
-  }
-
-  @Test
-  void parityIsStatedAsAShareOfTheData() {
-    Counters counters = new Counters();
-    counters.add(Counter.PACKETS_SENT, 14);
-    counters.add(Counter.PARITY_PACKETS_SENT, 4);
-    assertThat(Summaries.sent(counters, 4, Duration.ZERO))
-        .startsWith("sent 4 B ")
-        .contains("40.0% parity overhead");
-  }
-
-  @Test
-  @EnabledOnOs(OS.LINUX)
-  void anOutputFailsOnceItsFileIsDeletedUnlessItNeverHadAName() throws Exception {
-    Path file = folder.resolve("out");
-    try (OutputStream out = Files.newOutputStream(file);
-        Stream<Path> open = Files.list(Path.of("/proc/self/fd"))) {
-      Path descriptor = open.filter(each -> leadsTo(each, file)).findAny().orElseThrow();
-      OutputStream guarded = DeletionGuard.around(out, descriptor);
-      guarded.write(new byte[1]);
-      Files.delete(file);
-      assertThatThrownBy(() -> guarded.write(new byte[1])).hasMessage("its file was deleted");
-      assertThat(DeletionGuard.around(out, descriptor)).isSameAs(out);
-    }
-  }
-
-  private static boolean leadsTo(Path descriptor, Path file) {
-    try {
-      return Files.isSameFile(descriptor, file);
-    } catch (IOException closed) {
-      return false;
     }
   }
 }

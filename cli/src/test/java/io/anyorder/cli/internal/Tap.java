@@ -18,11 +18,11 @@ import java.util.Collections;
 import java.util.List;
 
 /** Records a sender's packets, so that a test can pass on just the ones it wants. */
-final class Tap implements AutoCloseable {
+public final class Tap implements AutoCloseable {
   private final List<byte[]> packets = Collections.synchronizedList(new ArrayList<>());
   private final UdpEndpoint endpoint;
 
-  Tap() throws IOException {
+  public Tap() throws IOException {
     endpoint =
         UdpEndpoint.builder()
             .bind(
@@ -70,7 +70,7 @@ final class Tap implements AutoCloseable {
     return packets.stream().filter(packet -> blockOf(packet) != block).toList();
   }
 
-  String address() {
+  public String address() {
     return Addresses.format(endpoint.localAddress());
   }
 
@@ -78,7 +78,7 @@ final class Tap implements AutoCloseable {
     return endpoint.localAddress();
   }
 
-  List<byte[]> await(int count) throws Exception {
+  public List<byte[]> await(int count) throws Exception {
     Call.await(count + " packets", () -> packets.size() >= count);
     return new ArrayList<>(packets);
   }

@@ -2,7 +2,10 @@ package io.anyorder.receiver.internal;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.fec.internal.LongKernels;
+import io.anyorder.daemon.internal.network.PathCounters;
+import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.daemon.internal.status.Progress;
 import io.anyorder.netty.internal.MultisetDecoder;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
@@ -13,24 +16,23 @@ import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.daemon.PathCounters;
 import io.anyorder.transport.internal.daemon.Progress;
 import io.anyorder.transport.internal.daemon.Text;
+import io.anyorder.protocol.internal.Counters;
+import io.anyorder.protocol.internal.ReceiverSettings;
+import io.anyorder.receiver.internal.output.Output;
+import io.anyorder.receiver.internal.output.ReceiveStatus;
+import io.anyorder.receiver.internal.output.Target;
 import io.anyorder.transport.internal.socket.Transport;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.List;
-import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 
 /** Listens on one or more ports and delivers the flows that arrive. */
 public final class ReceiveDaemon {
-  /** Five long blocks. Allocated mid-transfer, they would be copied in long collection pauses. */
-  private static final long RESERVED_BYTES = 32 << 20;
 
-  /** A quarter of a second at 1 Gbit/s. */
-  private static final long MAX_SPOOL_BYTES = 32 << 20;
-
+  /** Short beside the lingering, which it has to measure. */
   private static final long POLL_MILLIS = 20;
 
   /** After its one flow, it listens until it has been quiet this long, to count the last parity. */
@@ -43,50 +45,49 @@ public final class ReceiveDaemon {
 
   private final ReceiveOptions options;
   private final Counters counters = new Counters();
-  private final ValidPackets validPackets = new ValidPackets(counters);
-  private final Outcome outcome;
-  private final PacketWarnings packetWarnings;
+
+  private final ReceiveStatus status;
+
   private final EventLoopGroup loop = Transport.preferred().newLoop();
   private final Output output;
-  private final Intake intake;
+  private final FlowDispatcher dispatcher;
   private final MultisetDecoder decoder;
-  private final Inlets inlets;
+  private final SocketGroup sockets;
 
   /** Binds the ports and warms up, receiving meanwhile. {@link #run} must follow. */
   public ReceiveDaemon(ReceiveOptions options, Notices notices)
       throws IOException, InterruptedException {
     this.options = options;
-    outcome = new Outcome(notices);
-    packetWarnings = new PacketWarnings(counters, notices);
-    boolean tunnel = options.target() instanceof ReceiveOptions.ToTunnel;
-    long queueBytes = tunnel ? 0 : options.memory() / 4;
-    int chunks = tunnel ? 0 : spoolChunks(options.memory());
-    if (!tunnel) {
-      LongKernels.chooseEarly();
-    }
+    status = new ReceiveStatus(notices);
+    Target target = options.target();
+    Target.MemoryPlan memory = target.planMemory(options.memory());
+    int chunks = (int) (memory.readAhead() / ReadAheadQueue.CHUNK_BYTES);
     Output opened = null;
     try {
       ReceiverSettings settings =
           options
               .codec()
               .copy()
-              .memory(options.memory() - queueBytes - (long) chunks * Spool.CHUNK_BYTES)
-              .delivery(tunnel ? Delivery.EAGER : Delivery.ORDERED);
-      opened =
-          options.target() instanceof ReceiveOptions.ToTunnel target
-              ? new TunnelOutput(target, loop, outcome, notices)
-              : WriterThread.start(openStore(options.target(), outcome), outcome, queueBytes);
+              .memory(
+                  options.memory()
+                      - memory.outputQueue()
+                      - (long) chunks * ReadAheadQueue.CHUNK_BYTES)
+              .delivery(target.delivery());
+      opened = target.open(memory, loop, status, notices);
       output = opened;
-      Intake listener = new Intake(output, outcome, validPackets, options.once(), notices);
-      intake = listener;
+      FlowDispatcher listener =
+          new FlowDispatcher(output, status, counters, options.once(), notices);
+      dispatcher = listener;
       decoder =
-          new MultisetDecoder(
-              settings.copy().reserve(tunnel ? 0 : RESERVED_BYTES), counters, ctx -> listener);
-      inlets =
-          Inlets.open(
-              options.listen(), options.multicast(), loop, new Spool(chunks, decoder, intake));
+          new MultisetDecoder(settings.copy().reserve(memory.reserve()), counters, ctx -> listener);
+      sockets =
+          SocketGroup.open(
+              options.listen(),
+              options.multicast(),
+              loop,
+              new ReadAheadQueue(chunks, decoder, dispatcher));
       BooleanSupplier isLive = () -> counters.get(Counter.PACKETS_RECEIVED) > 0;
-      Rehearsal.run(settings, chunks > 0, loop, isLive);
+      ReceiverWarmUp.run(settings, chunks > 0, loop, isLive);
       if (!isLive.getAsBoolean()) {
         // Moves the reserve to the old generation while no packet can be kept waiting.
         System.gc();
@@ -100,18 +101,6 @@ public final class ReceiveDaemon {
     }
   }
 
-  /** Nothing under a cap so small that long blocks need all of it. */
-  private static int spoolChunks(long memory) {
-    return (int)
-        Math.max(0, Math.min(MAX_SPOOL_BYTES, (memory - RESERVED_BYTES) / 4) / Spool.CHUNK_BYTES);
-  }
-
-  private static Store openStore(ReceiveOptions.Target target, Outcome outcome) throws IOException {
-    return target instanceof ReceiveOptions.ToFolder folder
-        ? new FolderStore(folder.folder(), folder.overwrite(), outcome)
-        : new StandardOutput(((ReceiveOptions.ToStream) target).out(), outcome);
-  }
-
   /**
    * Runs until {@code stop} completes or the options say so, and writes out all that has come.
    *
@@ -121,24 +110,25 @@ public final class ReceiveDaemon {
     boolean timedOut;
     try {
       timedOut = watch(stop);
-      if (stop.isDone() && !outcome.hasFailed()) {
+      if (stop.isDone() && !status.hasFailed()) {
         drain();
       }
     } finally {
-      intake.stop();
-      inlets.close();
+      dispatcher.stop();
+      sockets.close();
       output.close();
       stop(loop);
     }
-    packetWarnings.check();
+    dispatcher.warnOfShortage();
     if (timedOut) {
-      outcome.lost(
+      status.lost(
           () ->
-              "timed out: no valid packet for " + Text.duration(requireNonNull(options.timeout())));
-    } else if (options.once() && !intake.isOver() && !outcome.hasFailed()) {
-      outcome.lost(() -> "stopped before a flow had ended");
+              "timed out: no valid packet for "
+                  + Figures.duration(requireNonNull(options.timeout())));
+    } else if (options.once() && !dispatcher.isOver() && !status.hasFailed()) {
+      status.lost(() -> "stopped before a flow had ended");
     }
-    return outcome.conclude();
+    return status.conclude();
   }
 
   /** Returns whether it ended by the timeout. */
@@ -147,17 +137,17 @@ public final class ReceiveDaemon {
     long packets = 0;
     long packetAt = System.nanoTime();
     long runningAt = packetAt;
-    while (!stop.isDone() && !outcome.hasFailed()) {
+    while (!stop.isDone() && !status.hasFailed()) {
       Thread.sleep(POLL_MILLIS);
       long now = System.nanoTime();
-      packetWarnings.check();
-      outcome.mentionHeldBackLines();
-      long valid = validPackets.count();
+      dispatcher.warnOfShortage();
+      status.mentionHeldBackLines();
+      long valid = dispatcher.validPackets();
       if (valid > packets) {
         packets = valid;
         packetAt = now;
       }
-      if (!intake.isOver()) {
+      if (!dispatcher.isOver()) {
         runningAt = now;
         if (timeout != null && Duration.ofNanos(now - packetAt).compareTo(timeout) >= 0) {
           return true;
@@ -177,48 +167,35 @@ public final class ReceiveDaemon {
       before = packetsRead();
       Thread.sleep(POLL_MILLIS);
       // A loop that waits for a slow output reads nothing either, though its sockets are full.
-      if (!loop.submit(() -> {}).await(MAX_DRAIN.toMillis()) && !intake.isOver()) {
-        outcome.lost(() -> "stopped while the output was too slow, so packets were left unread");
+      if (!loop.submit(() -> {}).await(MAX_DRAIN.toMillis()) && !dispatcher.isOver()) {
+        status.lost(() -> "stopped while the output was too slow, so packets were left unread");
         return;
       }
     } while (packetsRead() > before && System.nanoTime() - start < MAX_DRAIN.toNanos());
   }
 
   private long packetsRead() {
-    return inlets.counters().stream().mapToLong(PathCounters::packets).sum();
+    return sockets.counters().stream().mapToLong(PathCounters::packets).sum();
   }
 
   private static void stop(EventLoopGroup loop) {
     loop.shutdownGracefully(0, 5, TimeUnit.SECONDS).awaitUninterruptibly();
   }
 
-  /** The sockets, in the order of their addresses. */
-  public List<UdpEndpoint> endpoints() {
-    return inlets.endpoints();
-  }
-
-  public OptionalLong kernelDrops() {
-    return inlets.kernelDrops();
-  }
-
-  /** The counters of each socket, in the same order. */
-  public List<PathCounters> paths() {
-    return inlets.counters();
+  public SocketGroup sockets() {
+    return sockets;
   }
 
   public Counters counters() {
     return counters;
   }
 
-  public Outcome outcome() {
-    return outcome;
+  public ReceiveStatus status() {
+    return status;
   }
 
-  /** The content that reached the output: no framing, and nothing that was discarded. */
   public long deliveredBytes() {
-    return options.target() instanceof ReceiveOptions.ToTunnel
-        ? counters.get(Counter.MESSAGE_BYTES_DELIVERED)
-        : Math.max(0, outcome.bytesDelivered.get());
+    return options.target().deliveredBytes(counters, status);
   }
 
   public long bufferedBytes() {
@@ -227,7 +204,7 @@ public final class ReceiveDaemon {
 
   public Progress progress() {
     long done = counters.get(Counter.MESSAGE_BYTES_DELIVERED);
-    long expected = outcome.bytesExpected.get();
+    long expected = status.bytesExpected();
     return new Progress(done, expected > 0 ? done + expected : Progress.UNKNOWN);
   }
 }

@@ -3,10 +3,10 @@ package io.anyorder.receiver.internal;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.transport.internal.daemon.Destination;
 import io.anyorder.transport.internal.network.Egress;
+import io.anyorder.protocol.internal.ReceiverSettings;
+import io.anyorder.receiver.internal.output.Target;
 import io.anyorder.transport.internal.socket.Multicast;
-import java.io.OutputStream;
 import java.net.InetSocketAddress;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a receive daemon is to do.
  *
- * @param memory the cap on the spool, the codec's buffers and the output's queue together
+ * @param memory the cap on the read-ahead, the codec's buffers and the output's queue together
  * @param timeout how long to go on without a valid packet; null for ever
  */
 public record ReceiveOptions(
@@ -24,16 +24,4 @@ public record ReceiveOptions(
     ReceiverSettings codec,
     long memory,
     boolean once,
-    @Nullable Duration timeout) {
-  /** Where the data goes. */
-  public sealed interface Target {}
-
-  /** Everything to one stream. */
-  public record ToStream(OutputStream out) implements Target {}
-
-  /** Files below a folder. */
-  public record ToFolder(Path folder, boolean overwrite) implements Target {}
-
-  /** Each message as a datagram. */
-  public record ToTunnel(Destination destination, Egress egress) implements Target {}
-}
+    @Nullable Duration timeout) {}

@@ -1,19 +1,24 @@
 package io.anyorder.sender.internal;
 
+import io.anyorder.daemon.internal.network.Destination;
+import io.anyorder.daemon.internal.network.Egress;
+import io.anyorder.daemon.internal.network.OutboundLink;
+import io.anyorder.daemon.internal.network.OutboundPath;
+import io.anyorder.daemon.internal.network.PathCounters;
+import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.daemon.internal.status.Progress;
 import io.anyorder.netty.internal.MultisetEncoder;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.Content;
+import io.anyorder.protocol.internal.Counters;
+import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.sender.internal.source.MessageWriter;
+import io.anyorder.sender.internal.source.Source;
 import io.anyorder.transport.UdpEndpoint;
-import io.anyorder.transport.internal.daemon.Destination;
-import io.anyorder.transport.internal.daemon.Notices;
-import io.anyorder.transport.internal.daemon.PathCounters;
-import io.anyorder.transport.internal.daemon.Progress;
-import io.anyorder.transport.internal.daemon.Text;
-import io.anyorder.transport.internal.network.Egress;
-import io.anyorder.transport.internal.network.OutboundLink;
-import io.anyorder.transport.internal.network.OutboundPath;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.channel.WriteBufferWaterMark;
@@ -56,17 +61,17 @@ public final class SendDaemon {
    */
   public boolean run(CompletableFuture<?> stop) throws IOException, InterruptedException {
     if (source.content() == Content.DATAGRAMS) {
-      WarmUp.run(settings);
+      TunnelWarmUp.run(settings);
     }
-    Outbox outbox = new Outbox(link, stop, notices);
+    MessageWriter writer = new MessageWriter(link, stop, notices);
     try (link;
-        UdpEndpoint endpoint = open(outbox)) {
+        UdpEndpoint endpoint = open(writer)) {
       boolean isComplete;
       try {
-        isComplete = source.run(outbox);
+        isComplete = source.run(writer);
       } catch (IOException | RuntimeException e) {
         // An end marker would tell the receiver that it has the whole input.
-        outbox.awaitSent();
+        writer.awaitSent();
         endpoint.channel().pipeline().remove(encoder);
         throw e;
       }
@@ -74,9 +79,9 @@ public final class SendDaemon {
     }
   }
 
-  private UdpEndpoint open(Outbox outbox) throws IOException {
+  private UdpEndpoint open(MessageWriter writer) throws IOException {
     link.paths().forEach(path -> notices.say("sending to " + path));
-    // Writes on their way to the event loop count against these marks.
+    // 50 ms at the rate. Writes on their way to the event loop count against these marks.
     int mark = (int) Math.max(128 << 10, Math.min(2 << 20, settings.rate() / Byte.SIZE / 20));
     UdpEndpoint endpoint =
         link.bind(
@@ -84,13 +89,14 @@ public final class SendDaemon {
                 .option(
                     ChannelOption.WRITE_BUFFER_WATER_MARK,
                     new WriteBufferWaterMark(mark / 2, mark)),
-            new Spreader(link.paths(), this::survivesLossOf, notices),
+            new PathDistributor(
+                link.paths(), new RoundRobin(link.paths().size()), this::survivesLossOf, notices),
             encoder,
             new ReportReader(encoder),
-            outbox);
+            writer);
     EventLoop loop = endpoint.channel().eventLoop();
-    loop.execute(() -> encoder.open(outbox.recipient()));
-    link.startWatching(() -> loop.execute(() -> encoder.beat(outbox.recipient())));
+    loop.execute(() -> encoder.open(writer.recipient()));
+    link.startWatching(() -> loop.execute(() -> encoder.beat(writer.recipient())));
     return endpoint;
   }
 
@@ -107,7 +113,7 @@ public final class SendDaemon {
     link.checkUntilKnown();
     boolean allLeft = link.losses() == forgiven;
     if (errors > 0) {
-      notices.warn(Text.count(errors, "packet") + " could not be sent");
+      notices.warn(Figures.count(errors, "packet") + " could not be sent");
     } else if (!allLeft) {
       notices.warn("the link failed for a moment, so some packets may not have left");
     }

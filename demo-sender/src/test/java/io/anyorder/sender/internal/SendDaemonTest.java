@@ -7,6 +7,13 @@ import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.transport.internal.daemon.Destination;
 import io.anyorder.transport.internal.daemon.Notices;
 import io.anyorder.transport.internal.network.Egress;
+import io.anyorder.daemon.internal.network.Destination;
+import io.anyorder.daemon.internal.network.Egress;
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.sender.internal.source.LineSource;
+import io.anyorder.sender.internal.source.StreamSource;
+import io.anyorder.transport.internal.socket.Multicast;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -60,7 +67,11 @@ class SendDaemonTest {
       var source = new LineSource(new java.io.PipedInputStream(pipe), recorder);
       var daemon =
           new SendDaemon(
-              new SenderSettings(), List.of(destination), Egress.DEFAULT, source, recorder);
+              new SenderSettings(),
+              List.of(destination),
+              new Egress(null, 0, Multicast.DEFAULT),
+              source,
+              recorder);
       var run = new java.util.concurrent.FutureTask<>(() -> daemon.run(new CompletableFuture<>()));
       new Thread(run).start();
       assertThat(notices.take()).startsWith("sending to 127.0.0.1");
@@ -86,24 +97,19 @@ class SendDaemonTest {
   }
 
   private static boolean sendStopped(InputStream in) throws Exception {
-    Notices silence =
-        new Notices() {
-          @Override
-          public void say(String line) {}
 
-          @Override
-          public void warn(String line) {}
-        };
     try (var socket = new DatagramSocket(new InetSocketAddress("127.0.0.1", 0));
         var destination =
             new Destination(
-                InetSocketAddress.createUnresolved("127.0.0.1", socket.getLocalPort()), silence)) {
+                InetSocketAddress.createUnresolved("127.0.0.1", socket.getLocalPort()),
+                null,
+                Notices.NONE)) {
       return new SendDaemon(
               new SenderSettings(),
               List.of(destination),
-              Egress.DEFAULT,
+              new Egress(null, 0, Multicast.DEFAULT),
               new StreamSource(in),
-              silence)
+              Notices.NONE)
           .run(CompletableFuture.completedFuture(null));
     }
   }

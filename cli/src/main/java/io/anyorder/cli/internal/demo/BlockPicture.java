@@ -18,7 +18,7 @@ final class BlockPicture {
 
   /** The repair is drawn only when the file's hash has proved it. */
   void draw(boolean fileIsExact) {
-    int data = block.dataCount;
+    int data = block.dataCount();
     int all = block.fates.size();
     screen.heading(
         Screen.format(
@@ -104,7 +104,7 @@ final class BlockPicture {
   }
 
   private Mark asSent(int tag) {
-    return tag < block.dataCount ? Mark.DATA : Mark.PARITY;
+    return tag < block.dataCount() ? Mark.DATA : Mark.PARITY;
   }
 
   private Mark asArrived(int tag) {

@@ -48,8 +48,7 @@ final class BlockRecorder implements LinkObserver {
     }
     BlockStory story = stories.get(block(original));
     if (story != null && fate != Fate.DUPLICATED) {
-      story.fates.add(fate);
-      story.dataCount += original[FORM_AT] >> TYPE_SHIFT == 0 ? 1 : 0;
+      story.entered(fate, original[FORM_AT] >> TYPE_SHIFT == 0);
     }
   }
 
@@ -72,7 +71,7 @@ final class BlockRecorder implements LinkObserver {
   BlockStory mostTelling() {
     BlockStory best = stories.values().iterator().next();
     for (BlockStory story : stories.values()) {
-      if (story.dataCount == CodedTransfer.DATA && story.variety() > best.variety()) {
+      if (story.dataCount() == CodedTransfer.DATA && story.variety() > best.variety()) {
         best = story;
       }
     }

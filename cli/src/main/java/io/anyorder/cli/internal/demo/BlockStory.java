@@ -17,10 +17,19 @@ final class BlockStory {
   final List<Fate> fates = new ArrayList<>();
 
   final List<Arrival> arrivals = new ArrayList<>();
-  int dataCount;
+  private int dataCount;
 
   BlockStory(int number) {
     this.number = number;
+  }
+
+  void entered(Fate fate, boolean isData) {
+    fates.add(fate);
+    dataCount += isData ? 1 : 0;
+  }
+
+  int dataCount() {
+    return dataCount;
   }
 
   /** Of two equal copies the later is the duplicate, whichever of them the proxy made. */

@@ -29,7 +29,7 @@ final class CodedTransfer extends SimpleChannelInboundHandler<ReceivedMessage> {
     copy = new Copy(original, MESSAGE);
   }
 
-  static Outcome run(
+  static TransferResult run(
       Original original, Impairments link, long seed, LinkObserver observer, Screen screen)
       throws IOException {
     // The long latency keeps blocks full through a stall, and closing sends the last one at once.
@@ -44,15 +44,16 @@ final class CodedTransfer extends SimpleChannelInboundHandler<ReceivedMessage> {
     var receiver = new CodedTransfer(original);
     LongSupplier sent = () -> sending.count(Counter.PACKETS_SENT);
     long messages = original.pieces(MESSAGE);
-    try (var rig = new Rig(link, seed, observer, List.of(sending), List.of(receiving, receiver))) {
+    try (var loopback =
+        new LoopbackLink(link, seed, observer, List.of(sending), List.of(receiving, receiver))) {
       for (long index = 0; index < messages; index++) {
         screen.progress("anyorder", index, messages);
-        rig.send(original.piece(index, MESSAGE));
+        loopback.send(original.piece(index, MESSAGE));
         long written = index + 1;
-        rig.await(() -> sending.count(Counter.MESSAGES_SENT) == written);
-        rig.awaitRoom(sent.getAsLong());
+        loopback.await(() -> sending.count(Counter.MESSAGES_SENT) == written);
+        loopback.awaitRoom(sent.getAsLong());
       }
-      return rig.finish(sent, receiver.copy);
+      return loopback.finish(sent, receiver.copy);
     }
   }
 

@@ -1,5 +1,6 @@
 package io.anyorder.cli.internal.demo;
 
+import io.anyorder.daemon.internal.files.FileFormat;
 import java.io.IOException;
 import java.security.MessageDigest;
 import java.util.Arrays;
@@ -10,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 final class Copy {
   private final Original original;
   private final int pieceSize;
-  private final MessageDigest digest = Original.newDigest();
+  private final MessageDigest digest = FileFormat.sha256();
   private long pieces;
   private long bytes;
   private long wrongBytes;

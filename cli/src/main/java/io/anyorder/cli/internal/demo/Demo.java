@@ -1,6 +1,6 @@
 package io.anyorder.cli.internal.demo;
 
-import io.anyorder.cli.internal.Failure;
+import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.transport.Impairments;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -15,13 +15,13 @@ public final class Demo {
    * @throws Failure if the codec did not deliver the file exactly
    */
   public static void run(Path file, Impairments link, long seed, Screen screen) throws IOException {
-    try (Original original = Original.open(file)) {
+    try (Original original = new Original(file)) {
       var summary = new Summary(screen);
       summary.introduce(original, link, seed);
       String sha256 = original.sha256();
       var recorder = new BlockRecorder();
-      Outcome plain;
-      Outcome coded;
+      TransferResult plain;
+      TransferResult coded;
       try {
         plain = PlainTransfer.run(original, link, seed, screen);
         coded = CodedTransfer.run(original, link, seed, recorder, screen);
@@ -38,7 +38,8 @@ public final class Demo {
     }
   }
 
-  private static String cause(Outcome coded, Original original, String sha256) throws IOException {
+  private static String cause(TransferResult coded, Original original, String sha256)
+      throws IOException {
     if (!original.sha256().equals(sha256)) {
       return "it changed while it was being sent; name a file that is at rest";
     }

@@ -1,5 +1,6 @@
 package io.anyorder.cli.internal.demo;
 
+import io.anyorder.daemon.internal.files.FileFormat;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -8,7 +9,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 
 /** The file to send, read in pieces by any thread. */
@@ -19,19 +19,15 @@ final class Original implements AutoCloseable {
   private final FileChannel channel;
   private final long size;
 
-  private Original(Path path, long size) throws IOException {
-    this.path = path;
-    this.size = size;
-    channel = FileChannel.open(path);
-  }
-
-  static Original open(Path path) throws IOException {
+  Original(Path path) throws IOException {
     // Checked before opening, which would block on a pipe.
     BasicFileAttributes attributes = Files.readAttributes(path, BasicFileAttributes.class);
     if (!attributes.isRegularFile()) {
       throw new FileSystemException(path.toString(), null, "not a regular file; name one");
     }
-    return new Original(path, attributes.size());
+    this.path = path;
+    size = attributes.size();
+    channel = FileChannel.open(path);
   }
 
   String name() {
@@ -62,7 +58,7 @@ final class Original implements AutoCloseable {
   }
 
   String sha256() throws IOException {
-    MessageDigest digest = newDigest();
+    MessageDigest digest = FileFormat.sha256();
     for (long index = 0; index < pieces(HASH_PIECE); index++) {
       digest.update(piece(index, HASH_PIECE));
     }
@@ -70,14 +66,6 @@ final class Original implements AutoCloseable {
       throw unsteady();
     }
     return HexFormat.of().formatHex(digest.digest());
-  }
-
-  static MessageDigest newDigest() {
-    try {
-      return MessageDigest.getInstance("SHA-256");
-    } catch (NoSuchAlgorithmException e) {
-      throw new IllegalStateException("every JVM has SHA-256", e);
-    }
   }
 
   @Override

@@ -39,19 +39,20 @@ final class PlainTransfer extends SimpleChannelInboundHandler<DatagramPacket> {
     copy = new Copy(original, PIECE);
   }
 
-  static Outcome run(Original original, Impairments link, long seed, Screen screen)
+  static TransferResult run(Original original, Impairments link, long seed, Screen screen)
       throws IOException {
     var receiver = new PlainTransfer(original);
     long pieces = original.pieces(PIECE);
-    try (var rig = new Rig(link, seed, LinkObserver.NONE, List.of(), List.of(receiver))) {
+    try (var loopback =
+        new LoopbackLink(link, seed, LinkObserver.NONE, List.of(), List.of(receiver))) {
       for (long index = 0; index < pieces; index++) {
         if (index % PIECES_PER_WAIT == 0) {
-          rig.awaitRoom(index);
+          loopback.awaitRoom(index);
           screen.progress("plain UDP", index, pieces);
         }
-        rig.send(datagram(index, original.piece(index, PIECE)));
+        loopback.send(datagram(index, original.piece(index, PIECE)));
       }
-      return rig.finish(() -> pieces, receiver.copy);
+      return loopback.finish(() -> pieces, receiver.copy);
     }
   }
 

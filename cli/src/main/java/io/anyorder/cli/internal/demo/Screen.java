@@ -2,7 +2,7 @@ package io.anyorder.cli.internal.demo;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.Console;
+import io.anyorder.cli.internal.process.Streams;
 import java.io.PrintWriter;
 import java.nio.charset.Charset;
 import java.util.Locale;
@@ -31,18 +31,7 @@ public final class Screen {
     boolean utf8 =
         Charset.defaultCharset().equals(UTF_8)
             && "UTF-8".equalsIgnoreCase(System.getProperty("native.encoding"));
-    return new Screen(out, isTerminal(), utf8 && !ascii, System.getenv());
-  }
-
-  /** Java 22 to 24 have a console even when output is redirected, and a method that says so. */
-  @SuppressWarnings("SystemConsoleNull") // It is null on Java 17.
-  public static boolean isTerminal() {
-    Console console = System.console();
-    try {
-      return console != null && (boolean) Console.class.getMethod("isTerminal").invoke(console);
-    } catch (ReflectiveOperationException beforeJava22) {
-      return true;
-    }
+    return new Screen(out, Streams.hasConsole(), utf8 && !ascii, System.getenv());
   }
 
   @SuppressWarnings("AnnotateFormatMethod") // Error Prone's annotations are not a dependency.

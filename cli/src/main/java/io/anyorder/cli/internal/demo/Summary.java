@@ -30,8 +30,8 @@ final class Summary {
             percent(link.duplicate())));
   }
 
-  void compare(Outcome plain, Outcome coded, String sha256) {
-    List<Outcome> both = List.of(plain, coded);
+  void compare(TransferResult plain, TransferResult coded, String sha256) {
+    List<TransferResult> both = List.of(plain, coded);
     screen.heading("The whole file, over the same link");
     screen.line(
         " ".repeat(32) + screen.paint(Colour.BOLD, column("plain UDP*") + column("anyorder ")));
@@ -40,8 +40,8 @@ final class Summary {
     row("  with flipped bits", both, each -> each.link().corrupted());
     row("  substituted", both, each -> each.link().substituted());
     row("  duplicated", both, each -> each.link().duplicated());
-    row("  out of order", both, Outcome::overtaken);
-    row("datagrams sent back", both, Outcome::replies);
+    row("  out of order", both, TransferResult::overtaken);
+    row("datagrams sent back", both, TransferResult::replies);
     row("bytes of the file missing", both, each -> each.copy().missingBytes());
     row("bytes wrong and unnoticed", both, each -> each.copy().wrongBytes());
     screen.line(label("the file is") + verdict(plain, sha256) + verdict(coded, sha256));
@@ -56,15 +56,16 @@ final class Summary {
     hash("anyorder", screen.paint(colour(coded, sha256), coded.copy().sha256()));
   }
 
-  private void row(String name, List<Outcome> outcomes, ToLongFunction<Outcome> figure) {
+  private void row(
+      String name, List<TransferResult> outcomes, ToLongFunction<TransferResult> figure) {
     var line = new StringBuilder(label(name));
-    for (Outcome outcome : outcomes) {
+    for (TransferResult outcome : outcomes) {
       line.append(column(Screen.format("%,d ", figure.applyAsLong(outcome))));
     }
     screen.line(line.toString());
   }
 
-  private String verdict(Outcome outcome, String sha256) {
+  private String verdict(TransferResult outcome, String sha256) {
     String failure = outcome.copy().isLost() ? "LOST " : "DAMAGED ";
     String word = outcome.copy().matches(sha256) ? "EXACT " : failure;
     return screen.paint(colour(outcome, sha256), column(word));
@@ -74,7 +75,7 @@ final class Summary {
     screen.line(Screen.format("  %-11s%s", whose, value));
   }
 
-  private static Colour colour(Outcome outcome, String sha256) {
+  private static Colour colour(TransferResult outcome, String sha256) {
     return outcome.copy().matches(sha256) ? Colour.GREEN : Colour.RED;
   }
 

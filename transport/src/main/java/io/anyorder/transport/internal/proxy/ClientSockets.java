@@ -28,6 +28,8 @@ final class ClientSockets extends SimpleChannelInboundHandler<DatagramPacket> {
   static final WriteBufferWaterMark BACKLOG = new WriteBufferWaterMark(2 << 20, 4 << 20);
 
   private static final Logger LOG = LoggerFactory.getLogger(ClientSockets.class);
+
+  /** As much as may wait on the way out, in {@link #BACKLOG}. */
   private static final int REPLY_BUFFER_BYTES = 4 << 20;
 
   private final Map<InetSocketAddress, Client> clients = new HashMap<>();

@@ -12,7 +12,10 @@ import java.util.zip.CRC32C;
  */
 final class Damage {
   private static final int CHECKSUM_BYTES = 4;
+
+  /** About a packet's header, which is damaged more often than its share. */
   private static final int HEADER_BYTES = 20;
+
   private static final int MAX_GROWTH = 16;
 
   /** CRC32C detects any three flipped bits in a datagram, so corruption never passes for valid. */

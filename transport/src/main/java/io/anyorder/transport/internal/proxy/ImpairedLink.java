@@ -19,9 +19,6 @@ import java.util.function.Consumer;
 public final class ImpairedLink<R> {
   public static final long NO_DEADLINE = Long.MAX_VALUE;
 
-  /** A second of traffic at 1 Gbit/s. */
-  private static final long DEFAULT_CAPACITY = 128L << 20;
-
   /** Charged for each held datagram, so that empty ones are bounded too. */
   private static final int BOOKKEEPING_BYTES = 96;
 
@@ -37,10 +34,7 @@ public final class ImpairedLink<R> {
   private long sequence;
   private long busyUntil = Long.MIN_VALUE;
 
-  public ImpairedLink(Impairments impairments, long seed, LinkObserver observer) {
-    this(impairments, seed, observer, DEFAULT_CAPACITY);
-  }
-
+  /** It holds at most {@code capacity} bytes. */
   ImpairedLink(Impairments impairments, long seed, LinkObserver observer, long capacity) {
     this.observer = observer;
     this.capacity = capacity;
@@ -109,7 +103,7 @@ public final class ImpairedLink<R> {
     return Math.min(inFlight.isEmpty() ? NO_DEADLINE : inFlight.element().due, window.deadline());
   }
 
-  /** The counters. What has come out stays "held" until a socket reports on it to the counts. */
+  /** The counters. What has come out stays "held" until a socket reports on it. */
   public LinkCounters counters() {
     return counts.snapshot();
   }

@@ -22,6 +22,9 @@ import java.util.function.Supplier;
 
 /** The running proxy behind {@link io.anyorder.transport.LossyProxy}. Any thread may call it. */
 public final class Relay implements AutoCloseable {
+  /** For each direction, a second of traffic at 1 Gbit/s. */
+  private static final long CAPACITY = 128L << 20;
+
   private final ImpairedLink<RecipientQueue> forward;
   private final ImpairedLink<RecipientQueue> backward;
   private final UdpEndpoint endpoint;
@@ -32,8 +35,10 @@ public final class Relay implements AutoCloseable {
     InetSocketAddress target = Addresses.reachable(Addresses.resolved(settings.target()));
     checkTarget(listen, target);
     var seeds = new SplittableRandom(settings.seed());
-    forward = new ImpairedLink<>(settings.forward(), seeds.nextLong(), settings.observer());
-    backward = new ImpairedLink<>(settings.backward(), seeds.nextLong(), LinkObserver.NONE);
+    forward =
+        new ImpairedLink<>(settings.forward(), seeds.nextLong(), settings.observer(), CAPACITY);
+    backward =
+        new ImpairedLink<>(settings.backward(), seeds.nextLong(), LinkObserver.NONE, CAPACITY);
     var initializer =
         new ChannelInitializer<>() {
           @Override

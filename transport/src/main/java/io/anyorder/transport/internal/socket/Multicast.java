@@ -1,14 +1,10 @@
 package io.anyorder.transport.internal.socket;
 
 import io.anyorder.transport.UdpEndpoint;
-import io.anyorder.transport.internal.daemon.Text;
-import io.netty.channel.Channel;
+import io.anyorder.transport.internal.report.Text;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelOption;
-import io.netty.channel.EventLoopGroup;
-import io.netty.channel.epoll.EpollDatagramChannel;
-import io.netty.channel.unix.IntegerUnixChannelOption;
 import java.io.IOException;
 import java.net.Inet6Address;
 import java.net.InetAddress;
@@ -60,14 +56,6 @@ public record Multicast(@Nullable String device, int ttl) {
     return address.getAddress().isMulticastAddress();
   }
 
-  /** Binds an address. A group is joined, on a port that other receivers may share. */
-  public UdpEndpoint listen(
-      EventLoopGroup loop, InetSocketAddress address, ChannelHandler... handlers)
-      throws IOException {
-    UdpEndpoint.Builder builder = UdpEndpoint.builder().group(loop);
-    return isGroup(address) ? join(builder, address, handlers) : builder.bind(address, handlers);
-  }
-
   /** Binds the group's port with this builder, and joins the group on it. */
   public UdpEndpoint join(
       UdpEndpoint.Builder builder, InetSocketAddress group, ChannelHandler... handlers)
@@ -84,21 +72,6 @@ public record Multicast(@Nullable String device, int ttl) {
           joined.cause());
     }
     return endpoint;
-  }
-
-  /** Sets the TTL on a socket of the group's family. */
-  public void limitHops(Channel channel, InetSocketAddress group) {
-    channel.config().setOption(ttlOption(channel, group), ttl);
-  }
-
-  /** Linux's own numbers on epoll, where Netty's option does not reach the multicast limit. */
-  private static ChannelOption<Integer> ttlOption(Channel channel, InetSocketAddress group) {
-    if (!(channel instanceof EpollDatagramChannel)) {
-      return ChannelOption.IP_MULTICAST_TTL;
-    }
-    return Addresses.isIpv6(group)
-        ? new IntegerUnixChannelOption("IPV6_MULTICAST_HOPS", 41, 18)
-        : new IntegerUnixChannelOption("IP_MULTICAST_TTL", 0, 33);
   }
 
   /** On Linux a wildcard would also get every other group that anyone has joined on the port. */

@@ -201,7 +201,7 @@ class ImpairedLinkTest {
     private int next;
 
     Run(Impairments impairments, long seed) {
-      link = new ImpairedLink<>(impairments, seed, (original, fate) -> fates.add(fate));
+      link = new ImpairedLink<>(impairments, seed, (original, fate) -> fates.add(fate), 128L << 20);
     }
 
     Run feed(int count, long interval) {

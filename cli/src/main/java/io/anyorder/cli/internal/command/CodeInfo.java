@@ -1,0 +1,69 @@
+package io.anyorder.cli.internal.command;
+
+import io.anyorder.multiset.CodeType;
+import io.anyorder.multiset.MultisetCode;
+import java.math.BigInteger;
+import java.util.Locale;
+
+/** What {@code code info} prints. */
+final class CodeInfo {
+  private static final int BRIEF_BITS = 128;
+
+  private CodeInfo() {}
+
+  static String text(MultisetCode code) {
+    BigInteger bound = code.sizeBound();
+    return String.format(
+        Locale.ROOT,
+        """
+        code      %s
+        type      %s as [n, k, d; l], where d is a lower bound
+        rate      %.4f
+        alphabet  %d symbols
+        corrects  %d (insertions + deletions + 2 x substitutions)
+        size      %s codewords (%d bits)
+        bound     %s codewords (%d bits) at most, for this alphabet, l and damage\
+        """,
+        code.spec(),
+        code.type(),
+        code.rate(),
+        code.alphabetSize(),
+        code.corrects(),
+        code.size(),
+        code.bits(),
+        bound,
+        bound.bitLength() - 1);
+  }
+
+  /** Counts of codewords are strings, because JSON readers round large numbers. */
+  static String json(MultisetCode code) {
+    BigInteger bound = code.sizeBound();
+    CodeType type = code.type();
+    return String.format(
+        Locale.ROOT,
+        """
+        {"spec": "%s", "size": "%s", "bits": %d, "corrects": %d, "alphabet": %d, \
+        "type": {"n": %s, "k": %s, "d": %d, "l": %d}, "rate": %s, \
+        "bound": "%s", "bound_bits": %d}\
+        """,
+        code.spec(),
+        code.size(),
+        code.bits(),
+        code.corrects(),
+        code.alphabetSize(),
+        type.n(),
+        type.k(),
+        type.d(),
+        type.l(),
+        type.rate(),
+        bound,
+        bound.bitLength() - 1);
+  }
+
+  /** A size that fits into an error line. */
+  static String brief(BigInteger size) {
+    return size.bitLength() <= BRIEF_BITS
+        ? size.toString()
+        : "the size that 'code info' prints, " + (size.bitLength() - 1) + " bits";
+  }
+}

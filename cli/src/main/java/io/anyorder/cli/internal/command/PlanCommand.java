@@ -1,0 +1,181 @@
+package io.anyorder.cli.internal.command;
+
+import io.anyorder.cli.internal.options.Converters;
+import io.anyorder.cli.internal.options.Environment;
+import io.anyorder.cli.internal.options.LinkOptions;
+import io.anyorder.cli.internal.options.Quantity;
+import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.fec.Planner;
+import io.anyorder.fec.internal.LossModel;
+import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.transport.internal.daemon.Text;
+import io.anyorder.protocol.internal.SenderSettings;
+import java.io.PrintWriter;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.StringJoiner;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** Prints what the {@link Planner} makes of a link. */
+@Command(name = "plan", description = "Work out the parity that a link needs.")
+public final class PlanCommand implements Callable<Integer> {
+
+  @Spec private CommandSpec spec;
+
+  @Option(
+      names = "--loss",
+      paramLabel = "P",
+      required = true,
+      converter = Converters.Probability.class,
+      description = "The share of packets that the link loses.")
+  private double loss;
+
+  @Mixin private LinkOptions link;
+
+  @Option(
+      names = "--data",
+      paramLabel = "K",
+      description = "The data packets of a block (default: as when sending a file).")
+  private @Nullable Integer data;
+
+  @Option(
+      names = "--latency",
+      paramLabel = "DURATION",
+      description = "Take the longest block that is sent in this time.")
+  private @Nullable Duration latency;
+
+  @Option(names = "--json", description = "Print the plan as one JSON object.")
+  private boolean json;
+
+  @Override
+  public Integer call() {
+    if (data != null && latency != null) {
+      throw Failure.wrongCall("choose one length of block: --data or --latency");
+    } else if (data != null && data < 1) {
+      throw Failure.wrongCall("--data must be at least 1");
+    }
+    SenderSettings sender = new SenderSettings().mtu(link.mtu());
+    link.rate().ifPresent(sender::rate);
+    Planner planner = planner();
+    Plan plan = choose(planner, sender);
+    PrintWriter out = spec.commandLine().getOut();
+    if (json) {
+      out.println(asJson(planner, plan));
+    } else {
+      describe(planner, plan, sender.rate()).forEach(out::println);
+      out.println();
+      PlanChart.draw(planner, plan).forEach(out::println);
+      out.println();
+      out.println("To send with this plan:");
+      out.println("  " + sendLine(plan, plan.data() == planner.maxData(sender.bulkBlock())));
+    }
+    return 0;
+  }
+
+  private Plan choose(Planner planner, SenderSettings sender) {
+    try {
+      return search(planner, sender, link.maxOverhead().orElse(Double.POSITIVE_INFINITY));
+    } catch (Failure refusal) {
+      if (!Environment.givesWay(
+          spec, "--max-overhead", "--loss", "--burst", "--risk", "--data", "--latency")) {
+        throw refusal;
+      }
+      Plan plan = search(planner, sender, Double.POSITIVE_INFINITY);
+      Environment.ignore(
+          spec,
+          "--max-overhead",
+          "the typed options need blocks of " + plan.data() + "+" + plan.parity());
+      return plan;
+    }
+  }
+
+  private Plan search(Planner planner, SenderSettings sender, double cap) {
+    var search = new PlanSearch(planner, (double) Byte.SIZE * link.mtu() / sender.rate(), cap);
+    return data != null
+        ? search.withData(data)
+        : latency != null ? search.within(latency) : search.preferring(sender.bulkBlock());
+  }
+
+  /** Names the link where send would choose this block itself, so that short ones cost less. */
+  private String sendLine(Plan plan, boolean isSendersChoice) {
+    var line = new StringJoiner(" ").add("anyorder send --to HOST:PORT");
+    if (isSendersChoice) {
+      line.add("--loss " + plain(loss, 2) + "%");
+      if (link.burst() != 1) {
+        line.add("--burst " + plain(link.burst(), 0));
+      }
+      if (risk() != SenderSettings.DEFAULT_RISK) {
+        line.add(
+            "--risk "
+                + BigDecimal.valueOf(risk()).stripTrailingZeros().toString().replace('E', 'e'));
+      }
+    } else {
+      line.add("--fec " + plan.data() + "+" + plan.parity());
+    }
+    if (link.rate().isPresent()) {
+      Long rate = link.rate().get();
+      line.add("--rate " + (rate % 1_000_000 == 0 ? plain(rate, -6) + "M" : plain(rate, -3) + "k"));
+    }
+    if (link.mtu() != LinkOptions.DEFAULT_MTU) {
+      line.add("--mtu " + link.mtu());
+    }
+    return line.add("FILE").toString();
+  }
+
+  private double risk() {
+    return link.riskOr(SenderSettings.DEFAULT_RISK);
+  }
+
+  private static String plain(double value, int powerOfTen) {
+    return Quantity.plain(BigDecimal.valueOf(value).scaleByPowerOfTen(powerOfTen));
+  }
+
+  /** A link that cannot exist is a wrong call, but one that is too bad for any block is not. */
+  private Planner planner() {
+    if (new LossModel(loss, link.burst()).parityFor(1, risk(), Planner.MAX_PACKETS - 1) < 0) {
+      throw Failure.failed(
+          "no block of up to %d packets reaches that risk on this link; accept a higher --risk"
+              .formatted(Planner.MAX_PACKETS));
+    }
+    return Planner.of(loss, link.burst(), risk());
+  }
+
+  private static List<String> describe(Planner planner, Plan plan, long bitsPerSecond) {
+    return List.of(
+        "data      " + Figures.count(plan.data(), "packet"),
+        "parity    " + Figures.count(plan.parity(), "packet"),
+        "overhead  " + Figures.percent(plan.overhead(), 1),
+        "limit     "
+            + Figures.percent(planner.leastOverhead(), 1)
+            + ", the least for any code on this link",
+        String.format(
+            Locale.ROOT,
+            "latency   %s to send a block at %,d bit/s",
+            plan.latencyText(),
+            bitsPerSecond),
+        String.format(
+            Locale.ROOT,
+            "risk      %.1e of losing a block",
+            planner.riskOf(plan.data(), plan.parity())));
+  }
+
+  private static String asJson(Planner planner, Plan plan) {
+    return new StringJoiner(", ", "{", "}")
+        .add("\"data\": " + plan.data())
+        .add("\"parity\": " + plan.parity())
+        .add("\"overhead\": " + plan.overhead())
+        .add("\"least_overhead\": " + planner.leastOverhead())
+        .add("\"latency_seconds\": " + plan.seconds())
+        .add("\"risk\": " + planner.riskOf(plan.data(), plan.parity()))
+        .toString();
+  }
+}

@@ -1,0 +1,103 @@
+package io.anyorder.cli.internal.command;
+
+import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.fec.Planner;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Finds the block that meets a request, or fails with a line that says what would. */
+final class PlanSearch {
+  /** A bound that is met exactly must not be missed by rounding. */
+  private static final double SLACK = 1 + 1e-12;
+
+  private final Planner planner;
+  private final double packetSeconds;
+  private final double maxOverhead;
+
+  PlanSearch(Planner planner, double packetSeconds, double maxOverhead) {
+    this.planner = planner;
+    this.packetSeconds = packetSeconds;
+    this.maxOverhead = maxOverhead;
+  }
+
+  Plan withData(int data) {
+    int most = planner.maxData(Math.min(data, Planner.MAX_PACKETS));
+    if (most < data) {
+      throw Failure.failed(
+          "%d data packets and their parity do not fit a block of %d; take --data %d or less"
+              .formatted(data, Planner.MAX_PACKETS, most));
+    }
+    Plan plan = planFor(data);
+    if (!isLean(plan)) {
+      throw tooMuchParity(plan, "--data " + shortestLean().data());
+    }
+    return plan;
+  }
+
+  /** The longest block that is sent in this time. */
+  Plan within(Duration latency) {
+    double seconds = (latency.getSeconds() + latency.getNano() / 1e9) * SLACK;
+    int most = planner.maxData((int) Math.min(Planner.MAX_PACKETS, seconds / packetSeconds));
+    List<Plan> fitting = upTo(most).filter(plan -> plan.seconds() <= seconds).toList();
+    if (fitting.isEmpty()) {
+      throw Failure.failed(
+          "the shortest block, 1+%d, takes too long at this rate; allow --latency %s, or raise --rate"
+              .formatted(planFor(1).parity(), shortestLean().latencyText()));
+    }
+    // Overhead falls in a sawtooth, so a block a little shorter may be the one under the cap.
+    return fitting.stream()
+        .filter(this::isLean)
+        .max(Comparator.comparingInt(Plan::data))
+        .orElseThrow(
+            () ->
+                tooMuchParity(
+                    fitting.get(fitting.size() - 1), "--latency " + shortestLean().latencyText()));
+  }
+
+  /** A block of about this length, unless the cap on overhead calls for another. */
+  Plan preferring(int data) {
+    Plan plan = planFor(planner.maxData(data));
+    return isLean(plan) ? plan : shortestLean();
+  }
+
+  private Plan shortestLean() {
+    int most = planner.maxData(Planner.MAX_PACKETS);
+    return upTo(most).filter(this::isLean).findFirst().orElseThrow(() -> noBlockIsLean(most));
+  }
+
+  private Failure noBlockIsLean(int most) {
+    Plan best = upTo(most).min(Comparator.comparingDouble(Plan::overhead)).orElseThrow();
+    String cause =
+        maxOverhead <= planner.leastOverhead()
+            ? "every code needs over "
+                + Figures.percent(planner.leastOverhead(), 1)
+                + " on this link"
+            : "no block of up to " + Planner.MAX_PACKETS + " packets reaches the risk under it";
+    return Failure.failed(
+        "the cap on overhead cannot be met: %s; the least is --max-overhead %s, with --data %d"
+            .formatted(cause, best.overheadText(), best.data()));
+  }
+
+  private static Failure tooMuchParity(Plan plan, String longer) {
+    return Failure.failed(
+        "a block of %d+%d is over the cap on overhead; allow %s, or --max-overhead %s"
+            .formatted(plan.data(), plan.parity(), longer, plan.overheadText()));
+  }
+
+  private boolean isLean(Plan plan) {
+    return plan.overhead() <= maxOverhead * SLACK;
+  }
+
+  private Stream<Plan> upTo(int data) {
+    return IntStream.rangeClosed(1, data).mapToObj(this::planFor);
+  }
+
+  private Plan planFor(int data) {
+    int parity = planner.parityFor(data);
+    return new Plan(data, parity, (data + parity) * packetSeconds);
+  }
+}

@@ -1,0 +1,147 @@
+package io.anyorder.cli.internal.command;
+
+import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.sender.internal.LineSource;
+import io.anyorder.sender.internal.PathSource;
+import io.anyorder.cli.internal.options.CodingOptions;
+import io.anyorder.cli.internal.options.Converters;
+import io.anyorder.cli.internal.options.EgressOptions;
+import io.anyorder.cli.internal.options.HostPort;
+import io.anyorder.cli.internal.options.Invocation;
+import io.anyorder.cli.internal.options.MulticastOptions;
+import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.cli.internal.report.ProgressDisplay;
+import io.anyorder.cli.internal.report.Reporting;
+import io.anyorder.cli.internal.report.Summaries;
+import io.anyorder.daemon.internal.network.Destination;
+import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.sender.internal.SendDaemon;
+import io.anyorder.sender.internal.files.PathSource;
+import io.anyorder.sender.internal.files.WatchSource;
+import io.anyorder.sender.internal.source.LineSource;
+import io.anyorder.sender.internal.source.Source;
+import io.anyorder.sender.internal.source.StreamSource;
+import io.anyorder.sender.internal.source.TunnelSource;
+import io.anyorder.transport.internal.socket.Multicast;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ParentCommand;
+
+/** Runs a {@link SendDaemon}. */
+@Command(name = "send", description = "Send standard input, files, lines or datagrams.")
+public final class SendCommand implements Callable<Integer> {
+  @ParentCommand private Invocation invocation;
+
+  @Option(
+      names = "--to",
+      paramLabel = "HOST:PORT",
+      required = true,
+      converter = Converters.RemoteAddress.class,
+      description = "The receiver, a group or a broadcast address. Repeat it for several paths.")
+  private List<HostPort> to = new ArrayList<>();
+
+  @Parameters(
+      paramLabel = "PATH",
+      description = "Files and folders. Without any, standard input is sent as a byte stream.")
+  private List<Path> paths = new ArrayList<>();
+
+  @Option(
+      names = "--watch",
+      paramLabel = "DIR",
+      description = "Send each file in DIR once it is written, then move it to DIR/.sent.")
+  private @Nullable Path watch;
+
+  @Option(names = "--lines", description = "Send each line of standard input as a message.")
+  private boolean lines;
+
+  @Option(
+      names = "--udp-in",
+      paramLabel = "HOST:PORT",
+      description = "Tunnel the datagrams that arrive on this address, or for this group.")
+  private @Nullable HostPort udpIn;
+
+  @Mixin private CodingOptions coding;
+  @Mixin private MulticastOptions multicast;
+
+  @Mixin private EgressOptions egress;
+
+  @Option(
+      names = "--batch",
+      paramLabel = "PACKETS",
+      description = "The most packets handed to the kernel as one (default: 1; 64 above 250M).")
+  private @Nullable Integer batch;
+
+  @Mixin private Reporting reporting;
+
+  @Override
+  @SuppressWarnings("try") // The display works on its own thread.
+  public Integer call() throws IOException, InterruptedException {
+    SenderSettings settings = coding.toSettings(udpIn != null);
+    Optional.ofNullable(batch).ifPresent(settings::batch);
+    List<Destination> destinations = new ArrayList<>();
+    try {
+      for (HostPort address : to) {
+        destinations.add(new Destination(address.unresolved(), egress.source(), reporting));
+      }
+      List<InetSocketAddress> sentTo = destinations.stream().map(Destination::address).toList();
+      List<InetSocketAddress> listened = udpIn == null ? List.of() : List.of(udpIn.resolve());
+      if (!Collections.disjoint(listened, sentTo)) {
+        throw Failure.wrongCall(
+            "--udp-in and --to are the same, so it would relay its own packets");
+      }
+      Multicast groups = multicast.toSettings(listened, sentTo);
+      Source source = source(groups);
+      var daemon =
+          new SendDaemon(settings, destinations, egress.toEgress(groups), source, reporting);
+      reporting.reportFrom(
+          () -> Summaries.report(daemon.counters(), true, daemon.paths(), source.counters()));
+      long start = System.nanoTime();
+      boolean complete;
+      try (var display =
+          new ProgressDisplay(
+              "sent", daemon::progress, reporting, invocation.streams().errorIsTerminal())) {
+        complete = daemon.run(invocation.stopSignal().claim());
+      }
+      Duration time = Duration.ofNanos(System.nanoTime() - start);
+      reporting.say(Summaries.sent(daemon.counters(), daemon.contentBytes(), time));
+      if (batch == null && settings.batch() > 1) {
+        reporting.say(
+            "packets left in batches, which a shaper such as netem drops whole; --batch 1 avoids that");
+      }
+      Summaries.pathLines(daemon.paths()).forEach(reporting::say);
+      return complete ? 0 : Failure.FAILED;
+    } finally {
+      destinations.forEach(Destination::close);
+    }
+  }
+
+  private Source source(Multicast groups) throws IOException {
+    if (Stream.of(!paths.isEmpty(), watch != null, lines, udpIn != null).filter(on -> on).count()
+        > 1) {
+      throw Failure.wrongCall("choose one input: paths, --watch, --lines or --udp-in");
+    }
+    if (udpIn != null) {
+      return new TunnelSource(udpIn.resolve(), groups, reporting::listeningOn, reporting);
+    } else if (watch != null) {
+      return new WatchSource(watch, reporting);
+    } else if (lines) {
+      return new LineSource(invocation.streams().in(), reporting);
+    }
+    return paths.isEmpty() || paths.equals(List.of(Path.of("-")))
+        ? new StreamSource(invocation.streams().in())
+        : new PathSource(paths, reporting);
+  }
+}

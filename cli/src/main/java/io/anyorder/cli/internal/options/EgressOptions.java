@@ -1,0 +1,79 @@
+package io.anyorder.cli.internal.options;
+
+import io.anyorder.daemon.internal.network.Egress;
+import io.anyorder.transport.internal.socket.Multicast;
+import io.netty.util.NetUtil;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.Option;
+
+/** The mixin for what a sender's packets look like to a firewall or a queue. */
+public final class EgressOptions {
+  private static final Pattern CLASS = Pattern.compile("cs([0-7])|af([1-4])([1-3])");
+
+  @Option(
+      names = "--from",
+      paramLabel = "HOST[:PORT]",
+      converter = FromAddress.class,
+      description = "The source address, and port, of the packets (default: as routed, any port).")
+  private @Nullable HostPort from;
+
+  @Option(
+      names = "--dscp",
+      paramLabel = "CODE",
+      converter = Dscp.class,
+      description = "Mark packets with this class: 0 to 63, or a name such as EF, AF41 or CS1.")
+  private int dscp;
+
+  /** The address that destinations must be reachable from, if one was named. */
+  public @Nullable InetAddress source() throws UnknownHostException {
+    return toEgress(Multicast.DEFAULT).source();
+  }
+
+  public Egress toEgress(Multicast multicast) throws UnknownHostException {
+    return new Egress(from == null ? null : from.resolve(), dscp, multicast);
+  }
+
+  /** A {@link HostPort} whose port may be left out. */
+  static final class FromAddress implements ITypeConverter<HostPort> {
+    @Override
+    public HostPort convert(String input) {
+      String text = Quantity.trim(input);
+      if (NetUtil.isValidIpV6Address(text) && !text.startsWith("[")) {
+        return new HostPort(text, 0);
+      }
+      return HostPort.parse(text.endsWith("]") || !text.contains(":") ? text + ":0" : text);
+    }
+  }
+
+  /** A number, or a name from RFC 2474, 2597, 3246 or 8622. */
+  static final class Dscp implements ITypeConverter<Integer> {
+    @Override
+    public Integer convert(String input) {
+      String text = Quantity.trim(input).toLowerCase(Locale.ROOT);
+      Matcher name = CLASS.matcher(text);
+      if (name.matches()) {
+        return name.group(1) != null
+            ? 8 * Integer.parseInt(name.group(1))
+            : 8 * Integer.parseInt(name.group(2)) + 2 * Integer.parseInt(name.group(3));
+      } else if (text.equals("ef") || text.equals("le")) {
+        return text.equals("ef") ? 46 : 1;
+      }
+      int number =
+          text.matches("\\d{1,2}")
+              ? Integer.parseInt(text)
+              : text.matches("0x\\p{XDigit}{1,2}") ? Integer.decode(text) : -1;
+      if (number < 0 || number > 63) {
+        throw Quantity.refusal(
+            Quantity.trim(input),
+            "is not a DSCP: write 0 to 63, or EF, LE, CS0 to CS7, or AF11 to AF43");
+      }
+      return number;
+    }
+  }
+}

@@ -1,0 +1,53 @@
+package io.anyorder.cli.internal.options;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.TypeConversionException;
+
+/** Reads every path, and never lets one that the JVM garbled stand for another file. */
+final class PathConverter implements ITypeConverter<Path> {
+  /** What the JVM puts for bytes that the locale does not have. */
+  private static final String UNDECODED = Character.toString(0xFFFD);
+
+  @Override
+  public Path convert(String input) {
+    Path path;
+    try {
+      path = Path.of(input);
+    } catch (InvalidPathException e) {
+      throw input.contains(UNDECODED) ? undecodable(input) : e;
+    }
+    if (!path.isAbsolute() && !input.equals("-") && isWorkingFolderGarbled()) {
+      path = realWorkingFolder().resolve(path);
+    }
+    if (input.contains(UNDECODED) && !Files.exists(path)) {
+      throw undecodable(input);
+    }
+    return path;
+  }
+
+  /** The JVM would resolve relative paths against the garbled name. In ASCII it writes '?'. */
+  private static boolean isWorkingFolderGarbled() {
+    String name = System.getProperty("user.dir", "");
+    return name.contains(UNDECODED) || (name.contains("?") && Files.exists(Path.of("/proc/self")));
+  }
+
+  /** A path from the system keeps its bytes, whatever the locale. */
+  private static Path realWorkingFolder() {
+    try {
+      return Path.of("/proc/self/cwd").toRealPath();
+    } catch (IOException e) {
+      throw new TypeConversionException(
+          "the working folder's name is not valid in this locale; give an absolute path");
+    }
+  }
+
+  private static TypeConversionException undecodable(String input) {
+    return new TypeConversionException(
+        "'%s' is not valid in this locale's encoding, %s; rename it, or set LC_ALL to an installed locale that has it"
+            .formatted(input, System.getProperty("native.encoding")));
+  }
+}

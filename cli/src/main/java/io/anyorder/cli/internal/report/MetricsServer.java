@@ -1,0 +1,107 @@
+package io.anyorder.cli.internal.report;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpServer;
+import io.anyorder.transport.internal.report.Meters;
+import io.anyorder.transport.internal.report.Text;
+import io.anyorder.transport.internal.socket.Addresses;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.IOException;
+import java.net.BindException;
+import java.net.InetSocketAddress;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Serves a command's report as Prometheus text at /metrics, and a health check at /health. */
+final class MetricsServer implements AutoCloseable {
+  private static final String PROMETHEUS_TEXT = "text/plain; version=0.0.4; charset=utf-8";
+
+  private final PrometheusMeterRegistry registry =
+      new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+  private final ExecutorService threads =
+      Executors.newFixedThreadPool(4, new DefaultThreadFactory("anyorder-metrics", true));
+  private final HttpServer server;
+  private volatile @Nullable Supplier<Map<String, Long>> source;
+  private volatile Map<String, Long> snapshot = Map.of();
+  private @Nullable Meters meters;
+
+  MetricsServer(InetSocketAddress address) throws IOException {
+    // The JDK's server has no limits of its own on slow or many clients.
+    System.getProperties().putIfAbsent("sun.net.httpserver.maxReqTime", "5");
+    System.getProperties().putIfAbsent("sun.net.httpserver.maxRspTime", "5");
+    System.getProperties().putIfAbsent("jdk.httpserver.maxConnections", "64");
+    try {
+      server = HttpServer.create(address, 0);
+    } catch (BindException e) {
+      throw new BindException(
+          "cannot serve metrics on " + Addresses.format(address) + ": " + Text.reason(e));
+    }
+    server.createContext("/", this::answer);
+    server.setExecutor(threads);
+    server.start();
+  }
+
+  InetSocketAddress address() {
+    return server.getAddress();
+  }
+
+  /** The report's keys must not change. From now on the health check passes. */
+  void publish(Supplier<Map<String, Long>> report) {
+    Map<String, LongSupplier> readings = new LinkedHashMap<>();
+    for (String key : report.get().keySet()) {
+      readings.put(key, () -> snapshot.getOrDefault(key, 0L));
+    }
+    meters = new Meters(readings, List.of());
+    meters.bindTo(registry);
+    source = report;
+  }
+
+  private void answer(HttpExchange exchange) throws IOException {
+    try (exchange) {
+      Supplier<Map<String, Long>> report = source;
+      String path = exchange.getRequestURI().getPath();
+      if (!List.of("/metrics", "/health").contains(String.valueOf(path))) {
+        send(exchange, 404, "try /metrics or /health\n");
+      } else if (report == null) {
+        send(exchange, 503, "starting\n");
+      } else {
+        send(exchange, 200, path.equals("/health") ? "ok\n" : scrape(report));
+      }
+    }
+  }
+
+  /** One reading of the report serves all the meters of a scrape. */
+  private synchronized String scrape(Supplier<Map<String, Long>> report) {
+    snapshot = report.get();
+    return registry.scrape();
+  }
+
+  private static void send(HttpExchange exchange, int status, String text) throws IOException {
+    byte[] body = text.getBytes(UTF_8);
+    boolean head = exchange.getRequestMethod().equals("HEAD");
+    exchange.getResponseHeaders().set("Content-Type", PROMETHEUS_TEXT);
+    exchange.sendResponseHeaders(status, head ? -1 : body.length);
+    if (!head) {
+      exchange.getResponseBody().write(body);
+    }
+  }
+
+  @Override
+  public void close() {
+    server.stop(0);
+    threads.shutdown();
+    if (meters != null) {
+      meters.unbind();
+    }
+  }
+}

@@ -1,0 +1,127 @@
+package io.anyorder.cli.internal.report;
+
+import io.anyorder.cli.internal.options.HostPort;
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.transport.internal.socket.Addresses;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.function.IntSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/**
+ * The mixin for {@code --report}, {@code --metrics} and {@code --quiet}, and a command's way to
+ * standard error.
+ */
+public final class Reporting implements Notices {
+  private static final String LOG_LEVEL = "org.slf4j.simpleLogger.defaultLogLevel";
+
+  @Spec(Spec.Target.MIXEE)
+  private CommandSpec spec;
+
+  @Option(
+      names = "--report",
+      paramLabel = "FILE",
+      description = "Write the final counters to FILE as JSON, also on SIGTERM.")
+  private @Nullable Path file;
+
+  @Option(
+      names = "--metrics",
+      paramLabel = "HOST:PORT",
+      description = "Serve Prometheus text at /metrics, and /health.")
+  private @Nullable HostPort metricsAddress;
+
+  @Option(names = "--quiet", description = "Print only the address, warnings and errors.")
+  private boolean quiet;
+
+  private boolean showingStatus;
+  private @Nullable MetricsServer metrics;
+
+  private @Nullable Supplier<Map<String, Long>> counters;
+
+  public boolean isQuiet() {
+    return quiet;
+  }
+
+  /**
+   * Names the source of the report, which is asked for each scrape and once the command has ended.
+   * Keys are snake_case.
+   */
+  public void reportFrom(Supplier<Map<String, Long>> counters) {
+    this.counters = counters;
+    if (metrics != null) {
+      metrics.publish(counters);
+      warn("metrics at http://" + Addresses.format(metrics.address()) + "/metrics");
+    }
+  }
+
+  /** Prints the line that scripts wait for, so also under {@code --quiet}. */
+  public void listeningOn(InetSocketAddress address) {
+    warn("listening on " + Addresses.format(address));
+  }
+
+  /** Prints a line unless {@code --quiet} was given. */
+  @Override
+  public void say(String line) {
+    if (!quiet) {
+      warn(line);
+    }
+  }
+
+  /** Prints a line in any case. */
+  @Override
+  public synchronized void warn(String line) {
+    showStatus("");
+    spec.commandLine().getErr().println(line);
+  }
+
+  /** Redraws the terminal's last line, which the next message wipes. */
+  synchronized void showStatus(String status) {
+    if (showingStatus || !status.isEmpty()) {
+      spec.commandLine().getErr().append("\r\033[K").append(status).flush();
+    }
+    showingStatus = !status.isEmpty();
+  }
+
+  /** Checks the report's place before {@code command} and writes it afterwards. */
+  public int around(IntSupplier command) throws IOException {
+    if (quiet && System.getProperty(LOG_LEVEL) == null) {
+      System.setProperty(LOG_LEVEL, "warn"); // Read when the first logger is made.
+    }
+    try (var server = metricsAddress == null ? null : new MetricsServer(metricsAddress.resolve())) {
+      metrics = server;
+      return withReport(command);
+    }
+  }
+
+  private int withReport(IntSupplier command) throws IOException {
+    if (file == null) {
+      return command.getAsInt();
+    }
+    var report = new ReportFile(file);
+    int status;
+    try {
+      status = command.getAsInt();
+    } catch (RuntimeException failure) {
+      try {
+        write(report);
+      } catch (IOException alsoFailed) {
+        warn(String.valueOf(alsoFailed.getMessage()));
+      }
+      throw failure;
+    }
+    write(report);
+    return status;
+  }
+
+  private void write(ReportFile report) throws IOException {
+    if (counters != null) {
+      report.write(counters.get());
+    }
+  }
+}

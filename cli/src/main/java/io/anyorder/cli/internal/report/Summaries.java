@@ -1,0 +1,152 @@
+package io.anyorder.cli.internal.report;
+
+import io.anyorder.daemon.internal.network.PathCounters;
+import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.Counters;
+import io.anyorder.receiver.internal.output.ReceiveStatus;
+import io.anyorder.transport.internal.report.Meters;
+import io.anyorder.transport.internal.socket.Addresses;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+
+/** The closing lines of the daemons, and their reports. */
+public final class Summaries {
+  private static final List<Counter> SENDING =
+      List.of(
+          Counter.MESSAGES_SENT,
+          Counter.MESSAGE_BYTES_SENT,
+          Counter.BLOCKS_SENT,
+          Counter.PACKETS_SENT,
+          Counter.PARITY_PACKETS_SENT,
+          Counter.BYTES_SENT,
+          Counter.SEND_ERRORS,
+          Counter.REPORTS_RECEIVED);
+
+  private Summaries() {}
+
+  public static Map<String, Long> report(
+      Counters counters, boolean sending, List<PathCounters> paths, Map<String, Long> more) {
+    Map<String, Long> report = new LinkedHashMap<>();
+    for (Counter counter : Counter.values()) {
+      if (SENDING.contains(counter) == sending) {
+        report.put(Meters.keyOf(counter), counters.get(counter));
+      }
+    }
+    Map<String, Long> sorted = new TreeMap<>(more);
+    String verb = sending ? "sent" : "received";
+    for (int i = 0; i < paths.size(); i++) {
+      String prefix = "path_" + (i + 1) + "_";
+      sorted.put(prefix + "packets_" + verb, paths.get(i).packets());
+      sorted.put(prefix + "bytes_" + verb, paths.get(i).bytes());
+      if (sending) {
+        sorted.put(prefix + "send_errors", paths.get(i).errors());
+      }
+    }
+    report.putAll(sorted);
+    return report;
+  }
+
+  /** The overhead is parity as a share of the data, as in a plan. */
+  public static String sent(Counters counters, long contentBytes, Duration time) {
+    long parity = counters.get(Counter.PARITY_PACKETS_SENT);
+    long packets = counters.get(Counter.PACKETS_SENT);
+    return "sent %s in %s, as %s (%s parity overhead) and %s on the wire"
+        .formatted(
+            Figures.bytes(contentBytes),
+            Figures.duration(time),
+            Figures.count(packets, "packet"),
+            Figures.percent((double) parity, (double) (packets - parity)),
+            Figures.bytes(counters.get(Counter.BYTES_SENT)));
+  }
+
+  public static List<String> received(
+      Counters counters, ReceiveStatus status, long deliveredBytes) {
+    if (counters.get(Counter.BLOCKS_VERIFIED) + counters.get(Counter.MESSAGES_DELIVERED) == 0) {
+      return List.of(
+          "delivered nothing: no block could be decoded from "
+              + Figures.count(counters.get(Counter.PACKETS_RECEIVED), "datagram"));
+    }
+    long sent = counters.get(Counter.PACKETS_EXPECTED);
+    long missing = counters.get(Counter.PACKETS_MISSING);
+    long wrong =
+        counters.get(Counter.PACKETS_SUBSTITUTED) + counters.get(Counter.PACKETS_CONFLICTING);
+    long files = status.counters().getOrDefault("files_received", 0L);
+    boolean cutOff = counters.get(Counter.FLOWS_CUT_OFF) > 0;
+    return List.of(
+        "delivered         "
+            + Figures.bytes(deliveredBytes)
+            + (files > 0 ? ", " + Figures.count(files, "file") : ""),
+        "sent              " + Figures.count(sent, "packet"),
+        "lost on the link  "
+            + Figures.count(missing, "packet")
+            + " ("
+            + Figures.percent((double) missing, (double) sent)
+            + ")"
+            + (wrong > 0 ? ", and " + wrong + " came wrong" : ""),
+        "repaired          " + Figures.count(counters.get(Counter.PACKETS_REPAIRED), "data packet"),
+        "lost for good     "
+            + lostForGood(counters, status)
+            + (cutOff ? ", as far as the senders were heard" : ""));
+  }
+
+  private static String lostForGood(Counters counters, ReceiveStatus status) {
+    long messages = counters.get(Counter.MESSAGES_LOST) + status.messagesUnwritten();
+    long bytes = status.counters().getOrDefault("message_bytes_lost", 0L);
+    long files = status.counters().getOrDefault("files_lost", 0L);
+    List<String> losses = new ArrayList<>();
+    if (messages > 0) {
+      losses.add(Figures.count(messages, "message") + " (" + Figures.bytes(bytes) + ")");
+    }
+    if (files > 0) {
+      losses.add(Figures.count(files, "file"));
+    }
+    if (!losses.isEmpty()) {
+      return String.join(", ", losses);
+    } else if (status.hasFailed()) {
+      return "whatever could not be written";
+    }
+    return status.hasLostData() ? "an unknown amount (see above)" : "nothing";
+  }
+
+  /** What to change after a loss, if the counters tell. */
+  public static Optional<String> adviseOnLoss(Counters counters) {
+    long sent = counters.get(Counter.PACKETS_EXPECTED);
+    long missing = counters.get(Counter.PACKETS_MISSING);
+    if (counters.get(Counter.BLOCKS_LOST) == 0 || sent == 0) {
+      return Optional.empty();
+    }
+    long enough = Math.min(90, 5 * (long) Math.ceil((100.0 * missing / sent + 2) / 5));
+    return Optional.of(
+        ("%s of the packets did not arrive, more than the parity covered in places. If the link lost"
+                + " them evenly, send with --loss %d%% or more; if in runs, add --burst; if the receiver"
+                + " was not yet running, start it first. A shaper such as netem drops whole batches"
+                + " of packets; behind one, send with --batch 1")
+            .formatted(Figures.percent((double) missing, (double) sent), enough));
+  }
+
+  /**
+   * Paths are numbered as the options were given. Nothing for a single one, whose figures are the
+   * totals.
+   */
+  public static List<String> pathLines(List<PathCounters> paths) {
+    List<String> lines = new ArrayList<>();
+    for (int i = 0; paths.size() > 1 && i < paths.size(); i++) {
+      PathCounters path = paths.get(i);
+      lines.add(
+          "%-18s%s: %s, %s%s"
+              .formatted(
+                  "path " + (i + 1),
+                  Addresses.format(path.address()),
+                  Figures.count(path.packets(), "packet"),
+                  Figures.bytes(path.bytes()),
+                  path.errors() > 0 ? ", " + Figures.count(path.errors(), "send error") : ""));
+    }
+    return lines;
+  }
+}

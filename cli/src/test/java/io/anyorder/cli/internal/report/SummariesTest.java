@@ -1,0 +1,28 @@
+package io.anyorder.cli.internal.report;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.Counters;
+import java.time.Duration;
+import org.junit.jupiter.api.Test;
+
+class SummariesTest {
+  @Test
+  void adviceOnLossNamesTheCureForAShaper() {
+    Counters counters = new Counters();
+    counters.add(Counter.PACKETS_EXPECTED, 100);
+    counters.add(Counter.BLOCKS_LOST, 1);
+    assertThat(Summaries.adviseOnLoss(counters).orElseThrow()).contains("netem", "--batch 1");
+  }
+
+  @Test
+  void parityIsStatedAsAShareOfTheData() {
+    Counters counters = new Counters();
+    counters.add(Counter.PACKETS_SENT, 14);
+    counters.add(Counter.PARITY_PACKETS_SENT, 4);
+    assertThat(Summaries.sent(counters, 4, Duration.ZERO))
+        .startsWith("sent 4 B ")
+        .contains("40.0% parity overhead");
+  }
+}

@@ -1,0 +1,155 @@
+package io.anyorder.daemon.internal.files;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Writes and reads {@link FileMessage}s. */
+public final class FileFormat {
+  public static final int SHA_256_SIZE = 32;
+
+  /** Shared prefixes let a short message spell out many long names, so their number is bounded. */
+  private static final int MAX_BATCH_ENTRIES = 256;
+
+  private static final int BATCH = 0;
+  private static final int PIECE = 1;
+  private static final int INTERRUPTED = 2;
+  private static final int EXECUTABLE = 0x04;
+  private static final List<Entry.Kind> KINDS_BY_ID =
+      List.of(Entry.Kind.FOLDER, Entry.Kind.INLINE, Entry.Kind.STREAMED);
+
+  private FileFormat() {}
+
+  public static MessageDigest sha256() {
+    try {
+      return MessageDigest.getInstance("SHA-256");
+    } catch (NoSuchAlgorithmException e) {
+      throw new AssertionError("every JVM has SHA-256", e);
+    }
+  }
+
+  public static void writeBatch(ByteBuf out, long index, List<Entry> entries) {
+    putVarint(out.writeByte(BATCH), index);
+    byte[] previousName = {};
+    long previousTime = 0;
+    for (Entry entry : entries) {
+      byte[] name = entry.name().bytes();
+      int mismatch = Arrays.mismatch(previousName, name);
+      int shared = mismatch < 0 ? name.length : mismatch;
+      long change = entry.modified() - previousTime;
+      out.writeByte(KINDS_BY_ID.indexOf(entry.kind()) | (entry.executable() ? EXECUTABLE : 0));
+      putVarint(out, shared);
+      putVarint(out, name.length - shared).writeBytes(name, shared, name.length - shared);
+      putVarint(out, change << 1 ^ change >> 63);
+      putVarint(out, entry.size()).writeBytes(entry.data());
+      previousName = name;
+      previousTime = entry.modified();
+    }
+    out.writeBytes(hash(out, out.readableBytes()));
+  }
+
+  /** Writes all of a piece but its bytes, which the caller appends. */
+  public static void writePieceHeader(
+      ByteBuf out, long index, FileName name, long size, long offset) {
+    putVarint(out.writeByte(PIECE), index);
+    putVarint(out, name.length()).writeBytes(name.bytes());
+    putVarint(putVarint(out, size), offset);
+  }
+
+  public static void writeInterrupted(ByteBuf out, long index) {
+    putVarint(out.writeByte(INTERRUPTED), index);
+  }
+
+  /** Returns null if the message is malformed or fails its SHA-256. Names are not checked here. */
+  public static @Nullable FileMessage read(ByteBuf message) {
+    ByteBuf in = message.slice();
+    try {
+      int type = in.readByte();
+      long index = count(in);
+      return switch (type) {
+        case BATCH -> isIntact(message) ? readBatch(index, in) : null;
+        case PIECE ->
+            new FileMessage.Piece(
+                index, FileName.of(bytes(in, count(in))), count(in), count(in), in);
+        case INTERRUPTED -> new FileMessage.Interrupted(index);
+        default -> null;
+      };
+    } catch (IndexOutOfBoundsException malformed) {
+      return null;
+    }
+  }
+
+  private static boolean isIntact(ByteBuf batch) {
+    int length = batch.readableBytes() - SHA_256_SIZE;
+    return length > 0
+        && Arrays.equals(
+            hash(batch, length),
+            ByteBufUtil.getBytes(batch, batch.readerIndex() + length, SHA_256_SIZE));
+  }
+
+  private static FileMessage readBatch(long index, ByteBuf in) {
+    in.writerIndex(in.writerIndex() - SHA_256_SIZE);
+
+    List<Entry> entries = new ArrayList<>();
+    byte[] name = {};
+    long modified = 0;
+    while (in.isReadable()) {
+      int flags = in.readUnsignedByte();
+      Entry.Kind kind = KINDS_BY_ID.get(flags & ~EXECUTABLE);
+      int shared = (int) Objects.checkIndex(count(in), name.length + 1L);
+      byte[] suffix = bytes(in, count(in));
+      name =
+          Arrays.copyOf(name, Objects.checkIndex(shared + suffix.length, FileName.MAX_BYTES + 1));
+      System.arraycopy(suffix, 0, name, shared, suffix.length);
+      long change = varint(in);
+      modified += change >>> 1 ^ -(change & 1);
+      long size = count(in);
+      byte[] data = bytes(in, kind == Entry.Kind.STREAMED ? SHA_256_SIZE : size);
+      entries.add(
+          new Entry(kind, FileName.of(name), (flags & EXECUTABLE) != 0, modified, size, data));
+      Objects.checkIndex(entries.size(), MAX_BATCH_ENTRIES + 1);
+    }
+    return new FileMessage.Batch(index, entries);
+  }
+
+  private static byte[] hash(ByteBuf bytes, int length) {
+    MessageDigest digest = sha256();
+    digest.update(bytes.nioBuffer(bytes.readerIndex(), length));
+    return digest.digest();
+  }
+
+  private static byte[] bytes(ByteBuf in, long length) {
+    byte[] bytes = new byte[(int) Objects.checkIndex(length, in.readableBytes() + 1L)];
+    in.readBytes(bytes);
+    return bytes;
+  }
+
+  /** Small enough that sums cannot overflow. */
+  private static long count(ByteBuf in) {
+    return Objects.checkIndex(varint(in), 1L << 60);
+  }
+
+  private static long varint(ByteBuf in) {
+    long value = 0;
+    for (int shift = 0; ; shift += 7) {
+      byte next = in.readByte();
+      value |= (long) (next & 0x7F) << Objects.checkIndex(shift, Long.SIZE);
+      if (next >= 0) {
+        return value;
+      }
+    }
+  }
+
+  private static ByteBuf putVarint(ByteBuf out, long value) {
+    for (; (value & ~0x7FL) != 0; value >>>= 7) {
+      out.writeByte((int) value | 0x80);
+    }
+    return out.writeByte((int) value);
+  }
+}

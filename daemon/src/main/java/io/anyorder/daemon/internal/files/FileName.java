@@ -1,0 +1,129 @@
+package io.anyorder.daemon.internal.files;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.anyorder.transport.internal.report.Text;
+import java.io.File;
+import java.net.URI;
+import java.net.URLDecoder;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A relative path as it travels: raw bytes, with '/' between the parts. Bytes, not text, so that a
+ * name arrives unchanged whatever its script and whatever the locale at either end.
+ */
+public final class FileName {
+  public static final int MAX_BYTES = 4096;
+  public static final int MAX_PART_BYTES = 255;
+
+  private static final boolean WINDOWS = File.separatorChar == '\\';
+
+  /** One char for each byte. */
+  private final String raw;
+
+  private FileName(String raw) {
+    this.raw = raw;
+  }
+
+  public static FileName of(byte[] bytes) {
+    return new FileName(new String(bytes, StandardCharsets.ISO_8859_1));
+  }
+
+  public static FileName of(String text) {
+    return of(text.getBytes(UTF_8));
+  }
+
+  /** The last part of a path, which must have one. */
+  public static FileName lastPartOf(Path path) {
+    String text = path.getFileName().toString();
+    if (isPlainAscii(text)) {
+      return new FileName(text);
+    }
+    // The JVM decodes names by the locale and loses what it cannot decode, but a URI keeps the
+    // bytes.
+    String uri = path.toUri().toASCIIString().replaceFirst("/$", "");
+    String escaped = uri.substring(uri.lastIndexOf('/') + 1).replace("+", "%2B");
+    return new FileName(URLDecoder.decode(escaped, StandardCharsets.ISO_8859_1));
+  }
+
+  public byte[] bytes() {
+    return raw.getBytes(StandardCharsets.ISO_8859_1);
+  }
+
+  public int length() {
+    return raw.length();
+  }
+
+  public FileName child(FileName part) {
+    return new FileName(raw + '/' + part.raw);
+  }
+
+  public List<FileName> parts() {
+    return Stream.of(raw.split("/", -1)).map(FileName::new).toList();
+  }
+
+  public boolean startsWith(String ascii) {
+    return raw.startsWith(ascii);
+  }
+
+  public boolean endsWith(String ascii) {
+    return raw.endsWith(ascii);
+  }
+
+  /** This part with a suffix, shortened at a character's start if it would be too long. */
+  public FileName withSuffix(String ascii) {
+    int keep = Math.min(raw.length(), MAX_PART_BYTES - ascii.length());
+    while (keep > 0 && keep < raw.length() && (raw.charAt(keep) & 0xC0) == 0x80) {
+      keep--;
+    }
+    return new FileName(raw.substring(0, keep) + ascii);
+  }
+
+  /** Whether it can only name something below the folder that it is resolved in. */
+  public boolean isSafe() {
+    return raw.length() <= MAX_BYTES && parts().stream().allMatch(FileName::isSafePart);
+  }
+
+  private boolean isSafePart() {
+    return !raw.isEmpty()
+        && raw.length() <= MAX_PART_BYTES
+        && !raw.equals(".")
+        && !raw.equals("..")
+        && raw.indexOf(0) < 0
+        && !(WINDOWS && raw.matches("(?s).*[\\\\:*?\"<>|\\x00-\\x1f].*|.*[. ]"));
+  }
+
+  /** Resolves one safe part. */
+  public Path in(Path folder) {
+    if (isPlainAscii(raw)) {
+      return folder.resolve(raw);
+    }
+    String escaped = HexFormat.of().withPrefix("%").formatHex(bytes());
+    return folder.resolve(Path.of(URI.create("file:///" + escaped)).getFileName());
+  }
+
+  private static boolean isPlainAscii(String text) {
+    return text.chars().allMatch(c -> c < 0x80 && c != '?');
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof FileName name && raw.equals(name.raw);
+  }
+
+  @Override
+  public int hashCode() {
+    return raw.hashCode();
+  }
+
+  /** Safe to print. */
+  @Override
+  public String toString() {
+    return Text.printable(new String(bytes(), UTF_8));
+  }
+}

@@ -1,0 +1,135 @@
+package io.anyorder.daemon.internal.network;
+
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.transport.internal.report.Text;
+import io.anyorder.transport.internal.socket.Addresses;
+import io.netty.util.NetUtil;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An address to send to, whose host name is looked up again from time to time. It stays with an
+ * address while that is listed, since a flow that moved between two hosts would be lost to both.
+ */
+public final class Destination implements AutoCloseable {
+
+  /** A moved host is found this soon, for one query in as long. */
+  private static final Duration REFRESH = Duration.ofSeconds(5);
+
+  /** An address with a scope is only a question to the kernel, so it can be asked more often. */
+  private static final Duration SCOPE_REFRESH = Duration.ofMillis(250);
+
+  /** Finds a host's addresses, at least one. It may block. */
+  public interface Resolver {
+    List<InetAddress> lookUp(String host) throws UnknownHostException;
+  }
+
+  private final InetSocketAddress name;
+  private final Resolver resolver;
+  private final Notices notices;
+  private final Throttle warnings;
+  private final @Nullable ScheduledExecutorService refresher;
+  private volatile InetSocketAddress address;
+
+  /** Prefers the addresses that can be reached from {@code source}. */
+  public Destination(InetSocketAddress name, @Nullable InetAddress source, Notices notices)
+      throws UnknownHostException {
+    this(
+        name,
+        host -> preferring(source, List.of(InetAddress.getAllByName(host))),
+        name.getHostString().contains("%") ? SCOPE_REFRESH : REFRESH,
+        notices);
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // It runs until the executor is shut down.
+  public Destination(InetSocketAddress name, Resolver resolver, Duration refresh, Notices notices)
+      throws UnknownHostException {
+    this.name = name;
+    this.resolver = resolver;
+    this.notices = notices;
+    warnings = new Throttle(notices::warn, 1);
+    String host = name.getHostString();
+    try {
+      address = new InetSocketAddress(resolver.lookUp(host).get(0), name.getPort());
+    } catch (UnknownHostException e) {
+      throw new UnknownHostException("unknown host " + Text.printable(host));
+    }
+    if (NetUtil.createByteArrayFromIpAddressString(host) != null && !host.contains("%")) {
+      refresher = null;
+    } else {
+      refresher =
+          Executors.newSingleThreadScheduledExecutor(
+              new DefaultThreadFactory("anyorder-dns", true));
+      long nanos = refresh.toNanos();
+      refresher.scheduleWithFixedDelay(this::refresh, nanos, nanos, TimeUnit.NANOSECONDS);
+    }
+  }
+
+  public InetSocketAddress address() {
+    return address;
+  }
+
+  /**
+   * A free port from which all of them can be reached, whatever family their names come to have.
+   */
+  public static InetSocketAddress localFor(List<Destination> destinations) {
+    Set<InetSocketAddress> needed = new HashSet<>();
+    for (Destination destination : destinations) {
+      needed.add(destination.refresher == null ? Addresses.localFor(destination.address) : null);
+    }
+    InetSocketAddress only = needed.size() == 1 ? needed.iterator().next() : null;
+    return only != null ? only : new InetSocketAddress(Addresses.wildcard(), 0);
+  }
+
+  private void refresh() {
+    String host = Text.printable(name.getHostString());
+    try {
+      List<InetSocketAddress> listed =
+          preferring(address.getAddress(), resolver.lookUp(name.getHostString())).stream()
+              .map(found -> new InetSocketAddress(found, name.getPort()))
+              .toList();
+      if (listed.stream().noneMatch(this::isCurrent)) {
+        address = listed.get(0);
+        notices.say(host + " is now " + this);
+      }
+    } catch (UnknownHostException e) {
+      warnings.warn(() -> "cannot look up " + host + "; still sending to " + this);
+    }
+  }
+
+  private boolean isCurrent(InetSocketAddress other) {
+    return other.equals(address) && Addresses.scopeOf(other) == Addresses.scopeOf(address);
+  }
+
+  /** Those of the same family as {@code like}, or all if there are none. */
+  private static List<InetAddress> preferring(@Nullable InetAddress like, List<InetAddress> all) {
+    List<InetAddress> alike =
+        all.stream()
+            .filter(each -> like != null && each.getAddress().length == like.getAddress().length)
+            .toList();
+    return alike.isEmpty() ? all : alike;
+  }
+
+  @Override
+  public void close() {
+    if (refresher != null) {
+      refresher.shutdownNow();
+    }
+  }
+
+  @Override
+  public String toString() {
+    return Addresses.formatWithFamily(address);
+  }
+}

@@ -1,0 +1,152 @@
+package io.anyorder.daemon.internal.network;
+
+import io.anyorder.transport.UdpEndpoint;
+import io.anyorder.transport.internal.socket.Addresses;
+import io.anyorder.transport.internal.socket.Multicast;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.EventLoopGroup;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.OptionalLong;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A socket that keeps listening when its interface is deleted and made again. A membership of a
+ * group and a link-local address belong to the interface's number, so they then need a new socket.
+ */
+public final class ListeningSocket implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(ListeningSocket.class);
+
+  /** As often as a sender asks after an interface. */
+  private static final long POLL_MILLIS = 250;
+
+  private static final int GONE = -1;
+
+  private final Multicast multicast;
+  private final EventLoopGroup loop;
+  private final Supplier<ChannelHandler> laterHandler;
+  private final UdpEndpoint first;
+  private final InetSocketAddress address;
+  private final Thread follower = new Thread(this::follow, "anyorder-interface");
+  private UdpEndpoint current;
+  private long earlierDrops;
+  private int index;
+  private boolean closed;
+
+  /**
+   * Binds the address, and joins it if it is a group.
+   *
+   * @param laterHandler makes the pipeline of each replacement
+   * @param handlers the first socket's pipeline, which stays open until the end
+   */
+  public static ListeningSocket open(
+      InetSocketAddress address,
+      Multicast multicast,
+      EventLoopGroup loop,
+      Supplier<ChannelHandler> laterHandler,
+      ChannelHandler... handlers)
+      throws IOException {
+    var socket = new ListeningSocket(address, multicast, loop, laterHandler, handlers);
+    if (Multicast.isGroup(address) || Addresses.scopeOf(address) != 0) {
+      socket.follower.setDaemon(true);
+      socket.follower.start();
+    }
+    return socket;
+  }
+
+  private ListeningSocket(
+      InetSocketAddress wanted,
+      Multicast options,
+      EventLoopGroup loop,
+      Supplier<ChannelHandler> laterHandler,
+      ChannelHandler[] handlers)
+      throws IOException {
+    this.loop = loop;
+    this.laterHandler = laterHandler;
+    multicast = options.scopedAs(wanted);
+    index = indexFor(wanted, multicast);
+    first = listen(wanted, handlers);
+    current = first;
+    address = new InetSocketAddress(wanted.getAddress(), first.localAddress().getPort());
+  }
+
+  /** The first socket, which has the same address and buffer as any later one. */
+  public UdpEndpoint endpoint() {
+    return first;
+  }
+
+  /** See {@link UdpEndpoint#kernelDrops}. */
+  public synchronized OptionalLong kernelDrops() {
+    return current.kernelDrops().stream().map(drops -> drops + earlierDrops).findAny();
+  }
+
+  /** A group is joined, on a port that other receivers may share. */
+  private UdpEndpoint listen(InetSocketAddress local, ChannelHandler... handlers)
+      throws IOException {
+    UdpEndpoint.Builder builder = UdpEndpoint.builder().group(loop);
+    return Multicast.isGroup(local)
+        ? multicast.join(builder, local, handlers)
+        : builder.bind(local, handlers);
+  }
+
+  private static int indexFor(InetSocketAddress address, Multicast multicast) {
+    try {
+      boolean isTied = Multicast.isGroup(address) || Addresses.scopeOf(address) != 0;
+      return isTied ? multicast.interfaceFor(address).getIndex() : 0;
+    } catch (IOException gone) {
+      return GONE;
+    }
+  }
+
+  private void follow() {
+    try {
+      while (true) {
+        Thread.sleep(POLL_MILLIS);
+        replaceIfStale();
+      }
+    } catch (InterruptedException closing) {
+      // Nothing is left to follow.
+    }
+  }
+
+  private synchronized void replaceIfStale() {
+    int found = indexFor(address, multicast);
+    if (closed || found == index) {
+      return;
+    } else if (found == GONE) {
+      // An interface may come back under its old number, but without its groups.
+      index = Multicast.isGroup(address) ? GONE : index;
+      return;
+    }
+    try {
+      // Both sockets may get a datagram, and only one may pass it on.
+      current.channel().config().setAutoRead(false);
+      UdpEndpoint next = listen(Addresses.withScope(address, found), laterHandler.get());
+      earlierDrops += current.kernelDrops().orElse(0);
+      closeReplacement();
+      current = next;
+      index = found;
+      LOG.info(
+          "the interface of {} has changed; listening again",
+          Addresses.format(next.localAddress()));
+    } catch (IOException notReady) {
+      current.channel().config().setAutoRead(true);
+    }
+  }
+
+  private void closeReplacement() {
+    if (!current.equals(first)) {
+      current.close();
+    }
+  }
+
+  @Override
+  public synchronized void close() {
+    closed = true;
+    follower.interrupt();
+    closeReplacement();
+    first.close();
+  }
+}

@@ -1,0 +1,40 @@
+package io.anyorder.daemon.internal.status;
+
+import java.time.Duration;
+import java.util.Locale;
+
+/** Amounts, fit for a terminal. */
+public final class Figures {
+  private Figures() {}
+
+  public static String bytes(long count) {
+    return bytes((double) count);
+  }
+
+  public static String bytes(double count) {
+    String[] units = {"B", "kB", "MB", "GB", "TB", "PB"};
+    int unit = 0;
+    for (; count >= 999.95 && unit < units.length - 1; unit++) {
+      count /= 1000;
+    }
+    return String.format(Locale.ROOT, unit == 0 ? "%.0f %s" : "%.1f %s", count, units[unit]);
+  }
+
+  public static String count(long count, String noun) {
+    return String.format(Locale.ROOT, "%,d %s%s", count, noun, count == 1 ? "" : "s");
+  }
+
+  public static String duration(Duration time) {
+    long seconds = time.toSeconds();
+    if (seconds < 60) {
+      return String.format(Locale.ROOT, "%.1f s", time.toMillis() / 1e3);
+    }
+    return seconds < 3600
+        ? seconds / 60 + " min " + seconds % 60 + " s"
+        : seconds / 3600 + " h " + seconds / 60 % 60 + " min";
+  }
+
+  public static String percent(double part, double whole) {
+    return String.format(Locale.ROOT, "%.1f%%", whole == 0 ? 0 : 100 * part / whole);
+  }
+}

@@ -1,0 +1,73 @@
+package io.anyorder.daemon.internal.network;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.anyorder.daemon.internal.status.Notices;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class PathStateTest implements Notices {
+  private static final PathReading CLEAR = new PathReading(PathReading.Status.CLEAR, "2/1");
+  private static final PathReading UNTRIED = new PathReading(PathReading.Status.UNTRIED, "2/1");
+  private static final PathReading SILENT =
+      new PathReading(PathReading.Status.UNRESOLVED, "no answer");
+
+  private final List<String> lines = new ArrayList<>();
+  private final PathState state = new PathState("there", this, 0);
+
+  @Override
+  public void say(String line) {
+    lines.add(line);
+  }
+
+  @Override
+  public void warn(String line) {
+    lines.add(line);
+  }
+
+  @Test
+  void aHopIsGivenTimeToAnswerAndThenNamedOnce() {
+    assertThat(state.handle(UNTRIED, 0, 0)).isFalse();
+    assertThat(state.handle(SILENT, 2, PathState.RESOLUTION_NANOS - 1)).isFalse();
+    assertThat(state.phase()).isEqualTo(PathState.Phase.TRYING);
+
+    assertThat(state.handle(SILENT, 2, PathState.RESOLUTION_NANOS)).isTrue();
+    assertThat(state.handle(SILENT, 4, 2 * PathState.RESOLUTION_NANOS)).isTrue();
+    assertThat(state.handle(CLEAR, 4, 3 * PathState.RESOLUTION_NANOS)).isFalse();
+
+    assertThat(lines)
+        .containsExactly("nothing can leave for there: no answer", "the way to there works again");
+  }
+
+  @Test
+  void anInterfaceThatAsksForNoNeighbourIsUpOnceAPacketHasGone() {
+    state.handle(UNTRIED, 0, 0);
+    assertThat(state.phase()).isEqualTo(PathState.Phase.TRYING);
+    state.handle(UNTRIED, 1, 1);
+    assertThat(state.phase()).isEqualTo(PathState.Phase.UP);
+  }
+
+  @Test
+  void aHopThatStopsAnsweringIsDownAtOnce() {
+    state.handle(CLEAR, 0, 0);
+    assertThat(state.handle(SILENT, 9, 1)).isTrue();
+    assertThat(state.problem()).isEqualTo("no answer");
+  }
+
+  @Test
+  void aCarrierLostBetweenTwoReadingsPutsThePacketsInDoubt() {
+    state.handle(CLEAR, 0, 0);
+    assertThat(state.handle(CLEAR, 9, 1)).isFalse();
+    assertThat(state.handle(new PathReading(PathReading.Status.CLEAR, "2/3"), 9, 2)).isTrue();
+    assertThat(state.phase()).isEqualTo(PathState.Phase.UP);
+  }
+
+  @Test
+  void aLinkThatComesBackIsTriedBeforeItIsTrusted() {
+    state.handle(PathReading.blocked("down"), 5, 0);
+    state.handle(UNTRIED, 5, 1);
+    state.handle(UNTRIED, 5, 2);
+    assertThat(state.phase()).isEqualTo(PathState.Phase.TRYING);
+  }
+}

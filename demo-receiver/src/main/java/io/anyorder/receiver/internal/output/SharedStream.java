@@ -1,0 +1,142 @@
+package io.anyorder.receiver.internal.output;
+
+import io.anyorder.transport.internal.report.Text;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.io.BufferedOutputStream;
+import java.io.FilterOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayDeque;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Shares one output among senders without mixing them. A byte stream has the output to itself from
+ * its start to its end; whatever arrives meanwhile waits in a temporary file, in order.
+ */
+final class SharedStream {
+  /** Keeps a sender from filling the temporary folder: over five minutes at the default rate. */
+  private static final long MAX_WAITING_BYTES = 4L << 30;
+
+  /** What a Linux pipe holds. */
+  private static final int BUFFER_BYTES = 64 << 10;
+
+  private final OutputStream out;
+  private final ArrayDeque<Section> sections = new ArrayDeque<>();
+  private long waitingBytes;
+
+  /** {@code onAccepted} is told the bytes that {@code target} has taken. */
+  SharedStream(OutputStream target, LongConsumer onAccepted) {
+    var counting =
+        new FilterOutputStream(target) {
+          @Override
+          public void write(byte[] bytes, int offset, int length) throws IOException {
+            target.write(bytes, offset, length);
+            onAccepted.accept(length);
+          }
+        };
+    out = new BufferedOutputStream(counting, BUFFER_BYTES);
+  }
+
+  Section claim() {
+    Section section = new Section();
+    sections.add(section);
+    return section;
+  }
+
+  /** Writes something whole, between streams. */
+  void write(ByteBuf bytes) throws IOException {
+    if (sections.isEmpty()) {
+      writeOut(bytes);
+      return;
+    }
+    Section section = sections.getLast().over ? sections.getLast() : claim();
+    section.over = true;
+    section.write(bytes);
+  }
+
+  void flush() throws IOException {
+    try {
+      out.flush();
+    } catch (IOException e) {
+      throw cannotWrite(e);
+    }
+  }
+
+  void close() throws IOException {
+    for (Section section : sections) {
+      if (section.backlog != null) {
+        section.backlog.close();
+      }
+    }
+    flush();
+  }
+
+  private void writeOut(ByteBuf bytes) throws IOException {
+    try {
+      bytes.getBytes(bytes.readerIndex(), out, bytes.readableBytes());
+    } catch (IOException e) {
+      throw cannotWrite(e);
+    }
+  }
+
+  private static IOException cannotWrite(IOException cause) {
+    return new IOException("cannot write to standard output: " + Text.reason(cause), cause);
+  }
+
+  /** One stream's place in the line. */
+  final class Section {
+    private @Nullable FileChannel backlog;
+    private boolean over;
+
+    @SuppressWarnings("ReferenceEquality")
+    void write(ByteBuf bytes) throws IOException {
+      if (sections.getFirst() == this) {
+        writeOut(bytes);
+        return;
+      }
+      waitingBytes += bytes.readableBytes();
+      if (waitingBytes > MAX_WAITING_BYTES) {
+        throw new IOException(
+            "4 GiB are waiting behind another sender's stream; receive with --out");
+      }
+      if (backlog == null) {
+        backlog =
+            FileChannel.open(
+                Files.createTempFile("anyorder-", ".spool"),
+                StandardOpenOption.READ,
+                StandardOpenOption.WRITE,
+                StandardOpenOption.DELETE_ON_CLOSE);
+      }
+      for (ByteBuffer rest = bytes.nioBuffer(); rest.hasRemaining(); ) {
+        backlog.write(rest);
+      }
+    }
+
+    void end() throws IOException {
+      over = true;
+      while (!sections.isEmpty() && sections.getFirst().over) {
+        sections.removeFirst();
+        if (!sections.isEmpty()) {
+          sections.getFirst().catchUp();
+        }
+      }
+    }
+
+    private void catchUp() throws IOException {
+      try (FileChannel waiting = backlog) {
+        backlog = null;
+        ByteBuf chunk = Unpooled.wrappedBuffer(new byte[BUFFER_BYTES]);
+        for (long at = 0; waiting != null && at < waiting.size(); at += chunk.readableBytes()) {
+          waitingBytes -= chunk.clear().writeBytes(waiting, at, chunk.capacity());
+          writeOut(chunk);
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,27 @@
+package io.anyorder.receiver.internal.output;
+
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.internal.Counters;
+import io.netty.channel.EventLoopGroup;
+import java.io.IOException;
+
+/** A kind of place that a receive daemon delivers to, and what it needs of the daemon. */
+public interface Target {
+  /**
+   * The uses of the memory cap, in bytes. The codec gets what the two queues leave.
+   *
+   * @param reserve what the codec allocates of its share at the start
+   */
+  public record MemoryPlan(long readAhead, long outputQueue, long reserve) {}
+
+  MemoryPlan planMemory(long cap);
+
+  Delivery delivery();
+
+  Output open(MemoryPlan memory, EventLoopGroup loop, ReceiveStatus status, Notices notices)
+      throws IOException;
+
+  /** The content that reached the output: no framing, and nothing that was discarded. */
+  long deliveredBytes(Counters counters, ReceiveStatus status);
+}

@@ -1,0 +1,130 @@
+package io.anyorder.receiver.internal.output;
+
+import io.anyorder.protocol.internal.message.Flow;
+import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.daemon.internal.network.Destination;
+import io.anyorder.daemon.internal.network.OutboundLink;
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.protocol.internal.Content;
+import io.anyorder.protocol.internal.Flow;
+import io.anyorder.transport.UdpEndpoint;
+import io.anyorder.transport.internal.report.Text;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.WriteBufferWaterMark;
+import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
+import java.util.List;
+
+/** Sends each message on as a datagram, straight from the event loop. */
+final class TunnelOutput implements Output {
+
+  /** 65,535 less the IPv4 and UDP headers. */
+  private static final int MAX_DATAGRAM = 65_507;
+
+  private final Destination destination;
+  private final ReceiveStatus status;
+  private final OutboundLink link;
+  private final UdpEndpoint outlet;
+  private final ChannelFutureListener onWritten = this::written;
+  private boolean unflushed;
+
+  TunnelOutput(TunnelTarget target, EventLoopGroup loop, ReceiveStatus status, Notices notices)
+      throws IOException {
+    destination = target.destination();
+
+    this.status = status;
+    link = new OutboundLink(List.of(destination), target.egress(), deadPaths -> false, notices);
+    outlet =
+        link.bind(
+            UdpEndpoint.builder()
+                .group(loop)
+                .option(ChannelOption.AUTO_READ, false) // One way: replies are left unread.
+                .option(
+                    ChannelOption.WRITE_BUFFER_WATER_MARK,
+                    new WriteBufferWaterMark(4 << 20, 8 << 20))
+                .receiveBufferBytes(1));
+    // Any datagram would reach the program behind, so there is none to probe with.
+    link.startWatching(() -> {});
+  }
+
+  @Override
+  public void started(Flow flow) {
+    if (!takes(flow)) {
+      status.lost(
+          () -> "ignoring " + Origin.of(flow) + ": files and streams cannot go to --udp-out");
+    }
+  }
+
+  @Override
+  @SuppressWarnings("FutureReturnValueIgnored")
+  public void message(Flow flow, ByteBuf body, boolean verified) {
+    Channel channel = outlet.channel();
+    if (!channel.isWritable()) {
+      flush();
+    }
+    int size = body.readableBytes();
+    boolean isRefused = link.paths().get(0).refusal() != null;
+    if (takes(flow) && size <= MAX_DATAGRAM && channel.isWritable() && !isRefused) {
+      unflushed = true;
+      link.messageBegun();
+      channel.write(new DatagramPacket(body, destination.address())).addListener(onWritten);
+      return;
+    }
+    body.release();
+    if (takes(flow)) {
+      String why =
+          size > MAX_DATAGRAM
+              ? "it is too long for UDP"
+              : isRefused ? "the way out is down" : "the way out is too slow";
+      status.lost(() -> "dropped a message of " + size + " bytes: " + why);
+    }
+  }
+
+  @Override
+  public void lost(Flow flow, long firstMessage, long count) {
+    status.lost(() -> Origin.of(flow).describeLoss(firstMessage, count));
+  }
+
+  @Override
+  public void end(Flow flow, FlowSink.Ending ending) {
+    if (ending == FlowSink.Ending.CUT_OFF) {
+      status.lost(Origin.of(flow)::describeSilence);
+    }
+  }
+
+  @Override
+  public void flush() {
+    if (unflushed) {
+      unflushed = false;
+      outlet.channel().flush();
+    }
+  }
+
+  @Override
+  public void close() throws InterruptedException {
+    link.stopWatching();
+    outlet.close();
+    link.checkUntilKnown();
+    link.close();
+    if (link.losses() > 0) {
+      status.lost(() -> "some datagrams did not leave for " + destination);
+    }
+  }
+
+  private static boolean takes(Flow flow) {
+    return flow.content() != Content.FILES && flow.content() != Content.STREAM;
+  }
+
+  private void written(ChannelFuture result) {
+    Throwable failure = link.paths().get(0).written(1, 0, result.cause());
+    link.messageFinished(failure == null);
+    if (failure != null) {
+      status.lost(() -> "cannot send to " + destination + ": " + Text.reason(failure));
+    }
+  }
+}

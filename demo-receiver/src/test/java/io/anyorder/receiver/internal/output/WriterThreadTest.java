@@ -1,0 +1,68 @@
+package io.anyorder.receiver.internal.output;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.anyorder.protocol.internal.message.Flow;
+import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.transport.internal.daemon.Notices;
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.protocol.internal.Content;
+import io.anyorder.protocol.internal.Flow;
+import io.netty.buffer.Unpooled;
+import java.io.OutputStream;
+import java.lang.reflect.Proxy;
+import java.net.InetSocketAddress;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Test;
+
+class WriterThreadTest implements Notices {
+  private final CompletableFuture<String> warning = new CompletableFuture<>();
+
+  @Override
+  public void say(String line) {}
+
+  @Override
+  public void warn(String line) {
+    warning.complete(line);
+  }
+
+  @Test
+  void anOutputThatHoldsUpTheSocketIsNamedAsTheCause() throws Exception {
+    OutputStream stuckUntilWarned =
+        new OutputStream() {
+          @Override
+          public void write(int value) {
+            warning.completeOnTimeout("no warning", 30, TimeUnit.SECONDS).join();
+          }
+        };
+    ReceiveStatus status = new ReceiveStatus(this);
+    Output output = new WriterThread(new StandardOutput(stuckUntilWarned, status), status, 1 << 20);
+    Flow flow = stream();
+
+    output.started(flow);
+    for (int i = 0; i < 3; i++) {
+      output.message(flow, Unpooled.wrappedBuffer(new byte[1 << 20]), true);
+    }
+    output.close();
+
+    assertThat(warning.get()).contains("output is too slow", "--memory", "--rate");
+  }
+
+  private static Flow stream() {
+    Map<Class<?>, Object> answers =
+        Map.of(
+            long.class,
+            0L,
+            Content.class,
+            Content.STREAM,
+            InetSocketAddress.class,
+            new InetSocketAddress("127.0.0.1", 9));
+    return (Flow)
+        Proxy.newProxyInstance(
+            Flow.class.getClassLoader(),
+            new Class<?>[] {Flow.class},
+            (flow, method, arguments) -> answers.get(method.getReturnType()));
+  }
+}

@@ -1,0 +1,59 @@
+package io.anyorder.sender.internal.files;
+
+import java.io.IOException;
+import java.nio.file.DirectoryIteratorException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermission;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Asks Linux which files some process has open for writing. Elsewhere it finds none. */
+final class OpenFiles {
+  private static final Path PROC = Path.of("/proc");
+
+  private OpenFiles() {}
+
+  /** Sees only the processes of this user, or with root of this container. Paths must be real. */
+  static Set<Path> beingWritten(Set<Path> candidates) {
+    Set<Path> found = new HashSet<>();
+    for (Path process : list(PROC, "[0-9]*")) {
+      for (Path descriptor : list(process.resolve("fd"), "*")) {
+        Path file = writtenFile(descriptor, candidates);
+        if (file != null) {
+          found.add(file);
+        }
+      }
+    }
+    return found;
+  }
+
+  /** The permissions of a descriptor's link are the mode that it was opened in. */
+  private static @Nullable Path writtenFile(Path descriptor, Set<Path> candidates) {
+    try {
+      Path file = Files.readSymbolicLink(descriptor);
+      boolean written =
+          candidates.contains(file)
+              && Files.getPosixFilePermissions(descriptor, LinkOption.NOFOLLOW_LINKS)
+                  .contains(PosixFilePermission.OWNER_WRITE);
+      return written ? file : null;
+    } catch (IOException closedMeanwhile) {
+      return null;
+    }
+  }
+
+  private static List<Path> list(Path folder, String glob) {
+    List<Path> paths = new ArrayList<>();
+    try (DirectoryStream<Path> listing = Files.newDirectoryStream(folder, glob)) {
+      listing.forEach(paths::add);
+      return paths;
+    } catch (IOException | DirectoryIteratorException goneOrNotOurs) {
+      return paths;
+    }
+  }
+}

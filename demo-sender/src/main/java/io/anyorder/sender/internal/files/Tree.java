@@ -1,0 +1,69 @@
+package io.anyorder.sender.internal.files;
+
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.transport.internal.report.Text;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+
+/** Walks a folder tree in the order of its names, contents before their folder. */
+final class Tree {
+  /** What a walk finds. */
+  interface Visitor {
+    /** Whether to look at this name at all. */
+    default boolean wants(FileName part) {
+      return true;
+    }
+
+    /** A file, a folder whose contents have been visited, or something else. */
+    void visit(Path path, FileName name, BasicFileAttributes attributes)
+        throws IOException, InterruptedException;
+
+    void failed(FileName name, IOException cause);
+
+    boolean isDone();
+  }
+
+  private Tree() {}
+
+  /** Symbolic links are followed only if no option says otherwise, and never below the top. */
+  static void walk(Path path, FileName name, Visitor visitor, LinkOption... options)
+      throws InterruptedException {
+    try {
+      BasicFileAttributes attributes =
+          Files.readAttributes(path, BasicFileAttributes.class, options);
+      if (attributes.isDirectory()) {
+        walkContents(path, name::child, visitor);
+      }
+      if (!visitor.isDone()) {
+        visitor.visit(path, name, attributes);
+      }
+    } catch (IOException e) {
+      visitor.failed(name, e);
+    }
+  }
+
+  static void walkContents(Path folder, UnaryOperator<FileName> naming, Visitor visitor)
+      throws IOException, InterruptedException {
+    List<Path> children;
+    try (Stream<Path> listing = Files.list(folder)) {
+      children = listing.sorted().toList();
+    } catch (UncheckedIOException e) {
+      throw new IOException(Text.reason(requireNonNull(e.getCause())), e);
+    }
+    for (Path child : children) {
+      FileName part = FileName.lastPartOf(child);
+      if (!visitor.isDone() && visitor.wants(part)) {
+        walk(child, naming.apply(part), visitor, LinkOption.NOFOLLOW_LINKS);
+      }
+    }
+  }
+}

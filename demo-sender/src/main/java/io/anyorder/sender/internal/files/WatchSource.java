@@ -1,0 +1,222 @@
+package io.anyorder.sender.internal.files;
+
+import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.transport.internal.daemon.Notices;
+import io.anyorder.transport.internal.daemon.Text;
+import io.anyorder.transport.internal.daemon.Throttle;
+import io.anyorder.transport.internal.files.FileName;
+import io.anyorder.transport.internal.files.Placement;
+import io.anyorder.transport.internal.network.OutboundLink;
+import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.Placement;
+import io.anyorder.daemon.internal.network.OutboundLink;
+import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.protocol.internal.Content;
+import io.anyorder.sender.internal.source.MessageWriter;
+import io.anyorder.sender.internal.source.Source;
+import io.anyorder.transport.internal.report.Text;
+import java.io.IOException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.NotDirectoryException;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.UnaryOperator;
+
+/**
+ * Sends the files that appear in a folder, and moves each to {@code .sent} once its last packet has
+ * left. The folder is the only state, so a restart may send a file twice but never loses one.
+ *
+ * <p>It polls, which also works on network file systems and container mounts.
+ */
+public final class WatchSource implements Source {
+  private static final String SENT = ".sent";
+
+  /** The coarsest common file times, those of FAT, step by this much. */
+  private static final Duration SETTLE = Duration.ofSeconds(2);
+
+  private static final List<String> UNFINISHED = List.of(".part", ".tmp", ".crdownload");
+
+  /** The most files, and about the most bytes, that are sent before any is moved aside. */
+  private static final int ROUND_FILES = 10_000;
+
+  private static final long ROUND_BYTES = 32 << 20;
+
+  private record Sighting(Path path, FileName name, BasicFileAttributes attributes, long since) {}
+
+  private final Path folder;
+
+  private final Notices notices;
+  private final Throttle warnings;
+  private final AtomicLong sent = new AtomicLong();
+  private final AtomicLong bytesRead = new AtomicLong();
+  private Map<Path, Sighting> seen = Map.of();
+  private long lossesBeforeRound;
+
+  /** A file is complete when it has not changed for {@link #SETTLE} and no writer has it open. */
+  public WatchSource(Path folder, Notices notices) throws IOException {
+    this.folder = folder.toRealPath();
+
+    this.notices = notices;
+    warnings = new Throttle(notices::warn, 5);
+    if (!Files.isDirectory(this.folder)) {
+      throw new NotDirectoryException(folder.toString());
+    }
+    if (!Files.isWritable(this.folder)) {
+      throw new FileSystemException(
+          folder.toString(), null, "not writable, so sent files could not be moved aside");
+    }
+  }
+
+  @Override
+  public Content content() {
+    return Content.FILES;
+  }
+
+  @Override
+  public boolean run(MessageWriter writer) throws IOException, InterruptedException {
+    FileSender files =
+        new FileSender(writer, bytesRead, () -> writer.link().losses() > lossesBeforeRound);
+    notices.say("watching " + Text.printable(folder.toString()));
+    while (!writer.isStopping()) {
+      scan(writer);
+      if (!writer.link().isSufficient() || !sendRound(settled(), files, writer)) {
+        writer.pause(SETTLE.dividedBy(8));
+      }
+    }
+    return true;
+  }
+
+  @Override
+  public long contentBytes(long messageBytesSent) {
+    return bytesRead.get();
+  }
+
+  @Override
+  public boolean keepsWhatFailed() {
+    return true;
+  }
+
+  @Override
+  public Map<String, Long> counters() {
+    return Map.of("files_sent", sent.get());
+  }
+
+  private void scan(MessageWriter writer) throws IOException, InterruptedException {
+    Map<Path, Sighting> found = new LinkedHashMap<>();
+    Tree.walkContents(
+        folder,
+        UnaryOperator.identity(),
+        new Tree.Visitor() {
+          @Override
+          public boolean wants(FileName part) {
+            return !part.startsWith(".") && UNFINISHED.stream().noneMatch(part::endsWith);
+          }
+
+          @Override
+          public void visit(Path path, FileName name, BasicFileAttributes attributes)
+              throws IOException {
+            if (attributes.isRegularFile()) {
+              Sighting before = seen.get(path);
+              boolean same = before != null && FileSender.isSame(before.attributes, attributes);
+              found.put(
+                  path, same ? before : new Sighting(path, name, attributes, System.nanoTime()));
+            } else if (!attributes.isDirectory()) {
+              throw new IOException("not a regular file");
+            }
+          }
+
+          @Override
+          public void failed(FileName name, IOException cause) {
+            notSent(name, cause);
+          }
+
+          @Override
+          public boolean isDone() {
+            return writer.isStopping();
+          }
+        });
+    seen = found;
+  }
+
+  private List<Sighting> settled() {
+    long now = System.nanoTime();
+    Map<Path, Sighting> quiet = new LinkedHashMap<>(seen);
+    quiet.values().removeIf(file -> now - file.since < SETTLE.toNanos());
+    if (!quiet.isEmpty()) {
+      quiet.keySet().removeAll(OpenFiles.beingWritten(quiet.keySet()));
+    }
+    return List.copyOf(quiet.values());
+  }
+
+  /** Returns whether it got any file out. */
+  private boolean sendRound(List<Sighting> ready, FileSender files, MessageWriter writer)
+      throws IOException, InterruptedException {
+    if (ready.isEmpty()) {
+      return false;
+    }
+    OutboundLink link = writer.link();
+    link.checkUntilKnown();
+    lossesBeforeRound = link.losses();
+    List<Sighting> round = new ArrayList<>();
+    long bytes = 0;
+    for (Sighting file : ready) {
+      boolean isFull = round.size() == ROUND_FILES || bytes >= ROUND_BYTES;
+      if (isFull || writer.isStopping() || !link.isSufficient()) {
+        break;
+      }
+      seen.remove(file.path); // Whatever goes wrong, it must settle again before the next try.
+      try {
+        files.sendFile(file.path, file.name, file.attributes);
+        round.add(file);
+        bytes += file.attributes.size();
+      } catch (IOException e) {
+        notSent(file.name, e);
+      }
+    }
+    files.flush();
+    writer.awaitSent();
+    link.checkUntilKnown();
+    if (link.losses() > lossesBeforeRound) {
+      round.forEach(file -> notSent(file.name, new IOException("the link failed")));
+      return false;
+    }
+    for (Sighting file : round) {
+      moveAside(file);
+    }
+    return !round.isEmpty();
+  }
+
+  private void moveAside(Sighting file) throws IOException {
+    List<FileName> parts = FileName.of(SENT).child(file.name).parts();
+    try {
+      if (FileSender.isUnchanged(file.path, file.attributes)) {
+        Path aside =
+            new Placement(folder, changed -> {}).folder(parts.subList(0, parts.size() - 1));
+        Placement.move(file.path, aside, parts.get(parts.size() - 1), false);
+      }
+    } catch (NoSuchFileException e) {
+      // Its owner took it away meanwhile.
+    } catch (IOException e) {
+      throw new IOException(
+          "cannot move %s to %s: %s".formatted(file.name, SENT, Text.reason(e)), e);
+    }
+    sent.incrementAndGet();
+    notices.say("sent " + file.name + " (" + Figures.bytes(file.attributes.size()) + ")");
+  }
+
+  private void notSent(FileName name, IOException cause) {
+    if (!(cause instanceof NoSuchFileException)) {
+      warnings.warn(() -> "not sent yet: " + name + ": " + Text.reason(cause));
+    }
+  }
+}

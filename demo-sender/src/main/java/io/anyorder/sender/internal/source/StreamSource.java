@@ -1,0 +1,35 @@
+package io.anyorder.sender.internal.source;
+
+import io.anyorder.protocol.internal.wire.Content;
+import io.netty.buffer.Unpooled;
+import java.io.IOException;
+import java.io.InputStream;
+
+/** Sends an input as one byte stream. */
+public final class StreamSource implements Source {
+  private final InputStream in;
+
+  public StreamSource(InputStream in) {
+    this.in = in;
+  }
+
+  @Override
+  public Content content() {
+    return Content.STREAM;
+  }
+
+  @Override
+  public boolean run(MessageWriter writer) throws IOException, InterruptedException {
+    InputReader reader = new InputReader(in);
+    byte[] chunk = reader.next(writer);
+    writer.requireLink();
+    for (; chunk != null; chunk = reader.next(writer)) {
+      writer.send(Unpooled.wrappedBuffer(chunk));
+      writer.flush();
+    }
+    if (reader.hasUnreadInput()) {
+      throw new IOException("stopped with input still unread, so the stream is incomplete");
+    }
+    return true;
+  }
+}

@@ -1,0 +1,112 @@
+package io.anyorder.sender.internal.source;
+
+import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.transport.internal.daemon.Notices;
+import io.anyorder.transport.internal.daemon.Text;
+import io.anyorder.transport.internal.daemon.Throttle;
+import io.anyorder.transport.internal.network.ListeningSocket;
+import io.anyorder.daemon.internal.network.ListeningSocket;
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.protocol.internal.Content;
+import io.anyorder.transport.internal.report.Text;
+import io.anyorder.transport.internal.socket.Multicast;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Sends each datagram that arrives on a local port, or for a group, as a message. */
+public final class TunnelSource implements Source {
+  private final InetSocketAddress listen;
+  private final Multicast multicast;
+  private final Consumer<InetSocketAddress> onListening;
+  private final Throttle warnings;
+  private final AtomicLong dropped = new AtomicLong();
+  private volatile @Nullable ListeningSocket socket;
+
+  public TunnelSource(
+      InetSocketAddress listen,
+      Multicast multicast,
+      Consumer<InetSocketAddress> onListening,
+      Notices notices) {
+    this.listen = listen;
+    this.multicast = multicast;
+    this.onListening = onListening;
+    warnings = new Throttle(notices::warn, 1);
+  }
+
+  @Override
+  public Content content() {
+    return Content.DATAGRAMS;
+  }
+
+  @Override
+  public boolean run(MessageWriter writer) throws IOException, InterruptedException {
+    writer.link().checkUntilKnown();
+    // On the sender's own event loop, a datagram crosses no thread on its way through.
+    try (ListeningSocket listening =
+        ListeningSocket.open(
+            listen,
+            multicast,
+            writer.channel().eventLoop(),
+            () -> new DatagramReader(writer),
+            new DatagramReader(writer))) {
+      socket = listening;
+      onListening.accept(listening.endpoint().localAddress());
+      writer.awaitStop();
+    }
+    long kernelDrops = kernelDrops();
+    if (kernelDrops > 0) {
+      warnings.warn(() -> "the kernel dropped input before it could be read: " + kernelDrops);
+    }
+    warnings.flush();
+    return dropped.get() + kernelDrops == 0;
+  }
+
+  @Override
+  public Map<String, Long> counters() {
+    return Map.of("datagrams_dropped", dropped.get() + kernelDrops());
+  }
+
+  private long kernelDrops() {
+    ListeningSocket listening = socket;
+    return listening == null ? 0 : listening.kernelDrops().orElse(0);
+  }
+
+  private final class DatagramReader extends SimpleChannelInboundHandler<DatagramPacket> {
+    private final MessageWriter writer;
+
+    DatagramReader(MessageWriter writer) {
+      this.writer = writer;
+    }
+
+    @Override
+    protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket datagram) {
+      if (writer.channel().isWritable()) {
+        ByteBuf payload = datagram.content();
+        writer.add(writer.buffer(payload.readableBytes()).writeBytes(payload));
+      } else {
+        dropped.incrementAndGet();
+        warnings.warn(
+            () -> "dropping datagrams that come faster than the link's rate; raise --rate");
+      }
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext ctx) {
+      writer.flush();
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
+      warnings.warn(() -> "cannot read a datagram: " + Text.reason(cause));
+    }
+  }
+}

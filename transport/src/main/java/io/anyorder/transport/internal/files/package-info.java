@@ -1,5 +1,0 @@
-/** How files and folders are framed as messages. Not part of the public API. */
-@NullMarked
-package io.anyorder.transport.internal.files;
-
-import org.jspecify.annotations.NullMarked;

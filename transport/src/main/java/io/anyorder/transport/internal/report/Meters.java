@@ -1,0 +1,93 @@
+package io.anyorder.transport.internal.report;
+
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.protocol.Counter;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.FunctionTimer;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tag;
+import io.micrometer.core.instrument.Tags;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Turns the keys of a report into meters, so that the two always agree. */
+public final class Meters {
+  public static final String BUFFERED_BYTES = "buffered_bytes";
+
+  private static final Pattern GAUGE = Pattern.compile(BUFFERED_BYTES + "|seed|\\w+_held");
+  private static final Pattern PATH = Pattern.compile("path_(\\d+)_(\\w+)");
+
+  /** A registry holds what it reads only weakly, so this keeps it alive while it is bound. */
+  private static final Set<Meters> BOUND = ConcurrentHashMap.newKeySet();
+
+  private final Map<String, LongSupplier> readings;
+  private final Tags tags;
+  private final List<Runnable> removals = new CopyOnWriteArrayList<>();
+
+  public Meters(Map<String, LongSupplier> readings, Iterable<Tag> tags) {
+    this.readings = readings;
+    this.tags = Tags.of(tags);
+  }
+
+  public static String keyOf(Counter counter) {
+    return counter.name().toLowerCase(Locale.ROOT);
+  }
+
+  public void bindTo(MeterRegistry registry) {
+    BOUND.add(this);
+    readings.forEach(
+        (key, reading) -> {
+          if (!key.equals(keyOf(Counter.DECODES))) {
+            Meter meter = register(key, reading, registry);
+            removals.add(() -> registry.remove(meter));
+          }
+        });
+  }
+
+  public void unbind() {
+    removals.forEach(Runnable::run);
+    removals.clear();
+    BOUND.remove(this);
+  }
+
+  private Meter register(String key, LongSupplier reading, MeterRegistry registry) {
+    if (key.equals(keyOf(Counter.DECODE_NANOS))) {
+      LongSupplier decodes = requireNonNull(readings.get(keyOf(Counter.DECODES)));
+      return FunctionTimer.builder(
+              "anyorder.decode",
+              reading,
+              unused -> decodes.getAsLong(),
+              Meters::read,
+              TimeUnit.NANOSECONDS)
+          .tags(tags)
+          .register(registry);
+    } else if (GAUGE.matcher(key).matches()) {
+      return Gauge.builder(name(key), reading, Meters::read).tags(tags).register(registry);
+    }
+    Matcher path = PATH.matcher(key);
+    return path.matches()
+        ? FunctionCounter.builder(name("path_" + path.group(2)), reading, Meters::read)
+            .tags(tags.and("path", path.group(1)))
+            .register(registry)
+        : FunctionCounter.builder(name(key), reading, Meters::read).tags(tags).register(registry);
+  }
+
+  private static String name(String key) {
+    return "anyorder." + key.replace('_', '.');
+  }
+
+  private static double read(LongSupplier reading) {
+    return (double) reading.getAsLong();
+  }
+}
