@@ -1,8 +1,10 @@
 package io.anyorder.bench;
 
-import io.anyorder.fec.internal.Kernels;
-import io.anyorder.fec.internal.ReedSolomon;
-import io.anyorder.fec.internal.TableKernel;
+import io.anyorder.fec.internal.BlockCode;
+import io.anyorder.fec.internal.gf256.ReedSolomon;
+import io.anyorder.fec.internal.gf65536.LongReedSolomon;
+import io.anyorder.fec.internal.kernel.KernelChooser;
+import io.anyorder.fec.internal.kernel.TableKernel;
 import java.util.Arrays;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
@@ -32,16 +34,27 @@ import org.openjdk.jmh.annotations.Warmup;
 public class CodingBenchmark {
   private static final int LENGTH = 1216;
 
-  /** Too many loss patterns for a branch predictor to learn. The code itself remembers none. */
-  private static final int PATTERNS = 4096;
-
-  @Param({"10+4", "32+8", "200+48"})
+  /** The kernel and the block. More than 255 packets are coded over GF(2^16). */
+  @Param({
+    "table:10+4",
+    "plain:10+4",
+    "vector:10+4",
+    "table:32+8",
+    "plain:32+8",
+    "vector:32+8",
+    "table:200+48",
+    "plain:200+48",
+    "vector:200+48",
+    "plain:4096+600",
+    "vector:512+75",
+    "vector:1024+150",
+    "vector:2048+300",
+    "vector:4096+600",
+    "vector:8192+1200"
+  })
   public String block = "";
 
-  @Param({"table", "plain", "vector"})
-  public String kernel = "";
-
-  private ReedSolomon code = new ReedSolomon();
+  private BlockCode code = new ReedSolomon();
   private int k;
   private int m;
   private byte[][] shards = {};
@@ -62,15 +75,22 @@ public class CodingBenchmark {
 
   @Setup
   public void makeBlock() {
-    code = new ReedSolomon(kernel.equals("table") ? new TableKernel() : Kernels.named(kernel));
-    int plus = block.indexOf('+');
-    k = Integer.parseInt(block.substring(0, plus));
-    m = Integer.parseInt(block.substring(plus + 1));
+    String[] parts = block.split("[:+]", -1);
+    String kernel = parts[0];
+    k = Integer.parseInt(parts[1]);
+    m = Integer.parseInt(parts[2]);
+    boolean isLong = k + m > ReedSolomon.MAX_SHARDS;
+    code =
+        isLong
+            ? new LongReedSolomon(kernel)
+            : new ReedSolomon(
+                kernel.equals("table") ? new TableKernel() : KernelChooser.kernel(kernel));
     Random random = new Random(1);
     shards = new byte[k + m][LENGTH];
     Arrays.stream(shards).forEach(random::nextBytes);
     code.encode(shards, k, m, LENGTH);
-    patterns = new boolean[PATTERNS][k + m];
+    // Too many loss patterns for a branch predictor to learn. The code itself remembers none.
+    patterns = new boolean[isLong ? 256 : 4096][k + m];
     for (boolean[] usable : patterns) {
       Arrays.fill(usable, true);
       random.ints(0, k).distinct().limit(Math.min(k, m)).forEach(tag -> usable[tag] = false);
@@ -86,7 +106,7 @@ public class CodingBenchmark {
   /** Rebuilds m lost data packets, which are different ones in each block. */
   @Benchmark
   public void repair(Data data) {
-    nextPattern = (nextPattern + 1) % PATTERNS;
+    nextPattern = (nextPattern + 1) % patterns.length;
     code.rebuild(shards, patterns[nextPattern], k, m, LENGTH);
     data.megabytes += k * LENGTH / 1e6;
   }

@@ -2,7 +2,7 @@ package io.anyorder.bench;
 
 import io.anyorder.multiset.Multiset;
 import io.anyorder.multiset.MultisetCode;
-import io.anyorder.multiset.internal.CheckCode;
+import io.anyorder.multiset.internal.tagfree.CheckCode;
 import java.math.BigInteger;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;

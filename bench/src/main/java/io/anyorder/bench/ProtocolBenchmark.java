@@ -65,7 +65,7 @@ public class ProtocolBenchmark {
   @Param({"1", "1000"})
   public int flows;
 
-  private final Tally tally = new Tally();
+  private final DeliveryCounter deliveries = new DeliveryCounter();
   private ByteBuf payload = Unpooled.EMPTY_BUFFER;
   private List<InetSocketAddress> peers = List.of();
   private @Nullable Sender sender;
@@ -89,7 +89,7 @@ public class ProtocolBenchmark {
             new ReceiverSettings().key(key),
             new Counters(),
             ByteBufAllocator.DEFAULT,
-            tally,
+            deliveries,
             null,
             (report, to) -> {});
     SenderSettings settings =
@@ -112,8 +112,8 @@ public class ProtocolBenchmark {
 
   @TearDown
   public void checkDelivery() {
-    if (tally.delivered() != written) {
-      throw new IllegalStateException(tally.delivered() + " of " + written + " messages came");
+    if (deliveries.delivered() != written) {
+      throw new IllegalStateException(deliveries.delivered() + " of " + written + " messages came");
     }
   }
 

@@ -1,7 +1,7 @@
 package io.anyorder.fec;
 
-import io.anyorder.fec.internal.LongReedSolomon;
 import io.anyorder.fec.internal.LossModel;
+import io.anyorder.fec.internal.gf65536.LongReedSolomon;
 
 /**
  * The least parity that keeps the chance of losing a block within a given risk. The figures are

@@ -1,8 +1,8 @@
 package io.anyorder.multiset;
 
-import io.anyorder.multiset.internal.Bounds;
 import io.anyorder.multiset.internal.Specs;
-import io.anyorder.multiset.internal.Symbols;
+import io.anyorder.multiset.internal.math.Bounds;
+import io.anyorder.multiset.internal.text.Symbols;
 import java.math.BigInteger;
 import java.util.Optional;
 

@@ -24,8 +24,8 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes a datagram channel survive loss, reordering, duplication and corruption, with nothing sent
- * back.
+ * Makes a datagram channel survive loss, reordering, duplication and corruption, with no need for a
+ * way back.
  *
  * <pre>{@code
  * pipeline.addLast(MultisetCodec.builder().expectLoss(0.10).build(), yourHandler);
@@ -33,7 +33,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>{@link DatagramPacket}s of 0 to {@link #MAX_MESSAGE_SIZE} bytes go in and come out, to and
  * from any number of peers; a bare {@link ByteBuf} may be written on a connected channel. What
- * could not be repaired arrives as a {@link LossEvent}. The two ends need not agree on any setting.
+ * could not be repaired arrives as a {@link LossEvent}. The two ends must agree on a key and on a
+ * multiset code, if they use one, and on nothing else. A receiver sends nothing but the reports
+ * that an adapting sender asks for.
  *
  * <p>A write's future completes when its packets, parity included, have left. {@link
  * Channel#isWritable} turns false while messages queue behind the rate limit, and closing the

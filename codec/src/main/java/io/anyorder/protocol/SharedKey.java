@@ -1,8 +1,8 @@
 package io.anyorder.protocol;
 
+import io.anyorder.multiset.internal.text.TextLines;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -56,7 +56,8 @@ public final class SharedKey {
     try (InputStream in = Files.newInputStream(file)) {
       contents = in.readNBytes(MAX_FILE_SIZE + 1);
     }
-    String digits = decode(contents).replaceAll("(?m)^[\\h\\p{Cf}]*#.*$|[\\h\\v\\p{Cf}\\x1A]", "");
+    String text = new String(contents, TextLines.charset(contents));
+    String digits = text.replaceAll("(?m)^[\\h\\p{Cf}]*#.*$|[\\h\\v\\p{Cf}\\x1A]", "");
     String fault =
         contents.length > MAX_FILE_SIZE || !digits.matches("\\p{XDigit}*")
             ? "other characters"
@@ -67,22 +68,6 @@ public final class SharedKey {
               .formatted(file, fault));
     }
     return new SharedKey(HexFormat.of().parseHex(digits));
-  }
-
-  /** Without a byte-order mark, the zero bytes of an ASCII character give the encoding away. */
-  private static String decode(byte[] contents) {
-    String start = HexFormat.of().formatHex(contents, 0, Math.min(4, contents.length));
-    String encoding = "UTF-8";
-    if (start.startsWith("0000")) {
-      encoding = "UTF-32BE";
-    } else if (start.matches("....0000")) {
-      encoding = "UTF-32LE";
-    } else if (start.matches("(feff|00).*")) {
-      encoding = "UTF-16BE";
-    } else if (start.matches("(fffe|..00).*")) {
-      encoding = "UTF-16LE";
-    }
-    return new String(contents, Charset.forName(encoding));
   }
 
   /** Writes a new key file that only its owner can read. An existing file is never replaced. */

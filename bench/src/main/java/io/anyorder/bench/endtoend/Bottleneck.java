@@ -1,26 +1,23 @@
 package io.anyorder.bench.endtoend;
 
+import io.anyorder.bench.harness.Contents;
+import io.anyorder.bench.harness.Figures;
+import io.anyorder.bench.harness.Parameters;
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Run;
+import io.anyorder.bench.harness.Transfer;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
 
 /** Shows that a sender that adapts slows down to a link, and does not drown it in parity. */
-final class Bottleneck implements Run {
+final class Bottleneck extends Run {
   private static final double LIMIT_MBIT = 50;
 
-  @Override
-  public String name() {
-    return "bottleneck";
-  }
-
-  @Override
-  public String description() {
-    return "a file with --adapt --rate 100M, behind a proxy that carries 50M";
-  }
-
-  @Override
-  public Map<String, String> defaults() {
-    return Map.of("size", "100MiB");
+  Bottleneck() {
+    super(
+        "bottleneck",
+        "a file with --adapt --rate 100M, behind a proxy that carries 50M",
+        "size=100MiB");
   }
 
   @Override
@@ -30,8 +27,6 @@ final class Bottleneck implements Run {
     List<String> link = List.of("--rate", LIMIT_MBIT + "M", "--delay", "10ms");
     Transfer transfer =
         Transfer.of(file, link, List.of("--adapt", "--rate", "100M"), "", rig, figures);
-    figures.require(
-        "same SHA-256", Contents.haveSameSha256(file, transfer.inbox().resolve("file")));
     double megabits = (double) size * Byte.SIZE / 1e6;
     figures.atLeast(
         "file bits over the limit, start included",

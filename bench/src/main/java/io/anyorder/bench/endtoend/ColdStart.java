@@ -1,38 +1,32 @@
 package io.anyorder.bench.endtoend;
 
+import io.anyorder.bench.harness.Contents;
+import io.anyorder.bench.harness.Daemon;
+import io.anyorder.bench.harness.Figures;
+import io.anyorder.bench.harness.Parameters;
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Run;
 import io.anyorder.netty.MultisetCodec;
 import io.anyorder.protocol.Counter;
 import io.anyorder.transport.UdpEndpoint;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.socket.DatagramPacket;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Map;
 
 /** Shows that a receiver that has only just started keeps up with a fast sender. */
-final class ColdStart implements Run {
-  private static final InetSocketAddress LOOPBACK =
-      new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+final class ColdStart extends Run {
   private static final int MESSAGE = 64 << 10;
   private static final int MAX_QUEUED = 4 << 20;
   private static final int WARM_UP_FLOWS = 3;
 
-  @Override
-  public String name() {
-    return "cold-start";
-  }
-
-  @Override
-  public String description() {
-    return "1 Gbit/s from a cold and a warm sender, straight to a receiver that has just begun to listen";
-  }
-
-  @Override
-  public Map<String, String> defaults() {
-    return Map.of("size", "200MiB", "rate", "1G", "times", "5");
+  ColdStart() {
+    super(
+        "cold-start",
+        "1 Gbit/s from a cold and a warm sender, straight to a receiver that has just begun to listen",
+        "size=200MiB rate=1G times=5");
   }
 
   @Override
@@ -60,7 +54,7 @@ final class ColdStart implements Run {
   private static void fromWarmSender(Parameters parameters, Rig rig, Figures figures)
       throws Exception {
     long bytes = parameters.bytes("size") / MESSAGE * MESSAGE;
-    try (UdpEndpoint deaf = UdpEndpoint.builder().bind(LOOPBACK)) {
+    try (UdpEndpoint deaf = UdpEndpoint.builder().bind(Rig.LOOPBACK)) {
       for (int i = 0; i < WARM_UP_FLOWS; i++) {
         send(bytes, deaf.localAddress());
       }
@@ -82,7 +76,7 @@ final class ColdStart implements Run {
     MultisetCodec codec = MultisetCodec.builder().rate(1_000_000_000).build();
     byte[] message = new byte[MESSAGE];
     long start;
-    try (UdpEndpoint sender = UdpEndpoint.builder().offload(false).bind(LOOPBACK, codec)) {
+    try (UdpEndpoint sender = UdpEndpoint.builder().offload(false).bind(Rig.LOOPBACK, codec)) {
       start = System.nanoTime();
       for (long sent = 0; sent < bytes; sent += MESSAGE) {
         while (sender.channel().isOpen()

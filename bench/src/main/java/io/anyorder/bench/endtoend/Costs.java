@@ -3,8 +3,11 @@ package io.anyorder.bench.endtoend;
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.bench.ProtocolBenchmark;
+import io.anyorder.bench.harness.Figures;
+import io.anyorder.bench.harness.Parameters;
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Run;
 import java.util.List;
-import java.util.Map;
 import org.openjdk.jmh.profile.GCProfiler;
 import org.openjdk.jmh.results.RunResult;
 import org.openjdk.jmh.runner.Runner;
@@ -13,7 +16,7 @@ import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.VerboseMode;
 
 /** Runs {@link ProtocolBenchmark} under JMH's GC profiler, and compares its cases. */
-final class Costs implements Run {
+final class Costs extends Run {
   private static final int FEW = 20;
   private static final int MANY = 200;
 
@@ -22,19 +25,11 @@ final class Costs implements Run {
 
   private record Cost(double micros, double heapBytes) {}
 
-  @Override
-  public String name() {
-    return "costs";
-  }
-
-  @Override
-  public String description() {
-    return "heap for each packet, and time for each message with 1 and 1,000 flows, without sockets";
-  }
-
-  @Override
-  public Map<String, String> defaults() {
-    return Map.of();
+  Costs() {
+    super(
+        "costs",
+        "heap for each packet, and time for each message with 1 and 1,000 flows, without sockets",
+        "");
   }
 
   @Override

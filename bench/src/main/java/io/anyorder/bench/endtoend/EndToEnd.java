@@ -1,5 +1,9 @@
 package io.anyorder.bench.endtoend;
 
+import io.anyorder.bench.harness.Figures;
+import io.anyorder.bench.harness.Parameters;
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Run;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -69,7 +73,7 @@ public final class EndToEnd {
                     () ->
                         new IllegalArgumentException(
                             word + " is none of " + RUNS.stream().map(Run::name).toList()));
-        calls.add(new Call(run, new Parameters(run.defaults())));
+        calls.add(new Call(run, run.defaults()));
       } else if (calls.isEmpty()) {
         throw new IllegalArgumentException(word + " must follow the name of a run");
       } else {
@@ -85,7 +89,7 @@ public final class EndToEnd {
     System.out.printf("%-13s%s%n", SPEED, "all of " + String.join(", ", SPEED_RUNS));
     for (Run run : RUNS) {
       System.out.printf("%-13s%s%n", run.name(), run.description());
-      System.out.printf("%-13s%s%n", "", new Parameters(run.defaults()));
+      System.out.printf("%-13s%s%n", "", run.defaults());
     }
   }
 

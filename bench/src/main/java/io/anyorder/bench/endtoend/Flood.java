@@ -1,15 +1,23 @@
 package io.anyorder.bench.endtoend;
 
+import io.anyorder.bench.harness.Contents;
+import io.anyorder.bench.harness.Daemon;
+import io.anyorder.bench.harness.Figures;
+import io.anyorder.bench.harness.LiveHeap;
+import io.anyorder.bench.harness.Parameters;
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Run;
+import io.anyorder.bench.traffic.PacedSender;
+import io.anyorder.bench.traffic.StrayPackets;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.FutureTask;
+import java.util.concurrent.Future;
 
 /** Shows that packets of endless new flows neither fill a receiver nor shut real senders out. */
-final class Flood implements Run {
+final class Flood extends Run {
   private static final int MEMORY_MIB = 32;
   private static final String SMALL_JVM =
       "-Xmx64m -XX:MaxDirectMemorySize=32m -XX:+ExitOnOutOfMemoryError";
@@ -18,19 +26,11 @@ final class Flood implements Run {
   /** What a sender at 50 Mbit/s gets through in a second, with the default parity. */
   private static final long BYTES_A_SECOND = 4_500_000;
 
-  @Override
-  public String name() {
-    return "flood";
-  }
-
-  @Override
-  public String description() {
-    return "valid packets, each of a new flow, against --memory 32MiB; a file beside and one after";
-  }
-
-  @Override
-  public Map<String, String> defaults() {
-    return Map.of("packets", "1000000", "per-second", "20000");
+  Flood() {
+    super(
+        "flood",
+        "valid packets, each of a new flow, against --memory 32MiB; a file beside and one after",
+        "packets=1000000 per-second=20000");
   }
 
   @Override
@@ -49,13 +49,7 @@ final class Flood implements Run {
     String lossy = rig.proxy(receiver.address(), List.of("--loss", "2%")).address();
     double idleHeap = LiveHeap.mib(receiver, rig);
 
-    FutureTask<Boolean> flood =
-        new FutureTask<>(
-            () -> {
-              Hose.pour(new StrayPackets()::next, target, packets, perSecond);
-              return true;
-            });
-    new Thread(flood, "flood").start();
+    Future<?> flood = PacedSender.start(new StrayPackets()::next, target, packets, perSecond);
     Daemon first;
     double floodedHeap;
     try {

@@ -3,6 +3,11 @@ package io.anyorder.bench.endtoend;
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.bench.endtoend.Throughput.Contestant;
+import io.anyorder.bench.harness.Figures;
+import io.anyorder.bench.harness.Parameters;
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Run;
+import io.anyorder.bench.harness.Stopwatch;
 import io.anyorder.netty.MultisetCodec;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.transport.UdpEndpoint;
@@ -12,8 +17,6 @@ import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
 import java.lang.management.CompilationMXBean;
 import java.lang.management.ManagementFactory;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
@@ -27,7 +30,7 @@ import javax.crypto.spec.GCMParameterSpec;
 import javax.crypto.spec.SecretKeySpec;
 
 /** Sets the handler beside plain Netty, in this JVM. */
-final class Handlers implements Run {
+final class Handlers extends Run {
   private static final String CIPHER = "AES-GCM alone";
   private static final Duration WARM_UP = Duration.ofSeconds(1);
   private static final int MAX_COMPILING_RUNS = 8;
@@ -35,19 +38,11 @@ final class Handlers implements Run {
   private static final int SMALL = 100;
   private static final int LONE_MESSAGES = 30_000;
 
-  @Override
-  public String name() {
-    return "handlers";
-  }
-
-  @Override
-  public String description() {
-    return "throughput and latency from handler to handler, against plain Netty";
-  }
-
-  @Override
-  public Map<String, String> defaults() {
-    return Map.of("rounds", "5");
+  Handlers() {
+    super(
+        "handlers",
+        "throughput and latency from handler to handler, against plain Netty",
+        "rounds=5");
   }
 
   @Override
@@ -132,15 +127,14 @@ final class Handlers implements Run {
             times.add(System.nanoTime() - message.content().readLong());
           }
         };
-    var loopback = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
     var codecs =
         MultisetCodec.builder()
             .delivery(Delivery.EAGER)
             .latency(Duration.ZERO)
             .rate(Long.MAX_VALUE);
     double[] micros = new double[LONE_MESSAGES / 2];
-    try (UdpEndpoint receiver = UdpEndpoint.builder().bind(loopback, clock);
-        UdpEndpoint sender = UdpEndpoint.builder().bind(loopback)) {
+    try (UdpEndpoint receiver = UdpEndpoint.builder().bind(Rig.LOOPBACK, clock);
+        UdpEndpoint sender = UdpEndpoint.builder().bind(Rig.LOOPBACK)) {
       if (coded) {
         receiver
             .channel()

@@ -3,29 +3,26 @@ package io.anyorder.bench.endtoend;
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.bench.CodingBenchmark;
+import io.anyorder.bench.harness.Figures;
+import io.anyorder.bench.harness.Parameters;
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Run;
+import io.anyorder.bench.harness.Stopwatch;
+import io.anyorder.bench.harness.Tool;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 
 /** Sets the vector kernel beside ISA-L, and repair beside encoding. */
-final class KernelRace implements Run {
-  @Override
-  public String name() {
-    return "kernels";
-  }
-
-  @Override
-  public String description() {
-    return "encoding against ISA-L, which needs a C compiler and libisal-dev; repair against encoding";
-  }
-
-  @Override
-  public Map<String, String> defaults() {
-    return Map.of();
+final class KernelRace extends Run {
+  KernelRace() {
+    super(
+        "kernels",
+        "encoding against ISA-L, which needs a C compiler and libisal-dev; repair against encoding",
+        "");
   }
 
   @Override
@@ -38,8 +35,7 @@ final class KernelRace implements Run {
     boolean hasPeer = Tool.run("cc", "-O2", source.toString(), "-lisal", "-o", peer).isPresent();
     for (String block : List.of("10+4", "32+8")) {
       var coding = new CodingBenchmark();
-      coding.block = block;
-      coding.kernel = "vector";
+      coding.block = "vector:" + block;
       coding.makeBlock();
       double encoding = megabytes(coding::encode);
       figures.note(block + ": encoding", encoding, "MB/s");

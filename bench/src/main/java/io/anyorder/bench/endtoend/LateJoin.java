@@ -1,5 +1,12 @@
 package io.anyorder.bench.endtoend;
 
+import io.anyorder.bench.harness.Contents;
+import io.anyorder.bench.harness.Daemon;
+import io.anyorder.bench.harness.Figures;
+import io.anyorder.bench.harness.Parameters;
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Run;
+import io.anyorder.bench.harness.Stopwatch;
 import io.anyorder.transport.internal.socket.KernelDrops;
 import java.io.IOException;
 import java.net.DatagramPacket;
@@ -10,7 +17,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
 import java.util.OptionalLong;
 import java.util.regex.Pattern;
 
@@ -18,25 +24,17 @@ import java.util.regex.Pattern;
  * Starts a receiver in the middle of a fast flow. It has no time to rehearse, and what it missed is
  * a gap, so its heap grows at the link's rate.
  */
-final class LateJoin implements Run {
+final class LateJoin extends Run {
   private static final Pattern PAUSE = Pattern.compile("Pause Young .* ([\\d.]+)ms");
   private static final String TOUCHED_HEAP = "-Xms320m -XX:+AlwaysPreTouch";
   private static final Duration LIMIT = Duration.ofMinutes(10);
   private static final long POLL_MILLIS = 100;
 
-  @Override
-  public String name() {
-    return "late-join";
-  }
-
-  @Override
-  public String description() {
-    return "how long the socket overflows when a receiver joins a running flow (Linux only)";
-  }
-
-  @Override
-  public Map<String, String> defaults() {
-    return Map.of("size", "800MiB", "rate", "1G", "times", "5");
+  LateJoin() {
+    super(
+        "late-join",
+        "how long the socket overflows when a receiver joins a running flow (Linux only)",
+        "size=800MiB rate=1G times=5");
   }
 
   @Override

@@ -1,5 +1,11 @@
 package io.anyorder.bench.endtoend;
 
+import io.anyorder.bench.harness.Contents;
+import io.anyorder.bench.harness.Figures;
+import io.anyorder.bench.harness.Parameters;
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Run;
+import io.anyorder.bench.harness.Transfer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -7,20 +13,12 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /** Shows how close to the link's capacity a file crosses it. */
-final class Overhead implements Run {
-  @Override
-  public String name() {
-    return "overhead";
-  }
-
-  @Override
-  public String description() {
-    return "wire bytes per byte of a file, over 10% loss and over 5% loss in bursts of 8";
-  }
-
-  @Override
-  public Map<String, String> defaults() {
-    return Map.of("size", "200MiB", "rate", "200M");
+final class Overhead extends Run {
+  Overhead() {
+    super(
+        "overhead",
+        "wire bytes per byte of a file, over 10% loss and over 5% loss in bursts of 8",
+        "size=200MiB rate=200M");
   }
 
   @Override
@@ -34,8 +32,6 @@ final class Overhead implements Run {
       List<String> options = new ArrayList<>(link);
       options.addAll(List.of("--rate", parameters.text("rate")));
       Transfer transfer = Transfer.of(file, link, options, "", rig, figures);
-      figures.require(
-          "same SHA-256", Contents.haveSameSha256(file, transfer.inbox().resolve("file")));
       figures.atMost(
           bound.getKey() + ": wire bytes per byte",
           transfer.wireBytes() / (double) size,

@@ -1,23 +1,18 @@
 package io.anyorder.bench.endtoend;
 
+import io.anyorder.bench.harness.Figures;
+import io.anyorder.bench.harness.Parameters;
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Run;
 import java.time.Duration;
-import java.util.Map;
 
 /** Keeps one of the pipelines of {@link Handlers} busy, for a profiler. */
-final class Pipeline implements Run {
-  @Override
-  public String name() {
-    return "pipeline";
-  }
-
-  @Override
-  public String description() {
-    return "one pipeline alone, for a profiler: " + String.join(", ", Contestants.all().keySet());
-  }
-
-  @Override
-  public Map<String, String> defaults() {
-    return Map.of("kind", "coded", "seconds", "20");
+final class Pipeline extends Run {
+  Pipeline() {
+    super(
+        "pipeline",
+        "one pipeline alone, for a profiler: " + String.join(", ", Contestants.all().keySet()),
+        "kind=coded seconds=20");
   }
 
   @Override

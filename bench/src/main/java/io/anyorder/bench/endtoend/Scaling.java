@@ -1,26 +1,24 @@
 package io.anyorder.bench.endtoend;
 
+import io.anyorder.bench.harness.Contents;
+import io.anyorder.bench.harness.Daemon;
+import io.anyorder.bench.harness.Figures;
+import io.anyorder.bench.harness.Parameters;
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Run;
+import io.anyorder.bench.harness.Transfer;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
 
 /** Shows that a long file costs no more for each byte than a short one, and no more memory. */
-final class Scaling implements Run {
+final class Scaling extends Run {
   private record Cost(double seconds, double cpuSeconds, double senderMib, double receiverMib) {}
 
-  @Override
-  public String name() {
-    return "scaling";
-  }
-
-  @Override
-  public String description() {
-    return "time and memory for a long file over 2% loss, against a short one";
-  }
-
-  @Override
-  public Map<String, String> defaults() {
-    return Map.of("short", "200MiB", "long", "2GiB", "rate", "500M");
+  Scaling() {
+    super(
+        "scaling",
+        "time and memory for a long file over 2% loss, against a short one",
+        "short=200MiB long=2GiB rate=500M");
   }
 
   @Override
@@ -40,7 +38,6 @@ final class Scaling implements Run {
     Path file = Contents.random(rig.path(name), parameters.bytes(name));
     List<String> options = List.of("--rate", parameters.text("rate"));
     Transfer transfer = Transfer.of(file, List.of("--loss", "2%"), options, "", rig, figures);
-    figures.require("same SHA-256", Contents.haveSameSha256(file, transfer.inbox().resolve(name)));
     Daemon sender = transfer.sender();
     Daemon receiver = transfer.receiver();
     var cost =

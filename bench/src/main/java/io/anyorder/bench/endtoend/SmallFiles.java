@@ -1,29 +1,26 @@
 package io.anyorder.bench.endtoend;
 
+import io.anyorder.bench.harness.Contents;
+import io.anyorder.bench.harness.Figures;
+import io.anyorder.bench.harness.Parameters;
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Run;
+import io.anyorder.bench.harness.Transfer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
 import java.util.SplittableRandom;
 
 /** Shows that small files share packets and blocks. */
-final class SmallFiles implements Run {
+final class SmallFiles extends Run {
   private static final int MAX_SIZE = 200;
   private static final int PER_FOLDER = 100;
 
-  @Override
-  public String name() {
-    return "small-files";
-  }
-
-  @Override
-  public String description() {
-    return "a tree of files of 0 to 200 bytes over 2% loss, with the default settings";
-  }
-
-  @Override
-  public Map<String, String> defaults() {
-    return Map.of("files", "20000");
+  SmallFiles() {
+    super(
+        "small-files",
+        "a tree of files of 0 to 200 bytes over 2% loss, with the default settings",
+        "files=20000");
   }
 
   @Override

@@ -1,5 +1,7 @@
 package io.anyorder.bench.endtoend;
 
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Stopwatch;
 import io.anyorder.netty.MultisetCodec;
 import io.anyorder.netty.internal.PacketRun;
 import io.anyorder.transport.UdpEndpoint;
@@ -12,7 +14,6 @@ import io.netty.channel.ChannelOutboundHandlerAdapter;
 import io.netty.channel.ChannelPromise;
 import io.netty.channel.socket.DatagramPacket;
 import io.netty.util.ReferenceCountUtil;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Random;
@@ -62,11 +63,11 @@ final class Throughput {
 
   private double run(Duration warmUp) throws Exception {
     var builder = UdpEndpoint.builder().offload(contestant.offload);
-    var loopback = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
     double[] samples = new double[SAMPLES];
-    try (UdpEndpoint receiver = builder.bind(loopback, pipeline(new Gauge(), new Sink()))) {
+    try (UdpEndpoint receiver =
+        builder.bind(Rig.LOOPBACK, pipeline(new PacketCounter(), new MessageCounter()))) {
       Source source = new Source(receiver.localAddress());
-      try (UdpEndpoint sender = builder.bind(loopback, pipeline(new Valve(), source))) {
+      try (UdpEndpoint sender = builder.bind(Rig.LOOPBACK, pipeline(new Valve(), source))) {
         sender.channel().pipeline().fireChannelWritabilityChanged();
         Thread.sleep(warmUp.toMillis());
         for (int i = 0; i < SAMPLES; i++) {
@@ -151,7 +152,7 @@ final class Throughput {
   }
 
   /** Counts what the socket gave, and plays the lossy link. */
-  private final class Gauge extends ChannelInboundHandlerAdapter {
+  private final class PacketCounter extends ChannelInboundHandlerAdapter {
     private final SplittableRandom random = new SplittableRandom(1);
 
     @Override
@@ -165,7 +166,7 @@ final class Throughput {
     }
   }
 
-  private final class Sink extends ChannelInboundHandlerAdapter {
+  private final class MessageCounter extends ChannelInboundHandlerAdapter {
     @Override
     public void channelRead(ChannelHandlerContext ctx, Object message) {
       ReferenceCountUtil.release(message);

@@ -1,11 +1,18 @@
 package io.anyorder.bench.endtoend;
 
+import io.anyorder.bench.harness.Daemon;
+import io.anyorder.bench.harness.Figures;
+import io.anyorder.bench.harness.Parameters;
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Run;
+import io.anyorder.bench.traffic.Arrivals;
+import io.anyorder.bench.traffic.Probe;
+import io.anyorder.bench.traffic.Traffic;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.Collectors;
 
 /** Measures the UDP tunnel on several links, each beside the same link without it. */
-final class Tunnel implements Run {
+final class Tunnel extends Run {
   private static final double ANY = Double.POSITIVE_INFINITY;
   private static final String DELAY = "--delay 20ms --jitter 10ms ";
   private static final Traffic STEADY = new Traffic(2000, 1000, 10);
@@ -33,19 +40,11 @@ final class Tunnel implements Run {
               new Bounds(ANY, ANY, ANY, ANY)),
           new Link("trickle", "--loss 10%", "--loss 10%", TRICKLE, new Bounds(ANY, 7, ANY, ANY)));
 
-  @Override
-  public String name() {
-    return "tunnel";
-  }
-
-  @Override
-  public String description() {
-    return "datagrams through --udp-in and --udp-out, on links that delay by 20 to 30 ms";
-  }
-
-  @Override
-  public Map<String, String> defaults() {
-    return Map.of("links", LINKS.stream().map(Link::name).collect(Collectors.joining(",")));
+  Tunnel() {
+    super(
+        "tunnel",
+        "datagrams through --udp-in and --udp-out, on links that delay by 20 to 30 ms",
+        "links=" + LINKS.stream().map(Link::name).collect(Collectors.joining(",")));
   }
 
   @Override

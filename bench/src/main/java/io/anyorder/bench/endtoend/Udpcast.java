@@ -1,5 +1,11 @@
 package io.anyorder.bench.endtoend;
 
+import io.anyorder.bench.harness.Contents;
+import io.anyorder.bench.harness.Figures;
+import io.anyorder.bench.harness.Parameters;
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Run;
+import io.anyorder.bench.harness.Tool;
 import java.io.IOException;
 import java.lang.ProcessBuilder.Redirect;
 import java.nio.file.Files;
@@ -16,7 +22,7 @@ import java.util.concurrent.TimeUnit;
  * joined by a link with 10% loss. Each gets the fastest of its settings, written CODE@RATE, with
  * which the file always arrives.
  */
-final class Udpcast implements Run {
+final class Udpcast extends Run {
   private static final String SENDER = "10.99.0.1";
   private static final String RECEIVER = "10.99.0.2";
   private static final int LIMIT_SECONDS = 60;
@@ -32,27 +38,12 @@ final class Udpcast implements Run {
   private final String left = "anyorder-" + ProcessHandle.current().pid() + "-a";
   private final String right = "anyorder-" + ProcessHandle.current().pid() + "-b";
 
-  @Override
-  public String name() {
-    return "udpcast";
-  }
-
-  @Override
-  public String description() {
-    return "a file over 10% loss, against udpcast; needs root, udpcast, iproute2 and nftables";
-  }
-
-  @Override
-  public Map<String, String> defaults() {
-    return Map.of(
-        "size",
-        "200MiB",
-        "times",
-        "3",
-        "theirs",
-        "8x32/128@800m,8x14/32@1200m,8x14/32@800m,8x14/32@500m",
-        "ours",
-        "planned@1G,64+27@2G");
+  Udpcast() {
+    super(
+        "udpcast",
+        "a file over 10% loss, against udpcast; needs root, udpcast, iproute2 and nftables",
+        "size=200MiB times=3 theirs=8x32/128@800m,8x14/32@1200m,8x14/32@800m,8x14/32@500m"
+            + " ours=planned@1G,64+27@2G");
   }
 
   @Override

@@ -1,6 +1,15 @@
 package io.anyorder.bench.endtoend;
 
-import io.anyorder.bench.Tally;
+import io.anyorder.bench.DeliveryCounter;
+import io.anyorder.bench.harness.Contents;
+import io.anyorder.bench.harness.Daemon;
+import io.anyorder.bench.harness.Figures;
+import io.anyorder.bench.harness.Parameters;
+import io.anyorder.bench.harness.Rig;
+import io.anyorder.bench.harness.Run;
+import io.anyorder.bench.harness.Stopwatch;
+import io.anyorder.bench.traffic.PacedSender;
+import io.anyorder.bench.traffic.WrongBlocks;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.receive.Receiver;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
@@ -12,12 +21,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.FutureTask;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /** Shows that blocks full of wrong packets cost a bounded amount, and hold no other flow up. */
-final class WorstInput implements Run {
+final class WorstInput extends Run {
   /** The longest blocks of each field, with most of their packets left over to search. */
   private static final List<String> SHAPES = List.of("32+223", "2048+14336");
 
@@ -26,19 +35,11 @@ final class WorstInput implements Run {
   /** The real flow needs repairs, and in most of its blocks a search. */
   private static final List<String> LINK = List.of("--loss", "2%", "--substitute", "0.05%");
 
-  @Override
-  public String name() {
-    return "worst-input";
-  }
-
-  @Override
-  public String description() {
-    return "a file over a damaging link, alone and beside a flood of blocks full of wrong packets";
-  }
-
-  @Override
-  public Map<String, String> defaults() {
-    return Map.of("size", "100MiB", "per-second", "20000");
+  WorstInput() {
+    super(
+        "worst-input",
+        "a file over a damaging link, alone and beside a flood of blocks full of wrong packets",
+        "size=100MiB per-second=20000");
   }
 
   @Override
@@ -66,7 +67,7 @@ final class WorstInput implements Run {
               new ReceiverSettings(),
               counters,
               ByteBufAllocator.DEFAULT,
-              new Tally(),
+              new DeliveryCounter(),
               null,
               (report, to) -> {});
       for (int sent = 0; sent < blocks.packetsPerBlock(); sent++) {
@@ -92,15 +93,10 @@ final class WorstInput implements Run {
     Daemon receiver = rig.start("receive", "--listen", Rig.ANY_PORT, "--out", inbox);
     Daemon proxy = rig.proxy(receiver.address(), LINK);
     InetSocketAddress target = receiver.socketAddress();
-    var flooding =
-        new FutureTask<>(
-            () -> {
-              if (flood != null) {
-                Hose.pour(flood::next, target, LIMIT.toSeconds() * perSecond, perSecond);
-              }
-              return true;
-            });
-    new Thread(flooding, "flood").start();
+    Future<?> flooding =
+        flood == null
+            ? CompletableFuture.completedFuture(null)
+            : PacedSender.start(flood::next, target, LIMIT.toSeconds() * perSecond, perSecond);
     try {
       String entrance = proxy.address();
       long start = System.nanoTime();

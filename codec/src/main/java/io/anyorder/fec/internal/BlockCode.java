@@ -10,6 +10,9 @@ package io.anyorder.fec.internal;
  * longer than k + m. An instance keeps scratch space, so it serves one thread.
  */
 public interface BlockCode {
+  /** The most bytes in a shard, which is more than any datagram holds. */
+  int MAX_LENGTH = 65_536;
+
   /** The room that a shard needs, which lets the kernels work in whole vectors. */
   static int padded(int length) {
     return (length + 63) & ~63;

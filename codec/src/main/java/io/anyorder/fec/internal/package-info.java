@@ -1,4 +1,4 @@
-/** Fields, kernels and Reed-Solomon codes over packets. Not part of the public API. */
+/** What every block code promises, and the model of loss that sizes a block. */
 @NullMarked
 package io.anyorder.fec.internal;
 

@@ -1,5 +1,6 @@
 package io.anyorder.multiset.internal;
 
+import io.anyorder.multiset.internal.text.Symbols;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;

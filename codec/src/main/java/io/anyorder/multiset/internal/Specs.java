@@ -1,6 +1,14 @@
 package io.anyorder.multiset.internal;
 
 import io.anyorder.multiset.MultisetCode;
+import io.anyorder.multiset.internal.book.BookReader;
+import io.anyorder.multiset.internal.tagfree.BinaryCodes;
+import io.anyorder.multiset.internal.tagfree.CheckCode;
+import io.anyorder.multiset.internal.tagfree.PlainCode;
+import io.anyorder.multiset.internal.tagfree.SidonCodes;
+import io.anyorder.multiset.internal.tagged.RunTaggedCode;
+import io.anyorder.multiset.internal.tagged.SequenceTaggedCode;
+import io.anyorder.multiset.internal.text.Symbols;
 import java.nio.file.Path;
 import java.util.Locale;
 import java.util.regex.Matcher;
@@ -36,15 +44,6 @@ public final class Specs {
     };
   }
 
-  /** A parameter, once it is known to be in its range. */
-  static int within(String code, String name, long value, int least, int most) {
-    if (value < least || value > most) {
-      throw new IllegalArgumentException(
-          code + ": " + name + " is from " + least + " to " + most + ", not " + value);
-    }
-    return (int) value;
-  }
-
   private static MultisetCode plain(SpecParameters p) {
     return new PlainCode(p.number("q"), p.count("l"), p.flag("sets"));
   }
@@ -64,7 +63,7 @@ public final class Specs {
   }
 
   private static MultisetCode tagged(SpecParameters p) {
-    return new TaggedCode(new ReedSolomonCode(p.number("q"), p.count("l"), p.count("h")));
+    return new SequenceTaggedCode(p.number("q"), p.count("l"), p.count("h"));
   }
 
   private static MultisetCode runs(SpecParameters p) {
@@ -72,7 +71,7 @@ public final class Specs {
   }
 
   private static MultisetCode sidon(SpecParameters p) {
-    return new SidonCode(p.number("q"), p.count("l"), p.count("h"));
+    return SidonCodes.of(p.number("q"), p.count("l"), p.count("h"));
   }
 
   private static MultisetCode check(SpecParameters p) {

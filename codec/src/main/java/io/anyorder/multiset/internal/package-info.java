@@ -1,4 +1,4 @@
-/** The constructions behind the multiset codes. Not part of the public interface. */
+/** Turns a SPEC into one of the constructions in the packages below this one. */
 @NullMarked
 package io.anyorder.multiset.internal;
 

@@ -5,13 +5,13 @@ import java.util.Random;
 import java.util.stream.IntStream;
 
 /** A codeword, and a copy of it for a test to damage. */
-final class Block {
-  final int k;
-  final int m;
-  final int length;
-  final byte[][] sent;
-  final byte[][] shards;
-  final boolean[] usable;
+public final class Block {
+  public final int k;
+  public final int m;
+  public final int length;
+  public final byte[][] sent;
+  public final byte[][] shards;
+  public final boolean[] usable;
 
   private Block(int k, int length, byte[][] sent) {
     this.k = k;
@@ -24,7 +24,7 @@ final class Block {
   }
 
   /** Evaluates random polynomials at the tags, as the wire format defines a block. */
-  static Block byDefinition(Random random, int k, int m, int length) {
+  public static Block byDefinition(Random random, int k, int m, int length) {
     byte[][] coefficients = randomShards(random, k, length);
     byte[][] sent = new byte[k + m][];
     Arrays.setAll(sent, tag -> SlowField.evaluate(coefficients, tag));
@@ -32,13 +32,13 @@ final class Block {
   }
 
   /** Much faster than {@link #byDefinition}, for tests that take the encoder on trust. */
-  static Block encoded(BlockCode code, Random random, int k, int m, int length) {
+  public static Block encoded(BlockCode code, Random random, int k, int m, int length) {
     byte[][] sent = randomShards(random, k + m, length);
     code.encode(sent, k, m, length);
     return new Block(k, length, sent);
   }
 
-  static byte[][] randomShards(Random random, int count, int length) {
+  public static byte[][] randomShards(Random random, int count, int length) {
     byte[][] shards = new byte[count][BlockCode.padded(length)];
     for (byte[] shard : shards) {
       random.nextBytes(shard);
@@ -47,34 +47,34 @@ final class Block {
     return shards;
   }
 
-  Block undamaged() {
+  public Block undamaged() {
     return new Block(k, length, sent);
   }
 
   /** Leaves rubbish in the shard, padding included. */
-  void erase(int tag) {
+  public void erase(int tag) {
     usable[tag] = false;
     Arrays.fill(shards[tag], (byte) 0xA5);
   }
 
-  int[] shuffledTags(Random random) {
+  public int[] shuffledTags(Random random) {
     return random.ints(0, k + m).distinct().limit(k + m).toArray();
   }
 
-  int[] unusableTags() {
+  public int[] unusableTags() {
     return IntStream.range(0, k + m).filter(tag -> !usable[tag]).toArray();
   }
 
   /** The tags below {@code limit} whose shards differ from what was sent. */
-  int[] damagedTags(int limit) {
+  public int[] damagedTags(int limit) {
     return IntStream.range(0, limit).filter(t -> !Arrays.equals(shards[t], sent[t])).toArray();
   }
 
-  void rebuild(BlockCode code) {
+  public void rebuild(BlockCode code) {
     code.rebuild(shards, usable, k, m, length);
   }
 
-  int locate(BlockCode code, boolean thorough) {
+  public int locate(BlockCode code, boolean thorough) {
     return code.locate(shards, usable, k, m, length, thorough);
   }
 

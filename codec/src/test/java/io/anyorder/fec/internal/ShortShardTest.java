@@ -2,6 +2,9 @@ package io.anyorder.fec.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.anyorder.fec.internal.gf256.ReedSolomon;
+import io.anyorder.fec.internal.gf65536.LongReedSolomon;
+import io.anyorder.fec.internal.kernel.KernelChooser;
 import java.util.Arrays;
 import java.util.Random;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -16,7 +19,7 @@ class ShortShardTest {
   void shardsOfUnevenLengthAreLocatedAndRebuilt(String field, String kernel, int trials) {
     BlockCode code =
         field.equals("short")
-            ? new ReedSolomon(Kernels.named(kernel))
+            ? new ReedSolomon(KernelChooser.kernel(kernel))
             : new LongReedSolomon(kernel, new Random(2));
     for (int trial = 0; trial < trials; trial++) {
       int k = 1 + random.nextInt(kernel.equals("plain") ? 150 : 20);

@@ -1,10 +1,10 @@
 package io.anyorder.fec.internal;
 
 /** GF(256) from its definition, sharing no code or table with the real one. */
-final class SlowField {
+public final class SlowField {
   private SlowField() {}
 
-  static int multiply(int a, int b) {
+  public static int multiply(int a, int b) {
     int product = 0;
     for (int bit = 7; bit >= 0; bit--) {
       product <<= 1;
@@ -15,7 +15,7 @@ final class SlowField {
   }
 
   /** The value at x of a polynomial in each byte column, given its coefficients, highest first. */
-  static byte[] evaluate(byte[][] coefficients, int x) {
+  public static byte[] evaluate(byte[][] coefficients, int x) {
     byte[] value = new byte[coefficients[0].length];
     for (byte[] coefficient : coefficients) {
       for (int i = 0; i < value.length; i++) {

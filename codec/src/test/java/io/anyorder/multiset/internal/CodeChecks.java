@@ -18,36 +18,37 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /** Theorem 1, and the other promises that every code makes, checked from the outside. */
-final class CodeChecks {
-  static final String VECTORS = "/io/anyorder/multiset/internal/";
+public final class CodeChecks {
+  public static final String VECTORS = "/io/anyorder/multiset/internal/";
 
   private CodeChecks() {}
 
-  static long[] numbers(String text) {
+  public static long[] numbers(String text) {
     return Stream.of(text.split(" "))
         .filter(s -> !s.isEmpty())
         .mapToLong(Long::parseLong)
         .toArray();
   }
 
-  static void assertCase(MultisetCode code, BigInteger message, String codeword, String received) {
+  public static void assertCase(
+      MultisetCode code, BigInteger message, String codeword, String received) {
     assertThat(code.encode(message)).isEqualTo(Multiset.of(numbers(codeword)));
     assertThat(code.decode(Multiset.of(numbers(received)))).contains(message);
   }
 
-  static void assertRefused(Runnable construction, String limit) {
+  public static void assertRefused(Runnable construction, String limit) {
     assertThatThrownBy(construction::run)
         .isInstanceOf(IllegalArgumentException.class)
         .hasMessageContaining(limit);
   }
 
-  static List<Multiset> codewords(MultisetCode code) {
+  public static List<Multiset> codewords(MultisetCode code) {
     return LongStream.range(0, code.size().longValueExact())
         .mapToObj(message -> code.encode(BigInteger.valueOf(message)))
         .toList();
   }
 
-  static int distance(Multiset a, Multiset b) {
+  public static int distance(Multiset a, Multiset b) {
     long[] x = a.toArray();
     long[] y = b.toArray();
     int common = 0;
@@ -64,7 +65,7 @@ final class CodeChecks {
     return x.length + y.length - 2 * common;
   }
 
-  static int minimumDistance(List<Multiset> words) {
+  public static int minimumDistance(List<Multiset> words) {
     int least = Integer.MAX_VALUE;
     for (int i = 0; i < words.size(); i++) {
       for (int j = 0; j < i; j++) {
@@ -75,7 +76,7 @@ final class CodeChecks {
   }
 
   /** Everything within this damage of a word. Insertions include a symbol outside the alphabet. */
-  static Set<Multiset> ball(Multiset word, long q, int radius) {
+  public static Set<Multiset> ball(Multiset word, long q, int radius) {
     Set<Multiset> ball = new HashSet<>(Set.of(word));
     for (int step = 0; step < radius; step++) {
       for (Multiset near : List.copyOf(ball)) {
@@ -87,7 +88,7 @@ final class CodeChecks {
   }
 
   /** Compares with the nearest codeword for all damage in the bound. Returns the true distance. */
-  static int assertExhaustively(MultisetCode code) {
+  public static int assertExhaustively(MultisetCode code) {
     List<Multiset> words = codewords(code);
     int distance = minimumDistance(words);
     assertThat(distance).isGreaterThan(2 * code.corrects());
@@ -102,7 +103,7 @@ final class CodeChecks {
     return distance;
   }
 
-  static void assertSeeded(MultisetCode code, int trials) {
+  public static void assertSeeded(MultisetCode code, int trials) {
     Random random = new Random(code.spec().hashCode());
     for (int trial = 0; trial < trials; trial++) {
       BigInteger message = message(code, random);
@@ -117,11 +118,11 @@ final class CodeChecks {
     assertRefused(() -> code.encode(BigInteger.valueOf(-1)), "from 0");
   }
 
-  static BigInteger message(MultisetCode code, Random random) {
+  public static BigInteger message(MultisetCode code, Random random) {
     return new BigInteger(code.bits() + 8, random).mod(code.size());
   }
 
-  static Multiset damage(Multiset word, MultisetCode code, int steps, Random random) {
+  public static Multiset damage(Multiset word, MultisetCode code, int steps, Random random) {
     long[] foreign = {-1, Long.MIN_VALUE, Long.MAX_VALUE, code.alphabetSize()};
     Multiset result = word;
     for (int step = 0; step < steps; step++) {

@@ -32,7 +32,7 @@ public interface StoreTarget extends Target {
   @Override
   default Output open(MemoryPlan memory, EventLoopGroup loop, ReceiveStatus status, Notices notices)
       throws IOException {
-    LongKernels.chooseEarly();
+    KernelChooser.chooseEarly();
     return new WriterThread(openStore(status), status, memory.outputQueue());
   }
 

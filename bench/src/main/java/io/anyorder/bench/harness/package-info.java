@@ -1,0 +1,5 @@
+/** What every run uses: processes, files, parameters and the table of figures. */
+@NullMarked
+package io.anyorder.bench.harness;
+
+import org.jspecify.annotations.NullMarked;

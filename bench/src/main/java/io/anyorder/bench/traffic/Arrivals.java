@@ -1,0 +1,70 @@
+package io.anyorder.bench.traffic;
+
+import java.nio.ByteBuffer;
+import java.util.BitSet;
+
+/** What became of each datagram of some {@link Traffic}. */
+public final class Arrivals {
+  private final Traffic traffic;
+  private final long[] sentAt;
+  private final long[] arrivedAt;
+  private final BitSet arrived = new BitSet();
+  private int wrong;
+  private int twice;
+
+  public Arrivals(Traffic traffic) {
+    this.traffic = traffic;
+    sentAt = new long[traffic.count()];
+    arrivedAt = new long[traffic.count()];
+  }
+
+  /** One thread may call this while another calls {@link #arrive}. */
+  public void depart(int number, long nanos) {
+    sentAt[number] = nanos;
+  }
+
+  public void arrive(ByteBuffer datagram, long nanos) {
+    int number = traffic.numberOf(datagram);
+    if (number < 0) {
+      wrong++;
+    } else if (arrived.get(number)) {
+      twice++;
+    } else {
+      arrived.set(number);
+      arrivedAt[number] = nanos;
+    }
+  }
+
+  public double lostPercent() {
+    return 100.0 * (traffic.count() - arrived.cardinality()) / traffic.count();
+  }
+
+  public int wrong() {
+    return wrong;
+  }
+
+  public int twice() {
+    return twice;
+  }
+
+  /** The nearest-rank percentile of the first intact copies; NaN if there were none. */
+  public double latencyMillis(int percentile) {
+    return latencyMillis(percentile, 0);
+  }
+
+  /** The same without the first second, to tell a cold start from the steady state. */
+  public double warmLatencyMillis(int percentile) {
+    return latencyMillis(percentile, traffic.perSecond());
+  }
+
+  private double latencyMillis(int percentile, int first) {
+    long[] nanos =
+        arrived.stream()
+            .filter(i -> i >= first)
+            .mapToLong(i -> arrivedAt[i] - sentAt[i])
+            .sorted()
+            .toArray();
+    int rank = (int) Math.ceil(percentile / 100.0 * nanos.length);
+    return rank == 0 ? Double.NaN : (double) nanos[rank - 1] / 1e6;
+  }
+}

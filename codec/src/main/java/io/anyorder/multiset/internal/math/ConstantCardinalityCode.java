@@ -1,0 +1,18 @@
+package io.anyorder.multiset.internal.math;
+
+import io.anyorder.multiset.MultisetCode;
+import java.math.BigInteger;
+
+/** A code whose codewords all have l symbols, which sharpens its distance and its bound. */
+public interface ConstantCardinalityCode extends MultisetCode {
+  /** Multisets of one cardinality are an even distance apart. */
+  @Override
+  default int distance() {
+    return 2 * corrects() + 2;
+  }
+
+  @Override
+  default BigInteger sizeBound() {
+    return Bounds.constantCardinality(alphabetSize(), maxCardinality(), corrects());
+  }
+}

@@ -1,0 +1,5 @@
+/** What the constructions share: parameters, bounds, ranks and prime fields. */
+@NullMarked
+package io.anyorder.multiset.internal.math;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,141 @@
+package io.anyorder.fec.internal.kernel;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+
+import io.anyorder.fec.internal.Block;
+import io.anyorder.fec.internal.SlowField;
+import io.anyorder.fec.internal.gf256.ReedSolomon;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class KernelTest {
+  private final Random random = new Random(3);
+
+  static Stream<Kernel> kernels() {
+    return Stream.of(
+        new TableKernel(), KernelChooser.kernel("plain"), KernelChooser.kernel("vector"));
+  }
+
+  @ParameterizedTest
+  @MethodSource("kernels")
+  void givesEveryProduct(Kernel kernel) {
+    byte[][] input = new byte[1][256];
+    for (int i = 0; i < 256; i++) {
+      input[0][i] = (byte) i;
+    }
+    for (int first = 0; first < 256; first += 128) {
+      assertMatchesReference(kernel, Arrays.copyOfRange(input[0], first, first + 128), input, 256);
+    }
+  }
+
+  @ParameterizedTest
+  @MethodSource("kernels")
+  void matchesTheReferenceInEveryShape(Kernel kernel) {
+    for (int rows = 0; rows <= 9; rows++) {
+      for (int columns = 1; columns <= 9; columns++) {
+        assertMatchesReference(kernel, rows, columns, 64 * random.nextInt(1, 5));
+      }
+    }
+    assertMatchesReference(kernel, 8, 32, 1216);
+    assertMatchesReference(kernel, 255, 3, 64);
+    assertMatchesReference(kernel, 5, 255, 192);
+    assertMatchesReference(kernel, 5, 2, 65_536);
+    byte[] allBitsSet = new byte[255];
+    Arrays.fill(allBitsSet, (byte) 0xFF);
+    assertMatchesReference(kernel, allBitsSet, Block.randomShards(random, 255, 64), 64);
+  }
+
+  @Test
+  void refusesAnUnknownName() {
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> KernelChooser.kernel("fast"))
+        .withMessage("anyorder.kernel must be plain or vector, not fast");
+  }
+
+  @Test
+  void needsNoFlagAndPrintsNoWarning() throws IOException {
+    assertThat(runRepair()).isEqualToIgnoringNewLines("repaired");
+  }
+
+  @Test
+  void namesTheFlagWhenTheVectorKernelIsForcedWithoutIt() throws IOException {
+    assertThat(runRepair("-Danyorder.kernel=vector"))
+        .contains("run java with --add-modules jdk.incubator.vector");
+  }
+
+  @Test
+  void theVectorKernelIsAlsoRightWithNarrowVectorsAndNoBoundsChecks() throws IOException {
+    String output =
+        runRepair(
+            "-Danyorder.kernel=vector",
+            "--add-modules=jdk.incubator.vector",
+            "-Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0",
+            "-XX:MaxVectorSize=16");
+    assertThat(output.lines()).last().isEqualTo("repaired");
+  }
+
+  private void assertMatchesReference(Kernel kernel, int rows, int columns, int length) {
+    byte[] matrix = new byte[rows * columns];
+    random.nextBytes(matrix);
+    assertMatchesReference(kernel, matrix, Block.randomShards(random, columns, length), length);
+  }
+
+  /** The outputs start as rubbish and are too long, to show what the kernel leaves alone. */
+  private void assertMatchesReference(Kernel kernel, byte[] matrix, byte[][] inputs, int length) {
+    int columns = inputs.length;
+    int rows = matrix.length / columns;
+    byte[][] outputs = Block.randomShards(random, rows + 1, length + 64);
+    byte[][] expected = Arrays.stream(outputs).map(byte[]::clone).toArray(byte[][]::new);
+    for (int row = 0; row < rows; row++) {
+      for (int i = 0; i < length; i++) {
+        int sum = 0;
+        for (int column = 0; column < columns; column++) {
+          sum ^=
+              SlowField.multiply(matrix[row * columns + column] & 0xFF, inputs[column][i] & 0xFF);
+        }
+        expected[row][i] = (byte) sum;
+      }
+    }
+    kernel.multiply(matrix, rows, columns, inputs, outputs, length);
+    assertThat(Arrays.deepEquals(outputs, expected))
+        .as("%d by %d, %d bytes", rows, columns, length)
+        .isTrue();
+  }
+
+  private static String runRepair(String... flags) throws IOException {
+    List<String> command = new ArrayList<>();
+    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.addAll(List.of(flags));
+    command.addAll(List.of("-cp", System.getProperty("java.class.path"), Repair.class.getName()));
+    ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
+    builder.environment().keySet().removeAll(List.of("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS"));
+    return new String(builder.start().getInputStream().readAllBytes(), UTF_8);
+  }
+
+  /** Repairs one block in a JVM with flags of its own. */
+  static final class Repair {
+    private Repair() {}
+
+    public static void main(String[] args) {
+      Block block = Block.byDefinition(new Random(4), 10, 6, 150);
+      for (int tag = 0; tag < 4; tag++) {
+        block.erase(tag);
+      }
+      block.shards[7][99] ^= 1;
+      ReedSolomon code = new ReedSolomon();
+      block.locate(code, true);
+      block.rebuild(code);
+      System.out.println(block.damagedTags(block.k).length == 0 ? "repaired" : "damaged");
+    }
+  }
+}
