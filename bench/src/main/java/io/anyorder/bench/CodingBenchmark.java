@@ -4,7 +4,6 @@ import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.fec.internal.gf256.ReedSolomon;
 import io.anyorder.fec.internal.gf65536.LongReedSolomon;
 import io.anyorder.fec.internal.kernel.KernelChooser;
-import io.anyorder.fec.internal.kernel.TableKernel;
 import java.util.Arrays;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
@@ -36,13 +35,10 @@ public class CodingBenchmark {
 
   /** The kernel and the block. More than 255 packets are coded over GF(2^16). */
   @Param({
-    "table:10+4",
     "plain:10+4",
     "vector:10+4",
-    "table:32+8",
     "plain:32+8",
     "vector:32+8",
-    "table:200+48",
     "plain:200+48",
     "vector:200+48",
     "plain:4096+600",
@@ -80,11 +76,7 @@ public class CodingBenchmark {
     k = Integer.parseInt(parts[1]);
     m = Integer.parseInt(parts[2]);
     boolean isLong = k + m > ReedSolomon.MAX_SHARDS;
-    code =
-        isLong
-            ? new LongReedSolomon(kernel)
-            : new ReedSolomon(
-                kernel.equals("table") ? new TableKernel() : KernelChooser.kernel(kernel));
+    code = isLong ? new LongReedSolomon(kernel) : new ReedSolomon(KernelChooser.kernel(kernel));
     Random random = new Random(1);
     shards = new byte[k + m][LENGTH];
     Arrays.stream(shards).forEach(random::nextBytes);

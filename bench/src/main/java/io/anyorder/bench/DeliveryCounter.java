@@ -22,13 +22,4 @@ public final class DeliveryCounter implements FlowListener {
   public void lost(Flow flow, long firstMessage, long count) {
     throw new IllegalStateException("lost a message");
   }
-
-  @Override
-  public void started(Flow flow) {}
-
-  @Override
-  public void ended(Flow flow) {}
-
-  @Override
-  public void cutOff(Flow flow) {}
 }

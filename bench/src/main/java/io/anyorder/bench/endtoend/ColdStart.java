@@ -44,7 +44,7 @@ final class ColdStart extends Run {
       figures.equal("receiver's status", receiver.await(Duration.ofMinutes(1)), 0);
       figures.note("time", (double) (System.nanoTime() - start) / 1e9, "s");
       figures.note("packets missing", receiver.counter("packets_missing"), "");
-      figures.require("same SHA-256", Contents.haveSameSha256(file, inbox.resolve("file")));
+      figures.require("exact", Contents.areSame(file, inbox.resolve("file")));
       Files.deleteIfExists(inbox.resolve("file"));
     }
     fromWarmSender(parameters, rig, figures);

@@ -13,19 +13,15 @@ import java.util.List;
 public final class EndToEnd {
   private static final List<Run> RUNS =
       List.of(
-          new BigFile(),
           new SmallFiles(),
           new Flood(),
           new Tunnel(),
           new Overhead(),
-          new Bottleneck(),
           new KernelRace(),
           new Handlers(),
-          new Pipeline(),
           new Costs(),
           new Scaling(),
           new ColdStart(),
-          new LateJoin(),
           new WorstInput(),
           new Udpcast());
 

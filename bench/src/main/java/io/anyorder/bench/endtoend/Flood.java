@@ -67,9 +67,8 @@ final class Flood extends Run {
     Thread.sleep(500); // The last packets are still in the proxy.
     figures.equal("receiver's status", receiver.stop(), 0);
 
-    figures.require(
-        "file beside is exact", Contents.haveSameSha256(beside, inbox.resolve("beside")));
-    figures.require("file after is exact", Contents.haveSameSha256(after, inbox.resolve("after")));
+    figures.require("file beside is exact", Contents.areSame(beside, inbox.resolve("beside")));
+    figures.require("file after is exact", Contents.areSame(after, inbox.resolve("after")));
     double real = first.counter("packets_sent") + second.counter("packets_sent");
     figures.note("flood packets sent", packets, "");
     figures.atLeast("flood packets taken in, at least", takenIn(receiver) - real, wanted, "");

@@ -42,11 +42,18 @@ final class Handlers extends Run {
     super(
         "handlers",
         "throughput and latency from handler to handler, against plain Netty",
-        "rounds=5");
+        "rounds=5 only=all seconds=20");
   }
 
   @Override
   public void measure(Parameters parameters, Rig rig, Figures figures) throws Exception {
+    String only = parameters.text("only");
+    if (!only.equals("all")) {
+      Contestant one = requireNonNull(Contestants.all().get(only), "only= names no pipeline");
+      Duration time = Duration.ofSeconds(parameters.number("seconds"));
+      figures.note(only, Throughput.megabytesPerSecond(one, time), "MB/s");
+      return;
+    }
     Map<String, double[]> speeds = race(parameters.number("rounds"));
     speeds.forEach((name, rounds) -> figures.note(name, Stopwatch.median(rounds), "MB/s"));
     figures.atLeast("32+8 over plain Netty, batched", ratio(speeds, "coded", "batched"), 2, "");

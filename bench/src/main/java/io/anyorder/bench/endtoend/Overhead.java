@@ -7,17 +7,16 @@ import io.anyorder.bench.harness.Rig;
 import io.anyorder.bench.harness.Run;
 import io.anyorder.bench.harness.Transfer;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
 
-/** Shows how close to the link's capacity a file crosses it. */
+/** Shows how close to a link's capacity a file crosses it. */
 final class Overhead extends Run {
+  private static final double LIMIT_MBIT = 50;
+
   Overhead() {
     super(
         "overhead",
-        "wire bytes per byte of a file, over 10% loss and over 5% loss in bursts of 8",
+        "a file's cost over even and bursty loss, and its speed with --adapt behind a bottleneck",
         "size=200MiB rate=200M");
   }
 
@@ -25,18 +24,16 @@ final class Overhead extends Run {
   public void measure(Parameters parameters, Rig rig, Figures figures) throws Exception {
     long size = parameters.bytes("size");
     Path file = Contents.random(rig.path("file"), size);
-    Map<String, Double> bounds =
-        new TreeMap<>(Map.of("--loss 10%", 1.20, "--loss 5% --burst 8", 1.23));
-    for (Map.Entry<String, Double> bound : bounds.entrySet()) {
-      List<String> link = List.of(bound.getKey().split(" "));
-      List<String> options = new ArrayList<>(link);
-      options.addAll(List.of("--rate", parameters.text("rate")));
-      Transfer transfer = Transfer.of(file, link, options, "", rig, figures);
+    for (String link : List.of("--loss 10%", "--loss 5% --burst 8")) {
+      List<String> options = List.of((link + " --rate " + parameters.text("rate")).split(" "));
+      Transfer transfer = Transfer.of(file, List.of(link.split(" ")), options, "", rig, figures);
+      double bound = link.contains("burst") ? 1.23 : 1.20;
       figures.atMost(
-          bound.getKey() + ": wire bytes per byte",
-          transfer.wireBytes() / (double) size,
-          bound.getValue(),
-          "");
+          link + ": wire bytes per byte", transfer.wireBytes() / (double) size, bound, "");
     }
+    List<String> narrow = List.of("--rate", LIMIT_MBIT + "M", "--delay", "10ms");
+    double seconds = Transfer.of(file, narrow, List.of("--adapt"), "", rig, figures).seconds();
+    double share = (double) size * Byte.SIZE / 1e6 / seconds / LIMIT_MBIT;
+    figures.atLeast("--adapt: share of the bottleneck, start included", share, 0.65, "");
   }
 }

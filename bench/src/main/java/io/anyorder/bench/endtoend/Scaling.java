@@ -12,12 +12,15 @@ import java.util.List;
 
 /** Shows that a long file costs no more for each byte than a short one, and no more memory. */
 final class Scaling extends Run {
+  private static final String SMALL_JVM =
+      "-Xmx128m -XX:MaxDirectMemorySize=128m -XX:+ExitOnOutOfMemoryError";
+
   private record Cost(double seconds, double cpuSeconds, double senderMib, double receiverMib) {}
 
   Scaling() {
     super(
         "scaling",
-        "time and memory for a long file over 2% loss, against a short one",
+        "time and memory for a long file over 2% loss, against a short one, in 128 MiB of heap",
         "short=200MiB long=2GiB rate=500M");
   }
 
@@ -37,7 +40,8 @@ final class Scaling extends Run {
       throws Exception {
     Path file = Contents.random(rig.path(name), parameters.bytes(name));
     List<String> options = List.of("--rate", parameters.text("rate"));
-    Transfer transfer = Transfer.of(file, List.of("--loss", "2%"), options, "", rig, figures);
+    Transfer transfer =
+        Transfer.of(file, List.of("--loss", "2%"), options, SMALL_JVM, rig, figures);
     Daemon sender = transfer.sender();
     Daemon receiver = transfer.receiver();
     var cost =

@@ -183,7 +183,7 @@ final class Udpcast extends Run {
         sender.waitFor(LIMIT_SECONDS, TimeUnit.SECONDS);
         boolean ended = receiver.waitFor(4, TimeUnit.SECONDS);
         long end = System.nanoTime();
-        return ended && Files.exists(copy) && Contents.haveSameSha256(file, copy)
+        return ended && Files.exists(copy) && Contents.areSame(file, copy)
             ? new Times((double) (end - start) / 1e9, (double) (end - launch) / 1e9)
             : Times.LOST;
       } finally {

@@ -106,7 +106,7 @@ final class WorstInput extends Run {
         Thread.sleep(10);
       }
       double seconds = (double) (System.nanoTime() - start) / 1e9;
-      figures.require("same SHA-256", Files.exists(copy) && Contents.haveSameSha256(file, copy));
+      figures.require("exact", Files.exists(copy) && Contents.areSame(file, copy));
       if (flood != null) {
         figures.require("the flood outlasted it", !flooding.isDone());
       }

@@ -34,14 +34,6 @@ public final class Parameters {
     return Integer.parseInt(text(key));
   }
 
-  public boolean isYes(String key) {
-    return switch (text(key)) {
-      case "yes" -> true;
-      case "no" -> false;
-      default -> throw new IllegalArgumentException(key + " must be yes or no");
-    };
-  }
-
   public long bytes(String key) {
     Matcher size = SIZE.matcher(text(key));
     if (!size.matches()) {

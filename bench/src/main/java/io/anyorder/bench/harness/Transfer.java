@@ -44,8 +44,7 @@ public record Transfer(Daemon sender, Daemon receiver, Path inbox, double second
         100 * (1 - receiver.counter("packets_received") / sent),
         "%");
     if (Files.isRegularFile(source)) {
-      figures.require(
-          "same SHA-256", Contents.haveSameSha256(source, inbox.resolve(source.getFileName())));
+      figures.require("exact", Contents.areSame(source, inbox.resolve(source.getFileName())));
     }
     return new Transfer(sender, receiver, inbox, seconds);
   }

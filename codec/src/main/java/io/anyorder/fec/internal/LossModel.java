@@ -43,13 +43,8 @@ public final class LossModel {
     double burstStart = burst == 1 ? loss : loss / (burst * (1 - loss));
     if (burstStart > TIE_FACTOR) {
       throw new IllegalArgumentException(
-          "a loss of "
-              + loss
-              + " cannot come in bursts of "
-              + burst
-              + ": give a burst of at least "
-              + (float) (loss / (1 - loss))
-              + ", or 1 for independent loss");
+          "a loss of %s cannot come in bursts of %s: give a burst of at least %s, or 1 for independent loss"
+              .formatted(loss, burst, (float) (loss / (1 - loss))));
     }
     this.loss = loss;
     this.lossAfterArrival = Math.min(1, burstStart);

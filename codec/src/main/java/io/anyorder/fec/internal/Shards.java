@@ -3,7 +3,7 @@ package io.anyorder.fec.internal;
 import io.anyorder.fec.internal.field.Words;
 import java.util.Arrays;
 
-/** The rules of {@link BlockCode} for sizes. KernelChooser may run without bounds checks. */
+/** The rules of {@link BlockCode} for sizes. Kernels may run without bounds checks. */
 public final class Shards {
   private Shards() {}
 

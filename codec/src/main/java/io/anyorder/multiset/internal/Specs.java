@@ -33,10 +33,8 @@ public final class Specs {
       case "hamming" -> hamming(new SpecParameters(name, list, "w"));
       case "golay" -> golay(new SpecParameters(name, list, "w"));
       case "bch" -> bch(new SpecParameters(name, list, "n", "h", "w"));
-      case "tagged" -> tagged(new SpecParameters(name, list, "q", "l", "h"));
-      case "runs" -> runs(new SpecParameters(name, list, "q", "l", "h"));
-      case "sidon" -> sidon(new SpecParameters(name, list, "q", "l", "h"));
-      case "check" -> check(new SpecParameters(name, list, "q", "l", "h"));
+      case "tagged", "runs", "sidon", "check" ->
+          sized(name, new SpecParameters(name, list, "q", "l", "h"));
       case "book" -> book(list);
       default ->
           throw new IllegalArgumentException(
@@ -62,20 +60,15 @@ public final class Specs {
     return p.has("w") ? BinaryCodes.bch(n, h, p.count("w")) : BinaryCodes.bch(n, h);
   }
 
-  private static MultisetCode tagged(SpecParameters p) {
-    return new SequenceTaggedCode(p.number("q"), p.count("l"), p.count("h"));
-  }
-
-  private static MultisetCode runs(SpecParameters p) {
-    return RunTaggedCode.of(p.number("q"), p.count("l"), p.has("h") ? p.count("h") : 1);
-  }
-
-  private static MultisetCode sidon(SpecParameters p) {
-    return SidonCodes.of(p.number("q"), p.count("l"), p.count("h"));
-  }
-
-  private static MultisetCode check(SpecParameters p) {
-    return new CheckCode(p.number("q"), p.count("l"), p.count("h"));
+  private static MultisetCode sized(String name, SpecParameters p) {
+    long q = p.number("q");
+    int l = p.count("l");
+    return switch (name) {
+      case "tagged" -> new SequenceTaggedCode(q, l, p.count("h"));
+      case "runs" -> RunTaggedCode.of(q, l, p.has("h") ? p.count("h") : 1);
+      case "sidon" -> SidonCodes.of(q, l, p.count("h"));
+      default -> new CheckCode(q, l, p.count("h"));
+    };
   }
 
   private static MultisetCode book(String text) {

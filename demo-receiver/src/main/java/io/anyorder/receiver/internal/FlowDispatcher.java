@@ -1,21 +1,16 @@
 package io.anyorder.receiver.internal;
 
-import io.anyorder.protocol.internal.message.Flow;
-import io.anyorder.protocol.internal.message.FlowListener;
-import io.anyorder.protocol.internal.protection.Mismatch;
-import io.anyorder.transport.internal.daemon.Notices;
-import io.anyorder.transport.internal.daemon.Text;
-import io.anyorder.transport.internal.daemon.Throttle;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.Counters;
-import io.anyorder.protocol.internal.Flow;
-import io.anyorder.protocol.internal.FlowListener;
-import io.anyorder.protocol.internal.Mismatch;
+import io.anyorder.protocol.internal.message.Flow;
+import io.anyorder.protocol.internal.message.FlowListener;
+import io.anyorder.protocol.internal.protection.Mismatch;
+import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.output.FlowSink;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.Output;
+import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Addresses;
@@ -173,7 +168,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
     if (takes(flow)) {
       long[] accounted = delivered.computeIfAbsent(flow, unused -> new long[1]);
       long missing = Math.max(0, flow.messageBytesSent() - accounted[0]);
-      status.addBytesLost(missing);
+      status.add(OutputCounter.MESSAGE_BYTES_LOST, missing);
       accounted[0] += missing;
       if (ending == FlowSink.Ending.STOPPED && flow.discardedData()) {
         status.lost(

@@ -8,17 +8,10 @@ import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Progress;
 import io.anyorder.netty.internal.MultisetDecoder;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.transport.UdpEndpoint;
-import io.anyorder.transport.internal.daemon.Notices;
-import io.anyorder.transport.internal.daemon.PathCounters;
-import io.anyorder.transport.internal.daemon.Progress;
-import io.anyorder.transport.internal.daemon.Text;
-import io.anyorder.protocol.internal.Counters;
-import io.anyorder.protocol.internal.ReceiverSettings;
 import io.anyorder.receiver.internal.output.Output;
+import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.output.Target;
 import io.anyorder.transport.internal.socket.Transport;
@@ -64,15 +57,9 @@ public final class ReceiveDaemon {
     int chunks = (int) (memory.readAhead() / ReadAheadQueue.CHUNK_BYTES);
     Output opened = null;
     try {
+      long queues = memory.outputQueue() + (long) chunks * ReadAheadQueue.CHUNK_BYTES;
       ReceiverSettings settings =
-          options
-              .codec()
-              .copy()
-              .memory(
-                  options.memory()
-                      - memory.outputQueue()
-                      - (long) chunks * ReadAheadQueue.CHUNK_BYTES)
-              .delivery(target.delivery());
+          options.codec().copy().memory(options.memory() - queues).delivery(target.delivery());
       opened = target.open(memory, loop, status, notices);
       output = opened;
       FlowDispatcher listener =
@@ -204,7 +191,7 @@ public final class ReceiveDaemon {
 
   public Progress progress() {
     long done = counters.get(Counter.MESSAGE_BYTES_DELIVERED);
-    long expected = status.bytesExpected();
+    long expected = status.get(OutputCounter.BYTES_EXPECTED);
     return new Progress(done, expected > 0 ? done + expected : Progress.UNKNOWN);
   }
 }

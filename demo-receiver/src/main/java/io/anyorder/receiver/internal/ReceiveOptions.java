@@ -1,9 +1,6 @@
 package io.anyorder.receiver.internal;
 
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
-import io.anyorder.transport.internal.daemon.Destination;
-import io.anyorder.transport.internal.network.Egress;
-import io.anyorder.protocol.internal.ReceiverSettings;
 import io.anyorder.receiver.internal.output.Target;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.net.InetSocketAddress;

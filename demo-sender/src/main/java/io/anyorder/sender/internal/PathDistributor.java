@@ -50,7 +50,7 @@ final class PathDistributor extends ChannelOutboundHandlerAdapter {
       ByteBuf packet = ((DatagramPacket) message).content();
       Lane lane = nextLane();
       var datagram = new DatagramPacket(packet, lane.path.address());
-      send(ctx, lane, datagram, 1, new SplitWrite(promise, 1));
+      send(ctx, lane, datagram, new SplitWrite(promise, 1));
     }
   }
 
@@ -59,13 +59,7 @@ final class PathDistributor extends ChannelOutboundHandlerAdapter {
       Map<Lane, ByteBuf> shares = split(ctx.alloc(), run, size);
       var write = new SplitWrite(promise, shares.size());
       shares.forEach(
-          (lane, share) ->
-              send(
-                  ctx,
-                  lane,
-                  new PacketRun(share, size, lane.path.address()),
-                  count(share, size),
-                  write));
+          (lane, share) -> send(ctx, lane, new PacketRun(share, size, lane.path.address()), write));
     } finally {
       run.release();
     }
@@ -87,8 +81,8 @@ final class PathDistributor extends ChannelOutboundHandlerAdapter {
     return shares;
   }
 
-  private void send(
-      ChannelHandlerContext ctx, Lane lane, ByteBufHolder message, int packets, SplitWrite write) {
+  private void send(ChannelHandlerContext ctx, Lane lane, ByteBufHolder message, SplitWrite write) {
+    int packets = message instanceof PacketRun run ? count(run.content(), run.packetSize()) : 1;
     int bytes = message.content().readableBytes();
     IOException refusal = lane.path.refusal();
     if (refusal != null) {

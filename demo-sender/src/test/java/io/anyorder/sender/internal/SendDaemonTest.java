@@ -3,14 +3,10 @@ package io.anyorder.sender.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.anyorder.protocol.internal.send.SenderSettings;
-import io.anyorder.transport.internal.daemon.Destination;
-import io.anyorder.transport.internal.daemon.Notices;
-import io.anyorder.transport.internal.network.Egress;
 import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.daemon.internal.network.Egress;
 import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.sender.internal.source.LineSource;
 import io.anyorder.sender.internal.source.StreamSource;
 import io.anyorder.transport.internal.socket.Multicast;

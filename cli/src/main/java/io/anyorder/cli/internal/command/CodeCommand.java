@@ -75,13 +75,10 @@ public final class CodeCommand implements Callable<Integer> {
       default -> eachLine((line, number) -> Optional.of(decode(code, line, number)));
     }
     if (refused > 0) {
+      String lines = (refused == 1 ? "line " : "lines ") + String.join(", ", firstRefused);
+      String more = refused > MAX_NAMED ? " and " + (refused - MAX_NAMED) + " more" : "";
       throw Failure.failed(
-          "could not decode "
-              + (refused == 1 ? "line " : "lines ")
-              + String.join(", ", firstRefused)
-              + (refused > MAX_NAMED ? " and " + (refused - MAX_NAMED) + " more" : "")
-              + "; this code corrects "
-              + code.corrects());
+          "could not decode " + lines + more + "; this code corrects " + code.corrects());
     }
     return 0;
   }

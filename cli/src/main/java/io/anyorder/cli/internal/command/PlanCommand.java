@@ -9,8 +9,6 @@ import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.fec.Planner;
 import io.anyorder.fec.internal.LossModel;
 import io.anyorder.protocol.internal.send.SenderSettings;
-import io.anyorder.transport.internal.daemon.Text;
-import io.anyorder.protocol.internal.SenderSettings;
 import java.io.PrintWriter;
 import java.math.BigDecimal;
 import java.time.Duration;

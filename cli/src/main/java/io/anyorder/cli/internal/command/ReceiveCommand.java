@@ -1,6 +1,5 @@
 package io.anyorder.cli.internal.command;
 
-import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.cli.internal.options.AgreedOptions;
 import io.anyorder.cli.internal.options.Converters;
 import io.anyorder.cli.internal.options.HostPort;
@@ -12,7 +11,7 @@ import io.anyorder.cli.internal.report.Reporting;
 import io.anyorder.cli.internal.report.Summaries;
 import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.daemon.internal.network.Egress;
-import io.anyorder.protocol.internal.ReceiverSettings;
+import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.receiver.internal.ReceiveDaemon;
 import io.anyorder.receiver.internal.ReceiveOptions;
 import io.anyorder.receiver.internal.files.FolderStore;

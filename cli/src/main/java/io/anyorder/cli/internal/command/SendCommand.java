@@ -1,8 +1,5 @@
 package io.anyorder.cli.internal.command;
 
-import io.anyorder.protocol.internal.send.SenderSettings;
-import io.anyorder.sender.internal.LineSource;
-import io.anyorder.sender.internal.PathSource;
 import io.anyorder.cli.internal.options.CodingOptions;
 import io.anyorder.cli.internal.options.Converters;
 import io.anyorder.cli.internal.options.EgressOptions;
@@ -14,7 +11,7 @@ import io.anyorder.cli.internal.report.ProgressDisplay;
 import io.anyorder.cli.internal.report.Reporting;
 import io.anyorder.cli.internal.report.Summaries;
 import io.anyorder.daemon.internal.network.Destination;
-import io.anyorder.protocol.internal.SenderSettings;
+import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.sender.internal.SendDaemon;
 import io.anyorder.sender.internal.files.PathSource;
 import io.anyorder.sender.internal.files.WatchSource;

@@ -1,8 +1,8 @@
 package io.anyorder.cli.internal.demo;
 
+import io.anyorder.protocol.internal.wire.Header;
 import io.anyorder.transport.internal.proxy.Fate;
 import io.anyorder.transport.internal.proxy.LinkObserver;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -18,13 +18,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class BlockRecorder implements LinkObserver {
   private static final int BLOCKS = 32;
-
-  // See "Header" in docs/wire-format.md.
-  private static final int FORM_AT = 1;
-  private static final int TYPE_SHIFT = 5;
-  private static final int BLOCK_AT = 10;
-  private static final int TAG_AT = 14;
-  private static final int HEADER_SIZE = 16;
 
   private final Map<Integer, BlockStory> stories = new LinkedHashMap<>();
 
@@ -43,12 +36,12 @@ final class BlockRecorder implements LinkObserver {
     if (held != null) {
       held.add(original);
     }
-    if (latest == null || block(original) > latest.number) {
-      begin(block(original));
+    if (latest == null || Header.block(original) > latest.number) {
+      begin(Header.block(original));
     }
-    BlockStory story = stories.get(block(original));
+    BlockStory story = stories.get(Header.block(original));
     if (story != null && fate != Fate.DUPLICATED) {
-      story.entered(fate, original[FORM_AT] >> TYPE_SHIFT == 0);
+      story.entered(fate, Header.formWithoutCipher(original) == Header.DATA);
     }
   }
 
@@ -60,10 +53,9 @@ final class BlockRecorder implements LinkObserver {
       original = Collections.max(held, Comparator.comparingInt(each -> likeness(each, datagram)));
       held.remove(original);
     }
-    BlockStory story = stories.get(block(original));
+    BlockStory story = stories.get(Header.block(original));
     if (story != null) {
-      int tag = Short.toUnsignedInt(ByteBuffer.wrap(original).getShort(TAG_AT));
-      story.arrived(tag);
+      story.arrived(Header.tag(original));
     }
   }
 
@@ -99,13 +91,9 @@ final class BlockRecorder implements LinkObserver {
     stories.put(number, latest);
   }
 
-  private static int block(byte[] packet) {
-    return ByteBuffer.wrap(packet).getInt(BLOCK_AT);
-  }
-
   /** Damage may hit the header too, and then the other bytes tell whose it is. */
   private static int likeness(byte[] original, byte[] datagram) {
-    if (Arrays.mismatch(original, datagram) >= HEADER_SIZE) {
+    if (Arrays.mismatch(original, datagram) >= Header.DATA_SIZE) {
       return Integer.MAX_VALUE;
     }
     int equal = 0;

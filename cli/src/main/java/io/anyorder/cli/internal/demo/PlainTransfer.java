@@ -1,5 +1,7 @@
 package io.anyorder.cli.internal.demo;
 
+import io.anyorder.protocol.internal.protection.Checksum;
+import io.anyorder.protocol.internal.wire.Bytes;
 import io.anyorder.transport.Impairments;
 import io.anyorder.transport.internal.proxy.LinkObserver;
 import io.netty.buffer.ByteBufUtil;
@@ -12,7 +14,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.zip.CRC32C;
 
 /**
  * The best that UDP can do without parity or replies. Each datagram has a number and a CRC32C, so
@@ -58,18 +59,19 @@ final class PlainTransfer extends SimpleChannelInboundHandler<DatagramPacket> {
 
   private static byte[] datagram(long index, byte[] piece) {
     ByteBuffer datagram = ByteBuffer.allocate(piece.length + OVERHEAD).putLong(index).put(piece);
-    return datagram.putInt(checksum(datagram.array())).array();
+    new Checksum().append(datagram.array(), datagram.position());
+    return datagram.array();
   }
 
   @Override
   protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket packet) throws IOException {
     byte[] bytes = ByteBufUtil.getBytes(packet.content());
-    ByteBuffer view = ByteBuffer.wrap(bytes);
+
     int end = bytes.length - Integer.BYTES;
-    if (bytes.length < OVERHEAD || view.getInt(end) != checksum(bytes)) {
+    if (bytes.length < OVERHEAD || !new Checksum().matches(bytes, bytes.length)) {
       return;
     }
-    long index = view.getLong(0);
+    long index = Bytes.getLong(bytes, 0);
     if (index >= next
         && index < original.pieces(PIECE)
         && bytes.length - OVERHEAD == original.pieceLength(index, PIECE)) {
@@ -89,11 +91,5 @@ final class PlainTransfer extends SimpleChannelInboundHandler<DatagramPacket> {
       copy.add(first.getKey(), first.getValue());
       next = first.getKey() + 1;
     }
-  }
-
-  private static int checksum(byte[] datagram) {
-    var crc = new CRC32C();
-    crc.update(datagram, 0, datagram.length - Integer.BYTES);
-    return (int) crc.getValue();
   }
 }

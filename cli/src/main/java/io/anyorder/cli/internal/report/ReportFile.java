@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Stream;
 
 /** A file for one JSON object of counters, which a reader sees whole or not at all. */
 final class ReportFile {
@@ -59,9 +60,7 @@ final class ReportFile {
 
   /** A pipe, a device or an open descriptor, which a rename would destroy. */
   private boolean isStream() {
-    return path.startsWith("/dev/stdout")
-        || path.startsWith("/dev/stderr")
-        || path.startsWith("/dev/fd")
+    return Stream.of("/dev/stdout", "/dev/stderr", "/dev/fd").anyMatch(path::startsWith)
         || (Files.exists(path) && !Files.isRegularFile(path));
   }
 

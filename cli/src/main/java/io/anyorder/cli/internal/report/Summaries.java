@@ -3,30 +3,25 @@ package io.anyorder.cli.internal.report;
 import io.anyorder.daemon.internal.network.PathCounters;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.Counters;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.transport.internal.socket.Addresses;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 
 /** The closing lines of the daemons, and their reports. */
 public final class Summaries {
-  private static final List<Counter> SENDING =
-      List.of(
-          Counter.MESSAGES_SENT,
-          Counter.MESSAGE_BYTES_SENT,
-          Counter.BLOCKS_SENT,
-          Counter.PACKETS_SENT,
-          Counter.PARITY_PACKETS_SENT,
-          Counter.BYTES_SENT,
-          Counter.SEND_ERRORS,
-          Counter.REPORTS_RECEIVED);
+  private static final Set<Counter> SENDING =
+      EnumSet.range(Counter.MESSAGES_SENT, Counter.REPORTS_RECEIVED);
 
   private Summaries() {}
 
@@ -76,19 +71,18 @@ public final class Summaries {
     long missing = counters.get(Counter.PACKETS_MISSING);
     long wrong =
         counters.get(Counter.PACKETS_SUBSTITUTED) + counters.get(Counter.PACKETS_CONFLICTING);
-    long files = status.counters().getOrDefault("files_received", 0L);
+    long files = status.get(OutputCounter.FILES_RECEIVED);
     boolean cutOff = counters.get(Counter.FLOWS_CUT_OFF) > 0;
     return List.of(
         "delivered         "
             + Figures.bytes(deliveredBytes)
             + (files > 0 ? ", " + Figures.count(files, "file") : ""),
         "sent              " + Figures.count(sent, "packet"),
-        "lost on the link  "
-            + Figures.count(missing, "packet")
-            + " ("
-            + Figures.percent((double) missing, (double) sent)
-            + ")"
-            + (wrong > 0 ? ", and " + wrong + " came wrong" : ""),
+        "lost on the link  %s (%s)%s"
+            .formatted(
+                Figures.count(missing, "packet"),
+                Figures.percent((double) missing, (double) sent),
+                wrong > 0 ? ", and " + wrong + " came wrong" : ""),
         "repaired          " + Figures.count(counters.get(Counter.PACKETS_REPAIRED), "data packet"),
         "lost for good     "
             + lostForGood(counters, status)
@@ -96,9 +90,10 @@ public final class Summaries {
   }
 
   private static String lostForGood(Counters counters, ReceiveStatus status) {
-    long messages = counters.get(Counter.MESSAGES_LOST) + status.messagesUnwritten();
-    long bytes = status.counters().getOrDefault("message_bytes_lost", 0L);
-    long files = status.counters().getOrDefault("files_lost", 0L);
+    long messages =
+        counters.get(Counter.MESSAGES_LOST) + status.get(OutputCounter.MESSAGES_UNWRITTEN);
+    long bytes = status.get(OutputCounter.MESSAGE_BYTES_LOST);
+    long files = status.get(OutputCounter.FILES_LOST);
     List<String> losses = new ArrayList<>();
     if (messages > 0) {
       losses.add(Figures.count(messages, "message") + " (" + Figures.bytes(bytes) + ")");

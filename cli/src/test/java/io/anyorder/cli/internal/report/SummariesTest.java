@@ -3,7 +3,7 @@ package io.anyorder.cli.internal.report;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.Counters;
+import io.anyorder.protocol.internal.runtime.Counters;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 

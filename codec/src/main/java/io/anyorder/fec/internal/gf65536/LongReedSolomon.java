@@ -38,7 +38,7 @@ public final class LongReedSolomon implements BlockCode {
   }
 
   /** The search for wrong shards draws on {@code random}. Coding does not. */
-  LongReedSolomon(String kernel, RandomGenerator random) {
+  public LongReedSolomon(String kernel, RandomGenerator random) {
     this.interpolator = new LongInterpolator(sources, targets, KernelChooser.longKernels(kernel));
     this.random = random;
   }

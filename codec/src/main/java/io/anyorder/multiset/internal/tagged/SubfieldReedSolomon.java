@@ -3,7 +3,7 @@ package io.anyorder.multiset.internal.tagged;
 import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.fec.internal.field.Gf256;
 import io.anyorder.fec.internal.gf256.ReedSolomon;
-import io.anyorder.fec.internal.kernel.TableKernel;
+import io.anyorder.fec.internal.kernel.KernelChooser;
 import io.anyorder.multiset.internal.math.Require;
 import java.util.Arrays;
 import java.util.Optional;
@@ -73,7 +73,9 @@ final class SubfieldReedSolomon implements SequenceCode {
     }
     int k = dimension();
     // An instance serves one thread, and one-byte shards gain nothing from vectors.
-    if (new ReedSolomon(new TableKernel()).locate(shards, usable, k, shardCount - k, 1, true) < 0) {
+    if (new ReedSolomon(KernelChooser.kernel("plain"))
+            .locate(shards, usable, k, shardCount - k, 1, true)
+        < 0) {
       return Optional.empty();
     }
     int[] good = IntStream.range(0, l).filter(i -> usable[elements[i]]).limit(k).toArray();

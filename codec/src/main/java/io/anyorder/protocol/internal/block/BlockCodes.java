@@ -1,11 +1,9 @@
 package io.anyorder.protocol.internal.block;
 
 import io.anyorder.fec.internal.BlockCode;
-import io.anyorder.fec.internal.LongReedSolomon;
-import io.anyorder.fec.internal.ReedSolomon;
-import io.anyorder.protocol.internal.wire.Limits;
 import io.anyorder.fec.internal.gf256.ReedSolomon;
 import io.anyorder.fec.internal.gf65536.LongReedSolomon;
+import io.anyorder.protocol.internal.wire.Limits;
 
 /**
  * Picks a block's field by its length. The codes keep scratch space, so each thread has its own.

@@ -7,7 +7,7 @@ import java.net.InetSocketAddress;
 /** The receiver's output. No method may call back into the receiver. */
 public interface FlowListener {
   /** The flow's first block was verified, or its first since it was cut off. */
-  void started(Flow flow);
+  default void started(Flow flow) {}
 
   /** The listener owns {@code body}. */
   void message(Flow flow, long number, ByteBuf body, boolean verified);
@@ -16,10 +16,10 @@ public interface FlowListener {
   void lost(Flow flow, long firstMessage, long count);
 
   /** Every message up to the end marker has been delivered or reported lost. */
-  void ended(Flow flow);
+  default void ended(Flow flow) {}
 
   /** The flow stopped without an end marker, so more may be lost than was reported. */
-  void cutOff(Flow flow);
+  default void cutOff(Flow flow) {}
 
   /** A sender cannot be heard at all. The network decides how often this is called. */
   default void mismatch(InetSocketAddress sender, Mismatch mismatch) {}

@@ -5,7 +5,6 @@ import io.anyorder.protocol.internal.wire.Header;
 import java.security.GeneralSecurityException;
 import java.util.List;
 import java.util.function.Supplier;
-import javax.crypto.AEADBadTagException;
 import javax.crypto.Cipher;
 import javax.crypto.spec.GCMParameterSpec;
 import org.bouncycastle.crypto.InvalidCipherTextException;
@@ -45,7 +44,8 @@ abstract class Aead {
   /** Encrypts into {@code packet} after its header, and returns the index after the tag. */
   final int encrypt(PacketKey key, byte[] packet, int headerSize, byte[] plain, int length) {
     Header.copyPlace(packet, nonce, NONCE_SIZE);
-    if (!run(true, key, packet, headerSize, plain, 0, length, packet)) {
+    begin(true, key, packet, headerSize);
+    if (!finish(plain, 0, length, packet, headerSize)) {
       throw new IllegalStateException("encryption failed");
     }
     return headerSize + length + TAG_SIZE;
@@ -54,18 +54,14 @@ abstract class Aead {
   /** Decrypts into {@code out} at {@code headerSize}. On failure {@code out} holds garbage. */
   final boolean decrypt(PacketKey key, byte[] packet, int headerSize, int end, byte[] out) {
     Header.copyPlace(packet, nonce, NONCE_SIZE);
-    return run(false, key, packet, headerSize, packet, headerSize, end - headerSize, out);
+    begin(false, key, packet, headerSize);
+    return finish(packet, headerSize, end - headerSize, out, headerSize);
   }
 
-  abstract boolean run(
-      boolean encrypt,
-      PacketKey key,
-      byte[] header,
-      int headerSize,
-      byte[] in,
-      int at,
-      int length,
-      byte[] out);
+  abstract void begin(boolean encrypt, PacketKey key, byte[] header, int headerSize);
+
+  /** Returns false for a wrong tag. */
+  abstract boolean finish(byte[] in, int at, int length, byte[] out, int outAt);
 
   /** The JDK's, which uses the processor's AES instructions. */
   private static final class AesGcm extends Aead {
@@ -80,25 +76,23 @@ abstract class Aead {
     }
 
     @Override
-    boolean run(
-        boolean encrypt,
-        PacketKey key,
-        byte[] header,
-        int headerSize,
-        byte[] in,
-        int at,
-        int length,
-        byte[] out) {
+    void begin(boolean encrypt, PacketKey key, byte[] header, int headerSize) {
       try {
         int mode = encrypt ? Cipher.ENCRYPT_MODE : Cipher.DECRYPT_MODE;
         cipher.init(mode, key.secret(), new GCMParameterSpec(TAG_SIZE * Byte.SIZE, nonce));
         cipher.updateAAD(header, 0, headerSize);
-        cipher.doFinal(in, at, length, out, headerSize);
-        return true;
-      } catch (AEADBadTagException forged) {
-        return false;
       } catch (GeneralSecurityException e) {
         throw new IllegalStateException(e);
+      }
+    }
+
+    @Override
+    boolean finish(byte[] in, int at, int length, byte[] out, int outAt) {
+      try {
+        cipher.doFinal(in, at, length, out, outAt);
+        return true;
+      } catch (GeneralSecurityException forged) {
+        return false;
       }
     }
   }
@@ -108,20 +102,16 @@ abstract class Aead {
     private final ChaCha20Poly1305 cipher = new ChaCha20Poly1305();
 
     @Override
-    boolean run(
-        boolean encrypt,
-        PacketKey key,
-        byte[] header,
-        int headerSize,
-        byte[] in,
-        int at,
-        int length,
-        byte[] out) {
+    void begin(boolean encrypt, PacketKey key, byte[] header, int headerSize) {
+      KeyParameter secret = new KeyParameter(key.secret().getEncoded());
+      cipher.init(encrypt, new AEADParameters(secret, TAG_SIZE * Byte.SIZE, nonce));
+      cipher.processAADBytes(header, 0, headerSize);
+    }
+
+    @Override
+    boolean finish(byte[] in, int at, int length, byte[] out, int outAt) {
       try {
-        KeyParameter secret = new KeyParameter(key.secret().getEncoded());
-        cipher.init(encrypt, new AEADParameters(secret, TAG_SIZE * Byte.SIZE, nonce));
-        cipher.processAADBytes(header, 0, headerSize);
-        cipher.doFinal(out, headerSize + cipher.processBytes(in, at, length, out, headerSize));
+        cipher.doFinal(out, outAt + cipher.processBytes(in, at, length, out, outAt));
         return true;
       } catch (InvalidCipherTextException forged) {
         return false;

@@ -22,9 +22,6 @@ public interface Protection {
 
   int trailerSize();
 
-  /** The number in the headers of a sender that prefers this cipher. */
-  int cipherId(CipherSuite suite);
-
   /** Gives a protector for each flow id, all for one thread. */
   LongFunction<PacketProtector> protectors(CipherSuite suite, InstantSource wallClock);
 
@@ -49,11 +46,6 @@ public interface Protection {
     @Override
     public int trailerSize() {
       return Checksum.SIZE;
-    }
-
-    @Override
-    public int cipherId(CipherSuite suite) {
-      return 0;
     }
 
     @Override
@@ -93,11 +85,6 @@ public interface Protection {
     @Override
     public int trailerSize() {
       return KeyedProtector.TRAILER_SIZE;
-    }
-
-    @Override
-    public int cipherId(CipherSuite suite) {
-      return Aead.idOf(suite);
     }
 
     @Override

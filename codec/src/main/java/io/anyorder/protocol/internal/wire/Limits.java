@@ -1,7 +1,7 @@
 package io.anyorder.protocol.internal.wire;
 
 import io.anyorder.fec.Planner;
-import io.anyorder.fec.internal.ReedSolomon;
+import io.anyorder.fec.internal.gf256.ReedSolomon;
 
 /** The sizes that the wire format allows. */
 public final class Limits {

@@ -18,7 +18,8 @@ import org.junit.jupiter.params.provider.CsvFileSource;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class TaggingCodeTest {
+/** Also lends its helpers to the tests of other codes. */
+public class TaggingCodeTest {
   @ParameterizedTest
   @CsvSource({"2, 1:0 2:0 1:1", "3, 1:0 2:0 3:0 1:1 2:1"})
   void rivalSymbolsAreErased(int l, String received) {
@@ -117,7 +118,7 @@ class TaggingCodeTest {
   }
 
   /** Every multiset within a distance, with one symbol from outside the alphabet among them. */
-  static Set<Multiset> ball(Multiset centre, int radius, long q) {
+  public static Set<Multiset> ball(Multiset centre, int radius, long q) {
     Set<Multiset> ball = new HashSet<>(Set.of(centre));
     for (int step = 0; step < radius; step++) {
       for (Multiset word : List.copyOf(ball)) {
@@ -130,7 +131,7 @@ class TaggingCodeTest {
     return ball;
   }
 
-  static int[] numbers(String text) {
+  public static int[] numbers(String text) {
     return TextLines.symbols(text).stream().mapToInt(Integer::parseInt).toArray();
   }
 

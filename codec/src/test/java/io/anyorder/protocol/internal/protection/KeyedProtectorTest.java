@@ -15,15 +15,10 @@ class KeyedProtectorTest {
     Aead skipping =
         new Aead() {
           @Override
-          boolean run(
-              boolean encrypt,
-              PacketKey key,
-              byte[] header,
-              int size,
-              byte[] in,
-              int at,
-              int length,
-              byte[] out) {
+          void begin(boolean encrypt, PacketKey key, byte[] header, int size) {}
+
+          @Override
+          boolean finish(byte[] in, int at, int length, byte[] out, int outAt) {
             return true;
           }
         };

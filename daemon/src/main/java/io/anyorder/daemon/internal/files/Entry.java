@@ -9,6 +9,10 @@ package io.anyorder.daemon.internal.files;
 @SuppressWarnings("ArrayRecordComponent") // Entries are never compared, and data is never changed.
 public record Entry(
     Kind kind, FileName name, boolean executable, long modified, long size, byte[] data) {
+  public Entry withoutData() {
+    return new Entry(kind, name, executable, modified, size, new byte[0]);
+  }
+
   /** Where the contents are. */
   public enum Kind {
     FOLDER,

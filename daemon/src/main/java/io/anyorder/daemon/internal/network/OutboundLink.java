@@ -8,6 +8,7 @@ import io.anyorder.transport.internal.socket.Multicast;
 import io.anyorder.transport.internal.socket.Sockets;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelOption;
+import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -87,10 +88,8 @@ public final class OutboundLink implements AutoCloseable {
 
   /** {@code sendProbe} sends a packet without data, which makes the kernel look for a next hop. */
   public void startWatching(Runnable sendProbe) {
-    Thread thread = new Thread(() -> watch(sendProbe), "anyorder-link");
-    thread.setDaemon(true);
-    thread.start();
-    watcher = thread;
+    watcher = new DefaultThreadFactory("anyorder-link", true).newThread(() -> watch(sendProbe));
+    watcher.start();
   }
 
   /** Call it before closing the socket. */

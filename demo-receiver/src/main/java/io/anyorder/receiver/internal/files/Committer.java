@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.Placement;
+import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -81,16 +82,7 @@ final class Committer {
       }
     }
     try {
-      jobs.put(
-          new Job(
-              new Entry(
-                  entry.kind(),
-                  entry.name(),
-                  entry.executable(),
-                  entry.modified(),
-                  entry.size(),
-                  new byte[0]),
-              part));
+      jobs.put(new Job(entry.withoutData(), part));
     } catch (InterruptedException e) {
       throw new InterruptedIOException();
     }
@@ -184,8 +176,8 @@ final class Committer {
         Files.deleteIfExists(copy);
       }
     }
-    status.addFilesReceived(1);
-    status.addDelivered(part.size());
+    status.add(OutputCounter.FILES_RECEIVED, 1);
+    status.add(OutputCounter.BYTES_DELIVERED, part.size());
     announce(entry, placed);
     return folder;
   }

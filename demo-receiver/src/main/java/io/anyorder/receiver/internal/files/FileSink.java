@@ -6,6 +6,7 @@ import io.anyorder.daemon.internal.files.FileMessage;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.receiver.internal.output.FlowSink;
 import io.anyorder.receiver.internal.output.Origin;
+import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;
@@ -146,7 +147,7 @@ final class FileSink implements FlowSink {
           missed < 0
               ? "whatever came"
               : missed + (missed == 1 ? " file or folder" : " files or folders");
-      status.addFilesLost(Math.max(0, missed));
+      status.add(OutputCounter.FILES_LOST, Math.max(0, missed));
       status.lost(() -> "lost " + what + " " + place);
     }
     nextIndex = index;

@@ -6,6 +6,7 @@ import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.receiver.internal.output.FlowSink;
 import io.anyorder.receiver.internal.output.MessageSink;
 import io.anyorder.receiver.internal.output.Origin;
+import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.output.Store;
 import io.anyorder.transport.internal.report.Text;
@@ -54,7 +55,7 @@ public final class FolderStore implements Store {
   public void close() throws InterruptedException {
     committer.close();
     // Parts are left only if a failure ended the run before their flows.
-    status.addFilesLost(staging.close());
+    status.add(OutputCounter.FILES_LOST, staging.close());
     for (MessageLog log : logs) {
       log.close();
     }
@@ -92,7 +93,7 @@ public final class FolderStore implements Store {
 
     @Override
     public void written(int bytes) {
-      status.addDelivered(bytes);
+      status.add(OutputCounter.BYTES_DELIVERED, bytes);
     }
 
     @Override

@@ -4,6 +4,7 @@ import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileMessage;
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
@@ -74,7 +75,7 @@ final class IncomingFile {
   }
 
   private void expect(long bytes) {
-    status.addExpected(bytes - expected);
+    status.add(OutputCounter.BYTES_EXPECTED, bytes - expected);
     expected = bytes;
   }
 }

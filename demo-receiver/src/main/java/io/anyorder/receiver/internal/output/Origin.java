@@ -1,11 +1,8 @@
 package io.anyorder.receiver.internal.output;
 
+import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.wire.Content;
-import io.anyorder.transport.internal.daemon.Text;
-import io.anyorder.daemon.internal.status.Figures;
-import io.anyorder.protocol.internal.Content;
-import io.anyorder.protocol.internal.Flow;
 import io.anyorder.transport.internal.socket.Addresses;
 import java.net.InetSocketAddress;
 

@@ -6,23 +6,18 @@ import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import java.io.IOException;
+import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** How a receive daemon's run is going. Any thread may add to it. */
 public final class ReceiveStatus {
-  private final AtomicLong filesReceived = new AtomicLong();
-  private final AtomicLong filesLost = new AtomicLong();
-  private final AtomicLong bytesLost = new AtomicLong();
-  private final AtomicLong bytesDelivered = new AtomicLong();
-  private final AtomicLong messagesUnwritten = new AtomicLong();
-
-  /** What the files now arriving still lack. */
-  private final AtomicLong bytesExpected = new AtomicLong();
+  private final Map<OutputCounter, Long> counts = new EnumMap<>(OutputCounter.class);
 
   private final Throttle arrivals;
   private final Throttle renames;
@@ -33,61 +28,37 @@ public final class ReceiveStatus {
   private volatile boolean lostData;
 
   public ReceiveStatus(Notices notices) {
-    arrivals =
-        new Throttle(
-            notices::say,
-            20,
-            count -> "received " + Figures.count(count, "more file") + ", not named here");
+    arrivals = new Throttle(notices::say, 20, n -> "received " + files(n) + ", not named here");
     renames =
-        new Throttle(
-            notices::warn,
-            20,
-            count -> "numbered " + Figures.count(count, "more file") + " whose name was taken");
+        new Throttle(notices::warn, 20, n -> "numbered " + files(n) + " whose name was taken");
     losses =
         new Throttle(
             notices::warn,
             100,
-            count -> "left out " + Figures.count(count, "more report") + " of lost data");
-    writeFailures =
-        new Throttle(notices::warn, 3, count -> Figures.count(count, "more write") + " failed");
+            n -> "left out " + Figures.count(n, "more report") + " of lost data");
+    writeFailures = new Throttle(notices::warn, 3, n -> Figures.count(n, "more write") + " failed");
     stalls = new Throttle(notices::warn, 1);
+  }
+
+  private static String files(long count) {
+    return Figures.count(count, "more file");
   }
 
   /** Counters beyond the codec's, by snake_case name. */
   public Map<String, Long> counters() {
     Map<String, Long> counters = new LinkedHashMap<>();
-    counters.put("message_bytes_lost", bytesLost.get());
-    counters.put("files_received", filesReceived.get());
-    counters.put("files_lost", filesLost.get());
+    Stream.of(OutputCounter.values())
+        .filter(counter -> counter.isReported)
+        .forEach(counter -> counters.put(counter.name().toLowerCase(Locale.ROOT), get(counter)));
     return counters;
   }
 
-  public void addDelivered(long count) {
-    bytesDelivered.addAndGet(count);
+  public synchronized void add(OutputCounter counter, long amount) {
+    counts.merge(counter, amount, Long::sum);
   }
 
-  public void addExpected(long count) {
-    bytesExpected.addAndGet(count);
-  }
-
-  public void addBytesLost(long count) {
-    bytesLost.addAndGet(count);
-  }
-
-  public void addFilesReceived(long count) {
-    filesReceived.addAndGet(count);
-  }
-
-  public void addFilesLost(long count) {
-    filesLost.addAndGet(count);
-  }
-
-  public long bytesDelivered() {
-    return Math.max(0, bytesDelivered.get());
-  }
-
-  public long bytesExpected() {
-    return bytesExpected.get();
+  public synchronized long get(OutputCounter counter) {
+    return Math.max(0, counts.getOrDefault(counter, 0L));
   }
 
   /** Names the first files and then one in a while: a tree may hold millions. */
@@ -113,20 +84,16 @@ public final class ReceiveStatus {
   }
 
   public void fileLost(FileName name, String why) {
-    filesLost.incrementAndGet();
+    add(OutputCounter.FILES_LOST, 1);
     lost(() -> "lost " + name + ": " + why);
   }
 
   /** Messages arrived, but could not be written. */
   public void unwritten(long messages, long bytes, Supplier<String> what) {
-    messagesUnwritten.addAndGet(messages);
-    bytesLost.addAndGet(bytes);
+    add(OutputCounter.MESSAGES_UNWRITTEN, messages);
+    add(OutputCounter.MESSAGE_BYTES_LOST, bytes);
     lostData = true;
     writeFailures.warn(what);
-  }
-
-  public long messagesUnwritten() {
-    return messagesUnwritten.get();
   }
 
   public boolean hasLostData() {

@@ -20,7 +20,7 @@ public final class StandardOutput implements Store {
   private @Nullable Origin unendedLine;
 
   public StandardOutput(OutputStream out, ReceiveStatus status) {
-    stream = new SharedStream(out, status::addDelivered);
+    stream = new SharedStream(out, count -> status.add(OutputCounter.BYTES_DELIVERED, count));
     this.status = status;
   }
 
@@ -47,7 +47,7 @@ public final class StandardOutput implements Store {
   private void writeLine(Origin origin, ByteBuf line) throws IOException {
     if (unendedLine != null && unendedLine.id() != origin.id()) {
       stream.write(Unpooled.wrappedBuffer(new byte[] {'\n'}));
-      status.addDelivered(-1); // No sender sent that byte.
+      status.add(OutputCounter.BYTES_DELIVERED, -1); // No sender sent that byte.
     }
     byte last = line.isReadable() ? line.getByte(line.writerIndex() - 1) : 0;
     unendedLine = last == '\n' || last == '\r' ? null : origin;
@@ -135,7 +135,7 @@ public final class StandardOutput implements Store {
       if (entry.kind() == Entry.Kind.INLINE) {
         super.message(Unpooled.wrappedBuffer(entry.data()), true);
       }
-      status.addFilesReceived(entry.kind() == Entry.Kind.FOLDER ? 0 : 1);
+      status.add(OutputCounter.FILES_RECEIVED, entry.kind() == Entry.Kind.FOLDER ? 0 : 1);
     }
   }
 }

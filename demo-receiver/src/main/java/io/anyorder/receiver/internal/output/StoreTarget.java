@@ -1,9 +1,9 @@
 package io.anyorder.receiver.internal.output;
 
 import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.fec.internal.LongKernels;
+import io.anyorder.fec.internal.kernel.KernelChooser;
 import io.anyorder.protocol.Delivery;
-import io.anyorder.protocol.internal.Counters;
+import io.anyorder.protocol.internal.runtime.Counters;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 
@@ -38,6 +38,6 @@ public interface StoreTarget extends Target {
 
   @Override
   default long deliveredBytes(Counters counters, ReceiveStatus status) {
-    return status.bytesDelivered();
+    return status.get(OutputCounter.BYTES_DELIVERED);
   }
 }

@@ -2,7 +2,7 @@ package io.anyorder.receiver.internal.output;
 
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.Delivery;
-import io.anyorder.protocol.internal.Counters;
+import io.anyorder.protocol.internal.runtime.Counters;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 

@@ -1,12 +1,10 @@
 package io.anyorder.receiver.internal.output;
 
-import io.anyorder.protocol.internal.message.Flow;
-import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.daemon.internal.network.OutboundLink;
 import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.protocol.internal.Content;
-import io.anyorder.protocol.internal.Flow;
+import io.anyorder.protocol.internal.message.Flow;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;

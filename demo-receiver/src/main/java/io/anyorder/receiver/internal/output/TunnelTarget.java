@@ -5,7 +5,7 @@ import io.anyorder.daemon.internal.network.Egress;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
-import io.anyorder.protocol.internal.Counters;
+import io.anyorder.protocol.internal.runtime.Counters;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 

@@ -1,5 +1,7 @@
 package io.anyorder.receiver.internal.output;
 
+import static java.util.Objects.requireNonNull;
+
 import io.anyorder.protocol.internal.message.Flow;
 import io.netty.buffer.ByteBuf;
 import io.netty.util.ReferenceCountUtil;
@@ -95,13 +97,7 @@ public final class WriterThread implements Output {
   @Override
   public void end(Flow flow, FlowSink.Ending ending) {
     long id = flow.id();
-    addFor(
-        id,
-        null,
-        sink -> {
-          sinks.remove(id);
-          sink.end(ending);
-        });
+    addFor(id, null, sink -> requireNonNull(sinks.remove(id)).end(ending));
   }
 
   @Override

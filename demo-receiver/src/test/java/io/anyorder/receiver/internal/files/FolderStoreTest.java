@@ -3,18 +3,14 @@ package io.anyorder.receiver.internal.files;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.protocol.internal.wire.Content;
-import io.anyorder.transport.internal.daemon.Notices;
-import io.anyorder.transport.internal.files.Entry;
-import io.anyorder.transport.internal.files.FileFormat;
-import io.anyorder.transport.internal.files.FileName;
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.protocol.internal.Content;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.receiver.internal.output.FlowSink;
 import io.anyorder.receiver.internal.output.Origin;
+import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.output.Store;
 import io.netty.buffer.ByteBuf;
@@ -167,7 +163,7 @@ class FolderStoreTest implements Notices {
     store.close();
     assertThat(status.conclude()).isFalse();
     assertThat(status.counters()).containsEntry("files_lost", 1L);
-    assertThat(status.bytesDelivered()).isEqualTo(4);
+    assertThat(status.get(OutputCounter.BYTES_DELIVERED)).isEqualTo(4);
     assertThat(in.toFile().list()).containsExactly("next");
     try (Stream<Path> left = Files.walk(moved)) {
       assertThat(left.filter(Files::isRegularFile)).allMatch(file -> file.toFile().length() == 0);
@@ -193,7 +189,7 @@ class FolderStoreTest implements Notices {
     store.close();
     assertThat(status.conclude()).isFalse();
     assertThat(status.counters()).containsEntry("files_lost", 2L);
-    assertThat(status.messagesUnwritten()).isOne();
+    assertThat(status.get(OutputCounter.MESSAGES_UNWRITTEN)).isOne();
     assertThat(in.resolve("next")).hasContent("next");
     assertThat(in.resolve("lines-0000000000000002")).hasContent("kept");
   }

@@ -2,12 +2,9 @@ package io.anyorder.receiver.internal.output;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.wire.Content;
-import io.anyorder.transport.internal.daemon.Notices;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.protocol.internal.Content;
-import io.anyorder.protocol.internal.Flow;
 import io.netty.buffer.Unpooled;
 import java.io.OutputStream;
 import java.lang.reflect.Proxy;

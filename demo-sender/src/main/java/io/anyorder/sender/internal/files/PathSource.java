@@ -1,19 +1,14 @@
 package io.anyorder.sender.internal.files;
 
-import io.anyorder.protocol.internal.wire.Content;
-import io.anyorder.transport.internal.daemon.Notices;
-import io.anyorder.transport.internal.daemon.Progress;
-import io.anyorder.transport.internal.daemon.Text;
-import io.anyorder.transport.internal.daemon.Throttle;
-import io.anyorder.transport.internal.files.FileName;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Progress;
 import io.anyorder.daemon.internal.status.Throttle;
-import io.anyorder.protocol.internal.Content;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.anyorder.sender.internal.source.Source;
 import io.anyorder.transport.internal.report.Text;
+import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -93,9 +88,7 @@ public final class PathSource implements Source {
   @Override
   public Progress progress(long messageBytesSent) {
     if (!measuring.getAndSet(true)) {
-      Thread thread = new Thread(this::measure, "anyorder-measure");
-      thread.setDaemon(true);
-      thread.start();
+      new DefaultThreadFactory("anyorder-measure", true).newThread(this::measure).start();
     }
     return new Progress(Math.min(bytesRead.get(), messageBytesSent), totalBytes);
   }

@@ -1,19 +1,12 @@
 package io.anyorder.sender.internal.files;
 
-import io.anyorder.protocol.internal.wire.Content;
-import io.anyorder.transport.internal.daemon.Notices;
-import io.anyorder.transport.internal.daemon.Text;
-import io.anyorder.transport.internal.daemon.Throttle;
-import io.anyorder.transport.internal.files.FileName;
-import io.anyorder.transport.internal.files.Placement;
-import io.anyorder.transport.internal.network.OutboundLink;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.Placement;
 import io.anyorder.daemon.internal.network.OutboundLink;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
-import io.anyorder.protocol.internal.Content;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.anyorder.sender.internal.source.Source;
 import io.anyorder.transport.internal.report.Text;

@@ -1,6 +1,7 @@
 package io.anyorder.sender.internal.source;
 
 import io.anyorder.transport.internal.report.Text;
+import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Arrays;
@@ -32,9 +33,7 @@ final class InputReader {
 
   InputReader(InputStream in) {
     this.in = in;
-    Thread thread = new Thread(this::readAll, "anyorder-input");
-    thread.setDaemon(true);
-    thread.start();
+    new DefaultThreadFactory("anyorder-input", true).newThread(this::readAll).start();
   }
 
   /** The next bytes, or null at the end. After a stop it still returns what had been read. */

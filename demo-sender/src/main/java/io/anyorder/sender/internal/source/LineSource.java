@@ -2,8 +2,8 @@ package io.anyorder.sender.internal.source;
 
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
-import io.anyorder.protocol.internal.Content;
-import io.anyorder.protocol.internal.Sender;
+import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Limits;
 import io.netty.buffer.Unpooled;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -1,9 +1,7 @@
 package io.anyorder.sender.internal.source;
 
-import io.anyorder.protocol.internal.wire.Content;
-import io.anyorder.transport.internal.daemon.Progress;
 import io.anyorder.daemon.internal.status.Progress;
-import io.anyorder.protocol.internal.Content;
+import io.anyorder.protocol.internal.wire.Content;
 import java.io.IOException;
 import java.util.Map;
 

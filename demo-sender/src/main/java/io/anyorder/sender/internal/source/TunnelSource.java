@@ -1,14 +1,9 @@
 package io.anyorder.sender.internal.source;
 
-import io.anyorder.protocol.internal.wire.Content;
-import io.anyorder.transport.internal.daemon.Notices;
-import io.anyorder.transport.internal.daemon.Text;
-import io.anyorder.transport.internal.daemon.Throttle;
-import io.anyorder.transport.internal.network.ListeningSocket;
 import io.anyorder.daemon.internal.network.ListeningSocket;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
-import io.anyorder.protocol.internal.Content;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Multicast;
 import io.netty.buffer.ByteBuf;

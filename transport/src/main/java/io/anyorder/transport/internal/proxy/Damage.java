@@ -1,10 +1,9 @@
 package io.anyorder.transport.internal.proxy;
 
 import io.anyorder.netty.internal.PacketRun;
-import java.nio.ByteBuffer;
+import io.anyorder.protocol.internal.protection.Checksum;
 import java.util.Arrays;
 import java.util.SplittableRandom;
-import java.util.zip.CRC32C;
 
 /**
  * Makes wrong datagrams, always in new arrays. A checksum is valid when the last four bytes are the
@@ -70,8 +69,7 @@ final class Damage {
           case 1, 2 -> Arrays.copyOf(model, random.nextInt(Math.max(1, model.length)));
           default -> randomBytes(lengthLike(model, random), random);
         };
-    if (junk.length >= CHECKSUM_BYTES
-        && ByteBuffer.wrap(junk).getInt(bodyLength(junk)) == checksum(junk)) {
+    if (junk.length >= CHECKSUM_BYTES && Arrays.equals(junk, sealed(junk.clone()))) {
       junk[0] = (byte) ~junk[0];
     }
     return junk;
@@ -106,14 +104,8 @@ final class Damage {
   }
 
   private static byte[] sealed(byte[] datagram) {
-    ByteBuffer.wrap(datagram).putInt(bodyLength(datagram), checksum(datagram));
+    new Checksum().append(datagram, bodyLength(datagram));
     return datagram;
-  }
-
-  private static int checksum(byte[] datagram) {
-    var crc = new CRC32C();
-    crc.update(datagram, 0, bodyLength(datagram));
-    return (int) crc.getValue();
   }
 
   private static int bodyLength(byte[] datagram) {

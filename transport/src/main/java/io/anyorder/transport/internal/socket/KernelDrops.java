@@ -27,7 +27,8 @@ public final class KernelDrops {
       return OptionalLong.empty();
     }
     if (!(channel instanceof UnixChannel unix)) {
-      return of(local); // NIO does not show its descriptor.
+      // NIO does not show its descriptor.
+      return read(local, row -> row[ADDRESS_COLUMN].equalsIgnoreCase(asInTable(local)));
     }
     try {
       Path link = Files.readSymbolicLink(Path.of("/proc/self/fd/" + unix.fd().intValue()));
@@ -35,12 +36,6 @@ public final class KernelDrops {
     } catch (IOException e) {
       return OptionalLong.empty();
     }
-  }
-
-  /** The same for the socket that any process has bound to this address. */
-  public static OptionalLong of(InetSocketAddress local) {
-    String address = asInTable(local);
-    return read(local, row -> row[ADDRESS_COLUMN].equalsIgnoreCase(address));
   }
 
   /**

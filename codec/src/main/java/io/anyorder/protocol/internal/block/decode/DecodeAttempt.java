@@ -35,13 +35,6 @@ final class DecodeAttempt {
   private final DecodeTables tables;
   private final Spares<DecodeTables> spareTables;
 
-  // Indexed by tag.
-  private final @Nullable Symbol[] received;
-  private final @Nullable Symbol[] rebuilt;
-  private final boolean[] offered;
-  private final boolean[] usable;
-  private final byte[][] shards;
-
   private int spare;
   private boolean found;
   private long nanos;
@@ -66,24 +59,20 @@ final class DecodeAttempt {
         kept != null && kept.usable.length >= shape.packets()
             ? kept
             : new DecodeTables(shape.packets());
-    received = tables.received;
-    rebuilt = tables.rebuilt;
-    offered = tables.offered;
-    usable = tables.usable;
-    shards = tables.shards;
+
     spare = -dataCount;
     block.data.forEach((symbol, tag) -> offer(tag < dataCount ? tag : -1, symbol));
     shape.symbols().forEach((symbol, index) -> offer(dataCount + index, symbol));
     for (int tag = 0; hasEnough() && tag < dataCount; tag++) {
-      rebuilt[tag] = offered[tag] ? null : share.newSymbol(shape.length());
+      tables.rebuilt[tag] = tables.offered[tag] ? null : share.newSymbol(shape.length());
     }
   }
 
   private void offer(int tag, Symbol symbol) {
     if (tag >= 0) {
-      received[tag] = symbol.retain();
-      offered[tag] = !symbol.is(Symbol.CONFLICTED) && symbol.length() <= shape.length();
-      spare += offered[tag] ? 1 : 0;
+      tables.received[tag] = symbol.retain();
+      tables.offered[tag] = !symbol.is(Symbol.CONFLICTED) && symbol.length() <= shape.length();
+      spare += tables.offered[tag] ? 1 : 0;
     }
   }
 
@@ -126,9 +115,9 @@ final class DecodeAttempt {
 
   private void layOut() {
     for (int tag = 0; tag < shape.packets(); tag++) {
-      usable[tag] = offered[tag];
-      if (offered[tag]) {
-        shards[tag] = requireNonNull(received[tag]).bytes();
+      tables.usable[tag] = tables.offered[tag];
+      if (tables.offered[tag]) {
+        tables.shards[tag] = requireNonNull(tables.received[tag]).bytes();
       }
     }
   }
@@ -136,24 +125,29 @@ final class DecodeAttempt {
   private boolean locate(BlockCode code, boolean thorough) {
     layOut();
     return code.locate(
-            shards, usable, shape.dataCount(), shape.parityCount(), shape.length(), thorough)
+            tables.shards,
+            tables.usable,
+            shape.dataCount(),
+            shape.parityCount(),
+            shape.length(),
+            thorough)
         >= 0;
   }
 
   private boolean rebuild(BlockCode code) {
     int dataCount = shape.dataCount();
     for (int tag = 0; tag < dataCount; tag++) {
-      if (!usable[tag]) {
-        if (rebuilt[tag] == null) {
+      if (!tables.usable[tag]) {
+        if (tables.rebuilt[tag] == null) {
           // The pool belongs to the receiver's thread; the share adopts this one afterwards.
-          rebuilt[tag] = new Symbol(shape.length());
+          tables.rebuilt[tag] = new Symbol(shape.length());
         }
-        shards[tag] = data(tag).bytes();
+        tables.shards[tag] = data(tag).bytes();
       }
     }
-    code.rebuild(shards, usable, dataCount, shape.parityCount(), shape.length());
+    code.rebuild(tables.shards, tables.usable, dataCount, shape.parityCount(), shape.length());
     for (int tag = 0; tag < dataCount; tag++) {
-      if (!usable[tag] && !data(tag).parseRebuilt(flow, number, tag, shape.length())) {
+      if (!tables.usable[tag] && !data(tag).parseRebuilt(flow, number, tag, shape.length())) {
         return false;
       }
     }
@@ -161,13 +155,13 @@ final class DecodeAttempt {
   }
 
   private Symbol data(int tag) {
-    return requireNonNull(usable[tag] ? received[tag] : rebuilt[tag]);
+    return requireNonNull(tables.usable[tag] ? tables.received[tag] : tables.rebuilt[tag]);
   }
 
   /** Lets go of the snapshot, and returns what the search found if that is still wanted. */
   @Nullable VerifiedBlock finish(boolean wanted) {
     for (int tag = 0; tag < shape.dataCount(); tag++) {
-      Symbol symbol = rebuilt[tag];
+      Symbol symbol = tables.rebuilt[tag];
       if (symbol != null) {
         share.adopt(symbol);
       }
@@ -185,8 +179,8 @@ final class DecodeAttempt {
     int wrong = 0;
     boolean corrected = false;
     for (int tag = 0; tag < shape.packets(); tag++) {
-      Symbol arrived = received[tag];
-      if (arrived != null && usable[tag]) {
+      Symbol arrived = tables.received[tag];
+      if (arrived != null && tables.usable[tag]) {
         source = source == null ? arrived.source() : source;
       } else if (arrived != null) {
         wrong += arrived.is(Symbol.CONFLICTED) ? 0 : 1;
@@ -199,7 +193,9 @@ final class DecodeAttempt {
 
   /** Eager delivery may have unpacked what arrived, and must not do so twice. */
   private Symbol preferArrived(int tag) {
-    Symbol arrived = received[tag];
-    return arrived != null && (usable[tag] || arrived.sameBytes(data(tag))) ? arrived : data(tag);
+    Symbol arrived = tables.received[tag];
+    return arrived != null && (tables.usable[tag] || arrived.sameBytes(data(tag)))
+        ? arrived
+        : data(tag);
   }
 }
