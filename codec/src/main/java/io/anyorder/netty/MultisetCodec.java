@@ -100,6 +100,16 @@ public final class MultisetCodec
       return replan();
     }
 
+    /**
+     * Lets messages survive one spell of this length with no packets, on top of the expected loss:
+     * 0 to 10 minutes. It costs at least a quarter more bytes, and closing takes that much longer.
+     * Default none.
+     */
+    public Builder expectOutage(Duration length) {
+      sending.outage(length);
+      return this;
+    }
+
     /** The accepted chance that a block cannot be decoded on the expected link. Default 1e-9. */
     public Builder risk(double chance) {
       risk = chance;

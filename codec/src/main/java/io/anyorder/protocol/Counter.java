@@ -87,5 +87,11 @@ public enum Counter {
   /** Flows that fell silent, or were dropped, before their end. */
   FLOWS_CUT_OFF,
   /** Times that the receive memory was full and something had to go. */
-  MEMORY_SHORTAGES
+  MEMORY_SHORTAGES,
+  /** The bytes of the parity across blocks that was sent against outages. */
+  COVER_BYTES_SENT,
+  /** Delivered messages that their blocks had lost, and parity across blocks restored. */
+  MESSAGES_RESTORED,
+  /** The longest time without packets that cost a block. It is a maximum, not a sum. */
+  LONGEST_OUTAGE_MILLIS
 }

@@ -112,7 +112,7 @@ class MulticastTest implements Notices {
         new ReceiveOptions(
             List.of(new InetSocketAddress(GROUP, port)),
             Multicast.on("lo", 0),
-            (StoreTarget) status -> new StandardOutput(out, status),
+            (StoreTarget) (status, counters) -> new StandardOutput(out, status),
             new ReceiverSettings(),
             32 << 20,
             true,

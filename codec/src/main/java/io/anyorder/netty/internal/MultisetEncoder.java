@@ -17,6 +17,7 @@ import java.net.SocketAddress;
 import java.nio.channels.ClosedChannelException;
 import java.util.ArrayDeque;
 import java.util.function.LongConsumer;
+import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The outbound half of the codec: a shell that hands a {@link Sender} messages and the time. */
@@ -69,21 +70,17 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
 
   /** Opens a flow before its first message. Call it on the event loop. */
   public void open(InetSocketAddress recipient) {
-    Attached parts = requireNonNull(attached);
-    parts.sender.open(recipient, parts.alarm.now());
-    pump();
+    use((sender, now) -> sender.open(recipient, now));
   }
 
-  /** See {@link Sender#beat}. Call it on the event loop. */
-  public void beat(InetSocketAddress recipient) {
+  /**
+   * Lends out the state machine with the time, and then sends what is due. Call it on the event
+   * loop.
+   */
+  public void use(ObjLongConsumer<Sender> action) {
     Attached parts = requireNonNull(attached);
-    parts.sender.beat(recipient, parts.alarm.now());
+    action.accept(parts.sender, parts.alarm.now());
     pump();
-  }
-
-  /** See {@link Sender#skipMessage}. Call it on the event loop. */
-  public void skipMessage(InetSocketAddress recipient) {
-    requireNonNull(attached).sender.skipMessage(recipient);
   }
 
   @Override

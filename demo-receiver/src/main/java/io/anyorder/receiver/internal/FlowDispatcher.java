@@ -3,14 +3,15 @@ package io.anyorder.receiver.internal;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.message.CoverEvent;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowListener;
 import io.anyorder.protocol.internal.protection.Mismatch;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.receiver.internal.output.FlowSink;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.Output;
-import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Addresses;
@@ -47,7 +48,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
   /** The bytes delivered of each running flow, and of those that it had before. */
   private final Map<Flow, long[]> delivered = new WeakHashMap<>();
 
-  private @Nullable Flow followed;
+  private volatile @Nullable Flow followed;
   private volatile boolean followedIsOver;
   private volatile boolean stopping;
   private long shortagesSeen;
@@ -63,9 +64,10 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
     warnings = new Throttle(notices::warn, 3);
   }
 
-  /** Whether the one flow that was asked for has ended or been cut off. */
+  /** Whether the one flow that was asked for has ended, been cut off or brought all its files. */
   boolean isOver() {
-    return followedIsOver;
+    Flow flow = followed;
+    return followedIsOver || (flow != null && status.isWhole(flow.id()));
   }
 
   /** How many packets were not refused. The count never falls, and any thread may read it. */
@@ -103,9 +105,21 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
   public void message(Flow flow, long number, ByteBuf body, boolean verified) {
     if (takes(flow)) {
       delivered.computeIfAbsent(flow, unused -> new long[1])[0] += body.readableBytes();
-      output.message(flow, body, verified);
+      output.message(flow, number, body, verified);
     } else {
       body.release();
+    }
+  }
+
+  @Override
+  public boolean mendsItself(Content content) {
+    return output.mendsItself(content);
+  }
+
+  @Override
+  public void cover(Flow flow, CoverEvent event) {
+    if (takes(flow)) {
+      output.cover(flow, event);
     }
   }
 
@@ -168,21 +182,22 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
     if (takes(flow)) {
       long[] accounted = delivered.computeIfAbsent(flow, unused -> new long[1]);
       long missing = Math.max(0, flow.messageBytesSent() - accounted[0]);
-      status.add(OutputCounter.MESSAGE_BYTES_LOST, missing);
+
       accounted[0] += missing;
-      if (ending == FlowSink.Ending.STOPPED && flow.discardedData()) {
+      if (ending == FlowSink.Ending.STOPPED && flow.discardedData() && !status.isWhole(flow.id())) {
         status.lost(
             () ->
                 "stopped while data from "
                     + Origin.of(flow)
                     + " was still incomplete, so it is lost");
       }
-      output.end(flow, ending);
+      output.end(flow, ending, missing);
       followedIsOver = once && ending != FlowSink.Ending.STOPPED;
     }
   }
 
   private boolean takes(Flow flow) {
-    return !followedIsOver && (followed == null || followed.id() == flow.id());
+    Flow only = followed;
+    return !followedIsOver && (only == null || only.id() == flow.id());
   }
 }

@@ -60,7 +60,7 @@ public final class ReceiveDaemon {
       long queues = memory.outputQueue() + (long) chunks * ReadAheadQueue.CHUNK_BYTES;
       ReceiverSettings settings =
           options.codec().copy().memory(options.memory() - queues).delivery(target.delivery());
-      opened = target.open(memory, loop, status, notices);
+      opened = target.open(memory, loop, status, counters, notices);
       output = opened;
       FlowDispatcher listener =
           new FlowDispatcher(output, status, counters, options.once(), notices);

@@ -4,24 +4,30 @@ import io.anyorder.netty.internal.MultisetEncoder;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
+import java.util.Optional;
+import java.util.Queue;
 
-/**
- * Hands the receivers' reports to the encoder. A sender has no use for anything else that arrives.
- */
+/** Takes the receivers' reports and answers. A sender has no use for anything else that arrives. */
 final class ReportReader extends SimpleChannelInboundHandler<DatagramPacket> {
   private final MultisetEncoder encoder;
-  private final byte[] report = new byte[128];
+  private final Queue<byte[]> answers;
+  private final byte[] reply = new byte[2048];
 
-  ReportReader(MultisetEncoder encoder) {
+  ReportReader(MultisetEncoder encoder, Queue<byte[]> answers) {
     this.encoder = encoder;
+    this.answers = answers;
   }
 
   @Override
   protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket datagram) {
     int length = datagram.content().readableBytes();
-    if (length <= report.length) {
-      datagram.content().readBytes(report, 0, length);
-      encoder.handleReport(report, length);
+    if (length <= reply.length) {
+      datagram.content().readBytes(reply, 0, length);
+      if (!encoder.handleReport(reply, length)) {
+        encoder.use(
+            (sender, now) ->
+                Optional.ofNullable(sender.readAnswer(reply, length)).ifPresent(answers::offer));
+      }
     }
   }
 }

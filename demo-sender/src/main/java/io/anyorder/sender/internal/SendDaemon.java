@@ -44,6 +44,7 @@ public final class SendDaemon {
             .copy()
             .content(source.content())
             .eager(source.content() == Content.DATAGRAMS)
+            .sendsAsides(source.content() == Content.FILES)
             .endsIdleFlows(false);
     this.source = source;
     this.notices = notices;
@@ -60,7 +61,7 @@ public final class SendDaemon {
     if (source.content() == Content.DATAGRAMS) {
       TunnelWarmUp.run(settings);
     }
-    MessageWriter writer = new MessageWriter(link, stop, notices);
+    MessageWriter writer = new MessageWriter(settings, link, stop, notices);
     try (link;
         UdpEndpoint endpoint = open(writer)) {
       boolean isComplete;
@@ -89,11 +90,13 @@ public final class SendDaemon {
             new PathDistributor(
                 link.paths(), new RoundRobin(link.paths().size()), this::survivesLossOf, notices),
             encoder,
-            new ReportReader(encoder),
+            new ReportReader(encoder, writer.answers()),
             writer);
     EventLoop loop = endpoint.channel().eventLoop();
     loop.execute(() -> encoder.open(writer.recipient()));
-    link.startWatching(() -> loop.execute(() -> encoder.beat(writer.recipient())));
+    link.startWatching(
+        () ->
+            loop.execute(() -> encoder.use((sender, now) -> sender.beat(writer.recipient(), now))));
     return endpoint;
   }
 

@@ -8,12 +8,14 @@ import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.fec.Planner;
 import io.anyorder.fec.internal.LossModel;
+import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.send.SenderSettings;
 import java.io.PrintWriter;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -65,17 +67,26 @@ public final class PlanCommand implements Callable<Integer> {
     link.rate().ifPresent(sender::rate);
     Planner planner = planner();
     Plan plan = choose(planner, sender);
+    boolean isSendersChoice = plan.data() == planner.maxData(sender.bulkBlock());
+    sender.redundancy(
+        isSendersChoice
+            ? Redundancy.planned(loss, link.burst(), risk())
+            : Redundancy.fixed(plan.data(), plan.parity()));
+    link.outage().ifPresent(sender::outage);
+    Optional<OutagePlan> outage =
+        link.outage().filter(time -> !time.isZero()).map(time -> OutagePlan.of(time, sender));
     PrintWriter out = spec.commandLine().getOut();
     if (json) {
-      out.println(asJson(planner, plan));
-    } else {
-      describe(planner, plan, sender.rate()).forEach(out::println);
-      out.println();
-      PlanChart.draw(planner, plan).forEach(out::println);
-      out.println();
-      out.println("To send with this plan:");
-      out.println("  " + sendLine(plan, plan.data() == planner.maxData(sender.bulkBlock())));
+      out.println(asJson(planner, plan, outage));
+      return 0;
     }
+    describe(planner, plan, sender.rate()).forEach(out::println);
+    out.println();
+    PlanChart.draw(planner, plan).forEach(out::println);
+    out.println();
+    outage.ifPresent(cover -> out.println(String.join("\n", cover.describe()) + "\n"));
+    out.println("To send with this plan:");
+    out.println("  " + sendLine(plan, isSendersChoice));
     return 0;
   }
 
@@ -126,6 +137,8 @@ public final class PlanCommand implements Callable<Integer> {
     if (link.mtu() != LinkOptions.DEFAULT_MTU) {
       line.add("--mtu " + link.mtu());
     }
+    link.outage()
+        .ifPresent(time -> line.add("--outage " + plain((double) time.toNanos(), -9) + "s"));
     return line.add("FILE").toString();
   }
 
@@ -166,8 +179,9 @@ public final class PlanCommand implements Callable<Integer> {
             planner.riskOf(plan.data(), plan.parity())));
   }
 
-  private static String asJson(Planner planner, Plan plan) {
-    return new StringJoiner(", ", "{", "}")
+  private static String asJson(Planner planner, Plan plan, Optional<OutagePlan> outage) {
+    return new StringJoiner(
+            ", ", "{", outage.map(cover -> ", \"outage\": " + cover.asJson()).orElse("") + "}")
         .add("\"data\": " + plan.data())
         .add("\"parity\": " + plan.parity())
         .add("\"overhead\": " + plan.overhead())

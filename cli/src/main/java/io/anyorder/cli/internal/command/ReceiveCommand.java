@@ -2,6 +2,7 @@ package io.anyorder.cli.internal.command;
 
 import io.anyorder.cli.internal.options.AgreedOptions;
 import io.anyorder.cli.internal.options.Converters;
+import io.anyorder.cli.internal.options.FolderStoreOptions;
 import io.anyorder.cli.internal.options.HostPort;
 import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.options.MulticastOptions;
@@ -73,10 +74,7 @@ public final class ReceiveCommand implements Callable<Integer> {
   @Option(names = "--once", description = "End after one sender's flow.")
   private boolean once;
 
-  @Option(
-      names = "--overwrite",
-      description = "Replace existing files instead of numbering new ones.")
-  private boolean overwrite;
+  @Mixin private FolderStoreOptions files;
 
   @Option(
       names = "--wait",
@@ -131,14 +129,16 @@ public final class ReceiveCommand implements Callable<Integer> {
   private StoreTarget storeTarget() {
     Path folder = out;
     return folder != null
-        ? status -> new FolderStore(folder, overwrite, status)
-        : status -> new StandardOutput(invocation.streams().out(), status);
+        ? (status, counters) -> new FolderStore(folder, files.toOptions(), status, counters)
+        : (status, counters) -> new StandardOutput(invocation.streams().out(), status);
   }
 
   private void checkOptions() {
     long heap = Runtime.getRuntime().maxMemory();
     if (out != null && udpOut != null) {
       throw Failure.wrongCall("choose one output: --out or --udp-out");
+    } else if (out == null && files.listsMissing()) {
+      throw Failure.wrongCall("--missing needs --out");
     } else if (timeout != null && timeout.isZero()) {
       throw Failure.wrongCall("--timeout must be above 0; leave it out to wait for ever");
     } else if (memory < MIN_MEMORY) {
@@ -171,8 +171,11 @@ public final class ReceiveCommand implements Callable<Integer> {
       if (daemon.sockets().kernelDrops().orElse(0) > 0) {
         reporting.warn("this machine dropped packets that it had no time to read; lower --rate");
         endpoint.receiveBufferAdvice().ifPresent(reporting::say);
-      } else {
+      } else if (daemon.status().hasLostData() || daemon.status().hasFailed()) {
         Summaries.adviseOnLoss(daemon.counters()).ifPresent(reporting::warn);
+      }
+      if (daemon.status().hasLostData() || daemon.status().hasFailed()) {
+        Summaries.adviseOnOutage(daemon.counters(), daemon.status()).ifPresent(reporting::warn);
       }
     }
   }

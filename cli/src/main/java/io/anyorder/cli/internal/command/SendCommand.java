@@ -6,6 +6,7 @@ import io.anyorder.cli.internal.options.EgressOptions;
 import io.anyorder.cli.internal.options.HostPort;
 import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.options.MulticastOptions;
+import io.anyorder.cli.internal.options.RepeatOptions;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.report.ProgressDisplay;
 import io.anyorder.cli.internal.report.Reporting;
@@ -14,6 +15,7 @@ import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.sender.internal.SendDaemon;
 import io.anyorder.sender.internal.files.PathSource;
+import io.anyorder.sender.internal.files.Repeats;
 import io.anyorder.sender.internal.files.WatchSource;
 import io.anyorder.sender.internal.source.LineSource;
 import io.anyorder.sender.internal.source.Source;
@@ -70,6 +72,8 @@ public final class SendCommand implements Callable<Integer> {
       description = "Tunnel the datagrams that arrive on this address, or for this group.")
   private @Nullable HostPort udpIn;
 
+  @Mixin private RepeatOptions repeat;
+
   @Mixin private CodingOptions coding;
   @Mixin private MulticastOptions multicast;
 
@@ -100,7 +104,7 @@ public final class SendCommand implements Callable<Integer> {
             "--udp-in and --to are the same, so it would relay its own packets");
       }
       Multicast groups = multicast.toSettings(listened, sentTo);
-      Source source = source(groups);
+      Source source = source(groups, sentTo.stream().anyMatch(Multicast::isGroup));
       var daemon =
           new SendDaemon(settings, destinations, egress.toEgress(groups), source, reporting);
       reporting.reportFrom(
@@ -125,20 +129,22 @@ public final class SendCommand implements Callable<Integer> {
     }
   }
 
-  private Source source(Multicast groups) throws IOException {
+  private Source source(Multicast groups, boolean isMulticast) throws IOException {
     if (Stream.of(!paths.isEmpty(), watch != null, lines, udpIn != null).filter(on -> on).count()
         > 1) {
       throw Failure.wrongCall("choose one input: paths, --watch, --lines or --udp-in");
     }
+    boolean hasPaths = !paths.isEmpty() && !paths.equals(List.of(Path.of("-")));
+    Repeats repeats = repeat.toRepeats(hasPaths, watch != null, isMulticast);
     if (udpIn != null) {
       return new TunnelSource(udpIn.resolve(), groups, reporting::listeningOn, reporting);
     } else if (watch != null) {
-      return new WatchSource(watch, reporting);
+      return new WatchSource(watch, repeats, reporting);
     } else if (lines) {
       return new LineSource(invocation.streams().in(), reporting);
     }
-    return paths.isEmpty() || paths.equals(List.of(Path.of("-")))
-        ? new StreamSource(invocation.streams().in())
-        : new PathSource(paths, reporting);
+    return hasPaths
+        ? new PathSource(paths, repeat.only(), repeats, reporting)
+        : new StreamSource(invocation.streams().in());
   }
 }

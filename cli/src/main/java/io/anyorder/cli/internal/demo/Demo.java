@@ -31,6 +31,9 @@ public final class Demo {
 
       boolean exact = coded.copy().matches(sha256);
       new BlockPicture(screen, exact ? recorder.mostTelling() : recorder.mostDamaged()).draw(exact);
+      if (exact) {
+        OutagePicture.draw(original, screen);
+      }
       summary.compare(plain, coded, sha256);
       if (!exact) {
         throw Failure.failed("the file did not arrive exact: " + cause(coded, original, sha256));

@@ -72,6 +72,7 @@ public final class CodingOptions {
     Optional.ofNullable(latency).ifPresent(settings::latency);
     link.rate().ifPresent(settings::rate);
     settings.mtu(link.mtu());
+    link.outage().ifPresent(settings::outage);
     link.maxOverhead().ifPresent(cap -> capOverhead(settings, cap));
     return settings;
   }

@@ -105,6 +105,16 @@ public final class Converters {
     }
   }
 
+  /** A {@link Size}, or 0 for none. */
+  public static final class SizeOrZero implements ITypeConverter<Long> {
+    @Override
+    public Long convert(String input) {
+      return Quantity.parse(input, "a size, such as 256MiB or 1GB").number().signum() == 0
+          ? 0L
+          : new Size().convert(input);
+    }
+  }
+
   /** A {@link HostPort} to send to, which needs a host and a real port. */
   public static final class RemoteAddress implements ITypeConverter<HostPort> {
     @Override

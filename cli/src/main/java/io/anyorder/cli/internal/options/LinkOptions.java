@@ -1,5 +1,6 @@
 package io.anyorder.cli.internal.options;
 
+import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -42,6 +43,17 @@ public final class LinkOptions {
       converter = Converters.Overhead.class,
       description = "The most parity, as a share of the data (default: none).")
   private @Nullable Double maxOverhead;
+
+  @Option(
+      names = "--outage",
+      paramLabel = "DURATION",
+      description =
+          "Survive a spell this long with no packets (default: for files, what 3%% more bytes buy).")
+  private @Nullable Duration outage;
+
+  public Optional<Duration> outage() {
+    return Optional.ofNullable(outage);
+  }
 
   public double burst() {
     return burst;

@@ -1,13 +1,16 @@
 package io.anyorder.cli.internal.report;
 
+import io.anyorder.cli.internal.options.Quantity;
 import io.anyorder.daemon.internal.network.PathCounters;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.cover.CoverFormat;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.transport.internal.socket.Addresses;
+import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumSet;
@@ -23,13 +26,16 @@ public final class Summaries {
   private static final Set<Counter> SENDING =
       EnumSet.range(Counter.MESSAGES_SENT, Counter.REPORTS_RECEIVED);
 
+  /** A shorter pause is within what the parity of blocks is for. */
+  private static final long LEAST_OUTAGE_MILLIS = 20;
+
   private Summaries() {}
 
   public static Map<String, Long> report(
       Counters counters, boolean sending, List<PathCounters> paths, Map<String, Long> more) {
     Map<String, Long> report = new LinkedHashMap<>();
     for (Counter counter : Counter.values()) {
-      if (SENDING.contains(counter) == sending) {
+      if ((SENDING.contains(counter) || counter == Counter.COVER_BYTES_SENT) == sending) {
         report.put(Meters.keyOf(counter), counters.get(counter));
       }
     }
@@ -72,24 +78,57 @@ public final class Summaries {
     long wrong =
         counters.get(Counter.PACKETS_SUBSTITUTED) + counters.get(Counter.PACKETS_CONFLICTING);
     long files = status.get(OutputCounter.FILES_RECEIVED);
+    long unchanged = status.get(OutputCounter.FILES_UNCHANGED);
     boolean cutOff = counters.get(Counter.FLOWS_CUT_OFF) > 0;
     return List.of(
         "delivered         "
             + Figures.bytes(deliveredBytes)
-            + (files > 0 ? ", " + Figures.count(files, "file") : ""),
+            + (files > 0 ? ", " + Figures.count(files, "file") : "")
+            + (unchanged > 0 ? "; " + Figures.count(unchanged, "file") + " unchanged" : ""),
         "sent              " + Figures.count(sent, "packet"),
         "lost on the link  %s (%s)%s"
             .formatted(
                 Figures.count(missing, "packet"),
                 Figures.percent((double) missing, (double) sent),
                 wrong > 0 ? ", and " + wrong + " came wrong" : ""),
-        "repaired          " + Figures.count(counters.get(Counter.PACKETS_REPAIRED), "data packet"),
+        "repaired          "
+            + Figures.count(counters.get(Counter.PACKETS_REPAIRED), "data packet")
+            + restored(counters),
         "lost for good     "
             + lostForGood(counters, status)
             + (cutOff ? ", as far as the senders were heard" : ""));
   }
 
+  private static String restored(Counters counters) {
+    long messages = counters.get(Counter.MESSAGES_RESTORED);
+    return messages == 0
+        ? ""
+        : ", and " + Figures.count(messages, "message") + " from parity across blocks";
+  }
+
+  /** The longest outage, and what would have covered it. */
+  public static Optional<String> adviseOnOutage(Counters counters, ReceiveStatus status) {
+    long millis = counters.get(Counter.LONGEST_OUTAGE_MILLIS);
+    if (millis < LEAST_OUTAGE_MILLIS || counters.get(Counter.MESSAGES_LOST) == 0) {
+      return Optional.empty();
+    }
+    long covered = (millis * 12 / 10 / 100 + 1) * 100;
+    String seconds = Quantity.plain(BigDecimal.valueOf(covered, 3));
+    boolean hasFiles = status.get(OutputCounter.FILES_LOST) > 0;
+    return Optional.of(
+        "the longest outage was %,d ms; %s%s"
+            .formatted(
+                millis,
+                covered > CoverFormat.MAX_OUTAGE.toMillis()
+                    ? "that is more than --outage can cover"
+                    : "send --outage " + seconds + "s would have covered it",
+                hasFiles ? ". For files, so would --passes 2, or --confirm with a way back" : ""));
+  }
+
   private static String lostForGood(Counters counters, ReceiveStatus status) {
+    if (!status.hasLostData() && !status.hasFailed()) {
+      return "nothing"; // A later pass may have made up for lost messages.
+    }
     long messages =
         counters.get(Counter.MESSAGES_LOST) + status.get(OutputCounter.MESSAGES_UNWRITTEN);
     long bytes = status.get(OutputCounter.MESSAGE_BYTES_LOST);
@@ -106,7 +145,7 @@ public final class Summaries {
     } else if (status.hasFailed()) {
       return "whatever could not be written";
     }
-    return status.hasLostData() ? "an unknown amount (see above)" : "nothing";
+    return "an unknown amount (see above)";
   }
 
   /** What to change after a loss, if the counters tell. */

@@ -17,7 +17,7 @@ public interface FlowEncoder {
   /** Whether the end marker has left. */
   boolean isFinished();
 
-  /** Asks an idle encoder to say, with its next packets, how far the flow has come. */
+  /** Asks an idle encoder to say how far the flow has come, or a finished one to repeat its end. */
   void beat();
 
   /** Has an idle encoder leave out a message's number, so that the receiver reports a loss. */

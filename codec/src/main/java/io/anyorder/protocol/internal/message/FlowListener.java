@@ -1,6 +1,7 @@
 package io.anyorder.protocol.internal.message;
 
 import io.anyorder.protocol.internal.protection.Mismatch;
+import io.anyorder.protocol.internal.wire.Content;
 import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
 
@@ -20,6 +21,17 @@ public interface FlowListener {
 
   /** The flow stopped without an end marker, so more may be lost than was reported. */
   default void cutOff(Flow flow) {}
+
+  /**
+   * Whether it mends such flows itself. It then gets their messages in any order, their losses
+   * before any mending, and all their {@link #cover}; and it does the counting.
+   */
+  default boolean mendsItself(Content content) {
+    return false;
+  }
+
+  /** Unless it mends the flow itself, it gets only the asides. */
+  default void cover(Flow flow, CoverEvent event) {}
 
   /** A sender cannot be heard at all. The network decides how often this is called. */
   default void mismatch(InetSocketAddress sender, Mismatch mismatch) {}

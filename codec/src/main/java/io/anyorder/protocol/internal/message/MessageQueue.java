@@ -3,6 +3,7 @@ package io.anyorder.protocol.internal.message;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Route;
+import io.netty.buffer.ByteBuf;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.function.LongConsumer;
@@ -10,10 +11,20 @@ import org.jspecify.annotations.Nullable;
 
 /** The messages of one flow that are not yet in symbols. */
 public final class MessageQueue {
+  /** Watches the messages go into symbols. */
+  public interface Observer {
+    /** The next message begins in the symbol being written. */
+    default void begun() {}
+
+    /** It ends in the symbol being written. The body is only lent. */
+    default void packed(ByteBuf body) {}
+  }
+
   private final ArrayDeque<OutboundMessage> waiting = new ArrayDeque<>();
   private final Route route;
   private final Counters counters;
   private final LongConsumer onFootprintChange;
+  private Observer observer = new Observer() {};
   private long lastWrittenAt;
   private long packed;
   private boolean isEnding;
@@ -23,6 +34,10 @@ public final class MessageQueue {
     this.counters = counters;
     this.onFootprintChange = onFootprintChange;
     lastWrittenAt = now;
+  }
+
+  public void observe(Observer value) {
+    observer = value;
   }
 
   public long packed() {
@@ -62,6 +77,7 @@ public final class MessageQueue {
     while ((message = waiting.peek()) != null && symbol.accepts(message)) {
       if (symbol.isBetweenMessages()) {
         message.begun(route);
+        observer.begun();
       }
       if (!symbol.append(message)) {
         return;
@@ -71,6 +87,7 @@ public final class MessageQueue {
       lastWrittenAt = message.writtenAt();
       counters.increment(Counter.MESSAGES_SENT);
       counters.add(Counter.MESSAGE_BYTES_SENT, message.size());
+      observer.packed(message.body);
       message.body.release();
     }
   }

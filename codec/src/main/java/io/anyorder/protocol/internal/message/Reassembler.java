@@ -1,13 +1,12 @@
 package io.anyorder.protocol.internal.message;
 
-import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.memory.Symbol;
-import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.wire.Bytes;
 import io.anyorder.protocol.internal.wire.Position;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
 import java.util.List;
 import java.util.TreeMap;
 import java.util.stream.LongStream;
@@ -18,19 +17,30 @@ import org.jspecify.annotations.Nullable;
  * delivered once or reported lost once.
  */
 public final class Reassembler {
-  private final ReceiverContext context;
-  private final Flow flow;
+  private final ByteBufAllocator allocator;
   private final MemoryShare share;
   private final MessageNumbers done;
-  private final MessageNumbers.Holes reportLost = this::reportLost;
+  private final Deliveries out;
+  private final MessageNumbers.Holes reportLost;
+  private Delivery delivery = Delivery.ORDERED;
   private final TreeMap<Long, PartialMessage> partials = new TreeMap<>();
   private @Nullable PartialMessage latest;
 
-  public Reassembler(ReceiverContext context, Flow flow, MemoryShare share) {
-    this.context = context;
-    this.flow = flow;
+  public Reassembler(ByteBufAllocator allocator, Deliveries out, MemoryShare share) {
+    this.allocator = allocator;
+    this.out = out;
+    reportLost = out::lost;
     this.share = share;
     done = new MessageNumbers(share);
+  }
+
+  /** When the flow's messages may be passed on. */
+  public Delivery delivery() {
+    return delivery;
+  }
+
+  public void delivery(Delivery value) {
+    delivery = value;
   }
 
   public boolean hasBegun() {
@@ -56,7 +66,7 @@ public final class Reassembler {
       int length = Math.min(size - offset, symbol.recordsEnd() - at);
       if (!done.contains(number)) {
         if (length == size) {
-          ByteBuf body = context.allocator().buffer(size).writeBytes(symbol.bytes(), at, size);
+          ByteBuf body = allocator.buffer(size).writeBytes(symbol.bytes(), at, size);
           deliver(number, body, symbol.is(Symbol.VERIFIED));
         } else {
           addPiece(partial(number, size), symbol, at, offset, length);
@@ -73,6 +83,7 @@ public final class Reassembler {
     while (!partials.isEmpty() && partials.firstKey() < number) {
       discard(partials.firstEntry().getValue());
     }
+    out.passed(number);
   }
 
   /** Lets go of all memory, the record of what was delivered included. */
@@ -107,7 +118,7 @@ public final class Reassembler {
 
   private void addPiece(PartialMessage partial, Symbol symbol, int at, int offset, int length) {
     if (partial.add(symbol, at, offset, length)) {
-      ByteBuf body = partial.assemble(context.allocator());
+      ByteBuf body = partial.assemble(allocator);
       boolean verified = partial.isVerified();
       discard(partial);
       if (body != null) {
@@ -124,19 +135,10 @@ public final class Reassembler {
   }
 
   private void deliver(long number, ByteBuf body, boolean verified) {
-    if (context.delivery() == Delivery.ORDERED) {
+    if (delivery == Delivery.ORDERED) {
       done.fillBelow(number, reportLost);
     }
     done.add(number);
-    Counters counters = context.counters();
-    counters.increment(Counter.MESSAGES_DELIVERED);
-    counters.add(Counter.MESSAGE_BYTES_DELIVERED, body.readableBytes());
-    counters.add(Counter.MESSAGES_UNVERIFIED, verified ? 0 : 1);
-    context.listener().message(flow, number, body, verified);
-  }
-
-  private void reportLost(long first, long count) {
-    context.counters().add(Counter.MESSAGES_LOST, count);
-    context.listener().lost(flow, first, count);
+    out.message(number, body, verified);
   }
 }

@@ -2,10 +2,12 @@ package io.anyorder.protocol.internal.receive;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.protocol.internal.cover.CoverFormat;
 import io.anyorder.protocol.internal.memory.MemoryBudget;
 import io.anyorder.protocol.internal.message.FlowDecoder;
 import io.anyorder.protocol.internal.message.GiveUpReason;
 import io.anyorder.protocol.internal.message.ReceiverContext;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.PacketView;
 import java.net.InetSocketAddress;
 import java.util.Comparator;
@@ -44,8 +46,7 @@ final class FlowTable {
     if (packet.epoch() >= retired.firstFreshEpoch()) {
       return false;
     }
-    Long id = packet.flow();
-    return !proven.containsKey(id) && !strangers.containsKey(id) && retired.get(id) == null;
+    return find(packet.flow()) == null;
   }
 
   /** The flow for a packet, or null if the packet belongs to the past of a retired flow. */
@@ -77,6 +78,17 @@ final class FlowTable {
     return flow;
   }
 
+  @Nullable InboundFlow find(Long id) {
+    InboundFlow flow = proven.get(id);
+    flow = flow != null ? flow : strangers.get(id);
+    return flow != null ? flow : retired.get(id);
+  }
+
+  /** A flow's side flow, or the reverse. */
+  @Nullable InboundFlow twinOf(InboundFlow flow) {
+    return find(CoverFormat.twin(flow.id()));
+  }
+
   void promote(InboundFlow flow) {
     strangers.remove(flow.id());
     proven.put(flow.id(), flow);
@@ -95,7 +107,11 @@ final class FlowTable {
 
   void stopAll(long now) {
     List.copyOf(strangers.values()).forEach(flow -> flow.stop(GiveUpReason.FINISH, now));
-    List.copyOf(proven.values()).forEach(flow -> flow.stop(GiveUpReason.FINISH, now));
+    // Side flows go first, since what they still yield may mend the others.
+    proven.values().stream()
+        .sorted(Comparator.comparing(flow -> flow.content() != Content.COVER))
+        .toList()
+        .forEach(flow -> flow.stop(GiveUpReason.FINISH, now));
     retired.forgetAll();
   }
 

@@ -1,8 +1,12 @@
 package io.anyorder.protocol.internal.receive;
 
 import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.internal.cover.CoverFormat;
 import io.anyorder.protocol.internal.feedback.ReportSwitch;
 import io.anyorder.protocol.internal.memory.MemoryShare;
+import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.Deliveries;
 import io.anyorder.protocol.internal.message.FlowDecoder;
 import io.anyorder.protocol.internal.message.GiveUpReason;
 import io.anyorder.protocol.internal.message.Reassembler;
@@ -11,13 +15,20 @@ import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.runtime.Workers;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.PacketView;
+import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** The life of one flow at the receiver, whatever its code: its start, its silence and its end. */
-final class InboundFlow implements FlowDecoder.Owner {
+final class InboundFlow implements FlowDecoder.Owner, Deliveries {
   /** A flow that holds no packets. */
   private static final int FOOTPRINT = 1024;
 
+  /** So many of a block's first packets may be lost by chance. */
+  private static final int FIRST_TAGS = 8;
+
+  final Silences silences;
   final MemoryShare share;
   final FlowDecoder decoder;
 
@@ -28,6 +39,10 @@ final class InboundFlow implements FlowDecoder.Owner {
   private final ReportSwitch reports;
   private final Timers.Timer timer;
   private InetSocketAddress sender;
+
+  /** Null while nothing has been delivered since the flow was last stopped. */
+  private @Nullable FlowOutput output;
+
   private Content content = Content.MESSAGES;
 
   /** Older packets are from a forgotten part of this flow, or from before its numbers wrapped. */
@@ -37,7 +52,10 @@ final class InboundFlow implements FlowDecoder.Owner {
   private long lastArrival;
   private long earliestStop = Long.MIN_VALUE;
   private boolean isStarted;
+  private int latestBlock;
+  private int cipher;
   private boolean hasEnded;
+  private boolean hasToldEnd;
   private boolean discardedData;
 
   InboundFlow(
@@ -53,7 +71,10 @@ final class InboundFlow implements FlowDecoder.Owner {
     this.context = context;
     this.table = table;
     share = new MemoryShare(context.memory());
-    reassembler = new Reassembler(context, this, share);
+    InboundFlow twin = table.find(CoverFormat.twin(id));
+    silences = twin != null ? twin.silences : new Silences(context.waitNanos());
+    reassembler = new Reassembler(context.allocator(), this, share);
+    reassembler.delivery(context.delivery());
     decoder = code.newDecoder(this, reassembler, share);
     reports = new ReportSwitch(context, share);
     timer = context.timers().newTimer(this::handleTimeout);
@@ -62,6 +83,10 @@ final class InboundFlow implements FlowDecoder.Owner {
 
   long latestEpoch() {
     return latestEpoch;
+  }
+
+  int cipher() {
+    return cipher;
   }
 
   boolean hasEnded() {
@@ -112,6 +137,9 @@ final class InboundFlow implements FlowDecoder.Owner {
 
   void handlePacket(PacketView packet, InetSocketAddress source, long now) {
     reports.handlePacket(packet, source, now);
+    silences.heard(packet.block() == latestBlock + 1 && packet.tag() < FIRST_TAGS, now);
+    latestBlock = packet.block();
+    cipher = packet.cipher();
     if (packet.epoch() < firstEpoch && decoder.needs(packet)) {
       context.counters().increment(Counter.PACKETS_STALE);
     } else {
@@ -138,19 +166,102 @@ final class InboundFlow implements FlowDecoder.Owner {
     if (!isStarted) {
       isStarted = true;
       table.promote(this);
+      start();
+    }
+  }
+
+  private void start() {
+    boolean isSide = content == Content.COVER;
+    if (isSide || context.listener().mendsItself(content)) {
+      finishOutput();
+      reassembler.delivery(Delivery.UNORDERED);
+      output =
+          isSide
+              ? new SideOutput(this, context, table)
+              : new RawOutput(this, context.listener(), this::hasSideFlow);
+    }
+    if (!isSide) {
       context.counters().increment(Counter.FLOWS_STARTED);
       context.listener().started(this);
+      InboundFlow twin = table.twinOf(this);
+      if (twin != null && twin.output instanceof SideOutput side) {
+        side.catchUp(this);
+      }
+    }
+  }
+
+  private boolean hasSideFlow() {
+    InboundFlow twin = table.twinOf(this);
+    return twin != null && twin.content == Content.COVER && twin.isStarted && !twin.hasEnded;
+  }
+
+  @Override
+  public void message(long number, ByteBuf body, boolean verified) {
+    output().message(number, body, verified);
+  }
+
+  @Override
+  public void lost(long first, long count) {
+    if (output().isVisible()) {
+      long millis = TimeUnit.NANOSECONDS.toMillis(silences.longestRecent());
+      context.counters().raiseTo(Counter.LONGEST_OUTAGE_MILLIS, millis);
+    }
+    output().lost(first, count);
+  }
+
+  @Override
+  public void passed(long number) {
+    output().passed(number);
+  }
+
+  /** Takes what its side flow has brought. */
+  void cover(CoverEvent event) {
+    InboundFlow twin = table.twinOf(this);
+    if (output().isVisible() && !hasToldEnd) {
+      lastArrival = Math.max(lastArrival, twin == null ? lastArrival : twin.lastArrival);
+      output().cover(event);
+      tellEndIfSettled();
+    }
+  }
+
+  private FlowOutput output() {
+    if (output == null) {
+      output = new MendedOutput(this, context, share);
+    }
+    return output;
+  }
+
+  private void finishOutput() {
+    if (output != null) {
+      output.finish();
+      output = null;
+    }
+  }
+
+  private void tellEndIfSettled() {
+    if (hasEnded && output().isSettled()) {
+      tellEnd();
+      reschedule();
+    }
+  }
+
+  private void tellEnd() {
+    if (!hasToldEnd) {
+      hasToldEnd = true;
+      if (output instanceof SideOutput side) {
+        side.event(CoverEvent.Settled.OVER);
+      } else if (content != Content.COVER) {
+        context.counters().increment(Counter.FLOWS_ENDED);
+        context.listener().ended(this);
+      }
     }
   }
 
   @Override
   public void passed(long epoch, boolean endsFlow) {
     firstEpoch = Math.max(firstEpoch, epoch);
-    if (endsFlow && !hasEnded) {
-      hasEnded = true;
-      context.counters().increment(Counter.FLOWS_ENDED);
-      context.listener().ended(this);
-    }
+    hasEnded |= endsFlow;
+    tellEndIfSettled();
   }
 
   /** The earliest that anything can be due. {@link #handleTimeout} looks closer. */
@@ -160,8 +271,9 @@ final class InboundFlow implements FlowDecoder.Owner {
   }
 
   private long stopDeadline() {
-    return Math.max(
-        earliestStop, lastArrival + (hasEnded ? context.waitNanos() : context.silenceNanos()));
+    long patience =
+        hasToldEnd ? context.waitNanos() : context.silenceNanos() + silences.expectedOutage();
+    return Math.max(earliestStop, lastArrival + patience);
   }
 
   private void handleTimeout(long now) {
@@ -179,7 +291,7 @@ final class InboundFlow implements FlowDecoder.Owner {
 
   /** Frees the least valuable thing it holds. Returns false if that was the flow itself. */
   boolean shed(long now) {
-    boolean survives = decoder.shed(now);
+    boolean survives = (output != null && output.shed()) || decoder.shed(now);
     if (!survives) {
       stop(GiveUpReason.MEMORY, now);
     }
@@ -190,14 +302,18 @@ final class InboundFlow implements FlowDecoder.Owner {
     discardedData = decoder.stop(reason, now);
     // Holes between eager messages stay open: no digest vouches for the numbers around them.
     reassembler.discardPartials();
-    timer.cancel();
     reports.stop();
+    boolean wasStarted = isStarted;
+    isStarted = false;
+    finishOutput();
+    timer.cancel();
     table.retire(this, now);
-    if (isStarted && !hasEnded) {
+    if (hasEnded) {
+      tellEnd();
+    } else if (wasStarted && content != Content.COVER) {
       context.counters().increment(Counter.FLOWS_CUT_OFF);
       context.listener().cutOff(this);
     }
-    isStarted = false;
   }
 
   /** Refunds what a stopped flow still holds. */

@@ -2,6 +2,7 @@ package io.anyorder.protocol.internal.receive;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.block.decode.BlockDecoders;
+import io.anyorder.protocol.internal.cover.CoverFormat;
 import io.anyorder.protocol.internal.memory.MemoryBudget;
 import io.anyorder.protocol.internal.message.DatagramReader;
 import io.anyorder.protocol.internal.message.FlowDecoder;
@@ -55,8 +56,9 @@ public final class Receiver {
     ReceiverContext context = settings.newContext(counters, listener, allocator, replies);
     memory = context.memory();
     timers = context.timers();
+    var blocks = new BlockDecoders(context, workers);
     Map<Integer, FlowDecoder.Code> codes =
-        Map.of(BlockDecoders.CODE, new BlockDecoders(context, workers));
+        Map.of(BlockDecoders.CODE, blocks, CoverFormat.CODE, blocks);
     flows = new FlowTable(context, codes);
     mismatches = new MismatchDetector(listener::mismatch);
     validator = new PacketValidator(context.protection().newOpener(), codes, mismatches);

@@ -1,11 +1,27 @@
 package io.anyorder.protocol.internal.runtime;
 
 import io.anyorder.protocol.Counter;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLongArray;
 
 /** One thread writes these, any thread reads them. */
 public final class Counters {
   private final AtomicLongArray values = new AtomicLongArray(Counter.values().length);
+
+  private final List<Counters> forks = new CopyOnWriteArrayList<>();
+
+  /** Counters for another thread to write, which these include from now on. */
+  public Counters fork() {
+    Counters fork = new Counters();
+    forks.add(fork);
+    return fork;
+  }
+
+  /** For a counter that keeps the highest of its readings. */
+  public void raiseTo(Counter counter, long value) {
+    add(counter, Math.max(0, value - get(counter)));
+  }
 
   public void increment(Counter counter) {
     add(counter, 1);
@@ -19,6 +35,10 @@ public final class Counters {
 
   @SuppressWarnings("EnumOrdinal")
   public long get(Counter counter) {
-    return values.getAcquire(counter.ordinal());
+    long sum = values.getAcquire(counter.ordinal());
+    for (Counters fork : forks) {
+      sum += fork.get(counter);
+    }
+    return sum;
   }
 }

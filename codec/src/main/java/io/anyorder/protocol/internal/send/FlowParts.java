@@ -1,7 +1,10 @@
 package io.anyorder.protocol.internal.send;
 
 import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.block.decode.BlockDecoders;
 import io.anyorder.protocol.internal.block.encode.BlockEncoders;
+import io.anyorder.protocol.internal.cover.CoverFormat;
+import io.anyorder.protocol.internal.cover.CoveredEncoder;
 import io.anyorder.protocol.internal.feedback.AdaptiveControl;
 import io.anyorder.protocol.internal.link.Carrier;
 import io.anyorder.protocol.internal.link.Pacer;
@@ -9,13 +12,16 @@ import io.anyorder.protocol.internal.link.PacketWriter;
 import io.anyorder.protocol.internal.link.SendControl;
 import io.anyorder.protocol.internal.message.FlowEncoder;
 import io.anyorder.protocol.internal.message.MessageQueue;
+import io.anyorder.protocol.internal.message.Packing;
 import io.anyorder.protocol.internal.protection.PacketProtector;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Route;
 import io.anyorder.protocol.internal.runtime.Workers;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Limits;
 import java.net.Inet4Address;
 import java.net.InetSocketAddress;
+import java.util.function.Function;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -25,10 +31,10 @@ final class FlowParts {
 
   final SenderSettings settings;
   final Pacer pacer;
-
   private final Counters counters;
   private final LongFunction<PacketProtector> protectors;
   private final BlockEncoders blocks;
+  private final BlockEncoders sideBlocks;
   private final byte[] packet;
   private long queuedBytes;
 
@@ -38,6 +44,7 @@ final class FlowParts {
     pacer = new Pacer(settings.rate());
     protectors = settings.protection().protectors(settings.cipher(), settings.wallClock());
     blocks = new BlockEncoders(settings.packing(), settings.blockShape(), counters, workers);
+    sideBlocks = blocks.with(new Packing(Content.COVER.id(), settings.symbolSize(), false, 0));
     packet = new byte[settings.mtu()];
   }
 
@@ -59,23 +66,43 @@ final class FlowParts {
         : new SendControl.Fixed(settings.redundancy());
   }
 
-  PacketWriter newWriter(long flow, InetSocketAddress recipient, Route route, SendControl control) {
+  /** Where a flow's datagrams are paced, counted and sent. */
+  Carrier newWire(InetSocketAddress recipient, Route route, SendControl control) {
     int overhead =
         recipient.getAddress() instanceof Inet4Address ? IPV4_OVERHEAD : Limits.IP_OVERHEAD;
     int leastCharge = settings.framing().leastCharge(settings.rate());
-    Carrier wire =
-        (datagram, length, now) -> {
-          pacer.spend(Math.max(length + overhead, leastCharge), now);
-          control.datagramSent(length + overhead, now);
-          counters.increment(Counter.PACKETS_SENT);
-          counters.add(Counter.BYTES_SENT, length);
-          route.send(datagram, length);
-        };
-    return new PacketWriter(
-        flow, protectors.apply(flow), settings.framing().carrier(flow, wire), packet, counters);
+    return (datagram, length, now) -> {
+      pacer.spend(Math.max(length + overhead, leastCharge), now);
+      control.datagramSent(length + overhead, now);
+      counters.increment(Counter.PACKETS_SENT);
+      counters.add(Counter.BYTES_SENT, length);
+      route.send(datagram, length);
+    };
   }
 
-  FlowEncoder newEncoder(MessageQueue queue, PacketWriter out, SendControl control, Runnable wake) {
-    return blocks.newEncoder(queue, out, control, wake);
+  FlowEncoder newEncoder(
+      long flow, MessageQueue queue, Carrier wire, SendControl control, Runnable wake) {
+    Function<SendControl, FlowEncoder> main =
+        its -> blocks.newEncoder(queue, newWriter(flow, BlockDecoders.CODE, wire), its, wake);
+    if (!settings.hasSideFlow()) {
+      return main.apply(control);
+    }
+    // Its messages are not the application's, so they are not counted.
+    var sideQueue = new MessageQueue((datagram, length) -> {}, new Counters(), change -> {}, 0);
+    PacketWriter sideWriter = newWriter(CoverFormat.twin(flow), CoverFormat.CODE, wire);
+    return new CoveredEncoder(
+        settings.outage(),
+        settings.content() == Content.FILES,
+        settings.coverLink(),
+        control,
+        new CoveredEncoder.Half(queue, main),
+        new CoveredEncoder.Half(
+            sideQueue, its -> sideBlocks.newEncoder(sideQueue, sideWriter, its, wake)),
+        counters);
+  }
+
+  private PacketWriter newWriter(long flow, int code, Carrier wire) {
+    Carrier carrier = settings.framing().carrier(flow, wire);
+    return new PacketWriter(flow, code, protectors.apply(flow), carrier, packet, counters);
   }
 }

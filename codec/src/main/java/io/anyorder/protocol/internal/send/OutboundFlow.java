@@ -31,8 +31,7 @@ final class OutboundFlow {
     queue = parts.newQueue(route, now);
     control = parts.newControl();
     encoder =
-        parts.newEncoder(
-            queue, parts.newWriter(id, recipient, route, control), control, this::wake);
+        parts.newEncoder(id, queue, parts.newWire(recipient, route, control), control, this::wake);
     endsWhenIdle = parts.settings.endsIdleFlows();
     timer = sender.timers.newTimer(time -> wake());
   }

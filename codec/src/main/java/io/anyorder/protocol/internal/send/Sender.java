@@ -2,6 +2,8 @@ package io.anyorder.protocol.internal.send;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.protocol.internal.cover.Answers;
+import io.anyorder.protocol.internal.cover.CoveredEncoder;
 import io.anyorder.protocol.internal.message.OutboundMessage;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Route;
@@ -15,6 +17,7 @@ import java.util.ArrayDeque;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -102,6 +105,25 @@ public final class Sender {
             && Header.formWithoutCipher(datagram) == Header.REPORT;
     OutboundFlow flow = isReport ? flows.get(Header.flow(datagram)) : null;
     return flow != null && flow.control.handleReport(datagram, length, now);
+  }
+
+  /** See {@link CoveredEncoder#expect}. The flow must be open, and have a side flow. */
+  public void expect(InetSocketAddress recipient, long bytes) {
+    ((CoveredEncoder) requireNonNull(openFlows.get(recipient)).encoder).expect(bytes);
+  }
+
+  /** See {@link CoveredEncoder#sendAside}. The flow must be open, and have a side flow. */
+  public void sendAside(InetSocketAddress recipient, byte[] body, CompletableFuture<?> sent) {
+    OutboundFlow flow = requireNonNull(openFlows.get(recipient));
+    ((CoveredEncoder) flow.encoder).sendAside(body, sent);
+    flow.wake();
+  }
+
+  /** The body of a sound answer to an aside of one of its flows, or else null. */
+  public byte @Nullable [] readAnswer(byte[] datagram, int length) {
+    boolean isOurs =
+        Header.looksLikePacket(datagram, length) && flows.containsKey(Header.flow(datagram));
+    return isOurs ? Answers.read(datagram, length, parts.settings.protection()) : null;
   }
 
   /** Ends every flow after the messages that it holds. */

@@ -7,6 +7,8 @@ import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.block.encode.BlockEncoders;
 import io.anyorder.protocol.internal.codeword.CodewordFormat;
+import io.anyorder.protocol.internal.cover.CoverFormat;
+import io.anyorder.protocol.internal.cover.CoverPlan;
 import io.anyorder.protocol.internal.feedback.AdaptiveControl;
 import io.anyorder.protocol.internal.link.Framing;
 import io.anyorder.protocol.internal.link.Redundancy;
@@ -52,6 +54,8 @@ public final class SenderSettings implements Cloneable {
   private int mtu = 1280;
   private boolean endsIdleFlows = true;
   private LongSupplier flowIds = RandomIds::nextLong;
+  private @Nullable Duration outage;
+  private boolean sendsAsides;
   private int firstBlock;
   private double maxOverhead = Double.POSITIVE_INFINITY;
   private double expectedLoss;
@@ -209,6 +213,38 @@ public final class SenderSettings implements Cloneable {
     return this;
   }
 
+  /** The spell without packets that data must survive. Zero also turns off the cover of files. */
+  public SenderSettings outage(Duration value) {
+    if (value.isNegative() || value.compareTo(CoverFormat.MAX_OUTAGE) > 0) {
+      throw new IllegalArgumentException("the outage must be from 0 to 10 minutes");
+    }
+    outage = value;
+    return this;
+  }
+
+  public @Nullable Duration outage() {
+    return outage;
+  }
+
+  /** Gives flows a side flow even without an outage, and with it the default cover. */
+  public SenderSettings sendsAsides(boolean value) {
+    sendsAsides = value;
+    return this;
+  }
+
+  public CoverPlan.Link coverLink() {
+    return new CoverPlan.Link(
+        redundancy(), bulkBlock(), maxOverhead, symbolSize(), mtu, bitsPerSecond);
+  }
+
+  boolean hasSideFlow() {
+    return sendsAsides || (outage != null && !outage.isZero());
+  }
+
+  Content content() {
+    return content;
+  }
+
   /** The most coded bytes in a packet. It is even, as a field of 16 bits needs. */
   public int symbolSize() {
     return (framing.maxPacketSize(mtu) - Header.PARITY_SIZE - protection.trailerSize()) & ~1;
@@ -248,6 +284,13 @@ public final class SenderSettings implements Cloneable {
       throw new IllegalArgumentException(
           "blocks of %d+%d are over the overhead allowed: allow %d%%, or expect less loss"
               .formatted(data, parity, (int) Math.ceil(100.0 * parity / data)));
+    }
+    double coverBytes = outage == null ? 0 : (double) outage.toMillis() * bitsPerSecond / 8e3;
+    // Lanes hold half as much again as the outage, and new ones fill while the old ones leave.
+    if (3 * coverBytes > Runtime.getRuntime().maxMemory()) {
+      throw new IllegalArgumentException(
+          "that outage at this rate needs %.0f MB of heap: raise -Xmx, or lower either"
+              .formatted(3 * coverBytes / 1e6));
     }
     if (8e9 * mtu / bitsPerSecond > Liveness.HEARTBEAT_INTERVAL * 4.0) {
       throw new IllegalArgumentException(

@@ -10,7 +10,9 @@ public enum Content {
   STREAM(1),
   FILES(2),
   LINES(3),
-  DATAGRAMS(4);
+  DATAGRAMS(4),
+  /** The side flow of another flow. No listener sees it. */
+  COVER(5);
 
   private static final Content[] ALL = values();
 
@@ -22,6 +24,15 @@ public enum Content {
 
   public int id() {
     return id;
+  }
+
+  public boolean mayGoEagerly() {
+    return this != STREAM && this != COVER;
+  }
+
+  /** Parity across blocks is as long as the longest message, and says what it covers too. */
+  int maxMessageSize() {
+    return Limits.MAX_MESSAGE_SIZE + (this == COVER ? 1 << 16 : 0);
   }
 
   static @Nullable Content withId(int id) {

@@ -75,7 +75,7 @@ public final class Header {
     System.arraycopy(packet, BLOCK_AT, into, end - (DATA_SIZE - BLOCK_AT), DATA_SIZE - BLOCK_AT);
   }
 
-  /** How much of a packet stays readable under a key. */
+  /** How much of a packet stays readable under a key. That includes k and m only in code 0. */
   public static int size(byte[] packet) {
     return formWithoutCipher(packet) == PARITY ? PARITY_SIZE : DATA_SIZE;
   }

@@ -118,7 +118,7 @@ public class SymbolLayout {
     firstOffset = 0;
     if ((flags & CONTINUES) != 0) {
       long offset = Bytes.getVarint(bytes, recordsStart, length);
-      if (offset <= 0 || offset >= Limits.MAX_MESSAGE_SIZE) {
+      if (offset <= 0 || offset >= content.maxMessageSize()) {
         return false;
       }
       firstOffset = (int) offset;
@@ -143,7 +143,7 @@ public class SymbolLayout {
     nextOffset = firstOffset;
     for (int at = recordsStart; at < recordsEnd; ) {
       long size = Bytes.getVarint(bytes, at, recordsEnd);
-      if (size < 0 || size > Limits.MAX_MESSAGE_SIZE) {
+      if (size < 0 || size > content.maxMessageSize()) {
         return false;
       }
       at += Bytes.varintSize(size);

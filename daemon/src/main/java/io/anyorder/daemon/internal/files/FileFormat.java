@@ -15,7 +15,7 @@ public final class FileFormat {
   public static final int SHA_256_SIZE = 32;
 
   /** Shared prefixes let a short message spell out many long names, so their number is bounded. */
-  private static final int MAX_BATCH_ENTRIES = 256;
+  public static final int MAX_BATCH_ENTRIES = 256;
 
   private static final int BATCH = 0;
   private static final int PIECE = 1;
@@ -85,6 +85,11 @@ public final class FileFormat {
     }
   }
 
+  /** Cheaper than reading it. */
+  public static boolean isPiece(ByteBuf message) {
+    return message.isReadable() && message.getByte(message.readerIndex()) == PIECE;
+  }
+
   private static boolean isIntact(ByteBuf batch) {
     int length = batch.readableBytes() - SHA_256_SIZE;
     return length > 0
@@ -124,14 +129,14 @@ public final class FileFormat {
     return digest.digest();
   }
 
-  private static byte[] bytes(ByteBuf in, long length) {
+  static byte[] bytes(ByteBuf in, long length) {
     byte[] bytes = new byte[(int) Objects.checkIndex(length, in.readableBytes() + 1L)];
     in.readBytes(bytes);
     return bytes;
   }
 
   /** Small enough that sums cannot overflow. */
-  private static long count(ByteBuf in) {
+  static long count(ByteBuf in) {
     return Objects.checkIndex(varint(in), 1L << 60);
   }
 
@@ -146,7 +151,7 @@ public final class FileFormat {
     }
   }
 
-  private static ByteBuf putVarint(ByteBuf out, long value) {
+  static ByteBuf putVarint(ByteBuf out, long value) {
     for (; (value & ~0x7FL) != 0; value >>>= 7) {
       out.writeByte((int) value | 0x80);
     }

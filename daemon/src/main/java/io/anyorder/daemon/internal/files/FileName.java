@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * A relative path as it travels: raw bytes, with '/' between the parts. Bytes, not text, so that a
  * name arrives unchanged whatever its script and whatever the locale at either end.
  */
-public final class FileName {
+public final class FileName implements Comparable<FileName> {
   public static final int MAX_BYTES = 4096;
   public static final int MAX_PART_BYTES = 255;
 
@@ -114,6 +114,11 @@ public final class FileName {
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof FileName name && raw.equals(name.raw);
+  }
+
+  @Override
+  public int compareTo(FileName other) {
+    return raw.compareTo(other.raw);
   }
 
   @Override

@@ -59,6 +59,23 @@ public final class Placement {
     }
   }
 
+  /** Whether a file with the same bytes has that name, or unless {@code exactly} a numbered one. */
+  public static boolean holdsSame(Path folder, FileName part, Path file, boolean exactly)
+      throws IOException {
+    for (int attempt = 0; attempt < (exactly ? 1 : NUMBERED); attempt++) {
+      Path other = variant(part, attempt).in(folder);
+      if (!Files.exists(other, LinkOption.NOFOLLOW_LINKS)) {
+        return false;
+      } else if (Files.isRegularFile(other, LinkOption.NOFOLLOW_LINKS)
+          && Files.isReadable(other)
+          && Files.size(other) == Files.size(file)
+          && Files.mismatch(other, file) < 0) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   /** A rename would replace a file that appeared meanwhile; a hard link cannot. */
   private static boolean moveIfFree(Path file, Path target) throws IOException {
     try {

@@ -10,7 +10,6 @@ import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.AtomicMoveNotSupportedException;
 import java.nio.file.Files;
@@ -20,8 +19,10 @@ import java.nio.file.attribute.FileTime;
 import java.nio.file.attribute.PosixFileAttributeView;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -32,6 +33,8 @@ import java.util.concurrent.Future;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,10 +53,18 @@ final class Committer {
   private static final int SYNC_THREADS = 16;
 
   /** A file with its part, a folder without one, or with neither the signal to stop. */
-  private record Job(@Nullable Entry entry, Staging.@Nullable Part part) {}
+  private record Job(
+      @Nullable Entry entry, Staging.@Nullable Part part, Clash clash, Consumer<Boolean> outcome) {}
+
+  /**
+   * What to do if the name is taken.
+   *
+   * @param skipSame whether to drop the new file if the same bytes are there
+   */
+  record Clash(boolean overwrite, boolean skipSame) {}
 
   private final OutFolder root;
-  private final boolean overwrite;
+
   private final Staging staging;
   private final ReceiveStatus status;
   private final BlockingQueue<Job> jobs = new LinkedBlockingQueue<>(MAX_WAITING);
@@ -62,34 +73,33 @@ final class Committer {
       Executors.newFixedThreadPool(SYNC_THREADS, new DefaultThreadFactory("anyorder-sync", true));
 
   /** Starts its thread. */
-  Committer(OutFolder root, boolean overwrite, Staging staging, ReceiveStatus status) {
+  Committer(OutFolder root, Staging staging, ReceiveStatus status) {
     this.root = root;
-    this.overwrite = overwrite;
     this.staging = staging;
     this.status = status;
     thread.start();
   }
 
-  /** The entry's name must be safe. A folder has no part. */
-  void commit(Entry entry, Staging.@Nullable Part part) throws InterruptedIOException {
-    if (part != null) {
-      try {
-        part.finish();
-      } catch (IOException e) {
-        part.discard();
-        status.fileLost(entry.name(), Text.reason(e));
-        return;
-      }
-    }
+  /**
+   * The entry's name must be safe. A folder has no part.
+   *
+   * @param outcome is told, on any thread, whether it is on disk under its name
+   */
+  void commit(Entry entry, Staging.@Nullable Part part, Clash clash, Consumer<Boolean> outcome) {
     try {
-      jobs.put(new Job(entry.withoutData(), part));
-    } catch (InterruptedException e) {
-      throw new InterruptedIOException();
+      if (part != null) {
+        part.finish();
+      }
+      jobs.put(new Job(entry.withoutData(), part, clash, outcome));
+    } catch (IOException | InterruptedException e) {
+      Optional.ofNullable(part).ifPresent(Staging.Part::discard);
+      status.fileLost(entry.name(), Text.reason(e));
+      outcome.accept(false);
     }
   }
 
   void close() throws InterruptedException {
-    jobs.put(new Job(null, null));
+    jobs.put(new Job(null, null, new Clash(false, false), unused -> {}));
     thread.join();
     syncers.shutdown();
   }
@@ -121,12 +131,14 @@ final class Committer {
               : syncers.submit(() -> sync(describe(part.path, requireNonNull(job.entry)))));
     }
     Set<Path> changed = new HashSet<>();
+    BitSet placed = new BitSet();
     for (int i = 0; i < group.size(); i++) {
       Job job = group.get(i);
       Entry entry = requireNonNull(job.entry);
       try {
         syncs.get(i).get();
-        changed.add(place(entry, job.part, new Placement(root.path, changed::add)));
+        changed.add(place(entry, job.part, job.clash, new Placement(root.path, changed::add)));
+        placed.set(i);
       } catch (ExecutionException e) {
         status.fileLost(entry.name(), Text.reason(requireNonNull(e.getCause())));
       } catch (IOException e) {
@@ -136,14 +148,21 @@ final class Committer {
         job.part.discard();
       }
     }
+    var areSynced = new AtomicBoolean(true);
     syncers.invokeAll(
-        changed.stream().map(folder -> Executors.callable(() -> syncNames(folder))).toList());
+        changed.stream()
+            .map(folder -> Executors.callable(() -> syncNames(folder, areSynced)))
+            .toList());
+    for (int i = 0; i < group.size(); i++) {
+      group.get(i).outcome.accept(placed.get(i) && areSynced.get());
+    }
   }
 
-  private void syncNames(Path folder) {
+  private void syncNames(Path folder, AtomicBoolean areSynced) {
     try {
       root.sync(folder);
     } catch (IOException e) {
+      areSynced.set(false);
       status.lost(
           () ->
               "the new files in "
@@ -154,7 +173,7 @@ final class Committer {
   }
 
   /** Returns the folder that it changed. */
-  private Path place(Entry entry, Staging.@Nullable Part part, Placement placement)
+  private Path place(Entry entry, Staging.@Nullable Part part, Clash clash, Placement placement)
       throws IOException {
     List<FileName> parts = entry.name().parts();
     if (part == null) {
@@ -163,6 +182,12 @@ final class Committer {
     }
     Path folder = placement.folder(parts.subList(0, parts.size() - 1));
     FileName last = parts.get(parts.size() - 1);
+    boolean overwrite = clash.overwrite;
+    if (clash.skipSame && Placement.holdsSame(folder, last, part.path, overwrite)) {
+      status.add(OutputCounter.FILES_UNCHANGED, 1);
+      return folder;
+    }
+    part.forgetMap();
     Path placed;
     try {
       placed = Placement.move(part.path, folder, last, overwrite);
@@ -177,7 +202,7 @@ final class Committer {
       }
     }
     status.add(OutputCounter.FILES_RECEIVED, 1);
-    status.add(OutputCounter.BYTES_DELIVERED, part.size());
+    status.add(OutputCounter.BYTES_DELIVERED, entry.size());
     announce(entry, placed);
     return folder;
   }

@@ -1,167 +1,305 @@
 package io.anyorder.receiver.internal.files;
 
+import io.anyorder.daemon.internal.files.Answer;
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileMessage;
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.internal.cover.Repairer;
+import io.anyorder.protocol.internal.cover.Shelf;
+import io.anyorder.protocol.internal.message.CoverEvent;
 import io.anyorder.receiver.internal.output.FlowSink;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
-import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;
-import java.io.IOException;
-import java.nio.ByteBuffer;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Rebuilds one flow's files. Entries are numbered and pieces carry their offsets, so a loss shows
- * in what comes next, and costs only the files that it touched. Unverified messages are as good as
- * any here, since a SHA-256 covers everything that gets a name.
+ * Rebuilds one flow's files from messages in any order, and mends outages from the disk. A file is
+ * judged lost only when nothing more can come for it. Unverified messages are as good as any here,
+ * since a SHA-256 covers everything that gets a name.
  */
 final class FileSink implements FlowSink {
+  /** What one flow may have on the shelf: 4 GiB of copies, or far more in pieces of long files. */
+  private static final long MAX_SHELVED_BYTES = 4L << 30;
+
+  /** More gaps than this among the entries are reported without waiting. */
+  private static final int MAX_GAPS = 100_000;
+
+  /** The entries below {@code index} were all sent before the message {@code number} or in it. */
+  private record Mark(long number, long index) {}
+
   private final Origin origin;
-  private final Staging staging;
-  private final Committer committer;
-  private final ReceiveStatus status;
+  private final FileParts parts;
+  private final Inventory inventory;
+  private final Deliverer deliverer;
+  private final LongFiles longFiles;
+  private final Repairer repairer;
+  private Mark latest = new Mark(-1, 0);
+  private Mark awaited = latest;
 
-  private long nextIndex;
-  private @Nullable FileName previous;
-  private @Nullable IncomingFile incoming;
+  /** The entries below this have had their last chance. */
+  private long judgeBelow;
 
-  /** Messages were lost, and nothing since has shown which files they held. */
-  private boolean unexplainedLoss;
+  private long judgedBelow;
+  private boolean hasSideFlow;
+  private long lostUntil;
+  private long explainedUntil;
+  private long missingBytes;
+  private boolean wasInterrupted;
+  private @Nullable Ending ending;
+  private boolean isOver;
 
-  FileSink(Origin origin, Staging staging, Committer committer, ReceiveStatus status) {
+  FileSink(Origin origin, FileParts parts, Inventory inventory) {
     this.origin = origin;
-    this.staging = staging;
-    this.committer = committer;
-    this.status = status;
-    nextIndex = origin.offset() > 0 ? -1 : 0;
+    this.parts = parts;
+    this.inventory = inventory;
+    deliverer = new Deliverer(parts, inventory);
+    longFiles = new LongFiles(parts, inventory, deliverer);
+    repairer = new Repairer(Delivery.UNORDERED, new FlowShelf(), parts.counters, new Mended());
+  }
+
+  boolean hasEnded() {
+    return ending != null;
+  }
+
+  boolean isOver() {
+    return isOver;
+  }
+
+  /** Whether the flow may resume. */
+  boolean wasCutOff() {
+    return ending == Ending.CUT_OFF;
   }
 
   @Override
-  public void message(ByteBuf body, boolean verified) throws IOException {
-    FileMessage message = FileFormat.read(body);
-    if (message instanceof FileMessage.Piece piece) {
-      add(piece, verified);
-    } else if (message instanceof FileMessage.Batch batch) {
-      long index = batch.index();
-      for (Entry entry : batch.entries()) {
-        finish(index++, entry);
-      }
-    } else if (message != null && verified) {
-      abandon("the sender was stopped");
-      status.lost(() -> origin + " was stopped before it had sent all its files");
-    } else {
-      unexplainedLoss = true;
+  public void message(long number, ByteBuf body, boolean verified) {
+    if (latest.number < 0 && number > 0) {
+      deliverer.missedStart();
     }
+    missingBytes += body.readableBytes();
+    repairer.message(number, body.retain(), verified);
+    trimShelf();
   }
 
   @Override
   public void lost(long firstMessage, long count) {
-    unexplainedLoss = true;
+    repairer.lost(firstMessage, count);
   }
 
   @Override
-  public void end(Ending ending) {
-    boolean inFile = incoming != null;
-    abandon(ending != Ending.COMPLETE ? ending.describe() : "its end never came");
-    if (unexplainedLoss) {
-      status.lost(
-          () ->
-              "lost whatever " + origin + " sent" + (previous == null ? "" : " after " + previous));
-    } else if (ending == Ending.CUT_OFF && !inFile) {
-      status.lost(origin::describeSilence);
+  public void cover(CoverEvent event) {
+    hasSideFlow |= !(event instanceof CoverEvent.Passed);
+    repairer.cover(event);
+    trimShelf();
+  }
+
+  /** Some may yet be restored. */
+  @Override
+  public void countMissing(long bytes, ReceiveStatus status) {
+    missingBytes += bytes;
+  }
+
+  @Override
+  public void end(Ending how) {
+    ending = how;
+  }
+
+  /** Does a little of the work that can wait, and returns false if there is none. */
+  boolean work() {
+    if (repairer.mendNext() || longFiles.work()) {
+      return true;
+    } else if (ending != null && !isOver) {
+      repairer.finish();
+      if (!longFiles.tryOtherCopies(Long.MAX_VALUE, true)) {
+        conclude(ending);
+      }
+      return true;
+    } else if (judgeBelow > judgedBelow) {
+      if (!longFiles.tryOtherCopies(judgeBelow, true)) {
+        judge("its end never came");
+      }
+      return true;
+    }
+    markIfWhole();
+    return false;
+  }
+
+  void idle() {
+    longFiles.writeMap();
+  }
+
+  private void trimShelf() {
+    while (repairer.footprint() > MAX_SHELVED_BYTES && repairer.shed()) {
+      // The oldest go, and their losses become final.
     }
   }
 
-  private void add(FileMessage.Piece piece, boolean verified) {
-    IncomingFile file = incoming;
-    boolean continues =
-        file != null && file.index == piece.index() && file.name.equals(piece.name());
-    if (file == null || !continues || piece.offset() == 0) {
-      // A piece has no SHA-256 of its own, so an unverified one may not skip any entry.
-      if (!verified && (file != null || piece.index() != nextIndex)) {
-        unexplainedLoss = true;
-        return;
-      }
-      abandon("part of it never came");
-      skipTo(piece.index(), piece.name());
-      file = new IncomingFile(piece, staging, status);
-      incoming = file;
+  private void markIfWhole() {
+    if (inventory.isWhole() && !inventory.says(Manifest.Flag.CONFIRM)) {
+      parts.status.markWhole(origin.id());
     }
-    unexplainedLoss = false;
-    file.add(piece);
   }
 
-  private void finish(long index, Entry entry) throws IOException {
-    IncomingFile file = incoming;
-    boolean streamed = entry.kind() == Entry.Kind.STREAMED;
-    if (file == null || !streamed || file.index != index) {
-      abandon("part of it never came");
-      file = null;
+  private void judge(String why) {
+    longFiles.giveUpBelow(judgeBelow, why);
+    inventory.judge(judgeBelow, deliverer);
+    deliverer.releaseFolders(judgeBelow);
+    inventory.forgetBelow(inventory.done.nextAbsent(0));
+    judgedBelow = judgeBelow;
+  }
+
+  private void conclude(Ending how) {
+    boolean wasInFile = !longFiles.isEmpty();
+    String why =
+        wasInterrupted
+            ? "the sender was stopped"
+            : how == Ending.COMPLETE ? "its end never came" : how.describe();
+    longFiles.giveUpBelow(Long.MAX_VALUE, why);
+    judgeBelow = Math.max(latest.index, inventory.total());
+    judge(why);
+    deliverer.releaseFolders(Long.MAX_VALUE);
+    parts.status.add(OutputCounter.MESSAGE_BYTES_LOST, Math.max(0, missingBytes));
+    boolean knowsAll = inventory.isAnnounced() && !inventory.says(Manifest.Flag.MORE);
+    FileName last = inventory.lastName();
+    if (wasInterrupted) {
+      parts.status.lost(() -> origin + " was stopped before it had sent all its files");
+    } else if (!knowsAll && lostUntil > Math.max(latest.number + 1, explainedUntil)) {
+      parts.status.lost(
+          () -> "lost whatever " + origin + " sent" + (last == null ? "" : " after " + last));
+    } else if (!knowsAll && how == Ending.CUT_OFF && !wasInFile) {
+      parts.status.lost(origin::describeSilence);
     }
-    skipTo(index, entry.name());
-    nextIndex = index + 1;
-    previous = entry.name();
-    incoming = null;
-    Staging.Part part = file == null ? null : file.takeIfItIs(entry);
-    if (streamed && part == null) {
-      if (file == null || !file.isReportedLost()) {
-        status.fileLost(entry.name(), "part of it never came, or was wrong");
+    markIfWhole();
+    isOver = true;
+  }
+
+  private void read(long number, ByteBuf body, boolean verified) {
+    FileMessage message = FileFormat.read(body);
+    if (message instanceof FileMessage.Piece piece) {
+      // A piece has no SHA-256 of its own, so an unverified one says nothing of the other entries.
+      if (verified) {
+        reached(number, piece.index());
       }
-    } else if (!entry.name().isSafe() || entry.name().startsWith(Staging.PREFIX)) {
-      status.fileLost(entry.name(), "its name is not allowed");
-      if (part != null) {
-        part.discard();
+      longFiles.add(piece, verified);
+    } else if (message instanceof FileMessage.Batch batch) {
+      long index = batch.index();
+      for (Entry entry : batch.entries()) {
+        if (entry.kind() == Entry.Kind.STREAMED) {
+          longFiles.add(index, entry);
+        } else if (!inventory.done.contains(index)) {
+          deliverer.deliver(index, entry);
+        }
+        index++;
       }
-    } else if (entry.kind() == Entry.Kind.INLINE) {
-      storeInline(entry);
+      reached(number, index);
+    } else if (message != null && verified) {
+      wasInterrupted = true;
     } else {
-      committer.commit(entry, part);
+      lostUntil = Math.max(lostUntil, number + 1);
     }
   }
 
-  private void storeInline(Entry entry) throws IOException {
-    Staging.Part part = null;
-    try {
-      part = staging.newPart();
-      part.write(ByteBuffer.wrap(entry.data()));
-    } catch (IOException e) {
-      if (part != null) {
-        part.discard();
-      }
-      status.fileLost(entry.name(), Text.reason(e));
+  private void reached(long number, long index) {
+    latest = new Mark(Math.max(latest.number, number), Math.max(latest.index, index));
+    if (inventory.runCount() > MAX_GAPS) {
+      judgeBelow = latest.index;
+      judge("part of it never came");
+    }
+  }
+
+  private void take(Manifest manifest, CoverEvent.Aside aside) {
+    inventory.announce(manifest);
+    if (manifest.part() instanceof Manifest.Listing) {
       return;
     }
-    committer.commit(entry, part);
-  }
+    explainedUntil = Math.max(explainedUntil, aside.after());
+    if (manifest.part() instanceof Manifest.Question question) {
+      answer(question, manifest.total(), aside);
+    } else if (inventory.says(Manifest.Flag.AGAIN)) {
+      longFiles.endPass();
 
-  /** Reports the entries of which nothing came. Senders go in order of name, so neighbours help. */
-  private void skipTo(long index, FileName name) {
-    long missed = nextIndex < 0 ? (unexplainedLoss ? -1 : 0) : Math.max(0, index - nextIndex);
-    if (missed != 0) {
-      String place = previous == null ? "before " + name : "between " + previous + " and " + name;
-      String what =
-          missed < 0
-              ? "whatever came"
-              : missed + (missed == 1 ? " file or folder" : " files or folders");
-      status.add(OutputCounter.FILES_LOST, Math.max(0, missed));
-      status.lost(() -> "lost " + what + " " + place);
+    } else {
+      judgeBelow = Math.max(judgeBelow, manifest.total());
+      judgedBelow = -1; // Its listing may name what was lost earlier.
     }
-    nextIndex = index;
-    unexplainedLoss = false;
   }
 
-  private void abandon(String why) {
-    IncomingFile file = incoming;
-    if (file != null) {
-      incoming = null;
-      previous = file.name;
-      // If the sender gave it up, the next entry has the same index; that skips nothing.
-      nextIndex = file.index + 1;
-      file.giveUp(why);
+  private void answer(Manifest.Question question, long total, CoverEvent.Aside aside) {
+    deliverer.releaseFolders(total);
+    boolean isBusy = longFiles.tryOtherCopies(total, false) | !deliverer.isSynced();
+    Answer answer =
+        isBusy
+            ? new Answer(question.serial(), Answer.State.BUSY, List.of())
+            : new Answer(
+                question.serial(), Answer.State.COMPLETE, longFiles.lacks(question.first(), total));
+    if (!isBusy) {
+      longFiles.endPass();
+    }
+    parts.status.add(
+        OutputCounter.ANSWERS_SENT, aside.answer().test(answer.write(question.room())) ? 1 : 0);
+  }
+
+  /** The flow as the repairer leaves it. */
+  private final class Mended implements Repairer.Listener {
+    @Override
+    public void message(long number, ByteBuf body, boolean verified) {
+      missingBytes -= body.readableBytes();
+      try {
+        read(number, body, verified);
+      } finally {
+        body.release();
+      }
+    }
+
+    @Override
+    public void lost(long first, long count) {
+      lostUntil = Math.max(lostUntil, first + count);
+    }
+
+    @Override
+    public void passed(long number) {
+      // A sender with a side flow will say what it is sending, and whether it will try again.
+      boolean isFinal =
+          !inventory.says(Manifest.Flag.AGAIN) && (inventory.isAnnounced() || !hasSideFlow);
+      if (awaited.number < number) {
+        Mark mark = latest.number < number ? latest : awaited;
+        judgeBelow = isFinal ? Math.max(judgeBelow, mark.index) : judgeBelow;
+        awaited = latest;
+      }
+    }
+
+    @Override
+    public void aside(CoverEvent.Aside aside) {
+      Manifest manifest = Manifest.read(aside.body());
+      if (manifest != null) {
+        take(manifest, aside);
+      }
+    }
+  }
+
+  private final class FlowShelf implements Shelf {
+    @Override
+    public Shelf.Item store(byte[] bytes) {
+      // Nothing that a flow repeats is needed once all of it has come.
+      return inventory.isWhole() ? () -> null : parts.shelf.store(bytes);
+    }
+
+    @Override
+    public Shelf.@Nullable Item locate(ByteBuf message) {
+      if (inventory.isWhole()) {
+        return () -> null;
+      }
+      if (FileFormat.isPiece(message)
+          && FileFormat.read(message) instanceof FileMessage.Piece piece) {
+        IncomingFile file = longFiles.fileFor(piece);
+        return file == null ? null : parts.shelf.locate(message, piece, file);
+      }
+      return null;
     }
   }
 }

@@ -1,37 +1,56 @@
 package io.anyorder.receiver.internal.files;
 
+import static java.util.Objects.requireNonNull;
+
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.receiver.internal.output.FlowSink;
 import io.anyorder.receiver.internal.output.MessageSink;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.output.Store;
+import io.anyorder.receiver.internal.output.WriterThread;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** Delivers into a folder. Flows that carry no names get a file named after the flow. */
 public final class FolderStore implements Store {
+  private static final long TIDY_NANOS = TimeUnit.MILLISECONDS.toNanos(900);
+
   private final OutFolder root;
   private final ReceiveStatus status;
-  private final Staging staging;
-  private final Committer committer;
+  private final FileParts parts;
   private final Set<MessageLog> logs = new HashSet<>();
+  private final Map<FileSink, Long> fileSinks = new LinkedHashMap<>();
 
-  public FolderStore(Path folder, boolean overwrite, ReceiveStatus status) throws IOException {
+  /** Of the flows that are running, and of the latest that were cut off. */
+  private final Map<Long, Inventory> inventories = new LinkedHashMap<>(16, 0.75f, true);
+
+  private long tidiedAt = System.nanoTime();
+
+  public FolderStore(Path folder, FolderOptions options, ReceiveStatus status, Counters counters)
+      throws IOException {
     root = new OutFolder(folder);
     this.status = status;
-    staging = new Staging(root);
-    committer = new Committer(root, overwrite, staging, status);
+    parts = new FileParts(root, options, status, counters);
+  }
+
+  @Override
+  public boolean mendsItself(Content content) {
+    return content == Content.FILES;
   }
 
   @Override
@@ -39,26 +58,84 @@ public final class FolderStore implements Store {
     String name =
         "%s-%016x".formatted(origin.content().name().toLowerCase(Locale.ROOT), origin.id());
     return switch (origin.content()) {
-      case FILES -> new FileSink(origin, staging, committer, status);
+      case FILES -> openFiles(origin);
       case STREAM -> new StreamFile(origin, FileName.of(name));
-      case LINES, MESSAGES, DATAGRAMS -> new MessageSink(origin, status, new Log(origin, name));
+      default -> new MessageSink(origin, status, new Log(origin, name));
     };
+  }
+
+  @Override
+  public boolean work() {
+    parts.takeOutcomes();
+    boolean worked = false;
+    for (var each = fileSinks.entrySet().iterator(); each.hasNext(); ) {
+      Map.Entry<FileSink, Long> entry = each.next();
+      worked |= entry.getKey().work();
+      if (entry.getKey().isOver()) {
+        if (!entry.getKey().wasCutOff()) {
+          forget(entry.getValue());
+        }
+        each.remove();
+      }
+    }
+    return worked;
   }
 
   @Override
   public void idle() {
     logs.forEach(MessageLog::flush);
-    staging.removeIfEmpty();
+    fileSinks.keySet().forEach(FileSink::idle);
+    parts.staging.removeIfEmpty();
+    if (System.nanoTime() - tidiedAt >= TIDY_NANOS) {
+      tidiedAt = System.nanoTime();
+      parts.keep.trim();
+      try {
+        parts.missing.write();
+      } catch (IOException e) {
+        status.warn(() -> Text.reason(e));
+      }
+    }
   }
 
   @Override
-  public void close() throws InterruptedException {
-    committer.close();
-    // Parts are left only if a failure ended the run before their flows.
-    status.add(OutputCounter.FILES_LOST, staging.close());
-    for (MessageLog log : logs) {
-      log.close();
+  public void close() throws IOException, InterruptedException {
+    // A flow is still open only if a failure ended the run before it.
+    fileSinks.keySet().stream()
+        .filter(sink -> !sink.hasEnded())
+        .forEach(sink -> sink.end(FlowSink.Ending.STOPPED));
+    try {
+      while (work()) {
+        // Mending and checking what has come.
+      }
+    } finally {
+      parts.committer.close();
     }
+    parts.takeOutcomes();
+    status.add(OutputCounter.FILES_LOST, parts.staging.close());
+    logs.forEach(MessageLog::close);
+    parts.missing.write();
+  }
+
+  private FileSink openFiles(Origin origin) {
+    // The flow may be resuming, and its earlier sink must be done with the inventory.
+    while (fileSinks.containsValue(origin.id()) && work()) {
+      // That sink has ended, so its work runs out.
+    }
+    var sink =
+        new FileSink(
+            origin, parts, inventories.computeIfAbsent(origin.id(), id -> new Inventory(parts)));
+    fileSinks.put(sink, origin.id());
+    if (inventories.size() > 2 * WriterThread.MAX_FLOWS) {
+      inventories.keySet().stream()
+          .filter(id -> !fileSinks.containsValue(id))
+          .findFirst()
+          .ifPresent(this::forget);
+    }
+    return sink;
+  }
+
+  private void forget(long flow) {
+    requireNonNull(inventories.remove(flow)).forgetBelow(Long.MAX_VALUE);
   }
 
   /** Each message is whole by itself, so the file can be read while it grows. */
@@ -112,22 +189,24 @@ public final class FolderStore implements Store {
   private final class StreamFile implements FlowSink {
     private final FileName name;
     private Staging.@Nullable Part part;
+    private long size;
 
     StreamFile(Origin origin, FileName name) {
       this.name = name;
       try {
         // One that resumes was given up when it was cut off.
-        part = origin.offset() == 0 ? staging.newPart() : null;
+        part = origin.offset() == 0 ? parts.staging.newPart() : null;
       } catch (IOException e) {
         status.fileLost(name, Text.reason(e));
       }
     }
 
     @Override
-    public void message(ByteBuf body, boolean verified) {
+    public void message(long number, ByteBuf body, boolean verified) {
       try {
         if (part != null) {
-          part.write(body.nioBuffer());
+          part.write(body.nioBuffer(), size);
+          size += body.readableBytes();
         }
       } catch (IOException e) {
         giveUp(Text.reason(e));
@@ -145,14 +224,15 @@ public final class FolderStore implements Store {
         giveUp(ending.describe());
       } else if (part != null) {
         long now = TimeUnit.MILLISECONDS.toNanos(System.currentTimeMillis());
-        committer.commit(
-            new Entry(Entry.Kind.STREAMED, name, false, now, part.size(), new byte[0]), part);
+        var entry = new Entry(Entry.Kind.STREAMED, name, false, now, size, new byte[0]);
+        parts.committer.commit(
+            entry, part, new Committer.Clash(parts.options.overwrite(), false), isStored -> {});
       }
     }
 
     private void giveUp(String why) {
       if (part != null) {
-        status.fileLost(name, why + " at offset " + part.size());
+        status.fileLost(name, why + " at offset " + size);
         part.discard();
         part = null;
       }

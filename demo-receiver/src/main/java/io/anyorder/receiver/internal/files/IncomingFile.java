@@ -1,81 +1,226 @@
 package io.anyorder.receiver.internal.files;
 
+import static java.util.Objects.requireNonNull;
+
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
-import io.anyorder.daemon.internal.files.FileMessage;
 import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.receiver.internal.output.OutputCounter;
-import io.anyorder.receiver.internal.output.ReceiveStatus;
-import io.anyorder.transport.internal.report.Text;
+import io.anyorder.protocol.internal.runtime.RangeSet;
+import io.netty.buffer.ByteBuf;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.security.MessageDigest;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** A long file on its way. After a hole it keeps only its name. */
+/**
+ * A long file in the making. Its pieces may come in any order, and some may be left from an earlier
+ * send, whose file may have been different. Only its SHA-256 decides, so nothing else is trusted.
+ */
 final class IncomingFile {
-  final long index;
-  final FileName name;
-  private final ReceiveStatus status;
+  /** How much is read back in one step. */
+  private static final int STEP_BYTES = 1 << 20;
+
+  /** What came of a step of checking. */
+  enum Check {
+    /** Nothing can be done until more comes. */
+    WAITING,
+    CHECKING,
+    VERIFIED
+  }
+
+  final PartMap map;
+  final Staging.Part part;
+  private final KeepStore keep;
+
+  /** The bytes that came in verified blocks since the last checkpoint. */
+  private final RangeSet fresh = new RangeSet();
+
+  private final RangeSet unmapped = new RangeSet();
   private final MessageDigest digest = FileFormat.sha256();
-  private Staging.@Nullable Part part;
-  private long expected;
-  private boolean reported;
+  private long hashed;
 
-  IncomingFile(FileMessage.Piece first, Staging staging, ReceiveStatus status) {
-    this.status = status;
-    index = first.index();
-    name = first.name();
+  /** The entry to check against. The map's may be that of an earlier send. */
+  private @Nullable Entry entry;
+
+  private boolean isMapCurrent;
+  private boolean hasFailedCheck;
+  private boolean isOvertaken;
+
+  /** Takes over what is kept of a file with this name and size. */
+  IncomingFile(FileName name, long size, Staging staging, KeepStore keep) throws IOException {
+    this.keep = keep;
+    part = staging.newPart();
+    PartMap kept = keep.find(name);
+    map = kept != null && kept.size == size && adopt(kept) ? kept : new PartMap(name, size);
+  }
+
+  @Nullable Entry entry() {
+    return entry;
+  }
+
+  /** Whether a file of its name has been verified since its own last piece. */
+  boolean isOvertaken() {
+    return isOvertaken;
+  }
+
+  void overtake() {
+    isOvertaken = true;
+  }
+
+  boolean hasFailedCheck() {
+    return hasFailedCheck;
+  }
+
+  /** Whether a piece would be written. One that no digest vouches for replaces no better one. */
+  boolean wants(long offset, long end, boolean verified) {
+    return end <= map.size
+        && (verified || !fresh.intersects(offset, end))
+        && keep.allowsHoles(end, map.have.size() + end - offset);
+  }
+
+  void write(long offset, ByteBuf bytes, boolean verified) throws IOException {
+    long end = offset + bytes.readableBytes();
+    isOvertaken = false;
+    if (offset < hashed) {
+      restartHash();
+    }
+    part.write(bytes.nioBuffer(), offset);
+    if (offset == hashed && verified) {
+      digest.update(bytes.nioBuffer());
+      hashed = end;
+    }
+    if (map.have.nextAbsent(offset) < end) {
+      map.have.add(offset, end);
+      unmapped.add(offset, end);
+    }
+    fresh.add(offset, verified ? end : offset);
+  }
+
+  void expect(Entry current) {
+    Entry earlier = map.entry();
+    if (earlier != null && !Arrays.equals(earlier.data(), current.data())) {
+      dropAllButFresh();
+    }
+    entry = current;
+    map.entry(current);
+    isMapCurrent = false;
+  }
+
+  /** Makes do with the entry of an earlier send, and returns whether that is any use. */
+  boolean fallBack() {
+    boolean helps = entry == null && map.entry() != null && isFull();
+    entry = helps ? map.entry() : entry;
+    return helps;
+  }
+
+  /** The sender may begin again now, with a file that has changed. */
+  void endPass() {
+    fresh.clear();
+  }
+
+  /** Hashes a little of what could not be hashed as it came. */
+  Check check() throws IOException {
+    boolean isReady = entry != null && isFull();
+    long limit = isReady ? map.size : fresh.nextAbsent(hashed);
+    if (hashed < limit) {
+      ByteBuffer step = ByteBuffer.allocate((int) Math.min(STEP_BYTES, limit - hashed));
+      int count = part.channel().read(step, hashed);
+      digest.update(step.flip());
+      hashed = count < 0 ? limit : hashed + count;
+      return Check.CHECKING;
+    } else if (!isReady) {
+      return Check.WAITING;
+    }
+    boolean matches = MessageDigest.isEqual(digest.digest(), requireNonNull(entry).data());
+    restartHash();
+    if (!matches) {
+      hasFailedCheck = true;
+      fresh.remove(0, fresh.size() == map.size ? map.size : 0);
+      dropAllButFresh();
+      return Check.WAITING;
+    }
+    part.channel().truncate(map.size);
+    return Check.VERIFIED;
+  }
+
+  /** Fills its gaps from another copy in the making, and returns whether that had anything. */
+  boolean borrow(PartMap other, Path data) throws IOException {
+    Entry theirs = other.entry();
+    if (other.size != map.size
+        || (entry != null && theirs != null && !Arrays.equals(entry.data(), theirs.data()))) {
+      return false;
+    }
+    RangeSet wanted = map.have.gaps(0, map.size);
+    other.have.gaps(0, map.size).ranges().forEach(run -> wanted.remove(run.start(), run.end()));
+    try (FileChannel from = FileChannel.open(data, LinkOption.NOFOLLOW_LINKS)) {
+      for (RangeSet.Range run : wanted.ranges()) {
+        long at = run.start();
+        for (long count = 1; at < run.end() && count > 0; at += count) {
+          count = from.transferTo(at, run.end() - at, part.channel().position(at));
+        }
+        map.have.add(run.start(), at);
+      }
+    }
+    map.entry(map.entry() != null ? map.entry() : theirs);
+    isMapCurrent = false;
+    return !wanted.isEmpty();
+  }
+
+  /** Brings the map on disk up to date, in case the receiver is killed. */
+  void writeMap() throws IOException {
+    if (!isMapCurrent || !unmapped.isEmpty()) {
+      part.writeMap(isMapCurrent ? PartMap.records(unmapped) : map.write(), isMapCurrent);
+      isMapCurrent = true;
+      unmapped.clear();
+    }
+  }
+
+  /** Leaves what it has for a later send. */
+  void handToKeep() {
     try {
-      part = first.offset() == 0 ? staging.newPart() : null;
-    } catch (IOException e) {
-      giveUp(Text.reason(e));
+      part.finish();
+      keep.put(map, part.path);
+    } catch (IOException gone) {
+      // There is nothing left to keep.
+    }
+    part.discard();
+  }
+
+  private boolean isFull() {
+    return map.have.size() == map.size;
+  }
+
+  private void dropAllButFresh() {
+    map.have.clear();
+    map.have.addAll(fresh);
+    map.entry(entry);
+    isMapCurrent = false;
+    if (hashed > fresh.nextAbsent(0)) {
+      restartHash();
     }
   }
 
-  void add(FileMessage.Piece piece) {
-    if (part == null || piece.offset() != part.size()) {
-      drop();
-      return;
-    }
-    digest.update(piece.bytes().nioBuffer());
+  private void restartHash() {
+    digest.reset();
+    hashed = 0;
+  }
+
+  /** The map goes first, so that a crash at any point leaves the data beside one. */
+  private boolean adopt(PartMap kept) {
     try {
-      part.write(piece.bytes().nioBuffer());
-      expect(Math.max(0, piece.size() - part.size()));
-    } catch (IOException e) {
-      giveUp(Text.reason(e));
+      part.rest();
+      part.writeMap(kept.write(), false);
+      Files.move(keep.dataOf(kept.name), part.path, StandardCopyOption.ATOMIC_MOVE);
+      keep.delete(kept.name);
+      return true;
+    } catch (IOException takenByAnother) {
+      return false;
     }
-  }
-
-  void giveUp(String why) {
-    drop();
-    if (!reported) {
-      reported = true;
-      status.fileLost(name, why);
-    }
-  }
-
-  Staging.@Nullable Part takeIfItIs(Entry entry) {
-    if (part == null || !MessageDigest.isEqual(digest.digest(), entry.data())) {
-      drop();
-    }
-    expect(0);
-    return part;
-  }
-
-  boolean isReportedLost() {
-    return reported;
-  }
-
-  private void drop() {
-    if (part != null) {
-      part.discard();
-      part = null;
-    }
-    expect(0);
-  }
-
-  private void expect(long bytes) {
-    status.add(OutputCounter.BYTES_EXPECTED, bytes - expected);
-    expected = bytes;
   }
 }

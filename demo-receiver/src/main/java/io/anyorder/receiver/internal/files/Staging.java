@@ -18,7 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The hidden folder in which files stay until they are whole. It exists only while it is in use,
- * and is locked meanwhile, so the next receiver can tell and remove one that a crash left behind.
+ * and is locked meanwhile, so the next receiver can tell one that a crash left behind, and keep its
+ * unfinished files.
  */
 final class Staging {
   static final String PREFIX = ".anyorder-";
@@ -26,12 +27,14 @@ final class Staging {
   private static final String LOCK = "lock";
 
   private final OutFolder root;
+  private final KeepStore keep;
   private final Path folder;
   private final Set<Part> parts = new HashSet<>();
   private @Nullable FileChannel lock;
   private long created;
 
-  Staging(OutFolder root) throws IOException {
+  Staging(OutFolder root, KeepStore keep) throws IOException {
+    this.keep = keep;
     this.root = root;
     folder = root.path.resolve(PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()));
     try (DirectoryStream<Path> others = Files.newDirectoryStream(root.path, PREFIX + "*")) {
@@ -55,6 +58,18 @@ final class Staging {
     }
     parts.add(part);
     return part;
+  }
+
+  /** A file that goes when it is closed, and where the system allows has no name meanwhile. */
+  synchronized FileChannel newScratchFile() throws IOException {
+    Part part = newPart();
+    part.rest();
+    parts.remove(part);
+    return FileChannel.open(
+        part.path,
+        StandardOpenOption.READ,
+        StandardOpenOption.WRITE,
+        StandardOpenOption.DELETE_ON_CLOSE);
   }
 
   synchronized void removeIfEmpty() {
@@ -99,12 +114,13 @@ final class Staging {
     }
   }
 
-  private static void removeIfAbandoned(Path other) {
+  private void removeIfAbandoned(Path other) {
     if (!Files.isDirectory(other, LinkOption.NOFOLLOW_LINKS)) {
       return;
     }
     try (FileChannel file = FileChannel.open(other.resolve(LOCK), StandardOpenOption.WRITE)) {
       if (file.tryLock() != null) {
+        rescue(other);
         remove(other);
       }
     } catch (IOException | OverlappingFileLockException inUse) {
@@ -112,8 +128,24 @@ final class Staging {
     }
   }
 
+  private void rescue(Path staging) throws IOException {
+    try (DirectoryStream<Path> parts = Files.newDirectoryStream(staging, "*.part")) {
+      for (Path part : parts) {
+        PartMap map = PartMap.read(mapOf(part));
+        if (map != null && Files.size(part) > 0) {
+          keep.put(map, part);
+        }
+      }
+    }
+  }
+
+  private static Path mapOf(Path part) {
+    return part.resolveSibling(part.getFileName() + ".map");
+  }
+
   private static void remove(Path staging) throws IOException {
-    try (DirectoryStream<Path> files = Files.newDirectoryStream(staging, "{*.part," + LOCK + "}")) {
+    try (DirectoryStream<Path> files =
+        Files.newDirectoryStream(staging, "{*.part,*.map," + LOCK + "}")) {
       for (Path file : files) {
         Files.deleteIfExists(file);
       }
@@ -124,38 +156,77 @@ final class Staging {
   /** A file being written. */
   final class Part {
     final Path path;
-    private final FileChannel file;
-    private long size;
+    private @Nullable FileChannel file;
+    private boolean hasMap;
 
     private Part(Path path) throws IOException {
       this.path = path;
-      file = FileChannel.open(path, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
+      file =
+          FileChannel.open(
+              path,
+              StandardOpenOption.CREATE_NEW,
+              StandardOpenOption.READ,
+              StandardOpenOption.WRITE);
     }
 
-    long size() {
-      return size;
+    /** Opens it again if it has been resting. */
+    FileChannel channel() throws IOException {
+      if (file == null) {
+        file =
+            FileChannel.open(
+                path, StandardOpenOption.READ, StandardOpenOption.WRITE, LinkOption.NOFOLLOW_LINKS);
+      }
+      return file;
     }
 
-    void write(ByteBuffer bytes) throws IOException {
-      while (bytes.hasRemaining()) {
-        size += file.write(bytes);
+    void write(ByteBuffer bytes, long offset) throws IOException {
+      for (long at = offset; bytes.hasRemaining(); ) {
+        at += channel().write(bytes, at);
       }
     }
 
-    /** Closes it, since many may wait to be committed. */
+    /** Writes or extends the map that lets the next receiver keep it. */
+    void writeMap(byte[] bytes, boolean append) throws IOException {
+      hasMap = true;
+      Files.write(
+          mapOf(path),
+          bytes,
+          StandardOpenOption.CREATE,
+          append ? StandardOpenOption.APPEND : StandardOpenOption.TRUNCATE_EXISTING);
+    }
+
+    /** Call it before the file gets a second name, which must never be written to again. */
+    void forgetMap() throws IOException {
+      if (hasMap) {
+        Files.deleteIfExists(mapOf(path));
+        hasMap = false;
+      }
+    }
+
+    /** Closes it, since many may be waiting. */
+    void rest() throws IOException {
+      FileChannel open = file;
+      file = null;
+      if (open != null) {
+        open.close();
+      }
+    }
+
     void finish() throws IOException {
       if (!Files.exists(path)) {
         throw new IOException("its folder was removed or renamed while it arrived");
       }
-      file.close();
+      rest();
     }
 
     /** Deletes it, unless it has been moved to its place. */
     void discard() {
-      try (file) {
-        if (!Files.deleteIfExists(path) && file.isOpen()) {
+      try (FileChannel open = file) {
+        file = null;
+        forgetMap();
+        if (!Files.deleteIfExists(path) && open != null) {
           // Its folder may have been renamed, and then only this frees the space.
-          file.truncate(0);
+          open.truncate(0);
         }
       } catch (IOException stuck) {
         // Removing the folder tries again.

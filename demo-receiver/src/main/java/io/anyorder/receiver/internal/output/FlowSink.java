@@ -1,5 +1,6 @@
 package io.anyorder.receiver.internal.output;
 
+import io.anyorder.protocol.internal.message.CoverEvent;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 
@@ -19,7 +20,15 @@ public interface FlowSink {
   }
 
   /** The body is only lent. */
-  void message(ByteBuf body, boolean verified) throws IOException;
+  void message(long number, ByteBuf body, boolean verified) throws IOException;
+
+  /** See {@link FlowListener#cover}. */
+  default void cover(CoverEvent event) {}
+
+  /** Counts the bytes of the flow's messages that never came. Its end follows. */
+  default void countMissing(long bytes, ReceiveStatus status) {
+    status.add(OutputCounter.MESSAGE_BYTES_LOST, bytes);
+  }
 
   void lost(long firstMessage, long count) throws IOException;
 

@@ -23,7 +23,7 @@ public final class MessageSink implements FlowSink {
   }
 
   @Override
-  public void message(ByteBuf body, boolean verified) throws IOException {
+  public void message(long number, ByteBuf body, boolean verified) throws IOException {
     writer.write(body);
   }
 

@@ -5,6 +5,14 @@ public enum OutputCounter {
   MESSAGE_BYTES_LOST(true),
   FILES_RECEIVED(true),
   FILES_LOST(true),
+  /** Files that were not stored again, since the same is there already. */
+  FILES_UNCHANGED(true),
+  /** Files that were begun from what an earlier send had left. */
+  FILES_RESUMED(true),
+  /** Unfinished files that were dropped for their age or for room. */
+  FILES_EVICTED(true),
+  KEPT_BYTES(true),
+  ANSWERS_SENT(true),
   BYTES_DELIVERED(false),
   MESSAGES_UNWRITTEN(false),
   /** What the files now arriving still lack. */

@@ -8,9 +8,11 @@ import io.anyorder.daemon.internal.status.Throttle;
 import java.io.IOException;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -18,6 +20,9 @@ import java.util.stream.Stream;
 /** How a receive daemon's run is going. Any thread may add to it. */
 public final class ReceiveStatus {
   private final Map<OutputCounter, Long> counts = new EnumMap<>(OutputCounter.class);
+
+  /** The latest flows of which every file has come, though they may go on. */
+  private final Set<Long> wholeFlows = new LinkedHashSet<>();
 
   private final Throttle arrivals;
   private final Throttle renames;
@@ -59,6 +64,21 @@ public final class ReceiveStatus {
 
   public synchronized long get(OutputCounter counter) {
     return Math.max(0, counts.getOrDefault(counter, 0L));
+  }
+
+  public synchronized void markWhole(long flow) {
+    if (wholeFlows.add(flow) && wholeFlows.size() > WriterThread.MAX_FLOWS) {
+      wholeFlows.remove(wholeFlows.iterator().next());
+    }
+  }
+
+  public synchronized boolean isWhole(long flow) {
+    return wholeFlows.contains(flow);
+  }
+
+  /** Something that the operator should act on, though it has lost nothing yet. */
+  public void warn(Supplier<String> what) {
+    stalls.warn(what);
   }
 
   /** Names the first files and then one in a while: a tree may hold millions. */

@@ -3,6 +3,8 @@ package io.anyorder.receiver.internal.output;
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileMessage;
+import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.protocol.internal.message.CoverEvent;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
@@ -30,7 +32,7 @@ public final class StandardOutput implements Store {
       case STREAM -> new ByteStream(origin);
       case FILES -> new Concatenation(origin);
       case LINES -> new MessageSink(origin, status, line -> writeLine(origin, line));
-      case MESSAGES, DATAGRAMS -> new MessageSink(origin, status, stream::write);
+      default -> new MessageSink(origin, status, stream::write);
     };
   }
 
@@ -66,7 +68,7 @@ public final class StandardOutput implements Store {
     }
 
     @Override
-    public void message(ByteBuf body, boolean verified) throws IOException {
+    public void message(long number, ByteBuf body, boolean verified) throws IOException {
       offset += body.readableBytes();
       section.write(body);
     }
@@ -96,44 +98,89 @@ public final class StandardOutput implements Store {
   /** A flow of files as a byte stream. */
   private final class Concatenation extends ByteStream {
     private final MessageDigest digest = FileFormat.sha256();
+    private final long flow;
     private boolean inFile;
+    private long nextIndex;
+    private long total = Long.MAX_VALUE;
 
     Concatenation(Origin origin) {
       super(origin);
+      flow = origin.id();
     }
 
     @Override
-    public void message(ByteBuf body, boolean verified) throws IOException {
+    public void message(long number, ByteBuf body, boolean verified) throws IOException {
+      if (isWhole()) {
+        return;
+      }
       FileMessage message = verified ? FileFormat.read(body) : null;
-      if (message instanceof FileMessage.Piece piece && inFile == (piece.offset() > 0)) {
+      if (message != null
+          && message.index() < nextIndex
+          && !(message instanceof FileMessage.Interrupted)) {
+        return; // A later pass.
+      } else if (message instanceof FileMessage.Piece piece && inFile == (piece.offset() > 0)) {
         inFile = true;
         digest.update(piece.bytes().nioBuffer());
-        super.message(piece.bytes(), true);
-      } else if (message instanceof FileMessage.Batch batch) {
+        super.message(number, piece.bytes(), true);
+      } else if (message instanceof FileMessage.Batch batch
+          && (batch.index() == nextIndex || total == Long.MAX_VALUE)) {
         for (Entry entry : batch.entries()) {
-          finish(entry);
+          finish(number, entry);
         }
+        nextIndex = batch.index() + batch.entries().size();
+        markIfWhole();
       } else {
         throw gap();
       }
     }
 
     @Override
-    public void end(Ending ending) throws IOException {
-      if (inFile && ending == Ending.COMPLETE) {
+    public void lost(long firstMessage, long count) throws IOException {
+      if (!isWhole()) {
         throw gap();
       }
-      super.end(ending);
     }
 
-    private void finish(Entry entry) throws IOException {
+    @Override
+    public void cover(CoverEvent event) {
+      Manifest manifest =
+          event instanceof CoverEvent.Aside aside ? Manifest.read(aside.body()) : null;
+      if (manifest != null && manifest.flags().contains(Manifest.Flag.CONFIRM)) {
+        status.warn(
+            () -> "the sender awaits a confirmation, which only a receiver with --out gives");
+      }
+      if (manifest != null && !manifest.flags().contains(Manifest.Flag.MORE)) {
+        total = manifest.total();
+        markIfWhole();
+      }
+    }
+
+    @Override
+    public void end(Ending ending) throws IOException {
+      if (!isWhole() && ending == Ending.COMPLETE && (inFile || total != Long.MAX_VALUE)) {
+        throw gap();
+      }
+      super.end(isWhole() ? Ending.COMPLETE : ending);
+    }
+
+    private boolean isWhole() {
+      return nextIndex >= total;
+    }
+
+    private void markIfWhole() {
+      if (isWhole()) {
+        status.markWhole(flow);
+      }
+    }
+
+    private void finish(long number, Entry entry) throws IOException {
       boolean streamed = entry.kind() == Entry.Kind.STREAMED;
       if (streamed != inFile || (streamed && !Arrays.equals(digest.digest(), entry.data()))) {
         throw gap();
       }
       inFile = false;
       if (entry.kind() == Entry.Kind.INLINE) {
-        super.message(Unpooled.wrappedBuffer(entry.data()), true);
+        super.message(number, Unpooled.wrappedBuffer(entry.data()), true);
       }
       status.add(OutputCounter.FILES_RECEIVED, entry.kind() == Entry.Kind.FOLDER ? 0 : 1);
     }

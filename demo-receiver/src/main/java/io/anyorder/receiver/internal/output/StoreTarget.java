@@ -15,7 +15,8 @@ public interface StoreTarget extends Target {
   /** A quarter of a second at 1 Gbit/s. */
   long MAX_READ_AHEAD_BYTES = 32 << 20;
 
-  Store openStore(ReceiveStatus status) throws IOException;
+  /** The counters are for the store's thread. */
+  Store openStore(ReceiveStatus status, Counters counters) throws IOException;
 
   /** Nothing is read ahead under a cap so small that long blocks need all of it. */
   @Override
@@ -30,10 +31,15 @@ public interface StoreTarget extends Target {
   }
 
   @Override
-  default Output open(MemoryPlan memory, EventLoopGroup loop, ReceiveStatus status, Notices notices)
+  default Output open(
+      MemoryPlan memory,
+      EventLoopGroup loop,
+      ReceiveStatus status,
+      Counters counters,
+      Notices notices)
       throws IOException {
     KernelChooser.chooseEarly();
-    return new WriterThread(openStore(status), status, memory.outputQueue());
+    return new WriterThread(openStore(status, counters.fork()), status, memory.outputQueue());
   }
 
   @Override

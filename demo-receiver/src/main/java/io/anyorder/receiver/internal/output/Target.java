@@ -19,7 +19,12 @@ public interface Target {
 
   Delivery delivery();
 
-  Output open(MemoryPlan memory, EventLoopGroup loop, ReceiveStatus status, Notices notices)
+  Output open(
+      MemoryPlan memory,
+      EventLoopGroup loop,
+      ReceiveStatus status,
+      Counters counters,
+      Notices notices)
       throws IOException;
 
   /** The content that reached the output: no framing, and nothing that was discarded. */

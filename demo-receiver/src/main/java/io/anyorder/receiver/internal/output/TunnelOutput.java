@@ -60,7 +60,7 @@ final class TunnelOutput implements Output {
 
   @Override
   @SuppressWarnings("FutureReturnValueIgnored")
-  public void message(Flow flow, ByteBuf body, boolean verified) {
+  public void message(Flow flow, long number, ByteBuf body, boolean verified) {
     Channel channel = outlet.channel();
     if (!channel.isWritable()) {
       flush();
@@ -89,7 +89,8 @@ final class TunnelOutput implements Output {
   }
 
   @Override
-  public void end(Flow flow, FlowSink.Ending ending) {
+  public void end(Flow flow, FlowSink.Ending ending, long missingBytes) {
+    status.add(OutputCounter.MESSAGE_BYTES_LOST, missingBytes);
     if (ending == FlowSink.Ending.CUT_OFF) {
       status.lost(Origin.of(flow)::describeSilence);
     }

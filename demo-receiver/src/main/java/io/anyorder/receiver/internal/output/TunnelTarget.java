@@ -22,7 +22,12 @@ public record TunnelTarget(Destination destination, Egress egress) implements Ta
   }
 
   @Override
-  public Output open(MemoryPlan memory, EventLoopGroup loop, ReceiveStatus status, Notices notices)
+  public Output open(
+      MemoryPlan memory,
+      EventLoopGroup loop,
+      ReceiveStatus status,
+      Counters counters,
+      Notices notices)
       throws IOException {
     return new TunnelOutput(this, loop, status, notices);
   }

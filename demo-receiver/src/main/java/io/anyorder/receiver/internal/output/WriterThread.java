@@ -2,7 +2,9 @@ package io.anyorder.receiver.internal.output;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.protocol.internal.message.CoverEvent;
 import io.anyorder.protocol.internal.message.Flow;
+import io.anyorder.protocol.internal.wire.Content;
 import io.netty.buffer.ByteBuf;
 import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
@@ -24,7 +26,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class WriterThread implements Output {
   /** Each may hold a file open. */
-  private static final int MAX_FLOWS = 1024;
+  public static final int MAX_FLOWS = 1024;
+
+  /** Work that can wait still gets a turn this often. */
+  private static final int BATCHES_PER_TURN = 8;
 
   /** An estimate of a step's objects, so that empty messages are bounded too. */
   private static final int STEP_FOOTPRINT = 128;
@@ -60,6 +65,7 @@ public final class WriterThread implements Output {
 
   // The writer's.
   private final Map<Long, FlowSink> sinks = new HashMap<>();
+  private boolean isBusy;
 
   /** Starts its thread. */
   public WriterThread(Store store, ReceiveStatus status, long queueBytes) {
@@ -85,8 +91,19 @@ public final class WriterThread implements Output {
   }
 
   @Override
-  public void message(Flow flow, ByteBuf body, boolean verified) {
-    addFor(flow.id(), body, sink -> sink.message(body, verified));
+  public void message(Flow flow, long number, ByteBuf body, boolean verified) {
+    addFor(flow.id(), body, sink -> sink.message(number, body, verified));
+  }
+
+  @Override
+  public boolean mendsItself(Content content) {
+    return store.mendsItself(content);
+  }
+
+  @Override
+  public void cover(Flow flow, CoverEvent event) {
+    stepBytes += event.footprint();
+    addFor(flow.id(), null, sink -> sink.cover(event));
   }
 
   @Override
@@ -95,8 +112,9 @@ public final class WriterThread implements Output {
   }
 
   @Override
-  public void end(Flow flow, FlowSink.Ending ending) {
+  public void end(Flow flow, FlowSink.Ending ending, long missingBytes) {
     long id = flow.id();
+    addFor(id, null, sink -> sink.countMissing(missingBytes, status));
     addFor(id, null, sink -> requireNonNull(sinks.remove(id)).end(ending));
   }
 
@@ -159,13 +177,22 @@ public final class WriterThread implements Output {
 
   private void work() {
     try {
-      for (Batch batch = queue.take(); !batch.steps.isEmpty(); batch = queue.take()) {
-        for (Step step : batch.steps) {
-          attempt(step.action);
-          ReferenceCountUtil.release(step.body);
+      for (long turn = 0; ; turn++) {
+        Batch batch = queue.poll(isBusy ? 0 : 1, TimeUnit.SECONDS);
+        if (batch != null && batch.steps.isEmpty()) {
+          return;
+        } else if (batch != null) {
+          for (Step step : batch.steps) {
+            attempt(step.action);
+            ReferenceCountUtil.release(step.body);
+          }
+          room.release(batch.permits);
         }
-        room.release(batch.permits);
-        if (queue.isEmpty()) {
+        isBusy = false;
+        if (queue.isEmpty() || turn % BATCHES_PER_TURN == 0) {
+          attempt(() -> isBusy = store.work());
+        }
+        if (queue.isEmpty() && !isBusy) {
           attempt(store::idle);
         }
       }

@@ -7,6 +7,7 @@ import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.receiver.internal.output.FlowSink;
 import io.anyorder.receiver.internal.output.Origin;
@@ -15,9 +16,11 @@ import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.output.Store;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -34,6 +37,8 @@ class FolderStoreTest implements Notices {
 
   private final List<String> notices = new CopyOnWriteArrayList<>();
   private final ReceiveStatus status = new ReceiveStatus(this);
+
+  private long number;
 
   @TempDir Path folder;
 
@@ -123,12 +128,12 @@ class FolderStoreTest implements Notices {
   void aFileThatAFailureInterruptedCountsAsLost() throws Exception {
     ByteBuf piece = Unpooled.buffer();
     FileFormat.writePieceHeader(piece, 0, FileName.of("big"), 6, 0);
-    FolderStore store = new FolderStore(folder, false, status);
-    store.open(ORIGIN).message(piece.writeMedium(1), true);
+    FolderStore store = open(folder, false);
+    store.open(ORIGIN).message(number++, piece.writeMedium(1), true);
     piece.release();
     store.close();
     assertThat(status.counters()).containsEntry("files_lost", 1L);
-    assertThat(folder).isEmptyDirectory();
+    assertThat(folder.toFile().list()).containsExactly(KeepStore.FOLDER);
   }
 
   @Test
@@ -153,12 +158,12 @@ class FolderStoreTest implements Notices {
   @Test
   void aFolderRenamedMidFileCostsOnlyThatFile() throws Exception {
     Path in = folder.resolve("in");
-    FolderStore store = new FolderStore(in, false, status);
+    FolderStore store = open(in, false);
     FlowSink files = store.open(ORIGIN);
     FlowSink stream = store.open(new Origin(2, ORIGIN.sender(), Content.STREAM, 0));
-    stream.message(Unpooled.wrappedBuffer(new byte[100]), true);
+    stream.message(number++, Unpooled.wrappedBuffer(new byte[100]), true);
     Path moved = Files.move(in, folder.resolve("moved"));
-    files.message(batch(0, "next"), true);
+    files.message(number++, batch(0, "next"), true);
     stream.end(FlowSink.Ending.COMPLETE);
     store.close();
     assertThat(status.conclude()).isFalse();
@@ -173,19 +178,19 @@ class FolderStoreTest implements Notices {
   @Test
   void whatCannotBeWrittenIsCountedOnceAndTheRestArrives() throws Exception {
     Path in = folder.resolve("in");
-    FolderStore store = new FolderStore(in, false, status);
+    FolderStore store = open(in, false);
     Files.delete(in);
     Files.createFile(in);
     FlowSink files = store.open(ORIGIN);
     ByteBuf piece = Unpooled.buffer();
     FileFormat.writePieceHeader(piece, 0, FileName.of("big"), 6, 0);
-    files.message(piece.writeMedium(1), true);
-    files.message(batch(1, "small"), true);
+    files.message(number++, piece.writeMedium(1), true);
+    files.message(number++, batch(1, "small"), true);
     FlowSink lines = store.open(new Origin(2, ORIGIN.sender(), Content.LINES, 0));
     writeLine(store, lines, "lost");
     Files.delete(in);
     writeLine(store, lines, "kept");
-    files.message(batch(2, "next"), true);
+    files.message(number++, batch(2, "next"), true);
     store.close();
     assertThat(status.conclude()).isFalse();
     assertThat(status.counters()).containsEntry("files_lost", 2L);
@@ -196,7 +201,7 @@ class FolderStoreTest implements Notices {
 
   @Test
   void aLogFollowsRenameDeletionAndTruncation() throws Exception {
-    FolderStore store = new FolderStore(folder, false, status);
+    FolderStore store = open(folder, false);
     FlowSink lines = store.open(new Origin(2, ORIGIN.sender(), Content.LINES, 0));
     Path log = folder.resolve("lines-0000000000000002");
     writeLine(store, lines, "one");
@@ -215,16 +220,21 @@ class FolderStoreTest implements Notices {
     assertThat(status.conclude()).isTrue();
   }
 
-  private static void writeLine(Store store, FlowSink sink, String line) throws Exception {
-    sink.message(Unpooled.wrappedBuffer((line + "\n").getBytes(UTF_8)), true);
+  private FolderStore open(Path out, boolean overwrite) throws IOException {
+    var options = new FolderOptions(overwrite, false, 1 << 20, Duration.ofDays(1), null);
+    return new FolderStore(out, options, status, new Counters());
+  }
+
+  private void writeLine(Store store, FlowSink sink, String line) throws Exception {
+    sink.message(number++, Unpooled.wrappedBuffer((line + "\n").getBytes(UTF_8)), true);
     store.idle();
   }
 
   private boolean receive(boolean overwrite, ByteBuf... messages) throws Exception {
-    FolderStore store = new FolderStore(folder.resolve("in"), overwrite, status);
+    FolderStore store = open(folder.resolve("in"), overwrite);
     FlowSink sink = store.open(ORIGIN);
     for (ByteBuf message : messages) {
-      sink.message(message, true);
+      sink.message(number++, message, true);
       message.release();
     }
     sink.end(FlowSink.Ending.COMPLETE);

@@ -38,6 +38,6 @@ class StandardOutputTest {
   }
 
   private static void write(FlowSink sink, String text) throws IOException {
-    sink.message(Unpooled.wrappedBuffer(text.getBytes(UTF_8)), true);
+    sink.message(0, Unpooled.wrappedBuffer(text.getBytes(UTF_8)), true);
   }
 }

@@ -40,7 +40,7 @@ class WriterThreadTest implements Notices {
 
     output.started(flow);
     for (int i = 0; i < 3; i++) {
-      output.message(flow, Unpooled.wrappedBuffer(new byte[1 << 20]), true);
+      output.message(flow, i, Unpooled.wrappedBuffer(new byte[1 << 20]), true);
     }
     output.close();
 

@@ -4,6 +4,8 @@ import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileMessage;
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -12,6 +14,7 @@ import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.PosixFileAttributeView;
@@ -48,30 +51,40 @@ final class FileSender {
     this.bytesRead = bytesRead;
   }
 
-  /** Send a folder after its contents: putting those in place changes its time. */
-  void sendFolder(FileName name, BasicFileAttributes attributes)
-      throws IOException, InterruptedException {
-    checkLength(name);
-    add(new Entry(Entry.Kind.FOLDER, name, false, nanos(attributes), 0, new byte[0]));
-  }
-
   /**
-   * Sends a regular file as {@code attributes} describe it. If this throws, the receiver gets no
-   * file under that name.
+   * Sends the entry with that index, and of a long file the pieces that are needed. Send a folder
+   * after its contents: putting those in place changes its time. If this throws, the receiver gets
+   * no file under that name.
    */
-  void sendFile(Path path, FileName name, BasicFileAttributes attributes)
+  void send(long entryIndex, Item item, MissingList.Need need)
       throws IOException, InterruptedException {
-    checkLength(name);
+    if (entryIndex != index + batch.size()) {
+      flush();
+      index = entryIndex;
+    }
+    if (item.isFolder()) {
+      add(item.listed());
+      return;
+    }
+    Path path = item.path();
+    // It may have become a link since it was listed, and that could lead anywhere.
+    BasicFileAttributes attributes =
+        Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
+    if (!attributes.isRegularFile()
+        || (item.sighting() != null && !isSame(item.sighting(), attributes))) {
+      throw changed();
+    }
     boolean executable = isExecutable(path);
     long size = attributes.size();
     try (FileChannel file = FileChannel.open(path)) {
       boolean inline = size <= FileMessage.PIECE_SIZE;
-      byte[] data = inline ? readAll(file, (int) size) : sendPieces(file, name, size);
+      byte[] data =
+          inline ? readAll(file, (int) size) : sendPieces(file, item.name(), size, need.of(size));
       if (file.read(ByteBuffer.allocate(1), size) > 0 || !isUnchanged(path, attributes)) {
         throw changed();
       }
       Entry.Kind kind = inline ? Entry.Kind.INLINE : Entry.Kind.STREAMED;
-      add(new Entry(kind, name, executable, nanos(attributes), size, data));
+      add(new Entry(kind, item.name(), executable, nanos(attributes), size, data));
     }
   }
 
@@ -108,11 +121,12 @@ final class FileSender {
   private byte[] readAll(FileChannel file, int size) throws IOException {
     ByteBuf contents = Unpooled.wrappedBuffer(new byte[size]).clear();
     read(file, contents, 0, size);
+    bytesRead.addAndGet(size);
     return size == 0 ? new byte[0] : contents.array();
   }
 
-  /** Returns the SHA-256 of what it sent. */
-  private byte[] sendPieces(FileChannel file, FileName name, long size)
+  /** Returns the SHA-256 of the whole file. */
+  private byte[] sendPieces(FileChannel file, FileName name, long size, RangeSet wanted)
       throws IOException, InterruptedException {
     flush();
     MessageDigest digest = FileFormat.sha256();
@@ -128,8 +142,11 @@ final class FileSender {
         FileFormat.writePieceHeader(message, index, name, size, offset);
         read(file, message, offset, length);
         digest.update(message.nioBuffer(message.writerIndex() - length, length));
-        writer.send(message.retain());
-        writer.flush();
+        if (wanted.intersects(offset, offset + length)) {
+          bytesRead.addAndGet(length);
+          writer.send(message.retain());
+          writer.flush();
+        }
       } finally {
         message.release();
       }
@@ -145,7 +162,6 @@ final class FileSender {
       }
       done += count;
     }
-    bytesRead.addAndGet(length);
   }
 
   private void add(Entry entry) throws InterruptedException {
@@ -157,17 +173,11 @@ final class FileSender {
     batchBytes += bytes;
   }
 
-  private static void checkLength(FileName name) throws IOException {
-    if (!name.isSafe()) {
-      throw new IOException("its name is too long");
-    }
-  }
-
   private static IOException changed() {
     return new IOException("it changed while it was being read");
   }
 
-  private static long nanos(BasicFileAttributes attributes) {
+  static long nanos(BasicFileAttributes attributes) {
     return attributes.lastModifiedTime().to(TimeUnit.NANOSECONDS);
   }
 

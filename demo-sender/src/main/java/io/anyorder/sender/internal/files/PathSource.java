@@ -1,6 +1,7 @@
 package io.anyorder.sender.internal.files;
 
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.MissingList;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Progress;
 import io.anyorder.daemon.internal.status.Throttle;
@@ -8,32 +9,38 @@ import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.anyorder.sender.internal.source.Source;
 import io.anyorder.transport.internal.report.Text;
-import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Sends files and folder trees, each under its own name. */
 public final class PathSource implements Source {
   private final Roots roots;
+  private final @Nullable Selection only;
+  private final Repeats repeats;
   private final Throttle warnings;
   private final AtomicLong bytesRead = new AtomicLong();
   private final AtomicLong sent = new AtomicLong();
   private final AtomicLong skipped = new AtomicLong();
-  private final AtomicBoolean measuring = new AtomicBoolean();
   private volatile long totalBytes = Progress.UNKNOWN;
+  private boolean isConfirmed;
 
-  /** Fails now, before anything is sent, for a path that is not there. */
-  public PathSource(List<Path> paths, Notices notices) throws IOException {
+  /**
+   * Fails now, before anything is sent, for a path that is not there.
+   *
+   * @param list names the only files to send; null for all
+   */
+  public PathSource(List<Path> paths, @Nullable Path list, Repeats repeats, Notices notices)
+      throws IOException {
+    this.repeats = repeats;
     warnings = new Throttle(notices::warn, 100);
     roots = new Roots(paths);
+    only = list == null ? null : new Selection(MissingList.read(list));
   }
 
   @Override
@@ -44,52 +51,30 @@ public final class PathSource implements Source {
   @Override
   public boolean run(MessageWriter writer) throws IOException, InterruptedException {
     writer.requireLink();
-    FileSender files = new FileSender(writer, bytesRead, () -> false);
-    Tree.Visitor visitor =
-        new Tree.Visitor() {
-          @Override
-          public void visit(Path path, FileName name, BasicFileAttributes attributes)
-              throws IOException, InterruptedException {
-            if (attributes.isDirectory()) {
-              files.sendFolder(name, attributes);
-            } else if (attributes.isRegularFile()) {
-              files.sendFile(path, uniqueName(path, name), attributes);
-              sent.incrementAndGet();
-            } else {
-              throw new IOException("only files and folders are sent; pipe tar in for the rest");
-            }
-          }
-
-          @Override
-          public void failed(FileName name, IOException cause) {
-            skipped.incrementAndGet();
-            warnings.warn(() -> "not sent: " + name + ": " + Text.reason(cause));
-          }
-
-          @Override
-          public boolean isDone() {
-            return writer.isStopping();
-          }
-        };
-    for (Roots.Root root : roots.all()) {
-      Tree.walk(root.path(), root.name(), visitor);
+    List<Item> items = find(writer);
+    if (repeats.passes() != Repeats.FOREVER) {
+      totalBytes =
+          repeats.passes()
+              * items.stream().mapToLong(item -> needOf(item).of(item.size()).size()).sum();
     }
-    boolean interrupted = writer.isStopping();
-    if (interrupted) {
+    FileSender files = new FileSender(writer, bytesRead, () -> false);
+    Round round = new Round(writer, files, 0, items, false, new Counting());
+    // A walk that was cut short must not be announced as all there is.
+    boolean isComplete =
+        !writer.isStopping() && round.send(this::needOf, repeats, new Confirmer(writer));
+    isConfirmed = isComplete && repeats.confirm();
+    if (!isComplete && round.passesDone() > 0) {
+      warnings.warn(() -> "stopped before the receiver had confirmed all files");
+    } else if (!isComplete) {
       warnings.warn(() -> "stopped before all files were sent");
       files.sendInterrupted();
     }
-    files.flush();
     warnings.flush();
-    return !interrupted && skipped.get() == 0;
+    return isComplete && skipped.get() == 0;
   }
 
-  /** The first call starts adding up the sizes, so a quiet run never walks the trees twice. */
   @Override
   public Progress progress(long messageBytesSent) {
-    if (!measuring.getAndSet(true)) {
-      new DefaultThreadFactory("anyorder-measure", true).newThread(this::measure).start();
-    }
     return new Progress(Math.min(bytesRead.get(), messageBytesSent), totalBytes);
   }
 
@@ -103,6 +88,55 @@ public final class PathSource implements Source {
     return bytesRead.get();
   }
 
+  @Override
+  public boolean keepsWhatFailed() {
+    return isConfirmed;
+  }
+
+  private MissingList.Need needOf(Item item) {
+    return only == null ? MissingList.Need.all() : only.needOf(item.name());
+  }
+
+  private List<Item> find(MessageWriter writer) throws InterruptedException {
+    List<Item> items = new ArrayList<>();
+    Tree.Visitor visitor =
+        new Tree.Visitor() {
+          @Override
+          public void visit(Path path, FileName name, BasicFileAttributes attributes)
+              throws IOException {
+            FileName unique = attributes.isRegularFile() ? uniqueName(path, name) : name;
+            if (only != null && !only.takes(unique)) {
+              return;
+            } else if (!attributes.isDirectory() && !attributes.isRegularFile()) {
+              throw new IOException("only files and folders are sent; pipe tar in for the rest");
+            }
+            items.add(Item.of(path, unique, attributes, false));
+          }
+
+          @Override
+          public void failed(FileName name, IOException cause) {
+            skip(name, Text.reason(cause));
+          }
+
+          @Override
+          public boolean isDone() {
+            return writer.isStopping();
+          }
+        };
+    for (Roots.Root root : roots.all()) {
+      Tree.walk(root.path(), root.name(), visitor);
+    }
+    if (only != null && !writer.isStopping()) {
+      only.unmatched().forEach(name -> skip(name, "it is in the list, but not among the PATHs"));
+    }
+    return items;
+  }
+
+  private void skip(FileName name, String why) {
+    skipped.incrementAndGet();
+    warnings.warn(() -> "not sent: " + name + ": " + why);
+  }
+
   private FileName uniqueName(Path path, FileName name) {
     FileName unique = roots.uniqueName(name);
     if (!unique.equals(name)) {
@@ -114,16 +148,16 @@ public final class PathSource implements Source {
     return unique;
   }
 
-  private void measure() {
-    long total = 0;
-    for (Roots.Root root : roots.all()) {
-      try (Stream<Path> files =
-          Files.find(root.path(), Integer.MAX_VALUE, (p, a) -> a.isRegularFile())) {
-        total += files.mapToLong(file -> file.toFile().length()).sum();
-      } catch (IOException | UncheckedIOException unknown) {
-        return; // The sending walk reports what cannot be read.
-      }
+  private final class Counting implements Round.Listener {
+    @Override
+    public boolean failed(Item item, IOException cause) {
+      skip(item.name(), Text.reason(cause));
+      return false;
     }
-    totalBytes = total;
+
+    @Override
+    public void sent(Item item) {
+      sent.addAndGet(item.isFolder() ? 0 : 1);
+    }
   }
 }

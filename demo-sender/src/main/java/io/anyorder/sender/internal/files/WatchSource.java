@@ -1,6 +1,10 @@
 package io.anyorder.sender.internal.files;
 
+import static java.util.Objects.requireNonNull;
+
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.daemon.internal.files.MissingList;
 import io.anyorder.daemon.internal.files.Placement;
 import io.anyorder.daemon.internal.network.OutboundLink;
 import io.anyorder.daemon.internal.status.Figures;
@@ -19,15 +23,20 @@ import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.PriorityQueue;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.UnaryOperator;
 
 /**
  * Sends the files that appear in a folder, and moves each to {@code .sent} once its last packet has
- * left. The folder is the only state, so a restart may send a file twice but never loses one.
+ * left, or the receiver has confirmed it. The folder is the only state, so a restart may send a
+ * file twice but never loses one.
  *
  * <p>It polls, which also works on network file systems and container mounts.
  */
@@ -44,9 +53,18 @@ public final class WatchSource implements Source {
 
   private static final long ROUND_BYTES = 32 << 20;
 
+  /** A round's names are sent again this much later, in case an outage took all of it. */
+  private static final List<Duration> REMINDERS =
+      List.of(Duration.ofSeconds(5), Duration.ofMinutes(1));
+
+  private record Reminder(long dueAt, List<Manifest.Listing> listings) {}
+
   private record Sighting(Path path, FileName name, BasicFileAttributes attributes, long since) {}
 
   private final Path folder;
+  private final Repeats repeats;
+  private final PriorityQueue<Reminder> reminders =
+      new PriorityQueue<>(Comparator.comparingLong(Reminder::dueAt));
 
   private final Notices notices;
   private final Throttle warnings;
@@ -54,9 +72,11 @@ public final class WatchSource implements Source {
   private final AtomicLong bytesRead = new AtomicLong();
   private Map<Path, Sighting> seen = Map.of();
   private long lossesBeforeRound;
+  private long nextIndex;
 
   /** A file is complete when it has not changed for {@link #SETTLE} and no writer has it open. */
-  public WatchSource(Path folder, Notices notices) throws IOException {
+  public WatchSource(Path folder, Repeats repeats, Notices notices) throws IOException {
+    this.repeats = repeats;
     this.folder = folder.toRealPath();
 
     this.notices = notices;
@@ -77,16 +97,29 @@ public final class WatchSource implements Source {
 
   @Override
   public boolean run(MessageWriter writer) throws IOException, InterruptedException {
-    FileSender files =
-        new FileSender(writer, bytesRead, () -> writer.link().losses() > lossesBeforeRound);
+    FileSender files = new FileSender(writer, bytesRead, () -> hasLinkFailed(writer));
+    Confirmer confirmer = new Confirmer(writer);
     notices.say("watching " + Text.printable(folder.toString()));
     while (!writer.isStopping()) {
       scan(writer);
-      if (!writer.link().isSufficient() || !sendRound(settled(), files, writer)) {
+      remind(writer);
+      if (!writer.link().isSufficient() || !sendRound(settled(), files, confirmer, writer)) {
         writer.pause(SETTLE.dividedBy(8));
       }
     }
     return true;
+  }
+
+  /** With confirming, only the receiver's word counts. */
+  private boolean hasLinkFailed(MessageWriter writer) {
+    return !repeats.confirm() && writer.link().losses() > lossesBeforeRound;
+  }
+
+  private void remind(MessageWriter writer) throws InterruptedException {
+    while (!reminders.isEmpty() && reminders.element().dueAt - System.nanoTime() <= 0) {
+      Round.announce(
+          writer, Set.of(Manifest.Flag.MORE), nextIndex, reminders.remove().listings, true);
+    }
   }
 
   @Override
@@ -152,59 +185,75 @@ public final class WatchSource implements Source {
   }
 
   /** Returns whether it got any file out. */
-  private boolean sendRound(List<Sighting> ready, FileSender files, MessageWriter writer)
+  private boolean sendRound(
+      List<Sighting> ready, FileSender files, Confirmer confirmer, MessageWriter writer)
       throws IOException, InterruptedException {
-    if (ready.isEmpty()) {
+    List<Item> items = choose(ready);
+    if (items.isEmpty()) {
       return false;
     }
     OutboundLink link = writer.link();
     link.checkUntilKnown();
     lossesBeforeRound = link.losses();
-    List<Sighting> round = new ArrayList<>();
-    long bytes = 0;
-    for (Sighting file : ready) {
-      boolean isFull = round.size() == ROUND_FILES || bytes >= ROUND_BYTES;
-      if (isFull || writer.isStopping() || !link.isSufficient()) {
-        break;
+    Round.Listener listener =
+        (item, cause) -> {
+          seen.remove(
+              item.path()); // Whatever went wrong, it must settle again before the next try.
+          notSent(item.name(), cause);
+          return true;
+        };
+    Round round = new Round(writer, files, nextIndex, items, true, listener);
+    boolean isComplete = round.send(item -> MissingList.Need.all(), repeats, confirmer);
+    nextIndex = round.end();
+    REMINDERS.forEach(
+        delay ->
+            reminders.add(new Reminder(System.nanoTime() + delay.toNanos(), round.listings())));
+    link.checkUntilKnown();
+    for (Item file : round.sentItems()) {
+      seen.remove(file.path());
+      if (isComplete && !hasLinkFailed(writer)) {
+        moveAside(file);
+      } else {
+        notSent(
+            file.name(), new IOException(isComplete ? "the link failed" : "it was not confirmed"));
       }
-      seen.remove(file.path); // Whatever goes wrong, it must settle again before the next try.
+    }
+    return !round.sentItems().isEmpty() && !hasLinkFailed(writer);
+  }
+
+  private List<Item> choose(List<Sighting> ready) {
+    List<Item> items = new ArrayList<>();
+    long bytes = 0;
+    for (Iterator<Sighting> each = ready.iterator();
+        each.hasNext() && items.size() < ROUND_FILES && bytes < ROUND_BYTES; ) {
+      Sighting file = each.next();
       try {
-        files.sendFile(file.path, file.name, file.attributes);
-        round.add(file);
+        items.add(Item.of(file.path, file.name, file.attributes, true));
         bytes += file.attributes.size();
       } catch (IOException e) {
+        seen.remove(file.path);
         notSent(file.name, e);
       }
     }
-    files.flush();
-    writer.awaitSent();
-    link.checkUntilKnown();
-    if (link.losses() > lossesBeforeRound) {
-      round.forEach(file -> notSent(file.name, new IOException("the link failed")));
-      return false;
-    }
-    for (Sighting file : round) {
-      moveAside(file);
-    }
-    return !round.isEmpty();
+    return items;
   }
 
-  private void moveAside(Sighting file) throws IOException {
-    List<FileName> parts = FileName.of(SENT).child(file.name).parts();
+  private void moveAside(Item file) throws IOException {
+    List<FileName> parts = FileName.of(SENT).child(file.name()).parts();
     try {
-      if (FileSender.isUnchanged(file.path, file.attributes)) {
+      if (FileSender.isUnchanged(file.path(), requireNonNull(file.sighting()))) {
         Path aside =
             new Placement(folder, changed -> {}).folder(parts.subList(0, parts.size() - 1));
-        Placement.move(file.path, aside, parts.get(parts.size() - 1), false);
+        Placement.move(file.path(), aside, parts.get(parts.size() - 1), false);
       }
     } catch (NoSuchFileException e) {
       // Its owner took it away meanwhile.
     } catch (IOException e) {
       throw new IOException(
-          "cannot move %s to %s: %s".formatted(file.name, SENT, Text.reason(e)), e);
+          "cannot move %s to %s: %s".formatted(file.name(), SENT, Text.reason(e)), e);
     }
     sent.incrementAndGet();
-    notices.say("sent " + file.name + " (" + Figures.bytes(file.attributes.size()) + ")");
+    notices.say("sent " + file.name() + " (" + Figures.bytes(file.size()) + ")");
   }
 
   private void notSent(FileName name, IOException cause) {

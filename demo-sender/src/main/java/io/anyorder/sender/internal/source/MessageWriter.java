@@ -7,6 +7,8 @@ import io.anyorder.daemon.internal.network.PathDownException;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.netty.internal.MultisetEncoder;
+import io.anyorder.protocol.internal.send.Sender;
+import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
@@ -18,14 +20,23 @@ import io.netty.channel.socket.DatagramPacket;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
+import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** A source's way into the channel. It holds the source back to the pace of the link. */
 public final class MessageWriter extends ChannelInboundHandlerAdapter {
+  /** More than are ever awaited at once. */
+  private static final int MAX_ANSWERS = 64;
+
+  private final BlockingQueue<byte[]> answers = new ArrayBlockingQueue<>(MAX_ANSWERS);
+  private final SenderSettings settings;
   private final InetSocketAddress recipient;
   private final CompletableFuture<?> stop;
   private final Throttle errors;
@@ -34,7 +45,9 @@ public final class MessageWriter extends ChannelInboundHandlerAdapter {
   private final AtomicLong unanswered = new AtomicLong();
   private @Nullable Channel channel;
 
-  public MessageWriter(OutboundLink link, CompletableFuture<?> stop, Notices notices) {
+  public MessageWriter(
+      SenderSettings settings, OutboundLink link, CompletableFuture<?> stop, Notices notices) {
+    this.settings = settings;
     this.link = link;
     // To the encoder this only names the flow: the distributor addresses each packet.
     recipient = link.paths().get(0).address();
@@ -53,6 +66,10 @@ public final class MessageWriter extends ChannelInboundHandlerAdapter {
 
   public InetSocketAddress recipient() {
     return recipient;
+  }
+
+  public SenderSettings settings() {
+    return settings;
   }
 
   public OutboundLink link() {
@@ -117,9 +134,37 @@ public final class MessageWriter extends ChannelInboundHandlerAdapter {
 
   /** Stands for a message that cannot be sent, which the receiver will report as lost. */
   void skip() throws InterruptedException {
+    afterAllMessages((sender, now) -> sender.skipMessage(recipient));
+  }
+
+  /** Says how many bytes the default cover should be sized for. */
+  public void expect(long bytes) throws InterruptedException {
+    afterAllMessages((sender, now) -> sender.expect(recipient, bytes));
+  }
+
+  /** Sends these in the side flow, after every message so far, and waits until they have left. */
+  public void sendAsides(List<byte[]> asides) throws InterruptedException {
+    var last = new CompletableFuture<Void>();
+    afterAllMessages(
+        (sender, now) -> {
+          for (int i = 0; i < asides.size(); i++) {
+            sender.sendAside(
+                recipient, asides.get(i), i + 1 < asides.size() ? new CompletableFuture<>() : last);
+          }
+        });
+    CompletableFuture<?> over = last.whenComplete((sent, failure) -> wake());
+    await(() -> last.isDone() || over.isDone());
+  }
+
+  /** The receiver's answers to asides. */
+  public BlockingQueue<byte[]> answers() {
+    return answers;
+  }
+
+  private void afterAllMessages(ObjLongConsumer<Sender> action) throws InterruptedException {
     awaitSent();
     MultisetEncoder encoder = channel().pipeline().get(MultisetEncoder.class);
-    channel().eventLoop().submit(() -> encoder.skipMessage(recipient)).sync();
+    channel().eventLoop().submit(() -> encoder.use(action)).sync();
   }
 
   @Override

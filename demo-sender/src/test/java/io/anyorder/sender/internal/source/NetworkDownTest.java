@@ -60,7 +60,8 @@ class NetworkDownTest implements Notices {
         new OutboundLink(
             List.of(destination), new Egress(null, 0, Multicast.DEFAULT), dead -> false, this);
     link.check();
-    MessageWriter writer = new MessageWriter(link, new CompletableFuture<>(), this);
+    MessageWriter writer =
+        new MessageWriter(new SenderSettings(), link, new CompletableFuture<>(), this);
     SenderSettings settings = new SenderSettings().redundancy(Redundancy.fixed(1, 1));
     EmbeddedChannel channel =
         new EmbeddedChannel(network, new MultisetEncoder(settings, counters), writer);

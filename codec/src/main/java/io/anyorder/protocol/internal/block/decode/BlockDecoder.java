@@ -13,7 +13,6 @@ import io.anyorder.protocol.internal.message.ReceiverContext;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.runtime.Workers;
-import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.PacketView;
 import io.anyorder.protocol.internal.wire.Position;
 import java.net.InetSocketAddress;
@@ -99,7 +98,7 @@ final class BlockDecoder implements FlowDecoder {
     } else if (!flow.isStarted() || !isStray(block)) {
       flow.heard(now);
     }
-    if (!packet.isParity() && context.delivery() == Delivery.EAGER) {
+    if (!packet.isParity() && reassembler.delivery() == Delivery.EAGER) {
       unpackEagerly(requireNonNull(block.data.get(packet.tag())));
     }
     collector.tryToFinish(block, now);
@@ -107,7 +106,7 @@ final class BlockDecoder implements FlowDecoder {
 
   private void unpackEagerly(Symbol symbol) {
     flow.assume(symbol.content());
-    if (symbol.content() == flow.content() && flow.content() != Content.STREAM && !hasEnded) {
+    if (symbol.content() == flow.content() && flow.content().mayGoEagerly() && !hasEnded) {
       reassembler.unpack(symbol);
     }
   }

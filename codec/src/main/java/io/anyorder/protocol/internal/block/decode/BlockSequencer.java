@@ -82,7 +82,7 @@ final class BlockSequencer {
     share.charge(VerifiedBlock.FOOTPRINT);
     newest = Math.max(newest, number);
     ahead.put(number, block);
-    if (context.delivery() != Delivery.ORDERED) {
+    if (reassembler.delivery() != Delivery.ORDERED) {
       block.unpackInto(reassembler);
     }
   }

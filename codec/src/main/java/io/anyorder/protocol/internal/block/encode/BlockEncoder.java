@@ -78,6 +78,7 @@ final class BlockEncoder implements FlowEncoder {
   @Override
   public void beat() {
     owesHeartbeat = true;
+    endsSent = Math.min(endsSent, END_BLOCKS - 1);
   }
 
   @Override

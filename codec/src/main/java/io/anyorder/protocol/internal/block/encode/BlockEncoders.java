@@ -45,6 +45,11 @@ public final class BlockEncoders {
     shards = new Spares<>(MAX_SPARE_BYTES / BlockCode.padded(packing.symbolSize()));
   }
 
+  /** The same code for flows that are packed differently. */
+  public BlockEncoders with(Packing other) {
+    return new BlockEncoders(other, shape, counters, workers);
+  }
+
   /** {@code wake} asks for a call of {@link FlowEncoder#sendNext}. */
   public FlowEncoder newEncoder(
       MessageQueue queue, PacketWriter out, SendControl control, Runnable wake) {

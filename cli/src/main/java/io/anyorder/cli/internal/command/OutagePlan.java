@@ -1,0 +1,60 @@
+package io.anyorder.cli.internal.command;
+
+import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.protocol.internal.cover.CoverPlan;
+import io.anyorder.protocol.internal.send.SenderSettings;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Function;
+
+/** What cover for an outage adds to a plan, for files and for all other input. */
+record OutagePlan(Cover files, Cover other) {
+  /** {@code overhead} is all parity as a share of the data, in a long flow. */
+  record Cover(CoverPlan.Cost cost, double overhead) {}
+
+  static OutagePlan of(Duration outage, SenderSettings sender) {
+    return new OutagePlan(
+        cover(outage, true, sender.coverLink()), cover(outage, false, sender.coverLink()));
+  }
+
+  private static Cover cover(Duration outage, boolean isFiles, CoverPlan.Link link) {
+    CoverPlan plan = CoverPlan.forOutage(outage.toNanos(), isFiles, link);
+    double inner = (double) link.redundancy().parityFor(plan.blockData()) / plan.blockData();
+    return new Cover(plan.cost(link), (1 + inner) * (1 + plan.cost(link).overhead()) - 1);
+  }
+
+  List<String> describe() {
+    return List.of(
+        row("with the outage", "files", "other input"),
+        row("overhead in all", cover -> Figures.percent(cover.overhead, 1)),
+        row("and once, at most", cover -> Figures.bytes(cover.cost.laneBytes())),
+        row(
+            "delivery may wait",
+            cover -> Figures.duration(Duration.ofMillis((long) (cover.cost.waitSeconds() * 1e3)))),
+        row("receiver's --memory", "any", Figures.bytes(memoryFor(other))),
+        "Two outages must be as far apart as delivery may wait.");
+  }
+
+  String asJson() {
+    return "{\"files\": %s, \"other\": %s}"
+        .formatted(asJson(files, 0), asJson(other, memoryFor(other)));
+  }
+
+  /** The codec keeps up to half of its share, and the daemon's queues take over a third of all. */
+  private static long memoryFor(Cover cover) {
+    return (long) (3.2 * cover.cost.receiverBytes());
+  }
+
+  private static String asJson(Cover cover, long memory) {
+    return "{\"overhead\": %s, \"once_bytes\": %d, \"wait_seconds\": %s, \"memory_bytes\": %d}"
+        .formatted(cover.overhead, cover.cost.laneBytes(), cover.cost.waitSeconds(), memory);
+  }
+
+  private String row(String label, Function<Cover, String> value) {
+    return row(label, value.apply(files), value.apply(other));
+  }
+
+  private static String row(String label, String first, String second) {
+    return "%-21s%-14s%s".formatted(label, first, second);
+  }
+}

@@ -1,0 +1,63 @@
+package io.anyorder.cli.internal.options;
+
+import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.sender.internal.files.Repeats;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.Option;
+
+/** The mixin for which files {@code send} sends, and how often. */
+public final class RepeatOptions {
+  @Option(
+      names = "--passes",
+      paramLabel = "N|forever",
+      converter = Passes.class,
+      description = "Send all files this many times (default: 1).")
+  private long passes = 1;
+
+  @Option(
+      names = "--only",
+      paramLabel = "FILE",
+      description = "Of the PATHs, send just what receive --missing listed in FILE.")
+  private @Nullable Path only;
+
+  @Option(
+      names = "--confirm",
+      description = "Ask the receiver what it lacks, and send that until it has all.")
+  private boolean confirm;
+
+  public @Nullable Path only() {
+    return only;
+  }
+
+  /** Refuses what cannot work with this input, or these destinations. */
+  public Repeats toRepeats(boolean hasPaths, boolean watches, boolean isMulticast) {
+    if (only != null && !hasPaths) {
+      throw Failure.wrongCall("--only needs the PATHs that were sent the first time");
+    } else if ((passes > 1 || confirm) && !hasPaths && !watches) {
+      throw Failure.wrongCall(
+          (confirm ? "--confirm" : "--passes") + " needs files: PATHs or --watch");
+    } else if (passes == Repeats.FOREVER && (watches || confirm)) {
+      throw Failure.wrongCall(
+          "--passes forever never ends, so it goes with neither --watch nor --confirm");
+    } else if (confirm && isMulticast) {
+      throw Failure.wrongCall("--confirm needs one receiver; for a group, use --passes");
+    }
+    return new Repeats(passes, confirm);
+  }
+
+  /** A count from 1, or "forever". */
+  static final class Passes implements ITypeConverter<Long> {
+    @Override
+    public Long convert(String input) {
+      String text = Quantity.trim(input);
+      if (text.equalsIgnoreCase("forever")) {
+        return Repeats.FOREVER;
+      } else if (!text.matches("0*[1-9]\\d{0,5}")) {
+        throw Quantity.refusal(text, "is not a number of passes: write 1 to 999999, or forever");
+      }
+      return Long.parseLong(text);
+    }
+  }
+}

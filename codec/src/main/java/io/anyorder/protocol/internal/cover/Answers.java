@@ -1,0 +1,40 @@
+package io.anyorder.protocol.internal.cover;
+
+import io.anyorder.protocol.internal.protection.Protection;
+import io.anyorder.protocol.internal.runtime.RandomIds;
+import io.anyorder.protocol.internal.wire.Bytes;
+import io.anyorder.protocol.internal.wire.Header;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A receiver's answer to an aside. It is protected like a report; see "Cover" in
+ * docs/wire-format.md.
+ */
+public final class Answers {
+  private static final int FORM = Header.REPORT | CoverFormat.CODE;
+  private static final int HEADER_SIZE = Header.DATA_SIZE + Long.BYTES;
+
+  /** An aside earns an answer whose body is this much shorter than its own. */
+  public static final int MAX_OVERHEAD = HEADER_SIZE + 16;
+
+  private Answers() {}
+
+  /** Each answer has an author's id of its own, and so a key of its own. */
+  public static byte[] write(long flow, byte[] body, Protection protection, int cipher) {
+    byte[] datagram = new byte[HEADER_SIZE + body.length + protection.replyTrailerSize()];
+    Header.write(datagram, FORM, flow, 0, 0);
+    Header.setCipher(datagram, cipher);
+    Bytes.putLong(datagram, Header.DATA_SIZE, RandomIds.nextLong());
+    protection.protectReply(datagram, HEADER_SIZE, body);
+    return datagram;
+  }
+
+  /** Returns the body, or null unless the datagram is a sound answer. */
+  public static byte @Nullable [] read(byte[] datagram, int length, Protection protection) {
+    int end = length - protection.replyTrailerSize();
+    boolean isAnswer = end >= HEADER_SIZE && Header.formWithoutCipher(datagram) == FORM;
+    byte[] plain = isAnswer ? protection.openReply(datagram, HEADER_SIZE, length) : null;
+    return plain == null ? null : Arrays.copyOfRange(plain, HEADER_SIZE, end);
+  }
+}

@@ -1,0 +1,25 @@
+package io.anyorder.protocol.internal.cover;
+
+import io.anyorder.protocol.internal.runtime.Timers;
+
+/**
+ * When a block of the main flow was on the wire. An outage anywhere in that time may cost all of
+ * it.
+ */
+final class BlockTimes {
+  final long startedAt;
+  private long endedAt = Timers.NEVER;
+
+  BlockTimes(long startedAt) {
+    this.startedAt = startedAt;
+  }
+
+  void end(long now) {
+    endedAt = now;
+  }
+
+  /** That long after its last packet; never, while it has more to send. */
+  long after(long nanos) {
+    return endedAt == Timers.NEVER ? Timers.NEVER : endedAt + nanos;
+  }
+}

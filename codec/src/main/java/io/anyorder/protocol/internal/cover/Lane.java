@@ -1,0 +1,46 @@
+package io.anyorder.protocol.internal.cover;
+
+import io.anyorder.protocol.internal.message.CoverEvent;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** Chunks that no one outage can hit twice, and their XOR. */
+final class Lane {
+  final List<CoverEvent.Chunk> chunks = new ArrayList<>();
+  private byte[] sum = {};
+  private int length;
+  private BlockTimes lastBlock = new BlockTimes(0);
+
+  /** The block in which its last chunk ends. */
+  BlockTimes lastBlock() {
+    return lastBlock;
+  }
+
+  void add(CoverEvent.Chunk chunk, byte[] records, BlockTimes endsIn) {
+    if (chunk.length() > sum.length) {
+      sum = Arrays.copyOf(sum, chunk.length());
+    }
+    CoverFormat.xor(sum, records, chunk.length());
+    length = Math.max(length, chunk.length());
+    chunks.add(chunk);
+    lastBlock = endsIn;
+  }
+
+  /** The message shares the lane's array. */
+  ByteBuf parity() {
+    return Unpooled.wrappedBuffer(
+        Unpooled.wrappedBuffer(CoverFormat.parityHeader(chunks)),
+        Unpooled.wrappedBuffer(sum, 0, length));
+  }
+
+  /** Call it once the parity has left. A full array is kept, to spare the garbage collector. */
+  boolean resetForReuse() {
+    Arrays.fill(sum, 0, length, (byte) 0);
+    chunks.clear();
+    length = 0;
+    return sum.length > CoverFormat.CHUNK_BYTES / 2 && sum.length <= CoverFormat.CHUNK_BYTES;
+  }
+}

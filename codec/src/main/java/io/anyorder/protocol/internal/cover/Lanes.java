@@ -1,0 +1,113 @@
+package io.anyorder.protocol.internal.cover;
+
+import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.runtime.Spares;
+import io.anyorder.protocol.internal.runtime.Timers;
+import java.util.ArrayDeque;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Deals a flow's chunks to lanes by a {@link CoverPlan}, and says when each lane's parity may
+ * leave.
+ */
+final class Lanes {
+  /** As many as the default cover has. */
+  private static final int MAX_SPARE = 256;
+
+  // Both are in the order of their last chunks.
+  private final ArrayDeque<Lane> open = new ArrayDeque<>();
+  private final ArrayDeque<Lane> closed = new ArrayDeque<>();
+
+  private final Spares<Lane> spares = new Spares<>(MAX_SPARE);
+  private CoverPlan plan;
+  private long openBytes;
+
+  Lanes(CoverPlan plan) {
+    this.plan = plan;
+  }
+
+  CoverPlan plan() {
+    return plan;
+  }
+
+  void replan(CoverPlan next) {
+    closeAll();
+    plan = next;
+  }
+
+  boolean takesChunks() {
+    return plan.isTimed() || plan.lanes() > 0;
+  }
+
+  boolean isEmpty() {
+    return open.isEmpty() && closed.isEmpty();
+  }
+
+  boolean hasClosed() {
+    return !closed.isEmpty();
+  }
+
+  void add(CoverEvent.Chunk chunk, byte[] records, BlockTimes beginsIn, BlockTimes endsIn) {
+    boolean isOldestFree =
+        plan.isTimed() ? readyAt(open, 0) <= beginsIn.startedAt : open.size() >= plan.lanes();
+    Lane spare = isOldestFree ? open.remove() : spares.take();
+    Lane lane = spare != null ? spare : new Lane();
+    lane.add(chunk, records, endsIn);
+    (lane.chunks.size() < plan.depth() ? open : closed).add(lane);
+    openBytes += chunk.length();
+  }
+
+  /** A span ends only between blocks, so that no block outlasts the parity of its chunks. */
+  void beginBlock() {
+    if (!plan.isTimed() && openBytes >= plan.span()) {
+      closeAll();
+    }
+  }
+
+  void closeAll() {
+    closed.addAll(open);
+    open.clear();
+    openBytes = 0;
+  }
+
+  /**
+   * A lane whose parity may leave now.
+   *
+   * @param unwantedUntil a lane that has been free since before then is not needed
+   */
+  @Nullable Lane pollDue(long now, long unwantedUntil) {
+    if (readyAt(closed, 0) <= now) {
+      return closed.remove();
+    }
+    return agesAt() <= unwantedUntil ? open.remove() : null;
+  }
+
+  long deadline(boolean isFlowIdle) {
+    return Math.min(readyAt(closed, 0), isFlowIdle ? agesAt() : Timers.NEVER);
+  }
+
+  /** The first message whose parity is still to come. */
+  long firstMessage() {
+    return Stream.concat(open.stream(), closed.stream())
+        .mapToLong(lane -> lane.chunks.get(0).first())
+        .min()
+        .orElse(Long.MAX_VALUE);
+  }
+
+  void recycle(Lane sent) {
+    if (sent.resetForReuse()) {
+      spares.give(sent);
+    }
+  }
+
+  private long agesAt() {
+    return plan.isTimed() ? readyAt(open, plan.patienceNanos()) : Timers.NEVER;
+  }
+
+  private long readyAt(ArrayDeque<Lane> lanes, long extraNanos) {
+    return lanes.isEmpty()
+        ? Timers.NEVER
+        : lanes.element().lastBlock().after(plan.outageNanos() + extraNanos);
+  }
+}

@@ -1,0 +1,112 @@
+package io.anyorder.protocol.internal.receive;
+
+import io.anyorder.protocol.internal.cover.Answers;
+import io.anyorder.protocol.internal.cover.CoverFormat;
+import io.anyorder.protocol.internal.cover.CoverReader;
+import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ReceiverContext;
+import io.netty.buffer.ByteBuf;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BiConsumer;
+import java.util.function.Predicate;
+
+/** Takes a side flow to its main flow, and keeps what comes before that has started. */
+final class SideOutput implements FlowOutput, CoverReader.Listener {
+  /** Of the receive memory. */
+  private static final int MEMORY_SHARE = 4;
+
+  private final InboundFlow side;
+  private final ReceiverContext context;
+  private final FlowTable table;
+  private final CoverReader reader = new CoverReader(this);
+  private final List<CoverEvent> early = new ArrayList<>();
+  private long earlyBytes;
+
+  SideOutput(InboundFlow side, ReceiverContext context, FlowTable table) {
+    this.side = side;
+    this.context = context;
+    this.table = table;
+  }
+
+  @Override
+  public boolean isVisible() {
+    return false;
+  }
+
+  @Override
+  public void message(long number, ByteBuf body, boolean verified) {
+    reader.message(number, body, verified);
+  }
+
+  @Override
+  public void lost(long first, long count) {}
+
+  @Override
+  public void passed(long number) {
+    reader.passed(number);
+  }
+
+  @Override
+  public void event(CoverEvent event) {
+    InboundFlow main = table.twinOf(side);
+    if (main != null && main.isStarted()) {
+      main.cover(event);
+    } else if ((main == null || !main.hasEnded())
+        && earlyBytes < context.memory().limit() / MEMORY_SHARE) {
+      early.add(event);
+      earlyBytes += event.footprint();
+      side.share.charge(event.footprint());
+    }
+  }
+
+  @Override
+  public void expectOutage(long nanos) {
+    side.silences.expectOutage(nanos);
+  }
+
+  @Override
+  public Predicate<byte[]> answerer(int length) {
+    BiConsumer<byte[], InetSocketAddress> replies = context.replies();
+    InetSocketAddress sender = side.sender();
+    long flow = CoverFormat.twin(side.id());
+    int cipher = side.cipher();
+    var isSpent = new AtomicBoolean();
+    return body -> {
+      if (replies == null
+          || body.length + Answers.MAX_OVERHEAD > length
+          || isSpent.getAndSet(true)) {
+        return false;
+      }
+      replies.accept(Answers.write(flow, body, context.protection(), cipher), sender);
+      return true;
+    };
+  }
+
+  /** The main flow has started. */
+  void catchUp(InboundFlow main) {
+    early.forEach(main::cover);
+    forgetEarly();
+  }
+
+  @Override
+  public boolean shed() {
+    boolean sheds = !early.isEmpty();
+    forgetEarly();
+    return sheds;
+  }
+
+  @Override
+  public void finish() {
+    event(CoverEvent.Settled.OVER);
+    forgetEarly();
+  }
+
+  private void forgetEarly() {
+    side.share.refund(earlyBytes);
+    earlyBytes = 0;
+    early.clear();
+  }
+}

@@ -1,0 +1,116 @@
+package io.anyorder.protocol.internal.runtime;
+
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/**
+ * A set of numbers from 0 up, kept as runs. Every range includes its start and excludes its end.
+ */
+public final class RangeSet {
+  /** What {@link #first} gives for an empty set. */
+  public static final long NONE = Long.MAX_VALUE;
+
+  /** The numbers from {@code start} to just before {@code end}. */
+  public record Range(long start, long end) {
+    public long length() {
+      return end - start;
+    }
+  }
+
+  private final TreeMap<Long, Long> runs = new TreeMap<>();
+  private long size;
+
+  public static RangeSet of(long start, long end) {
+    RangeSet set = new RangeSet();
+    set.add(start, end);
+    return set;
+  }
+
+  public void add(long start, long end) {
+    if (start < end) {
+      remove(start, end);
+      size += end - start;
+      Map.Entry<Long, Long> before = runs.lowerEntry(start);
+      Long after = runs.remove(end);
+      boolean joins = before != null && before.getValue() == start;
+      runs.put(joins ? before.getKey() : start, after != null ? after : end);
+    }
+  }
+
+  public void addAll(RangeSet other) {
+    other.runs.forEach(this::add);
+  }
+
+  public void remove(long start, long end) {
+    Map.Entry<Long, Long> run;
+    while (start < end && (run = runs.lowerEntry(end)) != null && run.getValue() > start) {
+      size -= Math.min(end, run.getValue()) - Math.max(start, run.getKey());
+      runs.remove(run.getKey());
+      if (run.getKey() < start) {
+        runs.put(run.getKey(), start);
+      }
+      if (run.getValue() > end) {
+        runs.put(end, run.getValue());
+      }
+    }
+  }
+
+  public void clear() {
+    runs.clear();
+    size = 0;
+  }
+
+  public boolean isEmpty() {
+    return runs.isEmpty();
+  }
+
+  /** How many numbers it holds. */
+  public long size() {
+    return size;
+  }
+
+  public int runCount() {
+    return runs.size();
+  }
+
+  public long first() {
+    return runs.isEmpty() ? NONE : runs.firstKey();
+  }
+
+  /** One past the highest number, or 0. */
+  public long bound() {
+    return runs.isEmpty() ? 0 : runs.lastEntry().getValue();
+  }
+
+  /** The lowest number from {@code from} on that it lacks. */
+  public long nextAbsent(long from) {
+    Map.Entry<Long, Long> run = runs.floorEntry(from);
+    return run == null ? from : Math.max(from, run.getValue());
+  }
+
+  public boolean contains(long number) {
+    return nextAbsent(number) > number;
+  }
+
+  public boolean intersects(long start, long end) {
+    Map.Entry<Long, Long> run = runs.lowerEntry(end);
+    return start < end && run != null && run.getValue() > start;
+  }
+
+  /** The numbers of that range which it lacks. */
+  public RangeSet gaps(long start, long end) {
+    RangeSet gaps = new RangeSet();
+    for (long at = nextAbsent(start); at < end; ) {
+      Long next = runs.higherKey(at);
+      long gapEnd = next == null ? end : Math.min(end, next);
+      gaps.add(at, gapEnd);
+      at = nextAbsent(gapEnd);
+    }
+    return gaps;
+  }
+
+  public List<Range> ranges() {
+    return runs.entrySet().stream().map(run -> new Range(run.getKey(), run.getValue())).toList();
+  }
+}

@@ -1,0 +1,55 @@
+package io.anyorder.daemon.internal.files;
+
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Stream;
+
+/** Writes a file that a reader sees whole or not at all. */
+public final class AtomicFile {
+  private AtomicFile() {}
+
+  /** A link is followed, and a stream is appended to. */
+  public static void write(Path path, byte[] contents) throws IOException {
+    if (isStream(path)) {
+      Files.write(path, contents, StandardOpenOption.APPEND);
+      return;
+    }
+    Path temporary = temporaryBeside(path);
+    try {
+      Files.write(temporary, contents, StandardOpenOption.CREATE_NEW);
+      Files.move(temporary, target(path), StandardCopyOption.ATOMIC_MOVE);
+    } finally {
+      Files.deleteIfExists(temporary);
+    }
+  }
+
+  /** Fails if {@link #write} would, and changes nothing. */
+  public static void check(Path path) throws IOException {
+    if (!isStream(path)) {
+      Files.delete(Files.createFile(temporaryBeside(path)));
+    } else if (!Files.isWritable(path)) {
+      throw new AccessDeniedException(path.toString());
+    }
+  }
+
+  /** A pipe, a device or an open descriptor, which a rename would destroy. */
+  private static boolean isStream(Path path) {
+    return Stream.of("/dev/stdout", "/dev/stderr", "/dev/fd").anyMatch(path::startsWith)
+        || (Files.exists(path) && !Files.isRegularFile(path));
+  }
+
+  private static Path target(Path path) throws IOException {
+    return Files.exists(path) ? path.toRealPath() : path;
+  }
+
+  private static Path temporaryBeside(Path path) throws IOException {
+    return target(path)
+        .resolveSibling(
+            ".anyorder-new-" + Long.toHexString(ThreadLocalRandom.current().nextLong()));
+  }
+}

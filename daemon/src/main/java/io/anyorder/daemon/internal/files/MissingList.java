@@ -1,0 +1,168 @@
+package io.anyorder.daemon.internal.files;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.anyorder.multiset.internal.text.TextLines;
+import io.anyorder.protocol.internal.runtime.RangeSet;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The text that {@code receive --missing} writes and {@code send --only} reads; see
+ * docs/outages.md.
+ */
+public final class MissingList {
+  /**
+   * What is wanted of a file.
+   *
+   * @param size that of the file whose other bytes the receiver has, or -1 if it has none
+   */
+  public record Need(long size, RangeSet bytes) {
+    public static Need all() {
+      return new Need(-1, new RangeSet());
+    }
+
+    /** The bytes to send of a file that is this long now. */
+    public RangeSet of(long actualSize) {
+      return actualSize == size ? bytes : RangeSet.of(0, actualSize);
+    }
+  }
+
+  private static final int MAX_BYTES = 256 << 20;
+  private static final Pattern VERSION =
+      Pattern.compile("(?i)#\\h*anyorder missing list, version (\\d+)\\W*");
+  private static final Pattern LINE =
+      Pattern.compile(
+          "(?is)(?:all|(?:(\\d{1,18})\\h*\\p{Pd}\\h*(\\d{1,18})|checksum)\\h+of\\h+(\\d{1,18}))\\h+(.+)");
+  private static final Pattern MARGINS = Pattern.compile("^[\\h\\p{Cf}]+|[\\h\\p{Cf}\\x1A]+$");
+  private static final Pattern ESCAPE = Pattern.compile("\\\\x(\\p{XDigit}{2})");
+
+  /** What an editor might change, drop or hide. */
+  private static final Pattern FRAGILE =
+      Pattern.compile("^ | $|(?<= ) |[\\\\\\p{C}[\\p{Z}&&[^ ]]]");
+
+  private MissingList() {}
+
+  /** {@code unnamed} counts the missing files whose names never came. */
+  public static String write(SortedMap<FileName, Need> needs, long unnamed) {
+    var text = new StringBuilder("# anyorder missing list, version 1\n");
+    text.append("# To send just this: anyorder send --to HOST:PORT --only THIS-FILE PATH...\n");
+    if (unnamed > 0) {
+      text.append("# Missing too: ").append(unnamed).append(" whose names never came\n");
+    }
+    needs.forEach(
+        (name, need) -> {
+          String file = " of " + need.size + " " + escape(name) + "\n";
+          if (need.size < 0) {
+            text.append("all ").append(escape(name)).append('\n');
+          } else if (need.bytes.isEmpty()) {
+            text.append("checksum").append(file);
+          }
+          need.bytes
+              .ranges()
+              .forEach(
+                  run -> text.append(run.start()).append('-').append(run.end() - 1).append(file));
+        });
+    return text.toString();
+  }
+
+  /**
+   * Reads a list as any editor may have saved it.
+   *
+   * @throws IllegalArgumentException if it holds anything else
+   */
+  public static SortedMap<FileName, Need> read(Path file) throws IOException {
+    byte[] bytes;
+    try (InputStream in = Files.newInputStream(file)) {
+      bytes = in.readNBytes(MAX_BYTES + 1);
+    }
+    if (bytes.length > MAX_BYTES) {
+      throw new IllegalArgumentException(file + " is too long for a list of missing files");
+    }
+    SortedMap<FileName, Need> needs = new TreeMap<>();
+    int number = 0;
+    for (String raw : decode(bytes).lines().toList()) {
+      number++;
+      String fault = add(MARGINS.matcher(raw).replaceAll(""), needs);
+      if (fault != null) {
+        throw new IllegalArgumentException("%s, line %d: %s".formatted(file, number, fault));
+      }
+    }
+    return needs;
+  }
+
+  private static @Nullable String add(String line, Map<FileName, Need> needs) {
+    Matcher version = VERSION.matcher(line);
+    Matcher parts = LINE.matcher(line);
+    if (version.matches() && !version.group(1).equals("1")) {
+      return "the list is from a later release; upgrade this end";
+    } else if (line.isEmpty() || line.startsWith("#")) {
+      return null;
+    } else if (!parts.matches()) {
+      return "write 'all NAME', 'FIRST-LAST of SIZE NAME' or 'checksum of SIZE NAME', or begin a note with #";
+    }
+    long size = parts.group(3) == null ? -1 : Long.parseLong(parts.group(3));
+    Need need =
+        needs.merge(
+            unescape(parts.group(4)),
+            new Need(size, new RangeSet()),
+            (first, next) -> first.size == size ? first : Need.all());
+    if (parts.group(1) != null) {
+      long first = Long.parseLong(parts.group(1));
+      long last = Long.parseLong(parts.group(2));
+      if (first > last || last >= size) {
+        return "bytes %d to %d are not in a file of %d".formatted(first, last, size);
+      }
+      need.bytes.add(first, last + 1);
+    }
+    return null;
+  }
+
+  /** What is not valid UTF-8 was saved by a Windows editor as "ANSI". */
+  private static String decode(byte[] bytes) {
+    try {
+      return TextLines.charset(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+    } catch (CharacterCodingException e) {
+      return new String(bytes, Charset.forName("windows-1252"));
+    }
+  }
+
+  private static String escape(FileName name) {
+    String text = new String(name.bytes(), UTF_8);
+    if (!FileName.of(text).equals(name)) {
+      return Pattern.compile("[^!-\\[\\]-~]")
+          .matcher(new String(name.bytes(), ISO_8859_1))
+          .replaceAll(one -> hex(one.group().getBytes(ISO_8859_1)));
+    }
+    return FRAGILE.matcher(text).replaceAll(one -> hex(one.group().getBytes(UTF_8)));
+  }
+
+  private static String hex(byte[] bytes) {
+    return Matcher.quoteReplacement(HexFormat.of().withPrefix("\\x").formatHex(bytes));
+  }
+
+  private static FileName unescape(String text) {
+    String raw = new String(text.replaceAll("\\h", " ").getBytes(UTF_8), ISO_8859_1);
+    return FileName.of(
+        ESCAPE
+            .matcher(raw)
+            .replaceAll(
+                one ->
+                    Matcher.quoteReplacement(
+                        Character.toString(Integer.parseInt(one.group(1), 16))))
+            .getBytes(ISO_8859_1));
+  }
+}

@@ -1,0 +1,23 @@
+package io.anyorder.receiver.internal.files;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How files are stored.
+ *
+ * @param skipSame whether a file that is already there, byte for byte, is left at that
+ * @param keepBytes the cap on unfinished files that no flow is working on
+ * @param missingList where to list what is missing; null for nowhere
+ */
+public record FolderOptions(
+    boolean overwrite,
+    boolean skipSame,
+    long keepBytes,
+    Duration keepFor,
+    @Nullable Path missingList) {
+  /** They suit a small disk, and a list that is carried back within the week. */
+  public static final FolderOptions DEFAULTS =
+      new FolderOptions(false, false, 1L << 30, Duration.ofDays(7), null);
+}

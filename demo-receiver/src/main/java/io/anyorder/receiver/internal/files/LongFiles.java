@@ -1,0 +1,317 @@
+package io.anyorder.receiver.internal.files;
+
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.daemon.internal.files.Answer;
+import io.anyorder.daemon.internal.files.Entry;
+import io.anyorder.daemon.internal.files.FileMessage;
+import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.protocol.internal.runtime.RangeSet;
+import io.anyorder.receiver.internal.output.OutputCounter;
+import io.anyorder.transport.internal.report.Text;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** The long files that one flow has in the making. */
+final class LongFiles {
+  /** Beyond this, the oldest goes to the keep store, from where its next piece fetches it. */
+  private static final int MAX_FILES = 1024;
+
+  /** What a file costs beside its runs of bytes, counted as runs. */
+  private static final int FILE_RUNS = 16;
+
+  /** A sender that gives a file up may use its index for the next. */
+  private record Key(long index, FileName name, long size) {}
+
+  private final FileParts parts;
+  private final Inventory inventory;
+  private final Deliverer deliverer;
+  private final Map<Key, IncomingFile> files = new LinkedHashMap<>();
+
+  /** Those that may have something to hash. */
+  private final Set<Key> unchecked = new LinkedHashSet<>();
+
+  /** Those that have tried the other copies since they last changed. */
+  private final Set<Key> exhausted = new HashSet<>();
+
+  private final Set<Key> fallenBack = new HashSet<>();
+
+  /** The latest that could not be written. It gets another try with its first piece. */
+  private @Nullable Key refused;
+
+  private @Nullable IncomingFile latest;
+
+  LongFiles(FileParts parts, Inventory inventory, Deliverer deliverer) {
+    this.parts = parts;
+    this.inventory = inventory;
+    this.deliverer = deliverer;
+  }
+
+  boolean isEmpty() {
+    return files.isEmpty();
+  }
+
+  /** The file that a verified piece is about to be written to. */
+  @Nullable IncomingFile fileFor(FileMessage.Piece piece) {
+    var key = new Key(piece.index(), piece.name(), piece.size());
+    refused = piece.offset() == 0 && key.equals(refused) ? null : refused;
+    return open(key);
+  }
+
+  void add(FileMessage.Piece piece, boolean verified) {
+    IncomingFile file = fileFor(piece);
+    long end = piece.offset() + piece.bytes().readableBytes();
+    if (file != null
+        && file.wants(piece.offset(), end, verified)
+        && (parts.hasRoomForRuns() || file.map.have.intersects(piece.offset() - 1, end + 1))) {
+      update(
+          new Key(piece.index(), piece.name(), piece.size()),
+          file,
+          () -> file.write(piece.offset(), piece.bytes(), verified));
+    }
+  }
+
+  void add(long index, Entry entry) {
+    var key = new Key(index, entry.name(), entry.size());
+    IncomingFile file = open(key);
+    if (file != null) {
+      fallenBack.remove(key);
+      update(key, file, () -> file.expect(entry));
+      // The usual file has been hashed as it came, and keeps its place among the others.
+      check(key, file);
+    }
+  }
+
+  /** Hashes a little, and returns false if there was nothing to hash. */
+  boolean work() {
+    while (!unchecked.isEmpty()) {
+      Key key = unchecked.iterator().next();
+      if (check(key, requireNonNull(files.get(key)))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Completes files below that index from other copies. Returns whether there is more to check. */
+  boolean tryOtherCopies(long below, boolean isLastChance) {
+    for (Key key : List.copyOf(files.keySet())) {
+      IncomingFile file = requireNonNull(files.get(key));
+      if (key.index < below && !inventory.done.contains(key.index) && !exhausted.contains(key)) {
+        update(key, file, () -> borrowFor(file));
+        if (isLastChance && files.containsKey(key) && file.fallBack()) {
+          fallenBack.add(key);
+        }
+        exhausted.add(key);
+      }
+    }
+    return !unchecked.isEmpty();
+  }
+
+  void endPass() {
+    files.values().forEach(IncomingFile::endPass);
+    exhausted.clear();
+  }
+
+  /** Reports the files below that index as lost, and keeps what came of them. */
+  void giveUpBelow(long below, String why) {
+    for (Key key : files.keySet().stream().filter(each -> each.index < below).toList()) {
+      IncomingFile file = remove(key);
+      if (inventory.done.contains(key.index) || file.isOvertaken()) {
+        inventory.settle(key.index, key.name);
+        parts.status.fileLost(
+            key.name,
+            file.isOvertaken()
+                ? "this send of it was not completed, but another was"
+                : "the sender gave it up");
+        discard(file);
+      } else {
+        deliverer.lost(
+            key.index,
+            key.name,
+            file.hasFailedCheck()
+                ? "part of it was wrong, or from another version"
+                : file.entry() != null ? "part of it never came" : why);
+        file.handToKeep();
+      }
+    }
+  }
+
+  /** What to ask for again, among the entries of that range. */
+  List<Answer.Lack> lacks(long first, long end) {
+    TreeMap<Long, IncomingFile> begun = new TreeMap<>();
+    files.forEach((key, file) -> begun.put(key.index, file));
+    List<Answer.Lack> lacks = new ArrayList<>();
+    for (RangeSet.Range gap : inventory.done.gaps(first, end).ranges()) {
+      long next = gap.start();
+      for (Map.Entry<Long, IncomingFile> each : begun.subMap(gap.start(), gap.end()).entrySet()) {
+        if (each.getKey() > next) {
+          lacks.add(new Answer.Lack(next, each.getKey() - next, null));
+        }
+        lacks.add(new Answer.Lack(each.getKey(), 1, piecesOf(each.getValue().map.need().bytes())));
+        next = each.getKey() + 1;
+      }
+      if (next < gap.end()) {
+        lacks.add(new Answer.Lack(next, gap.end() - next, null));
+      }
+    }
+    return lacks;
+  }
+
+  void writeMap() {
+    try {
+      if (latest != null) {
+        latest.writeMap();
+      }
+    } catch (IOException e) {
+      // It matters only if the receiver is killed, and the next write will tell of the disk.
+    }
+  }
+
+  private static List<RangeSet.Range> piecesOf(RangeSet bytes) {
+    RangeSet pieces = new RangeSet();
+    bytes
+        .ranges()
+        .forEach(
+            run ->
+                pieces.add(
+                    run.start() / FileMessage.PIECE_SIZE,
+                    (run.end() - 1) / FileMessage.PIECE_SIZE + 1));
+    return pieces.ranges();
+  }
+
+  private @Nullable IncomingFile open(Key key) {
+    IncomingFile file = files.get(key);
+    if (file != null
+        || inventory.done.contains(key.index)
+        || key.equals(refused)
+        || !parts.hasRoomForRuns()
+        || !deliverer.isAllowed(key.index, key.name)) {
+      return file;
+    } else if (files.size() == MAX_FILES) {
+      remove(files.keySet().iterator().next()).handToKeep();
+    }
+    try {
+      file = new IncomingFile(key.name, key.size, parts.staging, parts.keep);
+    } catch (IOException e) {
+      refuse(key, e);
+      return null;
+    }
+    parts.status.add(OutputCounter.FILES_RESUMED, file.map.have.isEmpty() ? 0 : 1);
+    files.put(key, file);
+    parts.incoming.add(file);
+    account(file, 1);
+    return file;
+  }
+
+  private interface Change {
+    void run() throws IOException;
+  }
+
+  /** A full disk takes the kept files first, and then this one. */
+  private void update(Key key, IncomingFile file, Change change) {
+    account(file, -1);
+    IOException failure;
+    do {
+      failure = attempt(file, change);
+    } while (failure != null && parts.keep.evictOldest());
+    account(file, 1);
+    unchecked.add(key);
+    exhausted.remove(key);
+    if (failure != null) {
+      discard(remove(key));
+      refuse(key, failure);
+    }
+  }
+
+  private @Nullable IOException attempt(IncomingFile file, Change change) {
+    try {
+      if (latest != null && !latest.equals(file)) {
+        writeMap();
+        latest.part.rest();
+      }
+      latest = file;
+      change.run();
+      return null;
+    } catch (IOException e) {
+      return e;
+    }
+  }
+
+  /** Returns whether it did anything. */
+  private boolean check(Key key, IncomingFile file) {
+    IncomingFile.Check[] result = {IncomingFile.Check.WAITING};
+    boolean wasExhausted = exhausted.contains(key);
+    if (files.containsKey(key)) {
+      update(key, file, () -> result[0] = file.check());
+    }
+    if (result[0] == IncomingFile.Check.VERIFIED) {
+      if (fallenBack.contains(key)) {
+        parts.status.lost(
+            () -> "the end of " + key.name + " never came, so it is as an earlier send had it");
+      }
+      parts.incoming.stream()
+          .filter(other -> other.map.name.equals(key.name))
+          .forEach(IncomingFile::overtake);
+      writeMapIfLong(file);
+      deliverer.deliver(key.index, requireNonNull(file.entry()), remove(key).part);
+    } else if (result[0] == IncomingFile.Check.WAITING) {
+      unchecked.remove(key);
+    }
+    if (wasExhausted && files.containsKey(key)) {
+      exhausted.add(key);
+    }
+    return result[0] != IncomingFile.Check.WAITING;
+  }
+
+  /** Syncing a long file takes a while, in which the receiver may be killed. */
+  private void writeMapIfLong(IncomingFile file) {
+    if (file.map.size > 16 * FileMessage.PIECE_SIZE) {
+      writeMap();
+    }
+  }
+
+  private void borrowFor(IncomingFile file) throws IOException {
+    PartMap kept = parts.keep.find(file.map.name);
+    if (kept != null) {
+      file.borrow(kept, parts.keep.dataOf(kept.name));
+    }
+    for (IncomingFile other : parts.incoming) {
+      if (!other.equals(file) && other.map.name.equals(file.map.name)) {
+        file.borrow(other.map, other.part.path);
+      }
+    }
+  }
+
+  private IncomingFile remove(Key key) {
+    IncomingFile file = requireNonNull(files.remove(key));
+    List.of(unchecked, exhausted, fallenBack).forEach(set -> set.remove(key));
+    parts.incoming.remove(file);
+    latest = file.equals(latest) ? null : latest;
+    account(file, -1);
+    return file;
+  }
+
+  private void discard(IncomingFile file) {
+    parts.shelf.forget(file);
+    file.part.discard();
+  }
+
+  private void refuse(Key key, IOException cause) {
+    refused = key;
+    deliverer.lost(key.index, key.name, Text.reason(cause));
+  }
+
+  private void account(IncomingFile file, int sign) {
+    parts.addRuns(sign * (FILE_RUNS + file.map.have.runCount()));
+    parts.status.add(OutputCounter.BYTES_EXPECTED, sign * (file.map.size - file.map.have.size()));
+  }
+}

@@ -1,0 +1,225 @@
+package io.anyorder.sender.internal.files;
+
+import io.anyorder.daemon.internal.files.Answer;
+import io.anyorder.daemon.internal.files.FileFormat;
+import io.anyorder.daemon.internal.files.FileMessage;
+import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.protocol.internal.runtime.RangeSet;
+import io.anyorder.sender.internal.source.MessageWriter;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Files that are announced, sent and confirmed together, under consecutive indexes. */
+final class Round {
+  /** About the bytes of an entry, besides its name and contents. */
+  private static final int ENTRY_BYTES = 40;
+
+  /** Hears what becomes of the files. */
+  interface Listener {
+    /** Returns whether the round ends before this file, which leaves its index to another. */
+    boolean failed(Item item, IOException cause);
+
+    default void sent(Item item) {}
+  }
+
+  private final MessageWriter writer;
+  private final FileSender files;
+  private final Set<Manifest.Flag> always;
+  private final long first;
+  private final Listener listener;
+  private final BitSet failed = new BitSet();
+  private List<Item> items;
+  private List<Manifest.Listing> listings = List.of();
+  private long passesDone;
+
+  /** {@code hasMore} says that other rounds may follow. */
+  Round(
+      MessageWriter writer,
+      FileSender files,
+      long first,
+      List<Item> items,
+      boolean hasMore,
+      Listener listener) {
+    this.writer = writer;
+    this.files = files;
+    this.first = first;
+    this.items = items;
+    this.listener = listener;
+    always = hasMore ? EnumSet.of(Manifest.Flag.MORE) : EnumSet.noneOf(Manifest.Flag.class);
+  }
+
+  /** The index after its last entry. */
+  long end() {
+    return first + items.size();
+  }
+
+  long passesDone() {
+    return passesDone;
+  }
+
+  List<Manifest.Listing> listings() {
+    return listings;
+  }
+
+  /** The files that were read and sent, at least once. */
+  List<Item> sentItems() {
+    return failed.isEmpty()
+        ? items
+        : IntStream.range(0, items.size())
+            .filter(at -> !failed.get(at))
+            .mapToObj(items::get)
+            .toList();
+  }
+
+  /**
+   * Sends it as often as asked.
+   *
+   * @return false if it was stopped before one whole pass, or before the receiver had confirmed it
+   * @throws IOException if the receiver does not confirm it
+   */
+  boolean send(Function<Item, MissingList.Need> needs, Repeats repeats, Confirmer confirmer)
+      throws IOException, InterruptedException {
+    Set<Manifest.Flag> flags = EnumSet.copyOf(always);
+    if (repeats.confirm() || repeats.passes() > 1) {
+      flags.addAll(
+          repeats.confirm()
+              ? Set.of(Manifest.Flag.AGAIN, Manifest.Flag.CONFIRM)
+              : Set.of(Manifest.Flag.AGAIN));
+    }
+    list();
+    announce(flags, listings.isEmpty());
+    while (passesDone < repeats.passes() && sendPass(at -> needs.apply(items.get(at)))) {
+      if (++passesDone < repeats.passes()) {
+        announce(flags, true);
+      }
+    }
+    try {
+      return passesDone > 0 && (!repeats.confirm() || confirm(flags, confirmer));
+    } finally {
+      announce(always, true);
+    }
+  }
+
+  private boolean confirm(Set<Manifest.Flag> flags, Confirmer confirmer)
+      throws IOException, InterruptedException {
+    Answer answer;
+    while ((answer = confirmer.ask(flags, first, end())) != null) {
+      Map<Integer, MissingList.Need> needs = needsOf(answer);
+      if (needs.isEmpty() && answer.state() == Answer.State.COMPLETE) {
+        return true;
+      } else if (!sendPass(needs::get)) {
+        break;
+      }
+      announce(flags, false);
+    }
+    return false;
+  }
+
+  private Map<Integer, MissingList.Need> needsOf(Answer answer) {
+    Map<Integer, MissingList.Need> needs = new HashMap<>();
+    for (Answer.Lack lack : answer.lacks()) {
+      for (long index = Math.max(first, lack.index());
+          index < Math.min(end(), lack.index() + lack.count());
+          index++) {
+        int at = (int) (index - first);
+        var need =
+            new MissingList.Need(lack.pieces() == null ? -1 : items.get(at).size(), new RangeSet());
+        for (RangeSet.Range run :
+            Objects.requireNonNullElse(lack.pieces(), List.<RangeSet.Range>of())) {
+          need.bytes()
+              .add(
+                  run.start() * FileMessage.PIECE_SIZE,
+                  Math.min(need.size(), run.end() * FileMessage.PIECE_SIZE));
+        }
+        if (!failed.get(at)) {
+          needs.put(at, need);
+        }
+      }
+    }
+    return needs;
+  }
+
+  /** Sends the items that have a need, and returns false if it was stopped. */
+  private boolean sendPass(IntFunction<MissingList.@Nullable Need> needs)
+      throws InterruptedException {
+    long bytes = 0;
+    for (int at = 0; at < items.size(); at++) {
+      MissingList.Need need = needs.apply(at);
+      bytes += need == null ? 0 : need.of(items.get(at).size()).size() + ENTRY_BYTES;
+    }
+    writer.expect(bytes);
+    boolean isStopped = false;
+    for (int at = 0; at < items.size() && !isStopped; at++) {
+      MissingList.Need need = needs.apply(at);
+      isStopped = need != null && !sendItem(at, need);
+    }
+    files.flush();
+    return !isStopped || (passesDone == 0 && !always.isEmpty());
+  }
+
+  private boolean sendItem(int at, MissingList.Need need) throws InterruptedException {
+    try {
+      if (writer.isStopping()) {
+        throw new InterruptedIOException("stopped by a signal");
+      }
+      files.send(first + at, items.get(at), need);
+      if (passesDone == 0 || failed.get(at)) {
+        listener.sent(items.get(at));
+      }
+      failed.clear(at);
+    } catch (IOException e) {
+      boolean isNews = passesDone == 0 || !(e instanceof InterruptedIOException || failed.get(at));
+      boolean endsRound = isNews && listener.failed(items.get(at), e);
+      if (endsRound && passesDone == 0) {
+        items = items.subList(0, at);
+        list();
+      } else if (isNews) {
+        failed.set(at);
+      }
+      return !(e instanceof InterruptedIOException);
+    }
+    return true;
+  }
+
+  private void list() {
+    listings = new ArrayList<>();
+    for (int at = 0; at < items.size(); at += FileFormat.MAX_BATCH_ENTRIES) {
+      List<Item> some =
+          items.subList(at, Math.min(items.size(), at + FileFormat.MAX_BATCH_ENTRIES));
+      listings.add(Manifest.Listing.of(first + at, some.stream().map(Item::listed).toList()));
+    }
+  }
+
+  private void announce(Set<Manifest.Flag> flags, boolean isCheckpoint)
+      throws InterruptedException {
+    announce(writer, flags, end(), listings, isCheckpoint);
+  }
+
+  static void announce(
+      MessageWriter writer,
+      Set<Manifest.Flag> flags,
+      long total,
+      List<Manifest.Listing> listings,
+      boolean isCheckpoint)
+      throws InterruptedException {
+    List<Manifest.Part> parts = new ArrayList<>(listings);
+    if (isCheckpoint || parts.isEmpty()) {
+      parts.add(new Manifest.Checkpoint());
+    }
+    writer.sendAsides(
+        parts.stream().map(part -> new Manifest(flags, total, part).write()).toList());
+  }
+}
