@@ -25,7 +25,8 @@ final class Overhead extends Run {
     long size = parameters.bytes("size");
     Path file = Contents.random(rig.path("file"), size);
     for (String link : List.of("--loss 10%", "--loss 5% --burst 8")) {
-      List<String> options = List.of((link + " --rate " + parameters.text("rate")).split(" "));
+      List<String> options =
+          List.of((link + " --outage 0s --rate " + parameters.text("rate")).split(" "));
       Transfer transfer = Transfer.of(file, List.of(link.split(" ")), options, "", rig, figures);
       double bound = link.contains("burst") ? 1.23 : 1.20;
       figures.atMost(

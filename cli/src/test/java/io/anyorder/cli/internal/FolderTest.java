@@ -147,7 +147,7 @@ class FolderTest {
       sender.stop().endsWith(1);
       assertThat(receiver.endsWith(1).err()).contains("lost slow: the sender was stopped");
     }
-    assertThat(out).isEmptyDirectory();
+    assertThat(out.toFile().list()).containsExactly(".anyorder-keep");
   }
 
   @Test

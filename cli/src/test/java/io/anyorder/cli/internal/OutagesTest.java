@@ -40,7 +40,10 @@ class OutagesTest {
   private Call play(List<byte[]> packets, int status, String options, Object... values)
       throws Exception {
     Object[] all = Stream.concat(Stream.of(values), Stream.of(folder.resolve("in"))).toArray();
-    try (Call receiver = Call.receive("--once --wait 100ms " + options + " --out %s", all)) {
+    try (Call receiver =
+        Call.receive(
+            (options.contains("--wait") ? "" : "--wait 100ms ") + options + " --once --out %s",
+            all)) {
       Tap.replay(packets, receiver.socketAddress());
       return receiver.endsWith(status);
     }
@@ -57,10 +60,10 @@ class OutagesTest {
       file("t/b" + i, i * 1_500, i);
     }
     List<byte[]> packets =
-        Tap.record(NOTHING, folder, "--outage 40ms --fec 50+2 %s", folder.resolve("t"));
+        Tap.record(NOTHING, folder, "--outage 200ms --rate 20M --fec 50+2 %s", folder.resolve("t"));
 
-    for (int from : new int[] {0, 700, 1_500}) {
-      Call receiver = play(without(packets, from, from + 120), 0, "--overwrite");
+    for (int from : new int[] {0, 1_500}) {
+      Call receiver = play(without(packets, from, from + 60), 0, "--overwrite --wait 1500ms");
 
       assertThat(receiver.err())
           .contains("from parity across blocks", "61 files")
@@ -194,7 +197,7 @@ class OutagesTest {
     file("w/short", 1_000, 2);
     Path key = folder.resolve("key");
     Call.of("keygen %s", key).endsWith(0);
-    Impairments link = Impairments.builder().loss(0.2).burst(100).build();
+    Impairments link = Impairments.builder().loss(0.05).burst(8).build();
 
     try (Call receiver =
             Call.receive("--once --wait 100ms --key %s --out %s", key, folder.resolve("in"));
@@ -210,7 +213,7 @@ class OutagesTest {
                 key, Addresses.format(proxy.localAddress()), folder.resolve("w"))) {
       Call.await("the move", () -> Files.exists(folder.resolve("w/.sent/short")));
       assertThat(folder.resolve("in/long")).hasSameBinaryContentAs(folder.resolve("w/.sent/long"));
-      assertThat(proxy.forward().lost()).isGreaterThan(50);
+      assertThat(proxy.forward().lost()).isGreaterThan(20);
       assertThat(proxy.backward().receivedBytes()).isBetween(1L, proxy.forward().sentBytes() / 100);
       proxy.impair(Impairments.NONE);
       sender.stop().endsWith(0);

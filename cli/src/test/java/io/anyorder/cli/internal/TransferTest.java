@@ -110,7 +110,7 @@ class TransferTest {
     try (Call receiver = Call.receive("--once --timeout 1s --out %s", folder.resolve("many"))) {
       Tap.replay(packets.subList(0, packets.size() - 500), receiver.socketAddress());
       assertThat(receiver.endsWith(1).err()).contains("timed out");
-      assertThat(folder.resolve("many")).isEmptyDirectory();
+      assertThat(folder.resolve("many").toFile().list()).containsExactly(".anyorder-keep");
     }
   }
 

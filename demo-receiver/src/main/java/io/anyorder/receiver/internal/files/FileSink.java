@@ -121,7 +121,7 @@ final class FileSink implements FlowSink {
       return true;
     } else if (judgeBelow > judgedBelow) {
       if (!longFiles.tryOtherCopies(judgeBelow, true)) {
-        judge("its end never came");
+        judge(wasInterrupted ? "the sender was stopped" : "its end never came");
       }
       return true;
     }

@@ -20,7 +20,7 @@ final class Confirmer {
   private static final long RETRY_MILLIS = 250;
 
   /** The same answer this often means that sending again does not help. */
-  private static final int MAX_ALIKE = 6;
+  private static final int MAX_ALIKE = 10;
 
   /** With its overhead, an answer is then no longer than a packet of the flow. */
   private static final int MAX_ROOM = 1000;

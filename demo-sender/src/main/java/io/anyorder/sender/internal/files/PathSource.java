@@ -60,13 +60,15 @@ public final class PathSource implements Source {
     FileSender files = new FileSender(writer, bytesRead, () -> false);
     Round round = new Round(writer, files, 0, items, false, new Counting());
     // A walk that was cut short must not be announced as all there is.
-    boolean isComplete =
-        !writer.isStopping() && round.send(this::needOf, repeats, new Confirmer(writer));
+    boolean isFound = !writer.isStopping();
+    boolean isComplete = isFound && round.send(this::needOf, repeats, new Confirmer(writer));
     isConfirmed = isComplete && repeats.confirm();
     if (!isComplete && round.passesDone() > 0) {
       warnings.warn(() -> "stopped before the receiver had confirmed all files");
     } else if (!isComplete) {
       warnings.warn(() -> "stopped before all files were sent");
+    }
+    if (!isFound) {
       files.sendInterrupted();
     }
     warnings.flush();

@@ -106,6 +106,9 @@ final class Round {
         announce(flags, true);
       }
     }
+    if (passesDone == 0) {
+      files.sendInterrupted();
+    }
     try {
       return passesDone > 0 && (!repeats.confirm() || confirm(flags, confirmer));
     } finally {
