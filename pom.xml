@@ -17,6 +17,7 @@
     <module>daemon</module>
     <module>demo-sender</module>
     <module>demo-receiver</module>
+    <module>tunnel</module>
     <module>cli</module>
     <module>docker</module>
     <module>system-tests</module>

@@ -24,7 +24,7 @@ class ArchitectureTest {
           List.of("wire"),
           List.of("protection", "memory"),
           List.of("message", "link"),
-          List.of("block", "feedback", "codeword", "cover"),
+          List.of("block", "feedback", "codeword", "cover", "window"),
           List.of("send", "receive"));
 
   private static final JavaClasses MAIN =

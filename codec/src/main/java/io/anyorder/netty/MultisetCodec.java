@@ -9,6 +9,7 @@ import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.SharedKey;
+import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.runtime.Counters;
@@ -79,6 +80,7 @@ public final class MultisetCodec
     private @Nullable Redundancy redundancy;
     private boolean fixed;
     private boolean adapts;
+    private boolean window;
     private final SenderSettings sending = new SenderSettings();
     private final ReceiverSettings receiving = new ReceiverSettings();
 
@@ -130,6 +132,16 @@ public final class MultisetCodec
      */
     public Builder adapt(boolean enabled) {
       adapts = enabled;
+      return this;
+    }
+
+    /**
+     * Sends with the sliding-window code, which mends a loss sooner and for fewer bytes when
+     * messages must not wait. A receiver of 0.1.0 cannot read it. It goes with neither {@link
+     * #fec}, {@link #expectOutage} nor {@link #code}. Default false.
+     */
+    public Builder window(boolean enabled) {
+      window = enabled;
       return this;
     }
 
@@ -217,8 +229,10 @@ public final class MultisetCodec
       if (redundancy == null) {
         redundancy = Redundancy.planned(loss, burst, risk);
       }
+      SenderSettings settings =
+          sending.copy().redundancy(redundancy).adapt(loss, adapts ? risk : 0);
       return new MultisetCodec(
-          sending.copy().redundancy(redundancy).adapt(loss, adapts ? risk : 0), receiving.copy());
+          window ? settings.window(new LinkLoss(loss, burst), risk) : settings, receiving.copy());
     }
 
     private Builder replan() {

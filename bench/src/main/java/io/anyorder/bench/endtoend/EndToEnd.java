@@ -16,6 +16,7 @@ public final class EndToEnd {
           new SmallFiles(),
           new Flood(),
           new Tunnel(),
+          new Adapting(),
           new Overhead(),
           new KernelRace(),
           new Handlers(),

@@ -35,8 +35,10 @@ public final class Arrivals {
     }
   }
 
-  public double lostPercent() {
-    return 100.0 * (traffic.count() - arrived.cardinality()) / traffic.count();
+  /** Among the datagrams from that number on. */
+  public double lostPercent(int first) {
+    int count = traffic.count() - first;
+    return 100.0 * (count - arrived.get(first, traffic.count()).cardinality()) / count;
   }
 
   public int wrong() {
@@ -49,21 +51,9 @@ public final class Arrivals {
 
   /** The nearest-rank percentile of the first intact copies; NaN if there were none. */
   public double latencyMillis(int percentile) {
-    return latencyMillis(percentile, 0);
-  }
 
-  /** The same without the first second, to tell a cold start from the steady state. */
-  public double warmLatencyMillis(int percentile) {
-    return latencyMillis(percentile, traffic.perSecond());
-  }
+    long[] nanos = arrived.stream().mapToLong(i -> arrivedAt[i] - sentAt[i]).sorted().toArray();
 
-  private double latencyMillis(int percentile, int first) {
-    long[] nanos =
-        arrived.stream()
-            .filter(i -> i >= first)
-            .mapToLong(i -> arrivedAt[i] - sentAt[i])
-            .sorted()
-            .toArray();
     int rank = (int) Math.ceil(percentile / 100.0 * nanos.length);
     return rank == 0 ? Double.NaN : (double) nanos[rank - 1] / 1e6;
   }

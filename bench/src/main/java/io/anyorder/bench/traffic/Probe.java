@@ -15,6 +15,9 @@ public final class Probe implements AutoCloseable {
   /** Longer than a receiver waits for a gap, so that a late or second copy is seen. */
   private static final Duration STRAGGLERS = Duration.ofMillis(2500);
 
+  /** Traffic begins this long after the daemons have said that they listen. */
+  public static final Duration PAUSE = Duration.ofSeconds(1);
+
   private final DatagramChannel exit = DatagramChannel.open();
 
   public Probe() throws IOException {
@@ -31,6 +34,7 @@ public final class Probe implements AutoCloseable {
       throws IOException, InterruptedException {
     Arrivals arrivals = new Arrivals(traffic);
     System.gc(); // Now, rather than in the middle of the timing.
+    Thread.sleep(PAUSE.toMillis());
     Thread listener = new Thread(() -> listen(arrivals), "probe");
     listener.start();
     try (exit;

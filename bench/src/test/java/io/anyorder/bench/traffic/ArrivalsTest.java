@@ -19,7 +19,7 @@ class ArrivalsTest {
     arrivals.arrive(ByteBuffer.wrap(altered), 9_000_000);
     arrivals.arrive(ByteBuffer.allocate(0), 9_000_000);
 
-    assertThat(arrivals.lostPercent()).isEqualTo(50);
+    assertThat(arrivals.lostPercent(0)).isEqualTo(50);
     assertThat(arrivals.wrong()).isEqualTo(2);
     assertThat(arrivals.twice()).isEqualTo(1);
     assertThat(arrivals.latencyMillis(50)).isEqualTo(1);

@@ -7,6 +7,7 @@ import io.anyorder.cli.internal.command.PlanCommand;
 import io.anyorder.cli.internal.command.ProxyCommand;
 import io.anyorder.cli.internal.command.ReceiveCommand;
 import io.anyorder.cli.internal.command.SendCommand;
+import io.anyorder.cli.internal.command.TunnelCommand;
 import io.anyorder.cli.internal.options.Converters;
 import io.anyorder.cli.internal.options.Environment;
 import io.anyorder.cli.internal.options.Invocation;
@@ -35,6 +36,7 @@ public final class Main {
           DemoCommand.class,
           SendCommand.class,
           ReceiveCommand.class,
+          TunnelCommand.class,
           ProxyCommand.class,
           PlanCommand.class,
           KeygenCommand.class,

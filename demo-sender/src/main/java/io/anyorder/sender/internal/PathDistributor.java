@@ -48,7 +48,7 @@ final class PathDistributor extends ChannelOutboundHandlerAdapter {
       deal(ctx, run.content(), run.packetSize(), promise);
     } else {
       ByteBuf packet = ((DatagramPacket) message).content();
-      Lane lane = nextLane();
+      Lane lane = nextLane(packet, packet.readerIndex());
       var datagram = new DatagramPacket(packet, lane.path.address());
       send(ctx, lane, datagram, new SplitWrite(promise, 1));
     }
@@ -68,14 +68,14 @@ final class PathDistributor extends ChannelOutboundHandlerAdapter {
   /** Each path's packets, copied together so that they still leave in one system call. */
   private Map<Lane, ByteBuf> split(ByteBufAllocator alloc, ByteBuf run, int size) {
     if (lanes.size() == 1 || count(run, size) == 1) {
-      return Map.of(nextLane(), run.retain());
+      return Map.of(nextLane(run, run.readerIndex()), run.retain());
     }
     Map<Lane, ByteBuf> shares = new LinkedHashMap<>();
     Function<Lane, ByteBuf> newShare =
         lane -> alloc.ioBuffer(run.readableBytes() / lanes.size() + size);
     for (int at = run.readerIndex(); at < run.writerIndex(); at += size) {
       shares
-          .computeIfAbsent(nextLane(), newShare)
+          .computeIfAbsent(nextLane(run, at), newShare)
           .writeBytes(run, at, Math.min(size, run.writerIndex() - at));
     }
     return shares;
@@ -108,8 +108,8 @@ final class PathDistributor extends ChannelOutboundHandlerAdapter {
     }
   }
 
-  private Lane nextLane() {
-    return lanes.get(selector.next());
+  private Lane nextLane(ByteBuf packets, int at) {
+    return lanes.get(selector.next(packets, at));
   }
 
   private static int count(ByteBuf run, int size) {

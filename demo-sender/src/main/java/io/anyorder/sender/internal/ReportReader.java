@@ -5,15 +5,15 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
 import java.util.Optional;
-import java.util.Queue;
+import java.util.function.Consumer;
 
 /** Takes the receivers' reports and answers. A sender has no use for anything else that arrives. */
 final class ReportReader extends SimpleChannelInboundHandler<DatagramPacket> {
   private final MultisetEncoder encoder;
-  private final Queue<byte[]> answers;
+  private final Consumer<byte[]> answers;
   private final byte[] reply = new byte[2048];
 
-  ReportReader(MultisetEncoder encoder, Queue<byte[]> answers) {
+  ReportReader(MultisetEncoder encoder, Consumer<byte[]> answers) {
     this.encoder = encoder;
     this.answers = answers;
   }
@@ -26,7 +26,7 @@ final class ReportReader extends SimpleChannelInboundHandler<DatagramPacket> {
       if (!encoder.handleReport(reply, length)) {
         encoder.use(
             (sender, now) ->
-                Optional.ofNullable(sender.readAnswer(reply, length)).ifPresent(answers::offer));
+                Optional.ofNullable(sender.readAnswer(reply, length)).ifPresent(answers));
       }
     }
   }

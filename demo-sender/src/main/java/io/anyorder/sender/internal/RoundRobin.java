@@ -1,5 +1,7 @@
 package io.anyorder.sender.internal;
 
+import io.netty.buffer.ByteBuf;
+
 /** Takes the paths in strict turns, so that each has an equal share of every block. */
 final class RoundRobin implements PathSelector {
   private final int paths;
@@ -10,7 +12,7 @@ final class RoundRobin implements PathSelector {
   }
 
   @Override
-  public int next() {
+  public int next(ByteBuf packets, int at) {
     latest = (latest + 1) % paths;
     return latest;
   }

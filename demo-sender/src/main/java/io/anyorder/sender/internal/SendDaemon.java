@@ -20,8 +20,14 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.channel.WriteBufferWaterMark;
 import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** Sends one source as one flow. */
 public final class SendDaemon {
@@ -31,6 +37,7 @@ public final class SendDaemon {
   private final Notices notices;
   private final Counters counters = new Counters();
   private final MultisetEncoder encoder;
+  private final @Nullable MeasuredPaths measured;
 
   /** Spreads the flow over one path for each destination. */
   public SendDaemon(
@@ -46,8 +53,22 @@ public final class SendDaemon {
             .eager(source.content() == Content.DATAGRAMS)
             .sendsAsides(source.content() == Content.FILES)
             .endsIdleFlows(false);
+    // Probes of the paths are sent in a side flow.
+    measured =
+        settings.adapts() && destinations.size() > 1
+            ? new MeasuredPaths(destinations.size())
+            : null;
+    if (measured != null && source.content() != Content.FILES) {
+      this.settings
+          .sendsAsides(true)
+          .outage(Objects.requireNonNullElse(settings.outage(), Duration.ZERO));
+    }
     this.source = source;
     this.notices = notices;
+    if (settings.usesWindow()) {
+      // Files' default cover is laid out by blocks.
+      this.settings.outage(Objects.requireNonNullElse(settings.outage(), Duration.ZERO));
+    }
     encoder = new MultisetEncoder(this.settings, counters);
     link = new OutboundLink(destinations, egress, this::survivesLossOf, notices);
   }
@@ -88,16 +109,39 @@ public final class SendDaemon {
                     ChannelOption.WRITE_BUFFER_WATER_MARK,
                     new WriteBufferWaterMark(mark / 2, mark)),
             new PathDistributor(
-                link.paths(), new RoundRobin(link.paths().size()), this::survivesLossOf, notices),
+                link.paths(),
+                measured != null ? measured : new RoundRobin(link.paths().size()),
+                this::survivesLossOf,
+                notices),
             encoder,
-            new ReportReader(encoder, writer.answers()),
+            new ReportReader(encoder, answer -> takeAnswer(answer, writer)),
             writer);
     EventLoop loop = endpoint.channel().eventLoop();
     loop.execute(() -> encoder.open(writer.recipient()));
     link.startWatching(
         () ->
             loop.execute(() -> encoder.use((sender, now) -> sender.beat(writer.recipient(), now))));
+    if (measured != null) {
+      keepProbing(measured, loop, writer.recipient());
+    }
     return endpoint;
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // It runs until the loop stops.
+  private void keepProbing(MeasuredPaths paths, EventLoop loop, InetSocketAddress recipient) {
+    Runnable probe =
+        () ->
+            Optional.ofNullable(paths.nextProbe())
+                .ifPresent(
+                    bytes -> encoder.use((sender, now) -> sender.sendProbe(recipient, bytes)));
+    long interval = MeasuredPaths.INTERVAL.toNanos();
+    loop.scheduleWithFixedDelay(probe, interval, interval, TimeUnit.NANOSECONDS);
+  }
+
+  private void takeAnswer(byte[] answer, MessageWriter writer) {
+    if (measured == null || !measured.takeAnswer(answer)) {
+      writer.answers().offer(answer);
+    }
   }
 
   /** Ends the flow, and returns whether that and every message left. */

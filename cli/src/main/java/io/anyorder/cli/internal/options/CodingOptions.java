@@ -3,6 +3,7 @@ package io.anyorder.cli.internal.options;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
+import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.send.SenderSettings;
 import java.time.Duration;
@@ -17,7 +18,7 @@ import picocli.CommandLine.Spec;
 public final class CodingOptions {
 
   /** A tunnel's blocks are short, where a lower risk is dear, and UDP programs expect some loss. */
-  private static final double TUNNEL_RISK = 1e-4;
+  static final double TUNNEL_RISK = 1e-4;
 
   @Spec(Spec.Target.MIXEE)
   private CommandSpec command;
@@ -48,6 +49,11 @@ public final class CodingOptions {
       description = "Ask the receiver for reports, and follow the loss that it measures.")
   private boolean adapt;
 
+  @Option(
+      names = "--window",
+      description = "Use the sliding-window code, which suits live traffic. 0.1.0 cannot read it.")
+  private boolean window;
+
   @Mixin private AgreedOptions agreed;
 
   @Option(
@@ -69,6 +75,9 @@ public final class CodingOptions {
             ? Redundancy.fixed(fec.data(), fec.parity())
             : Redundancy.planned(loss, link.burst(), accepted));
     settings.adapt(loss, adapt ? accepted : 0);
+    if (window) {
+      settings.window(new LinkLoss(loss, link.burst()), accepted);
+    }
     Optional.ofNullable(latency).ifPresent(settings::latency);
     link.rate().ifPresent(settings::rate);
     settings.mtu(link.mtu());

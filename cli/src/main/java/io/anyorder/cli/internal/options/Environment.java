@@ -35,7 +35,7 @@ public final class Environment {
   }
 
   /** Whether {@code option}, such as --ttl, was on the command line. A variable does not count. */
-  static boolean isTyped(CommandSpec command, String option) {
+  public static boolean isTyped(CommandSpec command, String option) {
     return of(command).typed.contains(option);
   }
 

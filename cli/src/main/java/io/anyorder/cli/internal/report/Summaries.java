@@ -152,7 +152,7 @@ public final class Summaries {
   public static Optional<String> adviseOnLoss(Counters counters) {
     long sent = counters.get(Counter.PACKETS_EXPECTED);
     long missing = counters.get(Counter.PACKETS_MISSING);
-    if (counters.get(Counter.BLOCKS_LOST) == 0 || sent == 0) {
+    if (counters.get(Counter.BLOCKS_LOST) + counters.get(Counter.MESSAGES_LOST) == 0 || sent == 0) {
       return Optional.empty();
     }
     long enough = Math.min(90, 5 * (long) Math.ceil((100.0 * missing / sent + 2) / 5));

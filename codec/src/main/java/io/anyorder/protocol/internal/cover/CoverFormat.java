@@ -27,6 +27,7 @@ public final class CoverFormat {
   static final byte NOTICE = 0;
   static final byte PARITY = 1;
   static final byte ASIDE = 2;
+  static final byte PROBE = 3;
 
   /** "sideflow" in ASCII. */
   private static final long TWIN_MASK = 0x73696465666c6f77L;

@@ -22,6 +22,9 @@ public final class CoverReader implements Deliveries {
     /** The sender's cover lasts through a silence this long. */
     void expectOutage(long nanos);
 
+    /** The sender asks which packets of the main flow have come. */
+    void probed(byte[] probe);
+
     /** Makes the means to answer an aside of this length. */
     Predicate<byte[]> answerer(int length);
   }
@@ -74,6 +77,9 @@ public final class CoverReader implements Deliveries {
       long after = in.varint();
       byte[] body = in.rest();
       return new CoverEvent.Aside(after, body, listener.answerer(body.length));
+    } else if (message[0] == CoverFormat.PROBE && verified) {
+      listener.probed(message);
+      return null;
     } else if (message[0] != CoverFormat.NOTICE || !verified) {
       return null;
     }

@@ -58,6 +58,7 @@ public final class CoveredEncoder implements FlowEncoder {
   /** That of the latest plan with lanes, whose parity may still be going out. */
   private int blockData;
 
+  private byte @Nullable [] probe;
   private boolean hasSide;
   private long noticeAt = Long.MIN_VALUE;
   private long noticedBytes;
@@ -104,6 +105,11 @@ public final class CoveredEncoder implements FlowEncoder {
   public void sendAside(byte[] body, CompletableFuture<?> sent) {
     expect(0);
     asides.add(new Aside(chunker.next(), Unpooled.wrappedBuffer(body), sent));
+  }
+
+  /** Sends a probe of {@link Receipts} in place of any that is still waiting. */
+  public void sendProbe(byte[] message) {
+    probe = message;
   }
 
   @Override
@@ -203,6 +209,10 @@ public final class CoveredEncoder implements FlowEncoder {
       if (aside.after > 0 && !mainQueue.isEnding()) {
         main.beat();
       }
+    }
+    if (probe != null) {
+      send(Unpooled.wrappedBuffer(probe), new CompletableFuture<>(), now);
+      probe = null;
     }
     boolean isNoticeDue = now >= noticeAt || chunker.bytes() - noticedBytes >= NOTICE_BYTES;
     if (isNoticeDue || !sideQueue.isEmpty()) {

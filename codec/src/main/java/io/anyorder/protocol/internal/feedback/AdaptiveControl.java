@@ -3,6 +3,7 @@ package io.anyorder.protocol.internal.feedback;
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.link.Pacer;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.link.SendControl;
@@ -27,9 +28,17 @@ public final class AdaptiveControl implements SendControl {
    * @param configured the parity while no reports come, which was planned for {@code loss}
    * @param rate bits a second, which it never exceeds
    * @param longestBlock in data packets
+   * @param isLive whether messages must not wait. The rate is then never lowered, and loss that
+   *     comes with a queue on the link earns no parity, which would only lengthen that queue
    */
   public record Plan(
-      Redundancy configured, double loss, double risk, long rate, int mtu, int longestBlock) {}
+      Redundancy configured,
+      double loss,
+      double risk,
+      long rate,
+      int mtu,
+      int longestBlock,
+      boolean isLive) {}
 
   /** After this long without a report, the configured loss applies again. */
   private static final long PATIENCE = TimeUnit.SECONDS.toNanos(2);
@@ -58,6 +67,9 @@ public final class AdaptiveControl implements SendControl {
 
   private static final int LEAST_BLOCK = 32;
 
+  /** A window takes longer to plan, and follows a smaller loss less closely. */
+  private static final double WINDOW_LOSS_STEP = 1.12;
+
   /** A block that has left, with the flow's totals at its end. */
   private record Sent(
       int number, int phase, long packets, long bytes, long meanTime, long endedAt) {}
@@ -65,6 +77,7 @@ public final class AdaptiveControl implements SendControl {
   /** What is known of one receiver. */
   private static final class Peer {
     final LossEstimator estimator = new LossEstimator();
+    final QueueDetector queue = new QueueDetector();
     private @Nullable Report report;
     private @Nullable Sent block;
     private long heardAt;
@@ -103,7 +116,7 @@ public final class AdaptiveControl implements SendControl {
 
   @Override
   public long resumeAt(long now) {
-    return pacer.resumeAt(now);
+    return settings.isLive ? now : pacer.resumeAt(now);
   }
 
   /** A new rate takes effect here, so that each block has one. */
@@ -118,6 +131,9 @@ public final class AdaptiveControl implements SendControl {
       worst = null;
       governor.goBlind();
     }
+    if (settings.isLive) {
+      return settings.configured.dataFor(wanted);
+    }
     phases[number & (UNSENT_BLOCKS - 1)] = governor.phase();
     pacer.rate((long) governor.rate());
     overshoot = governor.overshoot();
@@ -129,8 +145,7 @@ public final class AdaptiveControl implements SendControl {
 
   @Override
   public int parityFor(int data, long now) {
-    LossSample known =
-        worst == null || now - heardAt > PATIENCE ? LossSample.NONE : worst.estimator.total();
+    LossSample known = known(now);
     // Only a flow that fills its blocks is really trying the higher rate.
     double extra = data == fullBlock ? overshoot : 0;
     if (known.sent() == 0) {
@@ -141,10 +156,29 @@ public final class AdaptiveControl implements SendControl {
     return planned(data, 1 - (1 - known.cautiousLoss()) * (1 - extra), known.burst());
   }
 
+  @Override
+  public LinkLoss expected(LinkLoss configured, long now) {
+    LossSample known = known(now);
+    return known.sent() == 0
+        ? configured
+        : roundedUp(known.cautiousLoss(), known.burst(), WINDOW_LOSS_STEP);
+  }
+
+  private LossSample known(long now) {
+    return worst == null || now - heardAt > PATIENCE ? LossSample.NONE : worst.estimator.total();
+  }
+
+  private static LinkLoss roundedUp(double expected, double burst, double step) {
+    double steps = Math.ceil(Math.log(Math.max(LEAST_LOSS, expected)) / Math.log(step));
+    double loss = Math.min(MOST_LOSS, Math.pow(step, steps));
+    return new LinkLoss(
+        loss, burst == 1 ? 1 : Math.ceil(2 * Math.max(burst, loss / (1 - loss))) / 2);
+  }
+
   private int planned(int data, double expected, double burst) {
-    double steps = Math.ceil(Math.log(Math.max(LEAST_LOSS, expected)) / Math.log(LOSS_STEP));
-    double loss = Math.min(MOST_LOSS, Math.pow(LOSS_STEP, steps));
-    double run = burst == 1 ? 1 : Math.ceil(2 * Math.max(burst, loss / (1 - loss))) / 2;
+    LinkLoss link = roundedUp(expected, burst, LOSS_STEP);
+    double loss = link.loss();
+    double run = link.burst();
     if (plan == null || loss != plannedLoss || run != plannedBurst) {
       plan = Redundancy.planned(loss, run, settings.risk);
       plannedLoss = loss;
@@ -209,14 +243,19 @@ public final class AdaptiveControl implements SendControl {
     var sample =
         new LossSample(sent, lost, Math.max(0, Math.min(lost, report.runs() - previous.runs())));
     Sent first = logged(before.number + 1);
-    if (first == null || first.phase < firstFairPhase) {
+    if (settings.isLive
+        ? peer.queue.isLong(report.arrival() - block.meanTime, now)
+        : first == null || first.phase < firstFairPhase) {
       return;
     }
     peer.estimator.add(sample);
     worst =
         Collections.max(
             peers.values(), Comparator.comparingDouble(each -> each.estimator.total().loss()));
-    if (!peer.equals(worst) || first.phase != governor.phase()) {
+    if (settings.isLive
+        || first == null
+        || !peer.equals(worst)
+        || first.phase != governor.phase()) {
       return;
     }
     double sendRate =

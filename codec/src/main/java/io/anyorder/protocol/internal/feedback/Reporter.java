@@ -6,6 +6,7 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.message.ReceiverContext;
 import io.anyorder.protocol.internal.runtime.RandomIds;
+import io.anyorder.protocol.internal.wire.Header;
 import io.anyorder.protocol.internal.wire.PacketView;
 import java.net.InetSocketAddress;
 import java.util.BitSet;
@@ -47,6 +48,10 @@ final class Reporter {
   private final long flow;
   private final TreeMap<Integer, BlockCount> tallies = new TreeMap<>();
   private final int firstBlock;
+
+  /** The window code has no blocks, so its sources are counted in groups of 2^groupBits. */
+  private final int groupBits;
+
   private final long startedAt;
   private final long id = RandomIds.nextLong();
 
@@ -66,14 +71,15 @@ final class Reporter {
     this.context = context;
     this.share = share;
     flow = first.flow();
-    firstBlock = first.block();
+    groupBits = first.code() == Header.WINDOW_CODE ? Header.WINDOW_GROUP_BITS : 0;
+    firstBlock = first.block() >>> groupBits;
     startedAt = now;
     reportAt = now;
   }
 
   /** Whether it has counted so many blocks that it must give way to a new one. */
   boolean isSpent() {
-    return through > Integer.MAX_VALUE / 2;
+    return through > (Integer.MAX_VALUE / 2) >> groupBits;
   }
 
   void earn(int length, InetSocketAddress from) {
@@ -107,7 +113,11 @@ final class Reporter {
   }
 
   void count(PacketView packet, long now) {
-    int index = packet.block() - firstBlock;
+    if (groupBits > 0 && packet.isParity()) {
+      return;
+    }
+    int index = (packet.block() - (firstBlock << groupBits)) >> groupBits;
+    int tag = groupBits > 0 ? packet.block() & ((1 << groupBits) - 1) : packet.tag();
     BlockCount tally = latest != null && latestIndex == index ? latest : tallies.get(index);
     if (tally == null) {
       if (index <= through) {
@@ -115,14 +125,15 @@ final class Reporter {
       }
       tally = new BlockCount();
       tally.firstArrival = now;
+      tally.packets = groupBits > 0 ? 1 << groupBits : 0;
       tallies.put(index, tally);
       share.charge(tally.footprint());
     }
     latest = tally;
     latestIndex = index;
-    if (!tally.tags.get(packet.tag())) {
+    if (!tally.tags.get(tag)) {
       long before = tally.footprint();
-      tally.tags.set(packet.tag());
+      tally.tags.set(tag);
       share.charge(tally.footprint() - before);
       tally.packets = packet.isParity() ? packet.dataCount() + packet.parityCount() : tally.packets;
       tally.lastArrival = now;

@@ -12,6 +12,11 @@ public interface SendControl {
 
   int parityFor(int data, long now);
 
+  /** What to plan for, for a code that plans its own parity. */
+  default LinkLoss expected(LinkLoss configured, long now) {
+    return configured;
+  }
+
   default void datagramSent(int size, long now) {}
 
   /** The block's last packet has left. */

@@ -14,6 +14,14 @@ public interface FlowDecoder {
     /** Returns null if the packet could be one of this code's, or else the counter for why not. */
     @Nullable Counter check(PacketView packet);
 
+    /**
+     * Keeps its flows apart from those of other codes, so that a wrong packet cannot choose the
+     * code.
+     */
+    default long keySalt() {
+      return 0;
+    }
+
     FlowDecoder newDecoder(Owner flow, Reassembler reassembler, MemoryShare share);
   }
 

@@ -46,15 +46,16 @@ final class FlowTable {
     if (packet.epoch() >= retired.firstFreshEpoch()) {
       return false;
     }
-    return find(packet.flow()) == null;
+    return get(packet.flow() + codeOf(packet).keySalt()) == null;
   }
 
   /** The flow for a packet, or null if the packet belongs to the past of a retired flow. */
   @Nullable InboundFlow flowFor(PacketView packet, InetSocketAddress source, long now) {
-    if (latest != null && latest.id() == packet.flow()) {
+    FlowDecoder.Code code = codeOf(packet);
+    if (latest != null && latest.key == packet.flow() + code.keySalt()) {
       return latest;
     }
-    Long id = packet.flow();
+    Long id = packet.flow() + code.keySalt();
     InboundFlow flow = proven.get(id);
     if (flow == null) {
       flow = strangers.get(id);
@@ -62,8 +63,8 @@ final class FlowTable {
     if (flow == null) {
       flow = retired.get(id);
       if (flow == null) {
-        FlowDecoder.Code code = requireNonNull(codes.get(packet.code()));
-        flow = new InboundFlow(id, code, source, retired.firstFreshEpoch(), context, this);
+        flow =
+            new InboundFlow(packet.flow(), code, source, retired.firstFreshEpoch(), context, this);
       } else if (flow.hasEnded() || !flow.decoder.needs(packet)) {
         return null;
       }
@@ -78,7 +79,21 @@ final class FlowTable {
     return flow;
   }
 
-  @Nullable InboundFlow find(Long id) {
+  /** The flow with this id, in whichever code has verified something of it. */
+  @Nullable InboundFlow find(long id) {
+    InboundFlow found = null;
+    for (FlowDecoder.Code code : codes.values()) {
+      InboundFlow flow = get(id + code.keySalt());
+      found = found == null || (flow != null && flow.decoder.hasVerified()) ? flow : found;
+    }
+    return found;
+  }
+
+  private FlowDecoder.Code codeOf(PacketView packet) {
+    return requireNonNull(codes.get(packet.code()));
+  }
+
+  private @Nullable InboundFlow get(Long id) {
     InboundFlow flow = proven.get(id);
     flow = flow != null ? flow : strangers.get(id);
     return flow != null ? flow : retired.get(id);
@@ -90,14 +105,14 @@ final class FlowTable {
   }
 
   void promote(InboundFlow flow) {
-    strangers.remove(flow.id());
-    proven.put(flow.id(), flow);
+    strangers.remove(flow.key);
+    proven.put(flow.key, flow);
   }
 
   void retire(InboundFlow flow, long now) {
     latest = null;
-    strangers.remove(flow.id());
-    proven.remove(flow.id());
+    strangers.remove(flow.key);
+    proven.remove(flow.key);
     if (flow.hasHistory()) {
       retired.add(flow, now);
     } else {

@@ -3,6 +3,7 @@ package io.anyorder.protocol.internal.receive;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.cover.CoverFormat;
+import io.anyorder.protocol.internal.cover.Receipts;
 import io.anyorder.protocol.internal.feedback.ReportSwitch;
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.message.CoverEvent;
@@ -28,6 +29,9 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
   /** So many of a block's first packets may be lost by chance. */
   private static final int FIRST_TAGS = 8;
 
+  /** What the table knows it by. */
+  final long key;
+
   final Silences silences;
   final MemoryShare share;
   final FlowDecoder decoder;
@@ -52,6 +56,7 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
   private long lastArrival;
   private long earliestStop = Long.MIN_VALUE;
   private boolean isStarted;
+  private @Nullable Receipts receipts;
   private int latestBlock;
   private int cipher;
   private boolean hasEnded;
@@ -67,6 +72,7 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
       FlowTable table) {
     this.firstEpoch = firstEpoch;
     this.id = id;
+    key = id + code.keySalt();
     this.sender = sender;
     this.context = context;
     this.table = table;
@@ -139,6 +145,9 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
     reports.handlePacket(packet, source, now);
     silences.heard(packet.block() == latestBlock + 1 && packet.tag() < FIRST_TAGS, now);
     latestBlock = packet.block();
+    if (receipts != null) {
+      receipts.add(packet.block(), packet.tag(), now);
+    }
     cipher = packet.cipher();
     if (packet.epoch() < firstEpoch && decoder.needs(packet)) {
       context.counters().increment(Counter.PACKETS_STALE);
@@ -212,6 +221,15 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
   @Override
   public void passed(long number) {
     output().passed(number);
+  }
+
+  /** Which of its packets have come. It keeps track from the first time that it is asked. */
+  Receipts receipts() {
+    if (receipts == null) {
+      receipts = new Receipts(lastArrival);
+      share.charge(Receipts.FOOTPRINT);
+    }
+    return receipts;
   }
 
   /** Takes what its side flow has brought. */
@@ -303,6 +321,8 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
     // Holes between eager messages stay open: no digest vouches for the numbers around them.
     reassembler.discardPartials();
     reports.stop();
+    share.refund(receipts == null ? 0 : Receipts.FOOTPRINT);
+    receipts = null;
     boolean wasStarted = isStarted;
     isStarted = false;
     finishOutput();

@@ -13,6 +13,8 @@ import io.anyorder.protocol.internal.protection.MismatchDetector;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.runtime.Workers;
+import io.anyorder.protocol.internal.window.WindowDecoders;
+import io.anyorder.protocol.internal.wire.Header;
 import io.anyorder.protocol.internal.wire.PacketView;
 import io.netty.buffer.ByteBufAllocator;
 import java.net.InetSocketAddress;
@@ -58,7 +60,13 @@ public final class Receiver {
     timers = context.timers();
     var blocks = new BlockDecoders(context, workers);
     Map<Integer, FlowDecoder.Code> codes =
-        Map.of(BlockDecoders.CODE, blocks, CoverFormat.CODE, blocks);
+        Map.of(
+            BlockDecoders.CODE,
+            blocks,
+            CoverFormat.CODE,
+            blocks,
+            Header.WINDOW_CODE,
+            new WindowDecoders(context));
     flows = new FlowTable(context, codes);
     mismatches = new MismatchDetector(listener::mismatch);
     validator = new PacketValidator(context.protection().newOpener(), codes, mismatches);

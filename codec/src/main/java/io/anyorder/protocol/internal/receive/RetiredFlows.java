@@ -49,7 +49,7 @@ final class RetiredFlows {
   void add(InboundFlow flow, long now) {
     long age = keyed ? flow.latestEpoch() : now + Liveness.RETENTION;
     Entry entry = new Entry(flow, flow.share.bytes(), age, added++);
-    entries.put(flow.id(), entry);
+    entries.put(flow.key, entry);
     byAge.add(entry);
     bytes += entry.bytes();
     trim(now);
@@ -87,7 +87,7 @@ final class RetiredFlows {
     if (keyed) {
       firstFreshEpoch = Math.max(firstFreshEpoch, eldest.age() + 1);
     }
-    remove(eldest.flow().id());
+    remove(eldest.flow().key);
     eldest.flow().forget();
   }
 }

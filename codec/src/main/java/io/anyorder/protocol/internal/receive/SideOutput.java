@@ -63,26 +63,43 @@ final class SideOutput implements FlowOutput, CoverReader.Listener {
   }
 
   @Override
+  public void probed(byte[] probe) {
+    InboundFlow main = table.twinOf(side);
+    if (main != null && main.isStarted() && context.replies() != null) {
+      byte[] answer = main.receipts().answer(probe);
+      if (answer != null) {
+        reply(answer, probe.length, side.sender(), side.cipher());
+      }
+    }
+  }
+
+  @Override
   public void expectOutage(long nanos) {
     side.silences.expectOutage(nanos);
   }
 
   @Override
   public Predicate<byte[]> answerer(int length) {
-    BiConsumer<byte[], InetSocketAddress> replies = context.replies();
     InetSocketAddress sender = side.sender();
-    long flow = CoverFormat.twin(side.id());
     int cipher = side.cipher();
     var isSpent = new AtomicBoolean();
-    return body -> {
-      if (replies == null
-          || body.length + Answers.MAX_OVERHEAD > length
-          || isSpent.getAndSet(true)) {
-        return false;
-      }
-      replies.accept(Answers.write(flow, body, context.protection(), cipher), sender);
-      return true;
-    };
+    return body ->
+        fits(body, length) && !isSpent.getAndSet(true) && reply(body, length, sender, cipher);
+  }
+
+  private static boolean fits(byte[] answer, int questionLength) {
+    return answer.length + Answers.MAX_OVERHEAD <= questionLength;
+  }
+
+  /** Whether the answer was sent. */
+  private boolean reply(byte[] answer, int questionLength, InetSocketAddress to, int cipher) {
+    BiConsumer<byte[], InetSocketAddress> replies = context.replies();
+    if (replies == null || !fits(answer, questionLength)) {
+      return false;
+    }
+    replies.accept(
+        Answers.write(CoverFormat.twin(side.id()), answer, context.protection(), cipher), to);
+    return true;
   }
 
   /** The main flow has started. */

@@ -17,7 +17,9 @@ import io.anyorder.protocol.internal.protection.PacketProtector;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Route;
 import io.anyorder.protocol.internal.runtime.Workers;
+import io.anyorder.protocol.internal.window.WindowEncoder;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Header;
 import io.anyorder.protocol.internal.wire.Limits;
 import java.net.Inet4Address;
 import java.net.InetSocketAddress;
@@ -35,6 +37,7 @@ final class FlowParts {
   private final LongFunction<PacketProtector> protectors;
   private final BlockEncoders blocks;
   private final BlockEncoders sideBlocks;
+  private final WindowEncoder.@Nullable Setup window;
   private final byte[] packet;
   private long queuedBytes;
 
@@ -45,6 +48,7 @@ final class FlowParts {
     protectors = settings.protection().protectors(settings.cipher(), settings.wallClock());
     blocks = new BlockEncoders(settings.packing(), settings.blockShape(), counters, workers);
     sideBlocks = blocks.with(new Packing(Content.COVER.id(), settings.symbolSize(), false, 0));
+    window = settings.windowSetup();
     packet = new byte[settings.mtu()];
   }
 
@@ -83,7 +87,10 @@ final class FlowParts {
   FlowEncoder newEncoder(
       long flow, MessageQueue queue, Carrier wire, SendControl control, Runnable wake) {
     Function<SendControl, FlowEncoder> main =
-        its -> blocks.newEncoder(queue, newWriter(flow, BlockDecoders.CODE, wire), its, wake);
+        its ->
+            window != null
+                ? new WindowEncoder(window, queue, newWriter(flow, Header.WINDOW_CODE, wire), its)
+                : blocks.newEncoder(queue, newWriter(flow, BlockDecoders.CODE, wire), its, wake);
     if (!settings.hasSideFlow()) {
       return main.apply(control);
     }

@@ -119,6 +119,15 @@ public final class Sender {
     flow.wake();
   }
 
+  /** See {@link CoveredEncoder#sendProbe}. It does nothing once the flow is ending. */
+  public void sendProbe(InetSocketAddress recipient, byte[] probe) {
+    OutboundFlow flow = openFlows.get(recipient);
+    if (flow != null) {
+      ((CoveredEncoder) flow.encoder).sendProbe(probe);
+      flow.wake();
+    }
+  }
+
   /** The body of a sound answer to an aside of one of its flows, or else null. */
   public byte @Nullable [] readAnswer(byte[] datagram, int length) {
     boolean isOurs =

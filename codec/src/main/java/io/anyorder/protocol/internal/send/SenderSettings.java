@@ -2,6 +2,7 @@ package io.anyorder.protocol.internal.send;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.fec.internal.gf256.Combiner;
 import io.anyorder.multiset.MultisetCode;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
@@ -11,10 +12,13 @@ import io.anyorder.protocol.internal.cover.CoverFormat;
 import io.anyorder.protocol.internal.cover.CoverPlan;
 import io.anyorder.protocol.internal.feedback.AdaptiveControl;
 import io.anyorder.protocol.internal.link.Framing;
+import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.message.Packing;
 import io.anyorder.protocol.internal.protection.Protection;
 import io.anyorder.protocol.internal.runtime.RandomIds;
+import io.anyorder.protocol.internal.window.WindowEncoder;
+import io.anyorder.protocol.internal.window.WindowFormat;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Header;
 import io.anyorder.protocol.internal.wire.Limits;
@@ -56,6 +60,8 @@ public final class SenderSettings implements Cloneable {
   private LongSupplier flowIds = RandomIds::nextLong;
   private @Nullable Duration outage;
   private boolean sendsAsides;
+  private @Nullable LinkLoss windowLink;
+  private double windowRisk;
   private int firstBlock;
   private double maxOverhead = Double.POSITIVE_INFINITY;
   private double expectedLoss;
@@ -226,6 +232,26 @@ public final class SenderSettings implements Cloneable {
     return outage;
   }
 
+  /** Takes the window code instead of blocks, planned for this link. */
+  public SenderSettings window(LinkLoss link, double risk) {
+    windowLink = link;
+    windowRisk = risk;
+    return this;
+  }
+
+  public boolean usesWindow() {
+    return windowLink != null;
+  }
+
+  WindowEncoder.@Nullable Setup windowSetup() {
+    Packing packing =
+        new Packing(
+            packing().flags(), symbolSize() - WindowFormat.DIGEST_SIZE, eager, latencyNanos);
+    return windowLink == null
+        ? null
+        : new WindowEncoder.Setup(packing, windowLink, windowRisk, maxOverhead, new Combiner());
+  }
+
   /** Gives flows a side flow even without an outage, and with it the default cover. */
   public SenderSettings sendsAsides(boolean value) {
     sendsAsides = value;
@@ -250,7 +276,7 @@ public final class SenderSettings implements Cloneable {
     return (framing.maxPacketSize(mtu) - Header.PARITY_SIZE - protection.trailerSize()) & ~1;
   }
 
-  boolean adapts() {
+  public boolean adapts() {
     return adaptiveRisk > 0;
   }
 
@@ -265,7 +291,13 @@ public final class SenderSettings implements Cloneable {
 
   AdaptiveControl.Plan adaptivePlan() {
     return new AdaptiveControl.Plan(
-        redundancy(), expectedLoss, adaptiveRisk, bitsPerSecond, mtu, bulkBlock());
+        redundancy(),
+        expectedLoss,
+        adaptiveRisk,
+        bitsPerSecond,
+        mtu,
+        bulkBlock(),
+        eager || windowLink != null);
   }
 
   private boolean hasCodewords() {
@@ -277,6 +309,13 @@ public final class SenderSettings implements Cloneable {
     if (adapts() && (hasCodewords() || redundancy() instanceof Redundancy.Fixed)) {
       throw new IllegalArgumentException(
           "a sender that adapts chooses its own blocks, so it takes neither fixed ones nor a multiset code");
+    }
+    if (windowLink != null
+        && (hasCodewords()
+            || redundancy() instanceof Redundancy.Fixed
+            || (outage != null && !outage.isZero()))) {
+      throw new IllegalArgumentException(
+          "the window code has no blocks, so it takes no fixed ones, no outage and no multiset code");
     }
     int data = redundancy().dataFor(bulkBlock());
     int parity = redundancy().parityFor(data);

@@ -17,6 +17,12 @@ public final class Header {
   public static final int PARITY = 1 << 5;
   public static final int REPORT = 2 << 5;
   public static final int CODE_BITS = 7;
+
+  /** The window code. Its reports count its sources, in groups of 2^WINDOW_GROUP_BITS. */
+  public static final int WINDOW_CODE = 3;
+
+  public static final int WINDOW_GROUP_BITS = 5;
+
   private static final int CIPHER_SHIFT = 3;
   private static final int CIPHER_BITS = 3 << CIPHER_SHIFT;
 

@@ -231,7 +231,8 @@ final class FileSink implements FlowSink {
 
   private void answer(Manifest.Question question, long total, CoverEvent.Aside aside) {
     deliverer.releaseFolders(total);
-    boolean isBusy = longFiles.tryOtherCopies(total, false) | !deliverer.isSynced();
+    boolean isCopying = longFiles.tryOtherCopies(total, false);
+    boolean isBusy = !deliverer.isSynced() || isCopying;
     Answer answer =
         isBusy
             ? new Answer(question.serial(), Answer.State.BUSY, List.of())

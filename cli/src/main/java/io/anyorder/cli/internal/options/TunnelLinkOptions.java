@@ -1,0 +1,95 @@
+package io.anyorder.cli.internal.options;
+
+import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.protocol.CipherSuite;
+import io.anyorder.protocol.internal.link.LinkLoss;
+import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.tunnel.internal.session.LinkSettings;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The mixin for what a tunnel's client says of the link. */
+public final class TunnelLinkOptions {
+  @Option(
+      names = "--loss",
+      paramLabel = "P",
+      converter = Converters.Probability.class,
+      description = "The link's loss, until each direction has measured its own (default: 5%%).")
+  private double loss = SenderSettings.DEFAULT_LOSS;
+
+  @Option(
+      names = "--burst",
+      paramLabel = "PACKETS",
+      description = "The mean length of a run of losses, until then (default: 1).")
+  private double burst = 1;
+
+  @Option(
+      names = "--risk",
+      paramLabel = "P",
+      converter = Converters.Probability.class,
+      description = "The accepted chance of losing a datagram (default: 1e-4).")
+  private double risk = CodingOptions.TUNNEL_RISK;
+
+  @Option(
+      names = "--latency",
+      paramLabel = "DURATION",
+      description = "The time within which 99%% of losses are mended (default: 20ms).")
+  private Duration latency = Duration.ofMillis(20);
+
+  @Option(
+      names = "--hold",
+      paramLabel = "DURATION",
+      description = "How long datagrams wait behind a missing one (default: twice --latency).")
+  private @Nullable Duration hold;
+
+  @Option(
+      names = "--rate",
+      paramLabel = "BITS",
+      converter = Converters.Rate.class,
+      description =
+          "The most bits a second in each direction (default: 1G). A server's caps its clients'.")
+  private @Nullable Long rate;
+
+  @Option(
+      names = "--mtu",
+      paramLabel = "BYTES",
+      description = "The longest IP packet that the path carries (default: 1280).")
+  private int mtu = LinkOptions.DEFAULT_MTU;
+
+  @Option(
+      names = "--max-overhead",
+      paramLabel = "P",
+      converter = Converters.Overhead.class,
+      description = "The most repairs, as a share of the data (default: none).")
+  private double maxOverhead = Double.POSITIVE_INFINITY;
+
+  @Option(
+      names = "--cipher",
+      paramLabel = "aes|chacha20",
+      description = "The cipher to use with --key (default: aes).")
+  private @Nullable CipherSuite cipher;
+
+  public long rateOr(long otherwise) {
+    return rate != null ? rate : otherwise;
+  }
+
+  public LinkSettings toSettings(long defaultRate, boolean hasKey) {
+    if (!hasKey && cipher != null) {
+      throw Failure.wrongCall("--cipher needs --key; without one nothing is encrypted");
+    }
+    Duration usualHold = Collections.min(List.of(latency.multipliedBy(2), Duration.ofSeconds(1)));
+    return new LinkSettings(
+        new LinkLoss(loss, burst),
+        risk,
+        maxOverhead,
+        rateOr(defaultRate),
+        mtu,
+        latency,
+        Objects.requireNonNullElse(hold, usualHold),
+        Objects.requireNonNullElse(cipher, CipherSuite.AES));
+  }
+}

@@ -1,0 +1,61 @@
+package io.anyorder.fec.internal.gf256;
+
+import io.anyorder.fec.internal.BlockCode;
+import io.anyorder.fec.internal.Shards;
+import io.anyorder.fec.internal.kernel.Kernel;
+import io.anyorder.fec.internal.kernel.KernelChooser;
+import java.util.Arrays;
+
+/** Adds up multiples of any number of shards, on the fastest kernel. It serves one thread. */
+public final class Combiner {
+  private static final int BATCH = ReedSolomon.MAX_SHARDS;
+
+  private final Kernel kernel = KernelChooser.kernel(KernelChooser.configuredName());
+  private final StripMultiplier strips = new StripMultiplier(kernel);
+  private final byte[] factors = new byte[BATCH];
+  private final byte[][] terms = new byte[BATCH][];
+  private final byte[][] output = new byte[1][];
+  private final byte[][] subtotals = {{}, {}};
+  private int count;
+  private int room;
+  private boolean hasShortTerm;
+
+  /** Begins a sum of this many bytes. */
+  public Combiner begin(int length) {
+    room = BlockCode.padded(length);
+    count = 0;
+    hasShortTerm = false;
+    return this;
+  }
+
+  /**
+   * The shard counts as zero from its end, a multiple of 64 bytes. It is read by {@link #finish}.
+   */
+  public Combiner add(int factor, byte[] shard) {
+    if (count == BATCH) {
+      int free = terms[0] == subtotals[0] ? 1 : 0;
+      if (subtotals[free].length < room) {
+        subtotals[free] = new byte[room];
+      }
+      finish(subtotals[free]);
+      add(1, subtotals[free]);
+    }
+    factors[count] = (byte) factor;
+    terms[count++] = shard;
+    hasShortTerm |= shard.length < room;
+    return this;
+  }
+
+  /** Overwrites the padded length of {@code sum}, which must not be a term. */
+  public void finish(byte[] sum) {
+    output[0] = sum;
+    Shards.toWrite(output, 0, room);
+    if (hasShortTerm) {
+      strips.multiply(factors, 1, count, terms, output, room);
+    } else {
+      kernel.multiply(factors, 1, count, terms, output, room);
+    }
+    Arrays.fill(terms, 0, count, null);
+    begin(room);
+  }
+}

@@ -1,0 +1,104 @@
+package io.anyorder.protocol.internal.window;
+
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.memory.MemoryShare;
+import io.anyorder.protocol.internal.memory.Symbol;
+import io.anyorder.protocol.internal.runtime.Counters;
+import org.jspecify.annotations.Nullable;
+
+/** A flow's latest verified sources, by number. It counts each as it forgets it. */
+final class SourceRing {
+  /** Room for a window, for reordering, and for ordered delivery to wait at a gap. */
+  static final int SIZE = 4 * WindowFormat.MAX_WINDOW;
+
+  private static final int FOOTPRINT = SIZE * 21 + 128;
+
+  private final MemoryShare share;
+  private final Counters counters;
+
+  // Empty while it holds nothing.
+  private @Nullable Symbol[] symbols = {};
+  private long[] knownAt = {};
+  private long[] epochs = {};
+  private boolean[] arrived = {};
+
+  /** Those below are forgotten. */
+  private long floor;
+
+  SourceRing(MemoryShare share, Counters counters) {
+    this.share = share;
+    this.counters = counters;
+  }
+
+  long floor() {
+    return floor;
+  }
+
+  boolean isEmpty() {
+    return symbols.length == 0;
+  }
+
+  @Nullable Symbol get(long number) {
+    return number >= floor && number - floor < symbols.length ? symbols[slot(number)] : null;
+  }
+
+  long knownAt(long number) {
+    return knownAt[slot(number)];
+  }
+
+  long epoch(long number) {
+    return epochs[slot(number)];
+  }
+
+  /** Takes over the caller's reference. There must be room. */
+  void put(long number, Symbol symbol, long epoch, long now) {
+    if (isEmpty()) {
+      allocate(SIZE);
+    }
+    symbols[slot(number)] = symbol;
+    knownAt[slot(number)] = now;
+    epochs[slot(number)] = epoch;
+  }
+
+  /** For a source that it holds. Returns false if its own packet has come before. */
+  boolean markArrived(long number) {
+    boolean isNew = !arrived[slot(number)];
+    arrived[slot(number)] = true;
+    return isNew;
+  }
+
+  void forgetBelow(long number) {
+    long lacking = Math.max(0, number - floor);
+    counters.add(Counter.PACKETS_EXPECTED, lacking);
+    for (long each = floor; each < Math.min(number, floor + symbols.length); each++) {
+      Symbol symbol = symbols[slot(each)];
+      if (symbol != null) {
+        lacking -= arrived[slot(each)] ? 1 : 0;
+        counters.add(Counter.PACKETS_REPAIRED, arrived[slot(each)] ? 0 : 1);
+        symbol.release();
+        symbols[slot(each)] = null;
+        arrived[slot(each)] = false;
+      }
+    }
+    counters.add(Counter.PACKETS_MISSING, lacking);
+    floor = Math.max(floor, number);
+  }
+
+  /** Nothing from {@code end} on may be held. */
+  void release(long end) {
+    forgetBelow(end);
+    allocate(0);
+  }
+
+  private void allocate(int size) {
+    share.charge((long) FOOTPRINT * (size - symbols.length) / SIZE);
+    symbols = new Symbol[size];
+    knownAt = new long[size];
+    epochs = new long[size];
+    arrived = new boolean[size];
+  }
+
+  private static int slot(long number) {
+    return (int) number & (SIZE - 1);
+  }
+}

@@ -1,0 +1,260 @@
+package io.anyorder.protocol.internal.window;
+
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.fec.internal.BlockCode;
+import io.anyorder.fec.internal.gf256.Combiner;
+import io.anyorder.protocol.internal.link.LinkLoss;
+import io.anyorder.protocol.internal.link.PacketWriter;
+import io.anyorder.protocol.internal.link.SendControl;
+import io.anyorder.protocol.internal.message.FlowEncoder;
+import io.anyorder.protocol.internal.message.MessageQueue;
+import io.anyorder.protocol.internal.message.OutboundMessage;
+import io.anyorder.protocol.internal.message.Packing;
+import io.anyorder.protocol.internal.message.SymbolWriter;
+import io.anyorder.protocol.internal.runtime.Spares;
+import io.anyorder.protocol.internal.runtime.Timers;
+import io.anyorder.protocol.internal.wire.BlockDigest;
+import io.anyorder.protocol.internal.wire.Bytes;
+import io.anyorder.protocol.internal.wire.Header;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends each source at once, and repairs between them at a steady ratio. When traffic pauses, what
+ * a source is still owed leaves at its two deadlines, so the last one is as safe as any.
+ */
+public final class WindowEncoder implements FlowEncoder {
+  /** The longest stay in the window. */
+  private static final int LATENCIES_HELD = 10;
+
+  /** Within a receiver's default wait for a gap. */
+  private static final long MAX_HOLD = TimeUnit.MILLISECONDS.toNanos(1500);
+
+  /** What a timer can keep to. */
+  private static final long LEAST_LATENCY = TimeUnit.MILLISECONDS.toNanos(1);
+
+  private static final int GROUP = 1 << Header.WINDOW_GROUP_BITS;
+
+  /** What the flows of one sender share. {@code packing} leaves room for the digest. */
+  public record Setup(
+      Packing packing, LinkLoss link, double risk, double maxOverhead, Combiner combiner) {}
+
+  private static final class Source {
+    final byte[] bytes;
+    final List<OutboundMessage> messages = new ArrayList<>(1);
+    private int length;
+    private long sentAt;
+    private long repairsBefore;
+    private int cover;
+
+    Source(int room) {
+      bytes = new byte[room];
+    }
+  }
+
+  private final Setup setup;
+  private final MessageQueue queue;
+  private final PacketWriter out;
+  private final SendControl control;
+  private final SymbolWriter writer;
+  private final long latency;
+  private final long hold;
+  private final @Nullable Source[] window = new Source[WindowFormat.MAX_WINDOW];
+  private final Spares<Source> spares = new Spares<>(WindowFormat.MAX_WINDOW);
+  private final byte[] repair;
+  private WindowPlan plan;
+
+  // The numbers of the window's first source, of the first whose latency is not over, and of the
+  // next.
+  private long oldest;
+  private long due;
+  private long next;
+
+  private long repairs;
+  private int tag;
+  private double credit;
+
+  /** Sources in the last hold time, fading. */
+  private double recent;
+
+  private long recentAt;
+  private long groupTimes;
+  private long groupStartedAt;
+  private boolean owesHeartbeat;
+  private boolean hasSentEnd;
+
+  public WindowEncoder(Setup setup, MessageQueue queue, PacketWriter out, SendControl control) {
+    this.setup = setup;
+    this.queue = queue;
+    this.out = out;
+    this.control = control;
+    writer = new SymbolWriter(setup.packing);
+    latency = Math.min(MAX_HOLD, Math.max(LEAST_LATENCY, setup.packing.latencyNanos()));
+    hold = Math.min(MAX_HOLD, LATENCIES_HELD * latency);
+    repair = new byte[BlockCode.padded(setup.packing.symbolSize() + WindowFormat.DIGEST_SIZE)];
+    plan = new WindowPlan(setup.link, setup.risk, setup.maxOverhead);
+  }
+
+  @Override
+  public boolean sendNext(long now) {
+    if (isRepairDue(now)) {
+      sendRepair(now);
+    } else if (!queue.isEmpty() || (queue.isEnding() ? !hasSentEnd : owesHeartbeat)) {
+      sendSource(now);
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  @Override
+  public long deadline() {
+    long expiry = oldest < next ? at(oldest).sentAt + hold : Timers.NEVER;
+    return due < next ? Math.min(expiry, at(due).sentAt + latency) : expiry;
+  }
+
+  @Override
+  public boolean isIdle() {
+    return oldest == next;
+  }
+
+  @Override
+  public boolean isFinished() {
+    return hasSentEnd && isIdle();
+  }
+
+  @Override
+  public void beat() {
+    owesHeartbeat = true;
+    hasSentEnd = false;
+  }
+
+  @Override
+  public void skipMessage() {
+    writer.skipMessage();
+  }
+
+  @Override
+  public void abort(Throwable cause) {
+    for (; oldest < next; oldest++) {
+      at(oldest).messages.forEach(message -> message.failed(cause));
+    }
+  }
+
+  private boolean isRepairDue(long now) {
+    while (oldest < next && (hasSentEnd || now - at(oldest).sentAt >= hold)) {
+      if (repairsSince(oldest) < plan.owedInAll(next - oldest)) {
+        return true;
+      }
+      retireOldest();
+    }
+    for (; due < next && now - at(due).sentAt >= latency; due++) {
+      if (repairsSince(due) < plan.owedInTime(next - due)) {
+        return true;
+      }
+    }
+    return credit >= 1 && oldest < next;
+  }
+
+  private void sendSource(long now) {
+    if (next - oldest == window.length) {
+      retireOldest();
+    }
+    if (next % GROUP == 0) {
+      beginGroup(now);
+    }
+    Source spare = spares.take();
+    Source source = spare != null ? spare : new Source(repair.length);
+    fill(source);
+    window[(int) (next++ % window.length)] = source;
+    recent = 1 + (next == 1 ? 0 : recent * Math.exp((double) (recentAt - now) / hold));
+    recentAt = now;
+    WindowPlan.Steady steady = plan.steady(Math.max(next - due, (long) (recent * latency / hold)));
+    source.sentAt = now;
+    source.repairsBefore = repairs;
+    source.cover = steady.cover();
+    credit += steady.ratio();
+    tag = 0;
+    out.sendData((int) (next - 1), 0, source.bytes, source.length, now);
+    groupTimes += now - groupStartedAt;
+    if (next % GROUP == 0) {
+      control.blockSent(groupOf(next - 1), GROUP, groupStartedAt + groupTimes / GROUP, now);
+    }
+  }
+
+  /**
+   * With no message waiting, it is a heartbeat or the end, and has a seal for the flow's totals.
+   */
+  private void fill(Source source) {
+    boolean isSealed = queue.isEmpty();
+    writer.begin(source.bytes, false);
+    queue.packInto(writer, source.messages);
+    if (isSealed) {
+      hasSentEnd = queue.isEnding();
+      writer.seal(0, next + repairs, hasSentEnd);
+    }
+    owesHeartbeat = false;
+    int length = writer.finish(BlockDigest.lengthMask(out.flow(), (int) next, 0));
+    int hashed = isSealed ? length - BlockDigest.SIZE : length;
+    Arrays.fill(source.bytes, hashed, Math.max(length, source.length), (byte) 0);
+    Bytes.putLong(
+        source.bytes,
+        length,
+        WindowFormat.digest(BlockDigest.hash(source.bytes, hashed), out.flow(), next));
+    source.length = length + WindowFormat.DIGEST_SIZE;
+  }
+
+  private void beginGroup(long now) {
+    control.openBlock(groupOf(next), GROUP, now);
+    groupStartedAt = now;
+    groupTimes = 0;
+    LinkLoss link = control.expected(setup.link, now);
+    if (!link.equals(plan.link)) {
+      plan = new WindowPlan(link, setup.risk, setup.maxOverhead);
+    }
+  }
+
+  private void sendRepair(long now) {
+    int length = 0;
+    for (long number = oldest; number < next; number++) {
+      length = Math.max(length, at(number).length);
+    }
+    tag++;
+    Combiner sum = setup.combiner.begin(length);
+    for (long number = oldest; number < next; number++) {
+      sum.add(WindowFormat.factor(next - 1, tag, (int) (next - 1 - number)), at(number).bytes);
+    }
+    sum.finish(repair);
+    out.sendParity((int) (next - 1), tag, (int) (next - oldest), 0, repair, length, now);
+    repairs++;
+    credit = Math.max(0, credit - 1);
+    while (oldest < next && repairsSince(oldest) >= at(oldest).cover) {
+      retireOldest();
+    }
+  }
+
+  private void retireOldest() {
+    Source source = at(oldest);
+    window[(int) (oldest++ % window.length)] = null;
+    due = Math.max(due, oldest);
+    source.messages.forEach(OutboundMessage::sent);
+    source.messages.clear();
+    spares.give(source);
+  }
+
+  private long repairsSince(long number) {
+    return repairs - at(number).repairsBefore;
+  }
+
+  private Source at(long number) {
+    return requireNonNull(window[(int) (number % window.length)]);
+  }
+
+  private static int groupOf(long number) {
+    return (int) number >>> Header.WINDOW_GROUP_BITS;
+  }
+}

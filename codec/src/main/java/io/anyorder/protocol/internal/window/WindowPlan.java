@@ -1,0 +1,82 @@
+package io.anyorder.protocol.internal.window;
+
+import io.anyorder.fec.internal.LossModel;
+import io.anyorder.protocol.internal.link.LinkLoss;
+import io.anyorder.protocol.internal.wire.Limits;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How many repairs a link needs. Their steady ratio is what a block of one latency's traffic would
+ * need to mend 99% of losses. A source then stays in the window until enough repairs have covered
+ * it to meet the risk.
+ */
+final class WindowPlan {
+  private static final double LATE_RISK = 0.01;
+  private static final int MAX = WindowFormat.MAX_WINDOW;
+
+  /** Random factors need about a repair more than a block would, and the window has two ends. */
+  private static final int MARGIN = 4;
+
+  /**
+   * For a steady flow.
+   *
+   * @param ratio repairs for each source
+   * @param cover the repairs after which a source may leave the window
+   */
+  record Steady(double ratio, int cover) {}
+
+  final LinkLoss link;
+  private final double maxOverhead;
+  private final int[] late;
+  private final int[] safe;
+  private final @Nullable Steady[] steady = new Steady[MAX + 1];
+
+  WindowPlan(LinkLoss link, double risk, double maxOverhead) {
+    this.link = link;
+    this.maxOverhead = maxOverhead;
+    var model = new LossModel(link.loss(), link.burst());
+    int packets =
+        (int)
+            Math.min(Limits.MAX_BLOCK_PACKETS, (2 * MAX + 100 * link.burst()) / (1 - link.loss()));
+    late = model.parityTable(Math.max(LATE_RISK, risk), packets);
+    safe = model.parityTable(risk, packets);
+  }
+
+  /** The repairs that so many sources must have had by the first one's latency. */
+  int owedInTime(long sources) {
+    return lookUp(late, sources);
+  }
+
+  /** The same by the time that it leaves the window. */
+  int owedInAll(long sources) {
+    return lookUp(safe, sources);
+  }
+
+  Steady steady(long sourcesPerLatency) {
+    int k = (int) Math.max(1, Math.min(MAX, sourcesPerLatency));
+    Steady known = steady[k];
+    if (known == null) {
+      double ratio = Math.max((double) owedInTime(k) / k, (double) MARGIN / MAX);
+      while (coverAt(ratio) > ratio * MAX && ratio < maxOverhead) {
+        ratio *= 1.01;
+      }
+      known = new Steady(link.loss() == 0 ? 0 : Math.min(ratio, maxOverhead), coverAt(ratio));
+      steady[k] = known;
+    }
+    return known;
+  }
+
+  /** Twice the most by which any stretch of the flow can be short of repairs. */
+  private int coverAt(double ratio) {
+    double deficit = 0;
+    for (int k = 1; k < safe.length; k++) {
+      deficit = Math.max(deficit, safe[k] - ratio * k);
+    }
+    return (int) Math.ceil(2 * deficit + MARGIN);
+  }
+
+  private int lookUp(int[] table, long sources) {
+    int parity = table.length > 1 ? table[(int) Math.min(sources, table.length - 1)] : MAX;
+    return (int) Math.min(parity, Math.max(1, sources * maxOverhead));
+  }
+}

@@ -1,0 +1,161 @@
+package io.anyorder.tunnel.internal;
+
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.netty.internal.Alarm;
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.SharedKey;
+import io.anyorder.protocol.internal.runtime.Route;
+import io.anyorder.transport.UdpEndpoint;
+import io.anyorder.transport.internal.report.Text;
+import io.anyorder.transport.internal.socket.Transport;
+import io.anyorder.tunnel.internal.session.TunnelContext;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.WriteBufferWaterMark;
+import io.netty.channel.socket.DatagramPacket;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.LinkedHashSet;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongConsumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs one end of a tunnel on one event loop: its clock, its timer, and the flushing of its
+ * sockets.
+ */
+final class Driver implements AutoCloseable {
+  private static final int MAX_DATAGRAM = 65_536;
+
+  /** What may wait for a full socket before datagrams are dropped. */
+  static final WriteBufferWaterMark BACKLOG = new WriteBufferWaterMark(2 << 20, 4 << 20);
+
+  final EventLoopGroup group = Transport.preferred().newLoop();
+  final EventLoop loop = group.next();
+  final TunnelContext context;
+  final CompletableFuture<Void> failure = new CompletableFuture<>();
+  private final Alarm alarm;
+  private final Throttle errors;
+  private final Set<Channel> unflushed = new LinkedHashSet<>();
+  private final ChannelFutureListener onWritten = this::written;
+  private final byte[] packet = new byte[MAX_DATAGRAM];
+
+  /** Takes what a socket has read. */
+  interface Reader {
+    /** The datagram is only lent. */
+    void read(Channel channel, DatagramPacket datagram, long now);
+  }
+
+  Driver(@Nullable SharedKey key, Notices notices) {
+    context = new TunnelContext(key, ByteBufAllocator.DEFAULT, notices);
+    errors = new Throttle(notices::warn, 1);
+    alarm = new Alarm(loop, this::turn, failure::completeExceptionally);
+  }
+
+  long now() {
+    return alarm.now();
+  }
+
+  /** A copy of the datagram, good until the next call. */
+  byte[] bytesOf(DatagramPacket datagram) {
+    ByteBuf content = datagram.content();
+    content.getBytes(content.readerIndex(), packet, 0, content.readableBytes());
+    return packet;
+  }
+
+  /** Packets leave singly, since a queue or a shaper on the way would drop a batch whole. */
+  Route routeTo(Channel channel, Supplier<InetSocketAddress> recipient) {
+    return (bytes, length) ->
+        write(
+            channel,
+            channel.alloc().ioBuffer(length).writeBytes(bytes, 0, length),
+            recipient.get());
+  }
+
+  /** Takes ownership of the datagram, which leaves at the end of this turn. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The listener handles either outcome.
+  void write(Channel channel, ByteBuf datagram, InetSocketAddress recipient) {
+    if (channel.isActive() && (channel.isWritable() || channel.flush().isWritable())) {
+      channel.write(new DatagramPacket(datagram, recipient)).addListener(onWritten);
+      unflushed.add(channel);
+    } else {
+      datagram.release();
+      context.counters.increment(Counter.SEND_ERRORS);
+    }
+  }
+
+  ChannelHandler handler(Reader reader) {
+    return new SimpleChannelInboundHandler<DatagramPacket>() {
+      @Override
+      protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket datagram) {
+        reader.read(ctx.channel(), datagram, now());
+      }
+
+      @Override
+      public void channelReadComplete(ChannelHandlerContext ctx) {
+        turn();
+      }
+
+      @Override
+      public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
+        if (cause instanceof IOException) {
+          errors.warn(() -> "network error: " + Text.reason(cause));
+        } else {
+          failure.completeExceptionally(cause);
+        }
+      }
+    };
+  }
+
+  UdpEndpoint.Builder endpoint() {
+    return UdpEndpoint.builder()
+        .group(group)
+        .option(ChannelOption.WRITE_BUFFER_WATER_MARK, BACKLOG);
+  }
+
+  /** Runs a step on the loop, and waits for it. */
+  void call(LongConsumer step) {
+    loop.submit(
+            () -> {
+              step.accept(now());
+              turn();
+            })
+        .syncUninterruptibly();
+  }
+
+  /** Does what is due, sends what has been written, and sets the timer. */
+  void turn() {
+    context.handleTimeout(now());
+    // A flush may close a channel, and that may write to another.
+    for (Channel channel : unflushed.toArray(new Channel[0])) {
+      unflushed.remove(channel);
+      channel.flush();
+    }
+    alarm.ringBy(context.deadline());
+  }
+
+  @Override
+  public void close() {
+    group.shutdownGracefully(0, 5, TimeUnit.SECONDS).awaitUninterruptibly();
+  }
+
+  private void written(ChannelFuture result) {
+    if (!result.isSuccess()) {
+      context.counters.increment(Counter.SEND_ERRORS);
+      errors.warn(() -> "cannot send: " + Text.reason(result.cause()) + "; carrying on");
+    }
+  }
+}

@@ -1,0 +1,92 @@
+package io.anyorder.tunnel.internal.session;
+
+import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
+import java.security.MessageDigest;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A packet that sets a session up or keeps it; see "Tunnel" in docs/wire-format.md. Only a hello
+ * has settings, so no reply is as long as what it answers.
+ *
+ * @param nonce random, and new for each session that a client asks for
+ * @param serial counts a client's hellos; a reply has that of its hello
+ * @param session 0 until there is one
+ * @param cookie the server's proof that a client was reached at its address; 0 if there is none
+ */
+record Greeting(
+    Kind kind,
+    long nonce,
+    long serial,
+    long session,
+    long cookie,
+    @Nullable LinkSettings settings) {
+  /** The number of each is its place here. */
+  enum Kind {
+    HELLO,
+    /** Say hello again with this cookie. */
+    CHALLENGE,
+    WELCOME,
+    /** That session is gone, so ask for another. */
+    RESET,
+    FULL
+  }
+
+  private static final byte VERSION = (byte) 0xA2;
+  private static final int FIXED_SIZE = 2 + 4 * Long.BYTES;
+
+  static boolean isGreeting(byte[] datagram, int length) {
+    return length > 0 && datagram[0] == VERSION;
+  }
+
+  Greeting reply(Kind as, long withSession, long withCookie) {
+    return new Greeting(as, nonce, serial, withSession, withCookie, null);
+  }
+
+  @SuppressWarnings("EnumOrdinal") // The order is part of the format.
+  byte[] write(Secrets secrets) {
+    ByteBuffer out =
+        ByteBuffer.allocate(
+            FIXED_SIZE + (settings == null ? 0 : LinkSettings.SIZE) + Secrets.TAG_SIZE);
+    out.put(VERSION)
+        .put((byte) kind.ordinal())
+        .putLong(nonce)
+        .putLong(serial)
+        .putLong(session)
+        .putLong(cookie);
+    if (settings != null) {
+      settings.write(out);
+    }
+    return out.put(secrets.tag(out.array(), out.position())).array();
+  }
+
+  /**
+   * Null unless it is authentic and sound. Bytes that a later release adds before the tag are
+   * skipped.
+   */
+  static @Nullable Greeting read(byte[] datagram, int length, Secrets secrets) {
+    int end = length - Secrets.TAG_SIZE;
+    if (end < FIXED_SIZE
+        || !MessageDigest.isEqual(
+            secrets.tag(datagram, end), Arrays.copyOfRange(datagram, end, length))) {
+      return null;
+    }
+    ByteBuffer in = ByteBuffer.wrap(datagram, 1, end - 1);
+    try {
+      Kind kind = List.of(Kind.values()).get(in.get());
+      return new Greeting(
+          kind,
+          in.getLong(),
+          in.getLong(),
+          in.getLong(),
+          in.getLong(),
+          kind == Kind.HELLO ? LinkSettings.read(in) : null);
+    } catch (IndexOutOfBoundsException
+        | BufferUnderflowException
+        | IllegalArgumentException unsound) {
+      return null;
+    }
+  }
+}

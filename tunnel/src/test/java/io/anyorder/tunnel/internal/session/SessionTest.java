@@ -1,0 +1,269 @@
+package io.anyorder.tunnel.internal.session;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.protocol.CipherSuite;
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.SharedKey;
+import io.anyorder.protocol.internal.link.LinkLoss;
+import io.netty.buffer.Unpooled;
+import io.netty.buffer.UnpooledByteBufAllocator;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** A client and a server in virtual time, with an echo behind the server. */
+class SessionTest {
+  private static final SharedKey KEY = SharedKey.generate();
+  private static final long MILLI = 1_000_000;
+  private static final LinkSettings SETTINGS =
+      new LinkSettings(
+          new LinkLoss(0.1, 1),
+          1e-4,
+          9,
+          100_000_000,
+          1280,
+          Duration.ofMillis(20),
+          Duration.ofMillis(40),
+          CipherSuite.AES);
+
+  private record Flight(long due, byte[] bytes, boolean toServer, InetSocketAddress client) {}
+
+  private final Random random = new Random(1);
+  private final ArrayDeque<Flight> flights = new ArrayDeque<>();
+  private final List<Flight> sent = new ArrayList<>();
+  private final List<Integer> atTarget = new ArrayList<>();
+  private final List<Integer> answers = new ArrayList<>();
+  private InetSocketAddress address = new InetSocketAddress("127.0.0.1", 1);
+  private TunnelContext near;
+  private TunnelContext far;
+  private Client client;
+  private Server server;
+  private double loss;
+  private long now;
+  private int asked;
+
+  @BeforeEach
+  void start() {
+    startServer();
+    startClient(KEY);
+  }
+
+  private void startServer() {
+    far = new TunnelContext(KEY, UnpooledByteBufAllocator.DEFAULT, Notices.NONE);
+    server =
+        new Server(
+            far,
+            Long.MAX_VALUE,
+            session ->
+                (program, datagram) -> {
+                  atTarget.add(datagram.getInt(datagram.readerIndex()));
+                  session.send(program, datagram, now);
+                  datagram.release();
+                },
+            Notices.NONE);
+  }
+
+  private void startClient(SharedKey key) {
+    near = new TunnelContext(key, UnpooledByteBufAllocator.DEFAULT, Notices.NONE);
+    Session.Programs programs =
+        (program, datagram) -> {
+          assertThat(datagram.getInt(datagram.readerIndex()) % 20).isEqualTo(program);
+          answers.add(datagram.readInt());
+          datagram.release();
+        };
+    client =
+        new Client(
+            near,
+            SETTINGS,
+            (packet, length) -> launch(packet, length, true, address),
+            programs,
+            Notices.NONE,
+            now);
+  }
+
+  private void launch(byte[] packet, int length, boolean toServer, InetSocketAddress at) {
+    var flight = new Flight(now + 20 * MILLI, Arrays.copyOf(packet, length), toServer, at);
+    sent.add(flight);
+    if (random.nextDouble() >= loss) {
+      flights.add(flight);
+    }
+  }
+
+  private void land(Flight flight) {
+    if (flight.toServer) {
+      var way =
+          new Server.Way(
+              flight.client, (packet, length) -> launch(packet, length, false, flight.client));
+      server.handlePacket(flight.bytes, flight.bytes.length, () -> way, now);
+    } else if (flight.client.equals(address)) {
+      client.handlePacket(flight.bytes, flight.bytes.length, now);
+    }
+  }
+
+  /** Twenty programs ask in turn, once in {@code every} milliseconds; with 0 none does. */
+  private List<Integer> run(int millis, int every) {
+    int first = asked;
+    for (int step = 0; step < millis; step++, now += MILLI) {
+      if (every > 0 && step % every == 0) {
+        client.send(asked % 20, Unpooled.copyInt(asked++), now);
+      }
+      while (!flights.isEmpty() && flights.element().due <= now) {
+        land(flights.remove());
+      }
+      near.handleTimeout(now);
+      far.handleTimeout(now);
+    }
+    return IntStream.range(first, asked).boxed().toList();
+  }
+
+  private void assertWorksWithin(int millis) {
+    run(millis, 5);
+    List<Integer> questions = run(2_000, 5);
+    run(1_000, 0);
+    assertThat(answers).containsAll(questions).doesNotHaveDuplicates();
+  }
+
+  @Test
+  void everyProgramGetsItsOwnAnswersFromTheFirstOnAndNearlyInOrder() {
+    loss = 0.1;
+    List<Integer> questions = run(5_000, 1);
+    run(1_000, 0);
+
+    assertThat(answers).containsExactlyInAnyOrderElementsOf(questions);
+    assertThat(
+            IntStream.range(1, answers.size())
+                .filter(i -> answers.get(i) < answers.get(i - 1))
+                .count())
+        .isLessThan(10);
+  }
+
+  @Test
+  void eitherEndMayRestartAndTheClientMayMove() {
+    loss = 0.1;
+    assertWorksWithin(0);
+    startServer();
+    assertWorksWithin(3_000);
+    startClient(KEY);
+    assertWorksWithin(0);
+    address = new InetSocketAddress("127.0.0.2", 2);
+    assertWorksWithin(2_500);
+
+    assertThat(far.get(TunnelCounter.SESSIONS_MOVED)).isOne();
+    run(125_000, 0);
+    assertThat(far.get(TunnelCounter.SESSIONS_EXPIRED)).isOne();
+    assertWorksWithin(0);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"running", "restarted", "expired"})
+  void replayedAndReflectedPacketsReachNoProgram(String state) {
+    assertWorksWithin(0);
+    List<Flight> recording = List.copyOf(sent);
+    if (state.equals("restarted")) {
+      startServer();
+    } else if (state.equals("expired")) {
+      loss = 1;
+      run(125_000, 0);
+      loss = 0;
+    }
+    int delivered = atTarget.size() + answers.size();
+
+    for (Flight flight : recording) {
+      land(flight);
+      land(new Flight(0, flight.bytes, !flight.toServer, flight.client));
+    }
+    run(3_000, 0);
+
+    assertThat(atTarget.size() + answers.size()).isEqualTo(delivered);
+  }
+
+  @Test
+  void anAddressThatHasNotAnsweredGetsLessThanItSent() {
+    assertWorksWithin(0);
+    InetSocketAddress victim = new InetSocketAddress("127.0.0.3", 3);
+    for (int round = 0; round < 5; round++) {
+      sent.clear();
+      loss = 1;
+      run(1_100, 5);
+      loss = 0;
+      List<Flight> stolen = sent.stream().filter(Flight::toServer).toList();
+      sent.clear();
+
+      stolen.forEach(flight -> land(new Flight(0, flight.bytes, true, victim)));
+      run(500, 0);
+
+      int greetings =
+          stolen.stream()
+              .filter(flight -> Greeting.isGreeting(flight.bytes, 1))
+              .mapToInt(flight -> flight.bytes.length)
+              .sum();
+      assertThat(
+              sent.stream()
+                  .filter(flight -> flight.client.equals(victim))
+                  .mapToInt(flight -> flight.bytes.length)
+                  .sum())
+          .isBetween(1, greetings);
+    }
+    assertThat(far.get(TunnelCounter.SESSIONS_MOVED)).isZero();
+  }
+
+  @Test
+  void theWrongKeyGetsNoReplyAndAFullServerSaysSo() {
+    startClient(SharedKey.generate());
+    run(3_000, 100);
+    assertThat(sent).allMatch(Flight::toServer);
+
+    for (int i = 0; i <= Server.MAX_SESSIONS; i++) {
+      startClient(KEY);
+      run(100, 0);
+    }
+    assertThat(far.get(TunnelCounter.SESSIONS_OPENED)).isEqualTo(Server.MAX_SESSIONS);
+    assertThat(far.get(TunnelCounter.SESSIONS_REFUSED)).isPositive();
+  }
+
+  @Test
+  void theLargestDatagramTakesOnePacketThatFitsTheMtu() {
+    run(200, 0);
+    sent.clear();
+
+    client.send(0, Unpooled.wrappedBuffer(new byte[SETTINGS.largestDatagram(KEY)]), now);
+    run(300, 0);
+
+    assertThat(
+            near.counters.get(Counter.PACKETS_SENT)
+                - near.counters.get(Counter.PARITY_PACKETS_SENT))
+        .isOne();
+    assertThat(sent).allMatch(flight -> flight.bytes.length <= 1280 - 48);
+    assertThat(near.get(TunnelCounter.DATAGRAMS_SPLIT)).isZero();
+    client.send(0, Unpooled.wrappedBuffer(new byte[1400]), now);
+    run(300, 0);
+    assertThat(near.get(TunnelCounter.DATAGRAMS_SPLIT)).isOne();
+    assertThat(answers).hasSize(2);
+  }
+
+  /** These bytes are the format. */
+  @Test
+  void aGreetingKeepsItsBytes() {
+    byte[] bytes =
+        new Greeting(Greeting.Kind.CHALLENGE, 1, 2, 0, 3, null)
+            .write(new Secrets(SharedKey.of(new byte[32])));
+
+    assertThat(HexFormat.of().formatHex(bytes))
+        .isEqualTo(
+            "a201"
+                + "%016x%016x%016x%016x".formatted(1, 2, 0, 3)
+                + "5b2a98293e7209cd6c0b2faace7133f7");
+  }
+}
