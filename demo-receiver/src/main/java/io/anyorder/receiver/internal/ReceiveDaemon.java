@@ -74,7 +74,7 @@ public final class ReceiveDaemon {
               loop,
               new ReadAheadQueue(chunks, decoder, dispatcher));
       BooleanSupplier isLive = () -> counters.get(Counter.PACKETS_RECEIVED) > 0;
-      ReceiverWarmUp.run(settings, chunks > 0, loop, isLive);
+      ReceiverWarmUp.run(settings, target, chunks > 0, loop, isLive);
       if (!isLive.getAsBoolean()) {
         // Moves the reserve to the old generation while no packet can be kept waiting.
         System.gc();

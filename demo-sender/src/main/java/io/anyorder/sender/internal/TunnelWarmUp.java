@@ -37,6 +37,7 @@ final class TunnelWarmUp {
       Channel channel = endpoint.channel();
       WarmUp.repeat(
           ROUNDS,
+          WarmUp.FOR_DATAGRAMS,
           () -> false,
           (round, isOver) -> {
             for (int i = 1; i < PER_ROUND; i++) {

@@ -55,7 +55,10 @@ public final class SessionWarmUp {
       echo.configureBlocking(false);
       ByteBuffer datagram = ByteBuffer.allocateDirect(DATAGRAM_SIZE);
       WarmUp.repeat(
-          ROUNDS, () -> false, (round, isOver) -> play(program, echo, client.address(), datagram));
+          ROUNDS,
+          WarmUp.FOR_DATAGRAMS,
+          () -> false,
+          (round, isOver) -> play(program, echo, client.address(), datagram));
     } catch (IOException | UncheckedIOException noLoopback) {
       // The tunnel only starts more slowly.
     }

@@ -36,6 +36,7 @@ final class ProxyWarmUp {
             new Relay(RelaySettings.observed(end.localAddress(), quick, 0, LinkObserver.NONE))) {
       WarmUp.repeat(
           RUNS,
+          WarmUp.FOR_BULK,
           () -> false,
           (run, isOver) -> {
             sendRun(end.channel(), relay.endpoint().localAddress());

@@ -133,7 +133,8 @@ public final class CoveredEncoder implements FlowEncoder {
       mainSentAt = now;
       return true;
     }
-    return false;
+    // The main flow may have finished just now, with no packet, which frees the side flow's end.
+    return main.isFinished() && sendSide(now);
   }
 
   @Override

@@ -5,7 +5,7 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.util.concurrent.TimeUnit;
+import java.time.Duration;
 import java.util.function.BooleanSupplier;
 
 /** Repeats traffic over loopback, to get the code that handles it loaded and compiled. */
@@ -14,7 +14,10 @@ public final class WarmUp {
       new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
 
   /** The start waits for a warm-up, so on a slow machine it is cut short. */
-  private static final long TIME_LIMIT_NANOS = TimeUnit.MILLISECONDS.toNanos(400);
+  public static final Duration FOR_BULK = Duration.ofMillis(400);
+
+  /** A relay of datagrams starts seldom, and every one of them shows a delay. */
+  public static final Duration FOR_DATAGRAMS = Duration.ofSeconds(1);
 
   /** Some traffic. A round that waits must ask {@code isOver} meanwhile. */
   public interface Round {
@@ -24,11 +27,11 @@ public final class WarmUp {
   private WarmUp() {}
 
   /** Ends early when the time is up, or {@code mustYield} says so. */
-  public static void repeat(int rounds, BooleanSupplier mustYield, Round round)
+  public static void repeat(int rounds, Duration limit, BooleanSupplier mustYield, Round round)
       throws InterruptedException {
     long start = System.nanoTime();
     BooleanSupplier isOver =
-        () -> mustYield.getAsBoolean() || System.nanoTime() - start >= TIME_LIMIT_NANOS;
+        () -> mustYield.getAsBoolean() || System.nanoTime() - start >= limit.toNanos();
     for (int number = 0; number < rounds && !isOver.getAsBoolean(); number++) {
       round.play(number, isOver);
     }

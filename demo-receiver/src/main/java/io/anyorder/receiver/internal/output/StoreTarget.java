@@ -6,6 +6,8 @@ import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.net.InetSocketAddress;
 
 /** A target that may block, so it is written to in order, behind queues, by a thread of its own. */
 public interface StoreTarget extends Target {
@@ -40,6 +42,12 @@ public interface StoreTarget extends Target {
       throws IOException {
     KernelChooser.chooseEarly();
     return new WriterThread(openStore(status, counters.fork()), status, memory.outputQueue());
+  }
+
+  @Override
+  default Output openScratch(InetSocketAddress sink, EventLoopGroup loop, ReceiveStatus status) {
+    return new WriterThread(
+        new StandardOutput(OutputStream.nullOutputStream(), status), status, 4 << 20);
   }
 
   @Override
