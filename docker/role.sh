@@ -50,6 +50,18 @@ receive() {
   run receive --once "$@"
 }
 
+relay() {
+  anyorder "$1" &
+  child=$!
+  await_receiver
+  [ -n "$stopping" ] || stop
+  await_child
+}
+
+make_key() {
+  [ -e "$ANYORDER_KEY" ] || anyorder keygen "$ANYORDER_KEY"
+}
+
 write_log() {
   for request in $(seq 30); do
     [ ! -e "$ended" ] || break
@@ -70,15 +82,15 @@ case $1 in
     receive --out /data/received --overwrite && sha256sum "$file" /data/received/anyorder.jar
     ;;
   receive-log)
-    [ -e "$ANYORDER_KEY" ] || anyorder keygen "$ANYORDER_KEY"
+    make_key
     receive
     ;;
   proxy)
-    anyorder proxy &
-    child=$!
-    await_receiver
-    [ -n "$stopping" ] || stop
-    await_child
+    relay proxy
+    ;;
+  tunnel)
+    make_key
+    relay tunnel
     ;;
   send-file)
     run send "$file"

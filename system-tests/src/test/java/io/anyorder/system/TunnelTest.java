@@ -1,0 +1,93 @@
+package io.anyorder.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** The two-way tunnel between real hosts. */
+class TunnelTest extends TwoHosts {
+  private static final String SERVER =
+      "anyorder tunnel --listen :9000 --udp-out 127.0.0.1:7000 --key k --report s.json";
+
+  @BeforeEach
+  void startEcho() throws Exception {
+    near.run("anyorder keygen k");
+    far.start(Echo.command("7000")).listening();
+  }
+
+  private Job client(String server) throws Exception {
+    return near.start(
+            "anyorder tunnel --udp-in 127.0.0.1:7001 --key k --loss 10% --to " + server + ":9000")
+        .says("connected");
+  }
+
+  private void assertAnswered(int programs, int count) throws Exception {
+    String[] tally = near.run(Echo.command("7001 " + programs + " " + count)).split(" ");
+    System.out.printf("measured: %s of %d answered%n", tally[0], programs * count);
+    assertThat(Integer.parseInt(tally[0]))
+        .isGreaterThanOrEqualTo((int) Math.ceil(0.999 * programs * count));
+    assertThat(tally).as("wrong and repeated answers").endsWith("0", "0");
+  }
+
+  @Test
+  void twentyProgramsGetTheirOwnAnswersBeforeAndAfterTheServerIsKilled() throws Exception {
+    far.filter("udp dport 9000 numgen random mod 100 < 10 drop");
+    near.filter("udp sport 9000 numgen random mod 100 < 10 drop");
+    Job server = far.start(SERVER).listening();
+    Job client = client("10.98.0.2");
+    assertAnswered(20, 500);
+
+    server.signal("KILL").endsWith(137);
+    server = far.start(SERVER).listening();
+    Thread.sleep(5000);
+    assertAnswered(20, 500);
+
+    client.stop().endsWith(0);
+    server.stop().endsWith(0);
+    assertThat(reported("s.json", "programs_opened")).isEqualTo(20);
+    assertThat(reported("s.json", "packets_repaired")).isGreaterThan(500);
+  }
+
+  @Test
+  void theServerAnswersFromTheAddressThatItWasReachedOn() throws Exception {
+    far.start(SERVER).listening();
+    far.run("ip address add 10.98.0.3/24 dev eth0");
+    // As a NAT would.
+    near.filter("ip saddr 10.98.0.2 udp sport 9000 drop");
+
+    client("10.98.0.3");
+
+    assertAnswered(2, 50);
+  }
+
+  @Test
+  void aClientKeepsItsSessionThroughANewAddressAndADeadLink() throws Exception {
+    Job server = far.start(SERVER).listening();
+    client("10.98.0.2");
+    assertAnswered(1, 20);
+
+    near.run(
+        "ip link set eth0 down; ip address flush dev eth0; sleep 2; ip address add 10.98.0.77/24 dev eth0; ip link set eth0 up");
+    server.says("is now 10.98.0.77");
+
+    assertAnswered(1, 20);
+    server.stop().endsWith(0);
+    assertThat(reported("s.json", "sessions_opened")).isEqualTo(1);
+  }
+
+  @Test
+  void withoutAKeyTheServerIsOutOfReachUnlessAskedFor() throws Exception {
+    Job server = far.start("anyorder tunnel --listen :9000 --udp-out 127.0.0.1:7000");
+    assertThat(server.address()).isEqualTo("127.0.0.1:9000");
+    Job client =
+        near.start("anyorder tunnel --udp-in 127.0.0.1:7001 --to 10.98.0.2:9000")
+            .says("no answer from the server");
+    server.stop().endsWith(0);
+
+    far.start("anyorder tunnel --listen 0.0.0.0:9000 --udp-out 127.0.0.1:7000");
+
+    client.says("connected");
+    assertAnswered(1, 20);
+  }
+}
