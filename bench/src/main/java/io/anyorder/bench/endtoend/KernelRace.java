@@ -21,12 +21,13 @@ final class KernelRace extends Run {
   KernelRace() {
     super(
         "kernels",
-        "encoding against ISA-L, which needs a C compiler and libisal-dev; repair against encoding",
+        "encoding against ISA-L, which needs a C compiler and libisal-dev; repair against encoding; long blocks against the plain kernel",
         "");
   }
 
   @Override
   public void measure(Parameters parameters, Rig rig, Figures figures) throws Exception {
+    measureLongBlocks(figures);
     Path source = rig.path("isal.c");
     try (InputStream text = requireNonNull(KernelRace.class.getResourceAsStream("isal.c"))) {
       Files.copy(text, source);
@@ -49,6 +50,23 @@ final class KernelRace extends Run {
         figures.note(block + ": skipped ISA-L, which is not installed", Double.NaN, "");
       }
     }
+  }
+
+  private static void measureLongBlocks(Figures figures) throws Exception {
+    double[] encoding = new double[2];
+    double[] repair = new double[2];
+    List<String> kernels = List.of("plain", "vector");
+    for (int i = 0; i < kernels.size(); i++) {
+      var coding = new CodingBenchmark();
+      coding.block = kernels.get(i) + ":4096+600";
+      coding.makeBlock();
+      encoding[i] = megabytes(coding::encode);
+      repair[i] = megabytes(coding::repair);
+      figures.note(coding.block + ": encoding", encoding[i], "MB/s");
+      figures.note(coding.block + ": repair", repair[i], "MB/s");
+    }
+    figures.atLeast("4096+600: encoding over plain", encoding[1] / encoding[0], 2.5, "");
+    figures.atLeast("4096+600: repair over plain", repair[1] / repair[0], 2.5, "");
   }
 
   private static double megabytes(Consumer<CodingBenchmark.Data> step) throws Exception {

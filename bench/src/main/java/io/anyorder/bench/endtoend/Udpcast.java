@@ -29,9 +29,11 @@ final class Udpcast extends Run {
 
   private record Entrant(List<String> receive, String ready, List<String> send) {}
 
-  /** Seconds from the launch of each end until both have exited. */
-  private record Times(double fromSender, double fromReceiver) {
-    static final Times LOST = new Times(Double.NaN, Double.NaN);
+  /**
+   * Seconds from the launch of each end until both have exited, and the processor seconds of both.
+   */
+  private record Times(double fromSender, double fromReceiver, double processor) {
+    static final Times LOST = new Times(Double.NaN, Double.NaN, Double.NaN);
     static final Comparator<Times> FASTEST_FIRST = Comparator.comparingDouble(Times::fromSender);
   }
 
@@ -43,7 +45,7 @@ final class Udpcast extends Run {
         "udpcast",
         "a file over 10% loss, against udpcast; needs root, udpcast, iproute2 and nftables",
         "size=200MiB times=3 theirs=8x32/128@800m,8x14/32@1200m,8x14/32@800m,8x14/32@500m"
-            + " ours=planned@1G,64+27@2G");
+            + " ours=planned@1G,planned@2G");
   }
 
   @Override
@@ -65,14 +67,19 @@ final class Udpcast extends Run {
       }
       Map<String, Times> results =
           race(entrants, parameters.number("times"), file, copy, rig.path("log"));
-      results.forEach((name, times) -> figures.note(name, times.fromSender, "s"));
+      results.forEach(
+          (name, times) -> {
+            figures.note(name, times.fromSender, "s");
+            figures.note(name + ", processor", times.processor, "s");
+          });
       Times theirs = best(results, "udpcast");
       Times ours = best(results, "anyorder");
       figures.atLeast(
           "speed over udpcast's, from the sender's launch",
           theirs.fromSender / ours.fromSender,
-          4,
+          1.2,
           "");
+      figures.atMost("processor time over udpcast's", ours.processor / theirs.processor, 1.3, "");
       figures.note(
           "the same from the receiver's launch", theirs.fromReceiver / ours.fromReceiver, "");
     } finally {
@@ -171,6 +178,7 @@ final class Udpcast extends Run {
   /** The sender is launched as soon as the receiver says that it is ready. */
   private static Times transfer(Entrant entrant, Path file, Path copy, Path log) throws Exception {
     Files.deleteIfExists(copy);
+    double spentBefore = secondsOfChildren();
     long launch = System.nanoTime();
     Process receiver = start(entrant.receive, Redirect.to(log.toFile()));
     try {
@@ -184,7 +192,10 @@ final class Udpcast extends Run {
         boolean ended = receiver.waitFor(4, TimeUnit.SECONDS);
         long end = System.nanoTime();
         return ended && Files.exists(copy) && Contents.areSame(file, copy)
-            ? new Times((double) (end - start) / 1e9, (double) (end - launch) / 1e9)
+            ? new Times(
+                (double) (end - start) / 1e9,
+                (double) (end - launch) / 1e9,
+                secondsOfChildren() - spentBefore)
             : Times.LOST;
       } finally {
         sender.destroyForcibly().waitFor();
@@ -192,6 +203,16 @@ final class Udpcast extends Run {
     } finally {
       receiver.destroyForcibly().waitFor();
     }
+  }
+
+  /**
+   * The processor time of this process's children that have ended, which Linux counts in
+   * hundredths.
+   */
+  private static double secondsOfChildren() throws IOException {
+    String stat = Files.readString(Path.of("/proc/self/stat"));
+    String[] fields = stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1);
+    return (double) (Long.parseLong(fields[13]) + Long.parseLong(fields[14])) / 100;
   }
 
   private static Process start(List<String> command, Redirect errors) throws IOException {

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 /** Shows that blocks full of wrong packets cost a bounded amount, and hold no other flow up. */
 final class WorstInput extends Run {
   /** The longest blocks of each field, with most of their packets left over to search. */
-  private static final List<String> SHAPES = List.of("32+223", "2048+14336");
+  private static final List<String> SHAPES = List.of("32+223", "2048+14336", "2+16382");
 
   private static final Duration LIMIT = Duration.ofMinutes(3);
 

@@ -12,6 +12,7 @@ import io.anyorder.cli.internal.options.Converters;
 import io.anyorder.cli.internal.options.Environment;
 import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.cli.internal.process.Preloader;
 import io.anyorder.cli.internal.process.StopSignal;
 import io.anyorder.cli.internal.process.Streams;
 import io.anyorder.cli.internal.report.Reporting;
@@ -48,6 +49,9 @@ public final class Main {
     // The JVM would keep an answer for 30 s and a failure for 10 s; the daemons ask more often.
     Security.setProperty("networkaddress.cache.ttl", "2");
     Security.setProperty("networkaddress.cache.negative.ttl", "2");
+    // No option has such a type, and picocli would load them all.
+    System.setProperty("picocli.converters.excludes", "java\\.(sql|time)\\..*");
+    Preloader.startFor(List.of(args));
     Streams streams = Streams.standard();
     StopSignal stopSignal = new StopSignal(true, streams.errorIsTerminal());
     int status = Failure.FAILED;

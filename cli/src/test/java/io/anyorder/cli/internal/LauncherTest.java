@@ -69,7 +69,7 @@ class LauncherTest {
     variables.put("JAVA_OPTS", "-Xmx64m -Dstar=*");
     Result result = launch("send", "two words");
     assertThat(result.out)
-        .startsWith("--add-modules", "jdk.incubator.vector")
+        .startsWith("-Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0")
         .containsSequence("-Xmx64m", "-Dstar=*", "-jar")
         .endsWith("send", "two words", "first", "input");
     assertThat(result.err).contains("noise from Maven");
@@ -191,6 +191,30 @@ class LauncherTest {
 
     variables.put("JAVA_HOME", "");
     assertThat(launch().err).hasLineCount(1).contains("no Java found");
+  }
+
+  @Test
+  void namesAClassArchiveOnlyOnceThisJarHasOne() throws Exception {
+    variables.put("XDG_CACHE_HOME", Files.createDirectory(temp.resolve("a cache")).toString());
+    write(
+        temp.resolve("a jdk/bin/java"),
+        "#!/bin/sh\ncase $* in *ClassArchive*) echo \"$6\" >made; exit;; esac\n" + JAVA);
+    assertThat(launch().out).noneMatch(flag -> flag.contains("SharedArchiveFile"));
+    Path made = temp.resolve("made");
+    Call.await("the archive's maker", () -> Files.exists(made) && Files.size(made) > 0);
+    assertThat(launch().out).noneMatch(flag -> flag.contains("SharedArchiveFile"));
+
+    Path archive = write(Path.of(Files.readString(made).strip()), "classes");
+    assertThat(launch().out).contains("-XX:SharedArchiveFile=" + archive);
+
+    variables.put("JAVA_OPTS", "-Xshare:off");
+    assertThat(launch().out).noneMatch(flag -> flag.contains("SharedArchiveFile"));
+
+    variables.remove("JAVA_OPTS");
+    Files.delete(made);
+    write(source, "second\n");
+    assertThat(launch().out).noneMatch(flag -> flag.contains("SharedArchiveFile"));
+    Call.await("the new archive's maker", () -> Files.exists(made) && Files.size(made) > 0);
   }
 
   @Test

@@ -3,15 +3,24 @@ package io.anyorder.fec.internal.gf65536;
 import io.anyorder.fec.internal.field.Gf65536;
 import java.util.Arrays;
 
-/** Finds the errors in one column of a long block, by Berlekamp-Massey on its syndromes. */
+/**
+ * Finds the errors in one column of a long block, by Berlekamp-Massey on its syndromes.
+ *
+ * <p>The points of a group, the tags that differ only in their low byte, all solve one equation
+ * x^256 = x + c. So no power above the 255th is worked out for each tag, and only the recurrence
+ * takes quadratic time.
+ */
 final class ColumnDecoder {
   private static final int MAX_TERMS = LongReedSolomon.MAX_SHARDS + 1;
+
+  private static final int GROUP = 256;
 
   private final PointProducts products = new PointProducts();
   private final char[] syndromes = new char[MAX_TERMS];
   private final char[] connection = new char[MAX_TERMS];
   private char[] saved = new char[MAX_TERMS];
   private char[] spare = new char[MAX_TERMS];
+  private final char[] terms = new char[MAX_TERMS];
 
   /**
    * Clears the flag of each tag whose value is wrong, and returns how many there are. After a
@@ -23,8 +32,8 @@ final class ColumnDecoder {
   int decode(TagSet tags, char[] values, int checks, boolean[] good) {
     products.compute(tags, tags);
     Arrays.fill(syndromes, 0, checks, (char) 0);
-    for (int i = 0; i < tags.size(); i++) {
-      addSyndromes(tags.get(i), values[i], checks);
+    for (int from = 0; from < tags.size(); from = endOfGroup(tags, from)) {
+      addSyndromes(tags, values, from, checks);
     }
     int errors = shortestRecurrence(checks);
     if (2 * errors > checks) {
@@ -32,7 +41,10 @@ final class ColumnDecoder {
     }
     int found = 0;
     for (int i = 0; i < tags.size(); i++) {
-      if (isRoot(tags.get(i), errors)) {
+      if (i == 0 || tags.get(i) / GROUP != tags.get(i - 1) / GROUP) {
+        reduceLocator(errors, groupConstant(tags.get(i)));
+      }
+      if (isRoot(tags.get(i), Math.min(errors, GROUP - 1))) {
         good[tags.get(i)] = false;
         found++;
       }
@@ -45,14 +57,49 @@ final class ColumnDecoder {
     return Gf65536.log(Gf65536.point(tag) ^ Gf65536.NO_POINT);
   }
 
-  private void addSyndromes(int tag, int value, int checks) {
+  private static int endOfGroup(TagSet tags, int from) {
+    return tags.split(from, tags.size(), (tags.get(from) / GROUP + 1) * GROUP);
+  }
+
+  private static int groupConstant(int tag) {
+    int log = pointLog(tag);
+    return Gf65536.exp(log * GROUP % Gf65536.ORDER) ^ Gf65536.exp(log);
+  }
+
+  private void addSyndromes(TagSet tags, char[] values, int from, int checks) {
+    int direct = Math.min(checks, GROUP);
+    Arrays.fill(terms, 0, direct, (char) 0);
+    for (int i = endOfGroup(tags, from) - 1; i >= from; i--) {
+      addPowers(tags.get(i), values[i], direct);
+    }
+    int constant = groupConstant(tags.get(from));
+    for (int i = 0; i < checks; i++) {
+      if (i >= GROUP) {
+        terms[i] = (char) (terms[i - GROUP + 1] ^ Gf65536.multiply(terms[i - GROUP], constant));
+      }
+      syndromes[i] ^= terms[i];
+    }
+  }
+
+  /** Leaves in {@link #terms}, lowest first, a polynomial with the locator's values on a group. */
+  private void reduceLocator(int order, int constant) {
+    for (int power = 0; power <= order; power++) {
+      terms[power] = connection[order - power];
+    }
+    for (int power = order; power >= GROUP; power--) {
+      terms[power - GROUP + 1] ^= terms[power];
+      terms[power - GROUP] ^= (char) Gf65536.multiply(terms[power], constant);
+    }
+  }
+
+  private void addPowers(int tag, int value, int count) {
     if (value == 0) {
       return;
     }
     int step = pointLog(tag);
     int log = Gf65536.log(value) + products.inverseLog(tag);
-    for (int i = 0; i < checks; i++) {
-      syndromes[i] ^= (char) Gf65536.exp(log);
+    for (int i = 0; i < count; i++) {
+      terms[i] ^= (char) Gf65536.exp(log);
       log = (log & 0xFFFF) + (log >>> 16) + step;
     }
   }
@@ -95,8 +142,9 @@ final class ColumnDecoder {
   }
 
   private void addSaved(int shift, int savedOrder, int ratio) {
+    int log = Gf65536.log(ratio);
     for (int j = 0; j <= savedOrder; j++) {
-      connection[shift + j] ^= (char) Gf65536.multiply(saved[j], ratio);
+      connection[shift + j] ^= (char) Gf65536.multiplyByExp(saved[j], log);
     }
   }
 
@@ -105,8 +153,8 @@ final class ColumnDecoder {
     int step = pointLog(tag);
     int log = 0;
     int sum = 0;
-    for (int j = order; j >= 0; j--) {
-      sum ^= Gf65536.multiplyByExp(connection[j], log);
+    for (int power = 0; power <= order; power++) {
+      sum ^= Gf65536.multiplyByExp(terms[power], log);
       log += step;
       log = (log & 0xFFFF) + (log >>> 16);
     }

@@ -11,7 +11,7 @@ import java.util.function.LongFunction;
  *
  * <p>By Lagrange's formula, f(t) = P(t) times the sum of f(s) / (P(s) (t - s)), where P is the
  * product of the differences from the sources. The sums come from the FFT, or term by term when
- * there are few terms. Shards go through in strips, so the scratch space is at most 4 MiB. A source
+ * there are few terms. Shards go through in strips, so the scratch space is at most 8 MiB. A source
  * that has ended adds nothing to the later strips, and costs nothing there.
  */
 final class LongInterpolator {
@@ -19,7 +19,7 @@ final class LongInterpolator {
   private final TagSet targets;
   private final LongFunction<LongKernel> kernels;
   private final PointProducts products = new PointProducts();
-  private final byte[] scratch = new byte[LongKernel.BYTES];
+  private final byte[] scratch = new byte[LongKernel.MAX_BYTES];
 
   /** The sources that reach into the current strip. */
   private final TagSet live = new TagSet();
@@ -49,8 +49,8 @@ final class LongInterpolator {
     AdditiveFft fft = new AdditiveFft(rows, live, targets);
     rows.reserve(hasFewTerms(k, span) ? k + 1 : span);
     int shortest = keepLive(sources, shards, 0);
-    for (int offset = 0; offset < room; offset += LongKernel.BYTES) {
-      int width = Math.min(LongKernel.BYTES, room - offset);
+    for (int offset = 0; offset < room; offset += rows.rowBytes()) {
+      int width = Math.min(rows.rowBytes(), room - offset);
       shortest = offset < shortest ? shortest : keepLive(live, shards, offset);
       boolean direct = hasFewTerms(live.size(), span);
       loadLive(rows, shards, offset, width, direct);

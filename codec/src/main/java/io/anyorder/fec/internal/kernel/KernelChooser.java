@@ -18,9 +18,6 @@ import java.util.function.Supplier;
  */
 public final class KernelChooser<K> {
   private static final String PROPERTY = "anyorder.kernel";
-  private static final String VECTOR_MODULE = "jdk.incubator.vector";
-  private static final boolean HAS_VECTOR_MODULE =
-      ModuleLayer.boot().findModule(VECTOR_MODULE).isPresent();
 
   /**
    * The trial costs about a second of CPU time, which a process with little to code would never win
@@ -34,7 +31,7 @@ public final class KernelChooser<K> {
   private static final KernelChooser<Kernel> GF256 =
       new KernelChooser<>(
           PlainKernel::new,
-          () -> load("VectorKernel", Kernel.class),
+          () -> VectorModule.newInstance("VectorKernel", Kernel.class),
           PRODUCTS_BEFORE_TRIAL,
           (vector, plain) ->
               new KernelTrial.Matrix(System::nanoTime, LockSupport::parkNanos).beats(vector, plain),
@@ -43,12 +40,12 @@ public final class KernelChooser<K> {
   private static final KernelChooser<LongKernel> GF65536 =
       new KernelChooser<>(
           LongPlainKernel::new,
-          () -> load("LongVectorKernel", LongKernel.class),
+          () ->
+              VectorModule.newInstance("LongPlaneVectorKernel", LongKernel.class)
+                  .map(LongKernel::orWider),
           BYTES_BEFORE_LONG_TRIAL,
           (vector, plain) ->
-              vector.suitsProcessor()
-                  && new KernelTrial.Fft(System::nanoTime, LockSupport::parkNanos)
-                      .beats(vector, plain),
+              new KernelTrial.Fft(System::nanoTime, LockSupport::parkNanos).beats(vector, plain),
           inThread("anyorder-long-kernel-trial"));
 
   private final Supplier<K> plain;
@@ -97,8 +94,15 @@ public final class KernelChooser<K> {
 
   /** Begins the trial for long blocks now, for a process that must be fast from its first one. */
   public static void chooseEarly() {
-    if (HAS_VECTOR_MODULE && configuredName().isEmpty()) {
+    if (VectorModule.MAY_LOAD && configuredName().isEmpty()) {
       GF65536.beginTrial();
+    }
+  }
+
+  /** Begins that trial now if it will pay for itself over so many bytes, none of them yet coded. */
+  public static void expect(long bytes) {
+    if (bytes >= BYTES_BEFORE_LONG_TRIAL / 2) {
+      chooseEarly();
     }
   }
 
@@ -111,7 +115,7 @@ public final class KernelChooser<K> {
               throw new IllegalArgumentException(
                   PROPERTY + " must be plain or vector, not " + name);
         };
-    return name.isEmpty() && HAS_VECTOR_MODULE ? new PlainUntilBeaten(first) : work -> first;
+    return name.isEmpty() && VectorModule.MAY_LOAD ? new PlainUntilBeaten(first) : work -> first;
   }
 
   private void beginTrial() {
@@ -130,17 +134,7 @@ public final class KernelChooser<K> {
 
   private static IllegalArgumentException noVectorKernel() {
     return new IllegalArgumentException(
-        "the vector kernel cannot load: run java with --add-modules " + VECTOR_MODULE);
-  }
-
-  /** Makes an instance of a class in this package whose module may be absent. */
-  private static <T> Optional<T> load(String name, Class<T> kind) {
-    try {
-      Class<?> type = Class.forName(KernelChooser.class.getPackageName() + "." + name);
-      return Optional.of(type.asSubclass(kind).getDeclaredConstructor().newInstance());
-    } catch (ReflectiveOperationException | LinkageError absentOrChanged) {
-      return Optional.empty();
-    }
+        "the vector kernel cannot load: run java with --add-modules " + VectorModule.NAME);
   }
 
   private static Executor inThread(String name) {

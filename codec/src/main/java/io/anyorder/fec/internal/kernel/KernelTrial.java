@@ -133,10 +133,16 @@ abstract class KernelTrial<K> {
     /** Three rounds of these pass HotSpot's 5,000 calls for its optimising compiler. */
     private static final int EMPTY_CALLS = 2000;
 
+    /**
+     * A first pass after a rest mostly measures the caches, so one that is this quick is repeated.
+     */
+    private static final long COMPILED_NANOS = 300_000;
+
+    private static final int REPEATS = 8;
     private static final int ROWS = 4;
     private static final int CONSTANT = 0xC0DE;
 
-    private final byte[] input = new byte[ROWS * LongKernel.BYTES];
+    private final byte[] input = new byte[ROWS * LongKernel.MAX_BYTES];
 
     Fft(LongSupplier clock, LongConsumer sleep) {
       super(clock, sleep, PROFILING_ROUNDS + 1, MAX_TIME_RATIO);
@@ -152,15 +158,27 @@ abstract class KernelTrial<K> {
 
     @Override
     long time(LongKernel kernel, byte[][] outputs) {
-      long start = clock.getAsLong();
-      for (int row = 0; row < ROWS; row++) {
-        kernel.load(row, input, row * LongKernel.BYTES, LongKernel.BYTES, CONSTANT + row);
+      long first = timeOnce(kernel, outputs);
+      long best = first;
+      for (int again = 0; again < REPEATS && first < COMPILED_NANOS; again++) {
+        best = Math.min(best, timeOnce(kernel, outputs));
       }
-      kernel.inverseButterflies(0, ROWS / 2, CONSTANT);
-      kernel.add(0, ROWS / 2, ROWS / 2);
-      kernel.butterflies(0, ROWS / 2, CONSTANT + 1);
-      for (int row = 0; row < ROWS; row++) {
-        kernel.store(row, outputs[0], row * LongKernel.BYTES, LongKernel.BYTES, CONSTANT - row);
+      return best;
+    }
+
+    private long timeOnce(LongKernel kernel, byte[][] outputs) {
+      long start = clock.getAsLong();
+      int width = kernel.rowBytes();
+      for (int strip = 0; strip < LongKernel.MAX_BYTES; strip += width) {
+        for (int row = 0; row < ROWS; row++) {
+          kernel.load(row, input, row * LongKernel.MAX_BYTES + strip, width, CONSTANT + row);
+        }
+        kernel.inverseButterflies(0, ROWS / 2, CONSTANT);
+        kernel.add(0, ROWS / 2, ROWS / 2);
+        kernel.butterflies(0, ROWS / 2, CONSTANT + 1);
+        for (int row = 0; row < ROWS; row++) {
+          kernel.store(row, outputs[0], row * LongKernel.MAX_BYTES + strip, width, CONSTANT - row);
+        }
       }
       return clock.getAsLong() - start;
     }

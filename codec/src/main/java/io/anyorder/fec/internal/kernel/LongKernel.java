@@ -1,16 +1,22 @@
 package io.anyorder.fec.internal.kernel;
 
 /**
- * Scratch rows of 128 elements of GF(2^16), and the arithmetic on them. The layout within a row is
- * the kernel's own. An instance serves one thread.
+ * Scratch rows of elements of GF(2^16), and the arithmetic on them. The layout within a row is the
+ * kernel's own. An instance serves one thread.
  */
 public interface LongKernel {
-  /** How many bytes of a shard a row holds. */
+  /** The least and the most bytes of a shard that a row holds. */
   int BYTES = 256;
 
-  /** False where the processor lacks the instructions that would make it fast. */
-  default boolean suitsProcessor() {
-    return true;
+  int MAX_BYTES = 512;
+
+  default int rowBytes() {
+    return BYTES;
+  }
+
+  /** This kernel, or a quicker one if the processor has the vectors for it. */
+  default LongKernel orWider() {
+    return this;
   }
 
   /** Makes room for this many rows. Their contents are undefined. */

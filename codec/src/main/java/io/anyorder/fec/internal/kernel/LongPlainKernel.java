@@ -7,24 +7,17 @@ import java.nio.ByteOrder;
 import java.util.Arrays;
 
 /**
- * The kernel for long blocks that needs no JVM flag. A row is 16 bit planes of two words each.
- *
- * <p>Multiplying by a constant is linear over GF(2), so each plane of a product is a sum of planes
- * of the input. All sums of each four planes are tabulated first, which leaves four look-ups for a
- * plane of the product. That is fast in scalar code, and needs little warm-up.
+ * The kernel for long blocks that needs no JVM flag. A row is 16 bit planes of two words each,
+ * which are multiplied by {@link PlaneMatrices}. That is fast in scalar code, and needs little
+ * warm-up.
  */
 final class LongPlainKernel implements LongKernel {
 
-  private static final int PLANES = 16;
+  private static final int PLANES = PlaneMatrices.PLANES;
   private static final int WORDS = BYTES / Long.BYTES;
 
   private static final VarHandle LONGS =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
-
-  // For each value of a constant's byte and each plane of a product, the four sums to add,
-  // as one index in each byte.
-  private static final int[] LOW_MATRICES = matrices(0, 0x30201000);
-  private static final int[] HIGH_MATRICES = matrices(8, 0);
 
   // The 16 sums of each four planes, for the first word of the planes and for the second.
   private final long[] firstSums = new long[4 * PLANES];
@@ -167,10 +160,9 @@ final class LongPlainKernel implements LongKernel {
     // Masking an index with the length lets the JIT drop its bounds check.
     int sMask = s.length - 1;
     int tMask = t.length - 1;
-    int low = (constant & 0xFF) * PLANES;
-    int high = (constant >>> 8) * PLANES;
+
     for (int plane = 0; plane < PLANES; plane++) {
-      int a = LOW_MATRICES[low + plane] ^ HIGH_MATRICES[high + plane];
+      int a = PlaneMatrices.sums(constant, plane);
       int b = a >>> 8;
       int c = a >>> 16;
       int d = a >>> 24;
@@ -208,24 +200,5 @@ final class LongPlainKernel implements LongKernel {
     w[at + step] = b ^ ab;
     w[at + 2 * step] = c ^ (cd << bits);
     w[at + 3 * step] = d ^ cd;
-  }
-
-  private static int[] matrices(int shift, int groupStarts) {
-    int[] matrices = new int[256 * PLANES];
-    Arrays.fill(matrices, 0, PLANES, groupStarts);
-    for (int bit = 0; bit < 8; bit++) {
-      int first = PLANES << bit;
-      for (int plane = 0; plane < PLANES; plane++) {
-        int inputs = 0;
-        for (int input = 0; input < PLANES; input++) {
-          inputs |=
-              ((Gf65536.exp(shift + bit + input) >> plane) & 1) << (input / 4 * 8 + input % 4);
-        }
-        for (int i = plane; i < first; i += PLANES) {
-          matrices[first + i] = matrices[i] ^ inputs;
-        }
-      }
-    }
-    return matrices;
   }
 }

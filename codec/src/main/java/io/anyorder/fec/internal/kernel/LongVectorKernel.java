@@ -54,11 +54,6 @@ final class LongVectorKernel implements LongKernel {
   private byte[] bytes = new byte[0];
 
   @Override
-  public boolean suitsProcessor() {
-    return ByteVector.SPECIES_PREFERRED.length() >= LANES;
-  }
-
-  @Override
   public void reserve(int rows) {
     if (bytes.length < rows * BYTES) {
       bytes = new byte[Gf65536.span(rows - 1) * BYTES];

@@ -52,7 +52,7 @@ class LongReedSolomonTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"3,2,2", "40,30,322"})
+  @CsvSource({"3,2,2", "40,30,322", "20,13,1216"})
   void vectorKernelGivesTheSameParity(int k, int m, int length) {
     byte[][] original = encoded(k, m, length);
     byte[][] shards = copy(original);

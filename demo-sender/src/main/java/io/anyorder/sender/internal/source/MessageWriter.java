@@ -6,6 +6,7 @@ import io.anyorder.daemon.internal.network.OutboundLink;
 import io.anyorder.daemon.internal.network.PathDownException;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.fec.internal.kernel.KernelChooser;
 import io.anyorder.netty.internal.MultisetEncoder;
 import io.anyorder.protocol.internal.send.Sender;
 import io.anyorder.protocol.internal.send.SenderSettings;
@@ -139,6 +140,7 @@ public final class MessageWriter extends ChannelInboundHandlerAdapter {
 
   /** Says how many bytes the default cover should be sized for. */
   public void expect(long bytes) throws InterruptedException {
+    KernelChooser.expect(bytes);
     afterAllMessages((sender, now) -> sender.expect(recipient, bytes));
   }
 
