@@ -58,8 +58,14 @@ public final class ClassArchive {
         Files.readAllLines(list).stream()
             .filter(line -> !line.matches("@lambda-proxy.*picocli.*"))
             .toList());
+    // From JDK 25 the classes are also linked ahead of time.
     if (!java(
-        work, "-Xshare:dump", "-XX:SharedClassListFile=" + list, "-XX:SharedArchiveFile=" + made)) {
+        work,
+        "-Xshare:dump",
+        "-XX:+IgnoreUnrecognizedVMOptions",
+        "-XX:+AOTClassLinking",
+        "-XX:SharedClassListFile=" + list,
+        "-XX:SharedArchiveFile=" + made)) {
       return false;
     }
     try (FileChannel file = FileChannel.open(made)) {
@@ -81,7 +87,7 @@ public final class ClassArchive {
         new ArrayList<>(
             List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-XX:+UseSerialGC",
+                "-Xmx512m",
                 "-XX:-CreateCoredumpOnCrash",
                 "-Dio.netty.leakDetection.level=disabled",
                 "-Dio.netty.jfr.enabled=false",
