@@ -195,12 +195,14 @@ class LauncherTest {
 
   @Test
   void namesAClassArchiveOnlyOnceThisJarHasOne() throws Exception {
+    Path made = temp.resolve("made");
+    variables.put("MADE", made.toString());
     variables.put("XDG_CACHE_HOME", Files.createDirectory(temp.resolve("a cache")).toString());
     write(
         temp.resolve("a jdk/bin/java"),
-        "#!/bin/sh\ncase $* in *ClassArchive*) echo \"$6\" >made; exit;; esac\n" + JAVA);
+        "#!/bin/sh\ncase $* in *ClassArchive*) echo \"$6\" >\"$MADE\"; exit;; esac\n" + JAVA);
     assertThat(launch().out).noneMatch(flag -> flag.contains("SharedArchiveFile"));
-    Path made = temp.resolve("made");
+
     Call.await("the archive's maker", () -> Files.exists(made) && Files.size(made) > 0);
     assertThat(launch().out).noneMatch(flag -> flag.contains("SharedArchiveFile"));
 
