@@ -15,7 +15,8 @@ class OutagesTest extends TwoHosts {
   private static final long MIB = 1 << 20;
 
   private void largeFile(long mebibytes) throws Exception {
-    near.run("head -c " + mebibytes * MIB + " /dev/urandom > f");
+    // Both hosts share one disk, which must not still be writing this when the receiver needs it.
+    near.run("head -c " + mebibytes * MIB + " /dev/urandom > f; sync f");
   }
 
   private void dropInARow(int from, int count) throws Exception {
