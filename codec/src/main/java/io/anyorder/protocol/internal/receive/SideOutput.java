@@ -67,8 +67,8 @@ final class SideOutput implements FlowOutput, CoverReader.Listener {
     InboundFlow main = table.twinOf(side);
     if (main != null && main.isStarted() && context.replies() != null) {
       byte[] answer = main.receipts().answer(probe);
-      if (answer != null) {
-        reply(answer, probe.length, side.sender(), side.cipher());
+      if (answer != null && fits(answer, probe.length)) {
+        reply(answer, side.sender(), side.cipher());
       }
     }
   }
@@ -83,8 +83,7 @@ final class SideOutput implements FlowOutput, CoverReader.Listener {
     InetSocketAddress sender = side.sender();
     int cipher = side.cipher();
     var isSpent = new AtomicBoolean();
-    return body ->
-        fits(body, length) && !isSpent.getAndSet(true) && reply(body, length, sender, cipher);
+    return body -> fits(body, length) && !isSpent.getAndSet(true) && reply(body, sender, cipher);
   }
 
   private static boolean fits(byte[] answer, int questionLength) {
@@ -92,9 +91,9 @@ final class SideOutput implements FlowOutput, CoverReader.Listener {
   }
 
   /** Whether the answer was sent. */
-  private boolean reply(byte[] answer, int questionLength, InetSocketAddress to, int cipher) {
+  private boolean reply(byte[] answer, InetSocketAddress to, int cipher) {
     BiConsumer<byte[], InetSocketAddress> replies = context.replies();
-    if (replies == null || !fits(answer, questionLength)) {
+    if (replies == null) {
       return false;
     }
     replies.accept(

@@ -244,12 +244,13 @@ public final class SenderSettings implements Cloneable {
   }
 
   WindowEncoder.@Nullable Setup windowSetup() {
+    if (windowLink == null) {
+      return null;
+    }
     Packing packing =
         new Packing(
             packing().flags(), symbolSize() - WindowFormat.DIGEST_SIZE, eager, latencyNanos);
-    return windowLink == null
-        ? null
-        : new WindowEncoder.Setup(packing, windowLink, windowRisk, maxOverhead, new Combiner());
+    return new WindowEncoder.Setup(packing, windowLink, windowRisk, maxOverhead, new Combiner());
   }
 
   /** Gives flows a side flow even without an outage, and with it the default cover. */
@@ -264,7 +265,11 @@ public final class SenderSettings implements Cloneable {
   }
 
   boolean hasSideFlow() {
-    return sendsAsides || (outage != null && !outage.isZero());
+    return sendsAsides || expectsOutage();
+  }
+
+  private boolean expectsOutage() {
+    return outage != null && !outage.isZero();
   }
 
   Content content() {
@@ -311,9 +316,7 @@ public final class SenderSettings implements Cloneable {
           "a sender that adapts chooses its own blocks, so it takes neither fixed ones nor a multiset code");
     }
     if (windowLink != null
-        && (hasCodewords()
-            || redundancy() instanceof Redundancy.Fixed
-            || (outage != null && !outage.isZero()))) {
+        && (hasCodewords() || redundancy() instanceof Redundancy.Fixed || expectsOutage())) {
       throw new IllegalArgumentException(
           "the window code has no blocks, so it takes no fixed ones, no outage and no multiset code");
     }
