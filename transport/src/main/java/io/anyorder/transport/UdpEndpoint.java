@@ -42,6 +42,9 @@ public final class UdpEndpoint implements AutoCloseable {
   /** Datagrams read in one system call, at 64 KiB each: 1 MiB for a socket. */
   private static final int READ_SLOTS = 16;
 
+  /** About 100 ms at 1 Gbit/s: a collection, or a busy processor. */
+  private static final int USUAL_BUFFER_BYTES = 16 << 20;
+
   private final DatagramChannel channel;
   private final @Nullable EventLoopGroup ownedGroup;
   private final Teardown teardown;
@@ -160,8 +163,8 @@ public final class UdpEndpoint implements AutoCloseable {
     private @Nullable EventLoopGroup group;
     private boolean nio;
     private boolean offload = true;
-    // About 100 ms at 1 Gbit/s: a collection, or the JIT.
-    private int receiveBufferBytes = Integer.getInteger("anyorder.receiveBuffer", 16 << 20);
+    private int receiveBufferBytes =
+        Integer.getInteger("anyorder.receiveBuffer", USUAL_BUFFER_BYTES);
 
     private Builder() {}
 
@@ -188,7 +191,7 @@ public final class UdpEndpoint implements AutoCloseable {
 
     /**
      * The receive buffer to ask the kernel for: 16 MiB, or {@code -Danyorder.receiveBuffer}, by
-     * default.
+     * default. A process with CAP_NET_ADMIN gets up to 16 MiB whatever the kernel's cap.
      */
     public Builder receiveBufferBytes(int bytes) {
       if (bytes <= 0) {
@@ -244,6 +247,8 @@ public final class UdpEndpoint implements AutoCloseable {
       long overflowsBefore = KernelDrops.overflowsOfAllSockets().orElse(0);
       ChannelFuture bound = bootstrap.bind().awaitUninterruptibly();
       if (bound.isSuccess()) {
+        Sockets.forceReceiveBuffer(
+            bound.channel(), Math.min(receiveBufferBytes, USUAL_BUFFER_BYTES));
         return new UdpEndpoint(
             (DatagramChannel) bound.channel(),
             group == null ? loops : null,

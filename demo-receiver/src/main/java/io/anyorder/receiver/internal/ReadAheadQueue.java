@@ -12,6 +12,7 @@ import io.netty.util.concurrent.DefaultEventExecutor;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import io.netty.util.concurrent.EventExecutor;
 import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
 import java.util.concurrent.BlockingDeque;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingDeque;
@@ -23,11 +24,11 @@ import org.jspecify.annotations.Nullable;
  * thread of their own. The kernel's buffer may hold only milliseconds, and they stall for longer:
  * until the JIT has compiled them, and whenever several long blocks are delivered at once.
  *
- * <p>Datagrams wait in chunks that are made at the start, since fresh memory is slow just when it
- * is needed. When all are full the loop waits, and the socket overflows.
+ * <p>Datagrams wait in chunks outside the heap, so a backlog adds nothing to the collector's
+ * pauses. When all are full the loop waits, and the socket overflows.
  */
 final class ReadAheadQueue extends ChannelInboundHandlerAdapter implements AutoCloseable {
-  /** Room for the largest datagram, and below what G1 would round up to a whole region. */
+  /** Room for the largest datagram. */
   static final int CHUNK_BYTES = 256 << 10;
 
   /** Each datagram may cost a task and an address outside its chunk. */
@@ -42,6 +43,7 @@ final class ReadAheadQueue extends ChannelInboundHandlerAdapter implements AutoC
 
   // The event loop's: the chunk being filled, and its part that is not yet handed over.
   private @Nullable ByteBuf chunk;
+  private int unmadeChunks;
   private @Nullable InetSocketAddress sender;
   private int start;
   private int end;
@@ -52,16 +54,14 @@ final class ReadAheadQueue extends ChannelInboundHandlerAdapter implements AutoC
    */
   ReadAheadQueue(int chunks, ChannelHandler... handlers) {
     this.handlers = handlers.clone();
-    for (int i = 0; i < chunks; i++) {
-      emptyChunks.add(Unpooled.wrappedBuffer(new byte[CHUNK_BYTES]));
-    }
+    unmadeChunks = chunks;
   }
 
   /** Netty 4.2 has only a deprecated way to move handlers off the loop. */
   @Override
   @SuppressWarnings({"deprecation", "FutureReturnValueIgnored"})
   public void handlerAdded(ChannelHandlerContext ctx) {
-    if (emptyChunks.isEmpty()) {
+    if (unmadeChunks == 0) {
       ctx.pipeline().addLast(handlers).remove(this);
     } else {
       added = true;
@@ -83,7 +83,7 @@ final class ReadAheadQueue extends ChannelInboundHandlerAdapter implements AutoC
       }
       ByteBuf into = chunkWithRoom(ctx, recordBytes(length));
       into.setInt(end, length);
-      content.readBytes(into.array(), end + Integer.BYTES, length);
+      into.setBytes(end + Integer.BYTES, content, length);
       end += recordBytes(length);
     } finally {
       datagram.release();
@@ -125,6 +125,10 @@ final class ReadAheadQueue extends ChannelInboundHandlerAdapter implements AutoC
       handOver(ctx);
       chunk = null;
       thread.execute(() -> emptyChunks.addLast(current));
+    }
+    if (emptyChunks.isEmpty() && unmadeChunks > 0) {
+      unmadeChunks--;
+      emptyChunks.add(Unpooled.wrappedBuffer(ByteBuffer.allocateDirect(CHUNK_BYTES)));
     }
     // The latest to be emptied is still in the cache.
     ByteBuf next = emptyChunks.takeLast();

@@ -59,7 +59,12 @@ public final class ReceiveDaemon {
     try {
       long queues = memory.outputQueue() + (long) chunks * ReadAheadQueue.CHUNK_BYTES;
       ReceiverSettings settings =
-          options.codec().copy().memory(options.memory() - queues).delivery(target.delivery());
+          options
+              .codec()
+              .copy()
+              .memory(options.memory() - queues)
+              .delivery(target.delivery())
+              .hostReadsAhead(chunks > 0);
       opened = target.open(memory, loop, status, counters, notices);
       output = opened;
       FlowDispatcher listener =

@@ -15,11 +15,13 @@ import org.jspecify.annotations.Nullable;
  * What the flows of one receiver share.
  *
  * @param waitNanos how long a gap may go without progress
+ * @param hostReadsAhead whether datagrams queue up safely while the receiver's thread is busy
  * @param replies takes what is sent back to a sender that asks; null if nothing may be
  */
 public record ReceiverContext(
     Delivery delivery,
     long waitNanos,
+    boolean hostReadsAhead,
     Protection protection,
     Counters counters,
     FlowListener listener,

@@ -36,6 +36,7 @@ public final class ReceiverSettings implements Cloneable {
   private long memory = defaultMemory();
   private long reserved;
   private boolean silent;
+  private boolean hostReadsAhead;
   private @Nullable SharedKey key;
   private @Nullable CodewordFormat codewords;
 
@@ -99,6 +100,12 @@ public final class ReceiverSettings implements Cloneable {
     return this;
   }
 
+  /** Whether datagrams queue up safely while the receiver's thread is busy. */
+  public ReceiverSettings hostReadsAhead(boolean value) {
+    hostReadsAhead = value;
+    return this;
+  }
+
   /** Whether to ignore requests for reports. */
   public ReceiverSettings silent(boolean value) {
     silent = value;
@@ -117,6 +124,7 @@ public final class ReceiverSettings implements Cloneable {
     return new ReceiverContext(
         delivery,
         waitNanos,
+        hostReadsAhead,
         Protection.of(key),
         counters,
         listener,

@@ -41,6 +41,12 @@ public final class SenderSettings implements Cloneable {
   /** Longer blocks save little more parity, so only a user asks for them. */
   private static final int MAX_CHOSEN_DATA = 4096;
 
+  /**
+   * From here on a receiver is short of time, so blocks get shorter. With AVX2 each halving repairs
+   * an eighth faster, for under 2% more bytes at 10% loss.
+   */
+  private static final long FAST_RATE = 1_000_000_000;
+
   /** What a receiver must be able to hold of one block, when the sender chooses the length. */
   private static final int MAX_BLOCK_BYTES = 5 << 20;
 
@@ -190,7 +196,8 @@ public final class SenderSettings implements Cloneable {
   /** The data packets that this sender would like in a block while input is waiting. */
   public int bulkBlock() {
     long packets = Math.min(bitsPerSecond / Byte.SIZE / mtu, MAX_BLOCK_BYTES / symbolSize());
-    long most = hasCodewords() ? 0 : Math.min(packets, MAX_CHOSEN_DATA);
+    long halvings = Math.min(2, bitsPerSecond / FAST_RATE);
+    long most = hasCodewords() ? 0 : Math.min(packets, MAX_CHOSEN_DATA >> halvings);
     return (int) Math.max(BlockEncoders.SHORT_BLOCK, most);
   }
 

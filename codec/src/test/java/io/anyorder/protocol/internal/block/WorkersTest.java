@@ -119,6 +119,22 @@ class WorkersTest implements Workers, FlowListener {
     assertThat(receiver.bufferedBytes()).isZero();
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void behindBusyWorkersOnlyAReceiverWhoseHostReadsAheadRepairsByItself(boolean readsAhead) {
+    Receiver helping = receiver(new ReceiverSettings().hostReadsAhead(readsAhead));
+    End.record(End.fec(300, 30).mtu(256), Messages.onePerSmallPacket(2400)).stream()
+        .filter(packet -> packet.block() == 0 || packet.block() > 7 || packet.tag() >= 20)
+        .map(Packet::bytes)
+        .forEach(bytes -> helping.handlePacket(bytes, bytes.length, PEER, now));
+    assertThat(jobs).hasSize(4);
+    assertThat(counters.get(Counter.DECODES)).isEqualTo(readsAhead ? 3 : 0);
+    while (!jobs.isEmpty()) {
+      jobs.remove().run();
+    }
+    assertThat(delivered).isEqualTo(Messages.numbers(0, 2400));
+  }
+
   @Test
   void aGapWaitsForItsSlowWorker() {
     receive(record().stream().filter(packet -> packet.block() > 0 || packet.tag() >= 20).toList());

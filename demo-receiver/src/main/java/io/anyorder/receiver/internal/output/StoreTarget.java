@@ -14,8 +14,8 @@ public interface StoreTarget extends Target {
   /** Five long blocks. Allocated mid-transfer, they would be copied in long collection pauses. */
   long RESERVED_BYTES = 32 << 20;
 
-  /** A quarter of a second at 1 Gbit/s. */
-  long MAX_READ_AHEAD_BYTES = 32 << 20;
+  /** A longer stall of the output backs up into the datagrams, which wait for the decoder too. */
+  long MAX_OUTPUT_QUEUE_BYTES = 32 << 20;
 
   /** The counters are for the store's thread. */
   Store openStore(ReceiveStatus status, Counters counters) throws IOException;
@@ -23,8 +23,9 @@ public interface StoreTarget extends Target {
   /** Nothing is read ahead under a cap so small that long blocks need all of it. */
   @Override
   default MemoryPlan planMemory(long cap) {
-    long readAhead = Math.max(0, Math.min(MAX_READ_AHEAD_BYTES, (cap - RESERVED_BYTES) / 4));
-    return new MemoryPlan(readAhead, cap / 4, RESERVED_BYTES);
+    long outputQueue = Math.min(cap / 4, MAX_OUTPUT_QUEUE_BYTES);
+    long readAhead = Math.max(0, (cap - RESERVED_BYTES) / 4) + cap / 4 - outputQueue;
+    return new MemoryPlan(readAhead, outputQueue, RESERVED_BYTES);
   }
 
   @Override

@@ -15,6 +15,7 @@ import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.socket.SocketProtocolFamily;
 import io.netty.channel.socket.nio.NioChannelOption;
 import io.netty.channel.socket.nio.NioDatagramChannel;
+import io.netty.channel.unix.IntegerUnixChannelOption;
 import io.netty.channel.unix.Socket;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -36,6 +37,9 @@ public final class Sockets {
 
   /** Enough to batch the work of handlers, and short enough not to hold up timers. */
   private static final int EPOLL_DATAGRAMS_PER_ROUND = 256;
+
+  private static final ChannelOption<Integer> SO_RCVBUFFORCE =
+      new IntegerUnixChannelOption("SO_RCVBUFFORCE", 1, 33);
 
   private Sockets() {}
 
@@ -74,6 +78,17 @@ public final class Sockets {
   public static int receiveBufferBytes(Channel channel) {
     int reported = channel.config().getOption(ChannelOption.SO_RCVBUF);
     return channel instanceof EpollDatagramChannel ? reported / 2 : reported;
+  }
+
+  /** Goes past the kernel's cap on the receive buffer, if this process has CAP_NET_ADMIN. */
+  public static void forceReceiveBuffer(Channel channel, int bytes) {
+    if (channel instanceof EpollDatagramChannel && receiveBufferBytes(channel) < bytes) {
+      try {
+        channel.config().setOption(SO_RCVBUFFORCE, bytes);
+      } catch (ChannelException notPermitted) {
+        // The cap stays, and the endpoint's advice names it.
+      }
+    }
   }
 
   /** Call it once bound. Netty's own option would warn a user who is not root, for no reason. */

@@ -167,11 +167,23 @@ final class BlockCollector {
 
   private void attempt(PendingBlock block, long now) {
     DecodeQueue queue = queueFor(block);
-    if (queue == null) {
+    if (queue == null || helpsOut(block, queue)) {
       decodeNow(block, shared.queues == null, now);
     } else {
       enqueue(block, queue, now);
     }
+  }
+
+  /**
+   * Blocks that pile up behind busy workers grow the heap, and the collector's pauses then overflow
+   * the socket. Repairing here leaves the backlog with the host instead.
+   */
+  private boolean helpsOut(PendingBlock block, DecodeQueue queue) {
+    return context.hostReadsAhead()
+        && queue.isSaturated()
+        && proven
+        && !block.suspect()
+        && !block.attempts.isWithWorker();
   }
 
   private void enqueue(PendingBlock block, DecodeQueue queue, long now) {

@@ -57,6 +57,10 @@ final class DecodeQueue {
     freeWorkers = width;
   }
 
+  boolean isSaturated() {
+    return freeWorkers == 0;
+  }
+
   /** Calls {@code begin} when the block's turn has come, which may be at once. */
   Ticket enqueue(long flow, boolean isProven, Supplier<Job> begin, long now) {
     Ticket ticket = new Ticket(isProven ? proven : strangers, flow, begin);
