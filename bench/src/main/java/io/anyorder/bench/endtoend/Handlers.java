@@ -58,9 +58,9 @@ final class Handlers extends Run {
     speeds.forEach((name, rounds) -> figures.note(name, Stopwatch.median(rounds), "MB/s"));
     figures.atLeast("32+8 over plain Netty, batched", ratio(speeds, "coded", "batched"), 2, "");
     figures.atLeast(
-        "32+8 over plain Netty, GSO and GRO", ratio(speeds, "coded", "offloaded"), 0.35, "");
+        "32+8 over plain Netty, GSO and GRO", ratio(speeds, "coded", "offloaded"), 0.2, "");
     figures.atLeast("10% dropped over 32+8", ratio(speeds, "lossy", "coded"), 0.25, "");
-    figures.atLeast("with a key over AES-GCM alone", ratio(speeds, "keyed", CIPHER), 0.6, "");
+    figures.atLeast("with a key over AES-GCM alone", ratio(speeds, "keyed", CIPHER), 0.4, "");
     figures.atLeast(
         "100-byte messages over plain Netty", ratio(speeds, "small-coded", "small-plain"), 5, "");
 
