@@ -112,7 +112,7 @@ class MulticastTest implements Notices {
         new ReceiveOptions(
             List.of(new InetSocketAddress(GROUP, port)),
             Multicast.on("lo", 0),
-            (StoreTarget) (status, counters) -> new StandardOutput(out, status),
+            (StoreTarget) (memory, status, counters) -> new StandardOutput(out, status),
             new ReceiverSettings(),
             32 << 20,
             true,

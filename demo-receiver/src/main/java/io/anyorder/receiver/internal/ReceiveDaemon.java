@@ -57,7 +57,8 @@ public final class ReceiveDaemon {
     int chunks = (int) (memory.readAhead() / ReadAheadQueue.CHUNK_BYTES);
     Output opened = null;
     try {
-      long queues = memory.outputQueue() + (long) chunks * ReadAheadQueue.CHUNK_BYTES;
+      long queues =
+          memory.outputQueue() + memory.backlog() + (long) chunks * ReadAheadQueue.CHUNK_BYTES;
       ReceiverSettings settings =
           options
               .codec()

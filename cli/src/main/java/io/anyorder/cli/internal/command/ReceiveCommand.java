@@ -15,6 +15,7 @@ import io.anyorder.daemon.internal.network.Egress;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.receiver.internal.ReceiveDaemon;
 import io.anyorder.receiver.internal.ReceiveOptions;
+import io.anyorder.receiver.internal.connections.ConnectionTarget;
 import io.anyorder.receiver.internal.files.FolderStore;
 import io.anyorder.receiver.internal.output.StandardOutput;
 import io.anyorder.receiver.internal.output.StoreTarget;
@@ -25,14 +26,17 @@ import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.UnixDomainSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -40,7 +44,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.ParentCommand;
 
 /** Runs a {@link ReceiveDaemon}. */
-@Command(name = "receive", description = "Receive to standard output, a folder or a UDP address.")
+@Command(name = "receive", description = "Receive to standard output, a folder or a socket.")
 public final class ReceiveCommand implements Callable<Integer> {
 
   /** Leaves the codec over 1 MiB beside the output's queue. */
@@ -70,6 +74,16 @@ public final class ReceiveCommand implements Callable<Integer> {
       converter = Converters.RemoteAddress.class,
       description = "Send each message on as a datagram, as soon as it arrives.")
   private @Nullable HostPort udpOut;
+
+  @Option(
+      names = "--tcp-out",
+      paramLabel = "HOST:PORT",
+      converter = Converters.RemoteAddress.class,
+      description = "Make a TCP connection to this address for each one that is carried.")
+  private @Nullable HostPort tcpOut;
+
+  @Option(names = "--unix-out", paramLabel = "PATH", description = "The same, to a Unix socket.")
+  private @Nullable Path unixOut;
 
   @Option(names = "--once", description = "End after one sender's flow.")
   private boolean once;
@@ -115,28 +129,37 @@ public final class ReceiveCommand implements Callable<Integer> {
       invocation.stopSignal().ignoreHangupWhileTerminalLasts();
     }
     CompletableFuture<Void> stop = invocation.stopSignal().claim();
-    try (var tunnel =
-        udpOut == null ? null : new Destination(udpOut.unresolved(), null, reporting)) {
+    HostPort onward = udpOut != null ? udpOut : tcpOut;
+    try (var peer = onward == null ? null : new Destination(onward.unresolved(), null, reporting)) {
+      Destination tunnel = udpOut != null ? peer : null;
       Multicast groups =
           multicast.toSettings(addresses, tunnel == null ? List.of() : List.of(tunnel.address()));
       Target target =
-          tunnel != null ? new TunnelTarget(tunnel, new Egress(null, 0, groups)) : storeTarget();
+          tunnel != null
+              ? new TunnelTarget(tunnel, new Egress(null, 0, groups))
+              : storeTarget(peer);
       var options = new ReceiveOptions(addresses, groups, target, codec, memory, once, timeout);
       return run(new ReceiveDaemon(options, reporting), stop) ? 0 : Failure.FAILED;
     }
   }
 
-  private StoreTarget storeTarget() {
+  private StoreTarget storeTarget(@Nullable Destination tcpPeer) {
+    if (tcpPeer != null) {
+      return new ConnectionTarget(tcpPeer::address);
+    } else if (unixOut != null) {
+      var socket = UnixDomainSocketAddress.of(unixOut);
+      return new ConnectionTarget(() -> socket);
+    }
     Path folder = out;
     return folder != null
-        ? (status, counters) -> new FolderStore(folder, files.toOptions(), status, counters)
-        : (status, counters) -> new StandardOutput(invocation.streams().out(), status);
+        ? (plan, status, counters) -> new FolderStore(folder, files.toOptions(), status, counters)
+        : (plan, status, counters) -> new StandardOutput(invocation.streams().out(), status);
   }
 
   private void checkOptions() {
     long heap = Runtime.getRuntime().maxMemory();
-    if (out != null && udpOut != null) {
-      throw Failure.wrongCall("choose one output: --out or --udp-out");
+    if (Stream.of(out, udpOut, tcpOut, unixOut).filter(Objects::nonNull).count() > 1) {
+      throw Failure.wrongCall("choose one output: --out, --udp-out, --tcp-out or --unix-out");
     } else if (out == null && files.listsMissing()) {
       throw Failure.wrongCall("--missing needs --out");
     } else if (timeout != null && timeout.isZero()) {

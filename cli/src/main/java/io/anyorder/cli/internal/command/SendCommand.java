@@ -14,6 +14,7 @@ import io.anyorder.cli.internal.report.Summaries;
 import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.sender.internal.SendDaemon;
+import io.anyorder.sender.internal.connections.ConnectionSource;
 import io.anyorder.sender.internal.files.PathSource;
 import io.anyorder.sender.internal.files.Repeats;
 import io.anyorder.sender.internal.files.WatchSource;
@@ -24,11 +25,13 @@ import io.anyorder.sender.internal.source.TunnelSource;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.UnixDomainSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
@@ -40,7 +43,9 @@ import picocli.CommandLine.Parameters;
 import picocli.CommandLine.ParentCommand;
 
 /** Runs a {@link SendDaemon}. */
-@Command(name = "send", description = "Send standard input, files, lines or datagrams.")
+@Command(
+    name = "send",
+    description = "Send standard input, files, lines, datagrams or connections.")
 public final class SendCommand implements Callable<Integer> {
   @ParentCommand private Invocation invocation;
 
@@ -71,6 +76,18 @@ public final class SendCommand implements Callable<Integer> {
       paramLabel = "HOST:PORT",
       description = "Tunnel the datagrams that arrive on this address, or for this group.")
   private @Nullable HostPort udpIn;
+
+  @Option(
+      names = "--tcp-in",
+      paramLabel = "HOST:PORT",
+      description = "Carry each TCP connection that is made to this address.")
+  private @Nullable HostPort tcpIn;
+
+  @Option(
+      names = "--unix-in",
+      paramLabel = "PATH",
+      description = "Carry each connection that is made to this Unix socket.")
+  private @Nullable Path unixIn;
 
   @Mixin private RepeatOptions repeat;
 
@@ -130,14 +147,19 @@ public final class SendCommand implements Callable<Integer> {
   }
 
   private Source source(Multicast groups, boolean isMulticast) throws IOException {
-    if (Stream.of(!paths.isEmpty(), watch != null, lines, udpIn != null).filter(on -> on).count()
-        > 1) {
-      throw Failure.wrongCall("choose one input: paths, --watch, --lines or --udp-in");
+    long inputs = Stream.of(watch, udpIn, tcpIn, unixIn).filter(Objects::nonNull).count();
+    if (inputs + (paths.isEmpty() ? 0 : 1) + (lines ? 1 : 0) > 1) {
+      throw Failure.wrongCall(
+          "choose one input: paths, --watch, --lines, --udp-in, --tcp-in or --unix-in");
     }
     boolean hasPaths = !paths.isEmpty() && !paths.equals(List.of(Path.of("-")));
     Repeats repeats = repeat.toRepeats(hasPaths, watch != null, isMulticast);
     if (udpIn != null) {
       return new TunnelSource(udpIn.resolve(), groups, reporting::listeningOn, reporting);
+    } else if (tcpIn != null) {
+      return new ConnectionSource(tcpIn.resolve(), reporting);
+    } else if (unixIn != null) {
+      return new ConnectionSource(UnixDomainSocketAddress.of(unixIn), reporting);
     } else if (watch != null) {
       return new WatchSource(watch, repeats, reporting);
     } else if (lines) {

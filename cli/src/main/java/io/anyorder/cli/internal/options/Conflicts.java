@@ -40,8 +40,8 @@ final class Conflicts {
           new Rule(Kind.ONE_OF, "--window", "--code"),
           new Rule(Kind.ONE_OF, "--window", "--outage"),
           new Rule(Kind.ONE_OF, "--key", "--code"),
-          new Rule(Kind.ONE_OF, PATH, "--watch", "--lines", "--udp-in"),
-          new Rule(Kind.ONE_OF, "--out", "--udp-out"),
+          new Rule(Kind.ONE_OF, PATH, "--watch", "--lines", "--udp-in", "--tcp-in", "--unix-in"),
+          new Rule(Kind.ONE_OF, "--out", "--udp-out", "--tcp-out", "--unix-out"),
           new Rule(Kind.ONE_OF, "--data", "--latency"),
           new Rule(Kind.IDLE_WITHOUT, "--overwrite", "--out"),
           new Rule(Kind.IDLE_WITHOUT, "--skip-same", "--out"),
@@ -49,8 +49,8 @@ final class Conflicts {
           new Rule(Kind.IDLE_WITHOUT, "--keep-for", "--out"),
           new Rule(Kind.REFUSED_WITHOUT, "--missing", "--out"),
           new Rule(Kind.REFUSED_WITHOUT, "--only", PATH),
-          new Rule(Kind.ONE_OF, "--passes", "--lines", "--udp-in"),
-          new Rule(Kind.ONE_OF, "--confirm", "--lines", "--udp-in"),
+          new Rule(Kind.ONE_OF, "--passes", "--lines", "--udp-in", "--tcp-in", "--unix-in"),
+          new Rule(Kind.ONE_OF, "--confirm", "--lines", "--udp-in", "--tcp-in", "--unix-in"),
           new Rule(Kind.REFUSED_WITHOUT, "--cipher", "--key"));
 
   private final Set<String> typed;

@@ -79,11 +79,13 @@ public final class Summaries {
         counters.get(Counter.PACKETS_SUBSTITUTED) + counters.get(Counter.PACKETS_CONFLICTING);
     long files = status.get(OutputCounter.FILES_RECEIVED);
     long unchanged = status.get(OutputCounter.FILES_UNCHANGED);
+    long connections = status.get(OutputCounter.CONNECTIONS_DELIVERED);
     boolean cutOff = counters.get(Counter.FLOWS_CUT_OFF) > 0;
     return List.of(
         "delivered         "
             + Figures.bytes(deliveredBytes)
             + (files > 0 ? ", " + Figures.count(files, "file") : "")
+            + (connections > 0 ? ", " + Figures.count(connections, "connection") : "")
             + (unchanged > 0 ? "; " + Figures.count(unchanged, "file") + " unchanged" : ""),
         "sent              " + Figures.count(sent, "packet"),
         "lost on the link  %s (%s)%s"
@@ -139,6 +141,10 @@ public final class Summaries {
     }
     if (files > 0) {
       losses.add(Figures.count(files, "file"));
+    }
+    long connections = status.get(OutputCounter.CONNECTIONS_LOST);
+    if (connections > 0) {
+      losses.add(Figures.count(connections, "connection"));
     }
     if (!losses.isEmpty()) {
       return String.join(", ", losses);

@@ -22,7 +22,7 @@ public record CoverPlan(long outageNanos, int lanes, int depth, long span, int b
   private static final int MAX_MEMORY_DEPTH = 4;
 
   /** Half of what a receive daemon's codec has by default. */
-  private static final double RECEIVER_MEMORY = 80e6;
+  private static final double RECEIVER_MEMORY = 70e6;
 
   /** What files spend on cover unless they are told. */
   private static final double DEFAULT_SHARE = 0.03;

@@ -6,13 +6,15 @@ import org.jspecify.annotations.Nullable;
 public enum Content {
   /** Whatever an application wrote to its pipeline. */
   MESSAGES(0),
-  /** Pieces of one byte stream. These are only ever delivered verified. */
+  /** Pieces of one byte stream. */
   STREAM(1),
   FILES(2),
   LINES(3),
   DATAGRAMS(4),
   /** The side flow of another flow. No listener sees it. */
-  COVER(5);
+  COVER(5),
+  /** Frames of many byte streams. */
+  CONNECTIONS(6);
 
   private static final Content[] ALL = values();
 
@@ -26,8 +28,13 @@ public enum Content {
     return id;
   }
 
+  /** Whether its messages mean nothing by themselves. Those are only ever delivered verified. */
+  public boolean isBytes() {
+    return this == STREAM || this == CONNECTIONS;
+  }
+
   public boolean mayGoEagerly() {
-    return this != STREAM && this != COVER;
+    return !isBytes() && this != COVER;
   }
 
   /** Parity across blocks is as long as the longest message, and says what it covers too. */

@@ -59,7 +59,10 @@ public final class FolderStore implements Store {
         "%s-%016x".formatted(origin.content().name().toLowerCase(Locale.ROOT), origin.id());
     return switch (origin.content()) {
       case FILES -> openFiles(origin);
-      case STREAM -> new StreamFile(origin, FileName.of(name));
+      case STREAM ->
+          new StreamFile(
+              origin,
+              FileName.of(origin.connection() == 0 ? name : name + "-" + origin.connection()));
       default -> new MessageSink(origin, status, new Log(origin, name));
     };
   }

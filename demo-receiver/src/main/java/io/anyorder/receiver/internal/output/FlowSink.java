@@ -6,16 +6,36 @@ import java.io.IOException;
 
 /** Where one flow's messages go. An exception stops the daemon. */
 public interface FlowSink {
-  /** How a flow came to its end. */
+  /** For a flow that has been reported as lost. */
+  FlowSink DISCARD =
+      new FlowSink() {
+        @Override
+        public void message(long number, ByteBuf body, boolean verified) {}
+
+        @Override
+        public void lost(long firstMessage, long count) {}
+
+        @Override
+        public void end(Ending ending) {}
+      };
+
+  /** How a flow came to its end. The last three befall only a connection. */
   enum Ending {
-    COMPLETE,
-    /** It fell silent. */
-    CUT_OFF,
-    /** The daemon is stopping. */
-    STOPPED;
+    COMPLETE("it is whole"),
+    CUT_OFF("the sender fell silent"),
+    STOPPED("the receiver was stopped"),
+    GAP("data never came"),
+    SENDER_STOPPED("the sender was stopped"),
+    RESET_BY_WRITER("its writer reset it");
+
+    private final String description;
+
+    Ending(String description) {
+      this.description = description;
+    }
 
     public String describe() {
-      return this == CUT_OFF ? "the sender fell silent" : "the receiver was stopped";
+      return description;
     }
   }
 

@@ -10,10 +10,21 @@ import java.net.InetSocketAddress;
  * A flow as it stood when it started, for use on other threads.
  *
  * @param offset the bytes of its earlier messages, if it has resumed after being cut off
+ * @param connection its number, if this is a connection within a flow; or else 0
  */
-public record Origin(long id, InetSocketAddress sender, Content content, long offset) {
+public record Origin(
+    long id, InetSocketAddress sender, Content content, long offset, long connection) {
+  public Origin(long id, InetSocketAddress sender, Content content, long offset) {
+    this(id, sender, content, offset, 0);
+  }
+
   public static Origin of(Flow flow) {
     return new Origin(flow.id(), flow.sender(), flow.content(), flow.messageBytesSent());
+  }
+
+  /** One of its connections, as a byte stream. */
+  Origin connection(long number) {
+    return new Origin(id, sender, Content.STREAM, 0, number);
   }
 
   /** What one of its messages is to the user. */
@@ -36,6 +47,6 @@ public record Origin(long id, InetSocketAddress sender, Content content, long of
 
   @Override
   public String toString() {
-    return Addresses.format(sender);
+    return (connection == 0 ? "" : "connection " + connection + " of ") + Addresses.format(sender);
   }
 }

@@ -13,6 +13,12 @@ public enum OutputCounter {
   FILES_EVICTED(true),
   KEPT_BYTES(true),
   ANSWERS_SENT(true),
+  CONNECTIONS_DELIVERED(true),
+  CONNECTIONS_LOST(true),
+  /** Those that were reset only because their writers did so. */
+  CONNECTIONS_RESET(true),
+  CONNECTION_BYTES_DROPPED(true),
+  CONNECTION_BYTES_HELD(true),
   BYTES_DELIVERED(false),
   MESSAGES_UNWRITTEN(false),
   /** What the files now arriving still lack. */

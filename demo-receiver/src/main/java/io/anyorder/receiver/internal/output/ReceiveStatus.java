@@ -29,6 +29,7 @@ public final class ReceiveStatus {
   private final Throttle losses;
   private final Throttle writeFailures;
   private final Throttle stalls;
+  private final Throttle drops;
   private final CompletableFuture<IOException> failure = new CompletableFuture<>();
   private volatile boolean lostData;
 
@@ -43,6 +44,7 @@ public final class ReceiveStatus {
             n -> "left out " + Figures.count(n, "more report") + " of lost data");
     writeFailures = new Throttle(notices::warn, 3, n -> Figures.count(n, "more write") + " failed");
     stalls = new Throttle(notices::warn, 1);
+    drops = new Throttle(notices::warn, 1);
   }
 
   private static String files(long count) {
@@ -106,6 +108,18 @@ public final class ReceiveStatus {
   public void fileLost(FileName name, String why) {
     add(OutputCounter.FILES_LOST, 1);
     lost(() -> "lost " + name + ": " + why);
+  }
+
+  public void connectionsLost(long count, Supplier<String> what) {
+    add(OutputCounter.CONNECTIONS_LOST, count);
+    lost(what);
+  }
+
+  /** Its writer cannot know, and may go on for ever, so this is said again and again. */
+  public void dropping(Origin stream) {
+    lostData = true;
+    drops.warn(
+        () -> "dropping the rest of the stream from " + stream + "; only a new one gets through");
   }
 
   /** Messages arrived, but could not be written. */

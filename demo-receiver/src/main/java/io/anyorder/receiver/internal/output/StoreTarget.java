@@ -18,14 +18,14 @@ public interface StoreTarget extends Target {
   long MAX_OUTPUT_QUEUE_BYTES = 32 << 20;
 
   /** The counters are for the store's thread. */
-  Store openStore(ReceiveStatus status, Counters counters) throws IOException;
+  Store openStore(MemoryPlan memory, ReceiveStatus status, Counters counters) throws IOException;
 
   /** Nothing is read ahead under a cap so small that long blocks need all of it. */
   @Override
   default MemoryPlan planMemory(long cap) {
     long outputQueue = Math.min(cap / 4, MAX_OUTPUT_QUEUE_BYTES);
     long readAhead = Math.max(0, (cap - RESERVED_BYTES) / 4) + cap / 4 - outputQueue;
-    return new MemoryPlan(readAhead, outputQueue, RESERVED_BYTES);
+    return new MemoryPlan(readAhead, outputQueue, 0, RESERVED_BYTES);
   }
 
   @Override
@@ -42,7 +42,8 @@ public interface StoreTarget extends Target {
       Notices notices)
       throws IOException {
     KernelChooser.chooseEarly();
-    return new WriterThread(openStore(status, counters.fork()), status, memory.outputQueue());
+    return new WriterThread(
+        openStore(memory, status, counters.fork()), status, memory.outputQueue());
   }
 
   @Override

@@ -10,11 +10,12 @@ import java.net.InetSocketAddress;
 /** A kind of place that a receive daemon delivers to, and what it needs of the daemon. */
 public interface Target {
   /**
-   * The uses of the memory cap, in bytes. The codec gets what the two queues leave.
+   * The uses of the memory cap, in bytes. The codec gets what the first three leave.
    *
+   * @param backlog what the output itself may hold
    * @param reserve what the codec allocates of its share at the start
    */
-  public record MemoryPlan(long readAhead, long outputQueue, long reserve) {}
+  public record MemoryPlan(long readAhead, long outputQueue, long backlog, long reserve) {}
 
   MemoryPlan planMemory(long cap);
 

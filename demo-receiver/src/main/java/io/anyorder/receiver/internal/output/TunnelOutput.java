@@ -54,7 +54,10 @@ final class TunnelOutput implements Output {
   public void started(Flow flow) {
     if (!takes(flow)) {
       status.lost(
-          () -> "ignoring " + Origin.of(flow) + ": files and streams cannot go to --udp-out");
+          () ->
+              "ignoring "
+                  + Origin.of(flow)
+                  + ": files, streams and connections cannot go to --udp-out");
     }
   }
 
@@ -116,7 +119,7 @@ final class TunnelOutput implements Output {
   }
 
   private static boolean takes(Flow flow) {
-    return flow.content() != Content.FILES && flow.content() != Content.STREAM;
+    return flow.content() != Content.FILES && !flow.content().isBytes();
   }
 
   private void written(ChannelFuture result) {

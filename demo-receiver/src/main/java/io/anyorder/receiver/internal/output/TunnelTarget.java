@@ -15,7 +15,7 @@ import java.net.InetSocketAddress;
 public record TunnelTarget(Destination destination, Egress egress) implements Target {
   @Override
   public MemoryPlan planMemory(long cap) {
-    return new MemoryPlan(0, 0, 0);
+    return new MemoryPlan(0, 0, 0, 0);
   }
 
   @Override

@@ -65,6 +65,7 @@ public final class WriterThread implements Output {
 
   // The writer's.
   private final Map<Long, FlowSink> sinks = new HashMap<>();
+  private final Demultiplexer.Shared connections;
   private boolean isBusy;
 
   /** Starts its thread. */
@@ -73,6 +74,7 @@ public final class WriterThread implements Output {
     this.status = status;
     this.queueBytes = (int) Math.min(Integer.MAX_VALUE, queueBytes);
     room = new Semaphore(this.queueBytes);
+    connections = new Demultiplexer.Shared(store, status);
     thread.start();
   }
 
@@ -83,7 +85,11 @@ public final class WriterThread implements Output {
         null,
         () -> {
           if (sinks.size() < MAX_FLOWS) {
-            sinks.put(origin.id(), store.open(origin));
+            sinks.put(
+                origin.id(),
+                origin.content() == Content.CONNECTIONS
+                    ? new Demultiplexer(origin, connections)
+                    : store.open(origin));
           } else {
             status.lost(() -> "ignoring " + origin + ": " + MAX_FLOWS + " senders are active");
           }

@@ -5,7 +5,6 @@ import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.memory.Symbol;
 import io.anyorder.protocol.internal.message.Reassembler;
 import io.anyorder.protocol.internal.message.ReceiverContext;
-import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Position;
 import java.util.TreeMap;
 
@@ -116,7 +115,7 @@ final class BlockSequencer {
   /** Passes on, unverified, what a block in the first gap holds whole. */
   void salvage(PendingBlock block) {
     VerifiedBlock next = ahead.firstEntry().getValue();
-    if (next.content != Content.STREAM) {
+    if (!next.content.isBytes()) {
       for (Symbol symbol : block.salvage(next.content, position, next.start)) {
         reassembler.unpack(symbol);
         position = symbol.end();

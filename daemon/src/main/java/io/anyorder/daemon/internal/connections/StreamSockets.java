@@ -1,0 +1,68 @@
+package io.anyorder.daemon.internal.connections;
+
+import io.anyorder.transport.internal.report.Text;
+import io.anyorder.transport.internal.socket.Addresses;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.net.StandardSocketOptions;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.Selector;
+import java.nio.channels.SocketChannel;
+
+/** What TCP and Unix sockets do differently. */
+public final class StreamSockets {
+  private StreamSockets() {}
+
+  public static String format(SocketAddress address) {
+    return address instanceof InetSocketAddress inet
+        ? Addresses.format(inet)
+        : Text.printable(address.toString());
+  }
+
+  /**
+   * Has a TCP socket reset its connection unless {@link #closeCleanly} closes it. So even when this
+   * process is killed, the peer does not see a clean end.
+   */
+  public static void resetByDefault(SocketChannel socket) throws IOException {
+    if (isTcp(socket)) {
+      socket.setOption(StandardSocketOptions.SO_LINGER, 0);
+    }
+  }
+
+  public static void closeCleanly(SocketChannel socket) {
+    try (socket) {
+      socket.setOption(StandardSocketOptions.SO_LINGER, -1);
+    } catch (IOException alreadyGone) {
+      // There is nobody left to tell.
+    }
+  }
+
+  /** A Unix socket has no reset, and is only closed. */
+  public static void reset(SocketChannel socket) {
+    try {
+      socket.close();
+    } catch (IOException alreadyGone) {
+      // There is nobody left to tell.
+    }
+  }
+
+  /**
+   * Whether a TCP peer has reset the connection, which no read shows after the peer's end of file.
+   * Call it before shutting the output down.
+   */
+  public static boolean wasReset(SocketChannel socket) throws IOException {
+    if (!isTcp(socket)) {
+      return false;
+    }
+    try (Selector probe = Selector.open()) {
+      // On a connected socket only an error makes this operation ready.
+      socket.register(probe, SelectionKey.OP_CONNECT);
+      return probe.selectNow() > 0;
+    }
+  }
+
+  private static boolean isTcp(SocketChannel socket) {
+    return socket.supportedOptions().contains(StandardSocketOptions.TCP_NODELAY);
+  }
+}

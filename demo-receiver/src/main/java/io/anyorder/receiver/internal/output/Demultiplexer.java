@@ -1,0 +1,161 @@
+package io.anyorder.receiver.internal.output;
+
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.daemon.internal.connections.Frame;
+import io.anyorder.daemon.internal.connections.FrameFormat;
+import io.anyorder.daemon.internal.status.Figures;
+import io.netty.buffer.ByteBuf;
+import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Splits a flow of connections into byte streams, and ends those that a loss has touched. */
+final class Demultiplexer implements FlowSink {
+  /** What all flows of one store share. */
+  static final class Shared {
+    private final Store store;
+    private final ReceiveStatus status;
+    private int openConnections;
+
+    Shared(Store store, ReceiveStatus status) {
+      this.store = store;
+      this.status = status;
+    }
+  }
+
+  private static final class Connection {
+    private final FlowSink sink;
+    private long length;
+
+    Connection(FlowSink sink) {
+      this.sink = sink;
+    }
+  }
+
+  private final Origin origin;
+  private final Shared shared;
+  private final ReceiveStatus status;
+  private final Map<Long, Connection> open = new LinkedHashMap<>();
+
+  /** A lower number that is not open has ended or was given up. */
+  private long next = Frame.FIRST_CONNECTION;
+
+  /** Which connections a flow that resumes had before it was cut off is forgotten. */
+  private boolean knowsNext;
+
+  private boolean awaitsCensus;
+
+  Demultiplexer(Origin origin, Shared shared) {
+    this.origin = origin;
+    this.shared = shared;
+    status = shared.status;
+    knowsNext = origin.offset() == 0;
+  }
+
+  @Override
+  public void message(long number, ByteBuf body, boolean verified) throws IOException {
+    Frame frame = verified ? FrameFormat.read(body) : null;
+    if (frame instanceof Frame.Data data) {
+      take(number, data);
+    } else if (frame instanceof Frame.End end) {
+      if (follow(end.connection(), end.length()) != null) {
+        close(end.connection(), end.isClean() ? Ending.COMPLETE : Ending.RESET_BY_WRITER);
+      }
+    } else if (frame instanceof Frame.Census census) {
+      take(census);
+    } else {
+      awaitsCensus = true;
+    }
+  }
+
+  /** The frames that follow tell which connections it touched, if any. */
+  @Override
+  public void lost(long firstMessage, long count) {
+    awaitsCensus = true;
+  }
+
+  @Override
+  public void end(Ending ending) throws IOException {
+    for (long connection : List.copyOf(open.keySet())) {
+      close(connection, ending == Ending.COMPLETE ? Ending.SENDER_STOPPED : ending);
+    }
+    if (ending == Ending.CUT_OFF) {
+      status.lost(origin::describeSilence);
+    } else if (awaitsCensus) {
+      status.lost(() -> "data from " + origin + " was lost, and with it perhaps whole connections");
+    }
+  }
+
+  private void take(long number, Frame.Data data) throws IOException {
+    Connection connection = follow(data.connection(), data.offset());
+    int size = data.bytes().readableBytes();
+    if (connection == null) {
+      status.add(OutputCounter.CONNECTION_BYTES_DROPPED, size);
+      status.dropping(origin.connection(data.connection()));
+    } else if (size > 0) {
+      connection.length += size;
+      connection.sink.message(number, data.bytes(), true);
+    }
+  }
+
+  private void take(Frame.Census census) throws IOException {
+    for (long connection : List.copyOf(open.keySet())) {
+      if (!census.lengths().containsKey(connection)) {
+        close(connection, Ending.GAP);
+      }
+    }
+    for (Map.Entry<Long, Long> listed : census.lengths().entrySet()) {
+      follow(listed.getKey(), listed.getValue());
+    }
+    giveUpBelow(census.next());
+    knowsNext = true;
+    awaitsCensus = false;
+  }
+
+  /** The connection, if it has had exactly this many bytes. One that is new is opened. */
+  private @Nullable Connection follow(long number, long length) throws IOException {
+    if (number >= next && length == 0) {
+      giveUpBelow(number);
+      next = number + 1;
+      begin(number);
+    } else if (number >= next) {
+      giveUpBelow(number + 1);
+    }
+    Connection connection = open.get(number);
+    if (connection != null && connection.length != length) {
+      close(number, Ending.GAP);
+      return null;
+    }
+    return connection;
+  }
+
+  private void begin(long number) throws IOException {
+    if (shared.openConnections < Frame.MAX_CONNECTIONS) {
+      open.put(number, new Connection(shared.store.open(origin.connection(number))));
+      shared.openConnections++;
+    } else {
+      status.connectionsLost(
+          1, () -> "lost " + origin.connection(number) + ": too many connections are open");
+    }
+  }
+
+  private void giveUpBelow(long number) {
+    long first = next;
+    if (number > first && knowsNext) {
+      status.connectionsLost(
+          number - first,
+          () ->
+              "lost %s from %s, starting with number %d: the first bytes never came"
+                  .formatted(Figures.count(number - first, "connection"), origin, first));
+    }
+    next = Math.max(first, number);
+  }
+
+  private void close(long number, Ending ending) throws IOException {
+    shared.openConnections--;
+    requireNonNull(open.remove(number)).sink.end(ending);
+  }
+}

@@ -1,0 +1,100 @@
+package io.anyorder.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Files;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Connections between real programs on real hosts. */
+class ConnectionsTest extends TwoHosts {
+  private static final String RECEIVE =
+      "anyorder receive --listen :9000 --tcp-out 127.0.0.1:6514 --report r.json";
+  private static final String SEND =
+      "anyorder send --tcp-in 127.0.0.1:5514 --to 10.98.0.2:9000 --loss 10%";
+
+  /** It shows how the connection ended. */
+  private Job reader() throws Exception {
+    return far.start("socat -d -d -u TCP-LISTEN:6514,reuseaddr -").listening();
+  }
+
+  private Job rsyslog(Host host, String name, String configuration) throws Exception {
+    Files.writeString(
+        folder.resolve(name + ".conf"), configuration.replace("HERE", folder.toString()));
+    return host.start("rsyslogd -n -iNONE -f " + folder.resolve(name + ".conf"));
+  }
+
+  @Test
+  void rsyslogForwardsEveryLineInOrderAcrossALossyDiode() throws Exception {
+    cutTheWayBack();
+    near.run(
+        "ip neighbour replace 10.98.0.2 lladdr "
+            + FAR_MAC
+            + " dev eth0; seq -f 'line %.0f' 100000 > in.log");
+    far.filter("udp dport 9000 numgen random mod 100 < 10 drop");
+    near.run("ethtool -K eth0 tx-udp-segmentation off");
+    rsyslog(
+        far,
+        "far",
+        """
+        module(load="imtcp")
+        input(type="imtcp" address="127.0.0.1" port="6514")
+        template(name="bare" type="string" string="%msg:2:$%\\n")
+        action(type="omfile" file="HERE/out.log" template="bare")
+        """);
+    Job receiver = far.start(RECEIVE + " --once").listening();
+    Job sender = near.start(SEND).listening();
+    Job forwarder =
+        rsyslog(
+            near,
+            "near",
+            """
+        global(workDirectory="HERE")
+        module(load="imfile")
+        input(type="imfile" file="HERE/in.log" tag="test:")
+        action(type="omfwd" target="127.0.0.1" port="5514" protocol="tcp")
+        """);
+    awaitFile("out.log");
+    Job.await(
+        receiver::err,
+        () -> Files.size(folder.resolve("out.log")) >= Files.size(folder.resolve("in.log")));
+    forwarder.stop().endsWith(0);
+    sender.stop().endsWith(0);
+    receiver.endsWith(0);
+    assertSame("out.log", "in.log");
+    System.out.printf(
+        "measured: 100,000 lines with %d packets repaired%n",
+        reported("r.json", "packets_repaired"));
+    assertThat(reported("r.json", "packets_repaired")).isGreaterThan(100);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void killingEitherEndResetsTheReader(boolean killsSender) throws Exception {
+    Job reader = reader();
+    Job receiver = far.start(RECEIVE + " --once --timeout 3s").listening();
+    Job sender = near.start(SEND).listening();
+    near.start("socat -u - TCP:127.0.0.1:5514").type("so far\n");
+    reader.prints("so far");
+    (killsSender ? sender : receiver).signal("KILL");
+    reader.says("reset by peer");
+    receiver.endsWith(killsSender ? 1 : 137);
+  }
+
+  @Test
+  void aWriterWaitsWhileTheLinkIsDown() throws Exception {
+    Job reader = reader();
+    Job receiver = far.start(RECEIVE + " --once").listening();
+    Job sender = near.start(SEND).listening();
+    Job writer = near.start("socat -u - TCP:127.0.0.1:5514").type("before\n");
+    reader.prints("before");
+    near.run("ip link set eth0 down; sleep 2");
+    writer.type("during\n").endInput().endsWith(0);
+    near.run("sleep 1; ip link set eth0 up");
+    assertThat(reader.endsWith(0).out()).isEqualTo("before\nduring\n");
+    assertThat(reader.err()).doesNotContain("reset");
+    sender.stop().status();
+    receiver.endsWith(0);
+  }
+}
