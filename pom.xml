@@ -19,6 +19,7 @@
     <module>demo-receiver</module>
     <module>tunnel</module>
     <module>cli</module>
+    <module>compatibility</module>
     <module>docker</module>
     <module>system-tests</module>
     <module>bench</module>
@@ -30,6 +31,9 @@
     <project.build.outputTimestamp>2026-12-21T00:00:00Z</project.build.outputTimestamp>
     <java-format.version>1.28.0</java-format.version>
     <jmh.version>1.37</jmh.version>
+    <netty42.version>4.2.21.Final</netty42.version>
+    <netty41.version>4.1.141.Final</netty41.version>
+    <netty.version>${netty42.version}</netty.version>
     <slf4j.version>2.0.20</slf4j.version>
     <!-- The tests are too short for the optimising compiler to pay, and the leak detector takes a
          stack trace for every buffer, most of which would be JUnit's frames. -->
@@ -41,7 +45,7 @@
       <dependency>
         <groupId>io.netty</groupId>
         <artifactId>netty-bom</artifactId>
-        <version>4.2.21.Final</version>
+        <version>${netty.version}</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>
@@ -132,12 +136,33 @@
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.5.1</version>
           <configuration>
+            <!-- A module descriptor cannot be added to a jar twice. -->
+            <forceCreation>true</forceCreation>
             <archive>
               <manifestEntries>
                 <Automatic-Module-Name>${module.name}</Automatic-Module-Name>
               </manifestEntries>
             </archive>
           </configuration>
+        </plugin>
+        <!-- Descriptors are added to the jars, so that all compiles and is tested on the class path.
+             The compatibility module tests them. -->
+        <plugin>
+          <groupId>org.moditect</groupId>
+          <artifactId>moditect-maven-plugin</artifactId>
+          <version>1.3.0.Final</version>
+          <configuration>
+            <overwriteExistingFiles>true</overwriteExistingFiles>
+            <moduleVersion>${project.version}</moduleVersion>
+          </configuration>
+          <executions>
+            <execution>
+              <phase>package</phase>
+              <goals>
+                <goal>add-module-info</goal>
+              </goals>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <artifactId>maven-source-plugin</artifactId>

@@ -73,6 +73,32 @@
           </execution>
         </executions>
       </plugin>
+      <plugin>
+        <groupId>org.moditect</groupId>
+        <artifactId>moditect-maven-plugin</artifactId>
+        <configuration>
+          <module>
+            <moduleInfoSource>
+              module io.anyorder.codec {
+                requires transitive io.netty.buffer;
+                requires transitive io.netty.common;
+                requires transitive io.netty.transport;
+                requires com.dynatrace.hash4j;
+                requires org.bouncycastle.provider;
+                requires static jdk.incubator.vector;
+                requires static org.jspecify;
+
+                exports io.anyorder.fec;
+                exports io.anyorder.multiset;
+                exports io.anyorder.netty;
+                exports io.anyorder.protocol;
+                exports io.anyorder.netty.internal to io.anyorder.transport;
+                exports io.anyorder.protocol.internal.protection to io.anyorder.transport;
+              }
+            </moduleInfoSource>
+          </module>
+        </configuration>
+      </plugin>
     </plugins>
   </build>
 

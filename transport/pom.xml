@@ -60,6 +60,31 @@
     </dependency>
   </dependencies>
 
+  <build>
+    <plugins>
+      <plugin>
+        <groupId>org.moditect</groupId>
+        <artifactId>moditect-maven-plugin</artifactId>
+        <configuration>
+          <module>
+            <moduleInfoSource>
+              module io.anyorder.transport {
+                requires transitive io.anyorder.codec;
+                requires transitive micrometer.core;
+                requires io.netty.transport.classes.epoll;
+                requires io.netty.transport.unix.common;
+                requires org.slf4j;
+                requires static org.jspecify;
+
+                exports io.anyorder.transport;
+              }
+            </moduleInfoSource>
+          </module>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
+
   <profiles>
     <!-- Sources and Javadoc. -Dquick leaves them out. -->
     <profile>

@@ -1,5 +1,6 @@
 package io.anyorder.netty;
 
+import io.anyorder.netty.internal.LoopClock;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowListener;
 import io.anyorder.protocol.internal.protection.Mismatch;
@@ -16,11 +17,13 @@ final class PipelineDelivery implements FlowListener {
   private static final long WARNING_INTERVAL = TimeUnit.MINUTES.toNanos(1);
 
   private final ChannelHandlerContext ctx;
+  private final LoopClock clock;
   private long nextWarningAt = Long.MIN_VALUE;
   private boolean readCompletePending;
 
   PipelineDelivery(ChannelHandlerContext ctx) {
     this.ctx = ctx;
+    clock = new LoopClock(ctx.executor());
   }
 
   @Override
@@ -54,7 +57,7 @@ final class PipelineDelivery implements FlowListener {
 
   @Override
   public void mismatch(InetSocketAddress sender, Mismatch mismatch) {
-    long now = ctx.executor().ticker().nanoTime();
+    long now = clock.now();
     if (now >= nextWarningAt) {
       nextWarningAt = now + WARNING_INTERVAL;
       LOG.warn("Ignoring {}: {}.", sender, mismatch.description());

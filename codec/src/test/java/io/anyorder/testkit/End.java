@@ -13,8 +13,6 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.embedded.EmbeddedChannel;
 import io.netty.channel.socket.DatagramPacket;
-import io.netty.util.concurrent.MockTicker;
-import io.netty.util.concurrent.Ticker;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -35,19 +33,19 @@ public final class End {
   public final MockSocket socket;
   public final Inbox inbox = new Inbox();
   private final ChannelHandler codec;
-  private final MockTicker clock;
+  private final VirtualClock clock;
 
-  End(MockTicker clock, InetSocketAddress address, ChannelHandler codec) {
+  End(VirtualClock clock, InetSocketAddress address, ChannelHandler codec) {
     this.clock = clock;
     this.address = address;
     this.codec = codec;
     socket = new MockSocket(address, clock);
-    channel = EmbeddedChannel.builder().ticker(clock).handlers(socket, codec, inbox).build();
+    channel = clock.newChannel(socket, codec, inbox);
   }
 
   /** An end with a clock of its own. For a shared clock, see {@link Link}. */
   public static End of(ChannelHandler codec) {
-    return new End(Ticker.newMockTicker(), SENDER, codec);
+    return new End(new VirtualClock(), SENDER, codec);
   }
 
   public static End sending(SenderSettings settings) {
@@ -55,7 +53,7 @@ public final class End {
   }
 
   public static End receiving(ReceiverSettings settings) {
-    return new End(Ticker.newMockTicker(), RECEIVER, Codecs.of(fec(1, 1), settings));
+    return new End(new VirtualClock(), RECEIVER, Codecs.of(fec(1, 1), settings));
   }
 
   public static End receiving(Delivery delivery) {
@@ -136,7 +134,7 @@ public final class End {
   public void advance(Duration time) {
     long end = now() + time.toNanos();
     for (long next = runDue(); now() < end; next = runDue()) {
-      clock.advance(Math.min(next, end - now()), TimeUnit.NANOSECONDS);
+      clock.advance(Math.min(next, end - now()));
     }
   }
 
@@ -151,7 +149,7 @@ public final class End {
       if (next > PATIENCE - (now() - start)) {
         throw new AssertionError("the future never completes");
       }
-      clock.advance(next, TimeUnit.NANOSECONDS);
+      clock.advance(next);
     }
   }
 

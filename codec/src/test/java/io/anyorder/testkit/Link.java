@@ -4,8 +4,6 @@ import io.anyorder.netty.Codecs;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.send.SenderSettings;
 import io.netty.channel.ChannelHandler;
-import io.netty.util.concurrent.MockTicker;
-import io.netty.util.concurrent.Ticker;
 import java.net.InetSocketAddress;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -27,7 +25,7 @@ public final class Link {
 
   private record Arrival(long time, long serial, MockSocket.Sent datagram) {}
 
-  private final MockTicker clock = Ticker.newMockTicker();
+  private final VirtualClock clock = new VirtualClock();
   private final Map<InetSocketAddress, End> ends = new LinkedHashMap<>();
   private final Queue<Arrival> inFlight =
       new PriorityQueue<>(
@@ -65,7 +63,7 @@ public final class Link {
   public void runMillis(long millis) {
     long end = clock.nanoTime() + TimeUnit.MILLISECONDS.toNanos(millis);
     for (long next = step(); next == 0 || clock.nanoTime() < end; next = step()) {
-      clock.advance(Math.min(next, end - clock.nanoTime()), TimeUnit.NANOSECONDS);
+      clock.advance(Math.min(next, end - clock.nanoTime()));
     }
   }
 

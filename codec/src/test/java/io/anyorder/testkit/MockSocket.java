@@ -5,7 +5,6 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOutboundHandlerAdapter;
 import io.netty.channel.ChannelPromise;
 import io.netty.channel.socket.DatagramPacket;
-import io.netty.util.concurrent.Ticker;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -20,13 +19,13 @@ public final class MockSocket extends ChannelOutboundHandlerAdapter {
   private record Write(Sent datagram, ChannelPromise promise) {}
 
   private final InetSocketAddress address;
-  private final Ticker clock;
+  private final VirtualClock clock;
   private final Queue<Write> unflushed = new ArrayDeque<>();
   private List<Sent> sent = new ArrayList<>();
   private Throwable failure;
   private boolean stalled;
 
-  MockSocket(InetSocketAddress address, Ticker clock) {
+  MockSocket(InetSocketAddress address, VirtualClock clock) {
     this.address = address;
     this.clock = clock;
   }

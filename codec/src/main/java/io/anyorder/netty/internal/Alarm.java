@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 /** Calls a state machine back at its deadline, on the event loop and by the loop's clock. */
 public final class Alarm {
   private final EventExecutor executor;
+  private final LoopClock clock;
   private final Runnable ring;
   private @Nullable ScheduledFuture<?> scheduled;
   private long deadline = Timers.NEVER;
@@ -21,6 +22,7 @@ public final class Alarm {
 
   public Alarm(EventExecutor executor, Runnable action, Consumer<Throwable> onFailure) {
     this.executor = executor;
+    clock = new LoopClock(executor);
     ring =
         () -> {
           scheduled = null;
@@ -35,7 +37,7 @@ public final class Alarm {
   }
 
   public long now() {
-    return executor.ticker().nanoTime();
+    return clock.now();
   }
 
   /** An earlier alarm stands: ringing early is harmless, and cheaper than rescheduling. */

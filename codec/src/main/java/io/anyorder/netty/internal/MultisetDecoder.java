@@ -80,8 +80,9 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
             listeners.apply(ctx),
             LoopWorkers.of(ctx, this::afterDecoding),
             (report, to) -> reply(ctx, report, to));
-    readClock = new ReadClock(ctx.executor());
+
     alarm = new Alarm(ctx, () -> step(() -> receiver().handleTimeout(now())));
+    readClock = new ReadClock(ctx.executor(), alarm::now);
     if (readSize(ctx) == NETTY_READ_SIZE && ctx.channel() instanceof DatagramChannel channel) {
       FixedRecvByteBufAllocator small = channel.config().getRecvByteBufAllocator();
       channel

@@ -2,6 +2,7 @@ package io.anyorder.netty.internal;
 
 import io.netty.util.concurrent.EventExecutor;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.function.LongSupplier;
 
 /**
  * The time for packets that are read together. Asking the system for each would take a twelfth of
@@ -11,18 +12,20 @@ final class ReadClock {
   private static final int MAX_USES = 32;
 
   private final EventExecutor executor;
+  private final LongSupplier exact;
   private final Runnable endOfRound = this::endRound;
   private boolean inRound;
   private int usesLeft;
   private long time;
 
-  ReadClock(EventExecutor executor) {
+  ReadClock(EventExecutor executor, LongSupplier exact) {
+    this.exact = exact;
     this.executor = executor;
   }
 
   long now() {
     if (usesLeft == 0) {
-      time = executor.ticker().nanoTime();
+      time = exact.getAsLong();
       usesLeft = MAX_USES;
       if (!inRound) {
         beginRound();

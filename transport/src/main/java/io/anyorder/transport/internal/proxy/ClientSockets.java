@@ -74,7 +74,7 @@ final class ClientSockets extends SimpleChannelInboundHandler<DatagramPacket> {
       clients.put(packet.sender(), client);
     }
     client.lastHeard = now();
-    forward.offer(ByteBufUtil.getBytes(packet.content()), client.toTarget, client.lastHeard);
+    forward.offer(ByteBufUtil.getBytes(packet.content()), client.toTarget);
   }
 
   @Override
@@ -146,7 +146,7 @@ final class ClientSockets extends SimpleChannelInboundHandler<DatagramPacket> {
       protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket packet) {
         if (packet.sender().equals(target)) {
           lastHeard = now();
-          backward.offer(ByteBufUtil.getBytes(packet.content()), toClient, lastHeard);
+          backward.offer(ByteBufUtil.getBytes(packet.content()), toClient);
         } else {
           backward.link().counts().refused();
         }

@@ -23,8 +23,8 @@ final class Direction {
     return link;
   }
 
-  void offer(byte[] datagram, RecipientQueue destination, long now) {
-    destination.expect(link.offer(datagram, destination, now));
+  void offer(byte[] datagram, RecipientQueue destination) {
+    destination.expect(link.offer(datagram, destination, alarm.now()));
   }
 
   /** Sends all that is due and sets the timer for the rest. */

@@ -1,0 +1,34 @@
+package io.anyorder.testkit;
+
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.embedded.EmbeddedChannel;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+
+/** The frozen time of any number of embedded channels, on Netty 4.1 as on 4.2. */
+public final class VirtualClock {
+  private final List<EmbeddedChannel> channels = new ArrayList<>();
+  private long now;
+
+  public EmbeddedChannel newChannel(ChannelHandler... handlers) {
+    var channel = new EmbeddedChannel(false, false, handlers);
+    channel.freezeTime();
+    try {
+      channel.register();
+    } catch (Exception e) {
+      throw new AssertionError(e);
+    }
+    channels.add(channel);
+    return channel;
+  }
+
+  public long nanoTime() {
+    return now;
+  }
+
+  public void advance(long nanos) {
+    now += nanos;
+    channels.forEach(channel -> channel.advanceTimeBy(nanos, TimeUnit.NANOSECONDS));
+  }
+}
