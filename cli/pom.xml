@@ -159,7 +159,7 @@
             <version>3.6.4</version>
             <executions>
               <execution>
-                <id>completion</id>
+                <id>shell-files</id>
                 <phase>prepare-package</phase>
                 <goals>
                   <goal>exec</goal>
@@ -170,8 +170,8 @@
                     <argument>-XX:TieredStopAtLevel=1</argument>
                     <argument>-classpath</argument>
                     <classpath/>
-                    <argument>src/assembly/Completion.java</argument>
-                    <argument>${project.build.directory}/completion/anyorder</argument>
+                    <argument>io.anyorder.cli.internal.ShellFiles</argument>
+                    <argument>${project.build.directory}/share</argument>
                   </arguments>
                 </configuration>
               </execution>

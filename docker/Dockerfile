@@ -1,12 +1,22 @@
-# Build from the root of the checkout, after the jar. The base needs only Java 17 or newer, sh,
-# dirname, readlink, mkdir and chown.
-ARG BASE_IMAGE=eclipse-temurin:17-jre
-FROM ${BASE_IMAGE}
+# Build from the root of the checkout, after the jar.
+# BASE_IMAGE needs glibc, sh, dirname, readlink, mkdir and chown. If it is named and JDK_IMAGE is
+# not, it serves as both; and if that has no jlink, its own Java is used.
+ARG BASE_IMAGE
+ARG JDK_IMAGE
+ARG DEFAULT_JDK_IMAGE=${BASE_IMAGE:-eclipse-temurin:17-jdk}
+
+FROM ${JDK_IMAGE:-$DEFAULT_JDK_IMAGE} AS bundle
+COPY bin/anyorder /source/bin/
+COPY cli/target/anyorder.jar /source/cli/target/
+COPY packaging/bundle /source/packaging/
+RUN if [ -x "${JAVA_HOME:-}/bin/jlink" ]; then /source/packaging/bundle /anyorder; else \
+      mkdir -p /anyorder/lib && cp -R /source/bin /anyorder/ && cp /source/cli/target/* /anyorder/lib/; fi
+
+FROM ${BASE_IMAGE:-debian:bookworm-slim}
 
 # A new volume at /data takes its owner from this folder.
 RUN mkdir /data && chown 10001:10001 /data
-COPY bin/anyorder /opt/anyorder/bin/anyorder
-COPY cli/target/anyorder.jar /opt/anyorder/lib/anyorder.jar
+COPY --from=bundle /anyorder /opt/anyorder
 ENV PATH=/opt/anyorder/bin:$PATH
 
 # A number needs no account, and lets an orchestrator see that it is not root.

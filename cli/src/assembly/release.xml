@@ -18,19 +18,20 @@
       <fileMode>0644</fileMode>
     </file>
     <file>
-      <source>${project.build.directory}/completion/anyorder</source>
-      <outputDirectory>share/bash-completion/completions</outputDirectory>
-      <fileMode>0644</fileMode>
-    </file>
-    <file>
       <source>${project.basedir}/../README.md</source>
       <fileMode>0644</fileMode>
     </file>
   </files>
   <fileSets>
     <fileSet>
-      <directory>${project.basedir}/src/dist</directory>
-      <outputDirectory/>
+      <directory>${project.build.directory}/share</directory>
+      <outputDirectory>share</outputDirectory>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
+    </fileSet>
+    <fileSet>
+      <directory>${project.basedir}/../packaging/share</directory>
+      <outputDirectory>share</outputDirectory>
       <fileMode>0644</fileMode>
       <directoryMode>0755</directoryMode>
     </fileSet>

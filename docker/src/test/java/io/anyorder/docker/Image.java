@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assumptions.abort;
 import com.github.dockerjava.api.exception.NotFoundException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 import org.testcontainers.DockerClientFactory;
 import org.testcontainers.images.builder.ImageFromDockerfile;
@@ -15,7 +16,9 @@ final class Image {
   private static final Path ROOT = Path.of("..").toAbsolutePath().normalize();
   static final Path JAR = ROOT.resolve("cli/target/anyorder.jar");
 
-  private static final String BASE = variable("ANYORDER_BASE_IMAGE", "eclipse-temurin:17-jre");
+  private static final String BASE = variable("ANYORDER_BASE_IMAGE", "debian:bookworm-slim");
+  private static final String JDK =
+      variable("ANYORDER_JDK_IMAGE", variable("ANYORDER_BASE_IMAGE", "eclipse-temurin:17-jdk"));
   private static final String UNIX = "unix://";
 
   private static String name;
@@ -32,7 +35,9 @@ final class Image {
               .withFileFromPath("Dockerfile", ROOT.resolve("docker/Dockerfile"))
               .withFileFromPath("bin/anyorder", ROOT.resolve("bin/anyorder"))
               .withFileFromPath("cli/target/anyorder.jar", JAR)
+              .withFileFromPath("packaging/bundle", ROOT.resolve("packaging/bundle"))
               .withBuildArg("BASE_IMAGE", BASE)
+              .withBuildArg("JDK_IMAGE", JDK)
               .get();
     }
     return name;
@@ -61,12 +66,14 @@ final class Image {
     if (!DockerClientFactory.instance().isDockerAvailable()) {
       return Optional.of("the engine at " + host + " does not answer");
     }
-    try {
-      DockerClientFactory.instance().client().inspectImageCmd(BASE).exec();
-      return Optional.empty();
-    } catch (NotFoundException e) {
-      return Optional.of("the base image is not local; run docker pull " + BASE);
+    for (String image : List.of(BASE, JDK)) {
+      try {
+        DockerClientFactory.instance().client().inspectImageCmd(image).exec();
+      } catch (NotFoundException e) {
+        return Optional.of("an image is not local; run docker pull " + image);
+      }
     }
+    return Optional.empty();
   }
 
   private static String variable(String key, String fallback) {

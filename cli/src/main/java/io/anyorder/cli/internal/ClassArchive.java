@@ -15,7 +15,7 @@ import java.util.stream.Stream;
 /**
  * Makes the class-data archive with which the launcher starts quickly. Its arguments are the
  * archive and an empty folder beside it. That folder is the launcher's lock, and stays after a
- * failure so that it is not tried again.
+ * failure so that it is not tried again. Any further arguments are a command that starts each JVM.
  */
 public final class ClassArchive {
   /** For a few installations and JDKs, at about 30 MB each. */
@@ -36,15 +36,18 @@ public final class ClassArchive {
               delete(work);
             });
     Runtime.getRuntime().addShutdownHook(cleanUp);
-    if (!make(archive, work)) {
+    if (!make(archive, work, List.of(args).subList(2, args.length))) {
       Runtime.getRuntime().removeShutdownHook(cleanUp);
+      System.exit(1);
     }
   }
 
-  private static boolean make(Path archive, Path work) throws IOException, InterruptedException {
+  private static boolean make(Path archive, Path work, List<String> starter)
+      throws IOException, InterruptedException {
     Path list = work.resolve("classes");
     Path made = work.resolve("archive");
     if (!java(
+        starter,
         work,
         "-XX:DumpLoadedClassList=" + list,
         "--add-exports=java.base/jdk.internal.module=ALL-UNNAMED",
@@ -60,6 +63,7 @@ public final class ClassArchive {
             .toList());
     // From JDK 25 the classes are also linked ahead of time.
     if (!java(
+        starter,
         work,
         "-Xshare:dump",
         "-XX:+IgnoreUnrecognizedVMOptions",
@@ -81,18 +85,18 @@ public final class ClassArchive {
     return true;
   }
 
-  private static boolean java(Path work, String... arguments)
+  private static boolean java(List<String> starter, Path work, String... arguments)
       throws IOException, InterruptedException {
-    List<String> command =
-        new ArrayList<>(
-            List.of(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "-Xmx512m",
-                "-XX:-CreateCoredumpOnCrash",
-                "-Dio.netty.leakDetection.level=disabled",
-                "-Dio.netty.jfr.enabled=false",
-                "-cp",
-                System.getProperty("java.class.path")));
+    List<String> command = new ArrayList<>(starter);
+    command.addAll(
+        List.of(
+            Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+            "-Xmx512m",
+            "-XX:-CreateCoredumpOnCrash",
+            "-Dio.netty.leakDetection.level=disabled",
+            "-Dio.netty.jfr.enabled=false",
+            "-cp",
+            System.getProperty("java.class.path")));
     command.addAll(List.of(arguments));
     Process process =
         new ProcessBuilder(command)

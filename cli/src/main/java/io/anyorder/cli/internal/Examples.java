@@ -19,14 +19,19 @@ final class Examples {
   static void addTo(CommandLine command) {
     command.getSubcommands().values().forEach(Examples::addTo);
     List<String> footer = new ArrayList<>(List.of("", "Examples:"));
-    List<String> lines = read();
-    int at = lines.indexOf(command.getCommandName() + ":");
-    while (++at < lines.size() && lines.get(at).startsWith(" ")) {
-      footer.add(lines.get(at).replace("%", "%%"));
-    }
+    of(command.getCommandName()).forEach(line -> footer.add("  " + line.replace("%", "%%")));
     UsageMessageSpec usage = command.getCommandSpec().usageMessage();
     footer.addAll(List.of(usage.footer()));
     usage.footer(footer.toArray(String[]::new));
+  }
+
+  static List<String> of(String command) {
+    return read().stream()
+        .dropWhile(line -> !line.equals(command + ":"))
+        .skip(1)
+        .takeWhile(line -> line.startsWith(" "))
+        .map(String::strip)
+        .toList();
   }
 
   private static List<String> read() {

@@ -77,10 +77,7 @@ public final class Main {
       StopSignal stopSignal,
       Streams streams) {
     var environment = new Environment(variables);
-    var root = new CommandLine(new Invocation(stopSignal, streams, environment));
-    commandsFor(args).forEach(root::addSubcommand);
-    Converters.registerWith(root);
-    Examples.addTo(root);
+    CommandLine root = commandLine(new Invocation(stopSignal, streams, environment), args);
     var errors = new ErrorLines(err, environment);
     root.setOut(out)
         .setErr(err)
@@ -96,6 +93,14 @@ public final class Main {
     } catch (ParameterException e) {
       return errors.wrongCall(e);
     }
+  }
+
+  static CommandLine commandLine(Invocation invocation, List<String> args) {
+    var root = new CommandLine(invocation);
+    commandsFor(args).forEach(root::addSubcommand);
+    Converters.registerWith(root);
+    Examples.addTo(root);
+    return root;
   }
 
   /** Picocli is slow to inspect a command, so it gets only the one that was called, if any. */

@@ -113,12 +113,16 @@ class LauncherTest {
     assertThat(launch().out).containsExactly(expected);
   }
 
-  @Test
-  void theUnitHasNoSpecifierThatAnOldSystemdWouldDrop() {
-    assertThat(Path.of("src/dist/share/systemd/anyorder-receive.service"))
+  @ParameterizedTest
+  @ValueSource(strings = {"send", "receive", "tunnel"})
+  void noUnitHasASpecifierThatAnOldSystemdWouldDrop(String command) {
+    Path share = Path.of("../packaging/share");
+    assertThat(share.resolve("systemd/anyorder-" + command + ".service"))
         .content()
-        .contains("Environment=ANYORDER_KEY=/etc/anyorder/key")
         .doesNotContain("%");
+    assertThat(share.resolve("default/anyorder-" + command))
+        .content()
+        .contains("ANYORDER_KEY=/etc/anyorder/key");
   }
 
   @Test

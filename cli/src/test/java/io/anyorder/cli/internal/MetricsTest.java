@@ -11,13 +11,17 @@ import io.anyorder.transport.internal.proxy.LinkObserver;
 import io.anyorder.transport.internal.proxy.Relay;
 import io.anyorder.transport.internal.proxy.RelaySettings;
 import io.anyorder.transport.internal.socket.Addresses;
+import java.io.IOException;
 import java.io.InputStream;
 import java.net.HttpURLConnection;
 import java.net.URI;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -88,6 +92,8 @@ class MetricsTest {
         Call proxy =
             Call.of(
                 "proxy --listen 127.0.0.1:0 --metrics 127.0.0.1:0 --to %s", receiver.address());
+        Call relay =
+            Call.of("send --udp-in 127.0.0.1:0 --metrics 127.0.0.1:0 --to %s", receiver.address());
         Call sender =
             Call.reading(
                 new java.io.PipedInputStream(pipe),
@@ -104,6 +110,8 @@ class MetricsTest {
               "anyorder_decode_seconds_sum",
               "anyorder_path_packets_received_total{path=\"2\"} 0.0");
       assertThat(get(sender, "/metrics")).contains("anyorder_messages_sent_total 2.0");
+      assertThat(get(receiver, "/metrics") + get(relay, "/metrics"))
+          .contains(namesInAlertsAndDashboard());
       assertThat(get(proxy, "/metrics")).contains("anyorder_forward_lost_total 0.0");
       assertThat(get(sender, "/health")).isEqualTo("ok\n");
       assertThatThrownBy(() -> get(sender, "/other"))
@@ -115,6 +123,21 @@ class MetricsTest {
           .hasLineCount(1)
           .contains("cannot serve metrics");
     }
+  }
+
+  private static List<String> namesInAlertsAndDashboard() throws IOException {
+    Path share = Path.of("../packaging/share");
+    String text =
+        Files.readString(share.resolve("prometheus/alerts.yaml"))
+            + Files.readString(share.resolve("grafana/dashboard.json"));
+    List<String> names =
+        Pattern.compile("anyorder_\\w+(?=[{\\[])")
+            .matcher(text)
+            .results()
+            .map(name -> "\n" + name.group() + " ")
+            .toList();
+    assertThat(names).hasSizeGreaterThan(10);
+    return names;
   }
 
   private static String url(Call daemon) throws Exception {

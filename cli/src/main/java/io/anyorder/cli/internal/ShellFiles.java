@@ -1,0 +1,35 @@
+package io.anyorder.cli.internal;
+
+import io.anyorder.cli.internal.help.ManualPage;
+import io.anyorder.cli.internal.help.ZshCompletion;
+import io.anyorder.cli.internal.options.Environment;
+import io.anyorder.cli.internal.options.Invocation;
+import io.anyorder.cli.internal.process.StopSignal;
+import io.anyorder.cli.internal.process.Streams;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import picocli.AutoComplete;
+import picocli.CommandLine;
+
+/** A build step: writes the manual page and the completions below the folder that it is given. */
+public final class ShellFiles {
+  private ShellFiles() {}
+
+  public static void main(String[] args) throws IOException {
+    var invocation =
+        new Invocation(new StopSignal(false, false), Streams.standard(), new Environment(Map.of()));
+    CommandLine root = Main.commandLine(invocation, List.of());
+    write(args[0], "bash-completion/completions/anyorder", AutoComplete.bash("anyorder", root));
+    write(args[0], "zsh/vendor-completions/_anyorder", ZshCompletion.of(root.getCommandSpec()));
+    write(args[0], "man/man1/anyorder.1", ManualPage.of(root.getCommandSpec(), Examples::of));
+  }
+
+  private static void write(String share, String name, String text) throws IOException {
+    Path file = Path.of(share, name);
+    Files.createDirectories(file.resolveSibling("."));
+    Files.writeString(file, text);
+  }
+}

@@ -1,0 +1,96 @@
+# Each alert is quiet before its cause, fires, and ends. Samples are a minute apart.
+rule_files: [share/prometheus/alerts.yaml]
+evaluation_interval: 1m
+tests:
+  - name: every kind of loss, and not a restart
+    interval: 1m
+    input_series:
+      - {series: 'anyorder_messages_lost_total{job="anyorder", instance="messages_lost"}', values: 0x10 1x20}
+      - {series: 'anyorder_files_lost_total{job="anyorder", instance="files_lost"}', values: 0x10 1x20}
+      - {series: 'anyorder_connections_lost_total{job="anyorder", instance="connections_lost"}', values: 0x10 1x20}
+      - {series: 'anyorder_connection_bytes_dropped_total{job="anyorder", instance="connection_bytes_dropped"}', values: 0x10 1x20}
+      - {series: 'anyorder_datagrams_dropped_total{job="anyorder", instance="datagrams_dropped"}', values: 0x10 1x20}
+      - {series: 'anyorder_send_errors_total{job="anyorder", instance="send_errors"}', values: 0x10 1x20}
+      - {series: 'anyorder_messages_lost_total{job="anyorder", instance="restarted"}', values: 5x10 0x20}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: AnyorderDataLost}
+      - eval_time: 12m
+        alertname: AnyorderDataLost
+        exp_alerts:
+          - exp_labels: {job: anyorder, instance: messages_lost, severity: critical}
+            exp_annotations: {summary: "messages_lost has lost data; its log says what"}
+          - exp_labels: {job: anyorder, instance: files_lost, severity: critical}
+            exp_annotations: {summary: "files_lost has lost data; its log says what"}
+          - exp_labels: {job: anyorder, instance: connections_lost, severity: critical}
+            exp_annotations: {summary: "connections_lost has lost data; its log says what"}
+          - exp_labels: {job: anyorder, instance: connection_bytes_dropped, severity: critical}
+            exp_annotations: {summary: "connection_bytes_dropped has lost data; its log says what"}
+          - exp_labels: {job: anyorder, instance: datagrams_dropped, severity: critical}
+            exp_annotations: {summary: "datagrams_dropped has lost data; its log says what"}
+          - exp_labels: {job: anyorder, instance: send_errors, severity: critical}
+            exp_annotations: {summary: "send_errors has lost data; its log says what"}
+      - {eval_time: 20m, alertname: AnyorderDataLost}
+  - name: a dark link, and one with only a wrong key
+    interval: 1m
+    input_series:
+      - {series: 'anyorder_packets_received_total{job="anyorder", instance="dark"}', values: 0+20x10 200x10 220+20x10}
+      - {series: 'anyorder_packets_received_total{job="anyorder", instance="wrong_key"}', values: 0+20x32}
+      - {series: 'anyorder_packets_unauthenticated_total{job="anyorder", instance="wrong_key"}', values: 0x10 20+20x10 220x10}
+      - {series: 'anyorder_packets_unauthenticated_total{job="anyorder", instance="dark"}', values: 0x32}
+      - {series: 'anyorder_packets_corrupt_total{job="anyorder", instance="dark"}', values: 0x32}
+      - {series: 'anyorder_packets_corrupt_total{job="anyorder", instance="wrong_key"}', values: 0x32}
+      - {series: 'anyorder_packets_malformed_total{job="anyorder", instance="dark"}', values: 0x32}
+      - {series: 'anyorder_packets_malformed_total{job="anyorder", instance="wrong_key"}', values: 0x32}
+      - {series: 'anyorder_packets_unsupported_total{job="anyorder", instance="dark"}', values: 0x32}
+      - {series: 'anyorder_packets_unsupported_total{job="anyorder", instance="wrong_key"}', values: 0x32}
+      - {series: 'anyorder_packets_stale_total{job="anyorder", instance="dark"}', values: 0x32}
+      - {series: 'anyorder_packets_stale_total{job="anyorder", instance="wrong_key"}', values: 0x32}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: AnyorderLinkSilent}
+      - eval_time: 15m
+        alertname: AnyorderLinkSilent
+        exp_alerts:
+          - exp_labels: {job: anyorder, instance: dark, severity: critical}
+            exp_annotations: {summary: "dark hears no sender"}
+          - exp_labels: {job: anyorder, instance: wrong_key, severity: critical}
+            exp_annotations: {summary: "wrong_key hears no sender"}
+      - {eval_time: 26m, alertname: AnyorderLinkSilent}
+  - name: a daemon that is gone, and not one missed scrape
+    interval: 1m
+    input_series:
+      - {series: 'up{job="anyorder", instance="a"}', values: 1 1 0 1 1 0x5 1x5}
+    alert_rule_test:
+      - {eval_time: 2m, alertname: AnyorderDown}
+      - eval_time: 8m
+        alertname: AnyorderDown
+        exp_alerts:
+          - exp_labels: {job: anyorder, instance: a, severity: critical}
+            exp_annotations: {summary: "a does not answer"}
+      - {eval_time: 12m, alertname: AnyorderDown}
+  - name: blocks that are often nearly lost, and not a rare one
+    interval: 1m
+    input_series:
+      - {series: 'anyorder_blocks_verified_total{job="anyorder", instance="often"}', values: 0+100x60}
+      - {series: 'anyorder_blocks_verified_total{job="anyorder", instance="rare"}', values: 0+100x60}
+      - {series: 'anyorder_blocks_nearly_lost_total{job="anyorder", instance="often"}', values: 0x10 10+10x15 160x35}
+      - {series: 'anyorder_blocks_nearly_lost_total{job="anyorder", instance="rare"}', values: 0x10 1x50}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: AnyorderParityNearlySpent}
+      - eval_time: 22m
+        alertname: AnyorderParityNearlySpent
+        exp_alerts:
+          - exp_labels: {job: anyorder, instance: often, severity: warning}
+            exp_annotations: {summary: "often only just repairs its link; raise the sender's --loss"}
+      - {eval_time: 50m, alertname: AnyorderParityNearlySpent}
+  - name: drops in the socket
+    interval: 1m
+    input_series:
+      - {series: 'anyorder_kernel_drops_total{job="anyorder", instance="a"}', values: 0x10 40x20}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: AnyorderSocketOverflow}
+      - eval_time: 12m
+        alertname: AnyorderSocketOverflow
+        exp_alerts:
+          - exp_labels: {job: anyorder, instance: a, severity: warning}
+            exp_annotations: {summary: "a reads too slowly; raise net.core.rmem_max, or lower --rate"}
+      - {eval_time: 20m, alertname: AnyorderSocketOverflow}

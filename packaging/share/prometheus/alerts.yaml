@@ -1,0 +1,55 @@
+# For daemons that run with --metrics, scraped as the job "anyorder".
+groups:
+  - name: anyorder
+    rules:
+      - alert: AnyorderDataLost
+        expr: |
+          increase(anyorder_messages_lost_total[5m]) > 0
+          or increase(anyorder_files_lost_total[5m]) > 0
+          or increase(anyorder_connections_lost_total[5m]) > 0
+          or increase(anyorder_connection_bytes_dropped_total[5m]) > 0
+          or increase(anyorder_datagrams_dropped_total[5m]) > 0
+          or increase(anyorder_send_errors_total[5m]) > 0
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} has lost data; its log says what"
+
+      # A sender is heard every 3 s. Junk and a wrong key must not pass for it.
+      - alert: AnyorderLinkSilent
+        expr: |
+          increase(anyorder_packets_received_total[2m])
+          - increase(anyorder_packets_corrupt_total[2m])
+          - increase(anyorder_packets_malformed_total[2m])
+          - increase(anyorder_packets_unsupported_total[2m])
+          - increase(anyorder_packets_unauthenticated_total[2m])
+          - increase(anyorder_packets_stale_total[2m])
+          < 1
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} hears no sender"
+
+      - alert: AnyorderDown
+        expr: up{job="anyorder"} == 0
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.instance }} does not answer"
+
+      - alert: AnyorderParityNearlySpent
+        expr: increase(anyorder_blocks_nearly_lost_total[15m]) / increase(anyorder_blocks_verified_total[15m]) > 0.01
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} only just repairs its link; raise the sender's --loss"
+
+      - alert: AnyorderSocketOverflow
+        expr: increase(anyorder_kernel_drops_total[5m]) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} reads too slowly; raise net.core.rmem_max, or lower --rate"
