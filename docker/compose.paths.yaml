@@ -10,7 +10,8 @@ services:
       context: ..
       dockerfile: docker/Dockerfile
       args:
-        BASE_IMAGE: ${ANYORDER_BASE_IMAGE:-eclipse-temurin:17-jre}
+        BASE_IMAGE: ${ANYORDER_BASE_IMAGE:-}
+        JDK_IMAGE: ${ANYORDER_JDK_IMAGE:-}
     entrypoint: [sh, /role.sh]
     command: [proxy]
     volumes:

@@ -1,6 +1,7 @@
 package io.anyorder.testkit;
 
 import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelInitializer;
 import io.netty.channel.embedded.EmbeddedChannel;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,13 +13,16 @@ public final class VirtualClock {
   private long now;
 
   public EmbeddedChannel newChannel(ChannelHandler... handlers) {
-    var channel = new EmbeddedChannel(false, false, handlers);
-    channel.freezeTime();
-    try {
-      channel.register();
-    } catch (Exception e) {
-      throw new AssertionError(e);
-    }
+    var channel =
+        new EmbeddedChannel(
+            new ChannelInitializer<EmbeddedChannel>() {
+              @Override
+              protected void initChannel(EmbeddedChannel registered) {
+                // Before any handler can read the time.
+                registered.freezeTime();
+                registered.pipeline().addLast(handlers);
+              }
+            });
     channels.add(channel);
     return channel;
   }
