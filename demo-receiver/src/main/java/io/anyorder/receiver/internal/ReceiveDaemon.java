@@ -196,7 +196,8 @@ public final class ReceiveDaemon {
   }
 
   public Progress progress() {
-    long done = counters.get(Counter.MESSAGE_BYTES_DELIVERED);
+    long done =
+        counters.get(Counter.MESSAGE_BYTES_DELIVERED) - status.get(OutputCounter.FRAMING_BYTES);
     long expected = status.get(OutputCounter.BYTES_EXPECTED);
     return new Progress(done, expected > 0 ? done + expected : Progress.UNKNOWN);
   }

@@ -46,10 +46,6 @@ final class PathShares {
     Arrays.fill(shares, 1.0 / shares.length);
   }
 
-  double share(int path) {
-    return shares[path];
-  }
-
   /** The next path in a turn that spreads each path's packets evenly. */
   int next() {
     int best = 0;

@@ -59,7 +59,7 @@ public final class ProgressDisplay implements AutoCloseable {
 
   private synchronized void update(boolean terminal) {
     Progress now = progress.get();
-    if (closed || now.done() == shown) {
+    if (closed || now.done() <= shown) {
       // An idle daemon is silent, and its next transfer gets a bar and a rate of its own.
       closeBar();
     } else if (!terminal) {

@@ -58,6 +58,8 @@ final class Demultiplexer implements FlowSink {
   @Override
   public void message(long number, ByteBuf body, boolean verified) throws IOException {
     Frame frame = verified ? FrameFormat.read(body) : null;
+    int content = frame instanceof Frame.Data data ? data.bytes().readableBytes() : 0;
+    status.add(OutputCounter.FRAMING_BYTES, body.readableBytes() - content);
     if (frame instanceof Frame.Data data) {
       take(number, data);
     } else if (frame instanceof Frame.End end) {

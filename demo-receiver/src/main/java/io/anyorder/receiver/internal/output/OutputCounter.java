@@ -21,6 +21,8 @@ public enum OutputCounter {
   CONNECTION_BYTES_HELD(true),
   BYTES_DELIVERED(false),
   MESSAGES_UNWRITTEN(false),
+  /** The bytes in frames that are no connection's own. An idle sender goes on sending them. */
+  FRAMING_BYTES(false),
   /** What the files now arriving still lack. */
   BYTES_EXPECTED(false);
 

@@ -114,6 +114,15 @@ class DemultiplexerTest implements Store {
   }
 
   @Test
+  void censusesAndHeadersAreNoProgress() throws IOException {
+    var status = new ReceiveStatus(Notices.NONE);
+    FlowSink sink = flow(status);
+    pass(sink, data(1, 0, "abc"));
+    pass(sink, census(2, Map.of(1L, 3L)));
+    assertThat(status.get(OutputCounter.FRAMING_BYTES)).isEqualTo(17 + 25);
+  }
+
+  @Test
   void aSenderCannotOpenMoreThanTheLimit() throws IOException {
     var status = new ReceiveStatus(Notices.NONE);
     FlowSink sink = flow(status);

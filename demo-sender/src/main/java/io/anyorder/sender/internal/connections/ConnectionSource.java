@@ -2,6 +2,7 @@ package io.anyorder.sender.internal.connections;
 
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.daemon.internal.status.Progress;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.anyorder.sender.internal.source.Source;
@@ -60,6 +61,12 @@ public final class ConnectionSource implements Source {
       }
       return cut == 0;
     }
+  }
+
+  /** Without the censuses, so that an idle sender shows none. */
+  @Override
+  public Progress progress(long messageBytesSent) {
+    return new Progress(contentBytes(messageBytesSent), Progress.UNKNOWN);
   }
 
   @Override
