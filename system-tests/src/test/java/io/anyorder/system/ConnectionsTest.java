@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.file.Files;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Connections between real programs on real hosts. */
@@ -80,6 +81,23 @@ class ConnectionsTest extends TwoHosts {
     (killsSender ? sender : receiver).signal("KILL");
     reader.says("reset by peer");
     receiver.endsWith(killsSender ? 1 : 137);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"'sleep 8; echo ok; cat > out', 0", "sleep 8, 1"})
+  void aReaderThatTakesItsTimeGetsAllOrIsReported(String script, int status) throws Exception {
+    randomFile("in", 400_000);
+    Files.writeString(folder.resolve("reader"), script);
+    Job reader = far.start("socat -d -d TCP-LISTEN:6514 'EXEC:sh reader,nofork'").listening();
+    Job receiver = far.start(RECEIVE + " --once").listening();
+    Job sender = near.start(SEND).listening();
+    near.run("socat -u FILE:in TCP:127.0.0.1:5514");
+    reader.status();
+    sender.stop().endsWith(0);
+    receiver.endsWith(status);
+    if (status == 0) {
+      assertSame("out", "in");
+    }
   }
 
   @Test

@@ -10,7 +10,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.regex.Pattern;
 import picocli.AutoComplete;
 import picocli.CommandLine;
 
@@ -22,7 +24,12 @@ public final class ShellFiles {
     var invocation =
         new Invocation(new StopSignal(false, false), Streams.standard(), new Environment(Map.of()));
     CommandLine root = Main.commandLine(invocation, List.of());
-    write(args[0], "bash-completion/completions/anyorder", AutoComplete.bash("anyorder", root));
+    // Picocli offers an enum's constants as they are declared, and the manual has lower case.
+    String bash =
+        Pattern.compile("(?<=_option_args=)\\(.*\\)")
+            .matcher(AutoComplete.bash("anyorder", root))
+            .replaceAll(values -> values.group().toLowerCase(Locale.ROOT));
+    write(args[0], "bash-completion/completions/anyorder", bash);
     write(args[0], "zsh/vendor-completions/_anyorder", ZshCompletion.of(root.getCommandSpec()));
     write(args[0], "man/man1/anyorder.1", ManualPage.of(root.getCommandSpec(), Examples::of));
   }

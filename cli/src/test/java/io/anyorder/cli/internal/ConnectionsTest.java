@@ -268,6 +268,37 @@ class ConnectionsTest {
     }
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aReaderIsNotServedUntilItHasClosedWithNothingUnread(boolean leaves) throws Exception {
+    Path report = folder.resolve("report");
+    try (var far = new FarEnd();
+        Call receiver = Call.receive("--once --tcp-out %s --report %s", far.address(), report);
+        Call sender = send(receiver.address(), "")) {
+      byte[] bytes = Call.randomBytes(leaves ? 5_000 : 300_000, 1);
+      writeAndClose(connect(sender), bytes).get();
+      SocketChannel reader = far.accept();
+      sender.stop().endsWith(0);
+      Thread.sleep(1000);
+      assertThat(receiver.isRunning()).isTrue();
+      if (leaves) {
+        reader.close();
+      } else {
+        assertWhole(FarEnd.readAll(write(reader, "a late answer")), bytes);
+      }
+      receiver.endsWith(leaves ? 1 : 0);
+      assertThat(Call.reported(report, "connections_delivered")).isEqualTo(leaves ? 0 : 1);
+    }
+  }
+
+  @Test
+  void aPathThatCannotBeASocketIsRefused() throws Exception {
+    assertThat(Call.receive("--unix-out %s", "x".repeat(120)).endsWith(2).err())
+        .contains("at most 106 bytes");
+    assertThat(Call.of("send --to 127.0.0.1:9 --unix-in %s", folder).endsWith(1).err())
+        .contains("a file or folder has that name");
+  }
+
   @Test
   void connectionsGoToAFolderAndAStreamGoesToAConnection() throws Exception {
     try (Call receiver = Call.receive("--once --out %s", folder);

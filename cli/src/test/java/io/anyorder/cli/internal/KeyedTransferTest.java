@@ -44,7 +44,7 @@ class KeyedTransferTest {
             .endsWith(0);
       }
       receiver.awaitError("wrong key");
-      assertThat(receiver.stop().endsWith(0).err()).containsOnlyOnce("wrong key");
+      assertThat(receiver.stop().endsWith(1).err()).containsOnlyOnce("wrong key");
       assertThat(receiver.out()).isEmpty();
     }
   }

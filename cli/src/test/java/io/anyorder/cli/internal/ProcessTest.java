@@ -53,7 +53,8 @@ class ProcessTest {
     Process process = shell("exec \"$@\"", Draining.class);
     BufferedReader err = ready(process);
     signal(process, "kill -TERM $0");
-    assertThat(err.readLine()).isEqualTo("anyorder: stopping; a second Ctrl-C ends it at once");
+    assertThat(err.readLine())
+        .isEqualTo("anyorder: stopping; a second signal or Ctrl-C ends it at once");
     signal(process, "kill -TERM $0");
     assertThat(err.readLine()).contains("ended at once");
     assertThat(process.waitFor()).isEqualTo(1);

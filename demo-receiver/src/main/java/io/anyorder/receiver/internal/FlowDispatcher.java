@@ -51,6 +51,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
   private volatile @Nullable Flow followed;
   private volatile boolean followedIsOver;
   private volatile boolean stopping;
+  private volatile boolean hasIgnoredSender;
   private long shortagesSeen;
 
   FlowDispatcher(
@@ -73,6 +74,12 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
   /** How many packets were not refused. The count never falls, and any thread may read it. */
   long validPackets() {
     return validPackets.get();
+  }
+
+  /** Beside a sender that it could read, one with another key is a stranger and no loss. */
+  boolean heardOnlyMismatches() {
+    return hasIgnoredSender
+        && counters.get(Counter.BLOCKS_VERIFIED) + counters.get(Counter.MESSAGES_DELIVERED) == 0;
   }
 
   /** For the one thread that watches the daemon. */
@@ -142,6 +149,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
 
   @Override
   public void mismatch(InetSocketAddress sender, Mismatch mismatch) {
+    hasIgnoredSender = true;
     String mend =
         mismatch.setting() == null ? "" : "; give both ends the same --" + mismatch.setting();
     mismatches.warn(

@@ -120,6 +120,8 @@ public final class ReceiveDaemon {
                   + Figures.duration(requireNonNull(options.timeout())));
     } else if (options.once() && !dispatcher.isOver() && !status.hasFailed()) {
       status.lost(() -> "stopped before a flow had ended");
+    } else if (dispatcher.heardOnlyMismatches()) {
+      status.lost(() -> "no sender that was heard could be read");
     }
     return status.conclude();
   }

@@ -1,5 +1,7 @@
 package io.anyorder.cli.internal.command;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.anyorder.cli.internal.options.AgreedOptions;
 import io.anyorder.cli.internal.options.Converters;
 import io.anyorder.cli.internal.options.FolderStoreOptions;
@@ -49,6 +51,9 @@ public final class ReceiveCommand implements Callable<Integer> {
 
   /** Leaves the codec over 1 MiB beside the output's queue. */
   private static final long MIN_MEMORY = 2 << 20;
+
+  /** The JDK's limit on Linux. */
+  private static final int MAX_SOCKET_PATH_BYTES = 106;
 
   /** Below this a pause of a few milliseconds loses packets, so the cap is worth a word at once. */
   private static final int SMALL_SOCKET_BUFFER = 1 << 20;
@@ -147,6 +152,10 @@ public final class ReceiveCommand implements Callable<Integer> {
     if (tcpPeer != null) {
       return new ConnectionTarget(tcpPeer::address);
     } else if (unixOut != null) {
+      if (unixOut.toString().getBytes(UTF_8).length > MAX_SOCKET_PATH_BYTES) {
+        throw Failure.wrongCall(
+            "--unix-out: the path of a socket has at most " + MAX_SOCKET_PATH_BYTES + " bytes");
+      }
       var socket = UnixDomainSocketAddress.of(unixOut);
       return new ConnectionTarget(() -> socket);
     }

@@ -108,7 +108,7 @@ public final class StopSignal {
   private void drain() {
     raise();
     if (!endsWithin(NOTICE_AFTER)) {
-      say("stopping; a second Ctrl-C ends it at once");
+      say("stopping; a second signal or Ctrl-C ends it at once");
       if (!endsWithin(GRACE.minus(NOTICE_AFTER))) {
         abort("gave up draining " + GRACE.toSeconds() + " s after the signal");
       }

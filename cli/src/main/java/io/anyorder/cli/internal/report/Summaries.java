@@ -144,7 +144,10 @@ public final class Summaries {
     }
     long connections = status.get(OutputCounter.CONNECTIONS_LOST);
     if (connections > 0) {
-      losses.add(Figures.count(connections, "connection"));
+      long dropped = status.get(OutputCounter.CONNECTION_BYTES_DROPPED);
+      losses.add(
+          Figures.count(connections, "connection")
+              + (dropped > 0 ? " (" + Figures.bytes(dropped) + " came, but were dropped)" : ""));
     }
     if (!losses.isEmpty()) {
       return String.join(", ", losses);

@@ -30,6 +30,22 @@ public final class StreamSockets {
     }
   }
 
+  /** A peer whose host has vanished would otherwise keep its place for ever. */
+  public static void keepAlive(SocketChannel socket) throws IOException {
+    if (isTcp(socket)) {
+      socket.setOption(StandardSocketOptions.SO_KEEPALIVE, true);
+    }
+  }
+
+  /**
+   * Whether all but the last few kilobytes have reached the peer's host, or the connection has
+   * failed. It shrinks the socket's buffer to the least, so that from now on being writable means
+   * just that.
+   */
+  public static boolean hasDrained(SocketChannel socket) throws IOException {
+    return isReady(socket.setOption(StandardSocketOptions.SO_SNDBUF, 1), SelectionKey.OP_WRITE);
+  }
+
   public static void closeCleanly(SocketChannel socket) {
     try (socket) {
       socket.setOption(StandardSocketOptions.SO_LINGER, -1);
@@ -52,12 +68,13 @@ public final class StreamSockets {
    * Call it before shutting the output down.
    */
   public static boolean wasReset(SocketChannel socket) throws IOException {
-    if (!isTcp(socket)) {
-      return false;
-    }
+    // On a connected socket only an error makes this operation ready.
+    return isTcp(socket) && isReady(socket, SelectionKey.OP_CONNECT);
+  }
+
+  private static boolean isReady(SocketChannel socket, int operation) throws IOException {
     try (Selector probe = Selector.open()) {
-      // On a connected socket only an error makes this operation ready.
-      socket.register(probe, SelectionKey.OP_CONNECT);
+      socket.register(probe, operation);
       return probe.selectNow() > 0;
     }
   }

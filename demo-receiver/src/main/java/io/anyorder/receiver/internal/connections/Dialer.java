@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.StandardProtocolFamily;
+import java.net.StandardSocketOptions;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
@@ -25,6 +26,9 @@ final class Dialer {
 
   /** Beyond this the kernel's own attempts are further and further apart. */
   private static final long ATTEMPT_NANOS = TimeUnit.SECONDS.toNanos(8);
+
+  /** What the kernel holds is outside the limit on memory, and hides a slow reader's progress. */
+  private static final int SEND_BUFFER_BYTES = 256 << 10;
 
   private final Supplier<SocketAddress> address;
   private final Selector selector;
@@ -77,6 +81,8 @@ final class Dialer {
     attempt = socket;
     deadline = now + ATTEMPT_NANOS;
     StreamSockets.resetByDefault(socket);
+    StreamSockets.keepAlive(socket);
+    socket.setOption(StandardSocketOptions.SO_SNDBUF, SEND_BUFFER_BYTES);
     socket.configureBlocking(false).register(selector, SelectionKey.OP_CONNECT);
     socket.connect(to);
     return socket;

@@ -21,19 +21,18 @@ final class Reader {
   /** Its objects, so that the limit on memory also bounds empty connections. */
   private static final int FOOTPRINT = 512;
 
-  /** A round trip, and time for the kernel to send what a reset would throw away. */
+  /** A round trip, in which the last bytes arrive or a reader that has gone refuses them. */
   private static final long SETTLING_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
-
-  /** A reader that closes its own side shows that it has read all. Not every one does. */
-  private static final long CLOSING_NANOS = TimeUnit.SECONDS.toNanos(5);
 
   private enum Phase {
     /** For a socket. */
     WAITING,
     WRITING,
-    /** All is written, and the kernel is given time. */
+    /** All is written, but the kernel still holds some. */
+    DRAINING,
+    /** The last of it is given time. */
     SETTLING,
-    /** The reader has been sent its end of file. */
+    /** The reader has been sent its end of file. Only its own close shows that it has read all. */
     CLOSING,
     OVER
   }
@@ -60,7 +59,7 @@ final class Reader {
 
   /** Whether it must be served now and then, whatever its socket does. */
   boolean isTimed() {
-    return phase == Phase.SETTLING || phase == Phase.CLOSING;
+    return phase == Phase.SETTLING;
   }
 
   long footprint() {
@@ -119,7 +118,7 @@ final class Reader {
         requireNonNull(key)
             .interestOps(
                 (hasPeerEnded ? 0 : SelectionKey.OP_READ)
-                    | (backlog.isEmpty() ? 0 : SelectionKey.OP_WRITE));
+                    | (backlog.isEmpty() && phase != Phase.DRAINING ? 0 : SelectionKey.OP_WRITE));
       }
       return written > 0;
     } catch (IOException e) {
@@ -131,8 +130,11 @@ final class Reader {
   private void advance(long now) throws IOException {
     boolean isWhole = ending == FlowSink.Ending.COMPLETE;
     if (phase == Phase.WRITING && ending != null && backlog.isEmpty()) {
+      phase = Phase.DRAINING;
+    }
+    if (phase == Phase.DRAINING && StreamSockets.hasDrained(socket())) {
       phase = Phase.SETTLING;
-      deadline = now + (isWhole && !hasPeerEnded ? 0 : SETTLING_NANOS);
+      deadline = now + SETTLING_NANOS;
     }
     if (phase == Phase.SETTLING && now - deadline >= 0) {
       if (!isWhole) {
@@ -144,9 +146,8 @@ final class Reader {
       }
       socket().shutdownOutput();
       phase = Phase.CLOSING;
-      deadline = now + CLOSING_NANOS;
     }
-    if (phase == Phase.CLOSING && (hasPeerEnded || now - deadline >= 0)) {
+    if (phase == Phase.CLOSING && hasPeerEnded) {
       phase = Phase.OVER;
       status.add(OutputCounter.CONNECTIONS_DELIVERED, 1);
       StreamSockets.closeCleanly(socket());

@@ -159,7 +159,10 @@ final class Readers {
 
   private synchronized void giveUp() {
     dialer.cancel();
-    all().toList().forEach(reader -> fail(reader, "the receiver ended before its reader took it"));
+    all()
+        .toList()
+        .forEach(
+            reader -> fail(reader, "the receiver ended before its reader had taken it and closed"));
   }
 
   private Stream<Reader> all() {

@@ -20,6 +20,8 @@ public enum OutputCounter {
   CONNECTION_BYTES_DROPPED(true),
   CONNECTION_BYTES_HELD(true),
   BYTES_DELIVERED(false),
+  /** Those that could not go on as datagrams. */
+  BYTES_REFUSED(false),
   MESSAGES_UNWRITTEN(false),
   /** The bytes in frames that are no connection's own. An idle sender goes on sending them. */
   FRAMING_BYTES(false),

@@ -76,6 +76,7 @@ final class TunnelOutput implements Output {
       channel.write(new DatagramPacket(body, destination.address())).addListener(onWritten);
       return;
     }
+    status.add(OutputCounter.BYTES_REFUSED, size);
     body.release();
     if (takes(flow)) {
       String why =

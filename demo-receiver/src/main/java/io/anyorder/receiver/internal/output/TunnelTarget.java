@@ -45,6 +45,6 @@ public record TunnelTarget(Destination destination, Egress egress) implements Ta
 
   @Override
   public long deliveredBytes(Counters counters, ReceiveStatus status) {
-    return counters.get(Counter.MESSAGE_BYTES_DELIVERED);
+    return counters.get(Counter.MESSAGE_BYTES_DELIVERED) - status.get(OutputCounter.BYTES_REFUSED);
   }
 }

@@ -36,6 +36,9 @@ final class Listener implements Closeable {
     try {
       if (wanted instanceof UnixDomainSocketAddress unix && isAbandoned(unix)) {
         Files.delete(unix.getPath());
+      } else if (wanted instanceof UnixDomainSocketAddress unix
+          && (Files.isRegularFile(unix.getPath()) || Files.isDirectory(unix.getPath()))) {
+        throw new IOException("a file or folder has that name");
       }
       socket.bind(wanted, Frame.MAX_CONNECTIONS).configureBlocking(false);
       address = socket.getLocalAddress();

@@ -11,7 +11,6 @@ import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.Unpooled;
 import java.io.Closeable;
 import java.io.IOException;
-import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
@@ -149,10 +148,7 @@ final class Writers implements Closeable {
     send(first);
     try {
       StreamSockets.resetByDefault(socket);
-      // A writer whose host has vanished would keep its place for ever.
-      if (socket.supportedOptions().contains(StandardSocketOptions.SO_KEEPALIVE)) {
-        socket.setOption(StandardSocketOptions.SO_KEEPALIVE, true);
-      }
+      StreamSockets.keepAlive(socket);
       socket.configureBlocking(false).register(selector, SelectionKey.OP_READ, first.connection());
     } catch (IOException e) {
       passResetOn(socket, first.connection());
@@ -177,6 +173,8 @@ final class Writers implements Closeable {
   }
 
   private void passResetOn(SocketChannel socket, long connection) throws InterruptedException {
+    warnings.warn(
+        () -> "connection " + connection + " was reset by its writer, and is passed on so");
     reset.incrementAndGet();
     StreamSockets.reset(socket);
     send(multiplexer.end(connection, false));
