@@ -64,7 +64,9 @@ class OutagesTest extends TwoHosts {
   @Test
   void aReceiverWithLittleMemoryMayBeStoppedForAWhile() throws Exception {
     largeFile(2048);
-    Job receiver = far.start(RECEIVE + "--once --memory 64MiB").listening();
+    // The usual socket buffer would hold a third of what is sent during the stop.
+    String smallBuffer = "env JAVA_OPTS=-Danyorder.receiveBuffer=" + 4 * MIB + " ";
+    Job receiver = far.start(smallBuffer + RECEIVE + "--once --memory 64MiB").listening();
     Job sender = near.start("anyorder send --outage 2s --rate 500M" + TO + "f");
 
     awaitBytesOnDisk(500 * MIB);
