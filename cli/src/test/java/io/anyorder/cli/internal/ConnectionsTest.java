@@ -182,7 +182,8 @@ class ConnectionsTest {
   void aFastWriterIsHeldBackAndLeavesALateOneItsShare() throws Exception {
     try (var far = new FarEnd();
         Call receiver = Call.receive("--once --tcp-out %s", far.address());
-        Call sender = send(receiver.address(), "--rate 20M");
+        // Bytes arrive a block at a time, and a long block would hold more than is measured here.
+        Call sender = send(receiver.address(), "--rate 10M --fec 32+8");
         SocketChannel flood = connect(sender)) {
       Future<?> writing = writeAndClose(flood, new byte[32 << 20]);
       SocketChannel farFlood = far.accept();
