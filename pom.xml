@@ -146,7 +146,7 @@
           </configuration>
         </plugin>
         <!-- Descriptors are added to the jars, so that all compiles and is tested on the class path.
-             The compatibility module tests them. -->
+             The compatibility module tests them. ModiTect writes local times, so .mvn/jvm.config fixes the zone. -->
         <plugin>
           <groupId>org.moditect</groupId>
           <artifactId>moditect-maven-plugin</artifactId>
