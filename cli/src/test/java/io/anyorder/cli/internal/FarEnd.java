@@ -2,12 +2,12 @@ package io.anyorder.cli.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.anyorder.daemon.internal.connections.StreamSockets;
 import io.anyorder.transport.internal.socket.Addresses;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
-import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
 import java.nio.channels.Channels;
 import java.nio.channels.ServerSocketChannel;
@@ -28,11 +28,7 @@ final class FarEnd implements AutoCloseable {
   }
 
   FarEnd(SocketAddress address) throws IOException {
-    listener =
-        ServerSocketChannel.open(
-            address instanceof InetSocketAddress
-                ? StandardProtocolFamily.INET
-                : StandardProtocolFamily.UNIX);
+    listener = ServerSocketChannel.open(StreamSockets.familyOf(address));
     // So that a reader that stalls is felt at once.
     listener.setOption(StandardSocketOptions.SO_RCVBUF, 64 << 10).bind(address, 2048);
   }

@@ -4,7 +4,9 @@ import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Addresses;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.ProtocolFamily;
 import java.net.SocketAddress;
+import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
@@ -18,6 +20,12 @@ public final class StreamSockets {
     return address instanceof InetSocketAddress inet
         ? Addresses.format(inet)
         : Text.printable(address.toString());
+  }
+
+  public static ProtocolFamily familyOf(SocketAddress address) {
+    return address instanceof InetSocketAddress inet
+        ? Addresses.familyOf(inet)
+        : StandardProtocolFamily.UNIX;
   }
 
   /**

@@ -3,11 +3,8 @@ package io.anyorder.receiver.internal.connections;
 import io.anyorder.daemon.internal.connections.StreamSockets;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.transport.internal.report.Text;
-import io.anyorder.transport.internal.socket.Addresses;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.net.SocketAddress;
-import java.net.StandardProtocolFamily;
 import java.net.StandardSocketOptions;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
@@ -73,11 +70,7 @@ final class Dialer {
 
   private SocketChannel begin(long now) throws IOException {
     SocketAddress to = address.get();
-    SocketChannel socket =
-        SocketChannel.open(
-            to instanceof InetSocketAddress inet
-                ? Addresses.familyOf(inet)
-                : StandardProtocolFamily.UNIX);
+    SocketChannel socket = SocketChannel.open(StreamSockets.familyOf(to));
     attempt = socket;
     deadline = now + ATTEMPT_NANOS;
     StreamSockets.resetByDefault(socket);

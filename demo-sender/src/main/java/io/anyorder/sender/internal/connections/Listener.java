@@ -3,11 +3,9 @@ package io.anyorder.sender.internal.connections;
 import io.anyorder.daemon.internal.connections.Frame;
 import io.anyorder.daemon.internal.connections.StreamSockets;
 import io.anyorder.transport.internal.report.Text;
-import io.anyorder.transport.internal.socket.Addresses;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.ConnectException;
-import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.StandardProtocolFamily;
 import java.net.UnixDomainSocketAddress;
@@ -28,11 +26,7 @@ final class Listener implements Closeable {
   private final SocketAddress address;
 
   Listener(SocketAddress wanted) throws IOException {
-    socket =
-        ServerSocketChannel.open(
-            wanted instanceof InetSocketAddress inet
-                ? Addresses.familyOf(inet)
-                : StandardProtocolFamily.UNIX);
+    socket = ServerSocketChannel.open(StreamSockets.familyOf(wanted));
     try {
       if (wanted instanceof UnixDomainSocketAddress unix && isAbandoned(unix)) {
         Files.delete(unix.getPath());
