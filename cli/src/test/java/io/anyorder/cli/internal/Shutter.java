@@ -2,8 +2,7 @@ package io.anyorder.cli.internal;
 
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.socket.Addresses;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.socket.DatagramPacket;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.concurrent.Callable;
@@ -15,20 +14,12 @@ final class Shutter implements AutoCloseable {
 
   Shutter(InetSocketAddress to) throws IOException {
     endpoint =
-        UdpEndpoint.builder()
-            .bind(
-                new InetSocketAddress("127.0.0.1", 0),
-                new SimpleChannelInboundHandler<io.netty.channel.socket.DatagramPacket>() {
-                  @Override
-                  protected void channelRead0(
-                      ChannelHandlerContext ctx, io.netty.channel.socket.DatagramPacket packet) {
-                    if (!isShut) {
-                      ctx.writeAndFlush(
-                          new io.netty.channel.socket.DatagramPacket(
-                              packet.content().retain(), to));
-                    }
-                  }
-                });
+        Loopback.listen(
+            (ctx, bytes) -> {
+              if (!isShut) {
+                ctx.writeAndFlush(new DatagramPacket(bytes.retain(), to));
+              }
+            });
   }
 
   String address() {

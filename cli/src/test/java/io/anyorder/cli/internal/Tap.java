@@ -3,8 +3,6 @@ package io.anyorder.cli.internal;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.socket.Addresses;
 import io.netty.buffer.ByteBufUtil;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.SimpleChannelInboundHandler;
 import java.io.IOException;
 import java.net.DatagramPacket;
 import java.net.DatagramSocket;
@@ -23,17 +21,7 @@ public final class Tap implements AutoCloseable {
   private final UdpEndpoint endpoint;
 
   public Tap() throws IOException {
-    endpoint =
-        UdpEndpoint.builder()
-            .bind(
-                new InetSocketAddress("127.0.0.1", 0),
-                new SimpleChannelInboundHandler<io.netty.channel.socket.DatagramPacket>() {
-                  @Override
-                  protected void channelRead0(
-                      ChannelHandlerContext ctx, io.netty.channel.socket.DatagramPacket packet) {
-                    packets.add(ByteBufUtil.getBytes(packet.content()));
-                  }
-                });
+    endpoint = Loopback.listen((ctx, bytes) -> packets.add(ByteBufUtil.getBytes(bytes)));
   }
 
   /** All the packets of a call of {@code send}. */
