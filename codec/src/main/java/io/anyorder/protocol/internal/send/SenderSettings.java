@@ -38,18 +38,6 @@ public final class SenderSettings implements Cloneable {
   /** The most segments that every kernel with segmentation offload takes. */
   public static final int MAX_BATCH = 64;
 
-  /** Longer blocks save little more parity, so only a user asks for them. */
-  private static final int MAX_CHOSEN_DATA = 4096;
-
-  /**
-   * From here on a receiver is short of time, so blocks get shorter. With AVX2 each halving repairs
-   * an eighth faster, for under 2% more bytes at 10% loss.
-   */
-  private static final long FAST_RATE = 1_000_000_000;
-
-  /** What a receiver must be able to hold of one block, when the sender chooses the length. */
-  private static final int MAX_BLOCK_BYTES = 5 << 20;
-
   private static final long MIN_RATE = 1_000;
 
   /** Up to here, a system call's worth of single packets costs under a fifth of a core. */
@@ -195,10 +183,9 @@ public final class SenderSettings implements Cloneable {
 
   /** The data packets that this sender would like in a block while input is waiting. */
   public int bulkBlock() {
-    long packets = Math.min(bitsPerSecond / Byte.SIZE / mtu, MAX_BLOCK_BYTES / symbolSize());
-    long halvings = Math.min(2, bitsPerSecond / FAST_RATE);
-    long most = hasCodewords() ? 0 : Math.min(packets, MAX_CHOSEN_DATA >> halvings);
-    return (int) Math.max(BlockEncoders.SHORT_BLOCK, most);
+    return hasCodewords()
+        ? BlockEncoders.SHORT_BLOCK
+        : BulkBlock.dataPackets(bitsPerSecond, mtu, symbolSize());
   }
 
   /** Whether a block of about this many data packets survives losing that share of itself. */
