@@ -179,6 +179,9 @@ class TransferTest {
           send --to 127.0.0.1:9 --loss 5           | 2 | write 5% or 0.05
           send --to 127.0.0.1:9 --loss 100%        | 2 | loss
           send --to 127.0.0.1:9 --lines pom.xml    | 2 | choose one input
+          send --to 127.0.0.1:9 --window --fec 8+2 | 2 | --fec needs blocks, and --window
+          send --to 127.0.0.1:9 --window --outage 1s | 2 | --outage needs blocks, and --window
+          send --to 127.0.0.1:9 --window --code check:q=256,l=64,h=2 | 2 | --code needs blocks, and --window
           send --to 127.0.0.1:9 no-such-file       | 1 | no such file
           send --to 127.0.0.1:9 --watch pom.xml    | 1 | not a folder
           receive --listen 127.0.0.1:0 --memory 1k | 2 | at least 2MiB

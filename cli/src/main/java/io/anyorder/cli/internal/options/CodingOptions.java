@@ -76,6 +76,7 @@ public final class CodingOptions {
             : Redundancy.planned(loss, link.burst(), accepted));
     settings.adapt(loss, adapt ? accepted : 0);
     if (window) {
+      refuseBlockOptions();
       settings.window(new LinkLoss(loss, link.burst()), accepted);
     }
     Optional.ofNullable(latency).ifPresent(settings::latency);
@@ -84,6 +85,14 @@ public final class CodingOptions {
     link.outage().ifPresent(settings::outage);
     link.maxOverhead().ifPresent(cap -> capOverhead(settings, cap));
     return settings;
+  }
+
+  private void refuseBlockOptions() {
+    boolean expectsOutage = link.outage().filter(length -> !length.isZero()).isPresent();
+    if (fec != null || expectsOutage || agreed.code() != null) {
+      String option = fec != null ? "--fec" : expectsOutage ? "--outage" : "--code";
+      throw Failure.wrongCall(option + " needs blocks, and --window has none; leave one out");
+    }
   }
 
   private void capOverhead(SenderSettings settings, double cap) {
