@@ -5,6 +5,9 @@ import java.util.Locale;
 
 /** Amounts, fit for a terminal. */
 public final class Figures {
+  /** The one locale that the formatter knows without loading its data, which slows a short run. */
+  private static final Locale LOCALE = Locale.US;
+
   private Figures() {}
 
   public static String bytes(long count) {
@@ -17,17 +20,17 @@ public final class Figures {
     for (; count >= 999.95 && unit < units.length - 1; unit++) {
       count /= 1000;
     }
-    return String.format(Locale.ROOT, unit == 0 ? "%.0f %s" : "%.1f %s", count, units[unit]);
+    return String.format(LOCALE, unit == 0 ? "%.0f %s" : "%.1f %s", count, units[unit]);
   }
 
   public static String count(long count, String noun) {
-    return String.format(Locale.ROOT, "%,d %s%s", count, noun, count == 1 ? "" : "s");
+    return String.format(LOCALE, "%,d %s%s", count, noun, count == 1 ? "" : "s");
   }
 
   public static String duration(Duration time) {
     long seconds = time.toSeconds();
     if (seconds < 60) {
-      return String.format(Locale.ROOT, "%.1f s", time.toMillis() / 1e3);
+      return String.format(LOCALE, "%.1f s", time.toMillis() / 1e3);
     }
     return seconds < 3600
         ? seconds / 60 + " min " + seconds % 60 + " s"
@@ -35,6 +38,6 @@ public final class Figures {
   }
 
   public static String percent(double part, double whole) {
-    return String.format(Locale.ROOT, "%.1f%%", whole == 0 ? 0 : 100 * part / whole);
+    return String.format(LOCALE, "%.1f%%", whole == 0 ? 0 : 100 * part / whole);
   }
 }
