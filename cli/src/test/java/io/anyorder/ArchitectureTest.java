@@ -24,7 +24,8 @@ class ArchitectureTest {
           List.of("wire"),
           List.of("protection", "memory"),
           List.of("message", "link"),
-          List.of("block", "feedback", "codeword", "cover", "window"),
+          List.of("block", "feedback", "codeword", "control", "window"),
+          List.of("outage"),
           List.of("send", "receive"));
 
   private static final JavaClasses MAIN =

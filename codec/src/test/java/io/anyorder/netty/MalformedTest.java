@@ -108,7 +108,7 @@ class MalformedTest {
     Stream.of(
             Forger.symbol(0x07, 0, 0),
             Forger.symbol(0x80, 0, 0),
-            Forger.symbol(Forger.SEALED, 0, 0),
+            Forger.symbol(Forger.HAS_FOOTER, 0, 0),
             Forger.symbol(Forger.END, 0, 0),
             Forger.symbol(Forger.CONTINUES, 0, 0, new byte[1]),
             Forger.symbol(0, 1L << 56, 0),

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.SharedKey;
-import io.anyorder.protocol.internal.cover.CoverFormat;
-import io.anyorder.protocol.internal.cover.CoverPlan;
+import io.anyorder.protocol.internal.control.ControlFormat;
+import io.anyorder.protocol.internal.outage.OutagePlan;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.protocol.internal.wire.Content;
@@ -250,8 +250,8 @@ class OutageTest {
     sender.sendAll(Messages.of(300, 65_000));
     sender.close();
 
-    CoverPlan.Cost cost =
-        CoverPlan.forOutage(20_000_000, false, settings.coverLink()).cost(settings.coverLink());
+    OutagePlan.Cost cost =
+        OutagePlan.forOutage(20_000_000, false, settings.coverLink()).cost(settings.coverLink());
     double least = cost.overhead() * 300 * 65_000;
     assertThat((double) sender.count(Counter.COVER_BYTES_SENT))
         .isBetween(least, least + 1.1 * cost.laneBytes());
@@ -261,7 +261,7 @@ class OutageTest {
   void noSideMessageUpsetsTheReceiver() {
     List<Packet> real = End.record(covered(), Traffic.TRICKLE.messages);
     long side =
-        CoverFormat.twin(
+        ControlFormat.partnerOf(
             real.stream()
                 .filter(packet -> packet.form() == Packet.DATA)
                 .findFirst()
@@ -288,7 +288,7 @@ class OutageTest {
                 0,
                 number,
                 0,
-                Forger.symbol(Content.COVER.id(), number, 0, Forger.record(junk))));
+                Forger.symbol(Content.CONTROL.id(), number, 0, Forger.record(junk))));
       }
     }
     receiver.advanceMillis(700_000);

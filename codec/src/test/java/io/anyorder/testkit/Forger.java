@@ -11,7 +11,7 @@ import java.util.stream.IntStream;
 /** A second, slow sender, which follows docs/wire-format.md and will seal any nonsense. */
 public final class Forger {
   public static final int CONTINUES = 0x08;
-  public static final int SEALED = 0x10;
+  public static final int HAS_FOOTER = 0x10;
   public static final int END = 0x20;
 
   private Forger() {}
@@ -42,7 +42,7 @@ public final class Forger {
       byte[] symbol = symbols[tag];
       if (last) {
         symbol = join(symbol, totals, new byte[] {(byte) totals.length}, new byte[8]);
-        symbol[2] |= SEALED;
+        symbol[2] |= HAS_FOOTER;
       }
       Packet packet = data(flow, number, tag, symbol);
       int hashed = symbol.length - (last ? 8 : 0);

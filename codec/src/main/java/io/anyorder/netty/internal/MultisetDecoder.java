@@ -45,7 +45,7 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
   private final AtomicLong bufferedBytes = new AtomicLong();
   private byte[] packet = new byte[NETTY_READ_SIZE];
   private @Nullable Receiver receiver;
-  private @Nullable Alarm alarm;
+  private @Nullable LoopTimer alarm;
   private @Nullable ReadClock readClock;
   private @Nullable MultisetEncoder encoder;
   private boolean busy;
@@ -81,7 +81,7 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
             LoopWorkers.of(ctx, this::afterDecoding),
             (report, to) -> reply(ctx, report, to));
 
-    alarm = new Alarm(ctx, () -> step(() -> receiver().handleTimeout(now())));
+    alarm = new LoopTimer(ctx, () -> step(() -> receiver().handleTimeout(now())));
     readClock = new ReadClock(ctx.executor(), alarm::now);
     if (readSize(ctx) == NETTY_READ_SIZE && ctx.channel() instanceof DatagramChannel channel) {
       FixedRecvByteBufAllocator small = channel.config().getRecvByteBufAllocator();
@@ -204,7 +204,7 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
     if (deadline == Timers.NEVER) {
       requireNonNull(alarm).cancel();
     } else {
-      requireNonNull(alarm).ringBy(deadline);
+      requireNonNull(alarm).fireBy(deadline);
     }
   }
 

@@ -35,7 +35,7 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
   private final SenderSettings settings;
   private final Counters counters;
   private final long highWaterMark;
-  private final ArrayDeque<Outlet.Write> unqueued = new ArrayDeque<>();
+  private final ArrayDeque<PacketBatcher.Write> unqueued = new ArrayDeque<>();
   private long unqueuedBytes;
   private int flushedCount;
 
@@ -46,7 +46,8 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
   private boolean pumpAgain;
   private boolean removed;
 
-  private record Attached(ChannelHandlerContext ctx, Outlet outlet, Sender sender, Alarm alarm) {}
+  private record Attached(
+      ChannelHandlerContext ctx, PacketBatcher outlet, Sender sender, LoopTimer alarm) {}
 
   public MultisetEncoder(SenderSettings settings, Counters counters) {
     settings.validate();
@@ -58,14 +59,14 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
 
   @Override
   public void handlerAdded(ChannelHandlerContext ctx) {
-    Outlet outlet = new Outlet(ctx, settings.batch(), counters, this::answered);
+    PacketBatcher outlet = new PacketBatcher(ctx, settings.batch(), counters, this::answered);
     Sender sender =
         new Sender(
             settings,
             counters,
             recipient -> outlet.new PeerRoute(recipient),
             LoopWorkers.of(ctx, this::afterCoding));
-    attached = new Attached(ctx, outlet, sender, new Alarm(ctx, this::pump));
+    attached = new Attached(ctx, outlet, sender, new LoopTimer(ctx, this::pump));
   }
 
   /** Opens a flow before its first message. Call it on the event loop. */
@@ -106,7 +107,7 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
     } else if (queuedBytes() > MAX_QUEUED_BYTES) {
       refusal = new IllegalStateException("the send queue is full: write only while isWritable()");
     } else {
-      Outlet.Write write = parts.outlet.new Write(address, body, promise);
+      PacketBatcher.Write write = parts.outlet.new Write(address, body, promise);
       unqueued.add(write);
       unqueuedBytes += write.footprint();
       updateWritability(parts.ctx);
@@ -200,13 +201,13 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
   private void awaitNextStep(Attached parts) {
     long now = parts.alarm.now();
     if (pumpAgain) {
-      parts.alarm.ringBy(now);
+      parts.alarm.fireBy(now);
     } else if (closing != null && parts.sender.isDrained() && parts.outlet.backlog() == 0) {
       removed = true;
       parts.alarm.cancel();
       parts.ctx.close(closing);
     } else if (parts.outlet.backlog() < BATCH) {
-      parts.alarm.ringBy(parts.sender.deadline(now));
+      parts.alarm.fireBy(parts.sender.deadline(now));
     }
   }
 
@@ -224,8 +225,8 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
     }
   }
 
-  private Outlet.Write dequeue() {
-    Outlet.Write write = unqueued.remove();
+  private PacketBatcher.Write dequeue() {
+    PacketBatcher.Write write = unqueued.remove();
     unqueuedBytes -= write.footprint();
     return write;
   }

@@ -3,7 +3,7 @@ package io.anyorder.receiver.internal;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowListener;
 import io.anyorder.protocol.internal.protection.Mismatch;
@@ -124,7 +124,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
   }
 
   @Override
-  public void cover(Flow flow, CoverEvent event) {
+  public void cover(Flow flow, ControlEvent event) {
     if (takes(flow)) {
       output.cover(flow, event);
     }

@@ -1,7 +1,7 @@
 package io.anyorder.sender.internal;
 
-import io.anyorder.protocol.internal.cover.CoverFormat;
-import io.anyorder.protocol.internal.cover.Receipts;
+import io.anyorder.protocol.internal.control.ControlFormat;
+import io.anyorder.protocol.internal.control.Receipts;
 import io.anyorder.protocol.internal.wire.Bytes;
 import io.anyorder.protocol.internal.wire.Header;
 import io.netty.buffer.ByteBuf;
@@ -63,7 +63,7 @@ final class MeasuredPaths implements PathSelector {
   @Override
   public int next(ByteBuf packets, int at) {
     int path = shares.next();
-    if ((packets.getByte(at + FORM_AT) & Header.CODE_BITS) != CoverFormat.CODE) {
+    if ((packets.getByte(at + FORM_AT) & Header.CODE_BITS) != ControlFormat.CODE) {
       Sample sample = unasked.getLast();
       int slot =
           sample.sent[path]++ < perPath ? sample.sent[path] - 1 : random.nextInt(sample.sent[path]);

@@ -2,7 +2,7 @@ package io.anyorder.tunnel.internal;
 
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
-import io.anyorder.netty.internal.Alarm;
+import io.anyorder.netty.internal.LoopTimer;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.runtime.Route;
@@ -47,7 +47,7 @@ final class Driver implements AutoCloseable {
   final EventLoop loop = group.next();
   final TunnelContext context;
   final CompletableFuture<Void> failure = new CompletableFuture<>();
-  private final Alarm alarm;
+  private final LoopTimer alarm;
   private final Throttle errors;
   private final Set<Channel> unflushed = new LinkedHashSet<>();
   private final ChannelFutureListener onWritten = this::written;
@@ -62,7 +62,7 @@ final class Driver implements AutoCloseable {
   Driver(@Nullable SharedKey key, Notices notices) {
     context = new TunnelContext(key, ByteBufAllocator.DEFAULT, notices);
     errors = new Throttle(notices::warn, 1);
-    alarm = new Alarm(loop, this::turn, failure::completeExceptionally);
+    alarm = new LoopTimer(loop, this::turn, failure::completeExceptionally);
   }
 
   long now() {
@@ -144,7 +144,7 @@ final class Driver implements AutoCloseable {
       unflushed.remove(channel);
       channel.flush();
     }
-    alarm.ringBy(context.deadline());
+    alarm.fireBy(context.deadline());
   }
 
   @Override

@@ -73,8 +73,8 @@ public final class PlanCommand implements Callable<Integer> {
             ? Redundancy.planned(loss, link.burst(), risk())
             : Redundancy.fixed(plan.data(), plan.parity()));
     link.outage().ifPresent(sender::outage);
-    Optional<OutagePlan> outage =
-        link.outage().filter(time -> !time.isZero()).map(time -> OutagePlan.of(time, sender));
+    Optional<OutageCosts> outage =
+        link.outage().filter(time -> !time.isZero()).map(time -> OutageCosts.of(time, sender));
     PrintWriter out = spec.commandLine().getOut();
     if (json) {
       out.println(asJson(planner, plan, outage));
@@ -179,7 +179,7 @@ public final class PlanCommand implements Callable<Integer> {
             planner.riskOf(plan.data(), plan.parity())));
   }
 
-  private static String asJson(Planner planner, Plan plan, Optional<OutagePlan> outage) {
+  private static String asJson(Planner planner, Plan plan, Optional<OutageCosts> outage) {
     return new StringJoiner(
             ", ", "{", outage.map(cover -> ", \"outage\": " + cover.asJson()).orElse("") + "}")
         .add("\"data\": " + plan.data())

@@ -22,7 +22,7 @@ import io.anyorder.receiver.internal.files.FolderStore;
 import io.anyorder.receiver.internal.output.StandardOutput;
 import io.anyorder.receiver.internal.output.StoreTarget;
 import io.anyorder.receiver.internal.output.Target;
-import io.anyorder.receiver.internal.output.TunnelTarget;
+import io.anyorder.receiver.internal.output.UdpTarget;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.transport.internal.socket.Multicast;
@@ -140,9 +140,7 @@ public final class ReceiveCommand implements Callable<Integer> {
       Multicast groups =
           multicast.toSettings(addresses, tunnel == null ? List.of() : List.of(tunnel.address()));
       Target target =
-          tunnel != null
-              ? new TunnelTarget(tunnel, new Egress(null, 0, groups))
-              : storeTarget(peer);
+          tunnel != null ? new UdpTarget(tunnel, new Egress(null, 0, groups)) : storeTarget(peer);
       var options = new ReceiveOptions(addresses, groups, target, codec, memory, once, timeout);
       return run(new ReceiveDaemon(options, reporting), stop) ? 0 : Failure.FAILED;
     }

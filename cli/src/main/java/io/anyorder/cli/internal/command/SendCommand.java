@@ -21,7 +21,7 @@ import io.anyorder.sender.internal.files.WatchSource;
 import io.anyorder.sender.internal.source.LineSource;
 import io.anyorder.sender.internal.source.Source;
 import io.anyorder.sender.internal.source.StreamSource;
-import io.anyorder.sender.internal.source.TunnelSource;
+import io.anyorder.sender.internal.source.UdpSource;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -155,7 +155,7 @@ public final class SendCommand implements Callable<Integer> {
     boolean hasPaths = !paths.isEmpty() && !paths.equals(List.of(Path.of("-")));
     Repeats repeats = repeat.toRepeats(hasPaths, watch != null, isMulticast);
     if (udpIn != null) {
-      return new TunnelSource(udpIn.resolve(), groups, reporting::listeningOn, reporting);
+      return new UdpSource(udpIn.resolve(), groups, reporting::listeningOn, reporting);
     } else if (tcpIn != null) {
       return new ConnectionSource(tcpIn.resolve(), reporting);
     } else if (unixIn != null) {

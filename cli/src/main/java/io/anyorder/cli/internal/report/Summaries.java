@@ -4,7 +4,7 @@ import io.anyorder.cli.internal.options.Quantity;
 import io.anyorder.daemon.internal.network.PathCounters;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.cover.CoverFormat;
+import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
@@ -121,7 +121,7 @@ public final class Summaries {
         "the longest outage was %,d ms; %s%s"
             .formatted(
                 millis,
-                covered > CoverFormat.MAX_OUTAGE.toMillis()
+                covered > ControlFormat.MAX_OUTAGE.toMillis()
                     ? "that is more than --outage can cover"
                     : "send --outage " + seconds + "s would have covered it",
                 hasFiles ? ". For files, so would --passes 2, or --confirm with a way back" : ""));

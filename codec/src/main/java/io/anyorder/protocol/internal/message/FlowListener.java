@@ -31,7 +31,7 @@ public interface FlowListener {
   }
 
   /** Unless it mends the flow itself, it gets only the asides. */
-  default void cover(Flow flow, CoverEvent event) {}
+  default void cover(Flow flow, ControlEvent event) {}
 
   /** A sender cannot be heard at all. The network decides how often this is called. */
   default void mismatch(InetSocketAddress sender, Mismatch mismatch) {}

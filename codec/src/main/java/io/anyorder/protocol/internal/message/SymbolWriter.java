@@ -2,7 +2,7 @@ package io.anyorder.protocol.internal.message;
 
 import io.anyorder.protocol.internal.wire.BlockDigest;
 import io.anyorder.protocol.internal.wire.Bytes;
-import io.anyorder.protocol.internal.wire.Seal;
+import io.anyorder.protocol.internal.wire.Footer;
 import io.anyorder.protocol.internal.wire.SymbolLayout;
 
 /**
@@ -31,7 +31,7 @@ public final class SymbolWriter {
   /** Starts a symbol in {@code array}, keeping room for a seal if it must close its block. */
   public void begin(byte[] array, boolean last) {
     bytes = array;
-    limit = last ? capacity - Seal.MAX_SIZE : capacity;
+    limit = last ? capacity - Footer.MAX_SIZE : capacity;
     bytes[SymbolLayout.FLAGS_AT] = (byte) (flags | (offset > 0 ? SymbolLayout.CONTINUES : 0));
     length = Bytes.putVarint(bytes, SymbolLayout.NUMBER_AT, message);
     if (offset > 0) {
@@ -56,8 +56,8 @@ public final class SymbolWriter {
     return limit - length < 2;
   }
 
-  public boolean hasRoomForSeal() {
-    return capacity - length >= Seal.MAX_SIZE;
+  public boolean hasRoomForFooter() {
+    return capacity - length >= Footer.MAX_SIZE;
   }
 
   /** Whether the next record should go in this symbol rather than open the next. */
@@ -92,8 +92,8 @@ public final class SymbolWriter {
   /** Appends a seal with a blank digest. */
   public void seal(int parityCount, long packetsBefore, boolean endsFlow) {
     bytes[SymbolLayout.FLAGS_AT] |=
-        (byte) (SymbolLayout.SEALED | (endsFlow ? SymbolLayout.END : 0));
-    length = new Seal(parityCount, packetsBefore, messageBytes).write(bytes, length);
+        (byte) (SymbolLayout.HAS_FOOTER | (endsFlow ? SymbolLayout.END : 0));
+    length = new Footer(parityCount, packetsBefore, messageBytes).write(bytes, length);
     length += BlockDigest.SIZE;
   }
 

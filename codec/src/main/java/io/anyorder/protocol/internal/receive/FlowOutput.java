@@ -1,6 +1,6 @@
 package io.anyorder.protocol.internal.receive;
 
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Deliveries;
 
 /** Takes a flow's messages from its start until it stops. */
@@ -11,7 +11,7 @@ interface FlowOutput extends Deliveries {
   }
 
   /** Takes what the flow's side flow has brought. */
-  default void cover(CoverEvent event) {}
+  default void cover(ControlEvent event) {}
 
   /** Whether the listener may be told of the end, once that has come. */
   default boolean isSettled() {

@@ -2,7 +2,7 @@ package io.anyorder.protocol.internal.receive;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.protocol.internal.cover.CoverFormat;
+import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.memory.MemoryBudget;
 import io.anyorder.protocol.internal.message.FlowDecoder;
 import io.anyorder.protocol.internal.message.GiveUpReason;
@@ -101,7 +101,7 @@ final class FlowTable {
 
   /** A flow's side flow, or the reverse. */
   @Nullable InboundFlow twinOf(InboundFlow flow) {
-    return find(CoverFormat.twin(flow.id()));
+    return find(ControlFormat.partnerOf(flow.id()));
   }
 
   void promote(InboundFlow flow) {
@@ -124,7 +124,7 @@ final class FlowTable {
     List.copyOf(strangers.values()).forEach(flow -> flow.stop(GiveUpReason.FINISH, now));
     // Side flows go first, since what they still yield may mend the others.
     proven.values().stream()
-        .sorted(Comparator.comparing(flow -> flow.content() != Content.COVER))
+        .sorted(Comparator.comparing(flow -> flow.content() != Content.CONTROL))
         .toList()
         .forEach(flow -> flow.stop(GiveUpReason.FINISH, now));
     retired.forgetAll();

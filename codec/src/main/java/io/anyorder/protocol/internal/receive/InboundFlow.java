@@ -2,11 +2,11 @@ package io.anyorder.protocol.internal.receive;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
-import io.anyorder.protocol.internal.cover.CoverFormat;
-import io.anyorder.protocol.internal.cover.Receipts;
+import io.anyorder.protocol.internal.control.ControlFormat;
+import io.anyorder.protocol.internal.control.Receipts;
 import io.anyorder.protocol.internal.feedback.ReportSwitch;
 import io.anyorder.protocol.internal.memory.MemoryShare;
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Deliveries;
 import io.anyorder.protocol.internal.message.FlowDecoder;
 import io.anyorder.protocol.internal.message.GiveUpReason;
@@ -77,7 +77,7 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
     this.context = context;
     this.table = table;
     share = new MemoryShare(context.memory());
-    InboundFlow twin = table.find(CoverFormat.twin(id));
+    InboundFlow twin = table.find(ControlFormat.partnerOf(id));
     silences = twin != null ? twin.silences : new Silences(context.waitNanos());
     reassembler = new Reassembler(context.allocator(), this, share);
     reassembler.delivery(context.delivery());
@@ -180,20 +180,20 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
   }
 
   private void start() {
-    boolean isSide = content == Content.COVER;
+    boolean isSide = content == Content.CONTROL;
     if (isSide || context.listener().mendsItself(content)) {
       finishOutput();
       reassembler.delivery(Delivery.UNORDERED);
       output =
           isSide
-              ? new SideOutput(this, context, table)
+              ? new ControlOutput(this, context, table)
               : new RawOutput(this, context.listener(), this::hasSideFlow);
     }
     if (!isSide) {
       context.counters().increment(Counter.FLOWS_STARTED);
       context.listener().started(this);
       InboundFlow twin = table.twinOf(this);
-      if (twin != null && twin.output instanceof SideOutput side) {
+      if (twin != null && twin.output instanceof ControlOutput side) {
         side.catchUp(this);
       }
     }
@@ -201,7 +201,7 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
 
   private boolean hasSideFlow() {
     InboundFlow twin = table.twinOf(this);
-    return twin != null && twin.content == Content.COVER && twin.isStarted && !twin.hasEnded;
+    return twin != null && twin.content == Content.CONTROL && twin.isStarted && !twin.hasEnded;
   }
 
   @Override
@@ -233,7 +233,7 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
   }
 
   /** Takes what its side flow has brought. */
-  void cover(CoverEvent event) {
+  void cover(ControlEvent event) {
     InboundFlow twin = table.twinOf(this);
     if (output().isVisible() && !hasToldEnd) {
       lastArrival = Math.max(lastArrival, twin == null ? lastArrival : twin.lastArrival);
@@ -266,9 +266,9 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
   private void tellEnd() {
     if (!hasToldEnd) {
       hasToldEnd = true;
-      if (output instanceof SideOutput side) {
-        side.event(CoverEvent.Settled.OVER);
-      } else if (content != Content.COVER) {
+      if (output instanceof ControlOutput side) {
+        side.event(ControlEvent.Settled.OVER);
+      } else if (content != Content.CONTROL) {
         context.counters().increment(Counter.FLOWS_ENDED);
         context.listener().ended(this);
       }
@@ -330,7 +330,7 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
     table.retire(this, now);
     if (hasEnded) {
       tellEnd();
-    } else if (wasStarted && content != Content.COVER) {
+    } else if (wasStarted && content != Content.CONTROL) {
       context.counters().increment(Counter.FLOWS_CUT_OFF);
       context.listener().cutOff(this);
     }

@@ -1,19 +1,19 @@
 package io.anyorder.protocol.internal.receive;
 
-import io.anyorder.protocol.internal.cover.Repairer;
-import io.anyorder.protocol.internal.cover.Shelf;
 import io.anyorder.protocol.internal.memory.MemoryShare;
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowListener;
 import io.anyorder.protocol.internal.message.ReceiverContext;
+import io.anyorder.protocol.internal.outage.OutageRepairer;
+import io.anyorder.protocol.internal.outage.RepairStorage;
 import io.netty.buffer.ByteBuf;
 
 /** Mends a flow in the receiver's memory, and hands the listener the result. */
 final class MendedOutput implements FlowOutput {
   private final ReceiverContext context;
   private final MemoryShare share;
-  private final Repairer repairer;
+  private final OutageRepairer repairer;
   private long charged;
 
   MendedOutput(Flow flow, ReceiverContext context, MemoryShare share) {
@@ -21,7 +21,7 @@ final class MendedOutput implements FlowOutput {
     this.share = share;
     FlowListener listener = context.listener();
     var out =
-        new Repairer.Listener() {
+        new OutageRepairer.Listener() {
           @Override
           public void message(long number, ByteBuf body, boolean verified) {
             listener.message(flow, number, body, verified);
@@ -36,11 +36,12 @@ final class MendedOutput implements FlowOutput {
           public void passed(long number) {}
 
           @Override
-          public void aside(CoverEvent.Aside aside) {
+          public void aside(ControlEvent.Message aside) {
             listener.cover(flow, aside);
           }
         };
-    repairer = new Repairer(context.delivery(), Shelf.MEMORY, context.counters(), out);
+    repairer =
+        new OutageRepairer(context.delivery(), RepairStorage.MEMORY, context.counters(), out);
   }
 
   @Override
@@ -65,9 +66,9 @@ final class MendedOutput implements FlowOutput {
 
   /** Cover that reaches further than the memory is not worth keeping anything for. */
   @Override
-  public void cover(CoverEvent event) {
-    boolean isTooWide = event instanceof CoverEvent.Settled notice && notice.span() > limit();
-    repairer.cover(isTooWide ? CoverEvent.Settled.OVER : event);
+  public void cover(ControlEvent event) {
+    boolean isTooWide = event instanceof ControlEvent.Settled notice && notice.span() > limit();
+    repairer.cover(isTooWide ? ControlEvent.Settled.OVER : event);
     settle();
   }
 
@@ -94,7 +95,7 @@ final class MendedOutput implements FlowOutput {
   }
 
   private void settle() {
-    while (repairer.mendNext() || (repairer.footprint() > limit() && repairer.shed())) {
+    while (repairer.repairNext() || (repairer.footprint() > limit() && repairer.shed())) {
       // Each turn uses up a parity message, or frees something.
     }
     share.charge(repairer.footprint() - charged);

@@ -1,6 +1,6 @@
 package io.anyorder.protocol.internal.receive;
 
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowListener;
 import io.netty.buffer.ByteBuf;
@@ -30,11 +30,11 @@ final class RawOutput implements FlowOutput {
 
   @Override
   public void passed(long number) {
-    cover(new CoverEvent.Passed(number));
+    cover(new ControlEvent.Passed(number));
   }
 
   @Override
-  public void cover(CoverEvent event) {
+  public void cover(ControlEvent event) {
     listener.cover(flow, event);
   }
 

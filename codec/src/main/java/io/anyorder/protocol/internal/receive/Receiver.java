@@ -2,7 +2,7 @@ package io.anyorder.protocol.internal.receive;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.block.decode.BlockDecoders;
-import io.anyorder.protocol.internal.cover.CoverFormat;
+import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.memory.MemoryBudget;
 import io.anyorder.protocol.internal.message.DatagramReader;
 import io.anyorder.protocol.internal.message.FlowDecoder;
@@ -63,7 +63,7 @@ public final class Receiver {
         Map.of(
             BlockDecoders.CODE,
             blocks,
-            CoverFormat.CODE,
+            ControlFormat.CODE,
             blocks,
             Header.WINDOW_CODE,
             new WindowDecoders(context));

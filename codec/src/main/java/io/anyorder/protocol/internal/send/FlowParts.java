@@ -1,10 +1,10 @@
 package io.anyorder.protocol.internal.send;
 
+
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.block.decode.BlockDecoders;
 import io.anyorder.protocol.internal.block.encode.BlockEncoders;
-import io.anyorder.protocol.internal.cover.CoverFormat;
-import io.anyorder.protocol.internal.cover.CoveredEncoder;
+import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.feedback.AdaptiveControl;
 import io.anyorder.protocol.internal.link.Carrier;
 import io.anyorder.protocol.internal.link.Pacer;
@@ -13,6 +13,7 @@ import io.anyorder.protocol.internal.link.SendControl;
 import io.anyorder.protocol.internal.message.FlowEncoder;
 import io.anyorder.protocol.internal.message.MessageQueue;
 import io.anyorder.protocol.internal.message.Packing;
+import io.anyorder.protocol.internal.outage.CoveredEncoder;
 import io.anyorder.protocol.internal.protection.PacketProtector;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Route;
@@ -47,7 +48,7 @@ final class FlowParts {
     pacer = new Pacer(settings.rate());
     protectors = settings.protection().protectors(settings.cipher(), settings.wallClock());
     blocks = new BlockEncoders(settings.packing(), settings.blockShape(), counters, workers);
-    sideBlocks = blocks.with(new Packing(Content.COVER.id(), settings.symbolSize(), false, 0));
+    sideBlocks = blocks.with(new Packing(Content.CONTROL.id(), settings.symbolSize(), false, 0));
     window = settings.windowSetup();
     packet = new byte[settings.mtu()];
   }
@@ -96,7 +97,7 @@ final class FlowParts {
     }
     // Its messages are not the application's, so they are not counted.
     var sideQueue = new MessageQueue((datagram, length) -> {}, new Counters(), change -> {}, 0);
-    PacketWriter sideWriter = newWriter(CoverFormat.twin(flow), CoverFormat.CODE, wire);
+    PacketWriter sideWriter = newWriter(ControlFormat.partnerOf(flow), ControlFormat.CODE, wire);
     return new CoveredEncoder(
         settings.outage(),
         settings.content() == Content.FILES,

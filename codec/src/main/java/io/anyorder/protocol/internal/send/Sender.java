@@ -2,9 +2,9 @@ package io.anyorder.protocol.internal.send;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.protocol.internal.cover.Answers;
-import io.anyorder.protocol.internal.cover.CoveredEncoder;
+import io.anyorder.protocol.internal.control.Answers;
 import io.anyorder.protocol.internal.message.OutboundMessage;
+import io.anyorder.protocol.internal.outage.CoveredEncoder;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Route;
 import io.anyorder.protocol.internal.runtime.Timers;

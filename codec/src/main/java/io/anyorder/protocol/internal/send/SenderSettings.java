@@ -1,5 +1,6 @@
 package io.anyorder.protocol.internal.send;
 
+
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.fec.internal.gf256.Combiner;
@@ -8,13 +9,13 @@ import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.block.encode.BlockEncoders;
 import io.anyorder.protocol.internal.codeword.CodewordFormat;
-import io.anyorder.protocol.internal.cover.CoverFormat;
-import io.anyorder.protocol.internal.cover.CoverPlan;
+import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.feedback.AdaptiveControl;
 import io.anyorder.protocol.internal.link.Framing;
 import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.message.Packing;
+import io.anyorder.protocol.internal.outage.OutagePlan;
 import io.anyorder.protocol.internal.protection.Protection;
 import io.anyorder.protocol.internal.runtime.RandomIds;
 import io.anyorder.protocol.internal.window.WindowEncoder;
@@ -215,7 +216,7 @@ public final class SenderSettings implements Cloneable {
 
   /** The spell without packets that data must survive. Zero also turns off the cover of files. */
   public SenderSettings outage(Duration value) {
-    if (value.isNegative() || value.compareTo(CoverFormat.MAX_OUTAGE) > 0) {
+    if (value.isNegative() || value.compareTo(ControlFormat.MAX_OUTAGE) > 0) {
       throw new IllegalArgumentException("the outage must be from 0 to 10 minutes");
     }
     outage = value;
@@ -253,8 +254,8 @@ public final class SenderSettings implements Cloneable {
     return this;
   }
 
-  public CoverPlan.Link coverLink() {
-    return new CoverPlan.Link(
+  public OutagePlan.Link coverLink() {
+    return new OutagePlan.Link(
         redundancy(), bulkBlock(), maxOverhead, symbolSize(), mtu, bitsPerSecond);
   }
 

@@ -15,9 +15,9 @@ import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.wire.Bytes;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Footer;
 import io.anyorder.protocol.internal.wire.PacketView;
 import io.anyorder.protocol.internal.wire.Position;
-import io.anyorder.protocol.internal.wire.Seal;
 import java.net.InetSocketAddress;
 import java.util.Arrays;
 import java.util.concurrent.TimeUnit;
@@ -201,7 +201,7 @@ final class WindowDecoder implements FlowDecoder {
   /** Takes over the caller's reference, and returns whether the symbol was that source. */
   private boolean accept(long number, Symbol symbol, long epoch, InetSocketAddress from, long now) {
     if (!symbol.parseRebuilt(flow.id(), (int) number, 0, symbol.length() - WindowFormat.DIGEST_SIZE)
-        || symbol.content() == Content.COVER
+        || symbol.content() == Content.CONTROL
         || Bytes.getLong(symbol.bytes(), symbol.length())
             != WindowFormat.digest(symbol.hash(), flow.id(), number)) {
       context.counters().increment(Counter.PACKETS_SUBSTITUTED);
@@ -260,7 +260,7 @@ final class WindowDecoder implements FlowDecoder {
       position = symbol.end();
       reassembler.unpack(symbol);
       reassembler.giveUpBelow(position.message());
-      Seal seal = symbol.seal();
+      Footer seal = symbol.seal();
       messageBytes = seal != null ? seal.messageBytes() : messageBytes;
       // A rebuilt source has the epoch of a later packet, which says nothing of those between.
       flow.passed(symbol.source() != null ? epoch : 0, symbol.endsFlow());

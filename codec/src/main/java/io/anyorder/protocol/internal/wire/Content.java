@@ -12,7 +12,7 @@ public enum Content {
   LINES(3),
   DATAGRAMS(4),
   /** The side flow of another flow. No listener sees it. */
-  COVER(5),
+  CONTROL(5),
   /** Frames of many byte streams. */
   CONNECTIONS(6);
 
@@ -34,12 +34,12 @@ public enum Content {
   }
 
   public boolean mayGoEagerly() {
-    return !isBytes() && this != COVER;
+    return !isBytes() && this != CONTROL;
   }
 
   /** Parity across blocks is as long as the longest message, and says what it covers too. */
   int maxMessageSize() {
-    return Limits.MAX_MESSAGE_SIZE + (this == COVER ? 1 << 16 : 0);
+    return Limits.MAX_MESSAGE_SIZE + (this == CONTROL ? 1 << 16 : 0);
   }
 
   static @Nullable Content withId(int id) {

@@ -22,7 +22,7 @@ public class SymbolLayout {
   public static final int CONTINUES = 0x08;
 
   /** The last data symbol of its block. */
-  public static final int SEALED = 0x10;
+  public static final int HAS_FOOTER = 0x10;
 
   /** No message follows this block. */
   public static final int END = 0x20;
@@ -31,7 +31,7 @@ public class SymbolLayout {
   public static final int ASKS = 0x40;
 
   private static final int CONTENT_BITS = 0x07;
-  private static final int KNOWN_FLAGS = CONTENT_BITS | CONTINUES | SEALED | END | ASKS;
+  private static final int KNOWN_FLAGS = CONTENT_BITS | CONTINUES | HAS_FOOTER | END | ASKS;
 
   private final byte[] bytes;
   private int length;
@@ -42,7 +42,7 @@ public class SymbolLayout {
   private int firstOffset;
   private int recordsStart;
   private int recordsEnd;
-  private @Nullable Seal seal;
+  private @Nullable Footer seal;
   private long nextMessage;
   private int nextOffset;
   private long hash;
@@ -79,7 +79,7 @@ public class SymbolLayout {
     return bytes;
   }
 
-  public @Nullable Seal seal() {
+  public @Nullable Footer seal() {
     return seal;
   }
 
@@ -125,8 +125,8 @@ public class SymbolLayout {
       recordsStart += Bytes.varintSize(offset);
     }
     recordsEnd = length;
-    if ((flags & SEALED) != 0) {
-      seal = Seal.read(bytes, recordsStart, length);
+    if ((flags & HAS_FOOTER) != 0) {
+      seal = Footer.read(bytes, recordsStart, length);
       if (seal == null) {
         return false;
       }

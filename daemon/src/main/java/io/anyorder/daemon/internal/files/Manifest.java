@@ -1,6 +1,6 @@
 package io.anyorder.daemon.internal.files;
 
-import io.anyorder.protocol.internal.cover.Answers;
+import io.anyorder.protocol.internal.control.Answers;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;

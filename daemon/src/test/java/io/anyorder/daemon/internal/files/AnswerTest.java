@@ -2,7 +2,7 @@ package io.anyorder.daemon.internal.files;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.protocol.internal.cover.Answers;
+import io.anyorder.protocol.internal.control.Answers;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import java.util.List;
 import java.util.Random;

@@ -24,7 +24,7 @@ final class FileParts {
   final Staging staging;
   final Committer committer;
   final MissingFiles missing;
-  final DiskShelf shelf;
+  final DiskRepairStorage shelf;
 
   /** Those of all flows. */
   final Set<IncomingFile> incoming = new LinkedHashSet<>();
@@ -41,7 +41,7 @@ final class FileParts {
     keep = new KeepStore(root, options, status);
     staging = new Staging(root, keep);
     missing = new MissingFiles(options.missingList(), keep);
-    shelf = new DiskShelf(staging);
+    shelf = new DiskRepairStorage(staging);
     committer = new Committer(root, staging, status);
   }
 

@@ -1,5 +1,6 @@
 package io.anyorder.receiver.internal.files;
 
+
 import io.anyorder.daemon.internal.files.Answer;
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
@@ -7,9 +8,9 @@ import io.anyorder.daemon.internal.files.FileMessage;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.Manifest;
 import io.anyorder.protocol.Delivery;
-import io.anyorder.protocol.internal.cover.Repairer;
-import io.anyorder.protocol.internal.cover.Shelf;
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ControlEvent;
+import io.anyorder.protocol.internal.outage.OutageRepairer;
+import io.anyorder.protocol.internal.outage.RepairStorage;
 import io.anyorder.receiver.internal.output.FlowSink;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.OutputCounter;
@@ -38,7 +39,7 @@ final class FileSink implements FlowSink {
   private final Inventory inventory;
   private final Deliverer deliverer;
   private final LongFiles longFiles;
-  private final Repairer repairer;
+  private final OutageRepairer repairer;
   private Mark latest = new Mark(-1, 0);
   private Mark awaited = latest;
 
@@ -60,7 +61,8 @@ final class FileSink implements FlowSink {
     this.inventory = inventory;
     deliverer = new Deliverer(parts, inventory);
     longFiles = new LongFiles(parts, inventory, deliverer);
-    repairer = new Repairer(Delivery.UNORDERED, new FlowShelf(), parts.counters, new Mended());
+    repairer =
+        new OutageRepairer(Delivery.UNORDERED, new FlowShelf(), parts.counters, new Mended());
   }
 
   boolean hasEnded() {
@@ -92,8 +94,8 @@ final class FileSink implements FlowSink {
   }
 
   @Override
-  public void cover(CoverEvent event) {
-    hasSideFlow |= !(event instanceof CoverEvent.Passed);
+  public void cover(ControlEvent event) {
+    hasSideFlow |= !(event instanceof ControlEvent.Passed);
     repairer.cover(event);
     trimShelf();
   }
@@ -111,7 +113,7 @@ final class FileSink implements FlowSink {
 
   /** Does a little of the work that can wait, and returns false if there is none. */
   boolean work() {
-    if (repairer.mendNext() || longFiles.work()) {
+    if (repairer.repairNext() || longFiles.work()) {
       return true;
     } else if (ending != null && !isOver) {
       repairer.finish();
@@ -212,7 +214,7 @@ final class FileSink implements FlowSink {
     }
   }
 
-  private void take(Manifest manifest, CoverEvent.Aside aside) {
+  private void take(Manifest manifest, ControlEvent.Message aside) {
     inventory.announce(manifest);
     if (manifest.part() instanceof Manifest.Listing) {
       return;
@@ -229,7 +231,7 @@ final class FileSink implements FlowSink {
     }
   }
 
-  private void answer(Manifest.Question question, long total, CoverEvent.Aside aside) {
+  private void answer(Manifest.Question question, long total, ControlEvent.Message aside) {
     deliverer.releaseFolders(total);
     boolean isCopying = longFiles.tryOtherCopies(total, false);
     boolean isBusy = !deliverer.isSynced() || isCopying;
@@ -246,7 +248,7 @@ final class FileSink implements FlowSink {
   }
 
   /** The flow as the repairer leaves it. */
-  private final class Mended implements Repairer.Listener {
+  private final class Mended implements OutageRepairer.Listener {
     @Override
     public void message(long number, ByteBuf body, boolean verified) {
       missingBytes -= body.readableBytes();
@@ -275,7 +277,7 @@ final class FileSink implements FlowSink {
     }
 
     @Override
-    public void aside(CoverEvent.Aside aside) {
+    public void aside(ControlEvent.Message aside) {
       Manifest manifest = Manifest.read(aside.body());
       if (manifest != null) {
         take(manifest, aside);
@@ -283,15 +285,15 @@ final class FileSink implements FlowSink {
     }
   }
 
-  private final class FlowShelf implements Shelf {
+  private final class FlowShelf implements RepairStorage {
     @Override
-    public Shelf.Item store(byte[] bytes) {
+    public RepairStorage.Item store(byte[] bytes) {
       // Nothing that a flow repeats is needed once all of it has come.
       return inventory.isWhole() ? () -> null : parts.shelf.store(bytes);
     }
 
     @Override
-    public Shelf.@Nullable Item locate(ByteBuf message) {
+    public RepairStorage.@Nullable Item locate(ByteBuf message) {
       if (inventory.isWhole()) {
         return () -> null;
       }

@@ -1,6 +1,7 @@
 package io.anyorder.receiver.internal.output;
 
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ControlEvent;
+import io.anyorder.protocol.internal.message.FlowListener;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 
@@ -43,7 +44,7 @@ public interface FlowSink {
   void message(long number, ByteBuf body, boolean verified) throws IOException;
 
   /** See {@link FlowListener#cover}. */
-  default void cover(CoverEvent event) {}
+  default void cover(ControlEvent event) {}
 
   /** Counts the bytes of the flow's messages that never came. Its end follows. */
   default void countMissing(long bytes, ReceiveStatus status) {

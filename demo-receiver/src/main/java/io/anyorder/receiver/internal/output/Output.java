@@ -1,7 +1,8 @@
 package io.anyorder.receiver.internal.output;
 
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Flow;
+import io.anyorder.protocol.internal.message.FlowListener;
 import io.anyorder.protocol.internal.wire.Content;
 import io.netty.buffer.ByteBuf;
 
@@ -15,7 +16,7 @@ public interface Output {
     return false;
   }
 
-  default void cover(Flow flow, CoverEvent event) {}
+  default void cover(Flow flow, ControlEvent event) {}
 
   void started(Flow flow);
 

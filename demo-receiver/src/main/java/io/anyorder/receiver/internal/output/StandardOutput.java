@@ -4,7 +4,7 @@ import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileMessage;
 import io.anyorder.daemon.internal.files.Manifest;
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
@@ -142,9 +142,9 @@ public final class StandardOutput implements Store {
     }
 
     @Override
-    public void cover(CoverEvent event) {
+    public void cover(ControlEvent event) {
       Manifest manifest =
-          event instanceof CoverEvent.Aside aside ? Manifest.read(aside.body()) : null;
+          event instanceof ControlEvent.Message aside ? Manifest.read(aside.body()) : null;
       if (manifest != null && manifest.flags().contains(Manifest.Flag.CONFIRM)) {
         status.warn(
             () -> "the sender awaits a confirmation, which only a receiver with --out gives");

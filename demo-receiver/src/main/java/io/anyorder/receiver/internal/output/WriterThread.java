@@ -2,7 +2,7 @@ package io.anyorder.receiver.internal.output;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.wire.Content;
 import io.netty.buffer.ByteBuf;
@@ -107,7 +107,7 @@ public final class WriterThread implements Output {
   }
 
   @Override
-  public void cover(Flow flow, CoverEvent event) {
+  public void cover(Flow flow, ControlEvent event) {
     stepBytes += event.footprint();
     addFor(flow.id(), null, sink -> sink.cover(event));
   }

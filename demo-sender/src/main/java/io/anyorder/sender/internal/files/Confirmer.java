@@ -2,7 +2,7 @@ package io.anyorder.sender.internal.files;
 
 import io.anyorder.daemon.internal.files.Answer;
 import io.anyorder.daemon.internal.files.Manifest;
-import io.anyorder.protocol.internal.cover.Answers;
+import io.anyorder.protocol.internal.control.Answers;
 import io.anyorder.sender.internal.source.MessageWriter;
 import java.io.IOException;
 import java.time.Duration;

@@ -1,6 +1,6 @@
 package io.anyorder.transport.internal.proxy;
 
-import io.anyorder.netty.internal.Alarm;
+import io.anyorder.netty.internal.LoopTimer;
 import io.netty.channel.Channel;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,11 +12,12 @@ final class Direction {
 
   private final List<RecipientQueue> toFlush = new ArrayList<>();
   private final ImpairedLink<RecipientQueue> link;
-  private final Alarm alarm;
+  private final LoopTimer alarm;
 
   Direction(ImpairedLink<RecipientQueue> link, Channel listener) {
     this.link = link;
-    alarm = new Alarm(listener.eventLoop(), this::pump, listener.pipeline()::fireExceptionCaught);
+    alarm =
+        new LoopTimer(listener.eventLoop(), this::pump, listener.pipeline()::fireExceptionCaught);
   }
 
   ImpairedLink<RecipientQueue> link() {
@@ -32,7 +33,7 @@ final class Direction {
     link.poll(alarm.now(), this::collect);
     toFlush.forEach(RecipientQueue::flush);
     toFlush.clear();
-    alarm.ringBy(Math.max(link.nextDeadline(), alarm.now() + SHORTEST_SLEEP_NANOS));
+    alarm.fireBy(Math.max(link.nextDeadline(), alarm.now() + SHORTEST_SLEEP_NANOS));
   }
 
   private void collect(byte[] datagram, RecipientQueue destination) {

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.protocol.internal.memory.Symbol;
 import io.anyorder.protocol.internal.message.Reassembler;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Footer;
 import io.anyorder.protocol.internal.wire.Position;
-import io.anyorder.protocol.internal.wire.Seal;
 import java.net.InetSocketAddress;
 import java.util.function.IntFunction;
 
@@ -15,7 +15,7 @@ final class VerifiedBlock {
   static final int FOOTPRINT = 256;
 
   final int dataCount;
-  final Seal seal;
+  final Footer seal;
   final Content content;
   final Position start;
   final Position end;

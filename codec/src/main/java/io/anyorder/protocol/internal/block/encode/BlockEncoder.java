@@ -124,7 +124,7 @@ final class BlockEncoder implements FlowEncoder {
     queue.packInto(symbol, blocks.open().messages);
     boolean closing = queue.isEmpty() && (queue.isEnding() || now >= closeAt);
     boolean due = !queue.isEmpty() || symbol.isFull() || (packing.isEager() && symbol.hasRecords());
-    if (closing ? symbol.hasRoomForSeal() : due && last) {
+    if (closing ? symbol.hasRoomForFooter() : due && last) {
       boolean endsFlow = queue.isEnding() && queue.isEmpty();
       endsSent += endsFlow ? 1 : 0;
       lastBlockWasLone = carriesMessages ? blocks.open().messages.size() == 1 : lastBlockWasLone;

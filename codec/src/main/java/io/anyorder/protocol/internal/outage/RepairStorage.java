@@ -1,11 +1,11 @@
-package io.anyorder.protocol.internal.cover;
+package io.anyorder.protocol.internal.outage;
 
 import io.netty.buffer.ByteBuf;
 import org.jspecify.annotations.Nullable;
 
-/** Where a {@link Repairer} keeps what it may need again. */
-public interface Shelf {
-  Shelf MEMORY = bytes -> () -> bytes;
+/** Where a {@link OutageRepairer} keeps what it may need again. */
+public interface RepairStorage {
+  RepairStorage MEMORY = bytes -> () -> bytes;
 
   /** Something that was put away. */
   interface Item {

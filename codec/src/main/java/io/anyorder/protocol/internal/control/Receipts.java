@@ -1,4 +1,4 @@
-package io.anyorder.protocol.internal.cover;
+package io.anyorder.protocol.internal.control;
 
 import io.anyorder.protocol.internal.wire.Bytes;
 import java.util.Arrays;
@@ -41,7 +41,7 @@ public final class Receipts {
   /** A probe is padded, so that it earns its answer. */
   public static byte[] probe(int serial, byte[] places) {
     int count = places.length / PLACE_SIZE;
-    byte[] head = CoverFormat.fields(CoverFormat.PROBE, serial, count);
+    byte[] head = ControlFormat.fields(ControlFormat.PROBE, serial, count);
     byte[] probe =
         Arrays.copyOf(
             head, head.length + Math.max(places.length, Answers.MAX_OVERHEAD + 8 + count / 8));
@@ -65,7 +65,7 @@ public final class Receipts {
    * The answer to a probe, or null if it is too early to tell. Throws if the probe is malformed.
    */
   public byte @Nullable [] answer(byte[] probe) {
-    var in = new CoverFormat.Fields(probe, 1, probe.length);
+    var in = new ControlFormat.Fields(probe, 1, probe.length);
     int serial = in.below(Integer.MAX_VALUE);
     int count = in.below(probe.length);
     byte[] answer = new byte[1 + Integer.BYTES + (count + 7) / 8];

@@ -1,8 +1,10 @@
-package io.anyorder.protocol.internal.cover;
+package io.anyorder.protocol.internal.outage;
 
 import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.control.ControlFormat;
+import io.anyorder.protocol.internal.control.Receipts;
 import io.anyorder.protocol.internal.link.SendControl;
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.FlowEncoder;
 import io.anyorder.protocol.internal.message.MessageQueue;
 import io.anyorder.protocol.internal.message.OutboundMessage;
@@ -44,10 +46,10 @@ public final class CoveredEncoder implements FlowEncoder {
 
   private record Aside(long after, ByteBuf body, CompletableFuture<?> sent) {}
 
-  private final CoverPlan.Link link;
+  private final OutagePlan.Link link;
   private final boolean sizesItself;
   private final Counters counters;
-  private final Lanes lanes;
+  private final OutageGroups lanes;
   private final Chunker chunker;
   private final MessageQueue mainQueue;
   private final MessageQueue sideQueue;
@@ -69,7 +71,7 @@ public final class CoveredEncoder implements FlowEncoder {
   public CoveredEncoder(
       @Nullable Duration outage,
       boolean isFiles,
-      CoverPlan.Link link,
+      OutagePlan.Link link,
       SendControl control,
       Half mainFlow,
       Half sideFlow,
@@ -78,10 +80,10 @@ public final class CoveredEncoder implements FlowEncoder {
     this.counters = counters;
     sizesItself = outage == null;
     lanes =
-        new Lanes(
+        new OutageGroups(
             outage == null || outage.isZero()
-                ? CoverPlan.NONE
-                : CoverPlan.forOutage(outage.toNanos(), isFiles, link));
+                ? OutagePlan.NONE
+                : OutagePlan.forOutage(outage.toNanos(), isFiles, link));
     blockData = lanes.plan().blockData();
     chunker = new Chunker(control, lanes);
     mainQueue = mainFlow.queue;
@@ -95,7 +97,7 @@ public final class CoveredEncoder implements FlowEncoder {
   public void expect(long bytes) {
     if (sizesItself) {
       chunker.closeChunk();
-      lanes.replan(CoverPlan.forBytes(bytes, link));
+      lanes.replan(OutagePlan.forBytes(bytes, link));
       blockData = lanes.takesChunks() ? lanes.plan().blockData() : blockData;
       noticeAt = Long.MIN_VALUE;
     }
@@ -199,12 +201,13 @@ public final class CoveredEncoder implements FlowEncoder {
     }
     long unwantedUntil =
         main.isIdle() && mainQueue.isEmpty() ? now : chunker.previousBlockStartedAt();
-    for (Lane lane; (lane = lanes.pollDue(now, unwantedUntil)) != null; ) {
+    for (OutageGroup lane; (lane = lanes.pollDue(now, unwantedUntil)) != null; ) {
       sendParity(lane, now);
     }
     while (!asides.isEmpty() && (lanes.plan().isTimed() || !lanes.hasClosed())) {
       Aside aside = asides.remove();
-      ByteBuf header = Unpooled.wrappedBuffer(CoverFormat.fields(CoverFormat.ASIDE, aside.after));
+      ByteBuf header =
+          Unpooled.wrappedBuffer(ControlFormat.fields(ControlFormat.MESSAGE, aside.after));
       send(Unpooled.wrappedBuffer(header, aside.body), aside.sent, now);
       // A receiver holds it until it knows what became of the messages before.
       if (aside.after > 0 && !mainQueue.isEnding()) {
@@ -226,20 +229,20 @@ public final class CoveredEncoder implements FlowEncoder {
     }
   }
 
-  private void sendParity(Lane lane, long now) {
+  private void sendParity(OutageGroup lane, long now) {
     ByteBuf parity = lane.parity();
     counters.add(Counter.COVER_BYTES_SENT, parity.readableBytes());
     send(parity, new CompletableFuture<>(), () -> lanes.recycle(lane), now);
   }
 
   private void sendNotice(long now) {
-    CoverPlan plan = lanes.plan();
+    OutagePlan plan = lanes.plan();
     var settled =
         sizesItself || plan.isTimed()
-            ? new CoverEvent.Settled(chunker.settledBelow(), plan.lanes() > 0 ? plan.span() : 0)
-            : CoverEvent.Settled.OVER;
+            ? new ControlEvent.Settled(chunker.settledBelow(), plan.lanes() > 0 ? plan.span() : 0)
+            : ControlEvent.Settled.OVER;
     send(
-        Unpooled.wrappedBuffer(CoverFormat.notice(plan.outageNanos(), settled)),
+        Unpooled.wrappedBuffer(ControlFormat.notice(plan.outageNanos(), settled)),
         new CompletableFuture<>(),
         now);
     noticeAt = now + NOTICE_NANOS;

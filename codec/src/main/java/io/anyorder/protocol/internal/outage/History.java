@@ -1,5 +1,6 @@
-package io.anyorder.protocol.internal.cover;
+package io.anyorder.protocol.internal.outage;
 
+import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -15,13 +16,13 @@ final class History {
   private static final int RUN_FOOTPRINT = 160;
 
   /** Records of that many messages, or with a count of 0 one bare message. */
-  private record Run(int count, Shelf.Item item, int bytes) {
+  private record Run(int count, RepairStorage.Item item, int bytes) {
     long end(long first) {
       return first + Math.max(1, count);
     }
   }
 
-  private final Shelf shelf;
+  private final RepairStorage shelf;
   private final TreeMap<Long, Run> runs = new TreeMap<>();
   private long footprint;
 
@@ -33,11 +34,11 @@ final class History {
 
   // The run that was read last, and the place in it.
   private @Nullable Run cached;
-  private CoverFormat.Fields cursor = new CoverFormat.Fields(open, 0, 0);
+  private ControlFormat.Fields cursor = new ControlFormat.Fields(open, 0, 0);
   private byte[] cachedBytes = open;
   private long cursorNumber;
 
-  History(Shelf shelf) {
+  History(RepairStorage shelf) {
     this.shelf = shelf;
   }
 
@@ -53,7 +54,7 @@ final class History {
 
   /** For a message that is about to be delivered. */
   void remember(long number, ByteBuf body) {
-    Shelf.Item located = shelf.locate(body);
+    RepairStorage.Item located = shelf.locate(body);
     if (located == null) {
       copy(number, body);
     } else {
@@ -62,7 +63,7 @@ final class History {
   }
 
   void copy(long number, ByteBuf body) {
-    int size = CoverFormat.recordSize(body);
+    int size = ChunkFormat.recordSize(body);
     if (number != openFirst + openCount
         || openCount == RUN_MESSAGES
         || openLength + size > RUN_BYTES) {
@@ -72,7 +73,7 @@ final class History {
     if (openLength + size > open.length) {
       open = Arrays.copyOf(open, Math.max(openLength + size, 2 * openLength));
     }
-    openLength = CoverFormat.putRecord(open, openLength, body);
+    openLength = ChunkFormat.putRecord(open, openLength, body);
     openCount++;
   }
 
@@ -93,7 +94,7 @@ final class History {
       }
       cached = run;
       cachedBytes = bytes;
-      cursor = new CoverFormat.Fields(bytes, 0, bytes.length);
+      cursor = new ControlFormat.Fields(bytes, 0, bytes.length);
       cursorNumber = entry.getKey();
     }
     int size;

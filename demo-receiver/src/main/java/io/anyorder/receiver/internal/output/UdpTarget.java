@@ -12,7 +12,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 
 /** Each message as a datagram, as soon as it arrives. Nothing waits in a queue. */
-public record TunnelTarget(Destination destination, Egress egress) implements Target {
+public record UdpTarget(Destination destination, Egress egress) implements Target {
   @Override
   public MemoryPlan planMemory(long cap) {
     return new MemoryPlan(0, 0, 0, 0);
@@ -31,16 +31,16 @@ public record TunnelTarget(Destination destination, Egress egress) implements Ta
       Counters counters,
       Notices notices)
       throws IOException {
-    return new TunnelOutput(this, loop, status, notices);
+    return new UdpOutput(this, loop, status, notices);
   }
 
   @Override
   public Output openScratch(InetSocketAddress sink, EventLoopGroup loop, ReceiveStatus status)
       throws IOException {
     var scratch =
-        new TunnelTarget(
+        new UdpTarget(
             new Destination(sink, null, Notices.NONE), new Egress(null, 0, Multicast.DEFAULT));
-    return new TunnelOutput(scratch, loop, status, Notices.NONE);
+    return new UdpOutput(scratch, loop, status, Notices.NONE);
   }
 
   @Override

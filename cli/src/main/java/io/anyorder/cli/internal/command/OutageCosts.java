@@ -1,24 +1,24 @@
 package io.anyorder.cli.internal.command;
 
 import io.anyorder.daemon.internal.status.Figures;
-import io.anyorder.protocol.internal.cover.CoverPlan;
+import io.anyorder.protocol.internal.outage.OutagePlan;
 import io.anyorder.protocol.internal.send.SenderSettings;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Function;
 
 /** What cover for an outage adds to a plan, for files and for all other input. */
-record OutagePlan(Cover files, Cover other) {
+record OutageCosts(Cover files, Cover other) {
   /** {@code overhead} is all parity as a share of the data, in a long flow. */
-  record Cover(CoverPlan.Cost cost, double overhead) {}
+  record Cover(OutagePlan.Cost cost, double overhead) {}
 
-  static OutagePlan of(Duration outage, SenderSettings sender) {
-    return new OutagePlan(
+  static OutageCosts of(Duration outage, SenderSettings sender) {
+    return new OutageCosts(
         cover(outage, true, sender.coverLink()), cover(outage, false, sender.coverLink()));
   }
 
-  private static Cover cover(Duration outage, boolean isFiles, CoverPlan.Link link) {
-    CoverPlan plan = CoverPlan.forOutage(outage.toNanos(), isFiles, link);
+  private static Cover cover(Duration outage, boolean isFiles, OutagePlan.Link link) {
+    OutagePlan plan = OutagePlan.forOutage(outage.toNanos(), isFiles, link);
     double inner = (double) link.redundancy().parityFor(plan.blockData()) / plan.blockData();
     return new Cover(plan.cost(link), (1 + inner) * (1 + plan.cost(link).overhead()) - 1);
   }

@@ -19,7 +19,7 @@ import java.io.IOException;
 import java.util.List;
 
 /** Sends each message on as a datagram, straight from the event loop. */
-final class TunnelOutput implements Output {
+final class UdpOutput implements Output {
 
   /** 65,535 less the IPv4 and UDP headers. */
   private static final int MAX_DATAGRAM = 65_507;
@@ -31,7 +31,7 @@ final class TunnelOutput implements Output {
   private final ChannelFutureListener onWritten = this::written;
   private boolean unflushed;
 
-  TunnelOutput(TunnelTarget target, EventLoopGroup loop, ReceiveStatus status, Notices notices)
+  UdpOutput(UdpTarget target, EventLoopGroup loop, ReceiveStatus status, Notices notices)
       throws IOException {
     destination = target.destination();
 

@@ -1,6 +1,7 @@
-package io.anyorder.protocol.internal.cover;
+package io.anyorder.protocol.internal.outage;
 
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.control.ControlFormat;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.wire.Limits;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -18,12 +19,12 @@ final class ChunkReader {
   }
 
   /** Its messages as views of {@code records}, or none unless those agree with its digest. */
-  static List<ByteBuf> verify(CoverEvent.Chunk chunk, byte[] records) {
-    if (CoverFormat.digest(chunk.first(), records, chunk.length()) != chunk.digest()) {
+  static List<ByteBuf> verify(ControlEvent.Chunk chunk, byte[] records) {
+    if (ChunkFormat.digest(chunk.first(), records, chunk.length()) != chunk.digest()) {
       return List.of();
     }
     List<ByteBuf> messages = new ArrayList<>();
-    var in = new CoverFormat.Fields(records, 0, chunk.length());
+    var in = new ControlFormat.Fields(records, 0, chunk.length());
     try {
       while (messages.size() < chunk.count()) {
         int size = in.below(Limits.MAX_MESSAGE_SIZE + 1);
@@ -36,30 +37,30 @@ final class ChunkReader {
   }
 
   /** Null unless messages of the right total length are there. The array is reused. */
-  byte @Nullable [] read(CoverEvent.Chunk chunk) {
+  byte @Nullable [] read(ControlEvent.Chunk chunk) {
     if (records.length < chunk.length()) {
       records = new byte[chunk.length()];
     }
     int at = 0;
     for (long number = chunk.first(); number < chunk.end(); number++) {
       ByteBuf body = history.get(number);
-      if (body == null || CoverFormat.recordSize(body) > chunk.length() - at) {
+      if (body == null || ChunkFormat.recordSize(body) > chunk.length() - at) {
         return null;
       }
-      at = CoverFormat.putRecord(records, at, body);
+      at = ChunkFormat.putRecord(records, at, body);
     }
     return at == chunk.length() ? records : null;
   }
 
   /** Leaves the wanted chunk in {@code sum}, or returns false. */
-  boolean subtractAllBut(CoverEvent.Chunk wanted, List<CoverEvent.Chunk> lane, byte[] sum) {
-    for (CoverEvent.Chunk chunk : lane) {
+  boolean subtractAllBut(ControlEvent.Chunk wanted, List<ControlEvent.Chunk> lane, byte[] sum) {
+    for (ControlEvent.Chunk chunk : lane) {
       if (!chunk.equals(wanted)) {
         byte[] term = read(chunk);
         if (term == null) {
           return false;
         }
-        CoverFormat.xor(sum, term, chunk.length());
+        ChunkFormat.xor(sum, term, chunk.length());
       }
     }
     return true;

@@ -9,18 +9,18 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Calls a state machine back at its deadline, on the event loop and by the loop's clock. */
-public final class Alarm {
+public final class LoopTimer {
   private final EventExecutor executor;
   private final LoopClock clock;
   private final Runnable ring;
   private @Nullable ScheduledFuture<?> scheduled;
   private long deadline = Timers.NEVER;
 
-  Alarm(ChannelHandlerContext ctx, Runnable action) {
+  LoopTimer(ChannelHandlerContext ctx, Runnable action) {
     this(ctx.executor(), action, ctx::fireExceptionCaught);
   }
 
-  public Alarm(EventExecutor executor, Runnable action, Consumer<Throwable> onFailure) {
+  public LoopTimer(EventExecutor executor, Runnable action, Consumer<Throwable> onFailure) {
     this.executor = executor;
     clock = new LoopClock(executor);
     ring =
@@ -41,7 +41,7 @@ public final class Alarm {
   }
 
   /** An earlier alarm stands: ringing early is harmless, and cheaper than rescheduling. */
-  public void ringBy(long time) {
+  public void fireBy(long time) {
     if (time < deadline) {
       cancel();
       deadline = time;

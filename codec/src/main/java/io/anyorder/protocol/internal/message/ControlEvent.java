@@ -5,7 +5,7 @@ import java.util.function.Predicate;
 
 /** What it takes, besides a flow's messages and losses, to mend it from its side flow. */
 @SuppressWarnings("ArrayRecordComponent") // Events are never compared, and arrays never changed.
-public sealed interface CoverEvent {
+public sealed interface ControlEvent {
 
   /** What holding it costs. */
   default long footprint() {
@@ -13,14 +13,14 @@ public sealed interface CoverEvent {
   }
 
   /** See {@link Deliveries#passed}. */
-  record Passed(long below) implements CoverEvent {}
+  record Passed(long below) implements ControlEvent {}
 
   /**
    * No more parity will come for the messages below a number.
    *
    * @param span the bytes that parity may reach across, or 0 if that depends on the traffic
    */
-  record Settled(long below, long span) implements CoverEvent {
+  record Settled(long below, long span) implements ControlEvent {
     /** The side flow has stopped, or promises no parity. */
     public static final Settled OVER = new Settled(Long.MAX_VALUE, 0);
   }
@@ -33,7 +33,7 @@ public sealed interface CoverEvent {
   }
 
   /** The XOR of some chunks, which are in rising order. */
-  record Parity(List<Chunk> chunks, byte[] sum) implements CoverEvent {
+  record Parity(List<Chunk> chunks, byte[] sum) implements ControlEvent {
     @Override
     public long footprint() {
       return 128 + 48L * chunks.size() + sum.length;
@@ -46,7 +46,7 @@ public sealed interface CoverEvent {
    * @param after how many of the flow's messages were sent before it
    * @param answer sends an answer from any thread, once, if that is allowed and it is short enough
    */
-  record Aside(long after, byte[] body, Predicate<byte[]> answer) implements CoverEvent {
+  record Message(long after, byte[] body, Predicate<byte[]> answer) implements ControlEvent {
     @Override
     public long footprint() {
       return 128L + body.length;

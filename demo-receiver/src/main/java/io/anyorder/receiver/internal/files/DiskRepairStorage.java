@@ -1,7 +1,8 @@
 package io.anyorder.receiver.internal.files;
 
+
 import io.anyorder.daemon.internal.files.FileMessage;
-import io.anyorder.protocol.internal.cover.Shelf;
+import io.anyorder.protocol.internal.outage.RepairStorage;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import java.io.IOException;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * Keeps what parity across blocks may need. Pieces of large files are read again from those files,
  * even once they have been delivered. The rest goes to nameless files when a little memory is full.
  */
-final class DiskShelf {
+final class DiskRepairStorage {
   private static final long MEMORY_BYTES = 8 << 20;
   private static final long SEGMENT_BYTES = 64 << 20;
   private static final long MAX_DISK_BYTES = 4L << 30;
@@ -38,10 +39,10 @@ final class DiskShelf {
     }
 
     /** The item is the prefix and then those bytes of the file. */
-    Shelf.Item refer(byte[] prefix, long offset, int length, long diskCost) {
+    RepairStorage.Item refer(byte[] prefix, long offset, int length, long diskCost) {
       references++;
       diskBytes += diskCost;
-      return new Shelf.Item() {
+      return new RepairStorage.Item() {
         @Override
         public byte @Nullable [] read() {
           ByteBuffer bytes = ByteBuffer.allocate(prefix.length + length).put(prefix);
@@ -83,15 +84,15 @@ final class DiskShelf {
   private long memoryBytes;
   private long diskBytes;
 
-  DiskShelf(Staging staging) {
+  DiskRepairStorage(Staging staging) {
     this.staging = staging;
   }
 
   /** What does not fit is lost, which only keeps some parity from being used. */
-  Shelf.Item store(byte[] bytes) {
+  RepairStorage.Item store(byte[] bytes) {
     if (memoryBytes + bytes.length <= MEMORY_BYTES) {
       memoryBytes += bytes.length;
-      return new Shelf.Item() {
+      return new RepairStorage.Item() {
         @Override
         public byte[] read() {
           return bytes;
@@ -111,7 +112,7 @@ final class DiskShelf {
   }
 
   /** The message of a piece that is about to be written to that file. */
-  Shelf.@Nullable Item locate(ByteBuf message, FileMessage.Piece piece, IncomingFile file) {
+  RepairStorage.@Nullable Item locate(ByteBuf message, FileMessage.Piece piece, IncomingFile file) {
     Source source = open.get(file);
     if (source == null && file.map.size >= LEAST_FILE_BYTES && open.size() < MAX_OPEN_FILES) {
       try {
@@ -135,7 +136,7 @@ final class DiskShelf {
     }
   }
 
-  private Shelf.Item spill(byte[] bytes) throws IOException {
+  private RepairStorage.Item spill(byte[] bytes) throws IOException {
     Source segment = open.get(segmentKey);
     if (segment == null || segmentEnd >= SEGMENT_BYTES) {
       segmentKey = new Object();
@@ -143,7 +144,7 @@ final class DiskShelf {
       segment = new Source(segmentKey, staging.newScratchFile());
       open.put(segmentKey, segment);
     }
-    Shelf.Item item = segment.refer(new byte[0], segmentEnd, bytes.length, bytes.length);
+    RepairStorage.Item item = segment.refer(new byte[0], segmentEnd, bytes.length, bytes.length);
     try {
       for (ByteBuffer rest = ByteBuffer.wrap(bytes); rest.hasRemaining(); ) {
         segmentEnd += segment.file.write(rest, segmentEnd);

@@ -1,6 +1,6 @@
-package io.anyorder.protocol.internal.cover;
+package io.anyorder.protocol.internal.control;
 
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Deliveries;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -11,13 +11,13 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Turns the messages of a side flow, which come in any order, into events for its main flow. */
-public final class CoverReader implements Deliveries {
+public final class ControlReader implements Deliveries {
   /** One a second, for longer than any gap is awaited by default. Later ones supersede the rest. */
   private static final int MAX_WAITING_NOTICES = 16;
 
   /** The side flow's owner. */
   public interface Listener {
-    void event(CoverEvent event);
+    void event(ControlEvent event);
 
     /** The sender's cover lasts through a silence this long. */
     void expectOutage(long nanos);
@@ -32,11 +32,11 @@ public final class CoverReader implements Deliveries {
   private final Listener listener;
 
   /** A notice holds only once every earlier message, which may be parity, has come or is lost. */
-  private final TreeMap<Long, CoverEvent.Settled> notices = new TreeMap<>();
+  private final TreeMap<Long, ControlEvent.Settled> notices = new TreeMap<>();
 
   private long settledBelow;
 
-  public CoverReader(Listener listener) {
+  public ControlReader(Listener listener) {
     this.listener = listener;
   }
 
@@ -44,7 +44,7 @@ public final class CoverReader implements Deliveries {
   public void message(long number, ByteBuf body, boolean verified) {
     byte[] bytes = ByteBufUtil.getBytes(body);
     body.release();
-    CoverEvent event;
+    ControlEvent event;
     try {
       event = read(number, bytes, verified);
     } catch (IndexOutOfBoundsException malformed) {
@@ -60,7 +60,7 @@ public final class CoverReader implements Deliveries {
 
   @Override
   public void passed(long number) {
-    Map.Entry<Long, CoverEvent.Settled> latest = notices.lowerEntry(number);
+    Map.Entry<Long, ControlEvent.Settled> latest = notices.lowerEntry(number);
     if (latest != null) {
       notices.headMap(number).clear();
       settledBelow = latest.getValue().below();
@@ -69,30 +69,30 @@ public final class CoverReader implements Deliveries {
   }
 
   /** Parity needs no verifying here, since what it restores must match a digest of its own. */
-  private @Nullable CoverEvent read(long number, byte[] message, boolean verified) {
-    var in = new CoverFormat.Fields(message, 1, message.length);
-    if (message[0] == CoverFormat.PARITY) {
-      return CoverFormat.readParity(message);
-    } else if (message[0] == CoverFormat.ASIDE && verified) {
+  private @Nullable ControlEvent read(long number, byte[] message, boolean verified) {
+    var in = new ControlFormat.Fields(message, 1, message.length);
+    if (message[0] == ControlFormat.PARITY) {
+      return ControlFormat.readParity(message);
+    } else if (message[0] == ControlFormat.MESSAGE && verified) {
       long after = in.varint();
       byte[] body = in.rest();
-      return new CoverEvent.Aside(after, body, listener.answerer(body.length));
-    } else if (message[0] == CoverFormat.PROBE && verified) {
+      return new ControlEvent.Message(after, body, listener.answerer(body.length));
+    } else if (message[0] == ControlFormat.PROBE && verified) {
       listener.probed(message);
       return null;
-    } else if (message[0] != CoverFormat.NOTICE || !verified) {
+    } else if (message[0] != ControlFormat.NOTICE || !verified) {
       return null;
     }
     long outage = TimeUnit.MILLISECONDS.toNanos(in.varint());
-    listener.expectOutage(Math.min(outage, CoverFormat.MAX_OUTAGE.toNanos()));
+    listener.expectOutage(Math.min(outage, ControlFormat.MAX_OUTAGE.toNanos()));
     if (in.rest().length == 0) {
-      return CoverEvent.Settled.OVER;
+      return ControlEvent.Settled.OVER;
     }
-    var notice = new CoverEvent.Settled(in.varint(), in.varint());
+    var notice = new ControlEvent.Settled(in.varint(), in.varint());
     notices.put(number, notice);
     if (notices.size() > MAX_WAITING_NOTICES) {
       notices.pollFirstEntry();
     }
-    return new CoverEvent.Settled(settledBelow, notice.span());
+    return new ControlEvent.Settled(settledBelow, notice.span());
   }
 }

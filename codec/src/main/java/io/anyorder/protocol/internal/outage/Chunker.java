@@ -1,7 +1,7 @@
-package io.anyorder.protocol.internal.cover;
+package io.anyorder.protocol.internal.outage;
 
 import io.anyorder.protocol.internal.link.SendControl;
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.MessageQueue;
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayDeque;
@@ -13,7 +13,7 @@ import java.util.Arrays;
  */
 final class Chunker implements MessageQueue.Observer, SendControl {
   private final SendControl control;
-  private final Lanes lanes;
+  private final OutageGroups lanes;
   private final ArrayDeque<BlockTimes> unsent = new ArrayDeque<>();
   private BlockTimes newest = new BlockTimes(0);
   private BlockTimes messageBeganIn = newest;
@@ -25,7 +25,7 @@ final class Chunker implements MessageQueue.Observer, SendControl {
   private long next;
   private long bytes;
 
-  Chunker(SendControl control, Lanes lanes) {
+  Chunker(SendControl control, OutageGroups lanes) {
     this.control = control;
     this.lanes = lanes;
   }
@@ -64,17 +64,17 @@ final class Chunker implements MessageQueue.Observer, SendControl {
   public void packed(ByteBuf body) {
     bytes += body.readableBytes();
     if (lanes.takesChunks()) {
-      int size = CoverFormat.recordSize(body);
-      if (length + size > CoverFormat.CHUNK_BYTES) {
+      int size = ChunkFormat.recordSize(body);
+      if (length + size > ChunkFormat.CHUNK_BYTES) {
         closeChunk();
       }
       if (length + size > records.length) {
         records =
             Arrays.copyOf(
-                records, Math.max(length + size, Math.min(2 * length, CoverFormat.CHUNK_BYTES)));
+                records, Math.max(length + size, Math.min(2 * length, ChunkFormat.CHUNK_BYTES)));
       }
       chunkBeganIn = count++ == 0 ? messageBeganIn : chunkBeganIn;
-      length = CoverFormat.putRecord(records, length, body);
+      length = ChunkFormat.putRecord(records, length, body);
     }
     next++;
   }
@@ -107,7 +107,7 @@ final class Chunker implements MessageQueue.Observer, SendControl {
     if (count > 0) {
       long first = next - count;
       var chunk =
-          new CoverEvent.Chunk(first, count, length, CoverFormat.digest(first, records, length));
+          new ControlEvent.Chunk(first, count, length, ChunkFormat.digest(first, records, length));
       lanes.add(chunk, records, chunkBeganIn, newest);
       count = 0;
       length = 0;

@@ -1,6 +1,6 @@
-package io.anyorder.protocol.internal.cover;
+package io.anyorder.protocol.internal.outage;
 
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.runtime.Spares;
 import io.anyorder.protocol.internal.runtime.Timers;
 import java.util.ArrayDeque;
@@ -8,30 +8,30 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Deals a flow's chunks to lanes by a {@link CoverPlan}, and says when each lane's parity may
+ * Deals a flow's chunks to lanes by a {@link OutagePlan}, and says when each lane's parity may
  * leave.
  */
-final class Lanes {
+final class OutageGroups {
   /** As many as the default cover has. */
   private static final int MAX_SPARE = 256;
 
   // Both are in the order of their last chunks.
-  private final ArrayDeque<Lane> open = new ArrayDeque<>();
-  private final ArrayDeque<Lane> closed = new ArrayDeque<>();
+  private final ArrayDeque<OutageGroup> open = new ArrayDeque<>();
+  private final ArrayDeque<OutageGroup> closed = new ArrayDeque<>();
 
-  private final Spares<Lane> spares = new Spares<>(MAX_SPARE);
-  private CoverPlan plan;
+  private final Spares<OutageGroup> spares = new Spares<>(MAX_SPARE);
+  private OutagePlan plan;
   private long openBytes;
 
-  Lanes(CoverPlan plan) {
+  OutageGroups(OutagePlan plan) {
     this.plan = plan;
   }
 
-  CoverPlan plan() {
+  OutagePlan plan() {
     return plan;
   }
 
-  void replan(CoverPlan next) {
+  void replan(OutagePlan next) {
     closeAll();
     plan = next;
   }
@@ -48,11 +48,11 @@ final class Lanes {
     return !closed.isEmpty();
   }
 
-  void add(CoverEvent.Chunk chunk, byte[] records, BlockTimes beginsIn, BlockTimes endsIn) {
+  void add(ControlEvent.Chunk chunk, byte[] records, BlockTimes beginsIn, BlockTimes endsIn) {
     boolean isOldestFree =
         plan.isTimed() ? readyAt(open, 0) <= beginsIn.startedAt : open.size() >= plan.lanes();
-    Lane spare = isOldestFree ? open.remove() : spares.take();
-    Lane lane = spare != null ? spare : new Lane();
+    OutageGroup spare = isOldestFree ? open.remove() : spares.take();
+    OutageGroup lane = spare != null ? spare : new OutageGroup();
     lane.add(chunk, records, endsIn);
     (lane.chunks.size() < plan.depth() ? open : closed).add(lane);
     openBytes += chunk.length();
@@ -76,7 +76,7 @@ final class Lanes {
    *
    * @param unwantedUntil a lane that has been free since before then is not needed
    */
-  @Nullable Lane pollDue(long now, long unwantedUntil) {
+  @Nullable OutageGroup pollDue(long now, long unwantedUntil) {
     if (readyAt(closed, 0) <= now) {
       return closed.remove();
     }
@@ -95,7 +95,7 @@ final class Lanes {
         .orElse(Long.MAX_VALUE);
   }
 
-  void recycle(Lane sent) {
+  void recycle(OutageGroup sent) {
     if (sent.resetForReuse()) {
       spares.give(sent);
     }
@@ -105,7 +105,7 @@ final class Lanes {
     return plan.isTimed() ? readyAt(open, plan.patienceNanos()) : Timers.NEVER;
   }
 
-  private long readyAt(ArrayDeque<Lane> lanes, long extraNanos) {
+  private long readyAt(ArrayDeque<OutageGroup> lanes, long extraNanos) {
     return lanes.isEmpty()
         ? Timers.NEVER
         : lanes.element().lastBlock().after(plan.outageNanos() + extraNanos);

@@ -1,8 +1,8 @@
-package io.anyorder.protocol.internal.cover;
+package io.anyorder.protocol.internal.outage;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Deliveries;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.RangeSet;
@@ -18,19 +18,19 @@ import org.jspecify.annotations.Nullable;
  * Holds back a flow's losses while parity across blocks may still come for them, and restores what
  * it can. Without such parity everything goes straight through. It counts what comes out.
  *
- * <p>Restoring takes time, so its owner calls {@link #mendNext} when it has some.
+ * <p>Restoring takes time, so its owner calls {@link #repairNext} when it has some.
  */
-public final class Repairer implements Deliveries {
+public final class OutageRepairer implements Deliveries {
   /** Takes the flow as mended. */
   public interface Listener extends Deliveries {
     /** Comes once all messages before it have been dealt with. */
-    void aside(CoverEvent.Aside aside);
+    void aside(ControlEvent.Message aside);
   }
 
-  private record Pending(List<CoverEvent.Chunk> chunks, Shelf.Item sum, long footprint) {}
+  private record Pending(List<ControlEvent.Chunk> chunks, RepairStorage.Item sum, long footprint) {}
 
   private final Delivery delivery;
-  private final Shelf shelf;
+  private final RepairStorage shelf;
   private final Counters counters;
   private final Listener out;
   private final History history;
@@ -49,13 +49,13 @@ public final class Repairer implements Deliveries {
   /** By the first message that they cover. */
   private final TreeMap<Long, Pending> parities = new TreeMap<>();
 
-  private final ArrayDeque<CoverEvent.Aside> asides = new ArrayDeque<>(0);
+  private final ArrayDeque<ControlEvent.Message> asides = new ArrayDeque<>(0);
   private long heldBytes;
   private long settledBelow = Long.MAX_VALUE;
   private long givenUpBelow;
   private long passed = -1;
 
-  public Repairer(Delivery delivery, Shelf shelf, Counters counters, Listener out) {
+  public OutageRepairer(Delivery delivery, RepairStorage shelf, Counters counters, Listener out) {
     this.delivery = delivery;
     this.shelf = shelf;
     this.counters = counters;
@@ -103,15 +103,15 @@ public final class Repairer implements Deliveries {
     release();
   }
 
-  public void cover(CoverEvent event) {
-    if (event instanceof CoverEvent.Passed mark) {
+  public void cover(ControlEvent event) {
+    if (event instanceof ControlEvent.Passed mark) {
       passed = mark.below();
-    } else if (event instanceof CoverEvent.Settled settled) {
+    } else if (event instanceof ControlEvent.Settled settled) {
       settledBelow = settled.below();
-    } else if (event instanceof CoverEvent.Aside aside) {
+    } else if (event instanceof ControlEvent.Message aside) {
       asides.add(aside);
       heldBytes += aside.footprint();
-    } else if (event instanceof CoverEvent.Parity parity && mayHelp(parity.chunks())) {
+    } else if (event instanceof ControlEvent.Parity parity && mayHelp(parity.chunks())) {
       var pending = new Pending(parity.chunks(), shelf.store(parity.sum()), parity.footprint());
       heldBytes += pending.footprint;
       discard(parities.put(parity.chunks().get(0).first(), pending));
@@ -120,7 +120,7 @@ public final class Repairer implements Deliveries {
   }
 
   /** Uses one parity message, and returns false if none can be used yet. */
-  public boolean mendNext() {
+  public boolean repairNext() {
     if (parities.isEmpty() || endOf(parities.firstEntry().getValue().chunks) > passed) {
       return false;
     }
@@ -149,7 +149,7 @@ public final class Repairer implements Deliveries {
   /** Mends what it can, reports the rest as lost, and lets go of everything. */
   public void finish() {
     while (!parities.isEmpty()) {
-      if (!mendNext()) {
+      if (!repairNext()) {
         discard(parities.pollFirstEntry().getValue());
       }
     }
@@ -178,24 +178,24 @@ public final class Repairer implements Deliveries {
     return Math.max(givenUpBelow, awaited);
   }
 
-  private boolean mayHelp(List<CoverEvent.Chunk> chunks) {
+  private boolean mayHelp(List<ControlEvent.Chunk> chunks) {
     return chunks.get(0).first() >= givenUpBelow
         && (endOf(chunks) > passed || chunks.stream().anyMatch(this::isTroubled));
   }
 
-  private boolean isTroubled(CoverEvent.Chunk chunk) {
+  private boolean isTroubled(ControlEvent.Chunk chunk) {
     return missing.intersects(chunk.first(), chunk.end())
         || doubtful.intersects(chunk.first(), chunk.end());
   }
 
-  private static long endOf(List<CoverEvent.Chunk> chunks) {
+  private static long endOf(List<ControlEvent.Chunk> chunks) {
     return chunks.get(chunks.size() - 1).end();
   }
 
   private void mend(Pending parity) {
-    List<CoverEvent.Chunk> damaged = new ArrayList<>();
+    List<ControlEvent.Chunk> damaged = new ArrayList<>();
     var chunks = new ChunkReader(history);
-    for (CoverEvent.Chunk chunk : parity.chunks) {
+    for (ControlEvent.Chunk chunk : parity.chunks) {
       if (isTroubled(chunk)) {
         byte[] records = missing.intersects(chunk.first(), chunk.end()) ? null : chunks.read(chunk);
         if (records == null || !accept(chunk, records)) {
@@ -210,7 +210,7 @@ public final class Repairer implements Deliveries {
   }
 
   /** Passes on what is wanted of a chunk, if these are its bytes. */
-  private boolean accept(CoverEvent.Chunk chunk, byte[] records) {
+  private boolean accept(ControlEvent.Chunk chunk, byte[] records) {
     List<ByteBuf> messages = ChunkReader.verify(chunk, records);
     long number = chunk.first();
     for (ByteBuf body : messages) {

@@ -1,5 +1,6 @@
-package io.anyorder.protocol.internal.cover;
+package io.anyorder.protocol.internal.outage;
 
+import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.link.Redundancy;
 
 /**
@@ -13,8 +14,8 @@ import io.anyorder.protocol.internal.link.Redundancy;
  * @param span the bytes after which lanes that take turns are closed
  * @param blockData the most data packets in a block, since an outage costs every block it touches
  */
-public record CoverPlan(long outageNanos, int lanes, int depth, long span, int blockData) {
-  static final CoverPlan NONE = new CoverPlan(0, 0, 0, 0, Integer.MAX_VALUE);
+public record OutagePlan(long outageNanos, int lanes, int depth, long span, int blockData) {
+  static final OutagePlan NONE = new OutagePlan(0, 0, 0, 0, Integer.MAX_VALUE);
 
   /** Files are mended from disk, so only the wait limits this. */
   private static final int FILE_DEPTH = 16;
@@ -34,7 +35,7 @@ public record CoverPlan(long outageNanos, int lanes, int depth, long span, int b
   private static final int LEAST_BLOCK = 200;
 
   /** A parity message with the list of its chunks, and its share of the notices. */
-  private static final int LANE_BYTES = CoverFormat.CHUNK_BYTES + 1024;
+  private static final int LANE_BYTES = ChunkFormat.CHUNK_BYTES + 1024;
 
   /**
    * What a plan needs to know of its sender.
@@ -75,24 +76,24 @@ public record CoverPlan(long outageNanos, int lanes, int depth, long span, int b
    */
   public record Cost(double overhead, long laneBytes, long receiverBytes, double waitSeconds) {}
 
-  public static CoverPlan forOutage(long nanos, boolean isFiles, Link link) {
+  public static OutagePlan forOutage(long nanos, boolean isFiles, Link link) {
     int block = link.block((long) (nanos / 4e9 / link.packetSeconds()));
-    long laneBytes = new CoverPlan(nanos, 0, 1, 0, block).cost(link).laneBytes;
+    long laneBytes = new OutagePlan(nanos, 0, 1, 0, block).cost(link).laneBytes;
     int fitting = (int) Math.max(1, Math.min(MAX_MEMORY_DEPTH, RECEIVER_MEMORY / laneBytes - 1));
-    return new CoverPlan(nanos, 0, isFiles ? FILE_DEPTH : fitting, 0, block);
+    return new OutagePlan(nanos, 0, isFiles ? FILE_DEPTH : fitting, 0, block);
   }
 
   /**
    * The most that the default share buys for this many bytes. Blocks are shortened only if that
    * makes the cover sure: otherwise it relies on the packets that arrive beside an outage.
    */
-  static CoverPlan forBytes(long bytes, Link link) {
+  static OutagePlan forBytes(long bytes, Link link) {
     long span = bytes / (bytes / MAX_SPAN + 1);
     long data = span / link.symbolSize;
     int longest = link.block(link.bulk);
     long allowed = (long) (link.packets(data, longest) * (1 + DEFAULT_SHARE));
     int lanePackets = LANE_BYTES / link.symbolSize + 1;
-    CoverPlan best = NONE;
+    OutagePlan best = NONE;
     long bestRun = 0;
     for (long wanted = longest;
         wanted >= Math.min(longest, LEAST_BLOCK);
@@ -105,9 +106,9 @@ public record CoverPlan(long outageNanos, int lanes, int depth, long span, int b
       }
       // A run of lost packets touches one block more than it fills, and a chunk at either end.
       long sureRun =
-          ((lanes - 3L) * (CoverFormat.CHUNK_BYTES - 1024) / link.symbolSize / k - 1) * k;
+          ((lanes - 3L) * (ChunkFormat.CHUNK_BYTES - 1024) / link.symbolSize / k - 1) * k;
       if (wanted == longest || sureRun > Math.max(bestRun, link.redundancy.parityFor(longest))) {
-        best = new CoverPlan(0, lanes, CoverFormat.MAX_CHUNKS, span, k);
+        best = new OutagePlan(0, lanes, ControlFormat.MAX_CHUNKS, span, k);
         bestRun = sureRun;
       }
     }

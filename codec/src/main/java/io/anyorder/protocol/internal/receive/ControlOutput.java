@@ -1,9 +1,9 @@
 package io.anyorder.protocol.internal.receive;
 
-import io.anyorder.protocol.internal.cover.Answers;
-import io.anyorder.protocol.internal.cover.CoverFormat;
-import io.anyorder.protocol.internal.cover.CoverReader;
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.control.Answers;
+import io.anyorder.protocol.internal.control.ControlFormat;
+import io.anyorder.protocol.internal.control.ControlReader;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.ReceiverContext;
 import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
@@ -14,18 +14,18 @@ import java.util.function.BiConsumer;
 import java.util.function.Predicate;
 
 /** Takes a side flow to its main flow, and keeps what comes before that has started. */
-final class SideOutput implements FlowOutput, CoverReader.Listener {
+final class ControlOutput implements FlowOutput, ControlReader.Listener {
   /** Of the receive memory. */
   private static final int MEMORY_SHARE = 4;
 
   private final InboundFlow side;
   private final ReceiverContext context;
   private final FlowTable table;
-  private final CoverReader reader = new CoverReader(this);
-  private final List<CoverEvent> early = new ArrayList<>();
+  private final ControlReader reader = new ControlReader(this);
+  private final List<ControlEvent> early = new ArrayList<>();
   private long earlyBytes;
 
-  SideOutput(InboundFlow side, ReceiverContext context, FlowTable table) {
+  ControlOutput(InboundFlow side, ReceiverContext context, FlowTable table) {
     this.side = side;
     this.context = context;
     this.table = table;
@@ -50,7 +50,7 @@ final class SideOutput implements FlowOutput, CoverReader.Listener {
   }
 
   @Override
-  public void event(CoverEvent event) {
+  public void event(ControlEvent event) {
     InboundFlow main = table.twinOf(side);
     if (main != null && main.isStarted()) {
       main.cover(event);
@@ -97,7 +97,8 @@ final class SideOutput implements FlowOutput, CoverReader.Listener {
       return false;
     }
     replies.accept(
-        Answers.write(CoverFormat.twin(side.id()), answer, context.protection(), cipher), to);
+        Answers.write(ControlFormat.partnerOf(side.id()), answer, context.protection(), cipher),
+        to);
     return true;
   }
 
@@ -116,7 +117,7 @@ final class SideOutput implements FlowOutput, CoverReader.Listener {
 
   @Override
   public void finish() {
-    event(CoverEvent.Settled.OVER);
+    event(ControlEvent.Settled.OVER);
     forgetEarly();
   }
 

@@ -1,6 +1,7 @@
-package io.anyorder.protocol.internal.cover;
+package io.anyorder.protocol.internal.outage;
 
-import io.anyorder.protocol.internal.message.CoverEvent;
+import io.anyorder.protocol.internal.control.ControlFormat;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.util.ArrayList;
@@ -8,8 +9,8 @@ import java.util.Arrays;
 import java.util.List;
 
 /** Chunks that no one outage can hit twice, and their XOR. */
-final class Lane {
-  final List<CoverEvent.Chunk> chunks = new ArrayList<>();
+final class OutageGroup {
+  final List<ControlEvent.Chunk> chunks = new ArrayList<>();
   private byte[] sum = {};
   private int length;
   private BlockTimes lastBlock = new BlockTimes(0);
@@ -19,11 +20,11 @@ final class Lane {
     return lastBlock;
   }
 
-  void add(CoverEvent.Chunk chunk, byte[] records, BlockTimes endsIn) {
+  void add(ControlEvent.Chunk chunk, byte[] records, BlockTimes endsIn) {
     if (chunk.length() > sum.length) {
       sum = Arrays.copyOf(sum, chunk.length());
     }
-    CoverFormat.xor(sum, records, chunk.length());
+    ChunkFormat.xor(sum, records, chunk.length());
     length = Math.max(length, chunk.length());
     chunks.add(chunk);
     lastBlock = endsIn;
@@ -32,7 +33,7 @@ final class Lane {
   /** The message shares the lane's array. */
   ByteBuf parity() {
     return Unpooled.wrappedBuffer(
-        Unpooled.wrappedBuffer(CoverFormat.parityHeader(chunks)),
+        Unpooled.wrappedBuffer(ControlFormat.parityHeader(chunks)),
         Unpooled.wrappedBuffer(sum, 0, length));
   }
 
@@ -41,6 +42,6 @@ final class Lane {
     Arrays.fill(sum, 0, length, (byte) 0);
     chunks.clear();
     length = 0;
-    return sum.length > CoverFormat.CHUNK_BYTES / 2 && sum.length <= CoverFormat.CHUNK_BYTES;
+    return sum.length > ChunkFormat.CHUNK_BYTES / 2 && sum.length <= ChunkFormat.CHUNK_BYTES;
   }
 }

@@ -1,4 +1,4 @@
-package io.anyorder.protocol.internal.cover;
+package io.anyorder.protocol.internal.outage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -8,17 +8,17 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class CoverPlanTest {
+class OutagePlanTest {
   @ParameterizedTest
   @CsvSource({"0.01,1", "0.05,1", "0.10,1", "0.05,8"})
   void theDefaultNeverSpendsMoreThanThreePercent(double loss, double burst) {
-    CoverPlan.Link link =
+    OutagePlan.Link link =
         new SenderSettings().redundancy(Redundancy.planned(loss, burst, 1e-9)).coverLink();
     for (long bytes = 1_000; bytes < 500_000_000; bytes = bytes * 3 / 2) {
-      CoverPlan plan = CoverPlan.forBytes(bytes, link);
+      OutagePlan plan = OutagePlan.forBytes(bytes, link);
 
       long data = bytes / link.symbolSize();
-      long cover = (long) plan.lanes() * CoverFormat.CHUNK_BYTES / link.symbolSize();
+      long cover = (long) plan.lanes() * ChunkFormat.CHUNK_BYTES / link.symbolSize();
       long with = link.packets(data, plan.blockData()) + link.packets(cover, plan.blockData());
       assertThat((double) with).isLessThanOrEqualTo(1.03 * link.packets(data, link.bulk()));
       assertThat(plan.lanes() > 0 || bytes < 20_000_000).isTrue();
@@ -27,10 +27,10 @@ class CoverPlanTest {
 
   @Test
   void twoHundredMebibytesOutlastTheLossOfTwoWholeBlocks() {
-    CoverPlan.Link link =
+    OutagePlan.Link link =
         new SenderSettings().redundancy(Redundancy.planned(0.01, 1, 1e-9)).coverLink();
 
-    CoverPlan plan = CoverPlan.forBytes(200 << 20, link);
+    OutagePlan plan = OutagePlan.forBytes(200 << 20, link);
 
     assertThat(plan.blockData()).isGreaterThan(1_000);
     assertThat((plan.lanes() - 2L) * 65_536 / link.symbolSize())

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * once the channel has answered for all of its packets. Packets are numbered in the order written,
  * which is also the order of the answers.
  */
-final class Outlet {
+final class PacketBatcher {
   /** A flow's way out, which remembers the last of its packets that failed. */
   final class PeerRoute implements Route {
     private final InetSocketAddress recipient;
@@ -90,7 +90,7 @@ final class Outlet {
   private @Nullable PeerRoute runRoute;
 
   /** {@code onAnswer} runs whenever the channel has answered for all that it was given. */
-  Outlet(ChannelHandlerContext ctx, int batch, Counters counters, Runnable onAnswer) {
+  PacketBatcher(ChannelHandlerContext ctx, int batch, Counters counters, Runnable onAnswer) {
     this.ctx = ctx;
     this.counters = counters;
     this.onAnswer = onAnswer;

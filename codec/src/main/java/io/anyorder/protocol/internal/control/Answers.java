@@ -1,4 +1,4 @@
-package io.anyorder.protocol.internal.cover;
+package io.anyorder.protocol.internal.control;
 
 import io.anyorder.protocol.internal.protection.Protection;
 import io.anyorder.protocol.internal.runtime.RandomIds;
@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * docs/wire-format.md.
  */
 public final class Answers {
-  private static final int FORM = Header.REPORT | CoverFormat.CODE;
+  private static final int FORM = Header.REPORT | ControlFormat.CODE;
   private static final int HEADER_SIZE = Header.DATA_SIZE + Long.BYTES;
 
   /** An aside earns an answer whose body is this much shorter than its own. */

@@ -1,4 +1,4 @@
-package io.anyorder.protocol.internal.cover;
+package io.anyorder.protocol.internal.outage;
 
 import io.anyorder.protocol.internal.runtime.Timers;
 

@@ -18,7 +18,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Sends each datagram that arrives on a local port, or for a group, as a message. */
-public final class TunnelSource implements Source {
+public final class UdpSource implements Source {
   private final InetSocketAddress listen;
   private final Multicast multicast;
   private final Consumer<InetSocketAddress> onListening;
@@ -26,7 +26,7 @@ public final class TunnelSource implements Source {
   private final AtomicLong dropped = new AtomicLong();
   private volatile @Nullable ListeningSocket socket;
 
-  public TunnelSource(
+  public UdpSource(
       InetSocketAddress listen,
       Multicast multicast,
       Consumer<InetSocketAddress> onListening,

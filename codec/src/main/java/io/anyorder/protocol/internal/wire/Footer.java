@@ -3,7 +3,7 @@ package io.anyorder.protocol.internal.wire;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What closes a block, at the tail of its last data symbol; see "Seal" in docs/wire-format.md.
+ * What closes a block, at the tail of its last data symbol; see "Footer" in docs/wire-format.md.
  *
  * <pre>
  * | parity count | packets before | message bytes | size of those three (1) | digest (8) |
@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param packetsBefore the packets of all earlier blocks of the flow
  * @param messageBytes the bytes of all messages that end in this block or before it
  */
-public record Seal(int parityCount, long packetsBefore, long messageBytes) {
+public record Footer(int parityCount, long packetsBefore, long messageBytes) {
   private static final int FIXED_SIZE = 1 + BlockDigest.SIZE;
   public static final int MAX_SIZE = 3 + 2 * Bytes.MAX_VARINT_SIZE + FIXED_SIZE;
 
@@ -33,7 +33,7 @@ public record Seal(int parityCount, long packetsBefore, long messageBytes) {
   }
 
   /** Reads the seal that ends at {@code end}, or returns null if none fits after {@code floor}. */
-  static @Nullable Seal read(byte[] symbol, int floor, int end) {
+  static @Nullable Footer read(byte[] symbol, int floor, int end) {
     int fieldsEnd = end - FIXED_SIZE;
     int at = fieldsEnd < floor ? -1 : fieldsEnd - (symbol[fieldsEnd] & 0xFF);
     if (at < floor) {
@@ -48,6 +48,6 @@ public record Seal(int parityCount, long packetsBefore, long messageBytes) {
       at += Bytes.varintSize(fields[i]);
     }
     boolean sound = at == fieldsEnd && fields[0] < Limits.MAX_BLOCK_PACKETS;
-    return sound ? new Seal((int) fields[0], fields[1], fields[2]) : null;
+    return sound ? new Footer((int) fields[0], fields[1], fields[2]) : null;
   }
 }
