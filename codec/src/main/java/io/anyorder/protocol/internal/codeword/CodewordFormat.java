@@ -82,7 +82,7 @@ public final class CodewordFormat implements Framing {
     return new CodewordCarrier(this, flow, wire);
   }
 
-  public static void refuseKey(boolean hasCode, Protection protection) {
+  public static void requireNoKey(boolean hasCode, Protection protection) {
     if (hasCode && protection.hasKey()) {
       throw new IllegalArgumentException(
           "a multiset code cannot be used with a key: its symbols would take state before anything could authenticate them");

@@ -29,7 +29,8 @@ public final class ReportSwitch {
   public void handlePacket(PacketView packet, InetSocketAddress source, long now) {
     if (!packet.isParity() && context.replies() != null) {
       boolean asks =
-          (packet.bytes()[packet.symbolAt() + SymbolLayout.FLAGS_AT] & SymbolLayout.ASKS) != 0;
+          (packet.bytes()[packet.symbolAt() + SymbolLayout.FLAGS_AT] & SymbolLayout.WANTS_REPORTS)
+              != 0;
       requests = asks ? Math.min(2 * THRESHOLD, requests + 1) : Math.max(0, requests - 1);
     }
     if (reporter != null && (requests == 0 || reporter.isSpent())) {

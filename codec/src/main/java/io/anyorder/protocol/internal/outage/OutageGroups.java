@@ -1,7 +1,7 @@
 package io.anyorder.protocol.internal.outage;
 
 import io.anyorder.protocol.internal.message.ControlEvent;
-import io.anyorder.protocol.internal.runtime.Spares;
+import io.anyorder.protocol.internal.runtime.ObjectPool;
 import io.anyorder.protocol.internal.runtime.Timers;
 import java.util.ArrayDeque;
 import java.util.stream.Stream;
@@ -19,7 +19,7 @@ final class OutageGroups {
   private final ArrayDeque<OutageGroup> open = new ArrayDeque<>();
   private final ArrayDeque<OutageGroup> closed = new ArrayDeque<>();
 
-  private final Spares<OutageGroup> spares = new Spares<>(MAX_SPARE);
+  private final ObjectPool<OutageGroup> spares = new ObjectPool<>(MAX_SPARE);
   private OutagePlan plan;
   private long openBytes;
 

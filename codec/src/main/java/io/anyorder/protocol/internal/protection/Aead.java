@@ -43,7 +43,7 @@ abstract class Aead {
 
   /** Encrypts into {@code packet} after its header, and returns the index after the tag. */
   final int encrypt(PacketKey key, byte[] packet, int headerSize, byte[] plain, int length) {
-    Header.copyPlace(packet, nonce, NONCE_SIZE);
+    Header.copyBlockAndTag(packet, nonce, NONCE_SIZE);
     begin(true, key, packet, headerSize);
     if (!finish(plain, 0, length, packet, headerSize)) {
       throw new IllegalStateException("encryption failed");
@@ -53,7 +53,7 @@ abstract class Aead {
 
   /** Decrypts into {@code out} at {@code headerSize}. On failure {@code out} holds garbage. */
   final boolean decrypt(PacketKey key, byte[] packet, int headerSize, int end, byte[] out) {
-    Header.copyPlace(packet, nonce, NONCE_SIZE);
+    Header.copyBlockAndTag(packet, nonce, NONCE_SIZE);
     begin(false, key, packet, headerSize);
     return finish(packet, headerSize, end - headerSize, out, headerSize);
   }

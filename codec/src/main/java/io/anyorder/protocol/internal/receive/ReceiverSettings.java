@@ -77,12 +77,12 @@ public final class ReceiverSettings implements Cloneable {
   /** Carries every packet as codewords of this code. */
   public ReceiverSettings code(@Nullable MultisetCode value) {
     codewords = value == null ? null : new CodewordFormat(value);
-    CodewordFormat.refuseKey(codewords != null, Protection.of(key));
+    CodewordFormat.requireNoKey(codewords != null, Protection.of(key));
     return this;
   }
 
   public ReceiverSettings key(@Nullable SharedKey value) {
-    CodewordFormat.refuseKey(codewords != null, Protection.of(value));
+    CodewordFormat.requireNoKey(codewords != null, Protection.of(value));
     key = value;
     return this;
   }

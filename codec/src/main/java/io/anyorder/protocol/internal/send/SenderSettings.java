@@ -161,12 +161,12 @@ public final class SenderSettings implements Cloneable {
   /** Carries every packet as codewords of this code. */
   public SenderSettings code(@Nullable MultisetCode value) {
     framing = value == null ? Framing.DIRECT : new CodewordFormat(value);
-    CodewordFormat.refuseKey(hasCodewords(), protection);
+    CodewordFormat.requireNoKey(hasCodewords(), protection);
     return this;
   }
 
   public SenderSettings key(@Nullable SharedKey value) {
-    CodewordFormat.refuseKey(hasCodewords(), Protection.of(value));
+    CodewordFormat.requireNoKey(hasCodewords(), Protection.of(value));
     protection = Protection.of(value);
     return this;
   }
@@ -282,7 +282,10 @@ public final class SenderSettings implements Cloneable {
 
   Packing packing() {
     return new Packing(
-        content.id() | (adapts() ? SymbolLayout.ASKS : 0), symbolSize(), eager, latencyNanos);
+        content.id() | (adapts() ? SymbolLayout.WANTS_REPORTS : 0),
+        symbolSize(),
+        eager,
+        latencyNanos);
   }
 
   BlockEncoders.Shape blockShape() {

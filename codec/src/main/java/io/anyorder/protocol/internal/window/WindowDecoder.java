@@ -200,7 +200,8 @@ final class WindowDecoder implements FlowDecoder {
 
   /** Takes over the caller's reference, and returns whether the symbol was that source. */
   private boolean accept(long number, Symbol symbol, long epoch, InetSocketAddress from, long now) {
-    if (!symbol.parseRebuilt(flow.id(), (int) number, 0, symbol.length() - WindowFormat.DIGEST_SIZE)
+    if (!symbol.parseRepaired(
+            flow.id(), (int) number, 0, symbol.length() - WindowFormat.DIGEST_SIZE)
         || symbol.content() == Content.CONTROL
         || Bytes.getLong(symbol.bytes(), symbol.length())
             != WindowFormat.digest(symbol.hash(), flow.id(), number)) {
@@ -260,7 +261,7 @@ final class WindowDecoder implements FlowDecoder {
       position = symbol.end();
       reassembler.unpack(symbol);
       reassembler.giveUpBelow(position.message());
-      Footer seal = symbol.seal();
+      Footer seal = symbol.footer();
       messageBytes = seal != null ? seal.messageBytes() : messageBytes;
       // A rebuilt source has the epoch of a later packet, which says nothing of those between.
       flow.passed(symbol.source() != null ? epoch : 0, symbol.endsFlow());

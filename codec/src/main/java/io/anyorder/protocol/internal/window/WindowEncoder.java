@@ -12,7 +12,7 @@ import io.anyorder.protocol.internal.message.MessageQueue;
 import io.anyorder.protocol.internal.message.OutboundMessage;
 import io.anyorder.protocol.internal.message.Packing;
 import io.anyorder.protocol.internal.message.SymbolWriter;
-import io.anyorder.protocol.internal.runtime.Spares;
+import io.anyorder.protocol.internal.runtime.ObjectPool;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.wire.BlockDigest;
 import io.anyorder.protocol.internal.wire.Bytes;
@@ -64,7 +64,7 @@ public final class WindowEncoder implements FlowEncoder {
   private final long latency;
   private final long hold;
   private final @Nullable Source[] window = new Source[WindowFormat.MAX_WINDOW];
-  private final Spares<Source> spares = new Spares<>(WindowFormat.MAX_WINDOW);
+  private final ObjectPool<Source> spares = new ObjectPool<>(WindowFormat.MAX_WINDOW);
   private final byte[] repair;
   private WindowPlan plan;
 

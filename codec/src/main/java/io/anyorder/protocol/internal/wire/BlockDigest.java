@@ -34,10 +34,10 @@ public final class BlockDigest {
   }
 
   /** Whether the last of a block's data symbols is sealed with the digest of them all. */
-  public static boolean vouchesFor(
+  public static boolean isValid(
       long flow, int block, int dataCount, IntFunction<? extends SymbolLayout> symbols) {
     SymbolLayout last = symbols.apply(dataCount - 1);
-    if (last.seal() == null) {
+    if (last.footer() == null) {
       return false;
     }
     BlockDigest digest = CHECKER.get();

@@ -29,12 +29,12 @@ public enum Content {
   }
 
   /** Whether its messages mean nothing by themselves. Those are only ever delivered verified. */
-  public boolean isBytes() {
+  public boolean isByteStream() {
     return this == STREAM || this == CONNECTIONS;
   }
 
-  public boolean mayGoEagerly() {
-    return !isBytes() && this != CONTROL;
+  public boolean allowsEagerDelivery() {
+    return !isByteStream() && this != CONTROL;
   }
 
   /** Parity across blocks is as long as the longest message, and says what it covers too. */

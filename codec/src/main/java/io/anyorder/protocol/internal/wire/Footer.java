@@ -32,7 +32,9 @@ public record Footer(int parityCount, long packetsBefore, long messageBytes) {
         + FIXED_SIZE;
   }
 
-  /** Reads the seal that ends at {@code end}, or returns null if none fits after {@code floor}. */
+  /**
+   * Reads the footer that ends at {@code end}, or returns null if none fits after {@code floor}.
+   */
   static @Nullable Footer read(byte[] symbol, int floor, int end) {
     int fieldsEnd = end - FIXED_SIZE;
     int at = fieldsEnd < floor ? -1 : fieldsEnd - (symbol[fieldsEnd] & 0xFF);

@@ -77,7 +77,7 @@ public final class Header {
   }
 
   /** The block number and the tag, which no two packets of a flow share under one key. */
-  public static void copyPlace(byte[] packet, byte[] into, int end) {
+  public static void copyBlockAndTag(byte[] packet, byte[] into, int end) {
     System.arraycopy(packet, BLOCK_AT, into, end - (DATA_SIZE - BLOCK_AT), DATA_SIZE - BLOCK_AT);
   }
 

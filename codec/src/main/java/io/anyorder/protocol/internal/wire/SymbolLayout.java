@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
  * Reads the coded bytes of a packet; see "Data symbol" in docs/wire-format.md.
  *
  * <pre>
- * | masked length (2) | flags (1) | message number | offset? | records... | seal? |
+ * | masked length (2) | flags (1) | message number | offset? | records... | footer? |
  * </pre>
  *
  * A record is a message's whole size followed by as much of the message as the symbol holds. So
@@ -28,10 +28,11 @@ public class SymbolLayout {
   public static final int END = 0x20;
 
   /** The sender asks for reports. */
-  public static final int ASKS = 0x40;
+  public static final int WANTS_REPORTS = 0x40;
 
   private static final int CONTENT_BITS = 0x07;
-  private static final int KNOWN_FLAGS = CONTENT_BITS | CONTINUES | HAS_FOOTER | END | ASKS;
+  private static final int KNOWN_FLAGS =
+      CONTENT_BITS | CONTINUES | HAS_FOOTER | END | WANTS_REPORTS;
 
   private final byte[] bytes;
   private int length;
@@ -42,7 +43,7 @@ public class SymbolLayout {
   private int firstOffset;
   private int recordsStart;
   private int recordsEnd;
-  private @Nullable Footer seal;
+  private @Nullable Footer footer;
   private long nextMessage;
   private int nextOffset;
   private long hash;
@@ -79,13 +80,13 @@ public class SymbolLayout {
     return bytes;
   }
 
-  public @Nullable Footer seal() {
-    return seal;
+  public @Nullable Footer footer() {
+    return footer;
   }
 
   protected final void clear(int newLength) {
     length = newLength;
-    seal = null;
+    footer = null;
     Arrays.fill(bytes, length, bytes.length, (byte) 0);
   }
 
@@ -99,9 +100,9 @@ public class SymbolLayout {
   }
 
   /** Cuts rebuilt bytes to the length that they declare, and parses them. */
-  public boolean parseRebuilt(long flow, int block, int tag, int maxLength) {
+  public boolean parseRepaired(long flow, int block, int tag, int maxLength) {
     length = declaredLength(bytes, 0, flow, block, tag);
-    seal = null;
+    footer = null;
     return length >= MIN_SIZE && length <= maxLength && parse();
   }
 
@@ -126,15 +127,15 @@ public class SymbolLayout {
     }
     recordsEnd = length;
     if ((flags & HAS_FOOTER) != 0) {
-      seal = Footer.read(bytes, recordsStart, length);
-      if (seal == null) {
+      footer = Footer.read(bytes, recordsStart, length);
+      if (footer == null) {
         return false;
       }
-      recordsEnd -= seal.size();
+      recordsEnd -= footer.size();
     } else if (endsFlow()) {
       return false;
     }
-    hash = BlockDigest.hash(bytes, seal == null ? length : length - BlockDigest.SIZE);
+    hash = BlockDigest.hash(bytes, footer == null ? length : length - BlockDigest.SIZE);
     return parseRecords();
   }
 

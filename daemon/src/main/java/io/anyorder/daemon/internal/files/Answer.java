@@ -11,11 +11,11 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a receiver still lacks; see "Manifests" in docs/wire-format.md.
+ * What a receiver still missing; see "Manifests" in docs/wire-format.md.
  *
  * @param serial that of the question
  */
-public record Answer(long serial, State state, List<Lack> lacks) {
+public record Answer(long serial, State state, List<Missing> missing) {
   /** How much it tells. The number of each is its place here. */
   public enum State {
     /** Nothing yet: the receiver is still verifying or syncing. */
@@ -31,7 +31,7 @@ public record Answer(long serial, State state, List<Lack> lacks) {
    *
    * @param pieces for a single long file, the runs of its pieces that are wanted; else null
    */
-  public record Lack(long index, long count, @Nullable List<RangeSet.Range> pieces) {}
+  public record Missing(long index, long count, @Nullable List<RangeSet.Range> pieces) {}
 
   /** Two varints. */
   private static final int MAX_PAIR_SIZE = 18;
@@ -42,14 +42,14 @@ public record Answer(long serial, State state, List<Lack> lacks) {
     ByteBuf out = FileFormat.putVarint(Unpooled.buffer().writeByte(state.ordinal()), serial);
     long next = 0;
     boolean fits = true;
-    for (Iterator<Lack> each = lacks.iterator(); each.hasNext() && fits; ) {
-      Lack lack = each.next();
+    for (Iterator<Missing> each = missing.iterator(); each.hasNext() && fits; ) {
+      Missing entry = each.next();
       fits = out.readableBytes() + 2 * MAX_PAIR_SIZE <= room;
       if (fits) {
         FileFormat.putVarint(
-            FileFormat.putVarint(out, lack.index - next), lack.pieces == null ? lack.count : 0);
-        next = lack.index + lack.count;
-        fits = lack.pieces == null || writePieces(out, lack.pieces, room);
+            FileFormat.putVarint(out, entry.index - next), entry.pieces == null ? entry.count : 0);
+        next = entry.index + entry.count;
+        fits = entry.pieces == null || writePieces(out, entry.pieces, room);
       }
     }
     return ByteBufUtil.getBytes(fits ? out : out.setByte(0, State.PARTIAL.ordinal()));
@@ -61,14 +61,15 @@ public record Answer(long serial, State state, List<Lack> lacks) {
     try {
       State state = List.of(State.values()).get(in.readByte());
       long serial = FileFormat.count(in);
-      List<Lack> lacks = new ArrayList<>();
+      List<Missing> missing = new ArrayList<>();
       for (long next = 0; in.isReadable(); ) {
         long index = Objects.checkIndex(next + FileFormat.count(in), 1L << 60);
         long count = FileFormat.count(in);
-        lacks.add(count > 0 ? new Lack(index, count, null) : new Lack(index, 1, readPieces(in)));
+        missing.add(
+            count > 0 ? new Missing(index, count, null) : new Missing(index, 1, readPieces(in)));
         next = index + Math.max(1, count);
       }
-      return new Answer(serial, state, lacks);
+      return new Answer(serial, state, missing);
     } catch (IndexOutOfBoundsException malformed) {
       return null;
     }

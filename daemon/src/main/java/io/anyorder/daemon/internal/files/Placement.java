@@ -60,7 +60,7 @@ public final class Placement {
   }
 
   /** Whether a file with the same bytes has that name, or unless {@code exactly} a numbered one. */
-  public static boolean holdsSame(Path folder, FileName part, Path file, boolean exactly)
+  public static boolean hasIdenticalFile(Path folder, FileName part, Path file, boolean exactly)
       throws IOException {
     for (int attempt = 0; attempt < (exactly ? 1 : NUMBERED); attempt++) {
       Path other = variant(part, attempt).in(folder);

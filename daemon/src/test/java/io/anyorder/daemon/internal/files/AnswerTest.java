@@ -23,9 +23,9 @@ class AnswerTest {
             7,
             Answer.State.COMPLETE,
             List.of(
-                new Answer.Lack(2, 300, null),
-                new Answer.Lack(302, 1, pieces),
-                new Answer.Lack(900, 1, List.of())));
+                new Answer.Missing(2, 300, null),
+                new Answer.Missing(302, 1, pieces),
+                new Answer.Missing(900, 1, List.of())));
 
     for (int room = 20; room < 300; room++) {
       byte[] bytes = whole.write(room);
@@ -34,7 +34,7 @@ class AnswerTest {
       Answer read = Answer.read(bytes);
       assertThat(read.state())
           .isEqualTo(
-              read.lacks().equals(whole.lacks()) ? Answer.State.COMPLETE : Answer.State.PARTIAL);
+              read.missing().equals(whole.missing()) ? Answer.State.COMPLETE : Answer.State.PARTIAL);
     }
     assertThat(Answer.read(whole.write(300))).isEqualTo(whole);
   }

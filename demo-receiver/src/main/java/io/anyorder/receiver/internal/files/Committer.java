@@ -183,7 +183,7 @@ final class Committer {
     Path folder = placement.folder(parts.subList(0, parts.size() - 1));
     FileName last = parts.get(parts.size() - 1);
     boolean overwrite = clash.overwrite;
-    if (clash.skipSame && Placement.holdsSame(folder, last, part.path, overwrite)) {
+    if (clash.skipSame && Placement.hasIdenticalFile(folder, last, part.path, overwrite)) {
       status.add(OutputCounter.FILES_UNCHANGED, 1);
       return folder;
     }

@@ -146,21 +146,22 @@ final class LongFiles {
   }
 
   /** What to ask for again, among the entries of that range. */
-  List<Answer.Lack> lacks(long first, long end) {
+  List<Answer.Missing> lacks(long first, long end) {
     TreeMap<Long, IncomingFile> begun = new TreeMap<>();
     files.forEach((key, file) -> begun.put(key.index, file));
-    List<Answer.Lack> lacks = new ArrayList<>();
+    List<Answer.Missing> lacks = new ArrayList<>();
     for (RangeSet.Range gap : inventory.done.gaps(first, end).ranges()) {
       long next = gap.start();
       for (Map.Entry<Long, IncomingFile> each : begun.subMap(gap.start(), gap.end()).entrySet()) {
         if (each.getKey() > next) {
-          lacks.add(new Answer.Lack(next, each.getKey() - next, null));
+          lacks.add(new Answer.Missing(next, each.getKey() - next, null));
         }
-        lacks.add(new Answer.Lack(each.getKey(), 1, piecesOf(each.getValue().map.need().bytes())));
+        lacks.add(
+            new Answer.Missing(each.getKey(), 1, piecesOf(each.getValue().map.need().bytes())));
         next = each.getKey() + 1;
       }
       if (next < gap.end()) {
-        lacks.add(new Answer.Lack(next, gap.end() - next, null));
+        lacks.add(new Answer.Missing(next, gap.end() - next, null));
       }
     }
     return lacks;

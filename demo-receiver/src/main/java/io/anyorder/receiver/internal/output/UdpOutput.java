@@ -120,7 +120,7 @@ final class UdpOutput implements Output {
   }
 
   private static boolean takes(Flow flow) {
-    return flow.content() != Content.FILES && !flow.content().isBytes();
+    return flow.content() != Content.FILES && !flow.content().isByteStream();
   }
 
   private void written(ChannelFuture result) {

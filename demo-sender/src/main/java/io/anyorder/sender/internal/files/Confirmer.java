@@ -27,7 +27,7 @@ final class Confirmer {
 
   private final MessageWriter writer;
   private long serial;
-  private List<Answer.Lack> lacks = List.of();
+  private List<Answer.Missing> lacks = List.of();
   private int alike;
 
   Confirmer(MessageWriter writer) {
@@ -75,8 +75,8 @@ final class Confirmer {
   }
 
   private void checkProgress(Answer answer) throws IOException {
-    alike = !answer.lacks().isEmpty() && answer.lacks().equals(lacks) ? alike + 1 : 1;
-    lacks = answer.lacks();
+    alike = !answer.missing().isEmpty() && answer.missing().equals(lacks) ? alike + 1 : 1;
+    lacks = answer.missing();
     if (alike == MAX_ALIKE) {
       throw new IOException("the receiver lacks the same files after each try; see its messages");
     }

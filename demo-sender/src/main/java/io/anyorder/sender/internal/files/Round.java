@@ -133,7 +133,7 @@ final class Round {
 
   private Map<Integer, MissingList.Need> needsOf(Answer answer) {
     Map<Integer, MissingList.Need> needs = new HashMap<>();
-    for (Answer.Lack lack : answer.lacks()) {
+    for (Answer.Missing lack : answer.missing()) {
       for (long index = Math.max(first, lack.index());
           index < Math.min(end(), lack.index() + lack.count());
           index++) {

@@ -129,7 +129,7 @@ final class BlockCollector {
   /** The usual case on a clean link: the data packets as they came. */
   private @Nullable VerifiedBlock verifyData(PendingBlock block, int dataCount) {
     IntFunction<Symbol> data = tag -> requireNonNull(block.data.get(tag));
-    if (!BlockDigest.vouchesFor(flow, block.number, dataCount, data)) {
+    if (!BlockDigest.isValid(flow, block.number, dataCount, data)) {
       block.markSuspect();
       return null;
     }

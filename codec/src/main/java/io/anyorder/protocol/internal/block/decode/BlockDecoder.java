@@ -106,7 +106,7 @@ final class BlockDecoder implements FlowDecoder {
 
   private void unpackEagerly(Symbol symbol) {
     flow.assume(symbol.content());
-    if (symbol.content() == flow.content() && flow.content().mayGoEagerly() && !hasEnded) {
+    if (symbol.content() == flow.content() && flow.content().allowsEagerDelivery() && !hasEnded) {
       reassembler.unpack(symbol);
     }
   }

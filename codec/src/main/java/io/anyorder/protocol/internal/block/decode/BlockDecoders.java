@@ -6,7 +6,7 @@ import io.anyorder.protocol.internal.memory.Symbol;
 import io.anyorder.protocol.internal.message.FlowDecoder;
 import io.anyorder.protocol.internal.message.Reassembler;
 import io.anyorder.protocol.internal.message.ReceiverContext;
-import io.anyorder.protocol.internal.runtime.Spares;
+import io.anyorder.protocol.internal.runtime.ObjectPool;
 import io.anyorder.protocol.internal.runtime.Workers;
 import io.anyorder.protocol.internal.wire.Limits;
 import io.anyorder.protocol.internal.wire.PacketView;
@@ -35,8 +35,8 @@ public final class BlockDecoders implements FlowDecoder.Code {
 
   final ReceiverContext context;
   final @Nullable Queues queues;
-  final Spares<Symbol[]> pages = new Spares<>(MAX_IDLE_PAGES);
-  final Spares<DecodeTables> tables = new Spares<>(MAX_IDLE_TABLES);
+  final ObjectPool<Symbol[]> pages = new ObjectPool<>(MAX_IDLE_PAGES);
+  final ObjectPool<DecodeTables> tables = new ObjectPool<>(MAX_IDLE_TABLES);
 
   /** Without workers, all decoding is done inline. */
   public BlockDecoders(ReceiverContext context, @Nullable Workers workers) {

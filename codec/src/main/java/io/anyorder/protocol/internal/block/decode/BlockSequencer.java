@@ -115,7 +115,7 @@ final class BlockSequencer {
   /** Passes on, unverified, what a block in the first gap holds whole. */
   void salvage(PendingBlock block) {
     VerifiedBlock next = ahead.firstEntry().getValue();
-    if (!next.content.isBytes()) {
+    if (!next.content.isByteStream()) {
       for (Symbol symbol : block.salvage(next.content, position, next.start)) {
         reassembler.unpack(symbol);
         position = symbol.end();

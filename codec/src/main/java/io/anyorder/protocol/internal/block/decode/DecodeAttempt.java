@@ -6,7 +6,7 @@ import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.protocol.internal.block.BlockCodes;
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.memory.Symbol;
-import io.anyorder.protocol.internal.runtime.Spares;
+import io.anyorder.protocol.internal.runtime.ObjectPool;
 import io.anyorder.protocol.internal.wire.BlockDigest;
 import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +33,7 @@ final class DecodeAttempt {
   private final boolean maySearch;
 
   private final DecodeTables tables;
-  private final Spares<DecodeTables> spareTables;
+  private final ObjectPool<DecodeTables> spareTables;
 
   private int spare;
   private boolean found;
@@ -44,7 +44,7 @@ final class DecodeAttempt {
       long flow,
       PendingBlock block,
       MemoryShare share,
-      Spares<DecodeTables> spareTables,
+      ObjectPool<DecodeTables> spareTables,
       boolean maySearch) {
     this.spareTables = spareTables;
     this.maySearch = maySearch;
@@ -147,11 +147,11 @@ final class DecodeAttempt {
     }
     code.rebuild(tables.shards, tables.usable, dataCount, shape.parityCount(), shape.length());
     for (int tag = 0; tag < dataCount; tag++) {
-      if (!tables.usable[tag] && !data(tag).parseRebuilt(flow, number, tag, shape.length())) {
+      if (!tables.usable[tag] && !data(tag).parseRepaired(flow, number, tag, shape.length())) {
         return false;
       }
     }
-    return BlockDigest.vouchesFor(flow, number, dataCount, this::data);
+    return BlockDigest.isValid(flow, number, dataCount, this::data);
   }
 
   private Symbol data(int tag) {

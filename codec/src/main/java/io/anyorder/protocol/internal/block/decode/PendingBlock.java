@@ -2,7 +2,7 @@ package io.anyorder.protocol.internal.block.decode;
 
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.memory.Symbol;
-import io.anyorder.protocol.internal.runtime.Spares;
+import io.anyorder.protocol.internal.runtime.ObjectPool;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.PacketView;
 import io.anyorder.protocol.internal.wire.Position;
@@ -36,7 +36,7 @@ final class PendingBlock {
   private boolean suspect;
 
   private final MemoryShare share;
-  private final Spares<Symbol[]> pages;
+  private final ObjectPool<Symbol[]> pages;
   private final Map<Long, ParityGroup> groups = new HashMap<>(2);
   private @Nullable ParityGroup largest;
   private int packets;
@@ -44,7 +44,7 @@ final class PendingBlock {
   private boolean runIsSealed;
   private boolean released;
 
-  PendingBlock(int number, MemoryShare share, Spares<Symbol[]> pages) {
+  PendingBlock(int number, MemoryShare share, ObjectPool<Symbol[]> pages) {
     this.pages = pages;
     this.number = number;
     this.share = share;
@@ -115,7 +115,7 @@ final class PendingBlock {
     Symbol next;
     while (!runIsSealed && (next = data.get(run)) != null) {
       run++;
-      runIsSealed = next.seal() != null;
+      runIsSealed = next.footer() != null;
       if (runIsSealed) {
         return run;
       }

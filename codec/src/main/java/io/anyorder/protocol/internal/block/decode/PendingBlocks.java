@@ -2,7 +2,7 @@ package io.anyorder.protocol.internal.block.decode;
 
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.memory.Symbol;
-import io.anyorder.protocol.internal.runtime.Spares;
+import io.anyorder.protocol.internal.runtime.ObjectPool;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -15,11 +15,11 @@ import org.jspecify.annotations.Nullable;
 /** One flow's undecoded blocks, by the number on the wire, oldest first. */
 final class PendingBlocks {
   private final MemoryShare share;
-  private final Spares<Symbol[]> pages;
+  private final ObjectPool<Symbol[]> pages;
   private final Map<Integer, PendingBlock> blocks = new LinkedHashMap<>(4);
   private @Nullable PendingBlock latest;
 
-  PendingBlocks(MemoryShare share, Spares<Symbol[]> pages) {
+  PendingBlocks(MemoryShare share, ObjectPool<Symbol[]> pages) {
     this.pages = pages;
     this.share = share;
   }

@@ -2,7 +2,7 @@ package io.anyorder.protocol.internal.block.decode;
 
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.memory.Symbol;
-import io.anyorder.protocol.internal.runtime.Spares;
+import io.anyorder.protocol.internal.runtime.ObjectPool;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.function.ObjIntConsumer;
@@ -27,13 +27,13 @@ final class TagTable {
   }
 
   private final MemoryShare share;
-  private final Spares<Symbol[]> sparePages;
+  private final ObjectPool<Symbol[]> sparePages;
   private Symbol[][] pages = NO_PAGES;
   private int size;
   private int conflicts;
   private int charged;
 
-  TagTable(MemoryShare share, Spares<Symbol[]> sparePages) {
+  TagTable(MemoryShare share, ObjectPool<Symbol[]> sparePages) {
     this.sparePages = sparePages;
     this.share = share;
   }

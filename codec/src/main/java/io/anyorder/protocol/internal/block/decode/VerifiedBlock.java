@@ -48,7 +48,7 @@ final class VerifiedBlock {
       held.push(symbols.apply(tag).retain());
     }
     Symbol last = symbols.apply(dataCount - 1);
-    seal = requireNonNull(last.seal());
+    seal = requireNonNull(last.footer());
     content = last.content();
     start = symbols.apply(0).start();
     end = last.end();

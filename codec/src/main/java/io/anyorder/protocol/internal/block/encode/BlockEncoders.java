@@ -7,7 +7,7 @@ import io.anyorder.protocol.internal.message.FlowEncoder;
 import io.anyorder.protocol.internal.message.MessageQueue;
 import io.anyorder.protocol.internal.message.Packing;
 import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.protocol.internal.runtime.Spares;
+import io.anyorder.protocol.internal.runtime.ObjectPool;
 import io.anyorder.protocol.internal.runtime.Workers;
 import org.jspecify.annotations.Nullable;
 
@@ -33,8 +33,8 @@ public final class BlockEncoders {
   final Shape shape;
   final Counters counters;
   final @Nullable Workers workers;
-  final Spares<byte[]> shards;
-  final Spares<OutboundBlock> sentBlocks = new Spares<>(MAX_SENT_BLOCKS);
+  final ObjectPool<byte[]> shards;
+  final ObjectPool<OutboundBlock> sentBlocks = new ObjectPool<>(MAX_SENT_BLOCKS);
 
   /** Without workers, long blocks are coded inline. */
   public BlockEncoders(Packing packing, Shape shape, Counters counters, @Nullable Workers workers) {
@@ -42,7 +42,7 @@ public final class BlockEncoders {
     this.shape = shape;
     this.counters = counters;
     this.workers = workers;
-    shards = new Spares<>(MAX_SPARE_BYTES / BlockCode.padded(packing.symbolSize()));
+    shards = new ObjectPool<>(MAX_SPARE_BYTES / BlockCode.padded(packing.symbolSize()));
   }
 
   /** The same code for flows that are packed differently. */

@@ -4,7 +4,7 @@ import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.protocol.internal.block.BlockCodes;
 import io.anyorder.protocol.internal.link.PacketWriter;
 import io.anyorder.protocol.internal.message.OutboundMessage;
-import io.anyorder.protocol.internal.runtime.Spares;
+import io.anyorder.protocol.internal.runtime.ObjectPool;
 import io.anyorder.protocol.internal.wire.Limits;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -55,7 +55,7 @@ final class OutboundBlock {
   }
 
   /** Gives its arrays back. Only its tables are of use afterwards. */
-  void release(Spares<byte[]> arrays) {
+  void release(ObjectPool<byte[]> arrays) {
     for (int tag = 0; tag < packets(); tag++) {
       arrays.give(shards[tag]);
     }

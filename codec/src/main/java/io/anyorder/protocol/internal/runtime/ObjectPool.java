@@ -4,11 +4,11 @@ import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
 
 /** A few objects that are kept for reuse, so that a fast flow makes no garbage. */
-public final class Spares<T> {
+public final class ObjectPool<T> {
   private final ArrayDeque<T> kept = new ArrayDeque<>(0);
   private final int limit;
 
-  public Spares(int limit) {
+  public ObjectPool(int limit) {
     this.limit = limit;
   }
 
