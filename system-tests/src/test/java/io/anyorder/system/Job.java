@@ -4,14 +4,20 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetSocketAddress;
+import java.net.Proxy;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.concurrent.Callable;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** A shell command that is running, with its output in files. Signals reach the command itself. */
 final class Job {
-  private static final Duration PATIENCE = Duration.ofSeconds(90);
+  private static final Duration TIMEOUT = Duration.ofSeconds(90);
 
   private final Process process;
   private final Path out;
@@ -26,7 +32,7 @@ final class Job {
   static void await(Callable<String> what, Callable<Boolean> condition) throws Exception {
     long start = System.nanoTime();
     while (!condition.call()) {
-      if (System.nanoTime() - start > PATIENCE.toNanos()) {
+      if (System.nanoTime() - start > TIMEOUT.toNanos()) {
         throw new AssertionError("gave up waiting for " + what.call());
       }
       Thread.sleep(10);
@@ -47,6 +53,25 @@ final class Job {
   /** The HOST:PORT that it listens on, once it does. */
   String address() throws Exception {
     return after("listening on ");
+  }
+
+  InetSocketAddress socketAddress() throws Exception {
+    URI address = URI.create("udp://" + address());
+    return new InetSocketAddress(address.getHost(), address.getPort());
+  }
+
+  /** The page that its --metrics serves. */
+  String metrics() throws Exception {
+    URI page = URI.create(after("metrics at "));
+    try (InputStream body = page.toURL().openConnection(Proxy.NO_PROXY).getInputStream()) {
+      return new String(body.readAllBytes(), UTF_8);
+    }
+  }
+
+  double metric(String counter) throws Exception {
+    Matcher value = Pattern.compile("(?m)^anyorder_" + counter + "_total (.+)").matcher(metrics());
+    assertThat(value.find()).as(counter).isTrue();
+    return Double.parseDouble(value.group(1));
   }
 
   /** The rest of the first line of standard error that holds the text, once it is whole. */

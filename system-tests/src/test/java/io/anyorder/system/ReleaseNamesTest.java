@@ -1,13 +1,11 @@
 package io.anyorder.system;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
-import java.io.InputStream;
 import java.net.DatagramSocket;
-import java.net.Proxy;
-import java.net.URI;
+import java.net.ServerSocket;
+import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
@@ -36,13 +34,14 @@ class ReleaseNamesTest extends TwoBuilds {
   private enum Input {
     FILES,
     LINES,
-    DATAGRAMS
+    DATAGRAMS,
+    CONFIRMED_FILES,
+    CONNECTIONS
   }
 
   @Test
   void commandsAndOptions() throws Exception {
-    String help = assertKept("--help", OPTION);
-    Set<String> commands = find(COMMAND, help.split("Commands:|\n\n")[1]);
+    Set<String> commands = commands(assertKept("--help", OPTION));
     assertThat(commands).contains("send", "receive");
     for (String command : commands) {
       assertKept(command + " --help", OPTION);
@@ -55,11 +54,44 @@ class ReleaseNamesTest extends TwoBuilds {
     assertKept(arguments, KEY);
   }
 
+  @Test
+  @SinceSecondRelease
+  void jsonKeysOfAnOutagePlan() throws Exception {
+    assertKept("plan --loss 5% --outage 1s --json", KEY);
+  }
+
+  /** Fails if the list of commands were read in a way that misses the tunnel. */
+  @Test
+  @SinceSecondRelease
+  void theTunnelIsAmongTheCommands() throws Exception {
+    assertThat(commands(start(Build.RELEASE, "--help").endsWith(0).out())).contains("tunnel");
+  }
+
   @ParameterizedTest
-  @EnumSource(Input.class)
+  @EnumSource(names = {"FILES", "LINES", "DATAGRAMS"})
   void reportKeysAndMetrics(Input input) throws Exception {
-    Map<String, Set<String>> released = namesOfDaemons(Build.RELEASE, input);
-    Map<String, Set<String>> current = namesOfDaemons(Build.CURRENT, input);
+    assertKept(namesOfDaemons(Build.RELEASE, input), namesOfDaemons(Build.CURRENT, input));
+  }
+
+  @ParameterizedTest
+  @SinceSecondRelease
+  @EnumSource(names = {"CONFIRMED_FILES", "CONNECTIONS"})
+  void reportKeysAndMetricsOfLaterInputs(Input input) throws Exception {
+    reportKeysAndMetrics(input);
+  }
+
+  @Test
+  @SinceSecondRelease
+  void reportKeysAndMetricsOfTheTunnel() throws Exception {
+    assertKept(namesOfTunnel(Build.RELEASE), namesOfTunnel(Build.CURRENT));
+  }
+
+  private static Set<String> commands(String help) {
+    return find(COMMAND, help.split("Commands:|\n\n")[1]);
+  }
+
+  private static void assertKept(
+      Map<String, Set<String>> released, Map<String, Set<String>> current) {
     assertThat(released.keySet())
         .allSatisfy(
             source -> assertThat(current.get(source)).as(source).containsAll(released.get(source)));
@@ -77,70 +109,96 @@ class ReleaseNamesTest extends TwoBuilds {
 
   /** Sends something over two paths, one of them through a proxy, and asks all three daemons. */
   private Map<String, Set<String>> namesOfDaemons(Build build, Input input) throws Exception {
-    try (DatagramSocket socket = socket()) {
+    try (DatagramSocket socket = socket();
+        ServerSocket server = serverSocket()) {
       String output =
           switch (input) {
             case FILES -> "--out inbox-" + build;
+            case CONFIRMED_FILES -> "--missing list-%1$s --out inbox-%1$s".formatted(build);
+            case CONNECTIONS -> "--tcp-out 127.0.0.1:" + server.getLocalPort();
             case LINES -> "";
             case DATAGRAMS -> "--udp-out 127.0.0.1:" + socket.getLocalPort();
           };
-      Job receiver = daemon(build, "receive", "--listen 127.0.0.1:0 " + output);
-      Job proxy = daemon(build, "proxy", "--listen 127.0.0.1:0 --to " + receiver.address());
+      Job receiver = daemon(build, "receiver", "receive --listen 127.0.0.1:0 " + output);
+      Job proxy = daemon(build, "proxy", "proxy --listen 127.0.0.1:0 --to " + receiver.address());
       String paths = "--to " + proxy.address() + " --to " + receiver.address();
-      Job sender = sendSomething(build, input, paths, receiver, socket);
+      Job sender = sendSomething(build, input, paths, receiver, socket, server);
 
       Map<String, Set<String>> names = new TreeMap<>();
-      collect(names, build, "send", sender);
-      collect(names, build, "receive", receiver);
+      collect(names, build, "sender", sender);
+      collect(names, build, "receiver", receiver);
       collect(names, build, "proxy", proxy);
       return names;
     }
   }
 
   private Job sendSomething(
-      Build build, Input input, String paths, Job receiver, DatagramSocket socket)
+      Build build,
+      Input input,
+      String paths,
+      Job receiver,
+      DatagramSocket socket,
+      ServerSocket server)
       throws Exception {
     return switch (input) {
-      case FILES -> {
+      case FILES, CONFIRMED_FILES -> {
         Files.writeString(
             Files.createDirectory(folder.resolve("outbox-" + build)).resolve("f"), "text");
-        Job sender = daemon(build, "send", paths + " --watch outbox-" + build);
+        String confirm = input == Input.FILES ? "" : " --confirm --outage 100ms";
+        Job sender =
+            daemon(build, "sender", "send " + paths + confirm + " --watch outbox-" + build);
         Job.await(sender::err, () -> Files.exists(folder.resolve("outbox-" + build + "/.sent/f")));
         yield sender;
       }
       case LINES -> {
-        Job sender = daemon(build, "send", paths + " --lines --adapt").type("line\n");
+        Job sender = daemon(build, "sender", "send " + paths + " --lines --adapt").type("line\n");
         receiver.prints("line");
         yield sender;
       }
       case DATAGRAMS -> {
-        Job sender = daemon(build, "send", paths + " --udp-in 127.0.0.1:0");
-        throughTunnel(new byte[1], sender, socket);
+        Job sender = daemon(build, "sender", "send " + paths + " --udp-in 127.0.0.1:0");
+        passThrough(new byte[1], sender, socket);
+        yield sender;
+      }
+      case CONNECTIONS -> {
+        Job sender = daemon(build, "sender", "send " + paths + " --tcp-in 127.0.0.1:0");
+        try (Socket client = new Socket()) {
+          client.connect(sender.socketAddress());
+          client.getOutputStream().write(1);
+        }
+        try (Socket accepted = server.accept()) {
+          assertThat(accepted.getInputStream().readAllBytes()).containsExactly(1);
+        }
         yield sender;
       }
     };
   }
 
-  private Job daemon(Build build, String command, String rest) throws IOException {
-    return start(
-        build,
-        "%s --metrics 127.0.0.1:0 --report %s-%s.json %s".formatted(command, build, command, rest));
+  private Map<String, Set<String>> namesOfTunnel(Build build) throws Exception {
+    try (DatagramSocket socket = socket()) {
+      String out = "--udp-out 127.0.0.1:" + socket.getLocalPort();
+      Job server = daemon(build, "server", "tunnel --listen 127.0.0.1:0 " + out);
+      Job client = daemon(build, "client", "tunnel --udp-in 127.0.0.1:0 --to " + server.address());
+      passThrough(new byte[1], client.says("connected"), socket);
+
+      Map<String, Set<String>> names = new TreeMap<>();
+      collect(names, build, "client", client);
+      collect(names, build, "server", server);
+      return names;
+    }
+  }
+
+  private Job daemon(Build build, String role, String arguments) throws IOException {
+    return start(build, "%s %s --report %s-%s.json".formatted(arguments, METRICS, build, role));
   }
 
   /** Stops the daemon, which then writes its report. */
-  private void collect(Map<String, Set<String>> names, Build build, String command, Job daemon)
+  private void collect(Map<String, Set<String>> names, Build build, String role, Job daemon)
       throws Exception {
-    names.put("metrics of " + command, find(METRIC, scrape(daemon)));
+    names.put("metrics of " + role, find(METRIC, daemon.metrics()));
     daemon.stop().endsWith(0);
-    Path report = folder.resolve(build + "-" + command + ".json");
-    names.put("report of " + command, find(KEY, Files.readString(report)));
-  }
-
-  private static String scrape(Job daemon) throws Exception {
-    URI page = URI.create(daemon.after("metrics at "));
-    try (InputStream body = page.toURL().openConnection(Proxy.NO_PROXY).getInputStream()) {
-      return new String(body.readAllBytes(), UTF_8);
-    }
+    Path report = folder.resolve(build + "-" + role + ".json");
+    names.put("report of " + role, find(KEY, Files.readString(report)));
   }
 
   private static Set<String> find(Pattern name, String text) {
