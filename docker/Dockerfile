@@ -19,7 +19,7 @@ RUN mkdir /data && chown 10001:10001 /data
 COPY --from=bundle /anyorder /opt/anyorder
 ENV PATH=/opt/anyorder/bin:$PATH
 
-# A number needs no account, and lets an orchestrator see that it is not root.
+# A numeric user needs no account, and lets an orchestrator see that it is not root.
 USER 10001:10001
 WORKDIR /data
 ENTRYPOINT ["anyorder"]

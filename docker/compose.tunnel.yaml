@@ -1,5 +1,5 @@
-# On top of compose.yaml: a two-way tunnel mends the link, in both directions. Inside it the file
-# goes with no parity of its own, and the receiver's confirmation comes back.
+# On top of compose.yaml: a two-way tunnel repairs loss in both directions. Inside it the file is
+# sent without parity of its own, and the receiver's confirmation comes back.
 
 x-tunnel: &tunnel
   build:

@@ -1,6 +1,6 @@
 #!/bin/sh
-# What the containers of the Compose demos run. All end once the receiver has, and none before:
-# a plain "up" waits for every container, while --exit-code-from stops all when the first one ends.
+# The commands of the Compose demos' containers. Each container exits just after the receiver: a
+# plain "up" waits for all of them, while --exit-code-from stops all when the first one exits.
 set -u
 
 file=/opt/anyorder/lib/anyorder.jar

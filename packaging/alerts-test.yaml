@@ -1,4 +1,4 @@
-# Each alert is quiet before its cause, fires, and ends. Samples are a minute apart.
+# Each alert is inactive at first, then fires, then resolves. Samples are a minute apart.
 rule_files: [share/prometheus/alerts.yaml]
 evaluation_interval: 1m
 tests:
@@ -18,42 +18,42 @@ tests:
         alertname: AnyorderDataLost
         exp_alerts:
           - exp_labels: {job: anyorder, instance: messages_lost, severity: critical}
-            exp_annotations: {summary: "messages_lost has lost data; its log says what"}
+            exp_annotations: {summary: "messages_lost has lost data; see its log"}
           - exp_labels: {job: anyorder, instance: files_lost, severity: critical}
-            exp_annotations: {summary: "files_lost has lost data; its log says what"}
+            exp_annotations: {summary: "files_lost has lost data; see its log"}
           - exp_labels: {job: anyorder, instance: connections_lost, severity: critical}
-            exp_annotations: {summary: "connections_lost has lost data; its log says what"}
+            exp_annotations: {summary: "connections_lost has lost data; see its log"}
           - exp_labels: {job: anyorder, instance: connection_bytes_dropped, severity: critical}
-            exp_annotations: {summary: "connection_bytes_dropped has lost data; its log says what"}
+            exp_annotations: {summary: "connection_bytes_dropped has lost data; see its log"}
           - exp_labels: {job: anyorder, instance: datagrams_dropped, severity: critical}
-            exp_annotations: {summary: "datagrams_dropped has lost data; its log says what"}
+            exp_annotations: {summary: "datagrams_dropped has lost data; see its log"}
           - exp_labels: {job: anyorder, instance: send_errors, severity: critical}
-            exp_annotations: {summary: "send_errors has lost data; its log says what"}
+            exp_annotations: {summary: "send_errors has lost data; see its log"}
       - {eval_time: 20m, alertname: AnyorderDataLost}
-  - name: a dark link, and one with only a wrong key
+  - name: a silent link, and one with only a wrong key
     interval: 1m
     input_series:
-      - {series: 'anyorder_packets_received_total{job="anyorder", instance="dark"}', values: 0+20x10 200x10 220+20x10}
+      - {series: 'anyorder_packets_received_total{job="anyorder", instance="silent"}', values: 0+20x10 200x10 220+20x10}
       - {series: 'anyorder_packets_received_total{job="anyorder", instance="wrong_key"}', values: 0+20x32}
       - {series: 'anyorder_packets_unauthenticated_total{job="anyorder", instance="wrong_key"}', values: 0x10 20+20x10 220x10}
-      - {series: 'anyorder_packets_unauthenticated_total{job="anyorder", instance="dark"}', values: 0x32}
-      - {series: 'anyorder_packets_corrupt_total{job="anyorder", instance="dark"}', values: 0x32}
+      - {series: 'anyorder_packets_unauthenticated_total{job="anyorder", instance="silent"}', values: 0x32}
+      - {series: 'anyorder_packets_corrupt_total{job="anyorder", instance="silent"}', values: 0x32}
       - {series: 'anyorder_packets_corrupt_total{job="anyorder", instance="wrong_key"}', values: 0x32}
-      - {series: 'anyorder_packets_malformed_total{job="anyorder", instance="dark"}', values: 0x32}
+      - {series: 'anyorder_packets_malformed_total{job="anyorder", instance="silent"}', values: 0x32}
       - {series: 'anyorder_packets_malformed_total{job="anyorder", instance="wrong_key"}', values: 0x32}
-      - {series: 'anyorder_packets_unsupported_total{job="anyorder", instance="dark"}', values: 0x32}
+      - {series: 'anyorder_packets_unsupported_total{job="anyorder", instance="silent"}', values: 0x32}
       - {series: 'anyorder_packets_unsupported_total{job="anyorder", instance="wrong_key"}', values: 0x32}
-      - {series: 'anyorder_packets_stale_total{job="anyorder", instance="dark"}', values: 0x32}
+      - {series: 'anyorder_packets_stale_total{job="anyorder", instance="silent"}', values: 0x32}
       - {series: 'anyorder_packets_stale_total{job="anyorder", instance="wrong_key"}', values: 0x32}
     alert_rule_test:
       - {eval_time: 9m, alertname: AnyorderLinkSilent}
       - eval_time: 15m
         alertname: AnyorderLinkSilent
         exp_alerts:
-          - exp_labels: {job: anyorder, instance: dark, severity: critical}
-            exp_annotations: {summary: "dark hears no sender"}
+          - exp_labels: {job: anyorder, instance: silent, severity: critical}
+            exp_annotations: {summary: "silent receives no valid packets"}
           - exp_labels: {job: anyorder, instance: wrong_key, severity: critical}
-            exp_annotations: {summary: "wrong_key hears no sender"}
+            exp_annotations: {summary: "wrong_key receives no valid packets"}
       - {eval_time: 26m, alertname: AnyorderLinkSilent}
   - name: a daemon that is gone, and not one missed scrape
     interval: 1m
@@ -80,7 +80,7 @@ tests:
         alertname: AnyorderParityNearlySpent
         exp_alerts:
           - exp_labels: {job: anyorder, instance: often, severity: warning}
-            exp_annotations: {summary: "often only just repairs its link; raise the sender's --loss"}
+            exp_annotations: {summary: "often has little spare parity; raise the sender's --loss"}
       - {eval_time: 50m, alertname: AnyorderParityNearlySpent}
   - name: drops in the socket
     interval: 1m

@@ -13,9 +13,9 @@ groups:
         labels:
           severity: critical
         annotations:
-          summary: "{{ $labels.instance }} has lost data; its log says what"
+          summary: "{{ $labels.instance }} has lost data; see its log"
 
-      # A sender is heard every 3 s. Junk and a wrong key must not pass for it.
+      # A sender sends at least every 3 s. Invalid packets do not count.
       - alert: AnyorderLinkSilent
         expr: |
           increase(anyorder_packets_received_total[2m])
@@ -29,7 +29,7 @@ groups:
         labels:
           severity: critical
         annotations:
-          summary: "{{ $labels.instance }} hears no sender"
+          summary: "{{ $labels.instance }} receives no valid packets"
 
       - alert: AnyorderDown
         expr: up{job="anyorder"} == 0
@@ -45,7 +45,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: "{{ $labels.instance }} only just repairs its link; raise the sender's --loss"
+          summary: "{{ $labels.instance }} has little spare parity; raise the sender's --loss"
 
       - alert: AnyorderSocketOverflow
         expr: increase(anyorder_kernel_drops_total[5m]) > 0

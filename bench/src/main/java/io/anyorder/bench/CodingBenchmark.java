@@ -57,7 +57,7 @@ public class CodingBenchmark {
   private boolean[][] patterns = {};
   private int nextPattern;
 
-  /** Counts the data that was coded, parity left out. */
+  /** Counts the data that was coded, without parity. */
   @State(Scope.Thread)
   @AuxCounters
   public static class Data {
@@ -95,7 +95,7 @@ public class CodingBenchmark {
     data.megabytes += k * LENGTH / 1e6;
   }
 
-  /** Rebuilds m lost data packets, which are different ones in each block. */
+  /** Repairs m lost data packets, which are different ones in each block. */
   @Benchmark
   public void repair(Data data) {
     nextPattern = (nextPattern + 1) % patterns.length;

@@ -4,7 +4,7 @@ import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowListener;
 import io.netty.buffer.ByteBuf;
 
-/** Counts a receiver's messages, and takes any loss for an error. */
+/** Counts a receiver's messages, and treats any loss as an error. */
 public final class DeliveryCounter implements FlowListener {
   private long delivered;
 

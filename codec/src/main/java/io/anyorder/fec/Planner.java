@@ -4,7 +4,7 @@ import io.anyorder.fec.internal.LossModel;
 import io.anyorder.fec.internal.gf65536.LongReedSolomon;
 
 /**
- * The least parity that keeps the chance of losing a block within a given risk. The figures are
+ * Computes the least parity that keeps the chance of losing a block within a given risk. The figures are
  * exact, not simulated, and are the ones that a sender uses. Thread-safe.
  *
  * <pre>{@code
@@ -19,10 +19,10 @@ public final class Planner {
   private final double loss;
   private final double risk;
 
-  /** The parity for each k whose block has at most {@code covered} packets. */
+  /** The parity for each k whose block has at most {@code tableLimit} packets. */
   private int[] table = new int[1];
 
-  private int covered;
+  private int tableLimit;
 
   private Planner(double loss, double burst, double risk) {
     model = new LossModel(loss, burst);
@@ -33,10 +33,10 @@ public final class Planner {
   /**
    * A planner for a link.
    *
-   * @param loss the fraction of packets that it loses
+   * @param loss the fraction of packets that the link loses
    * @param burst the mean length of a run of losses, or 1 if they are independent
    * @param risk the accepted chance that a block cannot be decoded
-   * @throws IllegalArgumentException if there is no such link, or no block can meet the risk on it
+   * @throws IllegalArgumentException if a value is out of range, or no block can meet the risk
    */
   public static Planner of(double loss, double burst, double risk) {
     if (!(risk > 0 && risk < 1)) {
@@ -51,10 +51,10 @@ public final class Planner {
    * The largest number of data packets, up to {@code wanted}, that fits a block with its parity.
    */
   public synchronized int maxData(int wanted) {
-    while (table.length <= wanted && covered < MAX_PACKETS) {
+    while (table.length <= wanted && tableLimit < MAX_PACKETS) {
       long guess = (long) (1.1 * wanted / (1 - loss)) + 64;
-      covered = (int) Math.min(MAX_PACKETS, Math.max(guess, 2L * covered));
-      table = model.parityTable(risk, covered);
+      tableLimit = (int) Math.min(MAX_PACKETS, Math.max(guess, 2L * tableLimit));
+      table = model.parityTable(risk, tableLimit);
     }
     return Math.min(wanted, table.length - 1);
   }

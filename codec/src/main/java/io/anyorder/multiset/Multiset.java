@@ -65,7 +65,7 @@ public final class Multiset {
     return difference(difference(other));
   }
 
-  /** What is left when each occurrence in {@code other} cancels one here. */
+  /** Each symbol with its multiplicity here less that in {@code other}, but at least 0. */
   public Multiset difference(Multiset other) {
     long[] left = new long[sorted.length];
     int count = 0;
@@ -139,7 +139,7 @@ public final class Multiset {
     return (int) symbol;
   }
 
-  /** The symbols in rising order. */
+  /** The symbols in ascending order. */
   public long[] toArray() {
     return sorted.clone();
   }

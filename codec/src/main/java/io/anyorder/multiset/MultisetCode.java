@@ -22,7 +22,7 @@ public interface MultisetCode {
     return Specs.parse(spec);
   }
 
-  /** The same text for the same code, however it was asked for, and for no other code. */
+  /** The canonical SPEC: equal for equal codes, and different for different ones. */
   String spec();
 
   /** Symbols are the numbers from 0 to below this. A tag is part of its symbol. */
@@ -34,7 +34,7 @@ public interface MultisetCode {
   /** The number of codewords. */
   BigInteger size();
 
-  /** The whole bits that a codeword carries. */
+  /** The number of whole message bits in a codeword. */
   default int bits() {
     return size().bitLength() - 1;
   }
@@ -58,10 +58,7 @@ public interface MultisetCode {
     return type().rate();
   }
 
-  /**
-   * No code with this alphabet, {@link #maxCardinality} and {@link #corrects} is larger than this.
-   * A code whose codewords all have one cardinality may count only its like.
-   */
+  /** An upper bound on the size of any code with this alphabet, {@link #maxCardinality} and {@link #corrects}. For a constant-cardinality code, the bound may hold only among such codes. */
   default BigInteger sizeBound() {
     // Padding each codeword with a new symbol equalises cardinalities and shortens no distance.
     return Bounds.constantCardinality(
@@ -91,8 +88,7 @@ public interface MultisetCode {
   Multiset encode(BigInteger message);
 
   /**
-   * The message of what was received, or nothing as a refusal. A symbol outside the alphabet is an
-   * insertion. No input makes it throw.
+   * Returns the message, or empty if decoding fails. A symbol outside the alphabet counts as an insertion. Never throws.
    */
   Optional<BigInteger> decode(Multiset received);
 }

@@ -1,6 +1,6 @@
 package io.anyorder.protocol;
 
-/** How a sender with a key encrypts. A receiver takes either. */
+/** The cipher that a sender with a key uses. A receiver accepts either. */
 public enum CipherSuite {
   /** AES-256-GCM, the faster one on processors with AES instructions. */
   AES,

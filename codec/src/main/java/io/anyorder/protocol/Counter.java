@@ -4,43 +4,43 @@ package io.anyorder.protocol;
 public enum Counter {
   /** Messages that were coded into packets. */
   MESSAGES_SENT,
-  /** The bytes of those messages. */
-  MESSAGE_BYTES_SENT,
+  /** Bytes in the messages sent. */
+MESSAGE_BYTES_SENT,
   /** Blocks sent, heartbeats and end markers included. */
   BLOCKS_SENT,
   /** Datagrams handed to the channel. */
   PACKETS_SENT,
-  /** The parity packets among them. */
+  /** Parity packets sent. They are included in {@link #PACKETS_SENT}. */
   PARITY_PACKETS_SENT,
   /** The UDP payload of all datagrams sent. */
   BYTES_SENT,
   /** Datagrams that the channel failed to send, and parity that could not be computed. */
   SEND_ERRORS,
 
-  /** Receivers' reports that an adapting sender took in. */
+  /** Reports that an adapting sender received and accepted. */
   REPORTS_RECEIVED,
 
   /** Reports sent to senders that asked for them. */
   REPORTS_SENT,
-  /** Datagrams received, whatever they held. */
+  /** Datagrams received, valid or not. */
   PACKETS_RECEIVED,
-  /** Their UDP payload. */
+  /** The UDP payload of all datagrams received. */
   BYTES_RECEIVED,
-  /** Packets that the senders say they sent, counted once the wait for them is over. */
+  /** Packets that senders say they sent, counted when the receiver stops waiting for them. */
   PACKETS_EXPECTED,
-  /** Those of them that did not arrive intact. */
+  /** Expected packets that did not arrive intact. */
   PACKETS_MISSING,
-  /** The data packets among those that were rebuilt from parity. */
+  /** Missing data packets that were repaired from parity. */
   PACKETS_REPAIRED,
   /** Datagrams that failed their checksum or are too short to have one. */
   PACKETS_CORRUPT,
   /** With a key: datagrams that were forged, damaged, unencrypted or under another key. */
   PACKETS_UNAUTHENTICATED,
-  /** With a key: authentic packets refused because they may be replays of a forgotten flow. */
+  /** With a key: authentic packets rejected because they may be replays of an evicted flow. */
   PACKETS_STALE,
-  /** Corrupt or unauthenticated packets that the channel's read buffer had cut short. */
+  /** Corrupt or unauthenticated packets that the channel's read buffer had truncated. */
   PACKETS_TRUNCATED,
-  /** Packets with a valid checksum and impossible contents. */
+  /** Packets with a valid checksum and invalid contents. */
   PACKETS_MALFORMED,
   /** Packets of an unknown version, type, code or cipher. */
   PACKETS_UNSUPPORTED,
@@ -50,33 +50,33 @@ public enum Counter {
   PACKETS_CONFLICTING,
   /** Well-formed packets that the decoder found not to belong to their block. */
   PACKETS_SUBSTITUTED,
-  /** Packets that came after the wait for them was over. */
+  /** Packets that arrived after the receiver had stopped waiting for them. */
   PACKETS_LATE,
-  /** Packets dropped with a block that nothing proved to exist. */
+  /** Packets dropped with an unverified block that no later block showed to have been sent. */
   PACKETS_STRAY,
-  /** With a multiset code: codewords that came damaged and were decoded all the same. */
+  /** With a multiset code: codewords that arrived damaged and were still decoded. */
   CODEWORDS_CORRECTED,
-  /** Blocks that agreed with their digest. */
+  /** Blocks that matched their digest. */
   BLOCKS_VERIFIED,
   /** Verified blocks with a data packet that was missing or wrong. */
   BLOCKS_REPAIRED,
-  /** The parity packets of verified blocks, counted once the wait for them is over. */
+  /** Parity packets of verified blocks, counted when the receiver stops waiting for them. */
   PARITY_EXPECTED,
-  /** How many more packets those blocks could have lost. */
+  /** How many more packets the verified blocks could have lost and still been repaired. */
   PARITY_SPARE,
   /** Verified blocks that had less than a quarter of their parity to spare. */
   BLOCKS_NEARLY_LOST,
   /** Attempts to repair a block. */
   DECODES,
-  /** The time that those took. */
+  /** The time spent on attempts to repair blocks. */
   DECODE_NANOS,
-  /** Blocks that were given up. */
+  /** Blocks that could not be repaired in time. */
   BLOCKS_LOST,
-  /** Messages passed on. */
+  /** Messages delivered to the application. */
   MESSAGES_DELIVERED,
-  /** The bytes of those messages. */
+  /** Bytes in the messages delivered. */
   MESSAGE_BYTES_DELIVERED,
-  /** Delivered messages that no digest had vouched for. */
+  /** Messages that were delivered without being verified against a digest. */
   MESSAGES_UNVERIFIED,
   /** Messages reported as lost. */
   MESSAGES_LOST,
@@ -86,12 +86,12 @@ public enum Counter {
   FLOWS_ENDED,
   /** Flows that fell silent, or were dropped, before their end. */
   FLOWS_CUT_OFF,
-  /** Times that the receive memory was full and something had to go. */
+  /** Times that the receive memory was full and something was evicted. */
   MEMORY_SHORTAGES,
-  /** The bytes of the parity across blocks that was sent against outages. */
+  /** Bytes of outage parity sent. */
   COVER_BYTES_SENT,
-  /** Delivered messages that their blocks had lost, and parity across blocks restored. */
+  /** Delivered messages that were lost with their blocks and repaired from outage parity. */
   MESSAGES_RESTORED,
-  /** The longest time without packets that cost a block. It is a maximum, not a sum. */
+  /** The longest outage in which a block was lost. This is a maximum, not a sum. */
   LONGEST_OUTAGE_MILLIS
 }

@@ -1,6 +1,6 @@
 package io.anyorder.protocol;
 
-/** When a received message is passed on. */
+/** When a received message is delivered to the application. */
 public enum Delivery {
   /** When its blocks are decoded and verified, in sending order. */
   ORDERED,
@@ -10,7 +10,7 @@ public enum Delivery {
 
   /**
    * As soon as its own packets pass their checksum; lost messages follow when they are repaired.
-   * This gives up the guarantee against wrong packets with valid checksums. A sender with this
+   * A wrong packet with a valid checksum can then be delivered. A sender with this
    * setting sends each message when it is flushed, instead of waiting to fill the packet.
    */
   EAGER

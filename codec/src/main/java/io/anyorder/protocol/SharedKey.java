@@ -37,7 +37,7 @@ public final class SharedKey {
     return new SharedKey(bytes);
   }
 
-  /** A key from 32 random bytes, which are copied. A password will not do. */
+  /** A key from 32 random bytes, which are copied. Do not use a password. */
   public static SharedKey of(byte[] bytes) {
     if (bytes.length != SIZE) {
       throw new IllegalArgumentException("a key has " + SIZE + " bytes, not " + bytes.length);
@@ -58,14 +58,14 @@ public final class SharedKey {
     }
     String text = new String(contents, TextLines.charset(contents));
     String digits = text.replaceAll("(?m)^[\\h\\p{Cf}]*#.*$|[\\h\\v\\p{Cf}\\x1A]", "");
-    String fault =
+    String problem =
         contents.length > MAX_FILE_SIZE || !digits.matches("\\p{XDigit}*")
             ? "other characters"
             : digits.length() != 2 * SIZE ? String.valueOf(digits.length()) : null;
-    if (fault != null) {
+    if (problem != null) {
       throw new IllegalArgumentException(
           "%s is not a key file: it needs 64 hexadecimal digits and has %s; make one with keygen"
-              .formatted(file, fault));
+              .formatted(file, problem));
     }
     return new SharedKey(HexFormat.of().parseHex(digits));
   }

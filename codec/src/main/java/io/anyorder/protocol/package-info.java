@@ -1,4 +1,4 @@
-/** The protocol's public vocabulary: kinds of delivery and counters. */
+/** The protocol's public types: delivery modes, counters, keys and ciphers. */
 @NullMarked
 package io.anyorder.protocol;
 

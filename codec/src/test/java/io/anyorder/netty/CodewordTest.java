@@ -167,7 +167,7 @@ class CodewordTest {
         End.sending(End.fec(1, 0).numbering(() -> 7, 0).code(MultisetCode.parse("hamming")));
     sender.send(new byte[0]);
     sender.advanceMillis(100);
-    int packetLength = 16 + 5 + 12 + 4; // Header, an empty message, seal and checksum.
+    int packetLength = 16 + 5 + 12 + 4; // Header, an empty message, footer and checksum.
     long fingerprint = Hashing.xxh3_64().hashBytesToLong("hamming".getBytes(UTF_8));
     List<byte[]> sent = sender.socket.take().stream().map(MockSocket.Sent::bytes).toList();
 

@@ -92,7 +92,7 @@ class KeyTest {
 
   @ParameterizedTest
   @EnumSource(CipherSuite.class)
-  void noAlteredPacketTakesAnyState(CipherSuite cipher) {
+  void noAlteredPacketCreatesAnyState(CipherSuite cipher) {
     List<byte[]> packets = record(keyed(KEY, 1, TODAY).cipher(cipher), List.of(new byte[20]));
     End receiver = receiver(Delivery.EAGER);
     int forged = 0;
@@ -116,7 +116,7 @@ class KeyTest {
 
   @ParameterizedTest
   @CsvSource({"other, ours, wrong key", "none, ours, are not encrypted", "ours, none, has no key"})
-  void aMismatchIsNamedOnce(String there, String here, String message) {
+  void aMismatchIsReportedOnce(String there, String here, String message) {
     Map<String, SharedKey> keys = Map.of("ours", KEY, "other", OTHER);
     End receiver = End.receiving(new ReceiverSettings().key(keys.get(here)));
     try (LogTrap log = new LogTrap()) {
@@ -147,7 +147,7 @@ class KeyTest {
 
   @ParameterizedTest
   @EnumSource(Delivery.class)
-  void noFlowIsDeliveredTwiceHoweverManyWereForgotten(Delivery delivery) {
+  void noFlowIsDeliveredTwiceHoweverManyWereEvicted(Delivery delivery) {
     End receiver = receiver(delivery);
     List<byte[]> history = new ArrayList<>();
     for (int flow = 1; flow <= 300; flow++) {
@@ -183,7 +183,7 @@ class KeyTest {
   }
 
   @Test
-  void aForgottenFlowResumesWithoutItsPast() {
+  void anEvictedFlowResumesWithoutItsOldMessages() {
     AtomicLong time = new AtomicLong(TODAY);
     End sender =
         End.sending(

@@ -20,7 +20,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
 
-/** Shows that live datagrams under --adapt follow a jump in loss, and leave a bad path. */
+/** Shows that --adapt follows a jump in loss, and moves live datagrams off a bad path. */
 final class Adapting extends Run {
   private static final Impairments LINK =
       Impairments.builder()

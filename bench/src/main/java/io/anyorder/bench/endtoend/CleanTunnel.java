@@ -5,7 +5,7 @@ import io.anyorder.bench.harness.Figures;
 import io.anyorder.bench.harness.Parameters;
 import io.anyorder.bench.harness.Rig;
 import io.anyorder.bench.harness.Run;
-import io.anyorder.bench.traffic.Firehose;
+import io.anyorder.bench.traffic.LoadGenerator;
 import io.anyorder.bench.traffic.Probe;
 import io.anyorder.bench.traffic.Traffic;
 import io.anyorder.protocol.SharedKey;
@@ -14,7 +14,7 @@ import java.net.InetSocketAddress;
 import java.nio.channels.DatagramChannel;
 import java.nio.file.Path;
 
-/** Finds the most that the two-way tunnel carries with a key on loopback, beside socat. */
+/** Finds the highest rate of the two-way tunnel, with a key on loopback, and that of socat. */
 final class CleanTunnel extends Run {
   private static final int SIZE = 1380;
   private static final int STEP_MEGABITS = 50;
@@ -36,9 +36,9 @@ final class CleanTunnel extends Run {
     figures.note("socat", socat, "Mbit/s");
     Path key = rig.path("link.key");
     SharedKey.generate().write(key);
-    try (Firehose hose = new Firehose()) {
+    try (LoadGenerator load = new LoadGenerator()) {
       Daemon server =
-          rig.start("tunnel", "--listen", Rig.ANY_PORT, "--udp-out", hose.address(), "--key", key);
+          rig.start("tunnel", "--listen", Rig.ANY_PORT, "--udp-out", load.address(), "--key", key);
       Daemon client =
           rig.start(
               "tunnel",
@@ -54,7 +54,7 @@ final class CleanTunnel extends Run {
               "10G");
       figures.atLeast(
           "the tunnel",
-          fastest(hose, client.socketAddress(), seconds),
+          fastest(load, client.socketAddress(), seconds),
           Math.min(ENOUGH_MEGABITS, socat / 2.0),
           "Mbit/s");
     }
@@ -65,29 +65,29 @@ final class CleanTunnel extends Run {
     try (DatagramChannel free = DatagramChannel.open().bind(Rig.LOOPBACK)) {
       entrance = (InetSocketAddress) free.getLocalAddress();
     }
-    try (Firehose hose = new Firehose()) {
+    try (LoadGenerator load = new LoadGenerator()) {
       String from = "UDP4-RECV:" + entrance.getPort() + ",bind=127.0.0.1,rcvbuf=4194304";
       Process socat =
-          new ProcessBuilder("socat", "-u", from, "UDP4-SENDTO:" + hose.address())
+          new ProcessBuilder("socat", "-u", from, "UDP4-SENDTO:" + load.address())
               .inheritIO()
               .start();
       try {
         Thread.sleep(Probe.PAUSE.toMillis());
-        return fastest(hose, entrance, seconds);
+        return fastest(load, entrance, seconds);
       } finally {
         socat.destroy();
       }
     }
   }
 
-  private static int fastest(Firehose hose, InetSocketAddress entrance, int seconds)
+  private static int fastest(LoadGenerator load, InetSocketAddress entrance, int seconds)
       throws IOException, InterruptedException {
     try (DatagramChannel source = DatagramChannel.open().connect(entrance)) {
       int carried = 0;
       for (int misses = 0; misses < TRIES && carried < MAX_MEGABITS; ) {
         var traffic =
             new Traffic((carried + STEP_MEGABITS) * (1_000_000 / Byte.SIZE) / SIZE, SIZE, seconds);
-        boolean crossed = hose.send(traffic, source) >= 0.99;
+        boolean crossed = load.send(traffic, source) >= 0.99;
         carried += crossed ? STEP_MEGABITS : 0;
         misses = crossed ? 0 : misses + 1;
       }

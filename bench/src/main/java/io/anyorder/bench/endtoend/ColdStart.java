@@ -50,13 +50,13 @@ final class ColdStart extends Run {
     fromWarmSender(parameters, rig, figures);
   }
 
-  /** A sender that has just started falls short of its rate, which spares the receiver. */
+  /** A sender that has just started is below its rate, which makes the test too easy. */
   private static void fromWarmSender(Parameters parameters, Rig rig, Figures figures)
       throws Exception {
     long bytes = parameters.bytes("size") / MESSAGE * MESSAGE;
-    try (UdpEndpoint deaf = UdpEndpoint.builder().bind(Rig.LOOPBACK)) {
+    try (UdpEndpoint sink = UdpEndpoint.builder().bind(Rig.LOOPBACK)) {
       for (int i = 0; i < WARM_UP_FLOWS; i++) {
-        send(bytes, deaf.localAddress());
+        send(bytes, sink.localAddress());
       }
     }
     for (int time = 0; time < parameters.number("times"); time++) {

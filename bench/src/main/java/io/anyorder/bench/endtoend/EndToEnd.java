@@ -9,7 +9,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The command behind {@code bench/run}. Its status is 1 after a miss, and 2 for a wrong call. */
+/** The command behind {@code bench/run}. Exits with 1 if a bound is missed, 2 on bad usage. */
 public final class EndToEnd {
   private static final List<Run> RUNS =
       List.of(
@@ -102,7 +102,7 @@ public final class EndToEnd {
         System.err.println(e);
       }
       if (!figures.allMet()) {
-        System.err.print(rig.lastWords());
+        System.err.print(rig.logTails());
       }
     }
     System.out.println();

@@ -16,14 +16,14 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Future;
 
-/** Shows that packets of endless new flows neither fill a receiver nor shut real senders out. */
+/** Shows that packets of endless new flows neither fill a receiver nor block real senders. */
 final class Flood extends Run {
   private static final int MEMORY_MIB = 32;
   private static final String SMALL_JVM =
       "-Xmx64m -XX:MaxDirectMemorySize=32m -XX:+ExitOnOutOfMemoryError";
   private static final Duration LIMIT = Duration.ofMinutes(5);
 
-  /** What a sender at 50 Mbit/s gets through in a second, with the default parity. */
+  /** The file bytes that a sender at 50 Mbit/s sends in a second, with the default parity. */
   private static final long BYTES_A_SECOND = 4_500_000;
 
   Flood() {
@@ -37,7 +37,7 @@ final class Flood extends Run {
   public void measure(Parameters parameters, Rig rig, Figures figures) throws Exception {
     int wanted = parameters.number("packets");
     int perSecond = parameters.number("per-second");
-    int packets = wanted + wanted / 10; // Those that the kernel drops prove nothing.
+    int packets = wanted + wanted / 10; // The kernel drops some.
     long millis = 1000L * packets / perSecond;
     Path beside = Contents.random(rig.path("beside"), BYTES_A_SECOND * millis / 1000 * 3 / 4);
     Path after = Contents.random(rig.path("after"), 16 << 20);
@@ -71,14 +71,14 @@ final class Flood extends Run {
     figures.require("file after is exact", Contents.areSame(after, inbox.resolve("after")));
     double real = first.counter("packets_sent") + second.counter("packets_sent");
     figures.note("flood packets sent", packets, "");
-    figures.atLeast("flood packets taken in, at least", takenIn(receiver) - real, wanted, "");
+    figures.atLeast("flood packets taken in, at least", wellFormedPackets(receiver) - real, wanted, "");
     figures.note("times that the memory was full", receiver.counter("memory_shortages"), "");
     figures.atMost("live heap in the flood, above idle", floodedHeap - idleHeap, MEMORY_MIB, "MiB");
     figures.note("receiver's peak RSS", receiver.peakRssMib(), "MiB");
   }
 
-  /** The packets that got past every check of their form. */
-  private static double takenIn(Daemon receiver) throws IOException {
+  /** The packets that passed all format checks. */
+  private static double wellFormedPackets(Daemon receiver) throws IOException {
     return receiver.counter("packets_received")
         - receiver.counter("packets_corrupt")
         - receiver.counter("packets_malformed")

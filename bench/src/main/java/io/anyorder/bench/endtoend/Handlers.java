@@ -2,7 +2,7 @@ package io.anyorder.bench.endtoend;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.bench.endtoend.Throughput.Contestant;
+import io.anyorder.bench.endtoend.Throughput.Pipeline;
 import io.anyorder.bench.harness.Figures;
 import io.anyorder.bench.harness.Parameters;
 import io.anyorder.bench.harness.Rig;
@@ -29,7 +29,7 @@ import javax.crypto.Cipher;
 import javax.crypto.spec.GCMParameterSpec;
 import javax.crypto.spec.SecretKeySpec;
 
-/** Sets the handler beside plain Netty, in this JVM. */
+/** Compares the handler with plain Netty, in this JVM. */
 final class Handlers extends Run {
   private static final String CIPHER = "AES-GCM alone";
   private static final Duration WARM_UP = Duration.ofSeconds(1);
@@ -49,7 +49,7 @@ final class Handlers extends Run {
   public void measure(Parameters parameters, Rig rig, Figures figures) throws Exception {
     String only = parameters.text("only");
     if (!only.equals("all")) {
-      Contestant one = requireNonNull(Contestants.all().get(only), "only= names no pipeline");
+      Pipeline one = requireNonNull(Pipelines.all().get(only), "only= names no pipeline");
       Duration time = Duration.ofSeconds(parameters.number("seconds"));
       figures.note(only, Throughput.megabytesPerSecond(one, time), "MB/s");
       return;
@@ -69,15 +69,15 @@ final class Handlers extends Run {
     figures.atMost("lone message, eager, more than that", loneMicros(true) - bare, 50, "us");
   }
 
-  /** All take turns in each round, since a shared machine changes speed from minute to minute. */
+  /** The pipelines take turns in each round, since a shared machine changes speed from minute to minute. */
   private static Map<String, double[]> race(int rounds) throws Exception {
-    Map<String, Contestant> contestants = Contestants.all();
-    for (Contestant contestant : contestants.values()) {
-      compile(contestant);
+    Map<String, Pipeline> pipelines = Pipelines.all();
+    for (Pipeline measured : pipelines.values()) {
+      compile(measured);
     }
     Map<String, double[]> speeds = new LinkedHashMap<>();
     for (int round = 0; round < rounds; round++) {
-      for (Map.Entry<String, Contestant> entry : contestants.entrySet()) {
+      for (Map.Entry<String, Pipeline> entry : pipelines.entrySet()) {
         speeds.computeIfAbsent(entry.getKey(), unused -> new double[rounds])[round] =
             Throughput.megabytesPerSecond(entry.getValue(), WARM_UP);
       }
@@ -86,13 +86,13 @@ final class Handlers extends Run {
     return speeds;
   }
 
-  /** Runs it until the JIT, which needs one of the cores, is nearly idle. */
-  private static void compile(Contestant contestant) throws Exception {
+  /** Runs a pipeline until the JIT, which needs one of the cores, is nearly idle. */
+  private static void compile(Pipeline measured) throws Exception {
     CompilationMXBean jit = ManagementFactory.getCompilationMXBean();
     long busyMillis = Long.MAX_VALUE;
     for (int run = 0; run < MAX_COMPILING_RUNS && busyMillis > QUIET_MILLIS; run++) {
       long before = jit.getTotalCompilationTime();
-      Throughput.megabytesPerSecond(contestant, WARM_UP);
+      Throughput.megabytesPerSecond(measured, WARM_UP);
       busyMillis = jit.getTotalCompilationTime() - before;
     }
   }

@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 
-/** Sets the vector kernel beside ISA-L, and repair beside encoding. */
+/** Compares the vector kernel with ISA-L, and repair with encoding. */
 final class KernelRace extends Run {
   KernelRace() {
     super(

@@ -24,12 +24,11 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Pushes messages from one pipeline to another over loopback, as fast as they go with none lost. A
- * valve holds the sender back to what the receiving socket can hold, for every contestant alike.
+ * Pushes messages from one pipeline to another over loopback, as fast as they go with none lost. The sender is limited to what the receiving socket can hold, in the same way for every pipeline.
  */
 final class Throughput {
-  /** What is measured. Without codecs, each datagram is a message. */
-  record Contestant(
+  /** A pipeline to measure. Without codecs, each datagram is a message. */
+  record Pipeline(
       boolean offload, int messageSize, double dropped, @Nullable Supplier<MultisetCodec> codecs) {}
 
   private static final int WINDOW_PACKETS = 1500;
@@ -40,7 +39,7 @@ final class Throughput {
   private static final long SAMPLE_MILLIS = 200;
   private static final int SAMPLES = 5;
 
-  private final Contestant contestant;
+  private final Pipeline measured;
   private final AtomicLong packetsRead = new AtomicLong();
   private final AtomicLong messagesRead = new AtomicLong();
   private final ByteBuf payload;
@@ -48,26 +47,26 @@ final class Throughput {
   private long messagesWritten;
   private volatile boolean running = true;
 
-  private Throughput(Contestant contestant) {
-    this.contestant = contestant;
-    sendsRuns = contestant.codecs == null && contestant.offload;
-    byte[] bytes = new byte[contestant.messageSize * (sendsRuns ? PACKETS_PER_RUN : 1)];
+  private Throughput(Pipeline measured) {
+    this.measured = measured;
+    sendsRuns = measured.codecs == null && measured.offload;
+    byte[] bytes = new byte[measured.messageSize * (sendsRuns ? PACKETS_PER_RUN : 1)];
     new Random(1).nextBytes(bytes);
     payload = Unpooled.directBuffer(bytes.length).writeBytes(bytes);
   }
 
   /** The median of megabytes delivered a second, or NaN if any was lost. */
-  static double megabytesPerSecond(Contestant contestant, Duration warmUp) throws Exception {
-    return new Throughput(contestant).run(warmUp) * contestant.messageSize / 1e6;
+  static double megabytesPerSecond(Pipeline measured, Duration warmUp) throws Exception {
+    return new Throughput(measured).run(warmUp) * measured.messageSize / 1e6;
   }
 
   private double run(Duration warmUp) throws Exception {
-    var builder = UdpEndpoint.builder().offload(contestant.offload);
+    var builder = UdpEndpoint.builder().offload(measured.offload);
     double[] samples = new double[SAMPLES];
     try (UdpEndpoint receiver =
         builder.bind(Rig.LOOPBACK, pipeline(new PacketCounter(), new MessageCounter()))) {
       Source source = new Source(receiver.localAddress());
-      try (UdpEndpoint sender = builder.bind(Rig.LOOPBACK, pipeline(new Valve(), source))) {
+      try (UdpEndpoint sender = builder.bind(Rig.LOOPBACK, pipeline(new FlowControl(), source))) {
         sender.channel().pipeline().fireChannelWritabilityChanged();
         Thread.sleep(warmUp.toMillis());
         for (int i = 0; i < SAMPLES; i++) {
@@ -88,7 +87,7 @@ final class Throughput {
   }
 
   private ChannelHandler[] pipeline(ChannelHandler first, ChannelHandler last) {
-    Supplier<MultisetCodec> codecs = contestant.codecs;
+    Supplier<MultisetCodec> codecs = measured.codecs;
     return codecs == null
         ? new ChannelHandler[] {first, last}
         : new ChannelHandler[] {first, codecs.get(), last};
@@ -117,7 +116,7 @@ final class Throughput {
         ByteBuf body = payload.retainedDuplicate();
         ctx.write(
             sendsRuns
-                ? new PacketRun(body, contestant.messageSize, to)
+                ? new PacketRun(body, measured.messageSize, to)
                 : new DatagramPacket(body, to));
         messagesWritten += sendsRuns ? PACKETS_PER_RUN : 1;
       }
@@ -127,7 +126,7 @@ final class Throughput {
     }
   }
 
-  private final class Valve extends ChannelOutboundHandlerAdapter {
+  private final class FlowControl extends ChannelOutboundHandlerAdapter {
     private long written;
     private long flushed;
 
@@ -151,14 +150,14 @@ final class Throughput {
     }
   }
 
-  /** Counts what the socket gave, and plays the lossy link. */
+  /** Counts the packets from the socket, and drops some to simulate loss. */
   private final class PacketCounter extends ChannelInboundHandlerAdapter {
     private final SplittableRandom random = new SplittableRandom(1);
 
     @Override
     public void channelRead(ChannelHandlerContext ctx, Object packet) {
       packetsRead.lazySet(packetsRead.get() + 1);
-      if (contestant.dropped > 0 && random.nextDouble() < contestant.dropped) {
+      if (measured.dropped > 0 && random.nextDouble() < measured.dropped) {
         ReferenceCountUtil.release(packet);
       } else {
         ctx.fireChannelRead(packet);

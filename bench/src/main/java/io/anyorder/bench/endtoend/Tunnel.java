@@ -12,14 +12,14 @@ import java.util.List;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Measures the one-way tunnel on several links, each beside the same link without it. */
+/** Measures the one-way tunnel on several links, and optionally each link without it. */
 final class Tunnel extends Run {
   private static final double ANY = Double.POSITIVE_INFINITY;
   private static final String DELAY = "--delay 20ms --jitter 10ms ";
   private static final Traffic STEADY = new Traffic(2000, 1000, 10);
   private static final Traffic TRICKLE = new Traffic(50, 100, 10);
 
-  /** Upper bounds. On every link, nothing may come wrong or twice. */
+  /** Upper bounds. On every link, no datagram may be wrong or duplicated. */
   private record Bounds(double lostPercent, double wire, double p99Ms) {}
 
   private record Link(
@@ -60,7 +60,7 @@ final class Tunnel extends Run {
               TRICKLE,
               new Bounds(0.2, 3, 55),
               new Bounds(ANY, 7, ANY)),
-          // The block code delivers these eagerly, so some come wrong.
+          // The block code delivers these eagerly, so some are wrong.
           new Link(
               "altered",
               "--loss 10% --substitute 1%",

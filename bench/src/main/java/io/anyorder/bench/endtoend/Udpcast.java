@@ -27,7 +27,7 @@ final class Udpcast extends Run {
   private static final String RECEIVER = "10.99.0.2";
   private static final int LIMIT_SECONDS = 60;
 
-  private record Entrant(List<String> receive, String ready, List<String> send) {}
+  private record Commands(List<String> receive, String ready, List<String> send) {}
 
   /**
    * Seconds from the launch of each end until both have exited, and the processor seconds of both.
@@ -57,16 +57,16 @@ final class Udpcast extends Run {
       }
       Path file = Contents.random(rig.path("file"), parameters.bytes("size"));
       Path copy = Files.createDirectory(rig.path("inbox")).resolve("file");
-      Map<String, Entrant> entrants = new LinkedHashMap<>();
+      Map<String, Commands> tools = new LinkedHashMap<>();
       for (String setting : parameters.text("theirs").split(",", -1)) {
-        entrants.put("udpcast " + setting, udpcast(setting.split("@", -1), file, copy));
+        tools.put("udpcast " + setting, udpcast(setting.split("@", -1), file, copy));
       }
       for (String setting : parameters.text("ours").split(",", -1)) {
-        entrants.put(
+        tools.put(
             "anyorder " + setting, anyorder(setting.split("@", -1), file, rig.path("inbox")));
       }
       Map<String, Times> results =
-          race(entrants, parameters.number("times"), file, copy, rig.path("log"));
+          race(tools, parameters.number("times"), file, copy, rig.path("log"));
       results.forEach(
           (name, times) -> {
             figures.note(name, times.fromSender, "s");
@@ -88,8 +88,8 @@ final class Udpcast extends Run {
     }
   }
 
-  private Entrant udpcast(String[] setting, Path file, Path copy) {
-    return new Entrant(
+  private Commands udpcast(String[] setting, Path file, Path copy) {
+    return new Commands(
         command(
             right,
             "udp-receiver",
@@ -104,10 +104,10 @@ final class Udpcast extends Run {
             file));
   }
 
-  private Entrant anyorder(String[] setting, Path file, Path inbox) {
+  private Commands anyorder(String[] setting, Path file, Path inbox) {
     String launcher = System.getProperty("anyorder.launcher", "bin/anyorder");
     String coding = setting[0].equals("planned") ? "--loss 10%" : "--fec " + setting[0];
-    return new Entrant(
+    return new Commands(
         command(
             right,
             launcher,
@@ -121,15 +121,15 @@ final class Udpcast extends Run {
             file));
   }
 
-  /** The medians of each entrant. One that loses the file has none, and is not run again. */
+  /** The median times of each tool. One that loses the file has none, and is not run again. */
   private static Map<String, Times> race(
-      Map<String, Entrant> entrants, int times, Path file, Path copy, Path log) throws Exception {
+      Map<String, Commands> tools, int times, Path file, Path copy, Path log) throws Exception {
     Map<String, List<Times>> runs = new LinkedHashMap<>();
     for (int time = 0; time < times; time++) {
-      for (Map.Entry<String, Entrant> entrant : entrants.entrySet()) {
-        List<Times> own = runs.computeIfAbsent(entrant.getKey(), unused -> new ArrayList<>());
+      for (Map.Entry<String, Commands> commands : tools.entrySet()) {
+        List<Times> own = runs.computeIfAbsent(commands.getKey(), unused -> new ArrayList<>());
         if (!own.contains(Times.LOST)) {
-          own.add(transfer(entrant.getValue(), file, copy, log));
+          own.add(transfer(commands.getValue(), file, copy, log));
         }
       }
     }
@@ -176,17 +176,17 @@ final class Udpcast extends Run {
   }
 
   /** The sender is launched as soon as the receiver says that it is ready. */
-  private static Times transfer(Entrant entrant, Path file, Path copy, Path log) throws Exception {
+  private static Times transfer(Commands commands, Path file, Path copy, Path log) throws Exception {
     Files.deleteIfExists(copy);
-    double spentBefore = secondsOfChildren();
+    double cpuBefore = secondsOfChildren();
     long launch = System.nanoTime();
-    Process receiver = start(entrant.receive, Redirect.to(log.toFile()));
+    Process receiver = start(commands.receive, Redirect.to(log.toFile()));
     try {
-      for (int wait = 0; wait < 2000 && !Files.readString(log).contains(entrant.ready); wait++) {
+      for (int wait = 0; wait < 2000 && !Files.readString(log).contains(commands.ready); wait++) {
         Thread.sleep(5);
       }
       long start = System.nanoTime();
-      Process sender = start(entrant.send, Redirect.DISCARD);
+      Process sender = start(commands.send, Redirect.DISCARD);
       try {
         sender.waitFor(LIMIT_SECONDS, TimeUnit.SECONDS);
         boolean ended = receiver.waitFor(4, TimeUnit.SECONDS);
@@ -195,7 +195,7 @@ final class Udpcast extends Run {
             ? new Times(
                 (double) (end - start) / 1e9,
                 (double) (end - launch) / 1e9,
-                secondsOfChildren() - spentBefore)
+                secondsOfChildren() - cpuBefore)
             : Times.LOST;
       } finally {
         sender.destroyForcibly().waitFor();

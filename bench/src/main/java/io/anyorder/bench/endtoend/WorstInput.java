@@ -25,7 +25,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
-/** Shows that blocks full of wrong packets cost a bounded amount, and hold no other flow up. */
+/** Shows that blocks full of wrong packets cost a bounded amount, and delay no other flow. */
 final class WorstInput extends Run {
   /** The longest blocks of each field, with most of their packets left over to search. */
   private static final List<String> SHAPES = List.of("32+223", "2048+14336", "2+16382");
@@ -55,7 +55,7 @@ final class WorstInput extends Run {
     }
   }
 
-  /** Its packets come at once, and then the receiver is finished, which forces a last attempt. */
+  /** Hands over one block's packets and finishes the receiver, which forces a last attempt. */
   private static void measureOneBlock(String shape, Figures figures) {
     double[] millis = new double[3];
     double attempts = 0;

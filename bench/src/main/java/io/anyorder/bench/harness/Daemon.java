@@ -43,7 +43,7 @@ public final class Daemon {
     return daemon;
   }
 
-  /** Waits until it listens, and returns where, as HOST:PORT. */
+  /** Waits until the process listens, and returns its address as HOST:PORT. */
   public String address() throws IOException, InterruptedException {
     long deadline = System.nanoTime() + START_UP.toNanos();
     do {
@@ -60,7 +60,7 @@ public final class Daemon {
     return new InetSocketAddress(address.getHost(), address.getPort());
   }
 
-  /** Waits for it to end by itself, and returns its status. */
+  /** Waits for the process to exit, and returns its status. */
   public int await(Duration limit) throws IOException, InterruptedException {
     if (!process.waitFor(limit.toMillis(), TimeUnit.MILLISECONDS)) {
       throw new IOException(name + " did not end within " + limit.toSeconds() + " s");
@@ -86,7 +86,7 @@ public final class Daemon {
     return process.pid();
   }
 
-  /** A number from its report, which exists once it has ended. */
+  /** A number from the report, which is written when the process exits. */
   public double counter(String key) throws IOException {
     Matcher entry =
         Pattern.compile("\"" + key + "\": ([-+.\\dE]+)").matcher(Files.readString(report));
@@ -129,7 +129,7 @@ public final class Daemon {
         }
       }
     } catch (IOException | InterruptedException gone) {
-      // The last reading stands.
+      // Keep the last reading.
     }
   }
 }

@@ -23,30 +23,30 @@ public final class Figures {
   }
 
   public void atMost(String name, double value, double bound, String unit) {
-    judge(name, format(value, unit), "<= " + format(bound, unit), value <= bound);
+    check(name, format(value, unit), "<= " + format(bound, unit), value <= bound);
   }
 
   public void below(String name, double value, double bound, String unit) {
-    judge(name, format(value, unit), "< " + format(bound, unit), value < bound);
+    check(name, format(value, unit), "< " + format(bound, unit), value < bound);
   }
 
   public void atLeast(String name, double value, double bound, String unit) {
-    judge(name, format(value, unit), ">= " + format(bound, unit), value >= bound);
+    check(name, format(value, unit), ">= " + format(bound, unit), value >= bound);
   }
 
   public void equal(String name, long value, long wanted) {
-    judge(name, format((double) value, ""), format((double) wanted, ""), value == wanted);
+    check(name, format((double) value, ""), format((double) wanted, ""), value == wanted);
   }
 
   public void require(String name, boolean holds) {
-    judge(name, holds ? "yes" : "no", "yes", holds);
+    check(name, holds ? "yes" : "no", "yes", holds);
   }
 
   public boolean allMet() {
     return allMet;
   }
 
-  private void judge(String name, String value, String bound, boolean met) {
+  private void check(String name, String value, String bound, boolean met) {
     allMet &= met;
     print(name, value, bound, met ? "ok" : "MISS");
   }

@@ -16,7 +16,7 @@ public final class Rig implements AutoCloseable {
   /** Lets the daemon pick a free port on loopback. */
   public static final String ANY_PORT = "127.0.0.1:0";
 
-  /** The same, for a socket in this JVM. */
+  /** A free port on loopback, for a socket in this JVM. */
   public static final InetSocketAddress LOOPBACK =
       new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
 
@@ -31,7 +31,7 @@ public final class Rig implements AutoCloseable {
     Runtime.getRuntime().addShutdownHook(onSignal);
   }
 
-  /** A place for a file or folder, which need not exist. */
+  /** A path in the run's folder, which need not exist. */
   public Path path(String name) {
     return folder.resolve(name);
   }
@@ -68,8 +68,7 @@ public final class Rig implements AutoCloseable {
     return start("proxy", "--listen", ANY_PORT, "--to", target, "--seed", 1, impairments);
   }
 
-  /** The end of each daemon's log. */
-  public synchronized String lastWords() throws IOException {
+  public synchronized String logTails() throws IOException {
     StringBuilder text = new StringBuilder();
     for (Daemon daemon : daemons) {
       List<String> lines = daemon.log().lines().toList();

@@ -25,6 +25,6 @@ public abstract class Run {
     return new Parameters(defaults);
   }
 
-  /** Throwing counts as a miss, and prints what the daemons said. */
+  /** An exception counts as a missed bound, and prints the daemons' logs. */
   public abstract void measure(Parameters parameters, Rig rig, Figures figures) throws Exception;
 }

@@ -9,7 +9,7 @@ import java.util.Optional;
 public final class Tool {
   private Tool() {}
 
-  /** Its output, or nothing if it is not installed or fails. */
+  /** Returns the output, or empty if the command is not installed or fails. */
   public static Optional<String> run(String... command) throws InterruptedException {
     try {
       Process process =

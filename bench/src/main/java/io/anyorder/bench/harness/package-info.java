@@ -1,4 +1,4 @@
-/** What every run uses: processes, files, parameters and the table of figures. */
+/** Shared by all runs: processes, files, parameters and the table of figures. */
 @NullMarked
 package io.anyorder.bench.harness;
 

@@ -3,7 +3,7 @@ package io.anyorder.bench.traffic;
 import java.nio.ByteBuffer;
 import java.util.BitSet;
 
-/** What became of each datagram of some {@link Traffic}. */
+/** Records when and whether each datagram of some {@link Traffic} arrived. */
 public final class Arrivals {
   private final Traffic traffic;
   private final long[] sentAt;
@@ -35,7 +35,7 @@ public final class Arrivals {
     }
   }
 
-  /** Among the datagrams from that number on. */
+  /** The loss among the datagrams numbered {@code first} and above. */
   public double lostPercent(int first) {
     int count = traffic.count() - first;
     return 100.0 * (count - arrived.get(first, traffic.count()).cardinality()) / count;

@@ -10,10 +10,10 @@ import java.nio.channels.ClosedChannelException;
 import java.nio.channels.DatagramChannel;
 import java.time.Duration;
 
-/** Both ends of a datagram path in one process, so that one clock times it. Good for one use. */
+/** Both ends of a datagram path in one process, so that one clock times it. Single-use. */
 public final class Probe implements AutoCloseable {
   /** Longer than a receiver waits for a gap, so that a late or second copy is seen. */
-  private static final Duration STRAGGLERS = Duration.ofMillis(2500);
+  private static final Duration LATE_WAIT = Duration.ofMillis(2500);
 
   /** Traffic begins this long after the daemons have said that they listen. */
   public static final Duration PAUSE = Duration.ofSeconds(1);
@@ -46,7 +46,7 @@ public final class Probe implements AutoCloseable {
         arrivals.depart(number, System.nanoTime());
         source.send(datagram, entrance);
       }
-      Thread.sleep(STRAGGLERS.toMillis());
+      Thread.sleep(LATE_WAIT.toMillis());
     }
     listener.join();
     return arrivals;

@@ -1,4 +1,4 @@
-/** Datagrams that runs send, real or wrong, and what became of them. */
+/** The valid and invalid datagrams that runs send, and records of their arrival. */
 @NullMarked
 package io.anyorder.bench.traffic;
 

@@ -17,7 +17,7 @@ import picocli.CommandLine;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.UnmatchedArgumentException;
 
-/** Turns what went wrong into one line and an exit status. Only a bug gets a stack trace. */
+/** Turns an exception into one line and an exit status. Only a bug gets a stack trace. */
 final class ErrorLines {
   private final PrintWriter err;
   private final Environment environment;
@@ -27,7 +27,7 @@ final class ErrorLines {
     this.environment = environment;
   }
 
-  int wrongCall(ParameterException e) {
+  int usageError(ParameterException e) {
     CommandLine command = e.getCommandLine();
     String hint = "see '" + command.getCommandSpec().qualifiedName() + " --help'";
     String message = Objects.toString(e.getMessage(), "").replaceFirst("^Error: ", "");
@@ -58,7 +58,7 @@ final class ErrorLines {
       print(command, withSources(describe(io)));
       return Failure.FAILED;
     }
-    // The libraries' builders refuse settings that do not go together with this exception.
+    // The libraries' builders throw IllegalArgumentException for invalid settings.
     if (e instanceof Failure || e instanceof IllegalArgumentException) {
       print(command, withSources(Objects.toString(e.getMessage(), e.toString())));
       return e instanceof Failure failure ? failure.status() : Failure.WRONG_CALL;
@@ -69,7 +69,7 @@ final class ErrorLines {
   }
 
   private String withSources(String message) {
-    // What follows a semicolon is advice, which may name options that are not at fault.
+    // Text after a semicolon is advice, which may name options that are not at fault.
     List<String> sources = environment.sourcesOf(message.split("; ", 2)[0]);
     if (sources.isEmpty()) {
       sources = environment.sourcesOf(message);

@@ -15,7 +15,7 @@ import picocli.CommandLine.Model.UsageMessageSpec;
 final class Examples {
   private Examples() {}
 
-  /** Puts them at the top of the footer of {@code command} and of each command below it. */
+  /** Prepends the examples to the help footer of {@code command} and of its subcommands. */
   static void addTo(CommandLine command) {
     command.getSubcommands().values().forEach(Examples::addTo);
     List<String> footer = new ArrayList<>(List.of("", "Examples:"));

@@ -31,7 +31,7 @@ import picocli.CommandLine.RunLast;
 
 /** The entry point. A command is a {@code Callable<Integer>} that returns its exit status. */
 public final class Main {
-  /** In the order of the help. */
+  /** In the order that the help lists them. */
   private static final List<Class<?>> COMMANDS =
       List.of(
           DemoCommand.class,
@@ -46,10 +46,10 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] args) {
-    // The JVM would keep an answer for 30 s and a failure for 10 s; the daemons ask more often.
+    // The JVM would cache a DNS answer for 30 s and a failure for 10 s; the daemons ask more often.
     Security.setProperty("networkaddress.cache.ttl", "2");
     Security.setProperty("networkaddress.cache.negative.ttl", "2");
-    // No option has such a type, and picocli would load them all.
+    // No option has these types, and picocli would load all their classes.
     System.setProperty("picocli.converters.excludes", "java\\.(sql|time)\\..*");
     Preloader.startFor(List.of(args));
     Streams streams = Streams.standard();
@@ -60,7 +60,7 @@ public final class Main {
       var err = new PrintWriter(System.err, true, Charset.defaultCharset());
       status = run(List.of(args), System.getenv(), out, err, stopSignal, streams);
     } catch (RuntimeException | Error bug) {
-      // Exit all the same: an event loop would keep the process alive.
+      // Exit explicitly, or an event loop would keep the process alive.
       System.err.println("anyorder: internal error");
       bug.printStackTrace(System.err);
     } finally {
@@ -68,7 +68,7 @@ public final class Main {
     }
   }
 
-  /** Runs one call and returns its exit status. */
+  /** Runs one command line and returns its exit status. */
   public static int run(
       List<String> args,
       Map<String, String> variables,
@@ -84,14 +84,14 @@ public final class Main {
         .setExpandAtFiles(false) // A file may be called @name.
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setExecutionStrategy(Main::execute)
-        .setParameterExceptionHandler((e, unused) -> errors.wrongCall(e))
+        .setParameterExceptionHandler((e, unused) -> errors.usageError(e))
         .setExecutionExceptionHandler((e, command, unused) -> errors.failed(e, command));
     try {
       List<String> all = environment.addTo(args, root);
       environment.warnings().forEach(err::println);
       return root.execute(all.toArray(String[]::new));
     } catch (ParameterException e) {
-      return errors.wrongCall(e);
+      return errors.usageError(e);
     }
   }
 
@@ -113,7 +113,7 @@ public final class Main {
     return COMMANDS;
   }
 
-  /** Runs the command between the start and the finish of its {@link Reporting}, if it has one. */
+  /** Runs the command, inside its {@link Reporting} if it has one. */
   private static int execute(ParseResult parsed) {
     Integer helpStatus = CommandLine.executeHelpRequest(parsed);
     if (helpStatus != null) {

@@ -23,7 +23,7 @@ public final class Rehearsal {
 
   private Rehearsal() {}
 
-  /** The argument is a folder to work in. */
+  /** The argument is the working folder. */
   public static void main(String[] args) throws IOException, InterruptedException {
     Path work = Path.of(args[0]);
     String key = work.resolve("key").toString();

@@ -16,7 +16,7 @@ import java.util.regex.Pattern;
 import picocli.AutoComplete;
 import picocli.CommandLine;
 
-/** A build step: writes the manual page and the completions below the folder that it is given. */
+/** A build step: writes the manual page and the shell completions below the given folder. */
 public final class ShellFiles {
   private ShellFiles() {}
 
@@ -24,7 +24,7 @@ public final class ShellFiles {
     var invocation =
         new Invocation(new StopSignal(false, false), Streams.standard(), new Environment(Map.of()));
     CommandLine root = Main.commandLine(invocation, List.of());
-    // Picocli offers an enum's constants as they are declared, and the manual has lower case.
+    // Picocli completes enum constants in upper case, but the manual uses lower case.
     String bash =
         Pattern.compile("(?<=_option_args=)\\(.*\\)")
             .matcher(AutoComplete.bash("anyorder", root))

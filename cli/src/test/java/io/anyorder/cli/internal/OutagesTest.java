@@ -66,7 +66,7 @@ class OutagesTest {
       Call receiver = play(without(packets, from, from + 60), 0, "--overwrite --wait 1500ms");
 
       assertThat(receiver.err())
-          .contains("from parity across blocks", "61 files")
+          .contains("from outage parity", "61 files")
           .endsWith("nothing" + System.lineSeparator());
       assertThat(folder.resolve("in/t/a-long")).hasSameBinaryContentAs(folder.resolve("t/a-long"));
       assertThat(Files.getLastModifiedTime(folder.resolve("in/t")))

@@ -10,7 +10,7 @@ import java.util.Arrays;
  * block starts at a random moment. The figures come from an exact recursion, not from a bound.
  */
 public final class LossModel {
-  /** Round figures tie exactly, as 0.1^4 does with 1e-4, and rounding must not decide those. */
+  /** A tolerance for exact ties, such as 0.1^4 against 1e-4, which rounding must not decide. */
   private static final double TIE_FACTOR = 1 + 1e-9;
 
   /** Chances this far below the accepted risk cannot add up to anything that affects a plan. */
@@ -19,7 +19,7 @@ public final class LossModel {
   /** Keeps the recursion away from subnormal numbers, which are slow. */
   private static final double SMALLEST_CHANCE = 1e-290;
 
-  /** As with {@link #SMALLEST_CHANCE} at the other end, a chance above this counts as 1. */
+  /** A probability above this counts as 1. */
   private static final double CERTAIN = 1 - 1e-13;
 
   private final double loss;
@@ -31,7 +31,7 @@ public final class LossModel {
    *
    * @param loss the share of packets lost, from 0 to below 1
    * @param burst the mean length of a run of losses, or 1 for independent loss
-   * @throws IllegalArgumentException if no link has these two figures
+   * @throws IllegalArgumentException if either value is out of range, or they contradict each other
    */
   public LossModel(double loss, double burst) {
     if (!(loss >= 0 && loss < 1)) {

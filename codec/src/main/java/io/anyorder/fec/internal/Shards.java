@@ -3,28 +3,32 @@ package io.anyorder.fec.internal;
 import io.anyorder.fec.internal.field.Words;
 import java.util.Arrays;
 
-/** The rules of {@link BlockCode} for sizes. Kernels may run without bounds checks. */
+/** Size checks and helpers for shards. The checks matter: kernels may run without their own. */
 public final class Shards {
   private Shards() {}
 
-  public static void checkCounts(int k, int m, int maxShards) {
-    if (k < 1 || m < 0 || m > maxShards - k) {
-      throw new IllegalArgumentException(
-          "a block needs k >= 1, m >= 0 and k + m <= " + maxShards + ", not " + k + "+" + m);
-    }
-  }
+  /** {@code elementBytes} is the size of a field element, which must divide the length. */
+public static void checkSizes(int k, int m, int maxShards, int length, int elementBytes) {
+if (k < 1 || m < 0 || m > maxShards - k) {
+throw new IllegalArgumentException(
+"a block needs k >= 1, m >= 0 and k + m <= " + maxShards + ", not " + k + "+" + m);
+} else if (length < 1 || length > BlockCode.MAX_LENGTH || length % elementBytes != 0) {
+throw new IllegalArgumentException(
+"a shard has %d to %d bytes in steps of %1$d, not %d".formatted(elementBytes, BlockCode.MAX_LENGTH, length));
+}
+}
 
-  public static byte[] toWrite(byte[][] shards, int tag, int room) {
+  public static byte[] toWrite(byte[][] shards, int tag, int paddedLength) {
     byte[] shard = shards[tag];
-    if (shard.length < room) {
+    if (shard.length < paddedLength) {
       throw new IllegalArgumentException(
-          "shard " + tag + " has room for " + shard.length + " bytes and needs " + room);
+          "shard " + tag + " has room for " + shard.length + " bytes and needs " + paddedLength);
     }
     return shard;
   }
 
-  public static byte[] toRead(byte[][] shards, int tag, int room) {
-    return toWrite(shards, tag, Math.min(room, BlockCode.padded(shards[tag].length)));
+  public static byte[] toRead(byte[][] shards, int tag, int paddedLength) {
+    return toWrite(shards, tag, Math.min(paddedLength, BlockCode.padded(shards[tag].length)));
   }
 
   /** Fills the first {@code width} bytes of {@code strip}, with zeros where the shard has ended. */
@@ -35,9 +39,9 @@ public final class Shards {
     return strip;
   }
 
-  /** Folding is linear, so folded shards are again a codeword with errors in the same places. */
-  public static byte[] fold(byte[] shard, int room, int width, byte[] folded) {
-    int end = Math.min(room, shard.length);
+  /** XORs a shard's strips together. That is linear, so errors stay in the same shards. */
+  public static byte[] fold(byte[] shard, int paddedLength, int width, byte[] folded) {
+    int end = Math.min(paddedLength, shard.length);
     for (int i = 0; i < width; i += Long.BYTES) {
       long sum = 0;
       for (int offset = i; offset < end; offset += width) {

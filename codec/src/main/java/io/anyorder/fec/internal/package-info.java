@@ -1,4 +1,4 @@
-/** What every block code promises, and the model of loss that sizes a block. */
+/** The interface of the block codes, and the loss model that sizes a block. */
 @NullMarked
 package io.anyorder.fec.internal;
 

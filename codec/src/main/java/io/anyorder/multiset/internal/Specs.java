@@ -23,7 +23,6 @@ public final class Specs {
 
   private Specs() {}
 
-  /** See {@link MultisetCode#parse}. */
   public static MultisetCode parse(String spec) {
     String[] parts = spec.split(":", 2);
     String name = parts[0].strip().toLowerCase(Locale.ROOT);
@@ -34,7 +33,7 @@ public final class Specs {
       case "golay" -> golay(new SpecParameters(name, list, "w"));
       case "bch" -> bch(new SpecParameters(name, list, "n", "h", "w"));
       case "tagged", "runs", "sidon", "check" ->
-          sized(name, new SpecParameters(name, list, "q", "l", "h"));
+          withQlh(name, new SpecParameters(name, list, "q", "l", "h"));
       case "book" -> book(list);
       default ->
           throw new IllegalArgumentException(
@@ -60,7 +59,7 @@ public final class Specs {
     return p.has("w") ? BinaryCodes.bch(n, h, p.count("w")) : BinaryCodes.bch(n, h);
   }
 
-  private static MultisetCode sized(String name, SpecParameters p) {
+  private static MultisetCode withQlh(String name, SpecParameters p) {
     long q = p.number("q");
     int l = p.count("l");
     return switch (name) {

@@ -31,7 +31,7 @@ public final class Block {
     return new Block(k, length, sent);
   }
 
-  /** Much faster than {@link #byDefinition}, for tests that take the encoder on trust. */
+  /** Much faster than {@link #byDefinition}, for tests that trust the encoder. */
   public static Block encoded(BlockCode code, Random random, int k, int m, int length) {
     byte[][] sent = randomShards(random, k + m, length);
     code.encode(sent, k, m, length);
@@ -51,7 +51,7 @@ public final class Block {
     return new Block(k, length, sent);
   }
 
-  /** Leaves rubbish in the shard, padding included. */
+  /** Leaves random bytes in the shard, padding included. */
   public void erase(int tag) {
     usable[tag] = false;
     Arrays.fill(shards[tag], (byte) 0xA5);

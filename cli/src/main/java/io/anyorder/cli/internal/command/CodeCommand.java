@@ -35,11 +35,11 @@ import picocli.CommandLine.ParentCommand;
       "  hamming[:w=4], golay[:w=8]      runs:q=4,l=16[,h=2]      check:q=256,l=64,h=2",
       "  bch:n=31,h=3[,w=8]              book:FILE[,q=8]",
       "",
-      "Exit status: 0 success, 1 a line was refused or I/O failed, 2 a wrong call."
+      "Exit status: 0 success, 1 a line did not decode or I/O failed, 2 a usage error."
     })
 public final class CodeCommand implements Callable<Integer> {
-  private static final String REFUSAL = "?";
-  private static final int MAX_NAMED = 10;
+  private static final String UNDECODABLE = "?";
+  private static final int MAX_LISTED_LINES = 10;
 
   @ParentCommand private Invocation invocation;
 
@@ -49,7 +49,7 @@ public final class CodeCommand implements Callable<Integer> {
       description = {
         "info prints the type, rate, size and a bound.",
         "encode turns each decimal line into a codeword.",
-        "decode turns each line of symbols into its message, or ?."
+        "decode turns each line of symbols into its message, or into ? if that fails."
       })
   private String action;
 
@@ -59,8 +59,8 @@ public final class CodeCommand implements Callable<Integer> {
   @Option(names = "--json", description = "Print info as one JSON object.")
   private boolean json;
 
-  private final List<String> firstRefused = new ArrayList<>();
-  private long refused;
+  private final List<String> firstFailedLines = new ArrayList<>();
+  private long failedLines;
 
   @Override
   public Integer call() throws IOException {
@@ -74,9 +74,9 @@ public final class CodeCommand implements Callable<Integer> {
       case "encode" -> eachLine((line, number) -> encode(code, line));
       default -> eachLine((line, number) -> Optional.of(decode(code, line, number)));
     }
-    if (refused > 0) {
-      String lines = (refused == 1 ? "line " : "lines ") + String.join(", ", firstRefused);
-      String more = refused > MAX_NAMED ? " and " + (refused - MAX_NAMED) + " more" : "";
+    if (failedLines > 0) {
+      String lines = (failedLines == 1 ? "line " : "lines ") + String.join(", ", firstFailedLines);
+      String more = failedLines > MAX_LISTED_LINES ? " and " + (failedLines - MAX_LISTED_LINES) + " more" : "";
       throw Failure.failed(
           "could not decode " + lines + more + "; this code corrects " + code.corrects());
     }
@@ -91,13 +91,13 @@ public final class CodeCommand implements Callable<Integer> {
     }
   }
 
-  /** Answers each line as it comes, so that the command works in a pipe. */
-  private void eachLine(BiFunction<String, Long, Optional<String>> answer) throws IOException {
+  /** Converts each line as it arrives, so that the command works in a pipe. */
+  private void eachLine(BiFunction<String, Long, Optional<String>> convert) throws IOException {
     var lines = new TextLines(invocation.streams().in());
     try {
       for (String line = lines.next(); line != null; line = lines.next()) {
         long number = lines.number();
-        Optional<String> text = answer.apply(line, number);
+        Optional<String> text = convert.apply(line, number);
         if (text.isPresent()) {
           print(text.get());
         }
@@ -107,7 +107,7 @@ public final class CodeCommand implements Callable<Integer> {
     }
   }
 
-  /** A blank line gives nothing: an empty line of output would be the empty codeword. */
+  /** Skips a blank line, since an empty line of output would mean the empty codeword. */
   private static Optional<String> encode(MultisetCode code, String line) {
     if (line.isEmpty()) {
       return Optional.empty();
@@ -132,10 +132,10 @@ public final class CodeCommand implements Callable<Integer> {
   private String decode(MultisetCode code, String line, long number) {
     long[] symbols = TextLines.symbols(line).stream().mapToLong(code::parseSymbol).toArray();
     Optional<BigInteger> message = code.decode(Multiset.of(symbols));
-    if (message.isEmpty() && ++refused <= MAX_NAMED) {
-      firstRefused.add(Long.toString(number));
+    if (message.isEmpty() && ++failedLines <= MAX_LISTED_LINES) {
+      firstFailedLines.add(Long.toString(number));
     }
-    return message.map(BigInteger::toString).orElse(REFUSAL);
+    return message.map(BigInteger::toString).orElse(UNDECODABLE);
   }
 
   private void print(String text) throws IOException {

@@ -5,7 +5,7 @@ import io.anyorder.multiset.MultisetCode;
 import java.math.BigInteger;
 import java.util.Locale;
 
-/** What {@code code info} prints. */
+/** The output of {@code code info}. */
 final class CodeInfo {
   private static final int BRIEF_BITS = 128;
 

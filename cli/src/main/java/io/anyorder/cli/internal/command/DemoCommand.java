@@ -17,7 +17,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
-/** Sends a file through a bad link with and without the codec, and shows what became of it. */
+/** Sends a file through a bad link with and without the codec, and shows the results. */
 @Command(name = "demo", description = "Send a file through a bad link, and watch it be repaired.")
 public final class DemoCommand implements Callable<Integer> {
   @Spec private CommandSpec spec;
@@ -31,7 +31,7 @@ public final class DemoCommand implements Callable<Integer> {
   @Option(
       names = "--seed",
       paramLabel = "N",
-      description = "Seed of all that the link does (default: 1).")
+      description = "The seed for the link's random damage (default: 1).")
   private long seed = 1;
 
   @Option(

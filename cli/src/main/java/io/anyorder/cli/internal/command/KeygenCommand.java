@@ -11,7 +11,6 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
-/** Writes a key file. */
 @Command(name = "keygen", description = "Write a new key file, for --key at both ends.")
 public final class KeygenCommand implements Callable<Integer> {
   @Spec private CommandSpec spec;
@@ -29,7 +28,7 @@ public final class KeygenCommand implements Callable<Integer> {
     }
     spec.commandLine()
         .getErr()
-        .println("wrote " + file + "; copy it to the other end by a safe way");
+        .println("wrote " + file + "; copy it to the other end over a secure channel");
     return 0;
   }
 }

@@ -12,12 +12,11 @@ record Plan(int data, int parity, double seconds) {
     return (double) parity / data;
   }
 
-  /** Rounded up, so that the figure is enough when it is given back as an option. */
+  /** Rounded up, so that the figure is still enough when it is passed as an option. */
   String latencyText() {
     return String.format(Locale.ROOT, "%.1fms", roundedUp(seconds * 1e3, 10));
   }
 
-  /** Rounded up in the same way. */
   String overheadText() {
     return String.format(Locale.ROOT, "%.2f%%", roundedUp(overhead() * 100, 100));
   }

@@ -9,14 +9,14 @@ final class BlockPicture {
   private static final int ARRIVALS_PER_ROW = 16;
 
   private final Screen screen;
-  private final BlockStory block;
+  private final BlockTrace block;
 
-  BlockPicture(Screen screen, BlockStory block) {
+  BlockPicture(Screen screen, BlockTrace block) {
     this.screen = screen;
     this.block = block;
   }
 
-  /** The repair is drawn only when the file's hash has proved it. */
+  /** The repaired row is drawn only if the file's hash matched. */
   void draw(boolean fileIsExact) {
     int data = block.dataCount();
     int all = block.fates.size();
@@ -56,7 +56,7 @@ final class BlockPicture {
     }
   }
 
-  private String cell(BlockStory.Arrival arrival) {
+  private String cell(BlockTrace.Arrival arrival) {
     String tag = Screen.format("%2d", arrival.tag());
     if (arrival.fate() == Fate.INTACT) {
       return tag + " ";
@@ -68,17 +68,17 @@ final class BlockPicture {
   private void drawLegend() {
     screen.line(
         "  "
-            + key(Mark.DATA, "data")
-            + key(Mark.PARITY, "parity")
-            + key(Mark.LOST, "lost")
-            + key(Mark.FLIPPED, "bits flipped")
-            + key(Mark.DUPLICATE, "duplicate")
-            + key(Mark.RESTORED, "restored"));
-    screen.line("  " + key(Mark.SUBSTITUTED, "substituted: wrong bytes under a valid checksum"));
+            + legendEntry(Mark.DATA, "data")
+            + legendEntry(Mark.PARITY, "parity")
+            + legendEntry(Mark.LOST, "lost")
+            + legendEntry(Mark.FLIPPED, "bits flipped")
+            + legendEntry(Mark.DUPLICATE, "duplicate")
+            + legendEntry(Mark.RESTORED, "repaired"));
+    screen.line("  " + legendEntry(Mark.SUBSTITUTED, "substituted: wrong bytes under a valid checksum"));
     screen.line("  Packets are numbered in sending order, and listed here as they arrived.");
   }
 
-  private String key(Mark mark, String meaning) {
+  private String legendEntry(Mark mark, String meaning) {
     return screen.sign(mark) + " " + meaning + "   ";
   }
 
@@ -99,7 +99,7 @@ final class BlockPicture {
     } else if (fileIsExact) {
       screen.line("  so repair is guaranteed, in any order of arrival. Duplicates are free.");
     } else {
-      screen.line("  so the fault is not in this block, though it is the most damaged.");
+      screen.line("  so this block did not cause the failure, though it is the most damaged.");
     }
   }
 

@@ -12,23 +12,20 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Follows the first blocks and the most damaged one through the proxy. Read it once the proxy has
- * closed.
- */
+/** Traces the first blocks and the most damaged one. Read it after the proxy has closed. */
 final class BlockRecorder implements LinkObserver {
   private static final int BLOCKS = 32;
 
-  private final Map<Integer, BlockStory> stories = new LinkedHashMap<>();
+  private final Map<Integer, BlockTrace> traces = new LinkedHashMap<>();
 
   /** The originals of the damaged datagrams that the proxy holds. */
   private final Map<Fate, List<byte[]>> damaged =
       Map.of(Fate.CORRUPTED, new ArrayList<>(), Fate.SUBSTITUTED, new ArrayList<>());
 
-  private @Nullable BlockStory latest;
+  private @Nullable BlockTrace latest;
 
   /** The most damaged of the blocks after the first ones, except the latest. */
-  private @Nullable BlockStory worstLater;
+  private @Nullable BlockTrace worstLater;
 
   @Override
   public void decided(byte[] original, Fate fate) {
@@ -39,9 +36,9 @@ final class BlockRecorder implements LinkObserver {
     if (latest == null || Header.block(original) > latest.number) {
       begin(Header.block(original));
     }
-    BlockStory story = stories.get(Header.block(original));
-    if (story != null && fate != Fate.DUPLICATED) {
-      story.entered(fate, Header.formWithoutCipher(original) == Header.DATA);
+    BlockTrace trace = traces.get(Header.block(original));
+    if (trace != null && fate != Fate.DUPLICATED) {
+      trace.entered(fate, Header.formWithoutCipher(original) == Header.DATA);
     }
   }
 
@@ -50,49 +47,49 @@ final class BlockRecorder implements LinkObserver {
     byte[] original = datagram;
     List<byte[]> held = damaged.get(fate);
     if (held != null) {
-      original = Collections.max(held, Comparator.comparingInt(each -> likeness(each, datagram)));
+      original = Collections.max(held, Comparator.comparingInt(each -> similarity(each, datagram)));
       held.remove(original);
     }
-    BlockStory story = stories.get(Header.block(original));
-    if (story != null) {
-      story.arrived(Header.tag(original));
+    BlockTrace trace = traces.get(Header.block(original));
+    if (trace != null) {
+      trace.arrived(Header.tag(original));
     }
   }
 
   /** The earliest full block with the most kinds of damage, or else the first block. */
-  BlockStory mostTelling() {
-    BlockStory best = stories.values().iterator().next();
-    for (BlockStory story : stories.values()) {
-      if (story.dataCount() == CodedTransfer.DATA && story.variety() > best.variety()) {
-        best = story;
+  BlockTrace mostIllustrative() {
+    BlockTrace best = traces.values().iterator().next();
+    for (BlockTrace trace : traces.values()) {
+      if (trace.dataCount() == CodedTransfer.DATA && trace.distinctFates() > best.distinctFates()) {
+        best = trace;
       }
     }
     return best;
   }
 
-  /** The earliest block that is furthest past its parity, or else nearest to it. */
-  BlockStory mostDamaged() {
-    return Collections.max(stories.values(), Comparator.comparingInt(BlockStory::excess));
+  /** The earliest block whose damage is greatest, relative to its parity. */
+  BlockTrace mostDamaged() {
+    return Collections.max(traces.values(), Comparator.comparingInt(BlockTrace::excess));
   }
 
-  /** Blocks are sent in turn, so the damage of the one before is known by now. */
+  /** Blocks are sent in order, so the previous block's damage is final here. */
   private void begin(int number) {
-    if (latest != null && stories.size() > BLOCKS) {
+    if (latest != null && traces.size() > BLOCKS) {
       if (worstLater == null) {
         worstLater = latest;
       } else if (latest.excess() > worstLater.excess()) {
-        stories.remove(worstLater.number);
+        traces.remove(worstLater.number);
         worstLater = latest;
       } else {
-        stories.remove(latest.number);
+        traces.remove(latest.number);
       }
     }
-    latest = new BlockStory(number);
-    stories.put(number, latest);
+    latest = new BlockTrace(number);
+    traces.put(number, latest);
   }
 
-  /** Damage may hit the header too, and then the other bytes tell whose it is. */
-  private static int likeness(byte[] original, byte[] datagram) {
+  /** Matches a damaged datagram to its original: by header if that is intact, else by bytes. */
+  private static int similarity(byte[] original, byte[] datagram) {
     if (Arrays.mismatch(original, datagram) >= Header.DATA_SIZE) {
       return Integer.MAX_VALUE;
     }

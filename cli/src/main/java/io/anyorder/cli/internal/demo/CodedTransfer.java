@@ -13,9 +13,9 @@ import java.time.Duration;
 import java.util.List;
 import java.util.function.LongSupplier;
 
-/** The file as a sequence of messages, with a {@link MultisetCodec} at each end. */
+/** Sends the file as a sequence of messages, with a {@link MultisetCodec} at each end. */
 final class CodedTransfer extends SimpleChannelInboundHandler<ReceivedMessage> {
-  /** One row of the picture. */
+  /** The data packets of a block fill one row of the picture. */
   static final int DATA = 64;
 
   /** On the default link, about one block in six million goes past the guarantee. */

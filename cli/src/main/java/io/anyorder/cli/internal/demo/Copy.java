@@ -7,7 +7,7 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
-/** What a receiver made of the file. It is hashed and compared as it comes, and never stored. */
+/** The file as received. It is hashed and compared as it arrives, and never stored. */
 final class Copy {
   private final Original original;
   private final int pieceSize;
@@ -22,7 +22,7 @@ final class Copy {
     this.pieceSize = pieceSize;
   }
 
-  /** Takes pieces in rising order. Those that are skipped are missing. */
+  /** Pieces must come in ascending order. Skipped pieces count as missing. */
   void add(long index, byte[] piece) throws IOException {
     digest.update(piece);
     pieces++;
@@ -48,7 +48,7 @@ final class Copy {
     return wrongBytes;
   }
 
-  /** Ends the copy. */
+  /** No piece may be added after this call. */
   String sha256() {
     if (sha256 == null) {
       sha256 = HexFormat.of().formatHex(digest.digest());
@@ -56,7 +56,7 @@ final class Copy {
     return sha256;
   }
 
-  /** The hash alone would pass an empty file that never came. */
+  /** Also counts pieces, since the hash alone would accept an empty file that never arrived. */
   boolean matches(String originalSha256) {
     return pieces == original.pieces(pieceSize) && sha256().equals(originalSha256);
   }

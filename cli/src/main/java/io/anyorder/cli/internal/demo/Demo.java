@@ -5,7 +5,7 @@ import io.anyorder.transport.Impairments;
 import java.io.IOException;
 import java.nio.file.Path;
 
-/** The demonstration: one file, one link, two ways of sending. */
+/** Sends one file over a bad link, with plain UDP and then with the codec. */
 public final class Demo {
   private Demo() {}
 
@@ -30,7 +30,7 @@ public final class Demo {
       }
 
       boolean exact = coded.copy().matches(sha256);
-      new BlockPicture(screen, exact ? recorder.mostTelling() : recorder.mostDamaged()).draw(exact);
+      new BlockPicture(screen, exact ? recorder.mostIllustrative() : recorder.mostDamaged()).draw(exact);
       if (exact) {
         OutagePicture.draw(original, screen);
       }
@@ -44,7 +44,7 @@ public final class Demo {
   private static String cause(TransferResult coded, Original original, String sha256)
       throws IOException {
     if (!original.sha256().equals(sha256)) {
-      return "it changed while it was being sent; name a file that is at rest";
+      return "it changed while it was being sent; choose a file that is not being written";
     }
     return Screen.format(
         "%,d bytes missing, %,d wrong; the link did more damage than %d parity packets in a block can repair, so lower --loss",

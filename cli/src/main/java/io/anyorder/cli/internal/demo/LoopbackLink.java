@@ -28,19 +28,18 @@ import java.util.function.LongSupplier;
  * A sending socket, the proxy and a receiving socket, on loopback.
  *
  * <p>The three share a cold JVM, in which any of them may stall for longer than a socket buffer
- * lasts. So that the link does what its seed says and no more, this holds the input back while
- * datagrams lie unread in a socket. It never tells the sender what was lost.
+ * lasts. To avoid loss that the seed did not cause, input is delayed while datagrams are unread in a socket. The sender never learns what was lost.
  */
 final class LoopbackLink implements AutoCloseable {
-  /** With a block's parity on top, still half of what a stock Linux socket buffer holds. */
+  /** Even with a block's parity added, this is half of a default Linux socket buffer. */
   private static final int MAX_UNREAD = 32;
 
-  private static final int PATIENCE_SECONDS = 20;
+  private static final int TIMEOUT_SECONDS = 20;
   private static final long POLL_NANOS = 100_000;
 
   private final AtomicLong arrivals = new AtomicLong();
-  private final CompletableFuture<Void> fault = new CompletableFuture<>();
-  private final OrderWatch order;
+  private final CompletableFuture<Void> failure = new CompletableFuture<>();
+  private final ReorderCounter order;
   private final UdpEndpoint receiver;
   private final Relay proxy;
   private final UdpEndpoint sender;
@@ -52,10 +51,10 @@ final class LoopbackLink implements AutoCloseable {
       List<ChannelHandler> sending,
       List<ChannelHandler> receiving)
       throws IOException {
-    order = new OrderWatch(observer);
+    order = new ReorderCounter(observer);
     List<ChannelHandler> pipeline = new ArrayList<>(receiving);
     pipeline.add(0, new ArrivalCounter());
-    pipeline.add(new FaultCatcher());
+    pipeline.add(new ErrorCatcher());
     receiver = bind(pipeline);
     Relay started = null;
     try {
@@ -81,7 +80,7 @@ final class LoopbackLink implements AutoCloseable {
         .addListener(
             written -> {
               if (!written.isSuccess()) {
-                fault.completeExceptionally(written.cause());
+                failure.completeExceptionally(written.cause());
               }
             });
   }
@@ -102,19 +101,19 @@ final class LoopbackLink implements AutoCloseable {
           return link.held() == 0 && unread(sent.getAsLong(), link) <= 0;
         });
     close();
-    fault.getNow(null);
+    failure.getNow(null);
     return new TransferResult(proxy.forward(), order.overtaken, proxy.backward().received(), copy);
   }
 
   void await(BooleanSupplier condition) {
     long start = System.nanoTime();
-    fault.getNow(null);
+    failure.getNow(null);
     while (!condition.getAsBoolean()) {
-      fault.getNow(null);
-      if (System.nanoTime() - start > TimeUnit.SECONDS.toNanos(PATIENCE_SECONDS)) {
+      failure.getNow(null);
+      if (System.nanoTime() - start > TimeUnit.SECONDS.toNanos(TIMEOUT_SECONDS)) {
         throw Failure.failed(
             "datagrams did not cross the loopback interface in "
-                + PATIENCE_SECONDS
+                + TIMEOUT_SECONDS
                 + " s; check that no firewall drops them and that sockets get 200 KB of buffer");
       }
       LockSupport.parkNanos(POLL_NANOS);
@@ -145,22 +144,22 @@ final class LoopbackLink implements AutoCloseable {
     }
   }
 
-  private final class FaultCatcher extends ChannelInboundHandlerAdapter {
+  private final class ErrorCatcher extends ChannelInboundHandlerAdapter {
     @Override
     public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
-      fault.completeExceptionally(cause);
+      failure.completeExceptionally(cause);
     }
   }
 
   /** Counts the reordering, which the proxy does not. */
-  private static final class OrderWatch implements LinkObserver {
+  private static final class ReorderCounter implements LinkObserver {
     private final IdentityHashMap<byte[], Long> inFlight = new IdentityHashMap<>();
     private final LinkObserver next;
     private long entered;
     private long newestOut;
     private long overtaken;
 
-    OrderWatch(LinkObserver next) {
+    ReorderCounter(LinkObserver next) {
       this.next = next;
     }
 

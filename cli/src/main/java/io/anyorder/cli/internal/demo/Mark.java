@@ -1,6 +1,6 @@
 package io.anyorder.cli.internal.demo;
 
-/** The signs in the picture. Each can be told from the others without its colour. */
+/** The symbols in the picture. They are distinct even without colour. */
 enum Mark {
   DATA("■", "#", Colour.BLUE),
   PARITY("□", "o", Colour.BLUE),

@@ -23,7 +23,7 @@ final class Original implements AutoCloseable {
     // Checked before opening, which would block on a pipe.
     BasicFileAttributes attributes = Files.readAttributes(path, BasicFileAttributes.class);
     if (!attributes.isRegularFile()) {
-      throw new FileSystemException(path.toString(), null, "not a regular file; name one");
+      throw new FileSystemException(path.toString(), null, "not a regular file; choose one");
     }
     this.path = path;
     size = attributes.size();
@@ -51,7 +51,7 @@ final class Original implements AutoCloseable {
     ByteBuffer piece = ByteBuffer.allocate(pieceLength(index, pieceSize));
     while (piece.hasRemaining()) {
       if (channel.read(piece, index * pieceSize + piece.position()) < 0) {
-        throw unsteady();
+        throw sizeChanged();
       }
     }
     return piece.array();
@@ -63,7 +63,7 @@ final class Original implements AutoCloseable {
       digest.update(piece(index, HASH_PIECE));
     }
     if (channel.read(ByteBuffer.allocate(1), size) > 0) {
-      throw unsteady();
+      throw sizeChanged();
     }
     return HexFormat.of().formatHex(digest.digest());
   }
@@ -73,8 +73,8 @@ final class Original implements AutoCloseable {
     channel.close();
   }
 
-  private IOException unsteady() {
+  private IOException sizeChanged() {
     return new FileSystemException(
-        path.toString(), null, "its size changes; name a file that is at rest");
+        path.toString(), null, "its size changed; choose a file that is not being written");
   }
 }

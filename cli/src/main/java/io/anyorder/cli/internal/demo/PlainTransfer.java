@@ -17,7 +17,7 @@ import java.util.TreeMap;
 
 /**
  * The best that UDP can do without parity or replies. Each datagram has a number and a CRC32C, so
- * the receiver restores the order and drops duplicates and flipped bits.
+ * the receiver sorts them and drops duplicates and flipped bits.
  */
 final class PlainTransfer extends SimpleChannelInboundHandler<DatagramPacket> {
   private static final int OVERHEAD = Long.BYTES + Integer.BYTES;
@@ -76,16 +76,16 @@ final class PlainTransfer extends SimpleChannelInboundHandler<DatagramPacket> {
         && index < original.pieces(PIECE)
         && bytes.length - OVERHEAD == original.pieceLength(index, PIECE)) {
       waiting.putIfAbsent(index, Arrays.copyOfRange(bytes, Long.BYTES, end));
-      passOnAllBut(WINDOW);
+      deliverAllBut(WINDOW);
     }
   }
 
   @Override
   public void channelInactive(ChannelHandlerContext ctx) throws IOException {
-    passOnAllBut(0);
+    deliverAllBut(0);
   }
 
-  private void passOnAllBut(int kept) throws IOException {
+  private void deliverAllBut(int kept) throws IOException {
     while (waiting.size() > kept) {
       Map.Entry<Long, byte[]> first = waiting.pollFirstEntry();
       copy.add(first.getKey(), first.getValue());

@@ -8,7 +8,7 @@ import java.nio.charset.Charset;
 import java.util.Locale;
 import java.util.Map;
 
-/** Eighty columns of output, in as much colour and Unicode as the reader can take. */
+/** Output of at most 80 columns, with colour and Unicode if the terminal has them. */
 public final class Screen {
   private static final int WIDTH = 78;
   private static final String ESCAPE = "\033[";

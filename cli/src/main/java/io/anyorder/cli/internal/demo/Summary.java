@@ -1,4 +1,6 @@
 package io.anyorder.cli.internal.demo;
+import io.anyorder.cli.internal.options.Quantity;
+
 
 import io.anyorder.transport.Impairments;
 import java.math.BigDecimal;
@@ -6,7 +8,7 @@ import java.math.MathContext;
 import java.util.List;
 import java.util.function.ToLongFunction;
 
-/** The text around the picture: what is about to happen, and the two outcomes side by side. */
+/** The text around the picture: the introduction, and the two results side by side. */
 final class Summary {
   private static final int NAME_WIDTH = 30;
 
@@ -20,7 +22,7 @@ final class Summary {
     String name = screen.paint(Colour.BOLD, screen.fit(original.name(), NAME_WIDTH));
     String size = Screen.format("%,d byte%s", original.size(), original.size() == 1 ? "" : "s");
     screen.line("Sending " + name + " (" + size + ") one way over UDP,");
-    screen.line("on loopback, through a proxy that plays a bad link (seed " + seed + "):");
+    screen.line("on loopback, through a proxy that simulates a bad link (seed " + seed + "):");
     screen.line(
         Screen.format(
             "%s lost, %s with flipped bits, %s substituted, %s duplicated, and shuffled.",
@@ -88,7 +90,6 @@ final class Summary {
   }
 
   private static String percent(double fraction) {
-    BigDecimal rounded = BigDecimal.valueOf(fraction * 100).round(new MathContext(3));
-    return rounded.stripTrailingZeros().toPlainString() + "%";
+    return Quantity.plain(BigDecimal.valueOf(fraction * 100).round(new MathContext(3))) + "%";
   }
 }

@@ -21,7 +21,7 @@ public final class ManualPage {
       .SH DESCRIPTION
       .B anyorder
       adds parity to files, streams, connections and datagrams, so that they cross a bad link with
-      nothing sent back. Data goes to standard output, and all else to standard error. Every command takes
+      nothing sent back. Data goes to standard output, and everything else to standard error. Every command takes
       .BR \\-\\-help .
       .SH COMMANDS
       """;
@@ -36,7 +36,7 @@ public final class ManualPage {
       .B JAVA_OPTS
       Flags for the JVM, which override the launcher's.
       .SH EXIT STATUS
-      0 when all was sent or delivered, 1 when data was lost or I/O failed, and 2 for a wrong call.
+      0 when everything was sent or delivered, 1 when data was lost or I/O failed, and 2 for a usage error.
       .SH SEE ALSO
       The whole manual is in
       .IR /usr/share/doc/anyorder ,
@@ -47,7 +47,7 @@ public final class ManualPage {
 
   private ManualPage() {}
 
-  /** {@code examples} are by the name of a command. */
+  /** {@code examples} maps a command's name to its examples. */
   public static String of(CommandSpec root, Function<String, List<String>> examples) {
     var page = new StringBuilder(HEAD);
     for (CommandLine each : root.subcommands().values()) {
@@ -84,7 +84,7 @@ public final class ManualPage {
     return "\\fI" + escape(argument.paramLabel()) + "\\fR";
   }
 
-  /** The empty first character keeps a leading dot from being a request. */
+  /** The zero-width prefix stops roff from reading a leading dot as a request. */
   private static String text(String... lines) {
     return "\\&" + escape(String.join(" ", lines)) + "\n";
   }

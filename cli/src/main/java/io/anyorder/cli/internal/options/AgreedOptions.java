@@ -6,14 +6,14 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** The mixin for the only options on which the two ends must agree. */
+/** The only options that must be the same at both ends. */
 public final class AgreedOptions {
   @Mixin private KeyOption key;
 
   @Option(
       names = "--code",
       paramLabel = "SPEC",
-      description = "For study: one datagram for each symbol of this multiset code.")
+      description = "For experiments: send each symbol of this multiset code as a datagram.")
   private @Nullable String spec;
 
   public @Nullable MultisetCode code() {

@@ -13,11 +13,7 @@ import picocli.CommandLine;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
-/**
- * Reads option values as people type them, and refuses to guess. {@link Duration}, {@link
- * HostPort}, {@link BlockShape}, {@link Path} and plain numbers are known by their type; an option
- * names any other converter.
- */
+/** Parses option values, and rejects ambiguous ones. {@link Duration}, {@link HostPort}, {@link BlockShape}, {@link Path} and plain numbers are converted by type. Any other option names its converter. */
 public final class Converters {
   private static final String PREFIXES = "kmgt";
 
@@ -58,7 +54,7 @@ public final class Converters {
     }
   }
 
-  /** As a {@link Probability}, except that a percentage may be above 100. */
+  /** Like a {@link Probability}, except that a percentage may be above 100. */
   public static final class Overhead implements ITypeConverter<Double> {
     @Override
     public Double convert(String input) {
@@ -89,7 +85,7 @@ public final class Converters {
     }
   }
 
-  /** As bytes: {@code 256MiB} and {@code 256M} count in 1024s, {@code 256MB} in 1000s. */
+  /** A size in bytes: {@code 256MiB} and {@code 256M} count in 1024s, {@code 256MB} in 1000s. */
   public static final class Size implements ITypeConverter<Long> {
     private static final Pattern UNIT = Pattern.compile("b?|([kmgt])(i?b?)");
 
@@ -123,7 +119,7 @@ public final class Converters {
       HostPort address = HostPort.parse(input);
       if (address.host().isEmpty()) {
         throw new TypeConversionException(
-            "'" + address + "' names no host: for this machine write 127.0.0.1" + address);
+            "'" + address + "' has no host: for this machine write 127.0.0.1" + address);
       }
       if (address.port() == 0) {
         throw new TypeConversionException(
@@ -158,14 +154,14 @@ public final class Converters {
     try {
       return Long.parseLong(text);
     } catch (NumberFormatException e) {
-      throw Quantity.refusal(text, "is not a whole number");
+      throw Quantity.invalid(text, "is not a whole number");
     }
   }
 
   private static int smallInteger(String input) {
     long number = integer(input);
     if (number != (int) number) {
-      throw Quantity.refusal(Long.toString(number), "is too large");
+      throw Quantity.invalid(Long.toString(number), "is too large");
     }
     return (int) number;
   }
@@ -185,7 +181,7 @@ public final class Converters {
   private static long positive(Quantity value, long factor) {
     long amount = value.times(factor);
     if (amount == 0) {
-      throw Quantity.refusal(value.text(), "must be more than 0");
+      throw Quantity.invalid(value.text(), "must be more than 0");
     }
     return amount;
   }

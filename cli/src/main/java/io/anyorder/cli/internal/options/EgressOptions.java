@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Option;
 
-/** The mixin for what a sender's packets look like to a firewall or a queue. */
+/** The options for the source address and traffic class of outgoing packets. */
 public final class EgressOptions {
   private static final Pattern CLASS = Pattern.compile("cs([0-7])|af([1-4])([1-3])");
 
@@ -20,14 +20,14 @@ public final class EgressOptions {
       names = "--from",
       paramLabel = "HOST[:PORT]",
       converter = FromAddress.class,
-      description = "The source address, and port, of the packets (default: as routed, any port).")
+      description = "Send from this address and port (default: chosen by the system).")
   private @Nullable HostPort from;
 
   @Option(
       names = "--dscp",
       paramLabel = "CODE",
       converter = Dscp.class,
-      description = "Mark packets with this class: 0 to 63, or a name such as EF, AF41 or CS1.")
+      description = "Set the DSCP of each packet: 0 to 63, or a name such as EF, AF41 or CS1.")
   private int dscp;
 
   /** The address that destinations must be reachable from, if one was named. */
@@ -69,7 +69,7 @@ public final class EgressOptions {
               ? Integer.parseInt(text)
               : text.matches("0x\\p{XDigit}{1,2}") ? Integer.decode(text) : -1;
       if (number < 0 || number > 63) {
-        throw Quantity.refusal(
+        throw Quantity.invalid(
             Quantity.trim(input),
             "is not a DSCP: write 0 to 63, or EF, LE, CS0 to CS7, or AF11 to AF43");
       }

@@ -16,19 +16,15 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.ParameterException;
 
-/**
- * Takes options from {@code ANYORDER_<OPTION>} variables. They become ordinary arguments, and so
- * meet the same checks. An empty variable counts as unset, and that of a repeatable option is split
- * at commas and spaces. One that {@link Conflicts} with what was typed is left out.
- */
+/** Reads options from {@code ANYORDER_<OPTION>} variables. They become ordinary arguments, so they get the same checks. An empty variable counts as unset. The value of a repeatable option is split at commas and spaces. A variable that {@link Conflicts} with a typed option is ignored. */
 public final class Environment {
   private final Map<String, String> variables;
   private final Set<String> typed = new HashSet<>();
-  private final Set<String> consulted = new HashSet<>();
+  private final Set<String> readFromVariables = new HashSet<>();
   private final List<String> warnings = new ArrayList<>();
 
-  /** The values that variables gave, by option. A flag has none. */
-  private final Map<String, List<String>> taken = new LinkedHashMap<>();
+  /** The values taken from variables, by option. A flag has an empty list. */
+  private final Map<String, List<String>> fromVariables = new LinkedHashMap<>();
 
   public Environment(Map<String, String> variables) {
     this.variables = variables;
@@ -41,13 +37,13 @@ public final class Environment {
 
   /** Whether the variable of {@code option} is set, and any of {@code others} was typed. */
   public static boolean givesWay(CommandSpec command, String option, String... others) {
-    return of(command).taken.containsKey(option)
+    return of(command).fromVariables.containsKey(option)
         && Arrays.stream(others).anyMatch(other -> isTyped(command, other));
   }
 
-  /** Says that a command does without the variable of {@code option}. */
+  /** Warns that the command ignores the variable of {@code option}. */
   public static void ignore(CommandSpec command, String option, String reason) {
-    of(command).taken.remove(option);
+    of(command).fromVariables.remove(option);
     command.commandLine().getErr().println("ignoring " + variableFor(option) + ": " + reason);
   }
 
@@ -55,7 +51,7 @@ public final class Environment {
     return ((Invocation) command.root().userObject()).environment();
   }
 
-  /** Returns {@code args} with the options added that only a variable gives. */
+  /** Returns {@code args} plus the options that are set only by a variable. */
   public List<String> addTo(List<String> args, CommandLine root) {
     CommandLine command = root;
     int names = 0;
@@ -68,18 +64,18 @@ public final class Environment {
       names++;
     }
     CommandSpec spec = command.getCommandSpec();
-    Set<String> inForce = readTyped(spec, args.subList(names, args.size()));
+    Set<String> effective = readTyped(spec, args.subList(names, args.size()));
     if (spec.options().stream()
         .anyMatch(each -> asksForHelp(each) && typed.contains(each.longestName()))) {
-      return args; // A bad variable must not stand in the way of the help.
+      return args; // A bad variable must not prevent --help.
     }
     readVariables(spec);
-    var conflicts = new Conflicts(inForce, taken.keySet());
-    taken.keySet().removeIf(option -> !conflicts.keepsVariableOf(option));
+    var conflicts = new Conflicts(effective, fromVariables.keySet());
+    fromVariables.keySet().removeIf(option -> !conflicts.keepsVariableOf(option));
     warnings.addAll(conflicts.warnings());
 
     List<String> all = new ArrayList<>(args.subList(0, names));
-    taken.forEach(
+    fromVariables.forEach(
         (option, values) ->
             all.addAll(
                 values.isEmpty()
@@ -89,21 +85,21 @@ public final class Environment {
     return all;
   }
 
-  /** What {@link #addTo} found to be ignored or empty. */
+  /** Warnings about the options and variables that {@link #addTo} found ignored or empty. */
   public List<String> warnings() {
     return warnings;
   }
 
   /** The variable that gave {@code argument} its value, if one did. */
   public Optional<String> sourceOf(@Nullable ArgSpec argument) {
-    return argument instanceof OptionSpec option && consulted.contains(option.longestName())
+    return argument instanceof OptionSpec option && readFromVariables.contains(option.longestName())
         ? Optional.of(variableFor(option.longestName()))
         : Optional.empty();
   }
 
   /** The variables whose values {@code message} is about. */
   public List<String> sourcesOf(String message) {
-    return taken.entrySet().stream()
+    return fromVariables.entrySet().stream()
         .filter(each -> Mentions.isAbout(message, each.getKey(), each.getValue()))
         .map(each -> variableFor(each.getKey()))
         .toList();
@@ -113,15 +109,15 @@ public final class Environment {
     return "ANYORDER_" + option.substring("--".length()).replace('-', '_').toUpperCase(Locale.ROOT);
   }
 
-  /** Notes the typed options, and returns those that are in force, which --lines=false is not. */
+  /** Records the typed options, and returns those that take effect: --lines=false does not. */
   private Set<String> readTyped(CommandSpec command, List<String> args) {
-    Set<String> inForce = new HashSet<>();
+    Set<String> effective = new HashSet<>();
     boolean isValue = false;
     for (int at = 0; at < args.size(); at++) {
       String arg = args.get(at);
       if (arg.equals("--")) {
         if (at + 1 < args.size()) {
-          inForce.add(Conflicts.PATH);
+          effective.add(Conflicts.PATH);
         }
         break;
       }
@@ -130,17 +126,17 @@ public final class Environment {
       if (option != null) {
         typed.add(option.longestName());
         if (!(option.typeInfo().isBoolean() && arg.equalsIgnoreCase(parts[0] + "=false"))) {
-          inForce.add(option.longestName());
+          effective.add(option.longestName());
         }
       } else if (!isValue && (arg.equals("-") || !arg.startsWith("-"))) {
-        inForce.add(Conflicts.PATH);
+        effective.add(Conflicts.PATH);
       }
       isValue = option != null && parts.length == 1 && option.arity().min() > 0;
     }
     if (command.positionalParameters().isEmpty()) {
-      inForce.remove(Conflicts.PATH);
+      effective.remove(Conflicts.PATH);
     }
-    return inForce;
+    return effective;
   }
 
   private void readVariables(CommandSpec command) {
@@ -151,8 +147,8 @@ public final class Environment {
         continue;
       }
       if (!value.isBlank()) {
-        consulted.add(name);
-        take(command, option, value.strip());
+        readFromVariables.add(name);
+        addVariable(command, option, value.strip());
       } else if (name.equals("--key")) {
         warnings.add("ANYORDER_KEY is set but empty, so nothing is encrypted or authenticated");
       }
@@ -163,15 +159,15 @@ public final class Environment {
     return option.usageHelp() || option.versionHelp();
   }
 
-  private void take(CommandSpec command, OptionSpec option, String value) {
+  private void addVariable(CommandSpec command, OptionSpec option, String value) {
     String name = option.longestName();
     if (!option.typeInfo().isBoolean()) {
       List<String> values = option.isMultiValue() ? List.of(value.split("[,\\s]+")) : List.of();
-      taken.put(name, values.isEmpty() ? List.of(value) : values);
+      fromVariables.put(name, values.isEmpty() ? List.of(value) : values);
       return;
     }
     switch (value.toLowerCase(Locale.ROOT)) {
-      case "1", "true", "yes", "on" -> taken.put(name, List.of());
+      case "1", "true", "yes", "on" -> fromVariables.put(name, List.of());
       case "0", "false", "no", "off" -> {}
       default ->
           throw new ParameterException(

@@ -6,27 +6,27 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The mixin for how {@code receive --out} stores files. */
+/** The options for how {@code receive --out} stores files. */
 public final class FolderStoreOptions {
   @Option(
       names = "--overwrite",
       description = "Replace existing files instead of numbering new ones.")
   private boolean overwrite;
 
-  @Option(names = "--skip-same", description = "Drop a file that is there already, byte for byte.")
+  @Option(names = "--skip-same", description = "Skip a file if an identical one already exists.")
   private boolean skipSame;
 
   @Option(
       names = "--keep",
       paramLabel = "SIZE",
       converter = Converters.SizeOrZero.class,
-      description = "The cap on unfinished files kept for a later send (default: 1GiB).")
+      description = "Disk space for partial files, which a later send can complete (default: 1GiB).")
   private long keep = FolderOptions.DEFAULTS.keepBytes();
 
   @Option(
       names = "--keep-for",
       paramLabel = "DURATION",
-      description = "How long they are kept (default: 7d).")
+      description = "How long partial files are kept (default: 7d).")
   private Duration keepFor = FolderOptions.DEFAULTS.keepFor();
 
   @Option(

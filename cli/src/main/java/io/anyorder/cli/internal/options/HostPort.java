@@ -9,7 +9,7 @@ import java.util.regex.Pattern;
 import picocli.CommandLine.TypeConversionException;
 
 /**
- * An address as it was typed, so that a name can be looked up again.
+ * An address as it was typed, so that a host name can be resolved again.
  *
  * @param host a name or an IP address without brackets; empty for every address of this machine
  */
@@ -18,7 +18,7 @@ public record HostPort(String host, int port) {
       Pattern.compile("(?:\\[([^\\[\\]\\s]+)]|([^:/\\[\\]\\s]*)):(\\d{1,9})");
   static final int MAX_PORT = 65_535;
 
-  /** Reads an address to listen on, where the host may be left out and port 0 is any free one. */
+  /** Parses an address to listen on. The host is optional, and port 0 means any free port. */
   public static HostPort parse(String input) {
     String text = Quantity.trim(input);
     Matcher parts = SYNTAX.matcher(text);
@@ -37,12 +37,12 @@ public record HostPort(String host, int port) {
     return new HostPort(bracketed != null ? bracketed : parts.group(2), port);
   }
 
-  /** Looks the host up now. The result's {@code getHostString()} is still the name. */
+  /** Resolves the host. The result's {@code getHostString()} is still the name. */
   public InetSocketAddress resolve() throws UnknownHostException {
     return Addresses.resolved(unresolved());
   }
 
-  /** For code that does the looking up itself. No host becomes the widest wildcard there is. */
+  /** For callers that resolve the host themselves. An empty host becomes the wildcard address. */
   public InetSocketAddress unresolved() {
     return InetSocketAddress.createUnresolved(host.isEmpty() ? Addresses.wildcard() : host, port);
   }

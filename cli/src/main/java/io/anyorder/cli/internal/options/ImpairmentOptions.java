@@ -6,19 +6,19 @@ import io.anyorder.transport.Impairments;
 import java.time.Duration;
 import picocli.CommandLine.Option;
 
-/** The mixin that describes a bad link. */
+/** The options that describe a simulated bad link. */
 public final class ImpairmentOptions {
   @Option(
       names = "--loss",
       paramLabel = "P",
       converter = Probability.class,
-      description = "Share of datagrams lost, such as 5%% or 0.05.")
+      description = "The share of datagrams to drop, such as 5%% or 0.05.")
   private double loss;
 
   @Option(
       names = "--burst",
       paramLabel = "PACKETS",
-      description = "Mean length of a run of losses (default: 1, independent losses).")
+      description = "The mean length of a run of losses (default: 1, independent losses).")
   private double burst = Impairments.NONE.burst();
 
   @Option(
@@ -27,7 +27,7 @@ public final class ImpairmentOptions {
       description = "Shuffle datagrams within a window of this many.")
   private int reorder;
 
-  @Option(names = "--delay", paramLabel = "D", description = "Hold every datagram, such as 20ms.")
+  @Option(names = "--delay", paramLabel = "D", description = "Delay each datagram, such as 20ms.")
   private Duration delay = Duration.ZERO;
 
   @Option(names = "--jitter", paramLabel = "D", description = "Add a random 0 to D to the delay.")
@@ -37,48 +37,48 @@ public final class ImpairmentOptions {
       names = "--duplicate",
       paramLabel = "P",
       converter = Probability.class,
-      description = "Send an intact datagram twice.")
+      description = "The share of datagrams to send twice.")
   private double duplicate;
 
   @Option(
       names = "--corrupt",
       paramLabel = "P",
       converter = Probability.class,
-      description = "Flip bits, so that the checksum fails.")
+      description = "The share of datagrams to damage, so that their checksum fails.")
   private double corrupt;
 
   @Option(
       names = "--substitute",
       paramLabel = "P",
       converter = Probability.class,
-      description = "Alter a datagram and give it a valid checksum.")
+      description = "The share of datagrams to alter and give a valid checksum.")
   private double substitute;
 
   @Option(
       names = "--insert",
       paramLabel = "P",
       converter = Probability.class,
-      description = "Add a wrong datagram with a valid checksum.")
+      description = "The chance, per datagram, of adding a wrong one with a valid checksum.")
   private double insert;
 
   @Option(
       names = "--junk",
       paramLabel = "P",
       converter = Probability.class,
-      description = "Add a random, empty or truncated datagram.")
+      description = "The chance, per datagram, of adding a random, empty or truncated one.")
   private double junk;
 
   @Option(
       names = "--rate",
       paramLabel = "R",
       converter = Rate.class,
-      description = "Bits of UDP payload a second, such as 100M (default: no limit).")
+      description = "Limit the UDP payload to this many bits a second, such as 100M (default: no limit).")
   private long rate;
 
   @Option(
       names = "--queue",
       paramLabel = "D",
-      description = "Drop what would wait longer than this for --rate (default: 100ms).")
+      description = "Drop a datagram that --rate would delay for longer than this (default: 100ms).")
   private Duration queue = Impairments.NONE.queue();
 
   public Impairments toImpairments() {

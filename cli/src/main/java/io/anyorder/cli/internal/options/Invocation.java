@@ -7,10 +7,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.IVersionProvider;
 import picocli.CommandLine.ScopeType;
 
-/**
- * The root command, which holds what one call is given. A command finds it as its
- * {@code @ParentCommand}.
- */
+/** The root command. Subcommands reach the process through it, as their parent command. */
 @Command(
     name = "anyorder",
     description = "Sends data one way over UDP, through loss, reordering and damage.",
@@ -21,8 +18,8 @@ import picocli.CommandLine.ScopeType;
     abbreviateSynopsis = true,
     footer = {
       "",
-      "Every option can also come from ANYORDER_<OPTION>, such as ANYORDER_LOSS=5%%.",
-      "Exit status: 0 success, 1 data was lost or I/O failed, 2 a wrong call."
+      "Set any option with a variable ANYORDER_<OPTION>, such as ANYORDER_LOSS=5%%.",
+      "Exit status: 0 success, 1 data was lost or I/O failed, 2 a usage error."
     })
 public record Invocation(StopSignal stopSignal, Streams streams, Environment environment) {
   /** Reads the version from the jar's manifest. */

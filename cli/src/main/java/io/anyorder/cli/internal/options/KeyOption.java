@@ -8,12 +8,12 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The mixin for {@code --key}. */
+/** The {@code --key} option. */
 public final class KeyOption {
   @Option(
       names = "--key",
       paramLabel = "FILE",
-      description = "Encrypt and authenticate every packet with the key that keygen wrote.")
+      description = "Encrypt and authenticate every packet with this key file, made by keygen.")
   private @Nullable Path file;
 
   public @Nullable SharedKey read() {

@@ -7,15 +7,12 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/**
- * Tells whether a message is about an option. The libraries that refuse a value know nothing of
- * options, so only their words can tell.
- */
+/** Guesses from its words whether an error message is about an option. The libraries that reject a value know nothing of options. */
 final class Mentions {
-  /** Names that are too common as words to mean the option. */
+  /** Options whose names are ordinary words, and so match only with their dashes. */
   private static final Set<String> COMMON = Set.of("--to", "--from", "--out", "--data", "--once");
 
-  /** What the libraries call a setting, besides its name. */
+  /** Other words that the libraries use for an option's setting. */
   private static final Map<String, String> OTHER_WORDS =
       Map.of(
           "--fec", "blocks? of \\d+\\+\\d+|fixed ones",
@@ -42,14 +39,14 @@ final class Mentions {
     Matcher address = ADDRESS.matcher(value);
     List<String> words = new ArrayList<>();
     if (address.matches()) {
-      // The host may have been resolved, and on another port it is another option's.
+      // The host may appear resolved. With another port it belongs to another option.
       words.add("\\S*" + address.group(2));
       if (!address.group(1).isEmpty()) {
         words.add(Pattern.quote(address.group(1)) + "(?!]?:\\d)");
       }
-    } else if (!value.matches("[\\d./]*")) { // A bare number could be anything's.
+    } else if (!value.matches("[\\d./]*")) { // A bare number could belong to any option.
       words.add(Pattern.quote(value.replaceAll("^\\./|/+$", "")));
-      // Making a folder can fail at one above it.
+      // Creating a folder can fail at one of its parents.
       for (int end = value.indexOf('/', 2); end > 0; end = value.indexOf('/', end + 1)) {
         words.add(Pattern.quote(value.substring(0, end) + ":"));
       }

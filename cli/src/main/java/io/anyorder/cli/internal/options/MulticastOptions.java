@@ -10,7 +10,7 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-/** The mixin for how group addresses are used. */
+/** The options for multicast groups. */
 public final class MulticastOptions {
   @Spec(Spec.Target.MIXEE)
   private CommandSpec spec;
@@ -18,7 +18,7 @@ public final class MulticastOptions {
   @Option(
       names = "--interface",
       paramLabel = "NAME",
-      description = "The network interface for multicast groups (default: as routed).")
+      description = "The network interface for multicast groups (default: chosen by the system).")
   private @Nullable String device;
 
   @Option(
@@ -27,7 +27,7 @@ public final class MulticastOptions {
       description = "The hop limit of multicast packets (default: 1, the local network).")
   private @Nullable Integer ttl;
 
-  /** Refuses typed options that would have no effect on these addresses, and ignores variables. */
+  /** An option without effect on these addresses is an error if typed, and ignored otherwise. */
   public Multicast toSettings(List<InetSocketAddress> listened, List<InetSocketAddress> sentTo)
       throws SocketException {
     boolean sends = sentTo.stream().anyMatch(Multicast::isGroup);

@@ -7,9 +7,9 @@ import java.nio.file.Path;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
-/** Reads every path, and never lets one that the JVM garbled stand for another file. */
+/** Parses paths, and rejects one that the JVM decoded wrongly, which could name another file. */
 final class PathConverter implements ITypeConverter<Path> {
-  /** What the JVM puts for bytes that the locale does not have. */
+  /** The JVM's replacement for bytes that the locale cannot decode. */
   private static final String UNDECODED = Character.toString(0xFFFD);
 
   @Override
@@ -47,7 +47,7 @@ final class PathConverter implements ITypeConverter<Path> {
 
   private static TypeConversionException undecodable(String input) {
     return new TypeConversionException(
-        "'%s' is not valid in this locale's encoding, %s; rename it, or set LC_ALL to an installed locale that has it"
+        "'%s' is not valid in this locale's encoding, %s; rename it, or set LC_ALL to an installed locale that can encode it"
             .formatted(input, System.getProperty("native.encoding")));
   }
 }

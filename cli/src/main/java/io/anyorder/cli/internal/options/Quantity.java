@@ -10,20 +10,20 @@ import picocli.CommandLine.TypeConversionException;
 /**
  * A number that is not negative, and the unit after it.
  *
- * @param text all of it as typed, for messages
+ * @param text the value as typed, for messages
  * @param unit in lower case; empty if there is none
- * @param expected what a good value looks like, to follow "is not"
+ * @param expected a description of a valid value, to follow "is not"
  */
 public record Quantity(String text, BigDecimal number, String unit, String expected) {
   private static final Pattern SYNTAX =
       Pattern.compile("((?:\\d+\\.?\\d*|\\.\\d+)(?:[eE][-+]?\\d{1,3})?)\\h*([\\p{L}%/]*)");
-  private static final Pattern MARGINS = Pattern.compile("^[\\h\\v]+|[\\h\\v]+$");
+  private static final Pattern OUTER_SPACE = Pattern.compile("^[\\h\\v]+|[\\h\\v]+$");
 
   static Quantity parse(String input, String expected) {
     String text = trim(input);
     Matcher parts = SYNTAX.matcher(text);
     if (!parts.matches()) {
-      throw refusal(text, "is not " + expected);
+      throw invalid(text, "is not " + expected);
     }
     String unit = parts.group(2).toLowerCase(Locale.ROOT);
     return new Quantity(text, new BigDecimal(parts.group(1)), unit, expected);
@@ -31,11 +31,11 @@ public record Quantity(String text, BigDecimal number, String unit, String expec
 
   /** Also removes no-break spaces, which come along with text pasted from a web page. */
   static String trim(String input) {
-    return MARGINS.matcher(input).replaceAll("");
+    return OUTER_SPACE.matcher(input).replaceAll("");
   }
 
-  static TypeConversionException refusal(String text, String complaint) {
-    return new TypeConversionException("'" + text + "' " + complaint);
+  static TypeConversionException invalid(String text, String problem) {
+    return new TypeConversionException("'" + text + "' " + problem);
   }
 
   public static String plain(BigDecimal number) {
@@ -50,15 +50,15 @@ public record Quantity(String text, BigDecimal number, String unit, String expec
           .setScale(0, RoundingMode.HALF_UP)
           .longValueExact();
     } catch (ArithmeticException e) {
-      throw refusal(text, "is too large");
+      throw invalid(text, "is too large");
     }
   }
 
   TypeConversionException malformed() {
-    return refusal(text, "is not " + expected);
+    return invalid(text, "is not " + expected);
   }
 
   TypeConversionException ambiguous(String one, String other) {
-    return refusal(text, "is ambiguous: write " + one + " or " + other);
+    return invalid(text, "is ambiguous: write " + one + " or " + other);
   }
 }

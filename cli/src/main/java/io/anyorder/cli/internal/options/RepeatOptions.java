@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Option;
 
-/** The mixin for which files {@code send} sends, and how often. */
+/** The options for which files {@code send} sends, and how many times. */
 public final class RepeatOptions {
   @Option(
       names = "--passes",
@@ -19,19 +19,19 @@ public final class RepeatOptions {
   @Option(
       names = "--only",
       paramLabel = "FILE",
-      description = "Of the PATHs, send just what receive --missing listed in FILE.")
+      description = "Send only the parts of the PATHs that receive --missing listed in FILE.")
   private @Nullable Path only;
 
   @Option(
       names = "--confirm",
-      description = "Ask the receiver what it lacks, and send that until it has all.")
+      description = "Ask the receiver what is missing, and resend until nothing is.")
   private boolean confirm;
 
   public @Nullable Path only() {
     return only;
   }
 
-  /** Refuses what cannot work with this input, or these destinations. */
+  /** Rejects options that cannot work with this input or these destinations. */
   public Repeats toRepeats(boolean hasPaths, boolean watches, boolean isMulticast) {
     if (only != null && !hasPaths) {
       throw Failure.wrongCall("--only needs the PATHs that were sent the first time");
@@ -40,7 +40,7 @@ public final class RepeatOptions {
           (confirm ? "--confirm" : "--passes") + " needs files: PATHs or --watch");
     } else if (passes == Repeats.FOREVER && (watches || confirm)) {
       throw Failure.wrongCall(
-          "--passes forever never ends, so it goes with neither --watch nor --confirm");
+          "--passes forever never ends, so it cannot be used with --watch or --confirm");
     } else if (confirm && isMulticast) {
       throw Failure.wrongCall("--confirm needs one receiver; for a group, use --passes");
     }
@@ -55,7 +55,7 @@ public final class RepeatOptions {
       if (text.equalsIgnoreCase("forever")) {
         return Repeats.FOREVER;
       } else if (!text.matches("0*[1-9]\\d{0,5}")) {
-        throw Quantity.refusal(text, "is not a number of passes: write 1 to 999999, or forever");
+        throw Quantity.invalid(text, "is not a number of passes: write 1 to 999999, or forever");
       }
       return Long.parseLong(text);
     }

@@ -16,9 +16,9 @@ final class DeletionGuard extends OutputStream {
   }
 
   /**
-   * A file that has no name from the start is left alone: whoever made it reads it by a descriptor.
+   * Does not guard a file that is already deleted, since its creator reads it by a descriptor.
    *
-   * @param descriptor leads to the open file whatever its name, as those in /dev/fd do
+   * @param descriptor a path that reaches the open file whatever its name, such as /dev/fd/1
    */
   static OutputStream around(OutputStream out, Path descriptor) {
     return Files.isRegularFile(descriptor) && !isDeleted(descriptor)

@@ -1,14 +1,13 @@
 package io.anyorder.cli.internal.process;
 
 /**
- * An expected failure, which ends a command with one line and no stack trace. The line names the
- * cause and the mend.
+ * An expected failure, which ends a command with one line and no stack trace. The line names the cause and the fix.
  */
 public final class Failure extends RuntimeException {
   /** The exit status when data was lost or I/O failed. */
   public static final int FAILED = 1;
 
-  /** The exit status of a call that cannot be right. */
+  /** The exit status of a usage error. */
   public static final int WRONG_CALL = 2;
 
   private static final long serialVersionUID = 1;

@@ -6,7 +6,7 @@ import java.security.Security;
 import java.util.List;
 import java.util.Set;
 
-/** Starts Netty and the digests on another core, while the command line is being parsed. */
+/** Loads Netty and the digests on another core, while the command line is being parsed. */
 public final class Preloader {
   private static final Set<String> NETWORK_COMMANDS = Set.of("send", "receive", "tunnel", "proxy");
 

@@ -10,55 +10,49 @@ import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
-/** Lets a command drain on a signal and then end with a status of its own. */
+/** Lets a command finish its work after a signal, and then exit with its own status. */
 public final class StopSignal {
-  /** A stuck command needs a limit, since there may be nobody to send a second signal. */
-  private static final Duration GRACE = Duration.ofSeconds(60);
+  /** The longest that draining may take, since nobody may be there to send a second signal. */
+  private static final Duration DRAIN_TIMEOUT = Duration.ofSeconds(60);
 
-  /** A drain that is over sooner needs no word. */
+  /** No notice is printed if the command ends within this time. */
   private static final Duration NOTICE_AFTER = Duration.ofMillis(150);
 
-  /** The timeout program signals its child and then its group, which makes two. */
-  private static final Duration SAME_SIGNAL = Duration.ofMillis(100);
+  /** Signals this close count as one: timeout(1) signals its child and then its group. */
+  private static final Duration SAME_SIGNAL_WINDOW = Duration.ofMillis(100);
 
-  /** SIGHUP can come a little before the terminal is gone. */
-  private static final Duration HANG_UP = Duration.ofSeconds(1);
+  /** SIGHUP can arrive this long before the terminal is gone. */
+  private static final Duration HANGUP_WAIT = Duration.ofSeconds(1);
 
-  /** Ample for one line to a standard error that is not stuck. */
-  private static final Duration LAST_WORDS = Duration.ofMillis(500);
+  /** The longest wait to print a line, since the command may be stuck on standard error. */
+  private static final Duration PRINT_TIMEOUT = Duration.ofMillis(500);
 
   private final CompletableFuture<Void> raised = new CompletableFuture<>();
   private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
-  private final boolean ofProcess;
+  private final boolean handlesSignals;
   private final boolean errorIsTerminal;
   private Runnable onHangup = this::onSignal;
   private boolean stopping;
   private long stoppingSince;
 
-  /**
-   * With {@code ofProcess} the operating system triggers it, and the process must end through
-   * {@link #exit}. Otherwise only {@link #raise} does.
-   */
-  public StopSignal(boolean ofProcess, boolean errorIsTerminal) {
-    this.ofProcess = ofProcess;
+  /** With {@code handlesSignals}, the operating system's signals trigger the stop, and the process must end through {@link #exit}. Otherwise only {@link #raise} triggers it. */
+  public StopSignal(boolean handlesSignals, boolean errorIsTerminal) {
+    this.handlesSignals = handlesSignals;
     this.errorIsTerminal = errorIsTerminal;
   }
 
-  /**
-   * Call before {@link #claim}. SIGHUP, which log rotation sends too, then stops the command only
-   * if the process has a controlling terminal now, and no longer has it then.
-   */
+  /** Call before {@link #claim}. Log rotation also sends SIGHUP, so after this call SIGHUP stops the command only if the process has lost its controlling terminal. */
   public void ignoreHangupWhileTerminalLasts() {
-    onHangup = hasTerminal() ? this::stopIfTerminalGoes : () -> {};
+    onHangup = hasTerminal() ? this::stopIfTerminalCloses : () -> {};
   }
 
   /**
-   * From now on a signal completes the returned future, and the process ends when the command
+   * After this call a signal completes the returned future, and the process ends when the command
    * returns. Actions on the future may block. A second signal ends the process at once, as does the
    * first without this call.
    */
   public CompletableFuture<Void> claim() {
-    if (ofProcess) {
+    if (handlesSignals) {
       handle("INT", this::onSignal);
       handle("TERM", this::onSignal);
       handle("HUP", onHangup);
@@ -83,8 +77,8 @@ public final class StopSignal {
     }
   }
 
-  private void stopIfTerminalGoes() {
-    if (hasTerminal() && endsWithin(HANG_UP)) {
+  private void stopIfTerminalCloses() {
+    if (hasTerminal() && endsWithin(HANGUP_WAIT)) {
       return;
     }
     if (!hasTerminal() && beginStopping()) {
@@ -102,15 +96,15 @@ public final class StopSignal {
   }
 
   private synchronized boolean isPastFirstSignal() {
-    return System.nanoTime() - stoppingSince > SAME_SIGNAL.toNanos();
+    return System.nanoTime() - stoppingSince > SAME_SIGNAL_WINDOW.toNanos();
   }
 
   private void drain() {
     raise();
     if (!endsWithin(NOTICE_AFTER)) {
       say("stopping; a second signal or Ctrl-C ends it at once");
-      if (!endsWithin(GRACE.minus(NOTICE_AFTER))) {
-        abort("gave up draining " + GRACE.toSeconds() + " s after the signal");
+      if (!endsWithin(DRAIN_TIMEOUT.minus(NOTICE_AFTER))) {
+        abort("gave up draining " + DRAIN_TIMEOUT.toSeconds() + " s after the signal");
       }
     }
   }
@@ -124,12 +118,11 @@ public final class StopSignal {
     Runtime.getRuntime().halt(Failure.FAILED);
   }
 
-  /** Waits only briefly, since standard error may be what the command is stuck on. */
   private void say(String message) {
     String line = (errorIsTerminal ? "\r\033[K" : "") + "anyorder: " + message;
     CompletableFuture.runAsync(
             () -> System.err.println(line), task -> new Thread(task, "anyorder-notice").start())
-        .completeOnTimeout(null, LAST_WORDS.toNanos(), TimeUnit.NANOSECONDS)
+        .completeOnTimeout(null, PRINT_TIMEOUT.toNanos(), TimeUnit.NANOSECONDS)
         .join();
   }
 
@@ -144,8 +137,7 @@ public final class StopSignal {
 
   /**
    * Runs {@code action} on a new thread for each signal of this name, such as TERM. A signal that
-   * is ignored, as under nohup, stays so, and one that the JVM does not offer keeps its default. It
-   * uses reflection, since javac always warns of {@code sun.misc.Signal}.
+   * is ignored, as under nohup, stays ignored, and one that the JVM does not offer keeps its default. Reflection is needed because javac always warns of {@code sun.misc.Signal}.
    */
   private static void handle(String name, Runnable action) {
     try {
@@ -163,7 +155,7 @@ public final class StopSignal {
               MethodHandleProxies.asInterfaceInstance(
                   handler, MethodHandles.dropArguments(run, 0, signal)));
     } catch (ReflectiveOperationException unavailable) {
-      // The default ends the process with 128 + signal, which nobody takes for a success.
+      // The default handler exits with 128 + signal, which is not mistaken for success.
     }
   }
 }

@@ -23,7 +23,7 @@ public record Streams(InputStream in, OutputStream out, boolean errorIsTerminal)
         isErrorTerminal() && !"dumb".equals(System.getenv("TERM")));
   }
 
-  /** Java has a console only if input and output are both terminals, so Linux is asked first. */
+  /** Java has a console only if input and output are both terminals, so /proc is tried first. */
   private static boolean isErrorTerminal() {
     try {
       return Files.readSymbolicLink(Path.of("/proc/self/fd/2"))

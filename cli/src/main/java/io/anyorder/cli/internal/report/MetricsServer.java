@@ -55,7 +55,7 @@ final class MetricsServer implements AutoCloseable {
     return server.getAddress();
   }
 
-  /** The report's keys must not change. From now on the health check passes. */
+  /** The report's keys must not change. The health check passes after this call. */
   void publish(Supplier<Map<String, Long>> report) {
     Map<String, LongSupplier> readings = new LinkedHashMap<>();
     for (String key : report.get().keySet()) {

@@ -14,7 +14,7 @@ import me.tongfei.progressbar.ProgressBarBuilder;
 import me.tongfei.progressbar.ProgressBarStyle;
 import org.jspecify.annotations.Nullable;
 
-/** Shows a transfer's progress: as a bar on a terminal, and elsewhere as a line now and then. */
+/** Shows a transfer's progress: as a bar on a terminal, and otherwise as a periodic line. */
 public final class ProgressDisplay implements AutoCloseable {
 
   /** Fits 80 columns without wrapping. */
@@ -45,7 +45,7 @@ public final class ProgressDisplay implements AutoCloseable {
     }
   }
 
-  /** A line for the time in which {@code now} was reached from {@code before}. */
+  /** The progress line for an interval that began with {@code before} bytes done. */
   static String line(String verb, long before, Progress now, Duration interval) {
     double rate = (now.done() - before) * 1e3 / interval.toMillis();
     String line = verb + " " + Figures.bytes(now.done());

@@ -11,11 +11,11 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.StringJoiner;
 
-/** A file for one JSON object of counters, which a reader sees whole or not at all. */
+/** A JSON file of counters, which is written atomically. */
 final class ReportFile {
   private final Path path;
 
-  /** Fails now, and not after hours of work, if the file could not be written. */
+  /** Fails at start-up, rather than after hours of work, if the file is not writable. */
   ReportFile(Path path) {
     this.path = path;
     if (Files.isDirectory(path)) {

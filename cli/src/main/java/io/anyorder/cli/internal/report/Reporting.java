@@ -14,10 +14,7 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-/**
- * The mixin for {@code --report}, {@code --metrics} and {@code --quiet}, and a command's way to
- * standard error.
- */
+/** The {@code --report}, {@code --metrics} and {@code --quiet} options, and error output. */
 public final class Reporting implements Notices {
   private static final String LOG_LEVEL = "org.slf4j.simpleLogger.defaultLogLevel";
 
@@ -33,7 +30,7 @@ public final class Reporting implements Notices {
   @Option(
       names = "--metrics",
       paramLabel = "HOST:PORT",
-      description = "Serve Prometheus text at /metrics, and /health.")
+      description = "Serve Prometheus metrics at /metrics, and a health check at /health.")
   private @Nullable HostPort metricsAddress;
 
   @Option(names = "--quiet", description = "Print only the address, warnings and errors.")
@@ -48,10 +45,7 @@ public final class Reporting implements Notices {
     return quiet;
   }
 
-  /**
-   * Names the source of the report, which is asked for each scrape and once the command has ended.
-   * Keys are snake_case.
-   */
+  /** Sets the counters, by snake_case key. They are read for each scrape and at the end. */
   public void reportFrom(Supplier<Map<String, Long>> counters) {
     this.counters = counters;
     if (metrics != null) {
@@ -60,12 +54,11 @@ public final class Reporting implements Notices {
     }
   }
 
-  /** Prints the line that scripts wait for, so also under {@code --quiet}. */
+  /** Scripts wait for this line, so it is printed even with {@code --quiet}. */
   public void listeningOn(InetSocketAddress address) {
     warn("listening on " + Addresses.format(address));
   }
 
-  /** Prints a line unless {@code --quiet} was given. */
   @Override
   public void say(String line) {
     if (!quiet) {
@@ -73,14 +66,13 @@ public final class Reporting implements Notices {
     }
   }
 
-  /** Prints a line in any case. */
   @Override
   public synchronized void warn(String line) {
     showStatus("");
     spec.commandLine().getErr().println(line);
   }
 
-  /** Redraws the terminal's last line, which the next message wipes. */
+  /** Redraws the terminal's last line, which the next message erases. */
   synchronized void showStatus(String status) {
     if (showingStatus || !status.isEmpty()) {
       spec.commandLine().getErr().append("\r\033[K").append(status).flush();
@@ -88,7 +80,7 @@ public final class Reporting implements Notices {
     showingStatus = !status.isEmpty();
   }
 
-  /** Checks the report's place before {@code command} and writes it afterwards. */
+  /** Runs {@code command} with the metrics server up, and then writes the report. */
   public int around(IntSupplier command) throws IOException {
     if (quiet && System.getProperty(LOG_LEVEL) == null) {
       System.setProperty(LOG_LEVEL, "warn"); // Read when the first logger is made.

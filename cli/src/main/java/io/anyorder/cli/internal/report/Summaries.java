@@ -21,13 +21,13 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 
-/** The closing lines of the daemons, and their reports. */
+/** The summaries that the daemons print at the end, and their reports. */
 public final class Summaries {
   private static final Set<Counter> SENDING =
       EnumSet.range(Counter.MESSAGES_SENT, Counter.REPORTS_RECEIVED);
 
-  /** A shorter pause is within what the parity of blocks is for. */
-  private static final long LEAST_OUTAGE_MILLIS = 20;
+  /** Block parity handles shorter outages, so they get no advice. */
+  private static final long MIN_OUTAGE_MILLIS = 20;
 
   private Summaries() {}
 
@@ -92,39 +92,39 @@ public final class Summaries {
             .formatted(
                 Figures.count(missing, "packet"),
                 Figures.percent((double) missing, (double) sent),
-                wrong > 0 ? ", and " + wrong + " came wrong" : ""),
+                wrong > 0 ? ", and " + wrong + " arrived with wrong contents" : ""),
         "repaired          "
             + Figures.count(counters.get(Counter.PACKETS_REPAIRED), "data packet")
-            + restored(counters),
+            + repairedFromOutageParity(counters),
         "lost for good     "
             + lostForGood(counters, status)
-            + (cutOff ? ", as far as the senders were heard" : ""));
+            + (cutOff ? ", up to where the senders went silent" : ""));
   }
 
-  private static String restored(Counters counters) {
+  private static String repairedFromOutageParity(Counters counters) {
     long messages = counters.get(Counter.MESSAGES_RESTORED);
     return messages == 0
         ? ""
-        : ", and " + Figures.count(messages, "message") + " from parity across blocks";
+        : ", and " + Figures.count(messages, "message") + " from outage parity";
   }
 
-  /** The longest outage, and what would have covered it. */
+  /** The longest outage, and the options that would have survived it. */
   public static Optional<String> adviseOnOutage(Counters counters, ReceiveStatus status) {
     long millis = counters.get(Counter.LONGEST_OUTAGE_MILLIS);
-    if (millis < LEAST_OUTAGE_MILLIS || counters.get(Counter.MESSAGES_LOST) == 0) {
+    if (millis < MIN_OUTAGE_MILLIS || counters.get(Counter.MESSAGES_LOST) == 0) {
       return Optional.empty();
     }
-    long covered = (millis * 12 / 10 / 100 + 1) * 100;
-    String seconds = Quantity.plain(BigDecimal.valueOf(covered, 3));
+    long suggestedMillis = (millis * 12 / 10 / 100 + 1) * 100;
+    String seconds = Quantity.plain(BigDecimal.valueOf(suggestedMillis, 3));
     boolean hasFiles = status.get(OutputCounter.FILES_LOST) > 0;
     return Optional.of(
         "the longest outage was %,d ms; %s%s"
             .formatted(
                 millis,
-                covered > ControlFormat.MAX_OUTAGE.toMillis()
-                    ? "that is more than --outage can cover"
-                    : "send --outage " + seconds + "s would have covered it",
-                hasFiles ? ". For files, so would --passes 2, or --confirm with a way back" : ""));
+                suggestedMillis > ControlFormat.MAX_OUTAGE.toMillis()
+                    ? "that is too long for --outage"
+                    : "send --outage " + seconds + "s would have been enough",
+                hasFiles ? ". Files can also be sent with --passes 2, or with --confirm if there is a return path" : ""));
   }
 
   private static String lostForGood(Counters counters, ReceiveStatus status) {
@@ -147,7 +147,7 @@ public final class Summaries {
       long dropped = status.get(OutputCounter.CONNECTION_BYTES_DROPPED);
       losses.add(
           Figures.count(connections, "connection")
-              + (dropped > 0 ? " (" + Figures.bytes(dropped) + " came, but were dropped)" : ""));
+              + (dropped > 0 ? " (" + Figures.bytes(dropped) + " arrived, but were dropped)" : ""));
     }
     if (!losses.isEmpty()) {
       return String.join(", ", losses);
@@ -157,26 +157,23 @@ public final class Summaries {
     return "an unknown amount (see above)";
   }
 
-  /** What to change after a loss, if the counters tell. */
+  /** Advice on the sender's options after a loss. */
   public static Optional<String> adviseOnLoss(Counters counters) {
     long sent = counters.get(Counter.PACKETS_EXPECTED);
     long missing = counters.get(Counter.PACKETS_MISSING);
     if (counters.get(Counter.BLOCKS_LOST) + counters.get(Counter.MESSAGES_LOST) == 0 || sent == 0) {
       return Optional.empty();
     }
-    long enough = Math.min(90, 5 * (long) Math.ceil((100.0 * missing / sent + 2) / 5));
+    long suggestedPercent = Math.min(90, 5 * (long) Math.ceil((100.0 * missing / sent + 2) / 5));
     return Optional.of(
-        ("%s of the packets did not arrive, more than the parity covered in places. If the link lost"
-                + " them evenly, send with --loss %d%% or more; if in runs, add --burst; if the receiver"
-                + " was not yet running, start it first. A shaper such as netem drops whole batches"
-                + " of packets; behind one, send with --batch 1")
-            .formatted(Figures.percent((double) missing, (double) sent), enough));
+        ("%s of the packets did not arrive, which was too many for the parity in places. If the loss"
++ " was even, send with --loss %d%% or more. If it came in runs, add --burst. If the receiver"
++ " started late, start it first. A shaper such as netem drops whole batches"
++ " of packets; behind one, send with --batch 1")
+            .formatted(Figures.percent((double) missing, (double) sent), suggestedPercent));
   }
 
-  /**
-   * Paths are numbered as the options were given. Nothing for a single one, whose figures are the
-   * totals.
-   */
+  /** One line per path, in the order of the options. None if there is only one path. */
   public static List<String> pathLines(List<PathCounters> paths) {
     List<String> lines = new ArrayList<>();
     for (int i = 0; paths.size() > 1 && i < paths.size(); i++) {

@@ -36,13 +36,13 @@ class CodeCommandTest {
   }
 
   @Test
-  void aRefusalIsMarkedAndFailsAtTheEnd() throws Exception {
+  void anUndecodableLineIsMarkedAndFailsAtTheEnd() throws Exception {
     String lines = "3:1 99999999999999999999999:0 1:1\n\n2:3\n";
     assertThat(output(run(lines, "decode tagged:q=4,l=3,h=2").endsWith(1))).isEqualTo("1\n?\n3\n");
   }
 
   @Test
-  void theRefusedLinesAreNamed() throws Exception {
+  void theUndecodableLinesAreListed() throws Exception {
     String decode = "decode tagged:q=4,l=3,h=2";
     assertThat(run("2:3\n\n2:3\n", decode).endsWith(1).err()).contains("decode line 2;");
     assertThat(run("2:3\n" + "\n".repeat(12), decode).endsWith(1).err())

@@ -10,7 +10,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class EgressOptionsTest {
   @ParameterizedTest
   @CsvSource({"0, 0", "63, 63", "0x2E, 46", "EF, 46", "le, 1", "af11, 10", "AF43, 38", "CS7, 56"})
-  void aClassIsANumberOrAName(String text, int code) {
+  void aDscpIsANumberOrAName(String text, int code) {
     assertThat(new EgressOptions.Dscp().convert(text)).isEqualTo(code);
   }
 

@@ -9,7 +9,7 @@ import org.junit.jupiter.api.Test;
 
 class SummariesTest {
   @Test
-  void adviceOnLossNamesTheCureForAShaper() {
+  void adviceOnLossNamesTheOptionForAShaper() {
     Counters counters = new Counters();
     counters.add(Counter.PACKETS_EXPECTED, 100);
     counters.add(Counter.BLOCKS_LOST, 1);

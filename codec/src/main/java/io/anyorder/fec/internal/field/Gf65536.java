@@ -36,7 +36,7 @@ public final class Gf65536 {
     return 2 * Integer.highestOneBit(tag | 1);
   }
 
-  /** The logarithm to base 2. That of zero is 0, which drops a zero factor from a product. */
+  /** The logarithm to base 2. Gives 0 for 0, which drops a zero factor from a product. */
   public static int log(int element) {
     return LOG[element];
   }
@@ -55,7 +55,7 @@ public final class Gf65536 {
     return b == 0 ? 0 : multiplyByExp(a, LOG[b]);
   }
 
-  /** Works on parameters, because static fields are slow to reach until their class is ready. */
+  /** Takes parameters, because static fields are slow to access during class initialisation. */
   private static void fillTables(char[] exps, char[] logs) {
     int power = 1;
     for (int log = 0; log < ORDER; log++) {

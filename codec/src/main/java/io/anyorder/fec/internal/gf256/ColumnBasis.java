@@ -28,9 +28,9 @@ final class ColumnBasis {
 
   ColumnBasis(Kernel kernel, int maxWidth) {
     this.kernel = kernel;
-    int roomWithBasis = BlockCode.padded(maxWidth + MAX_HEIGHT);
-    this.incoming = new ScratchRows(roomWithBasis);
-    this.reduced = new ScratchRows(roomWithBasis);
+    int widthWithBasis = BlockCode.padded(maxWidth + MAX_HEIGHT);
+    this.incoming = new ScratchRows(widthWithBasis);
+    this.reduced = new ScratchRows(widthWithBasis);
   }
 
   /** Starts on a new matrix with {@code height} rows. */
@@ -39,7 +39,7 @@ final class ColumnBasis {
     rank = 0;
   }
 
-  /** Where the caller puts the next strip. */
+  /** The rows that the caller fills with the next strip. */
   byte[][] incomingRows() {
     return incoming.atLeast(height);
   }
@@ -54,19 +54,19 @@ final class ColumnBasis {
   }
 
   /** Extends the basis to span the first {@code width} columns of {@link #incomingRows()} too. */
-  void absorb(int width) {
+  void addStrip(int width) {
     byte[][] rows = incomingRows();
     byte[][] lower = columns();
     byte[][] upper = reduced.atLeast(height);
-    int room = appendBasis(rows, width);
+    int paddedLength = appendBasis(rows, width);
     rank = 0;
     for (int row = 0; row < height; row++) {
-      eliminate(rows[row], upper, room);
+      eliminate(rows[row], upper, paddedLength);
       for (int j = 0; j < rank; j++) {
         lower[j][row] = multipliers[j];
       }
-      int pivot = firstNonzero(upper[rank], room);
-      if (pivot < room) {
+      int pivot = firstNonzero(upper[rank], paddedLength);
+      if (pivot < paddedLength) {
         Arrays.fill(lower[rank], 0, row, (byte) 0);
         lower[rank][row] = 1;
         pivots[rank++] = pivot;
@@ -74,21 +74,21 @@ final class ColumnBasis {
     }
   }
 
-  /** Lets the basis of the earlier strips stand in for them, and returns the new padded width. */
+  /** Appends the basis, which replaces the earlier strips, and returns the new padded width. */
   private int appendBasis(byte[][] rows, int width) {
     byte[][] columns = columns();
-    int room = BlockCode.padded(width + rank);
+    int paddedLength = BlockCode.padded(width + rank);
     for (int row = 0; row < height; row++) {
       for (int j = 0; j < rank; j++) {
         rows[row][width + j] = columns[j][row];
       }
-      Arrays.fill(rows[row], width + rank, room, (byte) 0);
+      Arrays.fill(rows[row], width + rank, paddedLength, (byte) 0);
     }
-    return room;
+    return paddedLength;
   }
 
   /** Clears {@code row} at every pivot so far, and leaves what remains in {@code upper[rank]}. */
-  private void eliminate(byte[] row, byte[][] upper, int room) {
+  private void eliminate(byte[] row, byte[][] upper, int paddedLength) {
     for (int j = 0; j < rank; j++) {
       int pivot = pivots[j];
       int left = row[pivot] & 0xFF;
@@ -101,15 +101,15 @@ final class ColumnBasis {
     multipliers[rank] = 1;
     terms[rank] = row;
     remainder[0] = upper[rank];
-    kernel.multiply(multipliers, 1, rank + 1, terms, remainder, room);
+    kernel.multiply(multipliers, 1, rank + 1, terms, remainder, paddedLength);
   }
 
-  private static int firstNonzero(byte[] row, int room) {
+  private static int firstNonzero(byte[] row, int paddedLength) {
     int i = 0;
-    while (i < room && Words.get(row, i) == 0) {
+    while (i < paddedLength && Words.get(row, i) == 0) {
       i += Long.BYTES;
     }
-    while (i < room && row[i] == 0) {
+    while (i < paddedLength && row[i] == 0) {
       i++;
     }
     return i;

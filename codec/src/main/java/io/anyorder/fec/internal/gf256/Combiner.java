@@ -6,7 +6,7 @@ import io.anyorder.fec.internal.kernel.Kernel;
 import io.anyorder.fec.internal.kernel.KernelChooser;
 import java.util.Arrays;
 
-/** Adds up multiples of any number of shards, on the fastest kernel. It serves one thread. */
+/** Computes a linear combination of any number of shards. Not thread-safe. */
 public final class Combiner {
   private static final int BATCH = ReedSolomon.MAX_SHARDS;
 
@@ -17,45 +17,43 @@ public final class Combiner {
   private final byte[][] output = new byte[1][];
   private final byte[][] subtotals = {{}, {}};
   private int count;
-  private int room;
+  private int paddedLength;
   private boolean hasShortTerm;
 
   /** Begins a sum of this many bytes. */
   public Combiner begin(int length) {
-    room = BlockCode.padded(length);
+    paddedLength = BlockCode.padded(length);
     count = 0;
     hasShortTerm = false;
     return this;
   }
 
-  /**
-   * The shard counts as zero from its end, a multiple of 64 bytes. It is read by {@link #finish}.
-   */
+  /** The shard is read later, by {@link #finish}. It may end early, at a multiple of 64 bytes. */
   public Combiner add(int factor, byte[] shard) {
     if (count == BATCH) {
       int free = terms[0] == subtotals[0] ? 1 : 0;
-      if (subtotals[free].length < room) {
-        subtotals[free] = new byte[room];
+      if (subtotals[free].length < paddedLength) {
+        subtotals[free] = new byte[paddedLength];
       }
       finish(subtotals[free]);
       add(1, subtotals[free]);
     }
     factors[count] = (byte) factor;
     terms[count++] = shard;
-    hasShortTerm |= shard.length < room;
+    hasShortTerm |= shard.length < paddedLength;
     return this;
   }
 
   /** Overwrites the padded length of {@code sum}, which must not be a term. */
   public void finish(byte[] sum) {
     output[0] = sum;
-    Shards.toWrite(output, 0, room);
+    Shards.toWrite(output, 0, paddedLength);
     if (hasShortTerm) {
-      strips.multiply(factors, 1, count, terms, output, room);
+      strips.multiply(factors, 1, count, terms, output, paddedLength);
     } else {
-      kernel.multiply(factors, 1, count, terms, output, room);
+      kernel.multiply(factors, 1, count, terms, output, paddedLength);
     }
     Arrays.fill(terms, 0, count, null);
-    begin(room);
+    begin(paddedLength);
   }
 }

@@ -28,35 +28,35 @@ final class ErrorLocator {
   }
 
   /**
-   * Does the work of {@link BlockCode#locate}.
+   * Implements {@link BlockCode#locate}.
    *
    * @param known the tags of the {@code count} shards
    * @param checks r, the number of shards beyond k
-   * @param room the padded length of a shard
+   
    */
   int locate(
       LagrangeMatrices known,
       byte[][] shards,
       int count,
       int checks,
-      int room,
+      int paddedLength,
       boolean thorough,
       boolean[] usable) {
     byte[] parityCheck = known.parityCheck(checks);
     byte[][] strip = strips.atLeast(count);
     syndromes.reset(checks);
     if (thorough) {
-      for (int offset = 0; offset < room; offset += StripMultiplier.STRIP_BYTES) {
-        int width = Math.min(StripMultiplier.STRIP_BYTES, room - offset);
+      for (int offset = 0; offset < paddedLength; offset += StripMultiplier.STRIP_BYTES) {
+        int width = Math.min(StripMultiplier.STRIP_BYTES, paddedLength - offset);
         for (int i = 0; i < count; i++) {
           Shards.copyStrip(shards[i], offset, width, strip[i]);
         }
         addSyndromes(parityCheck, checks, count, strip, width);
       }
     } else {
-      int width = Math.min(room, BlockCode.padded(checks + FOLD_MARGIN));
+      int width = Math.min(paddedLength, BlockCode.padded(checks + FOLD_MARGIN));
       for (int i = 0; i < count; i++) {
-        Shards.fold(shards[i], room, width, strip[i]);
+        Shards.fold(shards[i], paddedLength, width, strip[i]);
       }
       addSyndromes(parityCheck, checks, count, strip, width);
     }
@@ -66,7 +66,7 @@ final class ErrorLocator {
 
   private void addSyndromes(byte[] parityCheck, int checks, int count, byte[][] strip, int width) {
     kernel.multiply(parityCheck, checks, count, strip, syndromes.incomingRows(), width);
-    syndromes.absorb(width);
+    syndromes.addStrip(width);
   }
 
   /** Marks nothing unless every root of the recurrence is the tag of a shard. */

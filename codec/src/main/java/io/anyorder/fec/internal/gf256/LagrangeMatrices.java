@@ -43,7 +43,7 @@ final class LagrangeMatrices {
     for (int i = 0; i < count; i++) {
       points[i] = i;
     }
-    weighPoints();
+    computeWeights();
   }
 
   /** Takes the {@code count} lowest usable tags as the known points. There must be that many. */
@@ -57,10 +57,10 @@ final class LagrangeMatrices {
         gaps[gapCount++] = tag;
       }
     }
-    weighPoints();
+    computeWeights();
   }
 
-  /** The known point that a matrix column stands for. They rise with the column. */
+  /** The known point that a matrix column stands for. Points are in ascending order. */
   int point(int column) {
     return points[column];
   }
@@ -99,7 +99,7 @@ final class LagrangeMatrices {
     return entries;
   }
 
-  private void weighPoints() {
+  private void computeWeights() {
     for (int i = 0; i < count; i++) {
       inverseLogWeights[i] = ORDER - logWeight(points[i]);
     }

@@ -11,13 +11,12 @@ import org.jspecify.annotations.Nullable;
  * Systematic Reed-Solomon over GF(256). Each byte column of a block is a polynomial of degree below
  * k, and the shard with tag x holds its value at x.
  *
- * <p>Scratch space grows on demand up to a fixed bound, and no shard is referred to after a call. A
+ * <p>Scratch space grows on demand up to a fixed bound, and no shard is retained after a call. A
  * shard that is written is zero from {@code length} to the end of its padding. A shard that is
  * neither read nor written may be absent. Sizes out of range and shards that are too short are
  * refused with {@link IllegalArgumentException}.
  */
 public final class ReedSolomon implements BlockCode {
-  /** The most shards in a block, data and parity together. */
   public static final int MAX_SHARDS = 255;
 
   private final Kernel kernel;
@@ -47,7 +46,7 @@ public final class ReedSolomon implements BlockCode {
 
   @Override
   public void encode(byte[][] shards, int k, int m, int length) {
-    checkSizes(k, m, length);
+    Shards.checkSizes(k, m, MAX_SHARDS, length, 1);
     if (m == 0) {
       return;
     }
@@ -65,7 +64,7 @@ public final class ReedSolomon implements BlockCode {
 
   @Override
   public void rebuild(byte[][] shards, boolean[] usable, int k, int m, int length) {
-    checkSizes(k, m, length);
+    Shards.checkSizes(k, m, MAX_SHARDS, length, 1);
     int missing = 0;
     for (int tag = 0; tag < k; tag++) {
       if (!usable[tag]) {
@@ -77,7 +76,7 @@ public final class ReedSolomon implements BlockCode {
     }
     int known = countUsable(usable, k + m);
     if (known < k) {
-      throw new IllegalArgumentException("rebuilding needs " + k + " usable shards, not " + known);
+      throw new IllegalArgumentException("repair needs " + k + " usable shards, not " + known);
     }
     lagrange.useLowest(usable, k);
     interpolate(lagrange, lagrange.interpolation(targets, missing), shards, k, missing, length);
@@ -85,7 +84,7 @@ public final class ReedSolomon implements BlockCode {
 
   @Override
   public int locate(byte[][] shards, boolean[] usable, int k, int m, int length, boolean thorough) {
-    checkSizes(k, m, length);
+    Shards.checkSizes(k, m, MAX_SHARDS, length, 1);
     int known = countUsable(usable, k + m);
     if (known <= k) {
       return known == k ? 0 : -1;
@@ -93,11 +92,11 @@ public final class ReedSolomon implements BlockCode {
     if (locator == null) {
       locator = new ErrorLocator(kernel);
     }
-    int room = BlockCode.padded(length);
+    int paddedLength = BlockCode.padded(length);
     lagrange.useLowest(usable, known);
     try {
-      gatherInputs(lagrange, shards, known, room);
-      return locator.locate(lagrange, inputs, known, known - k, room, thorough, usable);
+      gatherInputs(lagrange, shards, known, paddedLength);
+      return locator.locate(lagrange, inputs, known, known - k, paddedLength, thorough, usable);
     } finally {
       Arrays.fill(inputs, 0, known, null);
     }
@@ -105,16 +104,16 @@ public final class ReedSolomon implements BlockCode {
 
   private void interpolate(
       LagrangeMatrices known, byte[] matrix, byte[][] shards, int k, int rows, int length) {
-    int room = BlockCode.padded(length);
+    int paddedLength = BlockCode.padded(length);
     try {
-      int shortest = gatherInputs(known, shards, k, room);
+      int shortest = gatherInputs(known, shards, k, paddedLength);
       for (int row = 0; row < rows; row++) {
-        outputs[row] = Shards.toWrite(shards, targets[row], room);
+        outputs[row] = Shards.toWrite(shards, targets[row], paddedLength);
       }
-      if (shortest < room) {
-        strips.multiply(matrix, rows, k, inputs, outputs, room);
+      if (shortest < paddedLength) {
+        strips.multiply(matrix, rows, k, inputs, outputs, paddedLength);
       } else {
-        kernel.multiply(matrix, rows, k, inputs, outputs, room);
+        kernel.multiply(matrix, rows, k, inputs, outputs, paddedLength);
       }
     } finally {
       Arrays.fill(inputs, 0, k, null);
@@ -122,11 +121,11 @@ public final class ReedSolomon implements BlockCode {
     }
   }
 
-  /** Returns the length of the shortest, or else {@code room}. */
-  private int gatherInputs(LagrangeMatrices known, byte[][] shards, int count, int room) {
-    int shortest = room;
+  /** Returns the length of the shortest input, at most {@code paddedLength}. */
+  private int gatherInputs(LagrangeMatrices known, byte[][] shards, int count, int paddedLength) {
+    int shortest = paddedLength;
     for (int column = 0; column < count; column++) {
-      inputs[column] = Shards.toRead(shards, known.point(column), room);
+      inputs[column] = Shards.toRead(shards, known.point(column), paddedLength);
       shortest = Math.min(shortest, inputs[column].length);
     }
     return shortest;
@@ -140,11 +139,4 @@ public final class ReedSolomon implements BlockCode {
     return count;
   }
 
-  private static void checkSizes(int k, int m, int length) {
-    Shards.checkCounts(k, m, MAX_SHARDS);
-    if (length < 1 || length > MAX_LENGTH) {
-      throw new IllegalArgumentException(
-          "a shard has 1 to " + MAX_LENGTH + " bytes, not " + length);
-    }
   }
-}

@@ -11,7 +11,7 @@ final class ScratchRows {
     this.width = width;
   }
 
-  /** The rows, with whatever their last use left in them. */
+  /** Returns the rows without clearing them. */
   byte[][] atLeast(int count) {
     int made = rows.length;
     if (made < count) {

@@ -7,7 +7,7 @@ import java.util.Arrays;
  * Finds the errors in one column of a long block, by Berlekamp-Massey on its syndromes.
  *
  * <p>The points of a group, the tags that differ only in their low byte, all solve one equation
- * x^256 = x + c. So no power above the 255th is worked out for each tag, and only the recurrence
+ * x^256 = x + c. So no power above the 255th is computed for each tag, and only the recurrence
  * takes quadratic time.
  */
 final class ColumnDecoder {
@@ -23,8 +23,7 @@ final class ColumnDecoder {
   private final char[] terms = new char[MAX_TERMS];
 
   /**
-   * Clears the flag of each tag whose value is wrong, and returns how many there are. After a
-   * refusal, which is -1, the flags are undefined.
+   * Clears the flag of each tag whose value is wrong, and returns how many there are. Returns -1 on failure, and the flags are then undefined.
    *
    * @param values one for each of the tags, in their order
    * @param checks the number of tags beyond k

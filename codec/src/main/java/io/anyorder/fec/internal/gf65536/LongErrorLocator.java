@@ -9,15 +9,13 @@ import java.util.random.RandomGenerator;
  * Finds the wrong shards of a long block.
  *
  * <p>Each shard is reduced to one element, a random linear combination of its columns. The results
- * are again a codeword, with an error for each wrong shard but one in 65,535 at most, whatever the
- * errors are. A thorough search then checks the remaining shards against each other in full, and
- * goes round again if one slipped through. So chance decides how long it takes, not what it finds.
+ * are again a codeword, in which a wrong shard stays wrong except with probability 1/65,535 at most. A thorough search then checks the remaining shards against each other in full, and repeats if one was missed. Chance therefore affects only the running time.
  */
 final class LongErrorLocator {
-  /** The chance that a wrong shard slips through this many rounds is about 2^-128. */
+  /** The chance that a wrong shard is missed in this many rounds is about 2^-128. */
   private static final int MAX_ROUNDS = 8;
 
-  /** The least that a padded shard holds, so that every shard fills a fold. */
+  /** The smallest padded length, so that every shard fills a fold. */
   private static final int FOLD_BYTES = 64;
 
   private final TagSet sources;
@@ -39,20 +37,20 @@ final class LongErrorLocator {
     this.random = random;
   }
 
-  /** Does the work of {@link BlockCode#locate} for n tags, more than k of which are usable. */
-  int locate(byte[][] shards, boolean[] usable, int k, int n, int room, boolean thorough) {
+  /** Implements {@link BlockCode#locate} for n tags, more than k of which are usable. */
+  int locate(byte[][] shards, boolean[] usable, int k, int n, int paddedLength, boolean thorough) {
     System.arraycopy(usable, 0, good, 0, n);
     int marked = 0;
     for (int round = 0; round < MAX_ROUNDS; round++) {
       sources.select(good, true, 0, n, n);
       int checks = sources.size() - k;
-      combineColumns(shards, room, thorough);
+      combineColumns(shards, paddedLength, thorough);
       int found = decoder.decode(sources, values, checks, good);
       if (found < 0 || 2 * found + marked > checks) {
         return -1;
       }
       marked += found;
-      if (!thorough || goodShardsAgree(shards, k, n, room)) {
+      if (!thorough || goodShardsAgree(shards, k, n, paddedLength)) {
         System.arraycopy(good, 0, usable, 0, n);
         return marked;
       }
@@ -60,20 +58,20 @@ final class LongErrorLocator {
     return -1;
   }
 
-  private boolean goodShardsAgree(byte[][] shards, int k, int n, int room) {
+  private boolean goodShardsAgree(byte[][] shards, int k, int n, int paddedLength) {
     sources.select(good, true, 0, n, k);
     targets.select(good, true, sources.last() + 1, n, n);
-    return interpolator.agrees(shards, room);
+    return interpolator.agrees(shards, paddedLength);
   }
 
-  private void combineColumns(byte[][] shards, int room, boolean thorough) {
-    int columns = (thorough ? room : FOLD_BYTES) / 2;
+  private void combineColumns(byte[][] shards, int paddedLength, boolean thorough) {
+    int columns = (thorough ? paddedLength : FOLD_BYTES) / 2;
     for (int column = 0; column < columns; column++) {
       weightLogs[column] = (char) random.nextInt(Gf65536.ORDER);
     }
     for (int i = 0; i < sources.size(); i++) {
       byte[] shard = shards[sources.get(i)];
-      byte[] bytes = thorough ? shard : Shards.fold(shard, room, FOLD_BYTES, folded);
+      byte[] bytes = thorough ? shard : Shards.fold(shard, paddedLength, FOLD_BYTES, folded);
       values[i] = combine(bytes, Math.min(columns, bytes.length / 2));
     }
   }

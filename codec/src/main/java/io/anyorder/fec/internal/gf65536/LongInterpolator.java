@@ -7,7 +7,7 @@ import java.util.Arrays;
 import java.util.function.LongFunction;
 
 /**
- * Works out the shards at some tags, the targets, from those at k others, the sources.
+ * Computes the shards at some tags, the targets, from those at k others, the sources.
  *
  * <p>By Lagrange's formula, f(t) = P(t) times the sum of f(s) / (P(s) (t - s)), where P is the
  * product of the differences from the sources. The sums come from the FFT, or term by term when
@@ -22,38 +22,38 @@ final class LongInterpolator {
   private final byte[] scratch = new byte[LongKernel.MAX_BYTES];
 
   /** The sources that reach into the current strip. */
-  private final TagSet live = new TagSet();
+  private final TagSet active = new TagSet();
 
-  /** Each call reads the two sets afresh. They must be disjoint and not empty by then. */
+  /** The two sets are read again on each call, and must then be disjoint and not empty. */
   LongInterpolator(TagSet sources, TagSet targets, LongFunction<LongKernel> kernels) {
     this.sources = sources;
     this.targets = targets;
     this.kernels = kernels;
   }
 
-  /** Overwrites the first {@code room} bytes of each target. */
-  void write(byte[][] shards, int room) {
-    run(shards, room, false);
+  /** Overwrites the first {@code paddedLength} bytes of each target. */
+  void write(byte[][] shards, int paddedLength) {
+    run(shards, paddedLength, false);
   }
 
   /** Whether every target already holds what {@link #write} would put there. */
-  boolean agrees(byte[][] shards, int room) {
-    return run(shards, room, true);
+  boolean agrees(byte[][] shards, int paddedLength) {
+    return run(shards, paddedLength, true);
   }
 
-  private boolean run(byte[][] shards, int room, boolean compare) {
+  private boolean run(byte[][] shards, int paddedLength, boolean compare) {
     int k = sources.size();
     int span = Gf65536.span(Math.max(sources.last(), targets.last()));
     products.compute(sources, targets);
-    LongKernel rows = kernels.apply((long) k * room);
-    AdditiveFft fft = new AdditiveFft(rows, live, targets);
+    LongKernel rows = kernels.apply((long) k * paddedLength);
+    AdditiveFft fft = new AdditiveFft(rows, active, targets);
     rows.reserve(hasFewTerms(k, span) ? k + 1 : span);
-    int shortest = keepLive(sources, shards, 0);
-    for (int offset = 0; offset < room; offset += rows.rowBytes()) {
-      int width = Math.min(rows.rowBytes(), room - offset);
-      shortest = offset < shortest ? shortest : keepLive(live, shards, offset);
-      boolean direct = hasFewTerms(live.size(), span);
-      loadLive(rows, shards, offset, width, direct);
+    int shortest = selectActive(sources, shards, 0);
+    for (int offset = 0; offset < paddedLength; offset += rows.rowBytes()) {
+      int width = Math.min(rows.rowBytes(), paddedLength - offset);
+      shortest = offset < shortest ? shortest : selectActive(active, shards, offset);
+      boolean direct = hasFewTerms(active.size(), span);
+      loadActive(rows, shards, offset, width, direct);
       if (!direct) {
         fft.cauchySums(span);
       }
@@ -79,19 +79,19 @@ final class LongInterpolator {
     return sourceCount * targets.size() <= span * Integer.numberOfTrailingZeros(span) / 3;
   }
 
-  /** Returns the length of the shortest that it kept. */
-  private int keepLive(TagSet from, byte[][] shards, int offset) {
-    live.filter(from, tag -> shards[tag].length > offset);
+  /** Selects the sources that extend past {@code offset}, and returns the shortest length. */
+  private int selectActive(TagSet from, byte[][] shards, int offset) {
+    active.filter(from, tag -> shards[tag].length > offset);
     int shortest = Integer.MAX_VALUE;
-    for (int i = 0; i < live.size(); i++) {
-      shortest = Math.min(shortest, shards[live.get(i)].length);
+    for (int i = 0; i < active.size(); i++) {
+      shortest = Math.min(shortest, shards[active.get(i)].length);
     }
     return shortest;
   }
 
-  private void loadLive(LongKernel rows, byte[][] shards, int offset, int width, boolean packed) {
-    for (int i = 0; i < live.size(); i++) {
-      int tag = live.get(i);
+  private void loadActive(LongKernel rows, byte[][] shards, int offset, int width, boolean packed) {
+    for (int i = 0; i < active.size(); i++) {
+      int tag = active.get(i);
       int row = packed ? i : tag;
       int weight = Gf65536.exp(products.inverseLog(tag));
       if (shards[tag].length >= offset + width) {
@@ -104,10 +104,10 @@ final class LongInterpolator {
 
   /** Returns the row that holds the sum, which is the one after the packed sources. */
   private int sumDirectly(LongKernel rows, int target) {
-    int sum = live.size();
+    int sum = active.size();
     rows.clear(sum, 1);
-    for (int i = 0; i < live.size(); i++) {
-      int difference = Gf65536.point(target ^ live.get(i));
+    for (int i = 0; i < active.size(); i++) {
+      int difference = Gf65536.point(target ^ active.get(i));
       rows.addProduct(sum, i, 1, Gf65536.exp(Gf65536.ORDER - Gf65536.log(difference)));
     }
     return sum;

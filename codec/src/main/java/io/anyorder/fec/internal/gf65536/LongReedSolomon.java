@@ -1,4 +1,6 @@
 package io.anyorder.fec.internal.gf65536;
+import io.anyorder.fec.internal.field.Gf65536;
+
 
 import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.fec.internal.Shards;
@@ -12,13 +14,12 @@ import org.jspecify.annotations.Nullable;
  * high byte first. Each column of elements is a polynomial of degree below k, and a shard holds its
  * value at the point of the shard's tag, which {@link Gf65536#point} defines.
  *
- * <p>Scratch space grows on demand to about 5 MiB, and no shard is referred to after a call. A
+ * <p>Scratch space grows on demand to about 5 MiB, and no shard is retained after a call. A
  * shard that is written is zero from {@code length} to the end of its padding. A shard that is
  * neither read nor written may be absent. Sizes out of range, odd lengths and shards that are too
  * short are refused with {@link IllegalArgumentException}.
  */
 public final class LongReedSolomon implements BlockCode {
-  /** The most shards in a block, data and parity together. */
   public static final int MAX_SHARDS = 16_384;
 
   private final TagSet sources = new TagSet();
@@ -37,7 +38,7 @@ public final class LongReedSolomon implements BlockCode {
     this(kernel, new SplittableRandom());
   }
 
-  /** The search for wrong shards draws on {@code random}. Coding does not. */
+  /** {@code random} is used only in the search for wrong shards. */
   public LongReedSolomon(String kernel, RandomGenerator random) {
     this.interpolator = new LongInterpolator(sources, targets, KernelChooser.longKernels(kernel));
     this.random = random;
@@ -45,7 +46,7 @@ public final class LongReedSolomon implements BlockCode {
 
   @Override
   public void encode(byte[][] shards, int k, int m, int length) {
-    checkSizes(k, m, length);
+    Shards.checkSizes(k, m, MAX_SHARDS, length, 2);
     if (m > 0) {
       sources.setRange(0, k);
       targets.setRange(k, k + m);
@@ -55,7 +56,7 @@ public final class LongReedSolomon implements BlockCode {
 
   @Override
   public void rebuild(byte[][] shards, boolean[] usable, int k, int m, int length) {
-    checkSizes(k, m, length);
+    Shards.checkSizes(k, m, MAX_SHARDS, length, 2);
     targets.select(usable, false, 0, k, k);
     if (targets.size() == 0) {
       return;
@@ -63,46 +64,39 @@ public final class LongReedSolomon implements BlockCode {
     sources.select(usable, true, 0, k + m, k);
     if (sources.size() < k) {
       throw new IllegalArgumentException(
-          "rebuilding needs " + k + " usable shards, not " + sources.size());
+          "repair needs " + k + " usable shards, not " + sources.size());
     }
     interpolate(shards, length);
   }
 
   @Override
   public int locate(byte[][] shards, boolean[] usable, int k, int m, int length, boolean thorough) {
-    checkSizes(k, m, length);
+    Shards.checkSizes(k, m, MAX_SHARDS, length, 2);
     sources.select(usable, true, 0, k + m, k + m);
     if (sources.size() <= k) {
       return sources.size() == k ? 0 : -1;
     }
-    int room = BlockCode.padded(length);
-    checkSources(shards, room);
+    int paddedLength = BlockCode.padded(length);
+    checkSources(shards, paddedLength);
     if (locator == null) {
       locator = new LongErrorLocator(sources, targets, interpolator, random);
     }
-    return locator.locate(shards, usable, k, k + m, room, thorough);
+    return locator.locate(shards, usable, k, k + m, paddedLength, thorough);
   }
 
   private void interpolate(byte[][] shards, int length) {
-    int room = BlockCode.padded(length);
-    checkSources(shards, room);
+    int paddedLength = BlockCode.padded(length);
+    checkSources(shards, paddedLength);
     for (int i = 0; i < targets.size(); i++) {
-      Shards.toWrite(shards, targets.get(i), room);
+      Shards.toWrite(shards, targets.get(i), paddedLength);
     }
-    interpolator.write(shards, room);
+    interpolator.write(shards, paddedLength);
   }
 
-  private void checkSources(byte[][] shards, int room) {
+  private void checkSources(byte[][] shards, int paddedLength) {
     for (int i = 0; i < sources.size(); i++) {
-      Shards.toRead(shards, sources.get(i), room);
+      Shards.toRead(shards, sources.get(i), paddedLength);
     }
   }
 
-  private static void checkSizes(int k, int m, int length) {
-    Shards.checkCounts(k, m, MAX_SHARDS);
-    if (length < 2 || length > MAX_LENGTH || length % 2 != 0) {
-      throw new IllegalArgumentException(
-          "a shard has an even length of 2 to " + MAX_LENGTH + ", not " + length);
-    }
   }
-}

@@ -3,12 +3,12 @@ package io.anyorder.fec.internal.gf65536;
 import java.util.Arrays;
 import java.util.function.IntPredicate;
 
-/** A list of tags in rising order. */
+/** A list of tags in ascending order. */
 final class TagSet {
   private final char[] tags = new char[LongReedSolomon.MAX_SHARDS];
   private int size;
 
-  /** Becomes the tags from {@code from} up to {@code to}, exclusive. */
+  /** Replaces the contents with the tags from {@code from} to {@code to}, exclusive. */
   void setRange(int from, int to) {
     size = 0;
     for (int tag = from; tag < to; tag++) {
@@ -16,7 +16,7 @@ final class TagSet {
     }
   }
 
-  /** Becomes the first {@code limit} tags in a range whose flag is {@code wanted}, or all. */
+  /** Replaces the contents with up to {@code limit} tags whose flag is {@code wanted}. */
   void select(boolean[] flags, boolean wanted, int from, int to, int limit) {
     size = 0;
     for (int tag = from; tag < to && size < limit; tag++) {
@@ -26,7 +26,7 @@ final class TagSet {
     }
   }
 
-  /** Becomes those of {@code other}, which may be itself, that pass the test. */
+  /** Replaces the contents with the matching tags of {@code other}, which may be this set. */
   void filter(TagSet other, IntPredicate test) {
     int count = other.size;
     size = 0;

@@ -87,7 +87,7 @@ public final class KernelChooser<K> {
             .multiply(matrix, rows, columns, inputs, outputs, length);
   }
 
-  /** The same over GF(2^16). The function gives the kernel for work that reads so many bytes. */
+  /** GF(2^16) kernels for one thread. The function takes the bytes that the work reads. */
   public static LongFunction<LongKernel> longKernels(String name) {
     return GF65536.choose(name);
   }

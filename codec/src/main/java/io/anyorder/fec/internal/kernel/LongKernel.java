@@ -30,7 +30,7 @@ public interface LongKernel {
    */
   void load(int row, byte[] shard, int offset, int width, int constant);
 
-  /** Writes the first {@code width} bytes of a row, times the constant. It spoils the row. */
+  /** Writes the first {@code width} bytes of a row, times the constant. Destroys the row. */
   void store(int row, byte[] shard, int offset, int width, int constant);
 
   /** Adds {@code count} rows to as many others. */

@@ -128,7 +128,7 @@ final class LongPlainKernel implements LongKernel {
     }
   }
 
-  /** The empty sum, at {@code to}, is zero for good. */
+  /** The empty sum, at {@code to}, always stays zero. */
   private static void tabulateFour(long[] w, int from, long[] sums, int to) {
     long a = w[from];
     long d = w[from + 6];

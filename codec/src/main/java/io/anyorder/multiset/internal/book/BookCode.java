@@ -1,4 +1,6 @@
 package io.anyorder.multiset.internal.book;
+import io.anyorder.multiset.internal.math.Require;
+
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -45,15 +47,13 @@ public final class BookCode extends AbstractCode {
   @Override
   public BigInteger sizeBound() {
     return words.stream().allMatch(word -> word.cardinality() == maxCardinality())
-        ? Bounds.constantCardinality(alphabetSize(), maxCardinality(), corrects())
+        ? Bounds.constantCardinality(BigInteger.valueOf(alphabetSize()), maxCardinality(), corrects())
         : super.sizeBound();
   }
 
   @Override
   public Multiset encode(BigInteger message) {
-    if (message.signum() < 0 || message.compareTo(size()) >= 0) {
-      throw new IllegalArgumentException("a message is from 0 to below " + size());
-    }
+    Require.message(message, size());
     return words.get(message.intValue());
   }
 
@@ -63,10 +63,10 @@ public final class BookCode extends AbstractCode {
     int least = Integer.MAX_VALUE;
     boolean tie = false;
     for (int i = 0; i < words.size(); i++) {
-      int apart = words.get(i).distance(received);
-      if (apart <= least) {
-        tie = apart == least;
-        least = apart;
+      int candidateDistance = words.get(i).distance(received);
+      if (candidateDistance <= least) {
+        tie = candidateDistance == least;
+        least = candidateDistance;
         nearest = i;
       }
     }

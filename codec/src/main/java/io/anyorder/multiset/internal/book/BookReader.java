@@ -18,7 +18,7 @@ import java.util.regex.Pattern;
 
 /** Reads a codebook: one multiset a line, where the first is message 0. */
 public final class BookReader {
-  /** The distance takes every pair of codewords, so these two keep that to about a second. */
+  /** Finding the distance compares every pair of codewords. These limits keep it near a second. */
   private static final int MAX_WORDS = 4096;
 
   private static final int MAX_SYMBOLS = 65_536;
@@ -29,7 +29,7 @@ public final class BookReader {
   private static final Pattern DECLARATION =
       Pattern.compile("\"?#?\\s*q\\s*=\\s*([+-]?[0-9]+)[\\s,;\"]*", Pattern.CASE_INSENSITIVE);
 
-  /** A spreadsheet's error cell is no comment: skipping it would silently change the code. */
+  /** Excludes a spreadsheet's error cells, since skipping them would silently change the code. */
   private static final Pattern COMMENT =
       Pattern.compile("#(?!N/A|DIV/0!|(?:VALUE|REF|NUM|NULL)!|NAME\\?)");
 
@@ -57,7 +57,7 @@ public final class BookReader {
     try {
       for (String line = lines.next(); line != null; line = lines.next()) {
         checkLimit(lines.number(), MAX_LINES, "lines");
-        take(line, lines.number());
+        parseLine(line, lines.number());
       }
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException(
@@ -79,7 +79,7 @@ public final class BookReader {
     return q;
   }
 
-  private void take(String line, int number) {
+  private void parseLine(String line, int number) {
     Matcher declaration = DECLARATION.matcher(line);
     Matcher comment = COMMENT.matcher(line);
     String text = comment.find() ? line.substring(0, comment.start()) : line;

@@ -3,7 +3,7 @@ package io.anyorder.multiset.internal.math;
 import io.anyorder.multiset.MultisetCode;
 import java.math.BigInteger;
 
-/** Holds the parameters of a code, which leaves a construction only encoding and decoding. */
+/** Holds a code's parameters, so that a subclass only has to encode and decode. */
 public abstract class AbstractCode implements MultisetCode {
   private final String spec;
   private final long q;

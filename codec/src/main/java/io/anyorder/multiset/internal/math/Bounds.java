@@ -2,7 +2,7 @@ package io.anyorder.multiset.internal.math;
 
 import java.math.BigInteger;
 
-/** How large a code can be. */
+/** Upper bounds on the size of a code. */
 public final class Bounds {
   private Bounds() {}
 
@@ -15,40 +15,36 @@ public final class Bounds {
   }
 
   /**
-   * The most multisets of l symbols out of q that can correct h. No two of them share a part of l -
+   * The most multisets of l symbols out of q that can correct h. No two of them share a subset of l -
    * h symbols, or an extension to l + h, and each has M(q, h) extensions.
    */
   public static BigInteger constantCardinality(BigInteger q, int l, int h) {
     if (h >= l) {
       return BigInteger.ONE;
     }
-    return packParts(q, l, h).min(multisets(q, l + h).divide(multisets(q, h)));
+    return packSubsets(q, l, h).min(multisets(q, l + h).divide(multisets(q, h)));
   }
 
-  /** The same, for an alphabet that fits a long. */
-  public static BigInteger constantCardinality(long q, int l, int h) {
-    return constantCardinality(BigInteger.valueOf(q), l, h);
-  }
-
+  
   /**
-   * A multiset of s different symbols has at least C(s, h) parts, and always one. So the most that
-   * fit among all the parts is found by taking those with the fewest different symbols first.
+   * A multiset of s different symbols has at least C(s, h) such subsets, and always one. So the most that
+   * fit among all the subsets is found by taking those with the fewest different symbols first.
    */
-  private static BigInteger packParts(BigInteger q, int l, int h) {
-    BigInteger partsLeft = multisets(q, l - h);
+  private static BigInteger packSubsets(BigInteger q, int l, int h) {
+    BigInteger subsetsLeft = multisets(q, l - h);
     BigInteger taken = BigInteger.ZERO;
     BigInteger words = q; // C(q, s) C(l - 1, s - 1) multisets have s different symbols.
-    BigInteger parts = BigInteger.ONE;
+    BigInteger subsets = BigInteger.ONE;
     for (long s = 1; words.signum() > 0; s++) {
       if (s > h) {
-        parts = parts.multiply(BigInteger.valueOf(s)).divide(BigInteger.valueOf(s - h));
+        subsets = subsets.multiply(BigInteger.valueOf(s)).divide(BigInteger.valueOf(s - h));
       }
-      BigInteger needed = words.multiply(parts);
-      if (needed.compareTo(partsLeft) > 0) {
-        return taken.add(partsLeft.divide(parts));
+      BigInteger needed = words.multiply(subsets);
+      if (needed.compareTo(subsetsLeft) > 0) {
+        return taken.add(subsetsLeft.divide(subsets));
       }
       taken = taken.add(words);
-      partsLeft = partsLeft.subtract(needed);
+      subsetsLeft = subsetsLeft.subtract(needed);
       words =
           words
               .multiply(q.subtract(BigInteger.valueOf(s)))
@@ -58,15 +54,8 @@ public final class Bounds {
     return taken;
   }
 
-  /** M(q, l) = C(q + l - 1, l), in as few steps as its symmetry allows. */
-  private static BigInteger multisets(BigInteger q, int l) {
-    BigInteger top = q.add(BigInteger.valueOf(l - 1L));
-    int steps = q.subtract(BigInteger.ONE).min(BigInteger.valueOf(l)).intValue();
-    BigInteger count = BigInteger.ONE;
-    for (int i = 0; i < steps; i++) {
-      count =
-          count.multiply(top.subtract(BigInteger.valueOf(i))).divide(BigInteger.valueOf(i + 1L));
-    }
-    return count;
-  }
+  /** M(q, l) = C(q + l - 1, l). */
+private static BigInteger multisets(BigInteger q, int l) {
+return Ranking.binomial(q.add(BigInteger.valueOf(l - 1L)), l);
+}
 }

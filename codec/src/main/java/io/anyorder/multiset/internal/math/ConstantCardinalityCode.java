@@ -3,7 +3,7 @@ package io.anyorder.multiset.internal.math;
 import io.anyorder.multiset.MultisetCode;
 import java.math.BigInteger;
 
-/** A code whose codewords all have l symbols, which sharpens its distance and its bound. */
+/** A code whose codewords all have l symbols, which gives a larger distance and a tighter bound. */
 public interface ConstantCardinalityCode extends MultisetCode {
   /** Multisets of one cardinality are an even distance apart. */
   @Override
@@ -13,6 +13,6 @@ public interface ConstantCardinalityCode extends MultisetCode {
 
   @Override
   default BigInteger sizeBound() {
-    return Bounds.constantCardinality(alphabetSize(), maxCardinality(), corrects());
+    return Bounds.constantCardinality(BigInteger.valueOf(alphabetSize()), maxCardinality(), corrects());
   }
 }

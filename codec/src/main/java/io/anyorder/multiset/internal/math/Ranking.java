@@ -13,38 +13,40 @@ public final class Ranking {
 
   /** C(n, k), which is 0 unless k is from 0 to n. */
   public static BigInteger binomial(long n, int k) {
-    if (k < 0 || k > n) {
-      return BigInteger.ZERO;
-    }
-    BigInteger result = BigInteger.ONE;
-    for (long i = 0; i < Math.min(k, n - k); i++) {
-      result = scale(result, n - i, i + 1);
-    }
-    return result;
-  }
+    return k < 0 || k > n ? BigInteger.ZERO : binomial(BigInteger.valueOf(n), k);
+}
+
+static BigInteger binomial(BigInteger n, int k) {
+int steps = n.subtract(BigInteger.valueOf(k)).min(BigInteger.valueOf(k)).intValue();
+BigInteger result = BigInteger.ONE;
+for (long i = 0; i < steps; i++) {
+result = result.multiply(n.subtract(BigInteger.valueOf(i))).divide(BigInteger.valueOf(i + 1));
+}
+return result;
+}
 
   /** The number of multisets of l symbols from an alphabet of q. */
   public static BigInteger multisets(long q, int l) {
     return binomial(q + l - 1, l);
   }
 
-  /** The rank of distinct symbols, given in rising order, none negative. */
-  public static BigInteger rankSet(long[] rising) {
+  /** The rank of distinct symbols, given in ascending order, none negative. */
+  public static BigInteger rankSet(long[] ascending) {
     BigInteger rank = BigInteger.ZERO;
     BigInteger term = BigInteger.ZERO;
-    for (int i = 0; i < rising.length; i++) {
+    for (int i = 0; i < ascending.length; i++) {
       if (term.signum() == 0) {
-        term = binomial(rising[i], i + 1);
+        term = binomial(ascending[i], i + 1);
       } else {
-        long next = rising[i - 1] + 1;
-        term = move(scale(term, next, i + 1), next, rising[i], i + 1);
+        long next = ascending[i - 1] + 1;
+        term = move(scale(term, next, i + 1), next, ascending[i], i + 1);
       }
       rank = rank.add(term);
     }
     return rank;
   }
 
-  /** The set of l symbols below q that has this rank, in rising order. */
+  /** The set of l symbols below q that has this rank, in ascending order. */
   public static long[] unrankSet(BigInteger rank, long q, int l) {
     BigInteger term = binomial(q, l);
     Require.message(rank, term);
@@ -71,21 +73,21 @@ public final class Ranking {
     return set;
   }
 
-  /** The rank of symbols given in rising order, none negative. */
-  public static BigInteger rankMultiset(long[] rising) {
-    long[] set = new long[rising.length];
-    Arrays.setAll(set, i -> rising[i] + i);
+  /** The rank of symbols given in ascending order, none negative. */
+  public static BigInteger rankMultiset(long[] ascending) {
+    long[] set = new long[ascending.length];
+    Arrays.setAll(set, i -> ascending[i] + i);
     return rankSet(set);
   }
 
-  /** The multiset of l symbols below q that has this rank, in rising order. */
+  /** The multiset of l symbols below q that has this rank, in ascending order. */
   public static long[] unrankMultiset(BigInteger rank, long q, int l) {
     long[] symbols = unrankSet(rank, q + l - 1, l);
     Arrays.setAll(symbols, i -> symbols[i] - i);
     return symbols;
   }
 
-  /** C(to, k) from a non-zero C(from, k), by single steps where those are cheaper than afresh. */
+  /** C(to, k) from a non-zero C(from, k), by single steps if that is cheaper than starting again. */
   private static BigInteger move(BigInteger known, long from, long to, int k) {
     if (Math.abs(to - from) > k) {
       return binomial(to, k);

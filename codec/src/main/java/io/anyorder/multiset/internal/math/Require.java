@@ -2,7 +2,7 @@ package io.anyorder.multiset.internal.math;
 
 import java.math.BigInteger;
 
-/** The refusals that the codes share. Each names its limit. */
+/** Argument checks that the codes share. Each error message names the limit. */
 public final class Require {
   /** The most symbols in a ranked codeword. */
   public static final int MAX_CARDINALITY = 4096;
@@ -19,15 +19,7 @@ public final class Require {
     }
   }
 
-  /** A parameter of the named code, once it is known to be in its range. */
-  public static int within(String code, String name, long value, int least, int most) {
-    if (value < least || value > most) {
-      throw new IllegalArgumentException(
-          code + ": " + name + " is from " + least + " to " + most + ", not " + value);
-    }
-    return (int) value;
-  }
-
+  
   public static void message(BigInteger message, BigInteger size) {
     if (message.signum() < 0 || message.compareTo(size) >= 0) {
       throw new IllegalArgumentException("a message must be from 0 to below " + size);

@@ -1,4 +1,4 @@
-/** What the constructions share: parameters, bounds, ranks and prime fields. */
+/** Shared parts of the constructions: parameters, bounds, ranks and prime fields. */
 @NullMarked
 package io.anyorder.multiset.internal.math;
 

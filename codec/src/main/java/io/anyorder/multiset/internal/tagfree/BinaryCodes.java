@@ -25,7 +25,6 @@ public final class BinaryCodes {
     return new CyclicCode("hamming", 7, 1, HAMMING);
   }
 
-  /** The Hamming code's words of weight w. */
   public static MultisetCode hamming(int w) {
     return constantWeight("hamming:w=" + w, 7, 1, HAMMING, w);
   }
@@ -35,7 +34,6 @@ public final class BinaryCodes {
     return new CyclicCode("golay", 23, 3, GOLAY);
   }
 
-  /** The Golay code's words of weight w. */
   public static MultisetCode golay(int w) {
     return constantWeight("golay:w=" + w, 23, 3, GOLAY, w);
   }
@@ -45,7 +43,6 @@ public final class BinaryCodes {
     return new CyclicCode("bch:n=" + n + ",h=" + h, n, h, bchGenerator(n, h));
   }
 
-  /** That BCH code's words of weight w. */
   public static MultisetCode bch(int n, int h, int w) {
     return constantWeight("bch:n=" + n + ",h=" + h + ",w=" + w, n, h, bchGenerator(n, h), w);
   }

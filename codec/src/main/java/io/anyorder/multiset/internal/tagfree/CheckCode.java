@@ -14,7 +14,7 @@ import java.util.stream.LongStream;
 
 /**
  * A systematic code without tags or tables: the message as a ranked multiset, and h checks of its
- * {@link Sketch}, each spelled as a small multiset in a region of the alphabet that is its own.
+ * {@link Sketch}, each encoded as a small multiset in its own region of the alphabet.
  *
  * <p>Data parts that differ in e symbols each, with e at most h, share fewer than e checks. So the
  * distance is at least 2h + 2, and damage of h + 1 is never decoded wrongly.
@@ -81,14 +81,14 @@ public final class CheckCode extends AbstractCode implements ConstantCardinality
         .map(Ranking::rankMultiset);
   }
 
-  /** The checks whose regions still spell a value. */
+  /** The checks whose regions still hold a valid value. */
   private List<Sketch.Check> checks(long[] symbols) {
     BigInteger values = BigInteger.valueOf(sketch.field().order() - 1L);
     List<Sketch.Check> checks = new ArrayList<>();
     for (int j = 0; j < layout.h(); j++) {
-      long[] spelling = region(symbols, layout.regionStart(j), layout.checkAlphabet());
-      if (spelling.length == layout.checkLength()) {
-        BigInteger rank = Ranking.rankMultiset(spelling);
+      long[] encoded = region(symbols, layout.regionStart(j), layout.checkAlphabet());
+      if (encoded.length == layout.checkLength()) {
+        BigInteger rank = Ranking.rankMultiset(encoded);
         if (rank.compareTo(values) < 0) {
           checks.add(new Sketch.Check(j, rank.longValueExact() + 1));
         }

@@ -10,7 +10,7 @@ import java.math.BigInteger;
  * of the h checks.
  *
  * @param checkAlphabet the symbols that each region takes from the alphabet
- * @param checkLength the symbols that spell one check
+ * @param checkLength the symbols that encode one check
  */
 record CheckLayout(int q, int l, int h, int checkAlphabet, int checkLength) {
   /** The layout with the most codewords. */
@@ -21,7 +21,7 @@ record CheckLayout(int q, int l, int h, int checkAlphabet, int checkLength) {
     int region = (q - 2) / h;
     for (int length = 1; length * h < l; length++) {
       int before = region;
-      while (region >= 2 && new CheckLayout(q, l, h, region, length).spellsEveryCheck()) {
+      while (region >= 2 && new CheckLayout(q, l, h, region, length).fitsEveryCheck()) {
         region--;
       }
       if (region < before) {
@@ -54,7 +54,7 @@ record CheckLayout(int q, int l, int h, int checkAlphabet, int checkLength) {
     return dataAlphabet() + (long) check * checkAlphabet;
   }
 
-  /** Holds the data symbols and a point for each check. */
+  /** A field with an element for each data symbol and each check. */
   PrimeField field() {
     return PrimeField.atLeast(dataAlphabet() + h);
   }
@@ -63,7 +63,7 @@ record CheckLayout(int q, int l, int h, int checkAlphabet, int checkLength) {
     return Ranking.multisets(dataAlphabet(), dataLength());
   }
 
-  private boolean spellsEveryCheck() {
+  private boolean fitsEveryCheck() {
     BigInteger values = BigInteger.valueOf(field().order() - 1L);
     return Ranking.multisets(checkAlphabet, checkLength).compareTo(values) >= 0;
   }

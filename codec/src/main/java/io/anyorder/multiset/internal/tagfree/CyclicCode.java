@@ -67,7 +67,7 @@ final class CyclicCode extends AbstractCode {
 
   @Override
   public Optional<BigInteger> decode(Multiset received) {
-    // Repeats and foreign symbols are equally far from every codeword, so they are left out.
+    // Repeats and symbols outside the alphabet are equally far from every codeword.
     long word =
         LongStream.of(received.toArray())
             .filter(symbol -> symbol >= 0 && symbol < n)

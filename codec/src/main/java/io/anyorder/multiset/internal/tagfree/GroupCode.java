@@ -98,7 +98,7 @@ public final class GroupCode extends AbstractCode implements ConstantCardinality
 
   @Override
   public Optional<BigInteger> decode(Multiset received) {
-    // What no codeword holds is equally far from all of them, so it is left out.
+    // Ignore symbols that no codeword can hold: they are equally far from all codewords.
     int[] multiplicities = new int[labels.length];
     for (long symbol : received.toArray()) {
       if (symbol >= 0 && symbol < labels.length) {

@@ -7,12 +7,10 @@ import java.util.List;
 final class RepairTable {
   private final Group group;
   private final int[] labels;
-  private final int h;
+  private final int h; 
   private final int order;
 
-  /**
-   * One step of each repair: symbol + 1 to restore it, the negative to remove it, or 0 for none.
-   */
+  /** The last step of each repair: symbol + 1 to add, its negative to remove, or 0 for none. */
   private final int[] steps;
 
   RepairTable(Group group, int[] labels, int h) {
@@ -45,11 +43,9 @@ final class RepairTable {
     return (state / order + Integer.signum(step)) * order + sum;
   }
 
-  /** Adds the repair to the multiplicities, or returns false if there is none. */
+  /** Applies the repair, or returns false if there is none. {@code missing} must be -h to h. */
   boolean repair(int[] multiplicities, int missing, int missingSum) {
-    if (Math.abs(missing) > h) {
-      return false;
-    }
+    
     int state = (missing + h) * order + missingSum;
     while (steps[state] != 0) {
       int step = steps[state];

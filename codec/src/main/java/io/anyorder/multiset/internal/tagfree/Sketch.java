@@ -23,7 +23,7 @@ record Sketch(PrimeField field, int alphabet) {
   }
 
   /**
-   * The multiset of this cardinality that was sent, in rising order. It is right whenever the
+   * The multiset of this cardinality that was sent, in ascending order. It is right whenever the
    * damage, plus twice the wrong checks, is at most the number of checks.
    */
   Optional<long[]> repair(long[] received, int cardinality, List<Check> checks) {
@@ -40,7 +40,7 @@ record Sketch(PrimeField field, int alphabet) {
         .flatMap(x -> undo(received, monic(x, 0, lost), monic(x, lost, inserted)));
   }
 
-  /** Says received(z) N(z) = sent(z) M(z), in the lower coefficients of the monic N and M. */
+  /** The equation received(z) N(z) = sent(z) M(z), for monic N and M. */
   private long[] equation(long[] received, Check check, int degreeN, int degreeM) {
     long z = (long) alphabet + check.index();
     long[] row = new long[degreeN + degreeM + 1];
@@ -64,7 +64,7 @@ record Sketch(PrimeField field, int alphabet) {
     return polynomial;
   }
 
-  /** Restores the roots of N and removes those of M. */
+  /** Adds the roots of N and removes those of M. */
   private Optional<long[]> undo(long[] received, long[] n, long[] m) {
     // Wrong checks, and degrees that the damage did not need, show up as a common factor.
     long[] common = field.gcd(n, m);

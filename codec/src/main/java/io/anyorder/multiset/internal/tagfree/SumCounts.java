@@ -17,7 +17,7 @@ final class SumCounts {
 
   private final int limbs;
 
-  /** By first symbol, then by the number to choose. Rows that no codeword passes are left empty. */
+  /** By first symbol, then by the number to choose. Rows that no codeword uses are empty. */
   private final int[][][] rows;
 
   SumCounts(Group group, int[] labels, int l, boolean sets) {
@@ -50,9 +50,9 @@ final class SumCounts {
     }
   }
 
-  /** The ways that pass over a symbol, plus the ways that take it. */
-  private int[] add(int[] passing, int[] taking, int[] without) {
-    int[] row = Arrays.copyOf(passing, without.length * limbs);
+  /** The choices that skip a symbol, plus the choices that take it. */
+  private int[] add(int[] skipping, int[] taking, int[] without) {
+    int[] row = Arrays.copyOf(skipping, without.length * limbs);
     for (int sum = 0; sum < without.length; sum++) {
       int carry = 0;
       for (int limb = 0; limb < limbs; limb++) {

@@ -7,7 +7,7 @@ import java.util.Optional;
 
 /** The run-tagged construction: each symbol of an inner codeword carries the number of its run. */
 public final class RunTaggedCode extends TaggingCode {
-  // Chosen limits: decoding takes time that grows as l squared, and room for each of q symbols.
+  // Chosen limits: decoding takes time that grows as l squared, and memory that grows as q.
   private static final int MAX_Q = 65_536;
   private static final int MAX_L = 1024;
 
@@ -17,11 +17,11 @@ public final class RunTaggedCode extends TaggingCode {
   }
 
   public static RunTaggedCode of(long q, int l, int h) {
-    int symbols = Require.within("runs", "q", q, 2, MAX_Q);
-    Require.within("runs", "l", l, 3, MAX_L);
-    Require.within("runs", "h", h, 1, l - 1);
+    Require.range("q", q, 2, MAX_Q);
+Require.range("l", l, 3, MAX_L);
+Require.range("h", h, 1, l - 1);
     return new RunTaggedCode(
-        h == 1 ? new DifferentialVt(symbols, l) : new RepetitionCode(symbols, l, h));
+        h == 1 ? new DifferentialVt((int) q, l) : new RepetitionCode((int) q, l, h));
   }
 
   static Multiset tag(int[] word, int q) {
@@ -39,7 +39,7 @@ public final class RunTaggedCode extends TaggingCode {
     return tag(inner.encode(inner.digits(message)), inner.q());
   }
 
-  /** Duplicates stay, unlike with position tags: they are the length of a run. */
+  /** Keeps duplicates, unlike with position tags, since they give the length of a run. */
   @Override
   public Optional<BigInteger> decode(Multiset received) {
     int[] word = inAlphabet(received).mapToInt(symbol -> (int) (symbol % inner.q())).toArray();

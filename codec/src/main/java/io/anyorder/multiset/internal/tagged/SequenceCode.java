@@ -1,4 +1,6 @@
 package io.anyorder.multiset.internal.tagged;
+import io.anyorder.multiset.internal.math.Require;
+
 
 import java.math.BigInteger;
 import java.util.Optional;
@@ -8,7 +10,7 @@ interface SequenceCode {
   /** Marks a position whose symbol is not known. */
   int ERASED = -1;
 
-  /** The number of symbols. */
+  /** The size of the alphabet. */
   int q();
 
   /** The symbols in a codeword. */
@@ -30,9 +32,7 @@ interface SequenceCode {
 
   /** A message as base-q digits, the most significant first. */
   default int[] digits(BigInteger message) {
-    if (message.signum() < 0 || message.compareTo(size()) >= 0) {
-      throw new IllegalArgumentException("a message is from 0 to below " + q() + "^" + dimension());
-    }
+    Require.message(message, size());
     int[] digits = new int[dimension()];
     BigInteger rest = message;
     for (int i = digits.length - 1; i >= 0; i--) {

@@ -20,9 +20,7 @@ public final class SequenceTaggedCode extends TaggingCode {
     return Multiset.of(symbols);
   }
 
-  /**
-   * A tag with rival symbols is erased. A guess could turn an insertion, worth 1, into an error.
-   */
+  /** Erases a position with conflicting symbols: a wrong guess would cost 2 instead of 1. */
   @Override
   public Optional<BigInteger> decode(Multiset received) {
     int[] word = new int[inner.length()];

@@ -10,9 +10,9 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 
 /**
- * Reed-Solomon over GF(256) or a subfield of it, as the transport's code on one-byte shards.
+ * Reed-Solomon over GF(256) or a subfield of it, using {@link ReedSolomon} on one-byte shards.
  *
- * <p>The transport evaluates at the point that equals a shard's index. So a code over a subfield
+ * <p>That class evaluates at the point that equals a shard's index. So a code over a subfield
  * keeps its symbols at the indexes that are elements of that subfield, and leaves the others out.
  */
 final class SubfieldReedSolomon implements SequenceCode {
@@ -21,7 +21,7 @@ final class SubfieldReedSolomon implements SequenceCode {
   private final int l;
   private final int h;
 
-  /** The elements of the subfield, rising. Symbol i is element i, and so is point i. */
+  /** The elements of the subfield, ascending. Symbol i is element i, and so is point i. */
   private final int[] elements;
 
   SubfieldReedSolomon(long q, int l, int h) {
@@ -29,9 +29,10 @@ final class SubfieldReedSolomon implements SequenceCode {
       throw new IllegalArgumentException(
           "tagged: q is 2, 4, 16 or 256, the sizes of GF(256) and its subfields, not " + q);
     }
-    this.l =
-        Require.within("tagged with q=" + q, "l", l, 1, Math.min((int) q, ReedSolomon.MAX_SHARDS));
-    this.h = Require.within("tagged", "h", h, 0, l - 1);
+    Require.range("l", l, 1, Math.min(q, ReedSolomon.MAX_SHARDS));
+Require.range("h", h, 0, l - 1);
+this.l = l;
+this.h = h;
     elements = IntStream.range(0, FIELD).filter(x -> power(x, q) == x).toArray();
   }
 
@@ -57,67 +58,41 @@ final class SubfieldReedSolomon implements SequenceCode {
 
   @Override
   public int[] encode(int[] message) {
-    return interpolate(message, IntStream.range(0, dimension()).toArray(), l);
-  }
+return correct(message).orElseThrow();
+}
 
-  @Override
-  public Optional<int[]> decode(int[] word) {
-    int shardCount = elements[l - 1] + 1;
-    byte[][] shards = new byte[shardCount][BlockCode.padded(1)];
-    boolean[] usable = new boolean[shardCount];
-    for (int i = 0; i < l; i++) {
-      if (word[i] != ERASED) {
-        usable[elements[i]] = true;
-        shards[elements[i]][0] = (byte) elements[word[i]];
-      }
-    }
-    int k = dimension();
-    // An instance serves one thread, and one-byte shards gain nothing from vectors.
-    if (new ReedSolomon(KernelChooser.kernel("plain"))
-            .locate(shards, usable, k, shardCount - k, 1, true)
-        < 0) {
-      return Optional.empty();
-    }
-    int[] good = IntStream.range(0, l).filter(i -> usable[elements[i]]).limit(k).toArray();
-    int[] codeword = interpolate(word, good, l);
-    int damage = 0;
-    for (int i = 0; i < l; i++) {
-      if (word[i] != codeword[i]) {
-        damage += word[i] == ERASED ? 1 : 2;
-      }
-    }
-    return damage <= h ? Optional.of(Arrays.copyOf(codeword, k)) : Optional.empty();
-  }
+@Override
+public Optional<int[]> decode(int[] word) {
+return correct(word).filter(codeword -> damage(word, codeword) <= h).map(codeword -> Arrays.copyOf(codeword, dimension()));
+}
 
-  /** The first {@code count} symbols of the codeword that agrees with a word where it is known. */
-  private int[] interpolate(int[] word, int[] known, int count) {
-    int[] weights = new int[known.length];
-    Arrays.setAll(weights, j -> Gf256.divide(elements[word[known[j]]], product(known[j], known)));
-    int[] codeword = new int[count];
-    for (int i = 0; i < count; i++) {
-      if (Arrays.binarySearch(known, i) >= 0) {
-        codeword[i] = word[i];
-        continue;
-      }
-      int sum = 0;
-      for (int j = 0; j < known.length; j++) {
-        sum ^= Gf256.divide(weights[j], elements[i] ^ elements[known[j]]);
-      }
-      codeword[i] = Arrays.binarySearch(elements, Gf256.multiply(sum, product(i, known)));
-    }
-    return codeword;
-  }
+/** The nearest codeword, if one is found. Positions past the end of the word count as erased. */
+private Optional<int[]> correct(int[] word) {
+int k = dimension();
+int m = elements[l - 1] + 1 - k;
+byte[][] shards = new byte[k + m][BlockCode.padded(1)];
+boolean[] usable = new boolean[k + m];
+for (int i = 0; i < word.length; i++) {
+if (word[i] != ERASED) {
+usable[elements[i]] = true;
+shards[elements[i]][0] = (byte) elements[word[i]];
+}
+}
+// An instance is not thread-safe, and one-byte shards gain nothing from vectors.
+BlockCode code = new ReedSolomon(KernelChooser.kernel("plain"));
+if (code.locate(shards, usable, k, m, 1, true) < 0) {
+return Optional.empty();
+}
+code.rebuild(shards, usable, k, m, 1);
+code.encode(shards, k, m, 1);
+int[] codeword = new int[l];
+Arrays.setAll(codeword, i -> Arrays.binarySearch(elements, shards[elements[i]][0] & 0xFF));
+return Optional.of(codeword);
+}
 
-  /** The product of the differences between one point and the other known ones. */
-  private int product(int position, int[] known) {
-    int product = 1;
-    for (int other : known) {
-      if (other != position) {
-        product = Gf256.multiply(product, elements[position] ^ elements[other]);
-      }
-    }
-    return product;
-  }
+private static int damage(int[] word, int[] codeword) {
+return IntStream.range(0, word.length).filter(i -> word[i] != codeword[i]).map(i -> word[i] == ERASED ? 1 : 2).sum();
+}
 
   /** For an exponent that is a power of two. */
   private static int power(int x, long exponent) {

@@ -6,7 +6,7 @@ import io.anyorder.multiset.internal.math.ConstantCardinalityCode;
 import io.anyorder.multiset.internal.text.Symbols;
 import java.util.stream.LongStream;
 
-/** What the paper's two constructions share: an inner code, and symbols that carry a tag. */
+/** The base of the paper's two constructions: an inner code, and symbols that carry a tag. */
 abstract class TaggingCode extends AbstractCode implements ConstantCardinalityCode {
   final SequenceCode inner;
 

@@ -51,7 +51,7 @@ public final class Symbols {
     }
   }
 
-  /** Input as it goes into a one-line message: short, and safe for a terminal. */
+  /** Shortens and quotes input for an error message, and makes it safe for a terminal. */
   public static String quote(String text) {
     String start = text.length() > QUOTED_LENGTH ? text.substring(0, QUOTED_LENGTH) + "..." : text;
     return "'" + start.replaceAll("\\p{C}", "?") + "'";

@@ -13,7 +13,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Lines of text as people save them: UTF-8 or UTF-16, marked or not, with any line ending. */
+/** Reads lines of UTF-8 or UTF-16, with or without a byte order mark, with any line ending. */
 public final class TextLines {
   /** The most characters in a line. */
   public static final int MAX_LINE = 4 << 20;
@@ -74,8 +74,7 @@ public final class TextLines {
   }
 
   /**
-   * The encoding of a text that starts so. Without a mark, the zero bytes of an ASCII character
-   * give it away. It takes two bytes to tell UTF-16, and four to tell UTF-32.
+   * Detects the encoding from a byte order mark, or from the zero bytes of an ASCII character. It takes two bytes to tell UTF-16, and four to tell UTF-32.
    */
   public static Charset charset(byte[] start) {
     if (start.length < 2) {

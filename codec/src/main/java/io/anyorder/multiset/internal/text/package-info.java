@@ -1,4 +1,4 @@
-/** Symbols and lines as people write them. */
+/** Symbols and lines as text. */
 @NullMarked
 package io.anyorder.multiset.internal.text;
 

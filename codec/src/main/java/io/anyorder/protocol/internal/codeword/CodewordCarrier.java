@@ -6,9 +6,9 @@ import io.anyorder.protocol.internal.wire.Bytes;
 import io.anyorder.protocol.internal.wire.Header;
 import java.math.BigInteger;
 
-/** Sends each packet as codewords, each symbol in a datagram of its own, between frames. */
+/** Sends each packet as codewords: one datagram per symbol, with frames before and after. */
 final class CodewordCarrier implements Carrier {
-  /** Any one frame announces all the codewords of its packet. This many make that near certain. */
+  /** One frame is enough to decode a packet. This many make it nearly certain that one arrives. */
   private static final int MIN_FRAMES = 8;
 
   private final CodewordFormat format;
@@ -27,7 +27,7 @@ final class CodewordCarrier implements Carrier {
   private int framesEachSide;
   private long[] symbols = {};
 
-  /** Counts through the frames before the symbols, the symbols, and the frames after. */
+  /** The position in a codeword's datagrams: leading frames, symbols, then trailing frames. */
   private int step;
 
   CodewordCarrier(CodewordFormat format, long flow, Carrier wire) {

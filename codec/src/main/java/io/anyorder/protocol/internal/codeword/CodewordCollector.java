@@ -21,14 +21,13 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Turns symbol datagrams back into the packets that they carry. Nothing marks a multiset as
- * complete, so a packet is tried whenever its datagrams pause, until its checksum holds or the wait
- * is over. A packet that never comes out is an ordinary loss to the rest of the receiver.
+ * complete, so decoding is attempted whenever a packet's datagrams pause, until its checksum matches or it times out. A packet that cannot be decoded is an ordinary loss to the rest of the receiver.
  */
 public final class CodewordCollector implements DatagramReader {
   private static final long PAUSE = TimeUnit.MILLISECONDS.toNanos(20);
 
-  /** Of the receive memory. The oldest packets give way. */
-  private static final int MEMORY_SHARE = 4;
+  /** Pending packets may use a quarter of the receive memory. The oldest are evicted first. */
+  private static final int MEMORY_DIVISOR = 4;
 
   private record Id(long flow, int serial) {}
 
@@ -73,23 +72,23 @@ public final class CodewordCollector implements DatagramReader {
       return Counter.PACKETS_UNSUPPORTED;
     }
     long flow = Header.flow(datagram);
-    if (!CodewordFormat.isOurs(datagram, end)) {
+    if (!CodewordFormat.isCodewordDatagram(datagram, end)) {
       mismatches.refused(flow, () -> Mismatch.ofCode(null, format.code.spec()), source);
       return Counter.PACKETS_UNSUPPORTED;
     }
     Id id = new Id(flow, Header.block(datagram));
-    Counter fault =
+    Counter error =
         Header.form(datagram) == CodewordFormat.FRAME
             ? addFrame(id, datagram, end, source, now)
             : addSymbol(id, datagram, end, source, now);
-    while (share.bytes() > context.memory().limit() / MEMORY_SHARE) {
+    while (share.bytes() > context.memory().limit() / MEMORY_DIVISOR) {
       context.counters().increment(Counter.MEMORY_SHORTAGES);
       drop(packets.keySet().iterator().next());
     }
-    return fault;
+    return error;
   }
 
-  /** Gives every packet its last try. */
+  /** Makes a last attempt to decode every pending packet. */
   @Override
   public void finish(long now) {
     for (Id id : List.copyOf(packets.keySet())) {
@@ -115,10 +114,7 @@ public final class CodewordCollector implements DatagramReader {
     if (packetLength > CodewordFormat.MAX_PACKET_SIZE) {
       return Counter.PACKETS_MALFORMED;
     }
-    CodewordGroup group = arrive(id, source, now);
-    if (!group.isComplete()) {
-      group.addFrame(packetLength);
-    }
+    recordArrival(id, source, now).addFrame(packetLength);
     return null;
   }
 
@@ -131,14 +127,11 @@ public final class CodewordCollector implements DatagramReader {
         || index >= format.codewordsFor(CodewordFormat.MAX_PACKET_SIZE)) {
       return Counter.PACKETS_MALFORMED;
     }
-    CodewordGroup group = arrive(id, source, now);
-    if (!group.isComplete()) {
-      group.addSymbol(index, symbol);
-    }
+    recordArrival(id, source, now).addSymbol(index, symbol);
     return null;
   }
 
-  private CodewordGroup arrive(Id id, InetSocketAddress source, long now) {
+  private CodewordGroup recordArrival(Id id, InetSocketAddress source, long now) {
     Pending pending = packets.computeIfAbsent(id, unused -> new Pending(id, source));
     pending.lastArrival = now;
     pending.timer.fireBy(now + PAUSE);
@@ -162,9 +155,9 @@ public final class CodewordCollector implements DatagramReader {
 
   private void tryToDecode(Pending pending, long now) {
     byte[] packet = pending.group.decode(checksum, context.counters());
-    Counter fault = packet == null ? null : next.add(packet, packet.length, pending.source, now);
-    if (fault != null) {
-      context.counters().increment(fault);
+    Counter error = packet == null ? null : next.add(packet, packet.length, pending.source, now);
+    if (error != null) {
+      context.counters().increment(error);
     }
   }
 

@@ -36,13 +36,13 @@ public final class CodewordFormat implements Framing {
   static final int SPEC_AT = FINGERPRINT_AT + Long.BYTES;
   static final int MAX_SPEC_SIZE = 48;
 
-  /** One refused codeword costs its whole packet, so packets are as short as they can be. */
+  /** One undecodable codeword loses its whole packet, so packets are as short as possible. */
   static final int MAX_PACKET_SIZE = Limits.MIN_MTU - Limits.IP_OVERHEAD;
 
   /** Bounds the work that a datagram can cause. */
   static final int MAX_CARDINALITY = 4096;
 
-  /** These datagrams are so small that their number overruns a receiver before their bytes do. */
+  /** The datagrams are so small that a receiver is limited by their count, not their bytes. */
   private static final int MAX_DATAGRAMS_PER_SECOND = 20_000;
 
   final MultisetCode code;
@@ -85,23 +85,23 @@ public final class CodewordFormat implements Framing {
   public static void requireNoKey(boolean hasCode, Protection protection) {
     if (hasCode && protection.hasKey()) {
       throw new IllegalArgumentException(
-          "a multiset code cannot be used with a key: its symbols would take state before anything could authenticate them");
+          "a multiset code cannot be used with a key: the receiver would have to store symbols before it could authenticate them");
     }
   }
 
-  static boolean isOurs(byte[] datagram, int length) {
+  static boolean isCodewordDatagram(byte[] datagram, int length) {
     return Header.looksLikePacket(datagram, length)
         && (Header.form(datagram) == SYMBOL || Header.form(datagram) == FRAME);
   }
 
-  /** What to tell a receiver without a code of this packet, if it is a frame. */
+  /** If this packet is a frame, the mismatch to report at a receiver that has no code. */
   public static @Nullable Mismatch diagnose(PacketView packet) {
-    return isOurs(packet.bytes(), packet.end()) && Header.form(packet.bytes()) == FRAME
+    return isCodewordDatagram(packet.bytes(), packet.end()) && Header.form(packet.bytes()) == FRAME
         ? Mismatch.ofCode(specOf(packet.bytes(), packet.end()), null)
         : null;
   }
 
-  /** The spec in a frame that ends at {@code end}, with nothing in it that could upset a log. */
+  /** The spec in a frame that ends at {@code end}, made safe to log. */
   static String specOf(byte[] frame, int end) {
     int length = Math.max(0, Math.min(MAX_SPEC_SIZE, end - SPEC_AT));
     return new String(frame, Math.min(SPEC_AT, end), length, UTF_8).replaceAll("[^\\w:=,]", "?");

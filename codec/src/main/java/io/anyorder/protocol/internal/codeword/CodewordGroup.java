@@ -47,17 +47,19 @@ final class CodewordGroup {
     charge(FOOTPRINT);
   }
 
-  boolean isComplete() {
-    return complete;
-  }
-
+  
   void addFrame(int packetLength) {
-    charge(votes.merge(packetLength, 1, Integer::sum) == 1 ? CODEWORD_FOOTPRINT : 0);
+    if (!complete && votes.merge(packetLength, 1, Integer::sum) == 1) {
+charge(CODEWORD_FOOTPRINT);
+}
   }
 
   void addSymbol(int index, long symbol) {
+if (complete) {
+return;
+}
     Received word = codeword(index);
-    // Far beyond any code's reach, even one to which duplicates are free.
+    // No code corrects this many insertions, even one that ignores duplicates.
     if (word.count > 4 * format.code.maxCardinality() + 64) {
       return;
     }
@@ -77,7 +79,7 @@ final class CodewordGroup {
     int length = Collections.max(votes.entrySet(), Map.Entry.comparingByValue()).getKey();
     List<BigInteger> digits = new ArrayList<>();
     for (int index = 0; index < format.codewordsFor(length); index++) {
-      // A codeword of which nothing came is the empty multiset, which may be just what was sent.
+      // If no symbol arrived, the codeword is the empty multiset, which may be what was sent.
       Received word = codeword(index);
       if (!word.tried) {
         word.tried = true;

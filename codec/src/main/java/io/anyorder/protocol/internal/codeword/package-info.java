@@ -1,4 +1,4 @@
-/** A multiset code as the carrier of packets. */
+/** Sends packets as codewords of a multiset code. */
 @NullMarked
 package io.anyorder.protocol.internal.codeword;
 

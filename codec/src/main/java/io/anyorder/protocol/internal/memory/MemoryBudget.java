@@ -5,15 +5,12 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 
-/**
- * The receiver's one budget of bytes, and the pool of symbols that draws on it. Idle symbols count
- * against the budget too, and are the first to go.
- */
+/** The receiver's memory limit, and its pool of symbols. Idle symbols in the pool count against the limit too, and are evicted first. */
 public final class MemoryBudget {
   /** A symbol's fields, its array's header and its slot in a list. */
   private static final int SYMBOL_OVERHEAD = 128;
 
-  /** In a heap that is shared with an application. */
+  /** The default limit on the pool, since the heap may be shared with an application. */
   private static final long MAX_IDLE_BYTES = 32 << 20;
 
   private static final int STEP = BlockCode.padded(1);
@@ -39,11 +36,11 @@ public final class MemoryBudget {
   void charge(long bytes) {
     used += bytes;
     while (idleBytes > 0 && used + idleBytes > limit) {
-      idleBySize.forEach(this::dropAnEighth);
+      idleBySize.forEach(this::evictAnEighth);
     }
   }
 
-  private void dropAnEighth(ArrayDeque<Symbol> idle) {
+  private void evictAnEighth(ArrayDeque<Symbol> idle) {
     for (int count = (idle.size() + 7) / 8; count > 0; count--) {
       idleBytes -= cost(idle.removeFirst());
     }
@@ -63,11 +60,7 @@ public final class MemoryBudget {
     return symbol;
   }
 
-  /**
-   * Fills the pool with symbols of the usual length, and from now on lets it keep all that the
-   * budget allows. A heap that grows at the link's rate has long collection pauses, so if each gap
-   * took fresh memory, it could cause the next.
-   */
+  /** Preallocates symbols, and lets the pool grow to the whole budget. A heap that grows at the link's rate has long GC pauses, so allocating for one gap could cause the next. */
   public void reserve(long bytes, int length) {
     maxIdleBytes = limit;
     long count = Math.min(bytes, limit / 2) / (capacityFor(length) + SYMBOL_OVERHEAD);
@@ -83,7 +76,7 @@ public final class MemoryBudget {
     }
   }
 
-  /** Four sizes to each doubling, so at most a fifth of a large array is wasted. */
+  /** There are four sizes per power of two, so at most a fifth of a large array is wasted. */
   static int capacityFor(int length) {
     int step = Math.max(STEP, Integer.highestOneBit(length) / 4);
     return (length + step - 1) & -step;

@@ -26,7 +26,7 @@ public final class MemoryShare {
     charge(-amount);
   }
 
-  /** A symbol whose first {@code length} bytes the caller must fill, and later release. */
+  /** The caller must fill the first {@code length} bytes, and later release the symbol. */
   public Symbol newSymbol(int length) {
     return newSymbol(length, null);
   }

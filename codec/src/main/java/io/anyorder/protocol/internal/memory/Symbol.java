@@ -6,25 +6,24 @@ import io.anyorder.protocol.internal.wire.SymbolLayout;
 import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
 
-/** The coded bytes of one received or rebuilt packet. Symbols are pooled and reference-counted. */
+/** The coded bytes of one received or repaired packet. Symbols are pooled and reference-counted. */
 public final class Symbol extends SymbolLayout {
   /** A different payload arrived under the same tag, which makes that tag an erasure. */
   public static final int CONFLICTED = 1;
 
-  /** The reassembler has seen it. */
+  /** The reassembler has read the symbol. */
   public static final int UNPACKED = 2;
 
-  /** A digest has vouched for it. */
+  /** The symbol matches its block's digest. */
   public static final int VERIFIED = 4;
 
-  /** A stack that needs no memory of its own. A symbol may be in one of each kind at a time. */
+  /** An intrusive stack. A symbol may be in one message's stack and one block's at a time. */
   public static final class Stack {
-    private final boolean ofMessage;
+    private final boolean isForMessage;
     private @Nullable Symbol top;
 
-    /** For the pieces of a message, or else for the symbols of a block. */
-    public Stack(boolean ofMessage) {
-      this.ofMessage = ofMessage;
+    public Stack(boolean isForMessage) {
+      this.isForMessage = isForMessage;
     }
 
     public void push(Symbol symbol) {
@@ -35,7 +34,7 @@ public final class Symbol extends SymbolLayout {
     public @Nullable Symbol pop() {
       Symbol symbol = top;
       if (symbol != null) {
-        top = ofMessage ? symbol.nextInMessage : symbol.nextInBlock;
+        top = isForMessage ? symbol.nextInMessage : symbol.nextInBlock;
         link(symbol, null);
       }
       return symbol;
@@ -48,7 +47,7 @@ public final class Symbol extends SymbolLayout {
     }
 
     private void link(Symbol symbol, @Nullable Symbol next) {
-      if (ofMessage) {
+      if (isForMessage) {
         symbol.nextInMessage = next;
       } else {
         symbol.nextInBlock = next;
@@ -63,12 +62,12 @@ public final class Symbol extends SymbolLayout {
   private int references;
   private int marks;
 
-  /** One from outside the pool, which a {@link MemoryShare} must adopt. */
+  /** Allocates a symbol outside the pool. A {@link MemoryShare} must then adopt it. */
   public Symbol(int length) {
     super(MemoryBudget.capacityFor(length));
   }
 
-  /** Begins a new life, with one reference. */
+  /** Prepares a pooled symbol for reuse, with one reference. */
   void reset(MemoryShare newOwner, int newLength, @Nullable InetSocketAddress from) {
     clear(newLength);
     owner = newOwner;
@@ -77,7 +76,7 @@ public final class Symbol extends SymbolLayout {
     marks = 0;
   }
 
-  /** Gives it its first reference, and returns true, unless it has an owner. */
+  /** Sets the owner and the first reference. Returns false if there already is an owner. */
   boolean adoptBy(MemoryShare share) {
     if (owner != null) {
       return false;
@@ -87,7 +86,7 @@ public final class Symbol extends SymbolLayout {
     return true;
   }
 
-  /** Where it came from; null if it was rebuilt. */
+  /** The sender's address, or null for a repaired symbol. */
   public @Nullable InetSocketAddress source() {
     return source;
   }
@@ -96,7 +95,7 @@ public final class Symbol extends SymbolLayout {
     return (marks & mark) != 0;
   }
 
-  /** Returns whether the mark is new. */
+  /** Returns false if the mark was already set. */
   public boolean mark(int mark) {
     boolean isNew = !is(mark);
     marks |= mark;

@@ -1,4 +1,4 @@
-/** The receiver's one budget of bytes. */
+/** The receiver's memory limit, and the symbols that count against it. */
 @NullMarked
 package io.anyorder.protocol.internal.memory;
 

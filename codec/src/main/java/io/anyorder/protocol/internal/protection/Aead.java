@@ -13,7 +13,7 @@ import org.bouncycastle.crypto.params.AEADParameters;
 import org.bouncycastle.crypto.params.KeyParameter;
 
 /**
- * A cipher, for one thread. A packet is its readable header, the ciphertext and the tag; see "With
+ * A cipher, for one thread. A packet is a plaintext header, ciphertext and a tag; see "With
  * a key" in docs/wire-format.md.
  */
 abstract class Aead {
@@ -21,11 +21,11 @@ abstract class Aead {
 
   private static final int NONCE_SIZE = 12;
 
-  /** A cipher's number in a header is its place here, counted from 1. There is room for three. */
+  /** A cipher's id in a header is its position here, from 1. The header has room for three. */
   private static final List<Kind> KINDS =
       List.of(new Kind(CipherSuite.AES, AesGcm::new), new Kind(CipherSuite.CHACHA20, ChaCha::new));
 
-  private record Kind(CipherSuite suite, Supplier<Aead> maker) {}
+  private record Kind(CipherSuite suite, Supplier<Aead> factory) {}
 
   final byte[] nonce = new byte[NONCE_SIZE];
 
@@ -38,7 +38,7 @@ abstract class Aead {
   }
 
   static Aead withId(int id) {
-    return KINDS.get(id - 1).maker.get();
+    return KINDS.get(id - 1).factory.get();
   }
 
   /** Encrypts into {@code packet} after its header, and returns the index after the tag. */
@@ -63,7 +63,7 @@ abstract class Aead {
   /** Returns false for a wrong tag. */
   abstract boolean finish(byte[] in, int at, int length, byte[] out, int outAt);
 
-  /** The JDK's, which uses the processor's AES instructions. */
+  /** Uses the JDK's cipher, which has AES instructions. */
   private static final class AesGcm extends Aead {
     private final Cipher cipher;
 
@@ -97,7 +97,7 @@ abstract class Aead {
     }
   }
 
-  /** BouncyCastle's, because JDK 17's refuses to decrypt a duplicate. */
+  /** Uses BouncyCastle, because JDK 17's cipher refuses to decrypt a duplicate packet. */
   private static final class ChaCha extends Aead {
     private final ChaCha20Poly1305 cipher = new ChaCha20Poly1305();
 

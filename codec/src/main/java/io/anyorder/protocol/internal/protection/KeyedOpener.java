@@ -10,9 +10,9 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Authenticates and decrypts packets. A packet that fails leaves nothing behind. */
+/** Authenticates and decrypts packets. A packet that fails changes no state. */
 final class KeyedOpener implements PacketOpener {
-  /** Deriving a key again costs microseconds, so this bounds memory and nothing else. */
+  /** The size of the key cache. A miss costs only microseconds. */
   private static final int MAX_KEYS = 4096;
 
   private record KeyId(int cipher, long flow, long epoch) {}

@@ -9,17 +9,13 @@ import java.time.InstantSource;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Encrypts one flow's packets. Its key is derived from the flow's random id and an epoch: the time,
- * in seconds, at which the key was taken up. So a restarted sender repeats no key, and a receiver
- * can tell how old a flow is.
- */
+/** Encrypts one flow's packets. The key is derived from the flow's random id and an epoch: the time, in seconds, at which the key came into use. A restarted sender therefore never reuses a key, and a receiver can tell how old a flow is. */
 final class KeyedProtector implements PacketProtector {
   static final int EPOCH_SIZE = Integer.BYTES;
   static final int TRAILER_SIZE = Aead.TAG_SIZE + EPOCH_SIZE;
 
   /**
-   * AES-GCM allows 2^23 packets to a key (RFC 9001, 6.6), and the last block may add 2^16. That is
+   * AES-GCM allows 2^23 packets per key (RFC 9001, 6.6), and the last block may add 2^16. That is
    * also far fewer than it takes to wrap the block number, and so the nonce.
    */
   static final int PACKETS_PER_KEY = (1 << 23) - (1 << 16);
@@ -37,7 +33,7 @@ final class KeyedProtector implements PacketProtector {
   private long expiresAt;
   private int packets;
 
-  /** {@code aead} is the cipher with that number, which all flows of a sender may share. */
+  /** {@code aead} implements {@code cipher}. All flows of a sender may share it. */
   KeyedProtector(SharedKey shared, int cipher, Aead aead, InstantSource wallClock, long flow) {
     this.shared = shared;
     this.cipher = cipher;
@@ -49,7 +45,7 @@ final class KeyedProtector implements PacketProtector {
   @Override
   public void beginBlock(long now) {
     if (key == null || packets >= PACKETS_PER_KEY || now >= expiresAt) {
-      // Always forward, even if the clock has been set back.
+      // The epoch always increases, even if the clock has been set back.
       epoch = Math.max(epoch + 1, wallClock.instant().getEpochSecond());
       key = PacketKey.forFlow(shared, cipher, flow, epoch);
       expiresAt = now + KEY_LIFE;

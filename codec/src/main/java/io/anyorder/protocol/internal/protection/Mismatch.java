@@ -4,10 +4,10 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A way in which a sender's settings keep its packets from being read at all.
+ * A reason why none of a sender's packets can be read, such as a different key.
  *
  * @param description completes "ignoring SENDER: "
- * @param setting what the two ends must agree on, if that is the trouble
+ * @param setting the setting that differs between the two ends, or null for another cause
  */
 public record Mismatch(String description, @Nullable String setting) {
   static final Mismatch NO_KEY_HERE =
@@ -18,15 +18,15 @@ public record Mismatch(String description, @Nullable String setting) {
       new Mismatch("its packets fail authentication, so it has the wrong key", "key");
   public static final Mismatch TOO_OLD =
       new Mismatch(
-          "its flow is older than one that had to be forgotten: a replay, or its clock is behind",
+          "its flow is older than one that was evicted, so it is a replay or its clock is behind",
           null);
 
-  /** Null stands for the usual packets. */
+  /** A null code stands for the default one. */
   public static Mismatch ofCode(@Nullable String theirs, @Nullable String ours) {
-    String usual = "the default code";
+    String fallback = "the default code";
     return new Mismatch(
         "code mismatch: it sends with %s, and this receiver expects %s"
-            .formatted(Objects.toString(theirs, usual), Objects.toString(ours, usual)),
+            .formatted(Objects.toString(theirs, fallback), Objects.toString(ours, fallback)),
         "code");
   }
 }

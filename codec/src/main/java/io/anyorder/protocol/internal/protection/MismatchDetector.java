@@ -4,35 +4,32 @@ import java.net.InetSocketAddress;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 
-/**
- * Tells a sender with the wrong settings from a link that damages packets. Damage strikes here and
- * there; wrong settings spoil a flow's packets one after another, with no good one between.
- */
+/** Distinguishes a sender with wrong settings from a link that damages packets. Damage hits scattered packets, but wrong settings make every packet of a flow fail. */
 public final class MismatchDetector {
-  /** At 10% damage, four packets in a row are spoilt alike less than once in 10,000 times. */
-  private static final int RUN = 4;
+  /** At 10% damage, four packets in a row fail less than once in 10,000 times. */
+  private static final int FAILURES_TO_REPORT = 4;
 
   private final BiConsumer<InetSocketAddress, Mismatch> listener;
-  private long suspect;
-  private int run;
-  private long trusted;
+  private long failingFlow;
+  private int failuresInARow;
+  private long lastAcceptedFlow;
 
   public MismatchDetector(BiConsumer<InetSocketAddress, Mismatch> listener) {
     this.listener = listener;
   }
 
   public void accepted(long flow) {
-    trusted = flow;
-    run = flow == suspect ? 0 : run;
+    lastAcceptedFlow = flow;
+    failuresInARow = flow == failingFlow ? 0 : failuresInARow;
   }
 
   public void refused(long flow, Supplier<Mismatch> mismatch, InetSocketAddress source) {
-    if (flow == trusted) {
+    if (flow == lastAcceptedFlow) {
       return;
     }
-    run = flow == suspect ? Math.min(run + 1, RUN + 1) : 1;
-    suspect = flow;
-    if (run == RUN) {
+    failuresInARow = flow == failingFlow ? Math.min(failuresInARow + 1, FAILURES_TO_REPORT + 1) : 1;
+    failingFlow = flow;
+    if (failuresInARow == FAILURES_TO_REPORT) {
       listener.accept(source, mismatch.get());
     }
   }

@@ -6,9 +6,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Checks a datagram's checksum or key, before it can touch any state. */
 public interface PacketOpener {
-  /** Returns null once the view shows the packet, or else the counter for why it does not. */
+  /** Returns null and points {@code view} at the packet, or returns the counter for the error. */
   @Nullable Counter open(byte[] datagram, int length, PacketView view);
 
-  /** What a datagram that was refused says of its sender's settings, if it is not just damaged. */
+  /** The wrong setting that would explain a rejected datagram, or null if it is just damaged. */
   @Nullable Mismatch diagnose(byte[] datagram, int length);
 }

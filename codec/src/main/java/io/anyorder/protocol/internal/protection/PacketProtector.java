@@ -1,6 +1,6 @@
 package io.anyorder.protocol.internal.protection;
 
-/** Finishes one flow's packets, with a checksum or a cipher. */
+/** Protects one flow's packets with a checksum or a cipher. */
 public interface PacketProtector {
   /** The key may change only here, so that all data packets of a block have one epoch. */
   default void beginBlock(long now) {}

@@ -9,7 +9,7 @@ import java.util.Arrays;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
-/** A checksum or a key: all that differs between the two. */
+/** Packet protection: either a checksum, or encryption with a key. */
 public interface Protection {
   Protection CHECKSUM = new Unkeyed();
 
@@ -17,26 +17,26 @@ public interface Protection {
     return key == null ? CHECKSUM : new Keyed(key);
   }
 
-  /** Whether packets are authentic, and so have epochs. */
+  /** Whether packets are authenticated. Only then do they have epochs. */
   boolean hasKey();
 
   int trailerSize();
 
-  /** Gives a protector for each flow id, all for one thread. */
+  /** Returns a factory of protectors by flow id. All of them must be used on one thread. */
   LongFunction<PacketProtector> protectors(CipherSuite suite, InstantSource wallClock);
 
   PacketOpener newOpener();
 
-  /** What a reply, which goes against its flow, has after its body. */
+  /** The trailer size of a reply, which is a packet from the receiver to the sender. */
   int replyTrailerSize();
 
-  /** Appends the body and the trailer to a reply's header, which ends with its author's id. */
+  /** Appends the body and the trailer to a reply's header, which ends with the receiver's id. */
   void protectReply(byte[] reply, int headerSize, byte[] body);
 
-  /** Returns the reply in the clear, or null if it is not sound. */
+  /** Returns the reply as plaintext, or null if it fails its checksum or authentication. */
   byte @Nullable [] openReply(byte[] reply, int headerSize, int length);
 
-  /** Guards against accidents only. */
+  /** Detects accidental damage only. */
   record Unkeyed() implements Protection {
     @Override
     public boolean hasKey() {
@@ -75,7 +75,6 @@ public interface Protection {
     }
   }
 
-  /** Encrypts and authenticates. */
   record Keyed(SharedKey key) implements Protection {
     @Override
     public boolean hasKey() {
@@ -120,8 +119,8 @@ public interface Protection {
     }
 
     private PacketKey keyOf(byte[] reply) {
-      long author = Bytes.getLong(reply, Header.DATA_SIZE);
-      return PacketKey.forReports(key, Header.cipher(reply), Header.flow(reply), author);
+      long receiver = Bytes.getLong(reply, Header.DATA_SIZE);
+      return PacketKey.forReports(key, Header.cipher(reply), Header.flow(reply), receiver);
     }
   }
 }

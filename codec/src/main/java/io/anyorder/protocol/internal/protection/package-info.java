@@ -1,4 +1,4 @@
-/** A packet's checksum or cipher, on the way out and in. */
+/** Checksums and encryption of packets. */
 @NullMarked
 package io.anyorder.protocol.internal.protection;
 

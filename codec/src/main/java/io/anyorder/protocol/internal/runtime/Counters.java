@@ -5,20 +5,20 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLongArray;
 
-/** One thread writes these, any thread reads them. */
+/** The values of all {@link Counter}s. One thread writes them, and any thread may read them. */
 public final class Counters {
   private final AtomicLongArray values = new AtomicLongArray(Counter.values().length);
 
   private final List<Counters> forks = new CopyOnWriteArrayList<>();
 
-  /** Counters for another thread to write, which these include from now on. */
+  /** Returns counters for another thread to write. Their values are added to these when read. */
   public Counters fork() {
     Counters fork = new Counters();
     forks.add(fork);
     return fork;
   }
 
-  /** For a counter that keeps the highest of its readings. */
+  /** Sets a counter that holds a maximum. */
   public void raiseTo(Counter counter, long value) {
     add(counter, Math.max(0, value - get(counter)));
   }

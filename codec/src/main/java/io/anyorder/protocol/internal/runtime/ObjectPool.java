@@ -3,23 +3,23 @@ package io.anyorder.protocol.internal.runtime;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
 
-/** A few objects that are kept for reuse, so that a fast flow makes no garbage. */
+/** A bounded pool of reusable objects, so that a fast flow makes no garbage. */
 public final class ObjectPool<T> {
-  private final ArrayDeque<T> kept = new ArrayDeque<>(0);
+  private final ArrayDeque<T> idle = new ArrayDeque<>(0);
   private final int limit;
 
   public ObjectPool(int limit) {
     this.limit = limit;
   }
 
-  /** The latest to be given, which is still in the cache. */
+  /** Returns the most recently returned object, which is probably still in the CPU cache. */
   public @Nullable T take() {
-    return kept.pollLast();
+    return idle.pollLast();
   }
 
-  public void give(T spare) {
-    if (kept.size() < limit) {
-      kept.addLast(spare);
+  public void give(T object) {
+    if (idle.size() < limit) {
+      idle.addLast(object);
     }
   }
 }

@@ -2,7 +2,7 @@ package io.anyorder.protocol.internal.runtime;
 
 import java.security.SecureRandom;
 
-/** Unpredictable ids. The source is seeded on first use. */
+/** Unpredictable ids. The generator is seeded on first use. */
 public final class RandomIds {
   private static final SecureRandom SOURCE = new SecureRandom();
 

@@ -4,14 +4,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
-/**
- * A set of numbers from 0 up, kept as runs. Every range includes its start and excludes its end.
- */
+/** A set of non-negative numbers, stored as ranges. Every range excludes its end. */
 public final class RangeSet {
-  /** What {@link #first} gives for an empty set. */
+  /** The result of {@link #first} for an empty set. */
   public static final long NONE = Long.MAX_VALUE;
 
-  /** The numbers from {@code start} to just before {@code end}. */
   public record Range(long start, long end) {
     public long length() {
       return end - start;
@@ -65,7 +62,7 @@ public final class RangeSet {
     return runs.isEmpty();
   }
 
-  /** How many numbers it holds. */
+  /** The count of numbers, not of ranges. */
   public long size() {
     return size;
   }
@@ -83,7 +80,7 @@ public final class RangeSet {
     return runs.isEmpty() ? 0 : runs.lastEntry().getValue();
   }
 
-  /** The lowest number from {@code from} on that it lacks. */
+  /** The lowest number, at or above {@code from}, that is not in the set. */
   public long nextAbsent(long from) {
     Map.Entry<Long, Long> run = runs.floorEntry(from);
     return run == null ? from : Math.max(from, run.getValue());
@@ -98,7 +95,7 @@ public final class RangeSet {
     return start < end && run != null && run.getValue() > start;
   }
 
-  /** The numbers of that range which it lacks. */
+  /** The numbers in the given range that are not in the set. */
   public RangeSet gaps(long start, long end) {
     RangeSet gaps = new RangeSet();
     for (long at = nextAbsent(start); at < end; ) {

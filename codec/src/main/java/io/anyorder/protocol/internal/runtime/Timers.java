@@ -4,9 +4,9 @@ import java.util.Comparator;
 import java.util.TreeSet;
 import java.util.function.LongConsumer;
 
-/** The deadlines of a state machine, in the time that its caller hands it. */
+/** The timers of a state machine. The caller supplies the time. */
 public final class Timers {
-  /** The deadline of a machine that waits for nothing. */
+  /** The deadline when no timer is armed. */
   public static final long NEVER = Long.MAX_VALUE;
 
   private final TreeSet<Timer> armed =
@@ -16,7 +16,7 @@ public final class Timers {
   private long created;
   private long earliest = NEVER;
 
-  /** {@code action} is given the time. It may run early, so it checks what is really due. */
+  /** {@code action} receives the current time. It may run early, so it must check what is due. */
   public Timer newTimer(LongConsumer action) {
     return new Timer(action, created++);
   }

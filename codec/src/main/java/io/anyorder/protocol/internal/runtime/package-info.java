@@ -1,4 +1,4 @@
-/** What the host lends: time, threads, ids, counters and a way out. */
+/** Services for the state machines: timers, worker threads, ids, counters and routes. */
 @NullMarked
 package io.anyorder.protocol.internal.runtime;
 

@@ -6,10 +6,9 @@ import java.util.Arrays;
 import java.util.function.IntFunction;
 
 /**
- * The two hashes that tie coded bytes to their place; see "Digest" in docs/wire-format.md.
+ * The hashes that bind a symbol to its flow, block and tag; see "Digest" in docs/wire-format.md.
  *
- * <p>A block's digest is a hash of its symbols' hashes, so a second attempt at decoding hashes only
- * what it rebuilt.
+ * <p>A block's digest is a hash of its symbols' hashes, so a second decoding attempt hashes only the repaired symbols.
  */
 public final class BlockDigest {
   public static final int SIZE = Long.BYTES;
@@ -26,14 +25,13 @@ public final class BlockDigest {
   }
 
   /**
-   * What a data symbol's length field is XORed with. A packet whose flow id, block number or tag
-   * was altered then disagrees with its own length, even where delivery waits for no digest.
+   * The mask that a data symbol's length field is XORed with. An altered flow id, block number or tag then gives a wrong length, which is detected even under eager delivery.
    */
   public static int lengthMask(long flow, int block, int tag) {
     return (int) XXH3.hashLongLongToLong(flow, Integer.toUnsignedLong(block) << 16 | tag) & 0xFFFF;
   }
 
-  /** Whether the last of a block's data symbols is sealed with the digest of them all. */
+  /** Whether the digest in the footer of the block's last data symbol matches all of them. */
   public static boolean isValid(
       long flow, int block, int dataCount, IntFunction<? extends SymbolLayout> symbols) {
     SymbolLayout last = symbols.apply(dataCount - 1);

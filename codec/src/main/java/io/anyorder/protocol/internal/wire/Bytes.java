@@ -6,7 +6,7 @@ import java.nio.ByteOrder;
 
 /** Big-endian integers and LEB128 varints in byte arrays. */
 public final class Bytes {
-  /** Varints hold at most 56 bits, so sums of a few of them cannot overflow. */
+  /** Varints in packets hold at most 56 bits, so sums of a few of them cannot overflow. */
   public static final int MAX_VARINT_SIZE = 8;
 
   private static final VarHandle SHORT = view(short[].class);
@@ -47,9 +47,9 @@ public final class Bytes {
     return (70 - Long.numberOfLeadingZeros(value | 1)) / 7;
   }
 
-  /** Returns the index after the varint. */
+  /** Writes {@code value} as unsigned, and returns the index after it. */
   public static int putVarint(byte[] bytes, int at, long value) {
-    while (value >= 0x80) {
+    while ((value & ~0x7FL) != 0) {
       bytes[at++] = (byte) (value | 0x80);
       value >>>= 7;
     }
@@ -58,8 +58,8 @@ public final class Bytes {
   }
 
   /**
-   * Returns the value, or -1 if it runs past {@code end} or is not in its shortest form. So a value
-   * always took {@link #varintSize} bytes.
+   * Returns -1 if the varint runs past {@code end} or is not in its shortest form. A valid one
+   * therefore takes exactly {@link #varintSize} bytes.
    */
   public static long getVarint(byte[] bytes, int at, int end) {
     long value = 0;

@@ -2,7 +2,7 @@ package io.anyorder.protocol.internal.wire;
 
 import org.jspecify.annotations.Nullable;
 
-/** What a flow's messages mean, so that a receiver needs no telling. */
+/** The type of a flow's messages. It is sent on the wire, so a receiver needs no option for it. */
 public enum Content {
   /** Whatever an application wrote to its pipeline. */
   MESSAGES(0),
@@ -11,7 +11,7 @@ public enum Content {
   FILES(2),
   LINES(3),
   DATAGRAMS(4),
-  /** The side flow of another flow. No listener sees it. */
+  /** The control flow of a main flow. Its messages are not passed to listeners. */
   CONTROL(5),
   /** Frames of many byte streams. */
   CONNECTIONS(6);
@@ -28,7 +28,7 @@ public enum Content {
     return id;
   }
 
-  /** Whether its messages mean nothing by themselves. Those are only ever delivered verified. */
+  /** Whether the messages are parts of byte streams, which are only delivered once verified. */
   public boolean isByteStream() {
     return this == STREAM || this == CONNECTIONS;
   }
@@ -37,7 +37,7 @@ public enum Content {
     return !isByteStream() && this != CONTROL;
   }
 
-  /** Parity across blocks is as long as the longest message, and says what it covers too. */
+  /** An outage parity message is as long as the longest message, plus its list of members. */
   int maxMessageSize() {
     return Limits.MAX_MESSAGE_SIZE + (this == CONTROL ? 1 << 16 : 0);
   }

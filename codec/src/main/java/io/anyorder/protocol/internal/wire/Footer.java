@@ -3,20 +3,20 @@ package io.anyorder.protocol.internal.wire;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What closes a block, at the tail of its last data symbol; see "Footer" in docs/wire-format.md.
+ * The end of a block's last data symbol; see "Footer" in docs/wire-format.md.
  *
  * <pre>
  * | parity count | packets before | message bytes | size of those three (1) | digest (8) |
  * </pre>
  *
- * @param packetsBefore the packets of all earlier blocks of the flow
+ * @param packetsBefore the number of packets in all earlier blocks of the flow
  * @param messageBytes the bytes of all messages that end in this block or before it
  */
 public record Footer(int parityCount, long packetsBefore, long messageBytes) {
   private static final int FIXED_SIZE = 1 + BlockDigest.SIZE;
   public static final int MAX_SIZE = 3 + 2 * Bytes.MAX_VARINT_SIZE + FIXED_SIZE;
 
-  /** Writes all but the digest, and returns the index where that belongs. */
+  /** Writes every field except the digest, and returns the digest's index. */
   public int write(byte[] symbol, int start) {
     int at = Bytes.putVarint(symbol, start, parityCount);
     at = Bytes.putVarint(symbol, at, packetsBefore);
@@ -32,9 +32,7 @@ public record Footer(int parityCount, long packetsBefore, long messageBytes) {
         + FIXED_SIZE;
   }
 
-  /**
-   * Reads the footer that ends at {@code end}, or returns null if none fits after {@code floor}.
-   */
+  /** Reads the footer that ends at {@code end}. Returns null if none fits after {@code floor}. */
   static @Nullable Footer read(byte[] symbol, int floor, int end) {
     int fieldsEnd = end - FIXED_SIZE;
     int at = fieldsEnd < floor ? -1 : fieldsEnd - (symbol[fieldsEnd] & 0xFF);
@@ -49,7 +47,7 @@ public record Footer(int parityCount, long packetsBefore, long messageBytes) {
       }
       at += Bytes.varintSize(fields[i]);
     }
-    boolean sound = at == fieldsEnd && fields[0] < Limits.MAX_BLOCK_PACKETS;
-    return sound ? new Footer((int) fields[0], fields[1], fields[2]) : null;
+    boolean isValid = at == fieldsEnd && fields[0] < Limits.MAX_BLOCK_PACKETS;
+    return isValid ? new Footer((int) fields[0], fields[1], fields[2]) : null;
   }
 }

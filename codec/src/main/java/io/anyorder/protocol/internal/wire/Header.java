@@ -18,7 +18,7 @@ public final class Header {
   public static final int REPORT = 2 << 5;
   public static final int CODE_BITS = 7;
 
-  /** The window code. Its reports count its sources, in groups of 2^WINDOW_GROUP_BITS. */
+  /** The window code. Its reports count source packets in groups of 2^WINDOW_GROUP_BITS. */
   public static final int WINDOW_CODE = 3;
 
   public static final int WINDOW_GROUP_BITS = 5;
@@ -34,7 +34,7 @@ public final class Header {
 
   private Header() {}
 
-  /** Whether a datagram begins like one of ours, whatever else is wrong with it. */
+  /** Checks only the version byte and the minimum length. */
   public static boolean looksLikePacket(byte[] packet, int length) {
     return length >= DATA_SIZE && packet[0] == VERSION;
   }
@@ -76,12 +76,12 @@ public final class Header {
     return Bytes.getUnsignedShort(packet, TAG_AT);
   }
 
-  /** The block number and the tag, which no two packets of a flow share under one key. */
+  /** Copies the block number and tag, which are unique for a flow and key, into a nonce. */
   public static void copyBlockAndTag(byte[] packet, byte[] into, int end) {
     System.arraycopy(packet, BLOCK_AT, into, end - (DATA_SIZE - BLOCK_AT), DATA_SIZE - BLOCK_AT);
   }
 
-  /** How much of a packet stays readable under a key. That includes k and m only in code 0. */
+  /** The number of bytes that are not encrypted. That includes k and m only in code 0. */
   public static int size(byte[] packet) {
     return formWithoutCipher(packet) == PARITY ? PARITY_SIZE : DATA_SIZE;
   }

@@ -7,7 +7,7 @@ import io.anyorder.fec.internal.gf256.ReedSolomon;
 public final class Limits {
   public static final int MAX_MESSAGE_SIZE = 16 << 20;
 
-  /** Parity included. */
+  /** Counts data and parity packets. */
   public static final int MAX_BLOCK_PACKETS = Planner.MAX_PACKETS;
 
   public static final int MIN_MTU = 256;

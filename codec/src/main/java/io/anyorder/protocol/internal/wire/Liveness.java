@@ -2,9 +2,9 @@ package io.anyorder.protocol.internal.wire;
 
 import java.util.concurrent.TimeUnit;
 
-/** The times, in nanoseconds, by which the two ends tell an idle flow from a dead one. */
+/** The timeouts, in nanoseconds, that tell an idle flow from a dead one. */
 public final class Liveness {
-  /** Soon after the last message, so that a loss at the tail is reported promptly. */
+  /** The delay after the last message. It is short, so that a loss at the tail is seen early. */
   public static final long FIRST_HEARTBEAT = TimeUnit.SECONDS.toNanos(1);
 
   /** RFC 8085, 3.1.3, allows a sender without feedback one datagram every 3 seconds. */
@@ -15,7 +15,7 @@ public final class Liveness {
 
   public static final long SILENCE = (HEARTBEATS_PER_SILENCE + 1) * HEARTBEAT_INTERVAL;
 
-  /** When a pipeline's flow to a peer is ended for want of messages. */
+  /** A pipeline's flow to a peer is ended after this long without messages. */
   public static final long IDLE = TimeUnit.SECONDS.toNanos(30);
 
   /** How long a receiver remembers a stopped flow, to resume it or to refuse its old packets. */

@@ -1,6 +1,6 @@
 package io.anyorder.protocol.internal.wire;
 
-/** A reusable view of a received packet that is in the clear and has passed its checksum or key. */
+/** A reusable view of a received packet that has been verified and, with a key, decrypted. */
 public final class PacketView {
   private byte[] bytes = {};
   private int end;
@@ -23,7 +23,6 @@ public final class PacketView {
     }
   }
 
-  /** Whether its type is that of parity, in whichever code. */
   public boolean isParity() {
     return (Header.form(bytes) & ~Header.CODE_BITS) == Header.PARITY;
   }
@@ -32,12 +31,11 @@ public final class PacketView {
     return Header.form(bytes) & Header.CODE_BITS;
   }
 
-  /** Only a parity packet has it. */
-  public int dataCount() {
+  /** Valid only in a parity packet, as is {@link #parityCount}. */
+public int dataCount() {
     return Bytes.getUnsignedShort(bytes, Header.DATA_SIZE);
   }
 
-  /** Only a parity packet has it. */
   public int parityCount() {
     return Bytes.getUnsignedShort(bytes, Header.DATA_SIZE + 2);
   }

@@ -1,8 +1,6 @@
 package io.anyorder.protocol.internal.wire;
 
-/**
- * A place in a flow: the next byte is at {@code offset} in the message numbered {@code message}.
- */
+/** A position in a flow: byte {@code offset} of the message numbered {@code message}. */
 public record Position(long message, int offset) implements Comparable<Position> {
   public static final Position START = new Position(0, 0);
 

@@ -21,13 +21,12 @@ public class SymbolLayout {
   /** The first record began in an earlier symbol. */
   public static final int CONTINUES = 0x08;
 
-  /** The last data symbol of its block. */
+  /** The symbol is the last data symbol of its block. */
   public static final int HAS_FOOTER = 0x10;
 
   /** No message follows this block. */
   public static final int END = 0x20;
 
-  /** The sender asks for reports. */
   public static final int WANTS_REPORTS = 0x40;
 
   private static final int CONTENT_BITS = 0x07;
@@ -37,7 +36,7 @@ public class SymbolLayout {
   private final byte[] bytes;
   private int length;
 
-  // What parse() found.
+  // Set by parse().
   private Content content = Content.MESSAGES;
   private long firstMessage;
   private int firstOffset;
@@ -90,7 +89,7 @@ public class SymbolLayout {
     Arrays.fill(bytes, length, bytes.length, (byte) 0);
   }
 
-  /** Its part in its block's digest. */
+  /** The symbol's contribution to its block's digest. */
   public final long hash() {
     return hash;
   }
@@ -99,14 +98,14 @@ public class SymbolLayout {
     return Bytes.getUnsignedShort(bytes, at) ^ BlockDigest.lengthMask(flow, block, tag);
   }
 
-  /** Cuts rebuilt bytes to the length that they declare, and parses them. */
+  /** Cuts a repaired symbol to the length that it declares, and parses it. */
   public boolean parseRepaired(long flow, int block, int tag, int maxLength) {
     length = declaredLength(bytes, 0, flow, block, tag);
     footer = null;
     return length >= MIN_SIZE && length <= maxLength && parse();
   }
 
-  /** Reads the bytes as a data symbol. Returns false if no sender could have written them. */
+  /** Parses the bytes as a data symbol. Returns false if they are malformed. */
   public boolean parse() {
     int flags = bytes[FLAGS_AT] & 0xFF;
     Content declared = Content.withId(flags & CONTENT_BITS);
@@ -174,7 +173,7 @@ public class SymbolLayout {
     return (bytes[FLAGS_AT] & END) != 0;
   }
 
-  /** The digest that a sealed symbol carries. */
+  /** The block's digest. Valid only if the symbol has a footer. */
   public long digest() {
     return Bytes.getLong(bytes, length - BlockDigest.SIZE);
   }

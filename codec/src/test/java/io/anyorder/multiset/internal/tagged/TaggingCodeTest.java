@@ -18,11 +18,11 @@ import org.junit.jupiter.params.provider.CsvFileSource;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Also lends its helpers to the tests of other codes. */
+/** The tests of other codes use the helpers here too. */
 public class TaggingCodeTest {
   @ParameterizedTest
   @CsvSource({"2, 1:0 2:0 1:1", "3, 1:0 2:0 3:0 1:1 2:1"})
-  void rivalSymbolsAreErased(int l, String received) {
+  void conflictingSymbolsAreErased(int l, String received) {
     // Over 0 and 1, this is the binary repetition code.
     MultisetCode code = MultisetCode.parse("tagged:q=4,l=" + l + ",h=" + (l - 1));
     assertThat(code.encode(BigInteger.ONE))

@@ -29,14 +29,14 @@ class SymbolPoolTest {
   }
 
   @Test
-  void withoutOneTheApplicationGetsBackAllBut32MiB() {
+  void withoutAReserveThePoolKeepsAtMost32MiB() {
     holdAndRelease(FULL);
     assertThat(holdAndRelease(FULL)).isEqualTo(FULL - (32 << 20) / COST);
   }
 
   @ParameterizedTest
   @ValueSource(ints = {1, 100, 20_000})
-  void otherUsesTakeWhatTheyNeedFromAFullPoolAndLittleMore(int symbols) {
+  void aFullPoolEvictsLittleMoreThanOtherUsesNeed(int symbols) {
     memory.reserve(1 << 20, LENGTH);
     holdAndRelease(FULL);
 

@@ -9,11 +9,11 @@ import java.nio.file.StandardOpenOption;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Stream;
 
-/** Writes a file that a reader sees whole or not at all. */
+/** Writes a file atomically, so that a reader never sees part of it. */
 public final class AtomicFile {
   private AtomicFile() {}
 
-  /** A link is followed, and a stream is appended to. */
+  /** Follows a symbolic link. Appends to a pipe or device instead of replacing it. */
   public static void write(Path path, byte[] contents) throws IOException {
     if (isStream(path)) {
       Files.write(path, contents, StandardOpenOption.APPEND);

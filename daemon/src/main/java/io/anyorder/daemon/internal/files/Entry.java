@@ -1,9 +1,9 @@
 package io.anyorder.daemon.internal.files;
 
 /**
- * A file or folder, complete.
+ * The record that completes a file or folder.
  *
- * @param modified nanoseconds since 1970
+ * @param modified the modification time, in nanoseconds since 1970
  * @param data an inline file's contents, a streamed file's SHA-256, or nothing for a folder
  */
 @SuppressWarnings("ArrayRecordComponent") // Entries are never compared, and data is never changed.
@@ -13,12 +13,11 @@ public record Entry(
     return new Entry(kind, name, executable, modified, size, new byte[0]);
   }
 
-  /** Where the contents are. */
   public enum Kind {
     FOLDER,
-    /** In the entry. */
+    /** The contents are in the entry. */
     INLINE,
-    /** In the pieces before it. */
+    /** The contents were sent as pieces before the entry. */
     STREAMED
   }
 }

@@ -1,5 +1,6 @@
 package io.anyorder.daemon.internal.files;
 
+import io.anyorder.protocol.internal.wire.Bytes;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import java.security.MessageDigest;
@@ -14,13 +15,14 @@ import org.jspecify.annotations.Nullable;
 public final class FileFormat {
   public static final int SHA_256_SIZE = 32;
 
-  /** Shared prefixes let a short message spell out many long names, so their number is bounded. */
+  /** Bounds memory: with shared prefixes, a short message can expand to many long names. */
   public static final int MAX_BATCH_ENTRIES = 256;
 
   private static final int BATCH = 0;
   private static final int PIECE = 1;
   private static final int INTERRUPTED = 2;
   private static final int EXECUTABLE = 0x04;
+  private static final int MAX_VARINT_SIZE = 10;
   private static final List<Entry.Kind> KINDS_BY_ID =
       List.of(Entry.Kind.FOLDER, Entry.Kind.INLINE, Entry.Kind.STREAMED);
 
@@ -35,7 +37,7 @@ public final class FileFormat {
   }
 
   public static void writeBatch(ByteBuf out, long index, List<Entry> entries) {
-    putVarint(out.writeByte(BATCH), index);
+    putVarints(out.writeByte(BATCH), index);
     byte[] previousName = {};
     long previousTime = 0;
     for (Entry entry : entries) {
@@ -44,26 +46,23 @@ public final class FileFormat {
       int shared = mismatch < 0 ? name.length : mismatch;
       long change = entry.modified() - previousTime;
       out.writeByte(KINDS_BY_ID.indexOf(entry.kind()) | (entry.executable() ? EXECUTABLE : 0));
-      putVarint(out, shared);
-      putVarint(out, name.length - shared).writeBytes(name, shared, name.length - shared);
-      putVarint(out, change << 1 ^ change >> 63);
-      putVarint(out, entry.size()).writeBytes(entry.data());
+      putVarints(out, shared, name.length - shared).writeBytes(name, shared, name.length - shared);
+      putVarints(out, change << 1 ^ change >> 63, entry.size()).writeBytes(entry.data());
       previousName = name;
       previousTime = entry.modified();
     }
     out.writeBytes(hash(out, out.readableBytes()));
   }
 
-  /** Writes all of a piece but its bytes, which the caller appends. */
+  /** The caller appends the piece's bytes. */
   public static void writePieceHeader(
       ByteBuf out, long index, FileName name, long size, long offset) {
-    putVarint(out.writeByte(PIECE), index);
-    putVarint(out, name.length()).writeBytes(name.bytes());
-    putVarint(putVarint(out, size), offset);
+    putVarints(out.writeByte(PIECE), index, name.length()).writeBytes(name.bytes());
+    putVarints(out, size, offset);
   }
 
   public static void writeInterrupted(ByteBuf out, long index) {
-    putVarint(out.writeByte(INTERRUPTED), index);
+    putVarints(out.writeByte(INTERRUPTED), index);
   }
 
   /** Returns null if the message is malformed or fails its SHA-256. Names are not checked here. */
@@ -71,12 +70,12 @@ public final class FileFormat {
     ByteBuf in = message.slice();
     try {
       int type = in.readByte();
-      long index = count(in);
+      long index = readCount(in);
       return switch (type) {
         case BATCH -> isIntact(message) ? readBatch(index, in) : null;
         case PIECE ->
             new FileMessage.Piece(
-                index, FileName.of(bytes(in, count(in))), count(in), count(in), in);
+                index, FileName.of(readBytes(in, readCount(in))), readCount(in), readCount(in), in);
         case INTERRUPTED -> new FileMessage.Interrupted(index);
         default -> null;
       };
@@ -85,7 +84,6 @@ public final class FileFormat {
     }
   }
 
-  /** Cheaper than reading it. */
   public static boolean isPiece(ByteBuf message) {
     return message.isReadable() && message.getByte(message.readerIndex()) == PIECE;
   }
@@ -107,15 +105,15 @@ public final class FileFormat {
     while (in.isReadable()) {
       int flags = in.readUnsignedByte();
       Entry.Kind kind = KINDS_BY_ID.get(flags & ~EXECUTABLE);
-      int shared = (int) Objects.checkIndex(count(in), name.length + 1L);
-      byte[] suffix = bytes(in, count(in));
+      int shared = (int) Objects.checkIndex(readCount(in), name.length + 1L);
+      byte[] suffix = readBytes(in, readCount(in));
       name =
           Arrays.copyOf(name, Objects.checkIndex(shared + suffix.length, FileName.MAX_BYTES + 1));
       System.arraycopy(suffix, 0, name, shared, suffix.length);
-      long change = varint(in);
+      long change = readVarint(in);
       modified += change >>> 1 ^ -(change & 1);
-      long size = count(in);
-      byte[] data = bytes(in, kind == Entry.Kind.STREAMED ? SHA_256_SIZE : size);
+      long size = readCount(in);
+      byte[] data = readBytes(in, kind == Entry.Kind.STREAMED ? SHA_256_SIZE : size);
       entries.add(
           new Entry(kind, FileName.of(name), (flags & EXECUTABLE) != 0, modified, size, data));
       Objects.checkIndex(entries.size(), MAX_BATCH_ENTRIES + 1);
@@ -129,18 +127,19 @@ public final class FileFormat {
     return digest.digest();
   }
 
-  static byte[] bytes(ByteBuf in, long length) {
+  static byte[] readBytes(ByteBuf in, long length) {
     byte[] bytes = new byte[(int) Objects.checkIndex(length, in.readableBytes() + 1L)];
     in.readBytes(bytes);
     return bytes;
   }
 
-  /** Small enough that sums cannot overflow. */
-  static long count(ByteBuf in) {
-    return Objects.checkIndex(varint(in), 1L << 60);
+  /** Reads a varint below 2^60, so that sums of counts cannot overflow. */
+  static long readCount(ByteBuf in) {
+    return Objects.checkIndex(readVarint(in), 1L << 60);
   }
 
-  private static long varint(ByteBuf in) {
+  /** Unlike {@link Bytes#getVarint}, this reads all 64 bits, which a time difference needs. */
+  private static long readVarint(ByteBuf in) {
     long value = 0;
     for (int shift = 0; ; shift += 7) {
       byte next = in.readByte();
@@ -151,10 +150,11 @@ public final class FileFormat {
     }
   }
 
-  static ByteBuf putVarint(ByteBuf out, long value) {
-    for (; (value & ~0x7FL) != 0; value >>>= 7) {
-      out.writeByte((int) value | 0x80);
+  static ByteBuf putVarints(ByteBuf out, long... values) {
+    byte[] varint = new byte[MAX_VARINT_SIZE];
+    for (long value : values) {
+      out.writeBytes(varint, 0, Bytes.putVarint(varint, 0, value));
     }
-    return out.writeByte((int) value);
+    return out;
   }
 }

@@ -8,20 +8,20 @@ public sealed interface FileMessage {
   /** Longer files are sent in pieces of this size. */
   int PIECE_SIZE = 64 << 10;
 
-  /** The number, counted from 0 in its flow, of the first entry that it concerns. */
+  /** The index of the message's first entry, counted from 0 in its flow. */
   long index();
 
-  /** Entries under one SHA-256. Small files share one, so that it costs each of them little. */
+  /** Entries that share one SHA-256, which keeps the overhead of small files low. */
   record Batch(long index, List<Entry> entries) implements FileMessage {}
 
   /**
-   * Part of a long file. Each names its file, so that a loss can be named from any that arrive.
+   * Part of a long file. Each piece carries the name, so any one is enough to report a loss.
    *
    * @param bytes a view of the message
    */
   record Piece(long index, FileName name, long size, long offset, ByteBuf bytes)
       implements FileMessage {}
 
-  /** The sender was stopped before it had sent all that it was given. */
+  /** The sender was stopped before it had sent all its files. */
   record Interrupted(long index) implements FileMessage {}
 }

@@ -14,8 +14,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A relative path as it travels: raw bytes, with '/' between the parts. Bytes, not text, so that a
- * name arrives unchanged whatever its script and whatever the locale at either end.
+ * A relative path as it is sent: raw bytes, with '/' between the parts. Using bytes keeps a name
+ * unchanged, whatever its script and whatever the locale at either end.
  */
 public final class FileName implements Comparable<FileName> {
   public static final int MAX_BYTES = 4096;
@@ -44,8 +44,7 @@ public final class FileName implements Comparable<FileName> {
     if (isPlainAscii(text)) {
       return new FileName(text);
     }
-    // The JVM decodes names by the locale and loses what it cannot decode, but a URI keeps the
-    // bytes.
+    // The JVM drops bytes that the locale cannot decode, but a URI keeps them.
     String uri = path.toUri().toASCIIString().replaceFirst("/$", "");
     String escaped = uri.substring(uri.lastIndexOf('/') + 1).replace("+", "%2B");
     return new FileName(URLDecoder.decode(escaped, StandardCharsets.ISO_8859_1));
@@ -75,7 +74,7 @@ public final class FileName implements Comparable<FileName> {
     return raw.endsWith(ascii);
   }
 
-  /** This part with a suffix, shortened at a character's start if it would be too long. */
+  /** Appends a suffix, first cutting the name at a character boundary if it would be too long. */
   public FileName withSuffix(String ascii) {
     int keep = Math.min(raw.length(), MAX_PART_BYTES - ascii.length());
     while (keep > 0 && keep < raw.length() && (raw.charAt(keep) & 0xC0) == 0x80) {
@@ -84,7 +83,7 @@ public final class FileName implements Comparable<FileName> {
     return new FileName(raw.substring(0, keep) + ascii);
   }
 
-  /** Whether it can only name something below the folder that it is resolved in. */
+  /** Whether the name stays inside any folder that it is resolved against. */
   public boolean isSafe() {
     return raw.length() <= MAX_BYTES && parts().stream().allMatch(FileName::isSafePart);
   }
@@ -98,7 +97,7 @@ public final class FileName implements Comparable<FileName> {
         && !(WINDOWS && raw.matches("(?s).*[\\\\:*?\"<>|\\x00-\\x1f].*|.*[. ]"));
   }
 
-  /** Resolves one safe part. */
+  /** Resolves this name, which must be a single safe part, against a folder. */
   public Path in(Path folder) {
     if (isPlainAscii(raw)) {
       return folder.resolve(raw);

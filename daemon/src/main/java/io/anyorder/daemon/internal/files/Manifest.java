@@ -17,23 +17,23 @@ import java.util.zip.InflaterInputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An aside in a flow of files, which says what the flow should bring; see "Manifests" in
+ * A control message that tells the receiver which files to expect; see "Manifests" in
  * docs/wire-format.md.
  *
- * @param total the entries that the flow has announced so far
+ * @param total the number of entries that the flow has announced so far
  */
 public record Manifest(Set<Flag> flags, long total, Part part) {
-  /** What is still to come. The bit of each is its place here. */
+  /** Announces what will follow. Each ordinal is a bit position on the wire. */
   public enum Flag {
-    /** Entries beyond the total. */
+    /** More entries will follow, beyond the total. */
     MORE,
-    /** Another try at those that are missing. */
+    /** Missing entries will be sent again. */
     AGAIN,
-    /** A question, so the receiver should stay. */
+    /** A question will follow, so the receiver should keep running. */
     CONFIRM
   }
 
-  /** What it has to say besides. */
+  /** The body of a manifest. */
   public sealed interface Part {}
 
   /** The names of some entries, and the times of the folders among them. */
@@ -41,7 +41,7 @@ public record Manifest(Set<Flag> flags, long total, Part part) {
   public record Listing(long first, int count, byte[] deflated) implements Part {
     private static final int MAX_BYTES = FileFormat.MAX_BATCH_ENTRIES * (FileName.MAX_BYTES + 64);
 
-    /** Files are given as empty ones. */
+    /** Files must be passed as empty inline entries. */
     public static Listing of(long first, List<Entry> entries) {
       ByteBuf batch = Unpooled.buffer();
       FileFormat.writeBatch(batch, first, entries);
@@ -54,7 +54,13 @@ public record Manifest(Set<Flag> flags, long total, Part part) {
       return new Listing(first, entries.size(), deflated.toByteArray());
     }
 
-    /** None if it is malformed. */
+    private static Listing read(ByteBuf in) {
+      long first = FileFormat.readCount(in);
+      long count = Objects.checkIndex(FileFormat.readCount(in), FileFormat.MAX_BATCH_ENTRIES + 1L);
+      return new Listing(first, (int) count, FileFormat.readBytes(in, in.readableBytes()));
+    }
+
+    /** Returns an empty list if the listing is malformed. */
     public List<Entry> entries() {
       try (var in = new InflaterInputStream(new ByteArrayInputStream(deflated))) {
         FileMessage message = FileFormat.read(Unpooled.wrappedBuffer(in.readNBytes(MAX_BYTES)));
@@ -67,13 +73,13 @@ public record Manifest(Set<Flag> flags, long total, Part part) {
     }
   }
 
-  /** Every entry below the total has had its turn. */
+  /** Every entry below the total has been sent at least once. */
   public record Checkpoint() implements Part {}
 
   /**
-   * A checkpoint that asks what is missing from an entry on.
+   * A checkpoint that asks which entries are missing, starting at {@code first}.
    *
-   * @param room the most bytes that the {@link Answer} may have
+   * @param room the maximum size of the {@link Answer} in bytes
    */
   public record Question(long serial, long first, int room) implements Part {}
 
@@ -86,42 +92,36 @@ public record Manifest(Set<Flag> flags, long total, Part part) {
     ByteBuf out = Unpooled.buffer();
     out.writeByte(
         part instanceof Listing ? LISTING : part instanceof Question ? QUESTION : CHECKPOINT);
-    FileFormat.putVarint(
+    FileFormat.putVarints(
         out.writeByte(flags.stream().mapToInt(flag -> 1 << flag.ordinal()).sum()), total);
     if (part instanceof Listing listing) {
-      FileFormat.putVarint(FileFormat.putVarint(out, listing.first), listing.count)
-          .writeBytes(listing.deflated);
+      FileFormat.putVarints(out, listing.first, listing.count).writeBytes(listing.deflated);
     } else if (part instanceof Question question) {
-      FileFormat.putVarint(FileFormat.putVarint(out, question.serial), question.first);
+      FileFormat.putVarints(out, question.serial, question.first);
       out.writeZero(Math.max(0, question.room + Answers.MAX_OVERHEAD - out.readableBytes()));
     }
     return ByteBufUtil.getBytes(out);
   }
 
-  /** Null if it is malformed, or of a later release. */
+  /** Returns null if the manifest is malformed or has an unknown type. */
   @SuppressWarnings("EnumOrdinal")
-  public static @Nullable Manifest read(byte[] aside) {
-    ByteBuf in = Unpooled.wrappedBuffer(aside);
+  public static @Nullable Manifest read(byte[] message) {
+    ByteBuf in = Unpooled.wrappedBuffer(message);
     try {
       int type = in.readByte();
       int bits = in.readByte();
       Set<Flag> flags = EnumSet.allOf(Flag.class);
       flags.removeIf(flag -> (bits >> flag.ordinal() & 1) == 0);
-      long total = FileFormat.count(in);
+      long total = FileFormat.readCount(in);
       Part part =
           switch (type) {
-            case LISTING ->
-                new Listing(
-                    FileFormat.count(in),
-                    (int)
-                        Objects.checkIndex(FileFormat.count(in), FileFormat.MAX_BATCH_ENTRIES + 1L),
-                    FileFormat.bytes(in, in.readableBytes()));
+            case LISTING -> Listing.read(in);
             case CHECKPOINT -> new Checkpoint();
             case QUESTION ->
                 new Question(
-                    FileFormat.count(in),
-                    FileFormat.count(in),
-                    aside.length - Answers.MAX_OVERHEAD);
+                    FileFormat.readCount(in),
+                    FileFormat.readCount(in),
+                    message.length - Answers.MAX_OVERHEAD);
             default -> null;
           };
       return part == null ? null : new Manifest(flags, total, part);

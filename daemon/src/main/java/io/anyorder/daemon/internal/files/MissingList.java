@@ -21,21 +21,20 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The text that {@code receive --missing} writes and {@code send --only} reads; see
- * docs/outages.md.
+ * The list of missing files that {@code receive --missing} writes and {@code send --only} reads.
  */
 public final class MissingList {
   /**
-   * What is wanted of a file.
+   * The part of a file that must be sent.
    *
-   * @param size that of the file whose other bytes the receiver has, or -1 if it has none
+   * @param size the full size of the receiver's partial file, or -1 if it has none
    */
   public record Need(long size, RangeSet bytes) {
     public static Need all() {
       return new Need(-1, new RangeSet());
     }
 
-    /** The bytes to send of a file that is this long now. */
+    /** The bytes to send: all of them if the file's size has changed. */
     public RangeSet of(long actualSize) {
       return actualSize == size ? bytes : RangeSet.of(0, actualSize);
     }
@@ -47,11 +46,11 @@ public final class MissingList {
   private static final Pattern LINE =
       Pattern.compile(
           "(?is)(?:all|(?:(\\d{1,18})\\h*\\p{Pd}\\h*(\\d{1,18})|checksum)\\h+of\\h+(\\d{1,18}))\\h+(.+)");
-  private static final Pattern MARGINS = Pattern.compile("^[\\h\\p{Cf}]+|[\\h\\p{Cf}\\x1A]+$");
+  private static final Pattern OUTER_SPACE = Pattern.compile("^[\\h\\p{Cf}]+|[\\h\\p{Cf}\\x1A]+$");
   private static final Pattern ESCAPE = Pattern.compile("\\\\x(\\p{XDigit}{2})");
 
-  /** What an editor might change, drop or hide. */
-  private static final Pattern FRAGILE =
+  /** Characters that an editor might change, drop or hide. */
+  private static final Pattern NEEDS_ESCAPE =
       Pattern.compile("^ | $|(?<= ) |[\\\\\\p{C}[\\p{Z}&&[^ ]]]");
 
   private MissingList() {}
@@ -80,9 +79,9 @@ public final class MissingList {
   }
 
   /**
-   * Reads a list as any editor may have saved it.
+   * Reads a list in any common text encoding, with any line endings.
    *
-   * @throws IllegalArgumentException if it holds anything else
+   * @throws IllegalArgumentException if the file is not a missing list
    */
   public static SortedMap<FileName, Need> read(Path file) throws IOException {
     byte[] bytes;
@@ -96,9 +95,9 @@ public final class MissingList {
     int number = 0;
     for (String raw : decode(bytes).lines().toList()) {
       number++;
-      String fault = add(MARGINS.matcher(raw).replaceAll(""), needs);
-      if (fault != null) {
-        throw new IllegalArgumentException("%s, line %d: %s".formatted(file, number, fault));
+      String error = add(OUTER_SPACE.matcher(raw).replaceAll(""), needs);
+      if (error != null) {
+        throw new IllegalArgumentException("%s, line %d: %s".formatted(file, number, error));
       }
     }
     return needs;
@@ -112,7 +111,7 @@ public final class MissingList {
     } else if (line.isEmpty() || line.startsWith("#")) {
       return null;
     } else if (!parts.matches()) {
-      return "write 'all NAME', 'FIRST-LAST of SIZE NAME' or 'checksum of SIZE NAME', or begin a note with #";
+      return "write 'all NAME', 'FIRST-LAST of SIZE NAME' or 'checksum of SIZE NAME', or begin a comment with #";
     }
     long size = parts.group(3) == null ? -1 : Long.parseLong(parts.group(3));
     Need need =
@@ -131,7 +130,7 @@ public final class MissingList {
     return null;
   }
 
-  /** What is not valid UTF-8 was saved by a Windows editor as "ANSI". */
+  /** Falls back to windows-1252, which Windows editors call "ANSI". */
   private static String decode(byte[] bytes) {
     try {
       return TextLines.charset(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
@@ -147,7 +146,7 @@ public final class MissingList {
           .matcher(new String(name.bytes(), ISO_8859_1))
           .replaceAll(one -> hex(one.group().getBytes(ISO_8859_1)));
     }
-    return FRAGILE.matcher(text).replaceAll(one -> hex(one.group().getBytes(UTF_8)));
+    return NEEDS_ESCAPE.matcher(text).replaceAll(one -> hex(one.group().getBytes(UTF_8)));
   }
 
   private static String hex(byte[] bytes) {

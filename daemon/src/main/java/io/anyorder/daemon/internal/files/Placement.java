@@ -10,24 +10,21 @@ import java.nio.file.StandardCopyOption;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** Puts files below a folder, following no symbolic link and replacing nothing unless told to. */
+/** Puts files below a folder. Follows no symbolic link, and overwrites only on request. */
 public final class Placement {
-  /** Beyond this many namesakes the suffix is the time, so that finding a free name stays quick. */
-  private static final int NUMBERED = 100;
+  /** After this many name clashes the suffix is the time, so that a free name is found quickly. */
+  private static final int MAX_NUMBERED = 100;
 
   private final Path root;
-  private final Consumer<Path> changed;
+  private final Consumer<Path> onFolderChanged;
 
-  /** {@code changed} is told of each folder in which a new folder is made. */
-  public Placement(Path root, Consumer<Path> changed) {
+  /** {@code onFolderChanged} is called with the parent of each new folder. */
+  public Placement(Path root, Consumer<Path> onFolderChanged) {
     this.root = root;
-    this.changed = changed;
+    this.onFolderChanged = onFolderChanged;
   }
 
-  /**
-   * Makes the folders of a safe name. Where a file or link is in the way, a numbered folder beside
-   * it is used.
-   */
+  /** Creates nested folders. If a file or link has a folder's name, the folder gets a number. */
   public Path folder(List<FileName> parts) throws IOException {
     Path folder = root;
     for (FileName part : parts) {
@@ -43,7 +40,7 @@ public final class Placement {
   /**
    * Moves a file into a folder on the same file system, in one step.
    *
-   * @return where it went: under {@code part}, or with a number if that was taken
+   * @return the new path, which has a number appended if the name was taken
    */
   public static Path move(Path file, Path folder, FileName part, boolean overwrite)
       throws IOException {
@@ -59,10 +56,10 @@ public final class Placement {
     }
   }
 
-  /** Whether a file with the same bytes has that name, or unless {@code exactly} a numbered one. */
-  public static boolean hasIdenticalFile(Path folder, FileName part, Path file, boolean exactly)
-      throws IOException {
-    for (int attempt = 0; attempt < (exactly ? 1 : NUMBERED); attempt++) {
+  /** Whether an identical file exists under this name, or under a numbered variant of it. */
+  public static boolean hasIdenticalFile(
+      Path folder, FileName part, Path file, boolean exactNameOnly) throws IOException {
+    for (int attempt = 0; attempt < (exactNameOnly ? 1 : MAX_NUMBERED); attempt++) {
       Path other = variant(part, attempt).in(folder);
       if (!Files.exists(other, LinkOption.NOFOLLOW_LINKS)) {
         return false;
@@ -76,7 +73,7 @@ public final class Placement {
     return false;
   }
 
-  /** A rename would replace a file that appeared meanwhile; a hard link cannot. */
+  /** Uses a hard link, because a rename would replace a file that appeared in the meantime. */
   private static boolean moveIfFree(Path file, Path target) throws IOException {
     try {
       Files.createLink(target, file);
@@ -99,7 +96,7 @@ public final class Placement {
     }
     try {
       Files.createDirectory(path);
-      changed.accept(parent);
+      onFolderChanged.accept(parent);
       return true;
     } catch (FileAlreadyExistsException taken) {
       return Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS);
@@ -111,6 +108,6 @@ public final class Placement {
       return part;
     }
     return part.withSuffix(
-        "." + (attempt < NUMBERED ? attempt : System.currentTimeMillis() + attempt));
+        "." + (attempt < MAX_NUMBERED ? attempt : System.currentTimeMillis() + attempt));
   }
 }

@@ -1,4 +1,4 @@
-/** How files and folders are framed as messages. Not part of the public API. */
+/** The message formats for files and folders. Not part of the public API. */
 @NullMarked
 package io.anyorder.daemon.internal.files;
 

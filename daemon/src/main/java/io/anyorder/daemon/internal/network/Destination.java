@@ -19,18 +19,17 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An address to send to, whose host name is looked up again from time to time. It stays with an
- * address while that is listed, since a flow that moved between two hosts would be lost to both.
+ * An address to send to, whose host name is resolved again periodically. The address changes only
+ * when DNS no longer lists it, since a flow split between two hosts is useless to both.
  */
 public final class Destination implements AutoCloseable {
 
-  /** A moved host is found this soon, for one query in as long. */
   private static final Duration REFRESH = Duration.ofSeconds(5);
 
-  /** An address with a scope is only a question to the kernel, so it can be asked more often. */
+  /** Resolving a scoped address asks only the kernel, so it can be done more often. */
   private static final Duration SCOPE_REFRESH = Duration.ofMillis(250);
 
-  /** Finds a host's addresses, at least one. It may block. */
+  /** Returns at least one address of a host. May block. */
   public interface Resolver {
     List<InetAddress> lookUp(String host) throws UnknownHostException;
   }
@@ -80,9 +79,7 @@ public final class Destination implements AutoCloseable {
     return address;
   }
 
-  /**
-   * A free port from which all of them can be reached, whatever family their names come to have.
-   */
+  /** A local wildcard address that reaches all destinations, even if their family changes. */
   public static InetSocketAddress localFor(List<Destination> destinations) {
     Set<InetSocketAddress> needed = new HashSet<>();
     for (Destination destination : destinations) {
@@ -112,13 +109,13 @@ public final class Destination implements AutoCloseable {
     return other.equals(address) && Addresses.scopeOf(other) == Addresses.scopeOf(address);
   }
 
-  /** Those of the same family as {@code like}, or all if there are none. */
+  /** The addresses in the same family as {@code like}, or all if there are none. */
   private static List<InetAddress> preferring(@Nullable InetAddress like, List<InetAddress> all) {
-    List<InetAddress> alike =
+    List<InetAddress> sameFamily =
         all.stream()
             .filter(each -> like != null && each.getAddress().length == like.getAddress().length)
             .toList();
-    return alike.isEmpty() ? all : alike;
+    return sameFamily.isEmpty() ? all : sameFamily;
   }
 
   @Override

@@ -8,9 +8,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a daemon's packets leave.
+ * The socket options for a daemon's outgoing packets.
  *
- * @param from the source address and port, or null for any. A wildcard or port 0 leaves that open
+ * @param from the source address and port, or null for any. Either part may be a wildcard
  * @param dscp the differentiated services code point
  */
 public record Egress(@Nullable InetSocketAddress from, int dscp, Multicast multicast) {
@@ -26,7 +26,7 @@ public record Egress(@Nullable InetSocketAddress from, int dscp, Multicast multi
     return from == null || from.getAddress().isAnyLocalAddress() ? null : from.getAddress();
   }
 
-  /** The address to bind. Multicast options hold for one family, so a group decides that. */
+  /** The address to bind. Multicast options apply to one family, so a group sets the family. */
   InetSocketAddress localFor(List<Destination> destinations) {
     List<InetSocketAddress> addresses = destinations.stream().map(Destination::address).toList();
     InetSocketAddress group = addresses.stream().filter(Multicast::isGroup).findAny().orElse(null);

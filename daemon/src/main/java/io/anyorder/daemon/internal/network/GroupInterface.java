@@ -16,7 +16,7 @@ import java.nio.channels.DatagramChannel;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps a socket's multicast packets on the right interface, also when that is made anew. */
+/** Keeps a socket's multicast packets on the right interface, even after that is recreated. */
 final class GroupInterface implements AutoCloseable {
   private final Channel channel;
   private final Egress egress;
@@ -33,21 +33,22 @@ final class GroupInterface implements AutoCloseable {
     }
   }
 
-  /** Sets the socket up again if need be, unless it has been closed. */
+  /** Reconfigures the socket if the interface has changed, and returns the path's status. */
   PathReading refresh(InetSocketAddress group) {
     Multicast multicast = egress.multicast();
-    boolean staysHere = multicast.ttl() == 0;
+    boolean isHostLocal = multicast.ttl() == 0;
     try {
-      NetworkInterface device = multicast.route(staysHere ? groups.get(0) : group, egress.source());
-      boolean isPinned = staysHere || multicast.device() != null;
+      NetworkInterface device =
+          multicast.route(isHostLocal ? groups.get(0) : group, egress.source());
+      boolean isPinned = isHostLocal || multicast.device() != null;
       if (isPinned && device.getIndex() != index && channel.isOpen()) {
-        if (staysHere) {
+        if (isHostLocal) {
           join(device);
         }
         channel.config().setOption(ChannelOption.IP_MULTICAST_IF, device);
         index = device.getIndex();
       }
-      return staysHere ? PathReading.LOCAL : PathProbe.read(device);
+      return isHostLocal ? PathReading.LOCAL : PathProbe.read(device);
     } catch (IOException | ChannelException e) {
       index = -1;
       return PathReading.blocked(Text.reason(e));
@@ -75,7 +76,7 @@ final class GroupInterface implements AutoCloseable {
     }
   }
 
-  /** Linux's own numbers on epoll, where Netty's option does not reach the multicast limit. */
+  /** Uses raw Linux option numbers on epoll, where Netty's option misses the multicast TTL. */
   private static ChannelOption<Integer> ttlOption(Channel channel, InetSocketAddress group) {
     if (!(channel instanceof EpollDatagramChannel)) {
       return ChannelOption.IP_MULTICAST_TTL;

@@ -13,23 +13,22 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A socket that keeps listening when its interface is deleted and made again. A membership of a
- * group and a link-local address belong to the interface's number, so they then need a new socket.
+ * A socket that keeps listening when its interface is deleted and recreated. Group memberships and
+ * link-local addresses are tied to the interface index, so they then need a new socket.
  */
 public final class ListeningSocket implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(ListeningSocket.class);
 
-  /** As often as a sender asks after an interface. */
   private static final long POLL_MILLIS = 250;
 
   private static final int GONE = -1;
 
   private final Multicast multicast;
   private final EventLoopGroup loop;
-  private final Supplier<ChannelHandler> laterHandler;
+  private final Supplier<ChannelHandler> replacementHandler;
   private final UdpEndpoint first;
   private final InetSocketAddress address;
-  private final Thread follower = new Thread(this::follow, "anyorder-interface");
+  private final Thread watcher = new Thread(this::watchInterface, "anyorder-interface");
   private UdpEndpoint current;
   private long earlierDrops;
   private int index;
@@ -38,20 +37,20 @@ public final class ListeningSocket implements AutoCloseable {
   /**
    * Binds the address, and joins it if it is a group.
    *
-   * @param laterHandler makes the pipeline of each replacement
+   * @param replacementHandler makes the pipeline of each later socket
    * @param handlers the first socket's pipeline, which stays open until the end
    */
   public static ListeningSocket open(
       InetSocketAddress address,
       Multicast multicast,
       EventLoopGroup loop,
-      Supplier<ChannelHandler> laterHandler,
+      Supplier<ChannelHandler> replacementHandler,
       ChannelHandler... handlers)
       throws IOException {
-    var socket = new ListeningSocket(address, multicast, loop, laterHandler, handlers);
-    if (Multicast.isGroup(address) || Addresses.scopeOf(address) != 0) {
-      socket.follower.setDaemon(true);
-      socket.follower.start();
+    var socket = new ListeningSocket(address, multicast, loop, replacementHandler, handlers);
+    if (isTiedToInterface(address)) {
+      socket.watcher.setDaemon(true);
+      socket.watcher.start();
     }
     return socket;
   }
@@ -60,11 +59,11 @@ public final class ListeningSocket implements AutoCloseable {
       InetSocketAddress wanted,
       Multicast options,
       EventLoopGroup loop,
-      Supplier<ChannelHandler> laterHandler,
+      Supplier<ChannelHandler> replacementHandler,
       ChannelHandler[] handlers)
       throws IOException {
     this.loop = loop;
-    this.laterHandler = laterHandler;
+    this.replacementHandler = replacementHandler;
     multicast = options.scopedAs(wanted);
     index = indexFor(wanted, multicast);
     first = listen(wanted, handlers);
@@ -82,7 +81,7 @@ public final class ListeningSocket implements AutoCloseable {
     return current.kernelDrops().stream().map(drops -> drops + earlierDrops).findAny();
   }
 
-  /** A group is joined, on a port that other receivers may share. */
+  /** Joins a group on a port that other receivers may share, or else binds the address. */
   private UdpEndpoint listen(InetSocketAddress local, ChannelHandler... handlers)
       throws IOException {
     UdpEndpoint.Builder builder = UdpEndpoint.builder().group(loop);
@@ -91,23 +90,26 @@ public final class ListeningSocket implements AutoCloseable {
         : builder.bind(local, handlers);
   }
 
+  private static boolean isTiedToInterface(InetSocketAddress address) {
+    return Multicast.isGroup(address) || Addresses.scopeOf(address) != 0;
+  }
+
   private static int indexFor(InetSocketAddress address, Multicast multicast) {
     try {
-      boolean isTied = Multicast.isGroup(address) || Addresses.scopeOf(address) != 0;
-      return isTied ? multicast.interfaceFor(address).getIndex() : 0;
+      return isTiedToInterface(address) ? multicast.interfaceFor(address).getIndex() : 0;
     } catch (IOException gone) {
       return GONE;
     }
   }
 
-  private void follow() {
+  private void watchInterface() {
     try {
       while (true) {
         Thread.sleep(POLL_MILLIS);
         replaceIfStale();
       }
     } catch (InterruptedException closing) {
-      // Nothing is left to follow.
+      // The socket has been closed.
     }
   }
 
@@ -116,14 +118,14 @@ public final class ListeningSocket implements AutoCloseable {
     if (closed || found == index) {
       return;
     } else if (found == GONE) {
-      // An interface may come back under its old number, but without its groups.
+      // An interface may return with its old index, but without its group memberships.
       index = Multicast.isGroup(address) ? GONE : index;
       return;
     }
     try {
-      // Both sockets may get a datagram, and only one may pass it on.
+      // Both sockets may receive the same datagram, so the old one stops reading.
       current.channel().config().setAutoRead(false);
-      UdpEndpoint next = listen(Addresses.withScope(address, found), laterHandler.get());
+      UdpEndpoint next = listen(Addresses.withScope(address, found), replacementHandler.get());
       earlierDrops += current.kernelDrops().orElse(0);
       closeReplacement();
       current = next;
@@ -145,7 +147,7 @@ public final class ListeningSocket implements AutoCloseable {
   @Override
   public synchronized void close() {
     closed = true;
-    follower.interrupt();
+    watcher.interrupt();
     closeReplacement();
     first.close();
   }

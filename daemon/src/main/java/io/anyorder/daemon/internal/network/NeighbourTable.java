@@ -11,14 +11,13 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Asks Linux whether it knows a next hop's link-layer address. For one thread at a time. */
+/** Asks Linux whether it knows a next hop's link-layer address. Not thread-safe. */
 final class NeighbourTable {
-  /** What the kernel has for a hop. */
   enum State {
     RESOLVED,
-    /** It has asked and got no answer, so it holds packets back and then drops them. */
+    /** The kernel asked and got no answer, so it queues packets and then drops them. */
     UNRESOLVED,
-    /** It has not tried yet, or the interface needs no such addresses. */
+    /** The kernel has not asked yet, or the interface has no link-layer addresses. */
     NONE
   }
 
@@ -27,14 +26,14 @@ final class NeighbourTable {
   /** Services often have no sbin on their PATH. */
   private static final List<String> IP_COMMANDS = List.of("ip", "/usr/sbin/ip", "/sbin/ip");
 
-  /** A solicitation that could not leave is not counted, so an answer is not trusted for ever. */
-  private static final long ANSWER_LIFE = TimeUnit.SECONDS.toNanos(5);
+  /** The cache expires, because the kernel does not count solicitations that it cannot send. */
+  private static final long CACHE_NANOS = TimeUnit.SECONDS.toNanos(5);
 
-  private record Answer(NextHop hop, long solicitations, long time, State entry) {}
+  private record CachedEntry(NextHop hop, long solicitations, long time, State state) {}
 
   private final Notices notices;
-  private @Nullable Answer latest;
-  private boolean lacksCommand;
+  private @Nullable CachedEntry latest;
+  private boolean isIpMissing;
 
   NeighbourTable(Notices notices) {
     this.notices = notices;
@@ -56,27 +55,27 @@ final class NeighbourTable {
   }
 
   /**
-   * This table is not in /proc, and Java cannot speak netlink. An entry fails only after
-   * solicitations, so the command is spared while their count stands still.
+   * Runs {@code ip}, since the IPv6 table is not in /proc and Java has no netlink. An entry fails
+   * only after solicitations, so the result is cached while their count is unchanged.
    */
   private State ipv6(NextHop hop) {
     long now = System.nanoTime();
     long solicitations =
         ProcTable.valueOf(
             "Icmp6OutNeighborSolicits", ProcTable.rows("/proc/net/dev_snmp6/" + hop.device()));
-    Answer answer = latest;
-    if (answer == null
-        || answer.entry == State.UNRESOLVED
-        || !answer.hop.equals(hop)
-        || answer.solicitations != solicitations
-        || now - answer.time > ANSWER_LIFE) {
-      answer = new Answer(hop, solicitations, now, lacksCommand ? State.NONE : askCommand(hop));
-      latest = answer;
+    CachedEntry cached = latest;
+    if (cached == null
+        || cached.state == State.UNRESOLVED
+        || !cached.hop.equals(hop)
+        || cached.solicitations != solicitations
+        || now - cached.time > CACHE_NANOS) {
+      cached = new CachedEntry(hop, solicitations, now, isIpMissing ? State.NONE : runIp(hop));
+      latest = cached;
     }
-    return answer.entry;
+    return cached.state;
   }
 
-  private State askCommand(NextHop hop) {
+  private State runIp(NextHop hop) {
     for (String ip : IP_COMMANDS) {
       var command =
           new ProcessBuilder(ip, "-6", "neighbour", "show", "to", hop.host(), "dev", hop.device());
@@ -87,10 +86,10 @@ final class NeighbourTable {
             ? State.UNRESOLVED
             : line.isBlank() ? State.NONE : State.RESOLVED;
       } catch (IOException notThere) {
-        // Try the next place.
+        // Try the next location.
       }
     }
-    lacksCommand = true;
+    isIpMissing = true;
     notices.warn("cannot tell whether the next hop " + hop.host() + " answers; install iproute2");
     return State.NONE;
   }

@@ -15,7 +15,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The neighbour to which a packet is handed, and the interface on which that happens. */
+/** The neighbour that a packet is handed to, and the interface that reaches it. */
 record NextHop(InetAddress address, String device) {
   private static final int REJECT = 0x200;
 
@@ -30,10 +30,10 @@ record NextHop(InetAddress address, String device) {
   }
 
   /**
-   * Looks it up in Linux's routing table.
+   * Finds the next hop in Linux's routing table.
    *
    * @param device the interface that the kernel is known to choose. Policy routing does not show in
-   *     the table, so routes over any other are passed over
+   *     the table, so routes over other interfaces are ignored
    */
   static Optional<NextHop> find(InetAddress destination, @Nullable String device) {
     boolean ipv6 = destination instanceof Inet6Address;
@@ -96,9 +96,9 @@ record NextHop(InetAddress address, String device) {
     return NetUtil.toAddressString(address);
   }
 
-  /** What an operator must know when it does not answer. */
-  String describeSilence() {
-    return ("its next hop %1$s does not answer %2$s on %3$s. On a link with no way back, give its"
+  /** The warning for a next hop that does not answer. */
+  String describeNoAnswer() {
+    return ("its next hop %1$s does not answer %2$s on %3$s. On a one-way link, set its"
             + " MAC address by hand: ip neighbour replace %1$s lladdr MAC dev %3$s nud permanent")
         .formatted(
             host(),

@@ -24,7 +24,7 @@ public final class PathCounters {
     errors.addAndGet(packetCount);
   }
 
-  /** Where the path leads now, or where it listens. */
+  /** The current destination, or the listening address. */
   public InetSocketAddress address() {
     return address.get();
   }
@@ -33,12 +33,12 @@ public final class PathCounters {
     return packets.get();
   }
 
-  /** The UDP payload of those packets. */
+  /** Counts UDP payload only. */
   public long bytes() {
     return bytes.get();
   }
 
-  /** The packets that could not be sent, which are not among {@link #packets}. */
+  /** The packets that could not be sent. {@link #packets} does not include them. */
   public long errors() {
     return errors.get();
   }

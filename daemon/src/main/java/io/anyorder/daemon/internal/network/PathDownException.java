@@ -2,7 +2,7 @@ package io.anyorder.daemon.internal.network;
 
 import java.io.IOException;
 
-/** A packet did not leave, for a reason that the operator has already been told. */
+/** A packet was not sent because its path is down. The operator has already been warned. */
 public final class PathDownException extends IOException {
   private static final long serialVersionUID = 1;
 
@@ -10,7 +10,7 @@ public final class PathDownException extends IOException {
     super(problem);
   }
 
-  /** There may be one for each packet. */
+  /** Skips the stack trace, since one of these may be created for every packet. */
   @Override
   public synchronized Throwable fillInStackTrace() {
     return this;

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Finds out, without sending, whether packets for a destination would leave this host. The kernel
- * takes them without an error when the carrier is gone or the next hop does not answer.
+ * accepts them without an error when the carrier is gone or the next hop does not answer.
  */
 final class PathProbe {
   private static final byte[] LIMITED_BROADCAST = {-1, -1, -1, -1};
@@ -56,13 +56,13 @@ final class PathProbe {
             : NextHop.find(host, device == null ? null : device.getName()).orElse(null);
     device = hop == null ? device : NetworkInterface.getByName(hop.device());
     PathReading link = device == null ? PathReading.LOCAL : read(device);
-    if (hop == null || link.status() != PathReading.Status.CLEAR) {
+    if (hop == null || link.status() != PathReading.Status.READY) {
       return link;
     }
     return switch (neighbours.lookUp(hop)) {
       case RESOLVED -> link;
       case NONE -> new PathReading(PathReading.Status.UNTRIED, link.detail());
-      case UNRESOLVED -> new PathReading(PathReading.Status.UNRESOLVED, hop.describeSilence());
+      case UNRESOLVED -> new PathReading(PathReading.Status.UNRESOLVED, hop.describeNoAnswer());
     };
   }
 
@@ -71,11 +71,11 @@ final class PathProbe {
       return PathReading.blocked("the link on " + Text.printable(device.getName()) + " is down");
     }
     String index = Integer.toString(device.getIndex());
-    // /sys shows another network namespace unless it has been mounted afresh.
-    boolean isOurs = attribute(device, "ifindex").equals(index);
+    // /sys may show another network namespace, unless it was remounted.
+    boolean isSameNamespace = attribute(device, "ifindex").equals(index);
     return new PathReading(
-        PathReading.Status.CLEAR,
-        index + "/" + (isOurs ? attribute(device, "carrier_changes") : ""));
+        PathReading.Status.READY,
+        index + "/" + (isSameNamespace ? attribute(device, "carrier_changes") : ""));
   }
 
   private static String attribute(NetworkInterface device, String name) {

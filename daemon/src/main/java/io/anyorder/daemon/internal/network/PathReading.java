@@ -1,23 +1,23 @@
 package io.anyorder.daemon.internal.network;
 
 /**
- * What the host says, at one moment, of its way to a destination.
+ * The state of the host's route to a destination, at one moment.
  *
- * @param detail the problem, or else a mark that changes whenever the interface loses its carrier
+ * @param detail the problem, or else a token that changes whenever the interface loses its carrier
  *     or is replaced
  */
 record PathReading(Status status, String detail) {
   /** Whether a packet would leave. */
   enum Status {
-    CLEAR,
-    /** Only sending a packet will show. */
+    READY,
+    /** Unknown until a packet is sent. */
     UNTRIED,
     /** The next hop has not answered yet. */
     UNRESOLVED,
     BLOCKED
   }
 
-  static final PathReading LOCAL = new PathReading(Status.CLEAR, "");
+  static final PathReading LOCAL = new PathReading(Status.READY, "");
 
   static PathReading blocked(String problem) {
     return new PathReading(Status.BLOCKED, problem);

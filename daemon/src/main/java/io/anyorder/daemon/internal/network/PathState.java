@@ -5,14 +5,13 @@ import io.anyorder.daemon.internal.status.Throttle;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Follows one path through its readings, and tells the operator what changes. It has no clock. */
+/** Tracks whether one path is up, and tells the operator of changes. It is handed the time. */
 final class PathState {
-  /** Linux asks for a neighbour once a second, so this lets two requests be answered. */
+  /** Linux sends one neighbour request a second, so this allows for two requests. */
   static final long RESOLUTION_NANOS = TimeUnit.MILLISECONDS.toNanos(1500);
 
-  /** Whether packets leave. */
   enum Phase {
-    /** Not known until the next hop has been asked for. */
+    /** Unknown until the kernel has tried to resolve the next hop. */
     TRYING,
     UP,
     DOWN
@@ -23,7 +22,7 @@ final class PathState {
   private final Throttle warnings;
   private volatile Phase phase = Phase.TRYING;
   private volatile @Nullable String problem;
-  private String mark = "";
+  private String interfaceToken = "";
   private long tryingSince;
   private long packetsBeforeTrying;
 
@@ -38,20 +37,20 @@ final class PathState {
     return phase;
   }
 
-  /** Why packets do not leave, if that is known to be so. */
+  /** Why the path is down, or null if it is not. */
   @Nullable String problem() {
     return phase == Phase.DOWN ? problem : null;
   }
 
   /**
-   * Takes a reading, and returns whether the packets since the one before may not have left.
+   * Takes a reading, and returns whether packets may have been lost since the previous one.
    *
-   * @param packets all that the socket had taken for this path before the reading
+   * @param packets the total that the socket had accepted for this path before the reading
    */
   boolean handle(PathReading reading, long packets, long now) {
-    boolean wasReplaced = phase == Phase.UP && !reading.detail().equals(mark);
+    boolean wasReplaced = phase == Phase.UP && !reading.detail().equals(interfaceToken);
     switch (reading.status()) {
-      case CLEAR -> goUp(reading);
+      case READY -> goUp(reading);
       case UNTRIED -> {
         if (phase == Phase.DOWN || wasReplaced) {
           phase = Phase.TRYING;
@@ -73,17 +72,17 @@ final class PathState {
 
   private void goUp(PathReading reading) {
     phase = Phase.UP;
-    mark = reading.detail();
+    interfaceToken = reading.detail();
     if (problem != null) {
       problem = null;
-      notices.say("the way to " + name + " works again");
+      notices.say("the path to " + name + " works again");
     }
   }
 
   private void goDown(PathReading reading) {
     if (!reading.detail().equals(problem)) {
       problem = reading.detail();
-      warnings.warn(() -> "nothing can leave for " + name + ": " + reading.detail());
+      warnings.warn(() -> "nothing can leave this host for " + name + ": " + reading.detail());
     }
     phase = Phase.DOWN;
   }

@@ -1,4 +1,4 @@
-/** The host's network as a daemon sees it, and follows it. Not part of the public API. */
+/** Sockets that follow changes to the host's network. Not part of the public API. */
 @NullMarked
 package io.anyorder.daemon.internal.network;
 

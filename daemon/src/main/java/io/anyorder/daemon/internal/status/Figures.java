@@ -3,9 +3,9 @@ package io.anyorder.daemon.internal.status;
 import java.time.Duration;
 import java.util.Locale;
 
-/** Amounts, fit for a terminal. */
+/** Formats sizes, counts and durations for people. */
 public final class Figures {
-  /** The one locale that the formatter knows without loading its data, which slows a short run. */
+  /** Any other locale makes the formatter load locale data, which slows start-up. */
   private static final Locale LOCALE = Locale.US;
 
   private Figures() {}

@@ -1,6 +1,6 @@
 package io.anyorder.daemon.internal.status;
 
-/** A daemon's way to its operator. Any thread may call. */
+/** Receives a daemon's messages for its operator. Thread-safe. */
 public interface Notices {
   Notices NONE =
       new Notices() {
@@ -11,9 +11,9 @@ public interface Notices {
         public void warn(String line) {}
       };
 
-  /** News that {@code --quiet} leaves out. */
+  /** Prints information, unless {@code --quiet} is set. */
   void say(String line);
 
-  /** Something that the operator should act on. */
+  /** Prints a problem that the operator should act on. */
   void warn(String line);
 }

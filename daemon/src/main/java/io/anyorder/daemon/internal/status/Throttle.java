@@ -6,15 +6,15 @@ import java.util.function.LongFunction;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 
-/** Passes on a few lines at once and then one in ten seconds, so the network cannot flood a log. */
+/** Limits warnings to a short burst and then one in ten seconds, so that no log is flooded. */
 public final class Throttle {
   private static final long INTERVAL = TimeUnit.SECONDS.toNanos(10);
 
-  /** Lets a short flood end, so that one line can count all of it. */
-  private static final long SETTLING = TimeUnit.SECONDS.toNanos(1);
+  /** Delays the summary, so that one line can count all of a short flood. */
+  private static final long SUMMARY_DELAY = TimeUnit.SECONDS.toNanos(1);
 
   private final Consumer<String> out;
-  private final LongFunction<String> heldBack;
+  private final LongFunction<String> summary;
   private final int burst;
   private final LongSupplier clock;
   private long nextAt;
@@ -25,15 +25,15 @@ public final class Throttle {
     this(out, burst, count -> count + " more warnings of the same kind were not shown");
   }
 
-  /** {@code heldBack} words how many lines were not shown. */
-  public Throttle(Consumer<String> out, int burst, LongFunction<String> heldBack) {
-    this(out, burst, heldBack, System::nanoTime);
+  /** {@code summary} formats the line that says how many warnings were suppressed. */
+  public Throttle(Consumer<String> out, int burst, LongFunction<String> summary) {
+    this(out, burst, summary, System::nanoTime);
   }
 
-  Throttle(Consumer<String> out, int burst, LongFunction<String> heldBack, LongSupplier clock) {
+  Throttle(Consumer<String> out, int burst, LongFunction<String> summary, LongSupplier clock) {
     this.out = out;
     this.burst = burst;
-    this.heldBack = heldBack;
+    this.summary = summary;
     this.clock = clock;
     nextAt = clock.getAsLong();
     flushAt = nextAt;
@@ -42,8 +42,8 @@ public final class Throttle {
   public synchronized void warn(Supplier<String> line) {
     long now = clock.getAsLong();
     if (nextAt - now > (burst - 1) * INTERVAL) {
-      if (suppressed++ == 0 && flushAt - now < SETTLING) {
-        flushAt = now + SETTLING;
+      if (suppressed++ == 0 && flushAt - now < SUMMARY_DELAY) {
+        flushAt = now + SUMMARY_DELAY;
       }
       return;
     }
@@ -61,10 +61,10 @@ public final class Throttle {
     }
   }
 
-  /** Owns up to the warnings that were held back. */
+  /** Prints how many warnings were suppressed, if any. */
   public synchronized void flush() {
     if (suppressed > 0) {
-      out.accept(heldBack.apply(suppressed));
+      out.accept(summary.apply(suppressed));
       suppressed = 0;
     }
   }

@@ -1,4 +1,4 @@
-/** What a daemon tells its operator. Not part of the public API. */
+/** Messages and progress for a daemon's operator. Not part of the public API. */
 @NullMarked
 package io.anyorder.daemon.internal.status;
 

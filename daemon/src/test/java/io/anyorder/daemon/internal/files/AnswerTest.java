@@ -13,7 +13,7 @@ import org.junit.jupiter.api.Test;
 
 class AnswerTest {
   @Test
-  void anAnswerIsCutToAnyRoomAndThenSaysSo() {
+  void anAnswerIsCutToAnySizeAndMarkedPartial() {
     List<RangeSet.Range> pieces =
         LongStream.range(0, 40)
             .mapToObj(i -> new RangeSet.Range(300 * i, 300 * i + 1 + i))
@@ -27,20 +27,22 @@ class AnswerTest {
                 new Answer.Missing(302, 1, pieces),
                 new Answer.Missing(900, 1, List.of())));
 
-    for (int room = 20; room < 300; room++) {
-      byte[] bytes = whole.write(room);
+    for (int maxBytes = 20; maxBytes < 300; maxBytes++) {
+      byte[] bytes = whole.write(maxBytes);
 
-      assertThat(bytes.length).isLessThanOrEqualTo(room);
+      assertThat(bytes.length).isLessThanOrEqualTo(maxBytes);
       Answer read = Answer.read(bytes);
       assertThat(read.state())
           .isEqualTo(
-              read.missing().equals(whole.missing()) ? Answer.State.COMPLETE : Answer.State.PARTIAL);
+              read.missing().equals(whole.missing())
+                  ? Answer.State.COMPLETE
+                  : Answer.State.PARTIAL);
     }
     assertThat(Answer.read(whole.write(300))).isEqualTo(whole);
   }
 
   @Test
-  void aQuestionIsLongerThanItsAnswerMayBe() {
+  void aQuestionIsPaddedBeyondTheSizeOfItsAnswer() {
     var question = new Manifest(Set.of(Manifest.Flag.CONFIRM), 5, new Manifest.Question(1, 2, 100));
 
     assertThat(question.write()).hasSize(100 + Answers.MAX_OVERHEAD);

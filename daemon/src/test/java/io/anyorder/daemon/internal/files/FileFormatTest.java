@@ -18,7 +18,7 @@ class FileFormatTest {
           new Entry(Entry.Kind.STREAMED, FileName.of("d/b"), false, 999, 70_000, new byte[32]),
           new Entry(Entry.Kind.FOLDER, FileName.of("d"), false, -1, 0, new byte[0]));
 
-  /** Written by hand from the format's description; every release must go on reading it. */
+  /** Derived from the format's description; every release must go on reading it. */
   private static final String BATCH_BODY =
       "0007" + "050003642f61d00f026869" + "0202016201f0a204" + "00".repeat(32) + "000100cf0f00";
 

@@ -20,7 +20,7 @@ class MissingListTest {
   @TempDir Path folder;
 
   @Test
-  void everyNameComesBackAsItWas() throws IOException {
+  void everyNameSurvivesARoundTrip() throws IOException {
     SortedMap<FileName, MissingList.Need> needs = new TreeMap<>();
     Stream.of(
             "a b",
@@ -43,7 +43,7 @@ class MissingListTest {
 
   @ParameterizedTest
   @CsvSource({"UTF-8,''", "UTF-8,\ufeff", "UTF-16LE,\ufeff", "UTF-16BE,''", "windows-1252,''"})
-  void anEditorChangesNothing(String encoding, String mark) throws IOException {
+  void aListSavedByAnEditorReadsTheSame(String encoding, String mark) throws IOException {
     String text =
         mark
             + "# anyorder missing list, version 1 \r\n\r\n  ALL\té \r\n0 - 9 of 100 b\r20\u201329 of 100 b\nchecksum of 5 c";
@@ -60,7 +60,7 @@ class MissingListTest {
   @ParameterizedTest
   @ValueSource(
       strings = {"b", "all", "5-4 of 9 b", "0-9 of 9 b", "# anyorder missing list, version 2"})
-  void anythingElseIsRefusedWithItsLine(String line) {
+  void aMalformedLineIsRefusedWithItsNumber(String line) {
     assertThatThrownBy(() -> read(("all a\n" + line).getBytes(UTF_8)))
         .hasMessageContaining("line 2");
   }

@@ -8,7 +8,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class PathStateTest implements Notices {
-  private static final PathReading CLEAR = new PathReading(PathReading.Status.CLEAR, "2/1");
+  private static final PathReading READY = new PathReading(PathReading.Status.READY, "2/1");
   private static final PathReading UNTRIED = new PathReading(PathReading.Status.UNTRIED, "2/1");
   private static final PathReading SILENT =
       new PathReading(PathReading.Status.UNRESOLVED, "no answer");
@@ -27,17 +27,18 @@ class PathStateTest implements Notices {
   }
 
   @Test
-  void aHopIsGivenTimeToAnswerAndThenNamedOnce() {
+  void aHopGetsTimeToAnswerAndIsThenReportedOnce() {
     assertThat(state.handle(UNTRIED, 0, 0)).isFalse();
     assertThat(state.handle(SILENT, 2, PathState.RESOLUTION_NANOS - 1)).isFalse();
     assertThat(state.phase()).isEqualTo(PathState.Phase.TRYING);
 
     assertThat(state.handle(SILENT, 2, PathState.RESOLUTION_NANOS)).isTrue();
     assertThat(state.handle(SILENT, 4, 2 * PathState.RESOLUTION_NANOS)).isTrue();
-    assertThat(state.handle(CLEAR, 4, 3 * PathState.RESOLUTION_NANOS)).isFalse();
+    assertThat(state.handle(READY, 4, 3 * PathState.RESOLUTION_NANOS)).isFalse();
 
     assertThat(lines)
-        .containsExactly("nothing can leave for there: no answer", "the way to there works again");
+        .containsExactly(
+            "nothing can leave this host for there: no answer", "the path to there works again");
   }
 
   @Test
@@ -50,16 +51,16 @@ class PathStateTest implements Notices {
 
   @Test
   void aHopThatStopsAnsweringIsDownAtOnce() {
-    state.handle(CLEAR, 0, 0);
+    state.handle(READY, 0, 0);
     assertThat(state.handle(SILENT, 9, 1)).isTrue();
     assertThat(state.problem()).isEqualTo("no answer");
   }
 
   @Test
-  void aCarrierLostBetweenTwoReadingsPutsThePacketsInDoubt() {
-    state.handle(CLEAR, 0, 0);
-    assertThat(state.handle(CLEAR, 9, 1)).isFalse();
-    assertThat(state.handle(new PathReading(PathReading.Status.CLEAR, "2/3"), 9, 2)).isTrue();
+  void losingTheCarrierBetweenTwoReadingsMayLosePackets() {
+    state.handle(READY, 0, 0);
+    assertThat(state.handle(READY, 9, 1)).isFalse();
+    assertThat(state.handle(new PathReading(PathReading.Status.READY, "2/3"), 9, 2)).isTrue();
     assertThat(state.phase()).isEqualTo(PathState.Phase.UP);
   }
 

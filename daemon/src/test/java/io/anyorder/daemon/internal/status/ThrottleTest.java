@@ -10,7 +10,7 @@ import org.junit.jupiter.api.Test;
 
 class ThrottleTest {
   @Test
-  void whatWasHeldBackIsMentionedSoonButSeldom() {
+  void suppressedWarningsAreSummarisedSoonButSeldom() {
     List<String> lines = new ArrayList<>();
     AtomicLong now = new AtomicLong();
     Throttle throttle =
@@ -53,7 +53,7 @@ class ThrottleTest {
   }
 
   @Test
-  void heldBackWarningsHaveAUsualWording() {
+  void theSummaryHasADefaultWording() {
     List<String> lines = new ArrayList<>();
     Throttle throttle = new Throttle(lines::add, 1);
     throttle.warn(() -> "x");

@@ -12,23 +12,18 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Asks the receiver what it lacks, and decides when to give up on it. */
+/** Asks the receiver which files are missing, until it answers. */
 final class Confirmer {
-  private static final Duration PATIENCE = Duration.ofMinutes(1);
 
-  /** A few round trips of most links. An answer to an earlier try is taken too. */
+  /** A few round trips on most links. A late answer to an earlier attempt also counts. */
   private static final long RETRY_MILLIS = 250;
 
-  /** The same answer this often means that sending again does not help. */
-  private static final int MAX_ALIKE = 10;
-
-  /** With its overhead, an answer is then no longer than a packet of the flow. */
-  private static final int MAX_ROOM = 1000;
+  /** Keeps an answer, with its overhead, within the size of a data packet. */
+  private static final int MAX_ANSWER_BYTES = 1000;
 
   private final MessageWriter writer;
+  private final ConfirmState state = new ConfirmState();
   private long serial;
-  private List<Answer.Missing> lacks = List.of();
-  private int alike;
 
   Confirmer(MessageWriter writer) {
     this.writer = writer;
@@ -37,25 +32,19 @@ final class Confirmer {
   /** Returns null if the daemon was stopped first. */
   @Nullable Answer ask(Set<Manifest.Flag> flags, long first, long end)
       throws IOException, InterruptedException {
-    int room = Math.min(MAX_ROOM, writer.settings().symbolSize() - 2 * Answers.MAX_OVERHEAD);
+    int maxAnswerBytes =
+        Math.min(MAX_ANSWER_BYTES, writer.settings().symbolSize() - 2 * Answers.MAX_OVERHEAD);
     byte[] question =
-        new Manifest(flags, end, new Manifest.Question(++serial, first, room)).write();
-    // The receiver answers only once the cover for what it lacks has come.
+        new Manifest(flags, end, new Manifest.Question(++serial, first, maxAnswerBytes)).write();
     Duration outage = Objects.requireNonNullElse(writer.settings().outage(), Duration.ZERO);
-    long patience = PATIENCE.plus(outage.multipliedBy(2)).toNanos();
-    long heardAt = System.nanoTime();
+    state.beginQuestion(outage, System.nanoTime());
     while (!writer.isStopping()) {
       writer.sendAsides(List.of(question));
       Answer answer = awaitAnswer();
-      if (answer != null && answer.state() != Answer.State.BUSY) {
-        checkProgress(answer);
+      if (state.handle(answer, System.nanoTime())) {
         return answer;
       } else if (answer != null) {
-        heardAt = System.nanoTime();
         writer.pause(Duration.ofMillis(RETRY_MILLIS / 5));
-      } else if (System.nanoTime() - heardAt > patience) {
-        throw new IOException(
-            "no answer from the receiver for a minute; --confirm needs a way back, and a receiver of this release with --out and without --silent");
       }
     }
     return null;
@@ -72,13 +61,5 @@ final class Confirmer {
       }
     }
     return null;
-  }
-
-  private void checkProgress(Answer answer) throws IOException {
-    alike = !answer.missing().isEmpty() && answer.missing().equals(lacks) ? alike + 1 : 1;
-    lacks = answer.missing();
-    if (alike == MAX_ALIKE) {
-      throw new IOException("the receiver lacks the same files after each try; see its messages");
-    }
   }
 }

@@ -29,7 +29,7 @@ import java.util.function.BooleanSupplier;
 
 /** Turns files and folders into messages, in constant memory. */
 final class FileSender {
-  /** A batch stays within about one packet, so that losing it costs no more than the packet did. */
+  /** Keeps a batch within about one packet, so that one lost packet loses few files. */
   private static final int BATCH_BYTES = 1000;
 
   /** An estimate of an entry's flags, lengths and time. */
@@ -37,24 +37,23 @@ final class FileSender {
 
   private final MessageWriter writer;
   private final AtomicLong bytesRead;
-  private final BooleanSupplier isInVain;
+  private final BooleanSupplier hasLinkFailed;
   private final List<Entry> batch = new ArrayList<>();
   private int batchBytes;
 
   /** The index of the batch's first entry. */
   private long index;
 
-  /** A long file is given up as soon as {@code isInVain} says so. */
-  FileSender(MessageWriter writer, AtomicLong bytesRead, BooleanSupplier isInVain) {
-    this.isInVain = isInVain;
+  /** Sending a long file is abandoned as soon as {@code hasLinkFailed} is true. */
+  FileSender(MessageWriter writer, AtomicLong bytesRead, BooleanSupplier hasLinkFailed) {
+    this.hasLinkFailed = hasLinkFailed;
     this.writer = writer;
     this.bytesRead = bytesRead;
   }
 
   /**
-   * Sends the entry with that index, and of a long file the pieces that are needed. Send a folder
-   * after its contents: putting those in place changes its time. If this throws, the receiver gets
-   * no file under that name.
+   * Sends one entry; of a long file, only the needed pieces. Send a folder after its contents,
+   * since writing those changes its modification time. If this throws, the receiver gets no file.
    */
   void send(long entryIndex, Item item, MissingList.Need need)
       throws IOException, InterruptedException {
@@ -63,15 +62,15 @@ final class FileSender {
       index = entryIndex;
     }
     if (item.isFolder()) {
-      add(item.listed());
+      add(item.toListingEntry());
       return;
     }
     Path path = item.path();
-    // It may have become a link since it was listed, and that could lead anywhere.
+    // The file may have been replaced by a symbolic link since it was listed.
     BasicFileAttributes attributes =
         Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
     if (!attributes.isRegularFile()
-        || (item.sighting() != null && !isSame(item.sighting(), attributes))) {
+        || (item.expectedAttributes() != null && !isSame(item.expectedAttributes(), attributes))) {
       throw changed();
     }
     boolean executable = isExecutable(path);
@@ -100,7 +99,7 @@ final class FileSender {
     writer.flush();
   }
 
-  /** Tells the receiver that there was more to send. */
+  /** Tells the receiver that the sender stopped before it had sent everything. */
   void sendInterrupted() throws InterruptedException {
     flush();
     ByteBuf message = writer.buffer(16);
@@ -133,7 +132,7 @@ final class FileSender {
     for (long offset = 0; offset < size; offset += FileMessage.PIECE_SIZE) {
       if (writer.isStopping()) {
         throw new InterruptedIOException("stopped by a signal");
-      } else if (isInVain.getAsBoolean()) {
+      } else if (hasLinkFailed.getAsBoolean()) {
         throw new IOException("the link failed");
       }
       int length = (int) Math.min(FileMessage.PIECE_SIZE, size - offset);

@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * A file or folder that is to be sent.
  *
- * @param modified nanoseconds since 1970, when it was found
- * @param sighting how it must still be when it is read; null if any state will do
+ * @param modified the modification time, in nanoseconds since 1970
+ * @param expectedAttributes the attributes that the file must still have when read; null for any
  */
 record Item(
     Path path,
@@ -21,8 +21,8 @@ record Item(
     boolean isFolder,
     long size,
     long modified,
-    @Nullable BasicFileAttributes sighting) {
-  static Item of(Path path, FileName name, BasicFileAttributes attributes, boolean mustStay)
+    @Nullable BasicFileAttributes expectedAttributes) {
+  static Item of(Path path, FileName name, BasicFileAttributes attributes, boolean mustNotChange)
       throws IOException {
     if (!name.isSafe()) {
       throw new IOException("its name is too long");
@@ -36,11 +36,10 @@ record Item(
         isFolder,
         isFolder ? 0 : attributes.size(),
         FileSender.nanos(attributes),
-        mustStay ? attributes : null);
+        mustNotChange ? attributes : null);
   }
 
-  /** As a listing has it. */
-  Entry listed() {
+  Entry toListingEntry() {
     return new Entry(
         isFolder ? Entry.Kind.FOLDER : Entry.Kind.INLINE,
         name,

@@ -13,13 +13,13 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Asks Linux which files some process has open for writing. Elsewhere it finds none. */
+/** Finds the files that a process has open for writing. Finds none on systems other than Linux. */
 final class OpenFiles {
   private static final Path PROC = Path.of("/proc");
 
   private OpenFiles() {}
 
-  /** Sees only the processes of this user, or with root of this container. Paths must be real. */
+  /** Sees only this user's processes, or as root this container's. Takes real paths only. */
   static Set<Path> beingWritten(Set<Path> candidates) {
     Set<Path> found = new HashSet<>();
     for (Path process : list(PROC, "[0-9]*")) {
@@ -33,7 +33,7 @@ final class OpenFiles {
     return found;
   }
 
-  /** The permissions of a descriptor's link are the mode that it was opened in. */
+  /** In /proc, the permissions of a descriptor's link show the mode it was opened in. */
   private static @Nullable Path writtenFile(Path descriptor, Set<Path> candidates) {
     try {
       Path file = Files.readSymbolicLink(descriptor);
@@ -52,7 +52,7 @@ final class OpenFiles {
     try (DirectoryStream<Path> listing = Files.newDirectoryStream(folder, glob)) {
       listing.forEach(paths::add);
       return paths;
-    } catch (IOException | DirectoryIteratorException goneOrNotOurs) {
+    } catch (IOException | DirectoryIteratorException exitedOrForbidden) {
       return paths;
     }
   }

@@ -31,9 +31,9 @@ public final class PathSource implements Source {
   private boolean isConfirmed;
 
   /**
-   * Fails now, before anything is sent, for a path that is not there.
+   * Fails if a path does not exist, before anything is sent.
    *
-   * @param list names the only files to send; null for all
+   * @param list a missing list that names the only files to send; null for all
    */
   public PathSource(List<Path> paths, @Nullable Path list, Repeats repeats, Notices notices)
       throws IOException {
@@ -58,17 +58,17 @@ public final class PathSource implements Source {
               * items.stream().mapToLong(item -> needOf(item).of(item.size()).size()).sum();
     }
     FileSender files = new FileSender(writer, bytesRead, () -> false);
-    Round round = new Round(writer, files, 0, items, false, new Counting());
-    // A walk that was cut short must not be announced as all there is.
-    boolean isFound = !writer.isStopping();
-    boolean isComplete = isFound && round.send(this::needOf, repeats, new Confirmer(writer));
+    Round round = new Round(writer, files, 0, items, false, new CountingListener());
+    // An interrupted walk must not be announced as the complete list.
+    boolean isWalkComplete = !writer.isStopping();
+    boolean isComplete = isWalkComplete && round.send(this::needOf, repeats, new Confirmer(writer));
     isConfirmed = isComplete && repeats.confirm();
     if (!isComplete && round.passesDone() > 0) {
       warnings.warn(() -> "stopped before the receiver had confirmed all files");
     } else if (!isComplete) {
       warnings.warn(() -> "stopped before all files were sent");
     }
-    if (!isFound) {
+    if (!isWalkComplete) {
       files.sendInterrupted();
     }
     warnings.flush();
@@ -107,10 +107,10 @@ public final class PathSource implements Source {
           public void visit(Path path, FileName name, BasicFileAttributes attributes)
               throws IOException {
             FileName unique = attributes.isRegularFile() ? uniqueName(path, name) : name;
-            if (only != null && !only.takes(unique)) {
+            if (only != null && !only.includes(unique)) {
               return;
             } else if (!attributes.isDirectory() && !attributes.isRegularFile()) {
-              throw new IOException("only files and folders are sent; pipe tar in for the rest");
+              throw new IOException("only files and folders can be sent; use tar for other types");
             }
             items.add(Item.of(path, unique, attributes, false));
           }
@@ -150,7 +150,7 @@ public final class PathSource implements Source {
     return unique;
   }
 
-  private final class Counting implements Round.Listener {
+  private final class CountingListener implements Round.Listener {
     @Override
     public boolean failed(Item item, IOException cause) {
       skip(item.name(), Text.reason(cause));

@@ -1,9 +1,9 @@
 package io.anyorder.sender.internal.files;
 
 /**
- * How often files are sent.
+ * How many times files are sent.
  *
- * @param confirm whether the receiver is then asked, and sent what it lacks
+ * @param confirm whether to ask the receiver afterwards what is missing, and send that again
  */
 public record Repeats(long passes, boolean confirm) {
   public static final long FOREVER = Long.MAX_VALUE;

@@ -24,12 +24,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Files that are announced, sent and confirmed together, under consecutive indexes. */
 final class Round {
-  /** About the bytes of an entry, besides its name and contents. */
+  /** The approximate size of an entry without its name and contents. */
   private static final int ENTRY_BYTES = 40;
 
-  /** Hears what becomes of the files. */
   interface Listener {
-    /** Returns whether the round ends before this file, which leaves its index to another. */
+    /** Returns true to end the round before this file. The next round then reuses its index. */
     boolean failed(Item item, IOException cause);
 
     default void sent(Item item) {}
@@ -37,7 +36,7 @@ final class Round {
 
   private final MessageWriter writer;
   private final FileSender files;
-  private final Set<Manifest.Flag> always;
+  private final Set<Manifest.Flag> baseFlags;
   private final long first;
   private final Listener listener;
   private final BitSet failed = new BitSet();
@@ -58,10 +57,10 @@ final class Round {
     this.first = first;
     this.items = items;
     this.listener = listener;
-    always = hasMore ? EnumSet.of(Manifest.Flag.MORE) : EnumSet.noneOf(Manifest.Flag.class);
+    baseFlags = hasMore ? EnumSet.of(Manifest.Flag.MORE) : EnumSet.noneOf(Manifest.Flag.class);
   }
 
-  /** The index after its last entry. */
+  /** The index after the round's last entry. */
   long end() {
     return first + items.size();
   }
@@ -74,7 +73,7 @@ final class Round {
     return listings;
   }
 
-  /** The files that were read and sent, at least once. */
+  /** The files that were sent at least once. */
   List<Item> sentItems() {
     return failed.isEmpty()
         ? items
@@ -85,21 +84,21 @@ final class Round {
   }
 
   /**
-   * Sends it as often as asked.
+   * Sends every pass, and then confirms the round if asked to.
    *
-   * @return false if it was stopped before one whole pass, or before the receiver had confirmed it
-   * @throws IOException if the receiver does not confirm it
+   * @return false if stopped before one whole pass, or before the receiver's confirmation
+   * @throws IOException if the receiver does not confirm the round
    */
   boolean send(Function<Item, MissingList.Need> needs, Repeats repeats, Confirmer confirmer)
       throws IOException, InterruptedException {
-    Set<Manifest.Flag> flags = EnumSet.copyOf(always);
+    Set<Manifest.Flag> flags = EnumSet.copyOf(baseFlags);
     if (repeats.confirm() || repeats.passes() > 1) {
-      flags.addAll(
-          repeats.confirm()
-              ? Set.of(Manifest.Flag.AGAIN, Manifest.Flag.CONFIRM)
-              : Set.of(Manifest.Flag.AGAIN));
+      flags.add(Manifest.Flag.AGAIN);
     }
-    list();
+    if (repeats.confirm()) {
+      flags.add(Manifest.Flag.CONFIRM);
+    }
+    buildListings();
     announce(flags, listings.isEmpty());
     while (passesDone < repeats.passes() && sendPass(at -> needs.apply(items.get(at)))) {
       if (++passesDone < repeats.passes()) {
@@ -112,7 +111,7 @@ final class Round {
     try {
       return passesDone > 0 && (!repeats.confirm() || confirm(flags, confirmer));
     } finally {
-      announce(always, true);
+      announce(baseFlags, true);
     }
   }
 
@@ -133,15 +132,16 @@ final class Round {
 
   private Map<Integer, MissingList.Need> needsOf(Answer answer) {
     Map<Integer, MissingList.Need> needs = new HashMap<>();
-    for (Answer.Missing lack : answer.missing()) {
-      for (long index = Math.max(first, lack.index());
-          index < Math.min(end(), lack.index() + lack.count());
+    for (Answer.Missing missing : answer.missing()) {
+      for (long index = Math.max(first, missing.index());
+          index < Math.min(end(), missing.index() + missing.count());
           index++) {
         int at = (int) (index - first);
         var need =
-            new MissingList.Need(lack.pieces() == null ? -1 : items.get(at).size(), new RangeSet());
+            new MissingList.Need(
+                missing.pieces() == null ? -1 : items.get(at).size(), new RangeSet());
         for (RangeSet.Range run :
-            Objects.requireNonNullElse(lack.pieces(), List.<RangeSet.Range>of())) {
+            Objects.requireNonNullElse(missing.pieces(), List.<RangeSet.Range>of())) {
           need.bytes()
               .add(
                   run.start() * FileMessage.PIECE_SIZE,
@@ -155,7 +155,7 @@ final class Round {
     return needs;
   }
 
-  /** Sends the items that have a need, and returns false if it was stopped. */
+  /** Sends the items whose need is not null. Returns false if the daemon was stopped. */
   private boolean sendPass(IntFunction<MissingList.@Nullable Need> needs)
       throws InterruptedException {
     long bytes = 0;
@@ -170,7 +170,7 @@ final class Round {
       isStopped = need != null && !sendItem(at, need);
     }
     files.flush();
-    return !isStopped || (passesDone == 0 && !always.isEmpty());
+    return !isStopped || (passesDone == 0 && !baseFlags.isEmpty());
   }
 
   private boolean sendItem(int at, MissingList.Need need) throws InterruptedException {
@@ -184,12 +184,13 @@ final class Round {
       }
       failed.clear(at);
     } catch (IOException e) {
-      boolean isNews = passesDone == 0 || !(e instanceof InterruptedIOException || failed.get(at));
-      boolean endsRound = isNews && listener.failed(items.get(at), e);
+      boolean isNewFailure =
+          passesDone == 0 || !(e instanceof InterruptedIOException || failed.get(at));
+      boolean endsRound = isNewFailure && listener.failed(items.get(at), e);
       if (endsRound && passesDone == 0) {
         items = items.subList(0, at);
-        list();
-      } else if (isNews) {
+        buildListings();
+      } else if (isNewFailure) {
         failed.set(at);
       }
       return !(e instanceof InterruptedIOException);
@@ -197,12 +198,13 @@ final class Round {
     return true;
   }
 
-  private void list() {
+  private void buildListings() {
     listings = new ArrayList<>();
     for (int at = 0; at < items.size(); at += FileFormat.MAX_BATCH_ENTRIES) {
-      List<Item> some =
+      List<Item> group =
           items.subList(at, Math.min(items.size(), at + FileFormat.MAX_BATCH_ENTRIES));
-      listings.add(Manifest.Listing.of(first + at, some.stream().map(Item::listed).toList()));
+      listings.add(
+          Manifest.Listing.of(first + at, group.stream().map(Item::toListingEntry).toList()));
     }
   }
 

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class Selection {
   private final Map<FileName, MissingList.Need> needs;
 
-  /** An editor may have composed or decomposed the accents. */
+  /** Names by their NFC form, since an editor may have composed or decomposed accents. */
   private final Map<String, FileName> byNormalForm = new HashMap<>();
 
   private final Set<FileName> unmatched;
@@ -32,25 +32,23 @@ final class Selection {
     needs.keySet().forEach(name -> byNormalForm.put(normalForm(name), name));
   }
 
-  /** Contents come before their folder, which is taken too, to get its time back. */
-  boolean takes(FileName name) {
+  /** Also includes the folders above a listed file, to set their times. Call in walk order. */
+  boolean includes(FileName name) {
     FileName listed = listedAs(name);
-    boolean isTaken = listed != null || parents.contains(name);
+    boolean isIncluded = listed != null || parents.contains(name);
     List<FileName> parts = name.parts();
-    if (isTaken) {
+    if (isIncluded) {
       parts.stream().limit(parts.size() - 1L).reduce(FileName::child).ifPresent(parents::add);
       unmatched.remove(listed != null ? listed : name);
     }
-    return isTaken;
+    return isIncluded;
   }
 
   MissingList.Need needOf(FileName name) {
-    MissingList.Need need = needs.get(name);
-    // Under another form of its name, the receiver may have kept nothing. Its list will then say
-    // so.
-    FileName listed = need == null ? listedAs(name) : null;
+    // If the normal forms match but the bytes do not, the receiver may have no partial file.
+    FileName listed = listedAs(name);
     return Objects.requireNonNullElse(
-        listed == null ? need : needs.get(listed), MissingList.Need.all());
+        listed == null ? null : needs.get(listed), MissingList.Need.all());
   }
 
   /** The names in the list that the walk has not found. */

@@ -16,14 +16,13 @@ import java.util.stream.Stream;
 
 /** Walks a folder tree in the order of its names, contents before their folder. */
 final class Tree {
-  /** What a walk finds. */
   interface Visitor {
-    /** Whether to look at this name at all. */
-    default boolean wants(FileName part) {
+    /** Whether to visit the file or folder with this name. */
+    default boolean accepts(FileName part) {
       return true;
     }
 
-    /** A file, a folder whose contents have been visited, or something else. */
+    /** Called for every kind of file. A folder comes after its contents. */
     void visit(Path path, FileName name, BasicFileAttributes attributes)
         throws IOException, InterruptedException;
 
@@ -34,7 +33,7 @@ final class Tree {
 
   private Tree() {}
 
-  /** Symbolic links are followed only if no option says otherwise, and never below the top. */
+  /** {@code options} apply to {@code path} only. Symbolic links below it are never followed. */
   static void walk(Path path, FileName name, Visitor visitor, LinkOption... options)
       throws InterruptedException {
     try {
@@ -61,7 +60,7 @@ final class Tree {
     }
     for (Path child : children) {
       FileName part = FileName.lastPartOf(child);
-      if (!visitor.isDone() && visitor.wants(part)) {
+      if (!visitor.isDone() && visitor.accepts(part)) {
         walk(child, naming.apply(part), visitor, LinkOption.NOFOLLOW_LINKS);
       }
     }

@@ -35,42 +35,43 @@ import java.util.function.UnaryOperator;
 
 /**
  * Sends the files that appear in a folder, and moves each to {@code .sent} once its last packet has
- * left, or the receiver has confirmed it. The folder is the only state, so a restart may send a
- * file twice but never loses one.
+ * been sent, or the receiver has confirmed it. The folder is the only state, so a restart may send
+ * a file twice but never loses one.
  *
- * <p>It polls, which also works on network file systems and container mounts.
+ * <p>The folder is polled, because that also works on network file systems and container mounts.
  */
 public final class WatchSource implements Source {
   private static final String SENT = ".sent";
 
-  /** The coarsest common file times, those of FAT, step by this much. */
+  /** How long a file must stay unchanged. FAT has the coarsest common file times: 2 s. */
   private static final Duration SETTLE = Duration.ofSeconds(2);
 
-  private static final List<String> UNFINISHED = List.of(".part", ".tmp", ".crdownload");
+  private static final List<String> UNFINISHED_SUFFIXES = List.of(".part", ".tmp", ".crdownload");
 
-  /** The most files, and about the most bytes, that are sent before any is moved aside. */
+  /** Limits on a round. Files are moved to {@code .sent} only when their round ends. */
   private static final int ROUND_FILES = 10_000;
 
   private static final long ROUND_BYTES = 32 << 20;
 
-  /** A round's names are sent again this much later, in case an outage took all of it. */
-  private static final List<Duration> REMINDERS =
+  /** A round's listing is repeated after these delays, in case an outage lost the whole round. */
+  private static final List<Duration> LISTING_REPEAT_DELAYS =
       List.of(Duration.ofSeconds(5), Duration.ofMinutes(1));
 
-  private record Reminder(long dueAt, List<Manifest.Listing> listings) {}
+  private record ListingRepeat(long dueAt, List<Manifest.Listing> listings) {}
 
-  private record Sighting(Path path, FileName name, BasicFileAttributes attributes, long since) {}
+  private record SeenFile(
+      Path path, FileName name, BasicFileAttributes attributes, long unchangedSince) {}
 
   private final Path folder;
   private final Repeats repeats;
-  private final PriorityQueue<Reminder> reminders =
-      new PriorityQueue<>(Comparator.comparingLong(Reminder::dueAt));
+  private final PriorityQueue<ListingRepeat> listingRepeats =
+      new PriorityQueue<>(Comparator.comparingLong(ListingRepeat::dueAt));
 
   private final Notices notices;
   private final Throttle warnings;
   private final AtomicLong sent = new AtomicLong();
   private final AtomicLong bytesRead = new AtomicLong();
-  private Map<Path, Sighting> seen = Map.of();
+  private Map<Path, SeenFile> seen = Map.of();
   private long lossesBeforeRound;
   private long nextIndex;
 
@@ -86,7 +87,7 @@ public final class WatchSource implements Source {
     }
     if (!Files.isWritable(this.folder)) {
       throw new FileSystemException(
-          folder.toString(), null, "not writable, so sent files could not be moved aside");
+          folder.toString(), null, "not writable, so sent files could not be moved to .sent");
     }
   }
 
@@ -102,7 +103,7 @@ public final class WatchSource implements Source {
     notices.say("watching " + Text.printable(folder.toString()));
     while (!writer.isStopping()) {
       scan(writer);
-      remind(writer);
+      repeatListings(writer);
       if (!writer.link().isSufficient() || !sendRound(settled(), files, confirmer, writer)) {
         writer.pause(SETTLE.dividedBy(8));
       }
@@ -110,15 +111,15 @@ public final class WatchSource implements Source {
     return true;
   }
 
-  /** With confirming, only the receiver's word counts. */
+  /** With --confirm, only the receiver's answer decides whether a file has arrived. */
   private boolean hasLinkFailed(MessageWriter writer) {
     return !repeats.confirm() && writer.link().losses() > lossesBeforeRound;
   }
 
-  private void remind(MessageWriter writer) throws InterruptedException {
-    while (!reminders.isEmpty() && reminders.element().dueAt - System.nanoTime() <= 0) {
+  private void repeatListings(MessageWriter writer) throws InterruptedException {
+    while (!listingRepeats.isEmpty() && listingRepeats.element().dueAt - System.nanoTime() <= 0) {
       Round.announce(
-          writer, Set.of(Manifest.Flag.MORE), nextIndex, reminders.remove().listings, true);
+          writer, Set.of(Manifest.Flag.MORE), nextIndex, listingRepeats.remove().listings, true);
     }
   }
 
@@ -138,24 +139,24 @@ public final class WatchSource implements Source {
   }
 
   private void scan(MessageWriter writer) throws IOException, InterruptedException {
-    Map<Path, Sighting> found = new LinkedHashMap<>();
+    Map<Path, SeenFile> found = new LinkedHashMap<>();
     Tree.walkContents(
         folder,
         UnaryOperator.identity(),
         new Tree.Visitor() {
           @Override
-          public boolean wants(FileName part) {
-            return !part.startsWith(".") && UNFINISHED.stream().noneMatch(part::endsWith);
+          public boolean accepts(FileName part) {
+            return !part.startsWith(".") && UNFINISHED_SUFFIXES.stream().noneMatch(part::endsWith);
           }
 
           @Override
           public void visit(Path path, FileName name, BasicFileAttributes attributes)
               throws IOException {
             if (attributes.isRegularFile()) {
-              Sighting before = seen.get(path);
+              SeenFile before = seen.get(path);
               boolean same = before != null && FileSender.isSame(before.attributes, attributes);
               found.put(
-                  path, same ? before : new Sighting(path, name, attributes, System.nanoTime()));
+                  path, same ? before : new SeenFile(path, name, attributes, System.nanoTime()));
             } else if (!attributes.isDirectory()) {
               throw new IOException("not a regular file");
             }
@@ -174,19 +175,19 @@ public final class WatchSource implements Source {
     seen = found;
   }
 
-  private List<Sighting> settled() {
+  private List<SeenFile> settled() {
     long now = System.nanoTime();
-    Map<Path, Sighting> quiet = new LinkedHashMap<>(seen);
-    quiet.values().removeIf(file -> now - file.since < SETTLE.toNanos());
-    if (!quiet.isEmpty()) {
-      quiet.keySet().removeAll(OpenFiles.beingWritten(quiet.keySet()));
+    Map<Path, SeenFile> unchanged = new LinkedHashMap<>(seen);
+    unchanged.values().removeIf(file -> now - file.unchangedSince < SETTLE.toNanos());
+    if (!unchanged.isEmpty()) {
+      unchanged.keySet().removeAll(OpenFiles.beingWritten(unchanged.keySet()));
     }
-    return List.copyOf(quiet.values());
+    return List.copyOf(unchanged.values());
   }
 
-  /** Returns whether it got any file out. */
+  /** Returns whether any file was sent. */
   private boolean sendRound(
-      List<Sighting> ready, FileSender files, Confirmer confirmer, MessageWriter writer)
+      List<SeenFile> ready, FileSender files, Confirmer confirmer, MessageWriter writer)
       throws IOException, InterruptedException {
     List<Item> items = choose(ready);
     if (items.isEmpty()) {
@@ -197,22 +198,22 @@ public final class WatchSource implements Source {
     lossesBeforeRound = link.losses();
     Round.Listener listener =
         (item, cause) -> {
-          seen.remove(
-              item.path()); // Whatever went wrong, it must settle again before the next try.
+          seen.remove(item.path()); // The file must settle again before the next attempt.
           notSent(item.name(), cause);
           return true;
         };
     Round round = new Round(writer, files, nextIndex, items, true, listener);
     boolean isComplete = round.send(item -> MissingList.Need.all(), repeats, confirmer);
     nextIndex = round.end();
-    REMINDERS.forEach(
+    LISTING_REPEAT_DELAYS.forEach(
         delay ->
-            reminders.add(new Reminder(System.nanoTime() + delay.toNanos(), round.listings())));
+            listingRepeats.add(
+                new ListingRepeat(System.nanoTime() + delay.toNanos(), round.listings())));
     link.checkUntilKnown();
     for (Item file : round.sentItems()) {
       seen.remove(file.path());
       if (isComplete && !hasLinkFailed(writer)) {
-        moveAside(file);
+        moveToSent(file);
       } else {
         notSent(
             file.name(), new IOException(isComplete ? "the link failed" : "it was not confirmed"));
@@ -221,12 +222,12 @@ public final class WatchSource implements Source {
     return !round.sentItems().isEmpty() && !hasLinkFailed(writer);
   }
 
-  private List<Item> choose(List<Sighting> ready) {
+  private List<Item> choose(List<SeenFile> ready) {
     List<Item> items = new ArrayList<>();
     long bytes = 0;
-    for (Iterator<Sighting> each = ready.iterator();
+    for (Iterator<SeenFile> each = ready.iterator();
         each.hasNext() && items.size() < ROUND_FILES && bytes < ROUND_BYTES; ) {
-      Sighting file = each.next();
+      SeenFile file = each.next();
       try {
         items.add(Item.of(file.path, file.name, file.attributes, true));
         bytes += file.attributes.size();
@@ -238,16 +239,16 @@ public final class WatchSource implements Source {
     return items;
   }
 
-  private void moveAside(Item file) throws IOException {
+  private void moveToSent(Item file) throws IOException {
     List<FileName> parts = FileName.of(SENT).child(file.name()).parts();
     try {
-      if (FileSender.isUnchanged(file.path(), requireNonNull(file.sighting()))) {
-        Path aside =
+      if (FileSender.isUnchanged(file.path(), requireNonNull(file.expectedAttributes()))) {
+        Path target =
             new Placement(folder, changed -> {}).folder(parts.subList(0, parts.size() - 1));
-        Placement.move(file.path(), aside, parts.get(parts.size() - 1), false);
+        Placement.move(file.path(), target, parts.get(parts.size() - 1), false);
       }
     } catch (NoSuchFileException e) {
-      // Its owner took it away meanwhile.
+      // The file was removed in the meantime.
     } catch (IOException e) {
       throw new IOException(
           "cannot move %s to %s: %s".formatted(file.name(), SENT, Text.reason(e)), e);

@@ -22,7 +22,7 @@ class RootsTest {
   }
 
   @Test
-  void foldersOfOneNameAreMergedAndOnlyTheirNamesakesNumbered() throws IOException {
+  void foldersOfOneNameAreMergedAndOnlyClashingFilesNumbered() throws IOException {
     file("b/d/other");
     var roots = new Roots(List.of(file("a/d/same").getParent(), file("b/d/same").getParent()));
 

@@ -6,20 +6,20 @@ import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 
-/** What the link did to one block. */
-final class BlockStory {
-  /** A datagram that came out, under the tag with which it went in. */
+/** The fate of each packet of one block, and their order of arrival. */
+final class BlockTrace {
+  /** A datagram that left the proxy, with its original tag. */
   record Arrival(int tag, Fate fate) {}
 
   final int number;
 
-  /** By tag, which is the order of sending. */
+  /** Indexed by tag, which is the sending order. */
   final List<Fate> fates = new ArrayList<>();
 
   final List<Arrival> arrivals = new ArrayList<>();
   private int dataCount;
 
-  BlockStory(int number) {
+  BlockTrace(int number) {
     this.number = number;
   }
 
@@ -50,7 +50,7 @@ final class BlockStory {
     return fates.size() - count(Fate.INTACT) - count(Fate.CORRUPTED) - count(Fate.SUBSTITUTED);
   }
 
-  /** The guarantee's sum. A packet that fails its checksum is only a deletion. */
+  /** The damage as the guarantee counts it. A packet that fails its checksum counts as lost. */
   int damage() {
     return neverArrived() + count(Fate.CORRUPTED) + 2 * count(Fate.SUBSTITUTED);
   }
@@ -60,8 +60,7 @@ final class BlockStory {
     return damage() - parityCount();
   }
 
-  /** How many kinds of thing happened to its data packets. */
-  int variety() {
+  int distinctFates() {
     return new HashSet<>(fates.subList(0, dataCount)).size();
   }
 }

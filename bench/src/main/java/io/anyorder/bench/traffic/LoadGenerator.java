@@ -10,18 +10,18 @@ import java.nio.channels.ClosedChannelException;
 import java.nio.channels.DatagramChannel;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Both ends of a datagram path, for rates at which only counting is affordable. */
-public final class Firehose implements AutoCloseable {
+/** Sends and counts datagrams, at rates that are too high to check or time each one. */
+public final class LoadGenerator implements AutoCloseable {
   private static final int TICKS_PER_SECOND = 2000;
-  private static final long STRAGGLERS_MILLIS = 500;
+  private static final long LATE_WAIT_MILLIS = 500;
 
   private final DatagramChannel exit = DatagramChannel.open();
   private final AtomicLong arrived = new AtomicLong();
 
-  public Firehose() throws IOException {
+  public LoadGenerator() throws IOException {
     exit.setOption(StandardSocketOptions.SO_RCVBUF, 4 << 20);
     exit.bind(new InetSocketAddress(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), 0));
-    new Thread(this::count, "firehose").start();
+    new Thread(this::count, "load-counter").start();
   }
 
   /** Where the path must end, as HOST:PORT. */
@@ -41,7 +41,7 @@ public final class Firehose implements AutoCloseable {
       source.write(datagram.clear());
     }
     boolean wasInTime = (double) (System.nanoTime() - start) < 1.02e9 * traffic.seconds();
-    Thread.sleep(STRAGGLERS_MILLIS);
+    Thread.sleep(LATE_WAIT_MILLIS);
     return wasInTime ? (double) (arrived.get() - before) / traffic.count() : 0;
   }
 
