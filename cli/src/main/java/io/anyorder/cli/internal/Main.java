@@ -58,7 +58,8 @@ public final class Main {
     try {
       var out = new PrintWriter(System.out, true, Charset.defaultCharset());
       var err = new PrintWriter(System.err, true, Charset.defaultCharset());
-      status = run(List.of(args), System.getenv(), out, err, stopSignal, streams);
+      var invocation = new Invocation(stopSignal, streams, new Environment(System.getenv()), true);
+      status = run(List.of(args), invocation, out, err);
     } catch (RuntimeException | Error bug) {
       // Exit explicitly, or an event loop would keep the process alive.
       System.err.println("anyorder: internal error");
@@ -68,7 +69,7 @@ public final class Main {
     }
   }
 
-  /** Runs one command line and returns its exit status. */
+  /** Runs one call, without a warm-up, and returns its exit status. */
   public static int run(
       List<String> args,
       Map<String, String> variables,
@@ -76,8 +77,14 @@ public final class Main {
       PrintWriter err,
       StopSignal stopSignal,
       Streams streams) {
-    var environment = new Environment(variables);
-    CommandLine root = commandLine(new Invocation(stopSignal, streams, environment), args);
+    return run(
+        args, new Invocation(stopSignal, streams, new Environment(variables), false), out, err);
+  }
+
+  private static int run(
+      List<String> args, Invocation invocation, PrintWriter out, PrintWriter err) {
+    Environment environment = invocation.environment();
+    CommandLine root = commandLine(invocation, args);
     var errors = new ErrorLines(err, environment);
     root.setOut(out)
         .setErr(err)

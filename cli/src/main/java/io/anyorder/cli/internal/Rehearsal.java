@@ -2,6 +2,7 @@ package io.anyorder.cli.internal;
 
 import io.anyorder.cli.internal.process.StopSignal;
 import io.anyorder.cli.internal.process.Streams;
+import io.anyorder.cli.internal.warmup.WarmUp;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -33,6 +34,7 @@ public final class Rehearsal {
     run(new StringWriter(), "keygen", key);
     transfer(work, "--quiet=false");
     transfer(work, "--key=" + key);
+    WarmUp.bulk(false, () -> false);
     Main.main(new String[] {"--version"});
   }
 

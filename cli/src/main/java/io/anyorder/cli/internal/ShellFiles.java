@@ -22,7 +22,8 @@ public final class ShellFiles {
 
   public static void main(String[] args) throws IOException {
     var invocation =
-        new Invocation(new StopSignal(false, false), Streams.standard(), new Environment(Map.of()));
+        new Invocation(
+            new StopSignal(false, false), Streams.standard(), new Environment(Map.of()), false);
     CommandLine root = Main.commandLine(invocation, List.of());
     // Picocli completes enum constants in upper case, but the manual uses lower case.
     String bash =

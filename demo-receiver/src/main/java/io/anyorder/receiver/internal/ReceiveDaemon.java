@@ -20,7 +20,6 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.function.BooleanSupplier;
 
 /** Listens on one or more ports and delivers the flows that arrive. */
 public final class ReceiveDaemon {
@@ -47,7 +46,7 @@ public final class ReceiveDaemon {
   private final MultisetDecoder decoder;
   private final SocketGroup sockets;
 
-  /** Binds the ports and warms up, receiving meanwhile. {@link #run} must follow. */
+  /** Binds the ports and starts receiving. {@link #run} must follow. */
   public ReceiveDaemon(ReceiveOptions options, Notices notices)
       throws IOException, InterruptedException {
     this.options = options;
@@ -79,12 +78,7 @@ public final class ReceiveDaemon {
               options.multicast(),
               loop,
               new ReadAheadQueue(chunks, decoder, dispatcher));
-      BooleanSupplier isLive = () -> counters.get(Counter.PACKETS_RECEIVED) > 0;
-      ReceiverWarmUp.run(settings, target, chunks > 0, loop, isLive);
-      if (!isLive.getAsBoolean()) {
-        // Moves the reserve to the old generation while no packet can be kept waiting.
-        System.gc();
-      }
+
     } catch (IOException | RuntimeException e) {
       if (opened != null) {
         opened.close();

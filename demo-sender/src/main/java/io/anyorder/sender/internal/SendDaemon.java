@@ -79,9 +79,7 @@ public final class SendDaemon {
    * @return whether all of the input, and the end of the flow, left this host
    */
   public boolean run(CompletableFuture<?> stop) throws IOException, InterruptedException {
-    if (source.content() == Content.DATAGRAMS) {
-      TunnelWarmUp.run(settings);
-    }
+
     MessageWriter writer = new MessageWriter(settings, link, stop, notices);
     try (link;
         UdpEndpoint endpoint = open(writer)) {

@@ -5,6 +5,7 @@ import io.anyorder.cli.internal.options.HostPort;
 import io.anyorder.cli.internal.options.ImpairmentOptions;
 import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.report.Reporting;
+import io.anyorder.cli.internal.warmup.WarmUp;
 import io.anyorder.transport.Impairments;
 import io.anyorder.transport.LinkCounters;
 import io.anyorder.transport.LossyProxy;
@@ -70,7 +71,9 @@ public final class ProxyCommand implements Callable<Integer> {
             .start(target.resolve());
     try (proxy) {
       reporting.reportFrom(() -> report(proxy));
-      ProxyWarmUp.run(impairments);
+      if (invocation.warmsUp()) {
+        WarmUp.proxy(impairments);
+      }
       reporting.listeningOn(proxy.localAddress());
       reporting.say("relaying to " + target + " with seed " + seed);
       stop.join();

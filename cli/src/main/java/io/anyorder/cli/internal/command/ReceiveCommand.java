@@ -12,8 +12,11 @@ import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.report.ProgressDisplay;
 import io.anyorder.cli.internal.report.Reporting;
 import io.anyorder.cli.internal.report.Summaries;
+import io.anyorder.cli.internal.warmup.WarmUp;
 import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.daemon.internal.network.Egress;
+import io.anyorder.protocol.CipherSuite;
+import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.receiver.internal.ReceiveDaemon;
 import io.anyorder.receiver.internal.ReceiveOptions;
@@ -38,6 +41,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -142,7 +146,25 @@ public final class ReceiveCommand implements Callable<Integer> {
       Target target =
           tunnel != null ? new UdpTarget(tunnel, new Egress(null, 0, groups)) : storeTarget(peer);
       var options = new ReceiveOptions(addresses, groups, target, codec, memory, once, timeout);
-      return run(new ReceiveDaemon(options, reporting), stop) ? 0 : Failure.FAILED;
+      var daemon = new ReceiveDaemon(options, reporting);
+      if (invocation.warmsUp()) {
+        warmUp(daemon, codec.key() != null);
+      }
+      return run(daemon, stop) ? 0 : Failure.FAILED;
+    }
+  }
+
+  /** The daemon takes real packets meanwhile, and the first of them ends the warm-up. */
+  private void warmUp(ReceiveDaemon daemon, boolean isKeyed) throws InterruptedException {
+    BooleanSupplier isLive = () -> daemon.counters().get(Counter.PACKETS_RECEIVED) > 0;
+    if (udpOut != null) {
+      WarmUp.datagrams(isKeyed, CipherSuite.AES, isLive);
+    } else {
+      WarmUp.bulk(isKeyed, isLive);
+    }
+    if (!isLive.getAsBoolean()) {
+      // Moves the daemon's reserved memory to the old generation while no packet has to wait.
+      System.gc();
     }
   }
 

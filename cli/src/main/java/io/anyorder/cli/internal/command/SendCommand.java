@@ -11,6 +11,7 @@ import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.report.ProgressDisplay;
 import io.anyorder.cli.internal.report.Reporting;
 import io.anyorder.cli.internal.report.Summaries;
+import io.anyorder.cli.internal.warmup.WarmUp;
 import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.sender.internal.SendDaemon;
@@ -34,6 +35,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -126,12 +128,16 @@ public final class SendCommand implements Callable<Integer> {
           new SendDaemon(settings, destinations, egress.toEgress(groups), source, reporting);
       reporting.reportFrom(
           () -> Summaries.report(daemon.counters(), true, daemon.paths(), source.counters()));
+      CompletableFuture<Void> stop = invocation.stopSignal().claim();
+      if (udpIn != null && invocation.warmsUp()) {
+        WarmUp.datagrams(settings.isKeyed(), settings.cipher(), stop::isDone);
+      }
       long start = System.nanoTime();
       boolean complete;
       try (var display =
           new ProgressDisplay(
               "sent", daemon::progress, reporting, invocation.streams().errorIsTerminal())) {
-        complete = daemon.run(invocation.stopSignal().claim());
+        complete = daemon.run(stop);
       }
       Duration time = Duration.ofNanos(System.nanoTime() - start);
       reporting.say(Summaries.sent(daemon.counters(), daemon.contentBytes(), time));

@@ -10,13 +10,13 @@ import io.anyorder.cli.internal.options.KeyOption;
 import io.anyorder.cli.internal.options.TunnelLinkOptions;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.report.Reporting;
+import io.anyorder.cli.internal.warmup.WarmUp;
 import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.transport.internal.report.Meters;
-import io.anyorder.tunnel.internal.SessionWarmUp;
 import io.anyorder.tunnel.internal.TunnelClient;
 import io.anyorder.tunnel.internal.TunnelEnd;
 import io.anyorder.tunnel.internal.TunnelServer;
@@ -116,7 +116,9 @@ public final class TunnelCommand implements Callable<Integer> {
         throw Failure.wrongCall(
             "it would send to the address that it listens on; choose another port");
       }
-      SessionWarmUp.run(shared != null, settings.cipher());
+      if (invocation.warmsUp()) {
+        WarmUp.tunnel(shared != null, settings.cipher());
+      }
       TunnelEnd end =
           isServer
               ? new TunnelServer(local, far, link.rateOr(Long.MAX_VALUE), shared, reporting)

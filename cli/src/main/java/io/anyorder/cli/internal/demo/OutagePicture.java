@@ -1,6 +1,5 @@
 package io.anyorder.cli.internal.demo;
 
-import io.anyorder.daemon.internal.network.WarmUp;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.message.Flow;
@@ -12,6 +11,7 @@ import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Route;
 import io.anyorder.protocol.internal.send.Sender;
 import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.transport.internal.proxy.RelaySettings;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
@@ -99,7 +99,7 @@ final class OutagePicture {
     Route link =
         (packet, length) -> {
           if (now[0] < DARK_FROM.toNanos() || now[0] >= DARK_FROM.plus(DARK_FOR).toNanos()) {
-            receiver.handlePacket(packet, length, WarmUp.LOOPBACK, now[0]);
+            receiver.handlePacket(packet, length, RelaySettings.DEFAULT_LISTEN, now[0]);
           }
         };
     var settings =
@@ -111,7 +111,9 @@ final class OutagePicture {
     messages.forEach(
         body ->
             sender.write(
-                OutboundMessage.untracked(WarmUp.LOOPBACK, Unpooled.wrappedBuffer(body)), 0));
+                OutboundMessage.untracked(
+                    RelaySettings.DEFAULT_LISTEN, Unpooled.wrappedBuffer(body)),
+                0));
     sender.endAll();
     for (; !sender.isDrained(); now[0] = sender.deadline(now[0])) {
       receiver.handleTimeout(now[0]);

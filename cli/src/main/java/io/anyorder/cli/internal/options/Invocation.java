@@ -7,7 +7,12 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.IVersionProvider;
 import picocli.CommandLine.ScopeType;
 
-/** The root command. Subcommands reach the process through it, as their parent command. */
+/**
+ * The root command, which holds what one call is given. A command finds it as its
+ * {@code @ParentCommand}.
+ *
+ * @param warmsUp whether the JVM is new, so that a command should warm its code up
+ */
 @Command(
     name = "anyorder",
     description = "Sends data one way over UDP, through loss, reordering and damage.",
@@ -21,7 +26,8 @@ import picocli.CommandLine.ScopeType;
       "Set any option with a variable ANYORDER_<OPTION>, such as ANYORDER_LOSS=5%%.",
       "Exit status: 0 success, 1 data was lost or I/O failed, 2 a usage error."
     })
-public record Invocation(StopSignal stopSignal, Streams streams, Environment environment) {
+public record Invocation(
+    StopSignal stopSignal, Streams streams, Environment environment, boolean warmsUp) {
   /** Reads the version from the jar's manifest. */
   static final class Version implements IVersionProvider {
     @Override

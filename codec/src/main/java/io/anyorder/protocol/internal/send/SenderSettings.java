@@ -339,7 +339,11 @@ public final class SenderSettings implements Cloneable {
     }
   }
 
-  CipherSuite cipher() {
+  public boolean isKeyed() {
+    return !protection.equals(Protection.CHECKSUM);
+  }
+
+  public CipherSuite cipher() {
     return cipher;
   }
 

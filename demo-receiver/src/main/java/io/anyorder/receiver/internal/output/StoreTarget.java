@@ -6,8 +6,6 @@ import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
-import java.io.OutputStream;
-import java.net.InetSocketAddress;
 
 /** A target that may block, so it is written to in order, behind queues, by a thread of its own. */
 public interface StoreTarget extends Target {
@@ -44,12 +42,6 @@ public interface StoreTarget extends Target {
     KernelChooser.chooseEarly();
     return new WriterThread(
         openStore(memory, status, counters.fork()), status, memory.outputQueue());
-  }
-
-  @Override
-  default Output openScratch(InetSocketAddress sink, EventLoopGroup loop, ReceiveStatus status) {
-    return new WriterThread(
-        new StandardOutput(OutputStream.nullOutputStream(), status), status, 4 << 20);
   }
 
   @Override

@@ -5,7 +5,6 @@ import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 
 /** A kind of place that a receive daemon delivers to, and what it needs of the daemon. */
 public interface Target {
@@ -27,10 +26,6 @@ public interface Target {
       ReceiveStatus status,
       Counters counters,
       Notices notices)
-      throws IOException;
-
-  /** An output that runs the same code, and keeps nothing. {@code sink} discards datagrams. */
-  Output openScratch(InetSocketAddress sink, EventLoopGroup loop, ReceiveStatus status)
       throws IOException;
 
   /** The content that reached the output: no framing, and nothing that was discarded. */

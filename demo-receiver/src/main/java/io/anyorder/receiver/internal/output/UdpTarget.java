@@ -6,10 +6,8 @@ import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.transport.internal.socket.Multicast;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 
 /** Each message as a datagram, as soon as it arrives. Nothing waits in a queue. */
 public record UdpTarget(Destination destination, Egress egress) implements Target {
@@ -32,15 +30,6 @@ public record UdpTarget(Destination destination, Egress egress) implements Targe
       Notices notices)
       throws IOException {
     return new UdpOutput(this, loop, status, notices);
-  }
-
-  @Override
-  public Output openScratch(InetSocketAddress sink, EventLoopGroup loop, ReceiveStatus status)
-      throws IOException {
-    var scratch =
-        new UdpTarget(
-            new Destination(sink, null, Notices.NONE), new Egress(null, 0, Multicast.DEFAULT));
-    return new UdpOutput(scratch, loop, status, Notices.NONE);
   }
 
   @Override
