@@ -66,7 +66,7 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
-          <forkCount>2</forkCount>
+          <forkCount>4</forkCount>
         </configuration>
       </plugin>
       <plugin>

@@ -1,11 +1,10 @@
 package io.anyorder.bench;
 
-import io.anyorder.protocol.internal.message.Flow;
-import io.anyorder.protocol.internal.message.FlowListener;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.netty.buffer.ByteBuf;
 
 /** Counts a receiver's messages, and treats any loss as an error. */
-public final class DeliveryCounter implements FlowListener {
+public final class DeliveryCounter implements FlowSink {
   private long delivered;
 
   long delivered() {
@@ -13,13 +12,13 @@ public final class DeliveryCounter implements FlowListener {
   }
 
   @Override
-  public void message(Flow flow, long number, ByteBuf body, boolean verified) {
+  public void message(long number, ByteBuf body, boolean verified) {
     delivered++;
     body.release();
   }
 
   @Override
-  public void lost(Flow flow, long firstMessage, long count) {
+  public void lost(long first, long count) {
     throw new IllegalStateException("lost a message");
   }
 }

@@ -2,23 +2,30 @@ package io.anyorder.bench;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
+import io.anyorder.protocol.internal.link.CongestionControl;
+import io.anyorder.protocol.internal.link.Peer;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.message.OutboundMessage;
 import io.anyorder.protocol.internal.receive.Receiver;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.send.Coding;
+import io.anyorder.protocol.internal.send.FlowSettings;
+import io.anyorder.protocol.internal.send.LinkSettings;
+import io.anyorder.protocol.internal.send.OutboundFlow;
 import io.anyorder.protocol.internal.send.Sender;
-import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.protocol.internal.wire.Content;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.BenchmarkMode;
@@ -67,7 +74,7 @@ public class ProtocolBenchmark {
 
   private final DeliveryCounter deliveries = new DeliveryCounter();
   private ByteBuf payload = Unpooled.EMPTY_BUFFER;
-  private List<InetSocketAddress> peers = List.of();
+  private final List<OutboundFlow> open = new ArrayList<>();
   private @Nullable Sender sender;
   private @Nullable Receiver receiver;
   private boolean lossy;
@@ -80,33 +87,33 @@ public class ProtocolBenchmark {
     SharedKey key = link.equals("keyed") ? SharedKey.generate() : null;
     lossy = link.equals("lossy");
     payload = Unpooled.directBuffer().writeZero(packets * BYTES_PER_PACKET);
-    peers =
-        IntStream.rangeClosed(1, flows)
-            .mapToObj(port -> new InetSocketAddress(SOURCE.getAddress(), port))
-            .toList();
+
     receiver =
         new Receiver(
             new ReceiverSettings().key(key),
             new Counters(),
             ByteBufAllocator.DEFAULT,
-            deliveries,
+            flow -> deliveries,
             null,
             (report, to) -> {});
-    SenderSettings settings =
-        new SenderSettings()
-            .key(key)
-            .redundancy(Redundancy.fixed(200, (packets + 3) / 4))
-            .rate(Long.MAX_VALUE)
-            .latency(Duration.ZERO);
-    sender = new Sender(settings, new Counters(), to -> this::cross, null);
+    LinkSettings settings =
+        LinkSettings.DEFAULT.withKey(key, CipherSuite.AES).withRate(Long.MAX_VALUE);
+    FlowSettings blocks =
+        FlowSettings.of(Content.MESSAGES, Coding.of(Redundancy.fixed(200, (packets + 3) / 4)))
+            .withLatency(Duration.ZERO);
+    sender = new Sender(settings, new Counters(), null);
+    while (open.size() < flows) {
+      Peer peer = new Peer(CongestionControl.NONE).addPath(this::cross, 0, Long.MAX_VALUE);
+      open.add(sender.open(blocks, peer, 0, now));
+    }
   }
 
   @Benchmark
   public void carry() {
     now += packets * NANOS_PER_PACKET;
-    InetSocketAddress peer = peers.get((int) (written++ % flows));
-    requireNonNull(sender).write(OutboundMessage.untracked(peer, payload.retain()), now);
-    sender.transmit(now, Integer.MAX_VALUE);
+    open.get((int) (written++ % flows))
+        .write(OutboundMessage.of(payload.retain(), failure -> {}), now);
+    requireNonNull(sender).transmit(now, Integer.MAX_VALUE);
     requireNonNull(receiver).handleTimeout(now);
   }
 

@@ -13,7 +13,11 @@ import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.protocol.internal.send.Coding;
+import io.anyorder.protocol.internal.send.FlowPlan;
+import io.anyorder.protocol.internal.send.FlowSettings;
+import io.anyorder.protocol.internal.send.LinkSettings;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Limits;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
@@ -33,10 +37,10 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  *
  * <p>{@link DatagramPacket}s of 0 to {@link #MAX_MESSAGE_SIZE} bytes go in and come out, to and
- * from any number of peers; a bare {@link ByteBuf} may be written on a connected channel. What
- * could not be repaired arrives as a {@link LossEvent}. The two ends must agree on a key and on a
- * multiset code, if they use one, and on nothing else. A receiver sends nothing but the reports
- * that an adapting sender asks for.
+ * from any number of peers; a bare {@link ByteBuf} may be written on a connected channel. A loss
+ * that could not be repaired arrives as a {@link LossEvent}. The two ends must agree on a key and
+ * on a multiset code, if they use one, and on nothing else. A receiver sends nothing but the
+ * reports that an adapting sender asks for.
  *
  * <p>A write's future completes when its packets, parity included, have left. {@link
  * Channel#isWritable} turns false while messages queue behind the rate limit, and closing the
@@ -50,7 +54,7 @@ public final class MultisetCodec
   private final Counters counters = new Counters();
   private final MultisetDecoder decoder;
 
-  MultisetCodec(SenderSettings sending, ReceiverSettings receiving) {
+  MultisetCodec(FlowPlan sending, ReceiverSettings receiving) {
     decoder = new MultisetDecoder(receiving, counters, PipelineDelivery::new);
     MultisetEncoder encoder = new MultisetEncoder(sending, counters);
     decoder.passReportsTo(encoder);
@@ -74,14 +78,16 @@ public final class MultisetCodec
 
   /** The settings of a codec. One builder can build many. */
   public static final class Builder {
-    private double loss = SenderSettings.DEFAULT_LOSS;
+    private double loss = Coding.DEFAULT_LOSS.loss();
     private double burst = 1;
-    private double risk = SenderSettings.DEFAULT_RISK;
+    private double risk = Coding.DEFAULT_RISK;
     private @Nullable Redundancy redundancy;
     private boolean fixed;
     private boolean adapts;
     private boolean window;
-    private final SenderSettings sending = new SenderSettings();
+    private LinkSettings link = LinkSettings.DEFAULT;
+    private FlowSettings flow =
+        FlowSettings.of(Content.MESSAGES, Coding.of(Redundancy.fixed(1, 0)));
     private final ReceiverSettings receiving = new ReceiverSettings();
 
     private Builder() {}
@@ -103,12 +109,12 @@ public final class MultisetCodec
     }
 
     /**
-     * Lets messages survive one spell of this length with no packets, on top of the expected loss:
-     * 0 to 10 minutes. It costs at least a quarter more bytes, and closing takes that much longer.
-     * Default none.
+     * Lets messages survive one outage of this length, on top of the expected loss: 0 to 10
+     * minutes. It costs at least a quarter more bytes, and closing takes that much longer. Default
+     * none.
      */
     public Builder expectOutage(Duration length) {
-      sending.outage(length);
+      flow = flow.withOutage(requireNonNull(length, "length"));
       return this;
     }
 
@@ -136,9 +142,9 @@ public final class MultisetCodec
     }
 
     /**
-     * Sends with the sliding-window code, which mends a loss sooner and for fewer bytes when
-     * messages must not wait. A receiver of 0.1.0 cannot read it. It goes with neither {@link
-     * #fec}, {@link #expectOutage} nor {@link #code}. Default false.
+     * Sends with the sliding-window code, which repairs a loss sooner and for fewer bytes when
+     * messages must not wait. It goes with neither {@link #fec}, {@link #expectOutage} nor {@link
+     * #code}. Default false.
      */
     public Builder window(boolean enabled) {
       window = enabled;
@@ -147,7 +153,7 @@ public final class MultisetCodec
 
     /** The most parity for a block, as a fraction of its data, whatever the risk. Default none. */
     public Builder maxOverhead(double fraction) {
-      sending.maxOverhead(fraction);
+      flow = flow.withCoding(flow.coding().withMaxOverhead(fraction));
       return this;
     }
 
@@ -159,26 +165,26 @@ public final class MultisetCodec
 
     /** The longest that a message waits for its block to close: 0 to 3 s. Default 20 ms. */
     public Builder latency(Duration budget) {
-      sending.latency(budget);
+      flow = flow.withLatency(budget);
       return this;
     }
 
     /** Bits a second on the wire to all peers together, parity included. Default 100 million. */
     public Builder rate(long bitsPerSecond) {
-      sending.rate(bitsPerSecond);
+      link = link.withRate(bitsPerSecond);
       return this;
     }
 
     /** The longest IP packet that the path carries: 256 to 65,535 bytes. Default 1280. */
     public Builder mtu(int bytes) {
-      sending.mtu(bytes);
+      link = link.withMtu(bytes);
       return this;
     }
 
     /** When messages are passed on. Default {@link Delivery#ORDERED}. */
     public Builder delivery(Delivery delivery) {
       receiving.delivery(delivery);
-      sending.eager(delivery == Delivery.EAGER);
+      flow = flow.withEager(delivery == Delivery.EAGER);
       return this;
     }
 
@@ -196,16 +202,16 @@ public final class MultisetCodec
       return this;
     }
 
-    /** Encrypts what is sent, and takes only what is authentic. Every peer needs the same key. */
+    /** Encrypts all packets, and accepts only authentic ones. Every peer needs the same key. */
     public Builder key(SharedKey key) {
-      sending.key(requireNonNull(key, "key"));
+      link = link.withKey(requireNonNull(key, "key"), link.cipher());
       receiving.key(key);
       return this;
     }
 
     /** The cipher for sending with a key. Default {@link CipherSuite#AES}. */
     public Builder cipher(CipherSuite suite) {
-      sending.cipher(suite);
+      link = link.withKey(link.key(), suite);
       return this;
     }
 
@@ -215,7 +221,7 @@ public final class MultisetCodec
      * key.
      */
     public Builder code(MultisetCode code) {
-      sending.code(requireNonNull(code, "code"));
+      link = link.withCode(requireNonNull(code, "code"));
       receiving.code(code);
       return this;
     }
@@ -229,10 +235,10 @@ public final class MultisetCodec
       if (redundancy == null) {
         redundancy = Redundancy.planned(loss, burst, risk);
       }
-      SenderSettings settings =
-          sending.copy().redundancy(redundancy).adapt(loss, adapts ? risk : 0);
-      return new MultisetCodec(
-          window ? settings.window(new LinkLoss(loss, burst), risk) : settings, receiving.copy());
+      double maxOverhead = flow.coding().maxOverhead();
+      var coding =
+          new Coding(redundancy, new LinkLoss(loss, burst), risk, window, adapts, maxOverhead);
+      return new MultisetCodec(new FlowPlan(link, flow.withCoding(coding)), receiving.copy());
     }
 
     private Builder replan() {

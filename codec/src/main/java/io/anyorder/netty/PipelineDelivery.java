@@ -1,8 +1,10 @@
 package io.anyorder.netty;
 
 import io.anyorder.netty.internal.LoopClock;
+import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowListener;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.protection.Mismatch;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
@@ -27,32 +29,37 @@ final class PipelineDelivery implements FlowListener {
   }
 
   @Override
-  public void started(Flow flow) {
-    fire(FlowEvent.Kind.STARTED, flow);
-  }
+  public FlowSink open(Flow flow) {
+    return new FlowSink() {
+      private boolean isStarted;
 
-  @Override
-  public void message(Flow flow, long number, ByteBuf body, boolean verified) {
-    InetSocketAddress local =
-        ctx.channel().localAddress() instanceof InetSocketAddress address ? address : null;
-    readCompletePending = true;
-    ctx.fireChannelRead(
-        new ReceivedMessage(body, local, flow.sender(), flow.id(), number, verified));
-  }
+      @Override
+      public void started() {
+        isStarted = true;
+        fire(FlowEvent.Kind.STARTED, flow);
+      }
 
-  @Override
-  public void lost(Flow flow, long firstMessage, long count) {
-    ctx.fireUserEventTriggered(new LossEvent(flow.id(), flow.sender(), firstMessage, count));
-  }
+      @Override
+      public void message(long number, ByteBuf body, boolean verified) {
+        InetSocketAddress local =
+            ctx.channel().localAddress() instanceof InetSocketAddress address ? address : null;
+        readCompletePending = true;
+        ctx.fireChannelRead(
+            new ReceivedMessage(body, local, flow.sender(), flow.id(), number, verified));
+      }
 
-  @Override
-  public void ended(Flow flow) {
-    fire(FlowEvent.Kind.ENDED, flow);
-  }
+      @Override
+      public void lost(long first, long count) {
+        ctx.fireUserEventTriggered(new LossEvent(flow.id(), flow.sender(), first, count));
+      }
 
-  @Override
-  public void cutOff(Flow flow) {
-    fire(FlowEvent.Kind.CUT_OFF, flow);
+      @Override
+      public void end(Ending ending, long missingBytes) {
+        if (isStarted) {
+          fire(ending == Ending.COMPLETE ? FlowEvent.Kind.ENDED : FlowEvent.Kind.CUT_OFF, flow);
+        }
+      }
+    };
   }
 
   @Override
@@ -64,9 +71,11 @@ final class PipelineDelivery implements FlowListener {
     }
   }
 
-  /** No read of the socket follows these messages, and handlers flush their replies on this. */
+  /**
+   * No read of the socket follows these messages, and handlers flush their replies on this event.
+   */
   @Override
-  public void timeoutHandled() {
+  public void flush() {
     if (readCompletePending) {
       readCompletePending = false;
       ctx.fireChannelReadComplete();

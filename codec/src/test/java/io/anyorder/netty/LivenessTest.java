@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
-import io.anyorder.protocol.internal.send.SenderSettings;
 import io.anyorder.testkit.End;
 import io.anyorder.testkit.Inbox;
 import io.anyorder.testkit.LeakCheck;
@@ -15,6 +14,7 @@ import io.anyorder.testkit.Link;
 import io.anyorder.testkit.LogTrap;
 import io.anyorder.testkit.Messages;
 import io.anyorder.testkit.Packet;
+import io.anyorder.testkit.SenderSettings;
 import io.netty.channel.ChannelFuture;
 import java.io.IOException;
 import java.util.LinkedHashMap;

@@ -9,7 +9,7 @@ import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.outage.OutagePlan;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
-import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Header;
 import io.anyorder.testkit.Damage;
@@ -22,6 +22,7 @@ import io.anyorder.testkit.Link;
 import io.anyorder.testkit.Messages;
 import io.anyorder.testkit.MockSocket;
 import io.anyorder.testkit.Packet;
+import io.anyorder.testkit.SenderSettings;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -250,11 +251,12 @@ class OutageTest {
     sender.sendAll(Messages.of(300, 65_000));
     sender.close();
 
-    OutagePlan.Cost cost =
-        OutagePlan.forOutage(20_000_000, false, settings.coverLink()).cost(settings.coverLink());
+    OutagePlan.Link link =
+        FlowPlan.outageLink(settings.plan().link(), settings.plan().flow().coding());
+    OutagePlan.Cost cost = OutagePlan.forOutage(20_000_000, false, link).cost(link);
     double least = cost.overhead() * 300 * 65_000;
     assertThat((double) sender.count(Counter.COVER_BYTES_SENT))
-        .isBetween(least, least + 1.1 * cost.laneBytes());
+        .isBetween(least, least + 1.1 * cost.groupBytes());
   }
 
   @Test

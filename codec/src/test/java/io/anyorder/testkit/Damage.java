@@ -11,14 +11,14 @@ public enum Damage {
   SAME_BIT,
   /** Two flips 64 bytes apart, which cancel when the locator folds a packet. */
   CANCELLING,
-  /** Any one byte of the symbol, its length, flags and seal included. */
+  /** Any one byte of the symbol, its length, flags and footer included. */
   ANY_BYTE,
   FLOW,
   BLOCK,
   TAG,
-  /** For a data packet, a false seal, which is how it would claim another k. */
+  /** For a data packet, a false footer, which is how it would claim another k. */
   K,
-  /** For a data packet, a false seal with a shorter message. */
+  /** For a data packet, a false footer with a shorter message. */
   M,
   TYPE,
   LENGTH;
@@ -46,9 +46,9 @@ public enum Damage {
       case BLOCK -> packet.withBlock(packet.block() ^ 1 << random.nextInt(32));
       case TAG -> packet.withTag(packet.tag() ^ 1 << random.nextInt(random.nextBoolean() ? 2 : 9));
       case K ->
-          packet.isParity() ? packet.withShape(packet.k() - 1, packet.m() + 1) : seal(packet, 3);
+          packet.isParity() ? packet.withShape(packet.k() - 1, packet.m() + 1) : footer(packet, 3);
       case M ->
-          packet.isParity() ? packet.withShape(packet.k(), packet.m() + step) : seal(packet, 0);
+          packet.isParity() ? packet.withShape(packet.k(), packet.m() + step) : footer(packet, 0);
       case TYPE ->
           packet.withForm(Packet.VERSION, packet.form() ^ Packet.PARITY).withShape(packet.tag(), 1);
       case LENGTH -> packet.withSymbol(Arrays.copyOf(packet.symbol(), length + step));
@@ -62,7 +62,7 @@ public enum Damage {
   }
 
   /** The digest is of another block, so it is wrong here. */
-  private static Packet seal(Packet packet, int size) {
+  private static Packet footer(Packet packet, int size) {
     byte[] symbol = Forger.symbol(0, packet.tag(), 0, Forger.record(new byte[size]));
     return packet.withSymbol(Forger.block(0, 0, 0, 0, 0, symbol).get(0).symbol());
   }

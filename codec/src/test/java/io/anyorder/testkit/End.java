@@ -6,7 +6,6 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
-import io.anyorder.protocol.internal.send.SenderSettings;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;

@@ -8,7 +8,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** A second, slow sender, which follows docs/wire-format.md and will seal any nonsense. */
+/** A second, slow sender, which follows docs/wire-format.md and will footer any nonsense. */
 public final class Forger {
   public static final int CONTINUES = 0x08;
   public static final int HAS_FOOTER = 0x10;

@@ -2,7 +2,6 @@ package io.anyorder.testkit;
 
 import io.anyorder.netty.Codecs;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
-import io.anyorder.protocol.internal.send.SenderSettings;
 import io.netty.channel.ChannelHandler;
 import java.net.InetSocketAddress;
 import java.util.Comparator;

@@ -101,7 +101,7 @@ abstract class TwoBuilds extends InFolder {
     return relay;
   }
 
-  /** With --quiet, all but the address is a warning. No flag silences the JVM's own. */
+  /** With --quiet, all but the address is a warning. No flag pauses the JVM's own. */
   static void assertEndsQuietly(Job receiver) throws Exception {
     assertThat(receiver.endsWith(0).err().lines())
         .filteredOn(line -> !line.equals("WARNING: Using incubator modules: jdk.incubator.vector"))

@@ -67,7 +67,7 @@ final class WorstInput extends Run {
               new ReceiverSettings(),
               counters,
               ByteBufAllocator.DEFAULT,
-              new DeliveryCounter(),
+              flow -> new DeliveryCounter(),
               null,
               (report, to) -> {});
       for (int sent = 0; sent < blocks.packetsPerBlock(); sent++) {

@@ -12,14 +12,14 @@ import java.util.concurrent.TimeUnit;
 public final class LoopClock {
   private static final long CENTURY = TimeUnit.DAYS.toNanos(36_525);
 
-  private final ScheduledFuture<?> landmark;
+  private final ScheduledFuture<?> reference;
 
   public LoopClock(EventExecutor executor) {
-    landmark = executor.schedule(() -> {}, CENTURY, TimeUnit.NANOSECONDS);
-    landmark.cancel(false);
+    reference = executor.schedule(() -> {}, CENTURY, TimeUnit.NANOSECONDS);
+    reference.cancel(false);
   }
 
   public long now() {
-    return CENTURY - landmark.getDelay(TimeUnit.NANOSECONDS);
+    return CENTURY - reference.getDelay(TimeUnit.NANOSECONDS);
   }
 }

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 public final class LoopTimer {
   private final EventExecutor executor;
   private final LoopClock clock;
-  private final Runnable ring;
+  private final Runnable task;
   private @Nullable ScheduledFuture<?> scheduled;
   private long deadline = Timers.NEVER;
 
@@ -23,14 +23,14 @@ public final class LoopTimer {
   public LoopTimer(EventExecutor executor, Runnable action, Consumer<Throwable> onFailure) {
     this.executor = executor;
     clock = new LoopClock(executor);
-    ring =
+    task =
         () -> {
           scheduled = null;
           deadline = Timers.NEVER;
           try {
             action.run();
           } catch (Throwable failure) {
-            // It would otherwise end in the scheduled task's future, which nobody reads.
+            // The failure would otherwise end in the scheduled task's future, which nobody reads.
             onFailure.accept(failure);
           }
         };
@@ -40,12 +40,12 @@ public final class LoopTimer {
     return clock.now();
   }
 
-  /** An earlier alarm stands: ringing early is harmless, and cheaper than rescheduling. */
+  /** An earlier deadline stands: firing early is harmless, and cheaper than rescheduling. */
   public void fireBy(long time) {
     if (time < deadline) {
       cancel();
       deadline = time;
-      scheduled = executor.schedule(ring, time - now(), TimeUnit.NANOSECONDS);
+      scheduled = executor.schedule(task, time - now(), TimeUnit.NANOSECONDS);
     }
   }
 

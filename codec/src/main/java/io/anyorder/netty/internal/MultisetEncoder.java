@@ -3,8 +3,7 @@ package io.anyorder.netty.internal;
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.protocol.internal.send.Sender;
-import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.protocol.internal.send.FlowPlan;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.AddressedEnvelope;
 import io.netty.channel.ChannelHandlerContext;
@@ -16,72 +15,72 @@ import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.nio.channels.ClosedChannelException;
 import java.util.ArrayDeque;
-import java.util.function.LongConsumer;
-import java.util.function.ObjLongConsumer;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The outbound half of the codec: a shell that hands a {@link Sender} messages and the time. */
+/**
+ * The outbound half of the codec: it turns a pipeline's writes into one flow for each recipient.
+ */
 @SuppressWarnings("FutureReturnValueIgnored") // The futures are the promises that were passed in.
-public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
+public final class MultisetEncoder extends ChannelOutboundHandlerAdapter
+    implements SenderDriver.Writer {
   /** Writes fail beyond this, so a writer that ignores writability cannot exhaust memory. */
   public static final long MAX_QUEUED_BYTES = 256L << 20;
+
+  private static final int MAX_PEERS = 65_536;
 
   /** Netty's traffic shapers use 1 to 3. */
   private static final int WRITABILITY_INDEX = 7;
 
-  /** The most packets between two flushes, and so between two chances to read. */
-  private static final int BATCH = 256;
+  private static final class Write extends PacketBatcher.TrackedMessage {
+    final InetSocketAddress recipient;
+    private final ChannelPromise promise;
 
-  private final SenderSettings settings;
+    Write(InetSocketAddress recipient, ByteBuf body, ChannelPromise promise) {
+      super(body);
+      this.recipient = recipient;
+      this.promise = promise;
+    }
+
+    @Override
+    protected void succeeded() {
+      promise.trySuccess();
+    }
+
+    @Override
+    public void failed(Throwable cause) {
+      promise.tryFailure(cause);
+    }
+  }
+
+  private record Attached(ChannelHandlerContext ctx, SenderDriver driver) {}
+
+  private final FlowPlan plan;
   private final Counters counters;
   private final long highWaterMark;
-  private final ArrayDeque<PacketBatcher.Write> unqueued = new ArrayDeque<>();
-  private long unqueuedBytes;
-  private int flushedCount;
+  private final Map<InetSocketAddress, SenderDriver.ChannelFlow> flows = new LinkedHashMap<>();
 
+  /** Writes that no flow has yet. The first {@link #flushedCount} of them have been flushed. */
+  private final ArrayDeque<Write> pending = new ArrayDeque<>();
+
+  private long pendingBytes;
+  private int flushedCount;
   private @Nullable Attached attached;
   private @Nullable ChannelPromise closing;
-  private boolean writable = true;
-  private boolean pumping;
-  private boolean pumpAgain;
-  private boolean removed;
+  private boolean isWritable = true;
+  private boolean isStopped;
 
-  private record Attached(
-      ChannelHandlerContext ctx, PacketBatcher outlet, Sender sender, LoopTimer alarm) {}
-
-  public MultisetEncoder(SenderSettings settings, Counters counters) {
-    settings.validate();
-    this.settings = settings;
+  public MultisetEncoder(FlowPlan plan, Counters counters) {
+    this.plan = plan;
     this.counters = counters;
-    // A tenth of a second of input keeps blocks full while a writer on another thread wakes up.
-    highWaterMark = Math.max(64 << 10, Math.min(8 << 20, settings.rate() / Byte.SIZE / 10));
+    highWaterMark = plan.link().defaultQueueLimit();
   }
 
   @Override
   public void handlerAdded(ChannelHandlerContext ctx) {
-    PacketBatcher outlet = new PacketBatcher(ctx, settings.batch(), counters, this::answered);
-    Sender sender =
-        new Sender(
-            settings,
-            counters,
-            recipient -> outlet.new PeerRoute(recipient),
-            LoopWorkers.of(ctx, this::afterCoding));
-    attached = new Attached(ctx, outlet, sender, new LoopTimer(ctx, this::pump));
-  }
-
-  /** Opens a flow before its first message. Call it on the event loop. */
-  public void open(InetSocketAddress recipient) {
-    use((sender, now) -> sender.open(recipient, now));
-  }
-
-  /**
-   * Lends out the state machine with the time, and then sends what is due. Call it on the event
-   * loop.
-   */
-  public void use(ObjLongConsumer<Sender> action) {
-    Attached parts = requireNonNull(attached);
-    action.accept(parts.sender, parts.alarm.now());
-    pump();
+    attached = new Attached(ctx, new SenderDriver(ctx, plan.link(), counters, this));
   }
 
   @Override
@@ -97,30 +96,10 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
     }
   }
 
-  private void enqueue(@Nullable SocketAddress recipient, ByteBuf body, ChannelPromise promise) {
-    Attached parts = requireNonNull(attached);
-    Throwable refusal;
-    if (closing != null || removed) {
-      refusal = new ClosedChannelException();
-    } else if (!(recipient instanceof InetSocketAddress address)) {
-      refusal = new IllegalArgumentException("write a DatagramPacket, or connect the channel");
-    } else if (queuedBytes() > MAX_QUEUED_BYTES) {
-      refusal = new IllegalStateException("the send queue is full: write only while isWritable()");
-    } else {
-      PacketBatcher.Write write = parts.outlet.new Write(address, body, promise);
-      unqueued.add(write);
-      unqueuedBytes += write.footprint();
-      updateWritability(parts.ctx);
-      return;
-    }
-    body.release();
-    promise.tryFailure(refusal);
-  }
-
   @Override
   public void flush(ChannelHandlerContext ctx) {
-    flushedCount = unqueued.size();
-    pump();
+    flushedCount = pending.size();
+    driver().run();
     ctx.flush();
   }
 
@@ -136,113 +115,110 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter {
 
   @Override
   public void handlerRemoved(ChannelHandlerContext ctx) {
-    removed = true;
-    pump();
+    stop(ctx);
   }
 
   /** Returns whether the datagram was a report for one of its flows. Call it on the event loop. */
   public boolean handleReport(byte[] datagram, int length) {
-    Attached parts = attached;
-    return parts != null && parts.sender.handleReport(datagram, length, parts.alarm.now());
+    return attached != null && attached.driver.handleReply(datagram, length);
   }
 
-  private void afterCoding(LongConsumer done) {
-    done.accept(requireNonNull(attached).alarm.now());
-    pump();
-  }
-
-  private void answered() {
-    // A channel may answer from inside a write or flush, and then the pump is already running.
-    if (!pumping) {
-      pump();
-    }
-  }
-
-  /** Promises and writability events call user code, which may write and flush from in here. */
-  private void pump() {
-    Attached parts = requireNonNull(attached);
-    if (pumping) {
-      pumpAgain = true;
-      return;
-    }
-    pumping = true;
-    try {
-      do {
-        pumpAgain = false;
-        if (removed) {
-          abort(parts);
-        } else {
-          transmit(parts);
-        }
-        updateWritability(parts.ctx);
-      } while (pumpAgain && removed);
-    } finally {
-      pumping = false;
-    }
-    if (!removed) {
-      awaitNextStep(parts);
-    }
-  }
-
-  private void transmit(Attached parts) {
-    long now = parts.alarm.now();
+  @Override
+  public void beforeTransmit(long now) {
     while (flushedCount > 0) {
       // Counted first, because the listener of a refused write may flush and so count afresh.
       flushedCount--;
-      parts.sender.write(dequeue(), now);
+      Write write = dequeue();
+      if (flows.size() >= MAX_PEERS && !flows.containsKey(write.recipient)) {
+        write.refuse(new IllegalStateException("flows to " + MAX_PEERS + " peers are open"));
+      } else if (!write.refuseIfTooLong()) {
+        flowTo(write.recipient).write(write, now);
+      }
     }
-    if (closing != null && unqueued.isEmpty()) {
-      parts.sender.endAll();
-    }
-    parts.sender.transmit(now, BATCH - parts.outlet.backlog());
-    parts.outlet.flush();
-  }
-
-  private void awaitNextStep(Attached parts) {
-    long now = parts.alarm.now();
-    if (pumpAgain) {
-      parts.alarm.fireBy(now);
-    } else if (closing != null && parts.sender.isDrained() && parts.outlet.backlog() == 0) {
-      removed = true;
-      parts.alarm.cancel();
-      parts.ctx.close(closing);
-    } else if (parts.outlet.backlog() < BATCH) {
-      parts.alarm.fireBy(parts.sender.deadline(now));
+    if (closing != null && pending.isEmpty()) {
+      List.copyOf(flows.values()).forEach(flow -> flow.handle().end());
     }
   }
 
-  private void abort(Attached parts) {
-    parts.alarm.cancel();
-    parts.outlet.completeWrites();
-    Throwable cause = new ClosedChannelException();
-    flushedCount = 0;
-    while (!unqueued.isEmpty()) {
-      dequeue().refuse(cause);
-    }
-    parts.sender.abort(cause);
-    if (closing != null && !closing.isDone()) {
-      parts.ctx.close(closing);
+  @Override
+  public void afterTransmit() {
+    updateWritability();
+    if (closing != null && pending.isEmpty() && driver().isDrained()) {
+      stop(requireNonNull(attached).ctx);
     }
   }
 
-  private PacketBatcher.Write dequeue() {
-    PacketBatcher.Write write = unqueued.remove();
-    unqueuedBytes -= write.footprint();
+  private void enqueue(@Nullable SocketAddress recipient, ByteBuf body, ChannelPromise promise) {
+    Throwable refusal;
+    if (closing != null || isStopped) {
+      refusal = new ClosedChannelException();
+    } else if (!(recipient instanceof InetSocketAddress address)) {
+      refusal = new IllegalArgumentException("write a DatagramPacket, or connect the channel");
+    } else if (queuedBytes() > MAX_QUEUED_BYTES) {
+      refusal = new IllegalStateException("the send queue is full: write only while isWritable()");
+    } else {
+      Write write = new Write(address, body, promise);
+      pending.add(write);
+      pendingBytes += write.footprint();
+      updateWritability();
+      return;
+    }
+    body.release();
+    promise.tryFailure(refusal);
+  }
+
+  private Write dequeue() {
+    Write write = pending.remove();
+    pendingBytes -= write.footprint();
     return write;
   }
 
-  private long queuedBytes() {
-    return unqueuedBytes + requireNonNull(attached).sender.queuedBytes();
+  private SenderDriver.ChannelFlow flowTo(InetSocketAddress recipient) {
+    SenderDriver.ChannelFlow flow = flows.get(recipient);
+    if (flow == null) {
+      flow = driver().open(plan, List.<PacketBatcher.Recipient>of(() -> recipient));
+      flow.handle().onEnd(() -> flows.remove(recipient));
+      flows.put(recipient, flow);
+    }
+    return flow;
   }
 
-  private void updateWritability(ChannelHandlerContext ctx) {
-    boolean hasRoom = queuedBytes() <= (writable ? highWaterMark : highWaterMark / 2);
-    if (hasRoom != writable) {
-      writable = hasRoom;
-      ChannelOutboundBuffer buffer = ctx.channel().unsafe().outboundBuffer();
+  /** Fails what is not yet sent, and passes on a close that was waiting. */
+  private void stop(ChannelHandlerContext ctx) {
+    boolean wasStopped = isStopped;
+    isStopped = true;
+    if (!wasStopped) {
+      driver()
+          .stop(
+              () -> {
+                while (!pending.isEmpty()) {
+                  dequeue().refuse(new ClosedChannelException());
+                }
+                updateWritability();
+                if (closing != null) {
+                  ctx.close(closing);
+                }
+              });
+    }
+  }
+
+  private long queuedBytes() {
+    return pendingBytes + driver().queuedBytes();
+  }
+
+  private void updateWritability() {
+    boolean hasRoom = queuedBytes() <= (isWritable ? highWaterMark : highWaterMark / 2);
+    if (hasRoom != isWritable) {
+      isWritable = hasRoom;
+      ChannelOutboundBuffer buffer =
+          requireNonNull(attached).ctx.channel().unsafe().outboundBuffer();
       if (buffer != null) {
         buffer.setUserDefinedWritability(WRITABILITY_INDEX, hasRoom);
       }
     }
+  }
+
+  private SenderDriver driver() {
+    return requireNonNull(attached).driver;
   }
 }

@@ -7,165 +7,206 @@ import io.anyorder.protocol.internal.message.OutboundMessage;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Route;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufHolder;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelPromise;
 import io.netty.channel.socket.DatagramPacket;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes packets to the channel, in runs where it takes them, and completes each message's promise
- * once the channel has answered for all of its packets. Packets are numbered in the order written,
- * which is also the order of the answers.
+ * Writes packets to a channel, in runs if it takes them, and completes each message once the
+ * channel has answered for all of the message's packets. The channel answers in the order of the
+ * writes, so counting packets is enough for that.
  */
-final class PacketBatcher {
-  /** A flow's way out, which remembers the last of its packets that failed. */
-  final class PeerRoute implements Route {
-    private final InetSocketAddress recipient;
+public final class PacketBatcher {
+  /** The far end of one path. */
+  public interface Recipient {
+    /** Asked for each write, so that a flow outlives a change of address. */
+    InetSocketAddress address();
+
+    /** Null, or why nothing may be written now. */
+    default @Nullable Throwable refusal() {
+      return null;
+    }
+
+    /** Hears the outcome of a write, and returns the failure for its messages, or null. */
+    default @Nullable Throwable written(int packets, int bytes, @Nullable Throwable failure) {
+      return failure;
+    }
+  }
+
+  /** A message whose writer wants to know whether its packets left. */
+  public abstract static class TrackedMessage extends OutboundMessage {
+    private @Nullable Routes routes;
+    private long firstPacket;
+    private long packetsEnd;
+
+    protected TrackedMessage(ByteBuf body) {
+      super(body);
+    }
+
+    /** The socket has taken all packets of the message, parity included. */
+    protected abstract void succeeded();
+
+    final void sendBy(Routes value) {
+      routes = value;
+    }
+
+    @Override
+    protected final void begun() {
+      firstPacket = requireNonNull(routes).batcher().appended;
+    }
+
+    @Override
+    public final void sent() {
+      requireNonNull(routes).awaitAnswers(this);
+    }
+
+    private void complete() {
+      Routes via = requireNonNull(routes);
+      if (via.failedBelow > firstPacket) {
+        failed(requireNonNull(via.failure));
+      } else {
+        succeeded();
+      }
+    }
+  }
+
+  /** The routes of one flow's paths, and the last of its packets that failed. */
+  public final class Routes {
+    private final List<Run> runs = new ArrayList<>(1);
     private long failedBelow;
     private @Nullable Throwable failure;
 
-    PeerRoute(InetSocketAddress recipient) {
+    Routes() {}
+
+    Route add(Recipient recipient) {
+      Run run = new Run(this, recipient);
+      runs.add(run);
+      return run;
+    }
+
+    private PacketBatcher batcher() {
+      return PacketBatcher.this;
+    }
+
+    private void awaitAnswers(TrackedMessage message) {
+      if (runs.size() > 1) {
+        // Otherwise later packets of one path could be answered before this message's on another.
+        writeRuns();
+      }
+      message.packetsEnd = appended;
+      unanswered.add(message);
+    }
+  }
+
+  /** The packets of one path that will be written together. */
+  private final class Run implements Route {
+    private final Routes routes;
+    private final Recipient recipient;
+    private final RunShape shape = new RunShape(maxRunPackets);
+    private @Nullable ByteBuf buffer;
+    private long packetsEnd;
+
+    Run(Routes routes, Recipient recipient) {
+      this.routes = routes;
       this.recipient = recipient;
     }
 
     @Override
     public void send(byte[] packet, int length) {
-      append(this, packet, length);
-    }
-  }
-
-  /** A message and the promise of its write. */
-  final class Write extends OutboundMessage {
-    private final ChannelPromise promise;
-    private @Nullable PeerRoute route;
-    private long firstPacket;
-    private long packetsEnd;
-
-    Write(InetSocketAddress recipient, ByteBuf body, ChannelPromise promise) {
-      super(recipient, body);
-      this.promise = promise;
-    }
-
-    @Override
-    protected void begun(Route via) {
-      route = (PeerRoute) via;
-      firstPacket = written;
+      if (routes != current) {
+        writeRuns();
+        current = routes;
+      }
+      while (!shape.tryAdd(length)) {
+        write();
+      }
+      if (buffer == null) {
+        buffer = ctx.alloc().ioBuffer(Math.min(length * maxRunPackets, PacketRun.MAX_BYTES));
+      }
+      buffer.writeBytes(packet, 0, length);
+      packetsEnd = ++appended;
+      if (shape.isFull()) {
+        write();
+      }
     }
 
-    @Override
-    public void sent() {
-      packetsEnd = written;
-      unanswered.add(this);
-    }
-
-    @Override
-    public void failed(Throwable cause) {
-      promise.tryFailure(cause);
-    }
-
-    private void complete() {
-      PeerRoute via = requireNonNull(route);
-      if (via.failedBelow > firstPacket) {
-        failed(requireNonNull(via.failure));
+    @SuppressWarnings("FutureReturnValueIgnored") // addListener returns the future it is called on.
+    void write() {
+      ByteBuf run = buffer;
+      if (run == null) {
+        return;
+      }
+      int packets = shape.packets();
+      int bytes = shape.bytes();
+      long end = packetsEnd;
+      ByteBufHolder message =
+          packets == 1
+              ? new DatagramPacket(run, recipient.address())
+              : new PacketRun(run, shape.packetSize(), recipient.address());
+      buffer = null;
+      shape.clear();
+      Throwable refusal = recipient.refusal();
+      if (refusal != null) {
+        message.release();
+        answer(packets, bytes, end, refusal);
       } else {
-        promise.trySuccess();
+        driver.write(ctx, message).addListener(done -> answer(packets, bytes, end, done.cause()));
+      }
+    }
+
+    private void answer(int packets, int bytes, long end, @Nullable Throwable cause) {
+      answered += packets;
+      Throwable failure = recipient.written(packets, bytes, cause);
+      if (failure != null) {
+        counters.add(Counter.SEND_ERRORS, packets);
+        routes.failure = failure;
+        routes.failedBelow = Math.max(routes.failedBelow, end);
+      }
+      // A channel may answer from inside a write or a flush, while the driver is running anyway.
+      if (answered == appended && !driver.isRunning()) {
+        driver.run();
       }
     }
   }
 
   private final ChannelHandlerContext ctx;
+  private final LoopDriver driver;
   private final Counters counters;
-  private final Runnable onAnswer;
   private final int maxRunPackets;
-  private final RunShape shape;
-  private final ArrayDeque<Write> unanswered = new ArrayDeque<>();
-
-  private long written;
+  private final ArrayDeque<TrackedMessage> unanswered = new ArrayDeque<>();
+  private long appended;
   private long answered;
-  private long flushed;
 
-  private @Nullable ByteBuf run;
-  private @Nullable PeerRoute runRoute;
+  /** Only one flow has open runs at a time, which bounds their memory. */
+  private @Nullable Routes current;
 
-  /** {@code onAnswer} runs whenever the channel has answered for all that it was given. */
-  PacketBatcher(ChannelHandlerContext ctx, int batch, Counters counters, Runnable onAnswer) {
+  PacketBatcher(ChannelHandlerContext ctx, LoopDriver driver, int batch, Counters counters) {
     this.ctx = ctx;
+    this.driver = driver;
     this.counters = counters;
-    this.onAnswer = onAnswer;
     boolean takesRuns = Boolean.TRUE.equals(ctx.channel().attr(PacketRun.ACCEPTED).get());
     maxRunPackets = takesRuns ? batch : 1;
-    shape = new RunShape(maxRunPackets);
   }
 
   /** The packets that the channel has not yet sent or failed. */
   int backlog() {
-    return (int) (written - answered);
+    return (int) (appended - answered);
   }
 
-  void flush() {
-    writeRun();
-    if (flushed < written) {
-      flushed = written;
-      ctx.flush();
-    }
-    completeWrites();
-  }
-
-  private void append(PeerRoute route, byte[] packet, int length) {
-    if (route != runRoute) {
-      writeRun();
-    }
-    while (!shape.tryAdd(length)) {
-      writeRun();
-    }
-    ByteBuf buffer = run;
-    if (buffer == null) {
-      buffer = ctx.alloc().ioBuffer(Math.min(length * maxRunPackets, PacketRun.MAX_BYTES));
-      run = buffer;
-      runRoute = route;
-    }
-    buffer.writeBytes(packet, 0, length);
-    written++;
-    if (shape.isFull()) {
-      writeRun();
+  /** Writes the runs that are still open. */
+  void writeRuns() {
+    if (current != null) {
+      current.runs.forEach(Run::write);
     }
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // addListener returns the future it is called on.
-  private void writeRun() {
-    ByteBuf buffer = run;
-    if (buffer == null) {
-      return;
-    }
-    PeerRoute route = requireNonNull(runRoute);
-    int packets = shape.packets();
-    int packetSize = shape.packetSize();
-    long end = written;
-    run = null;
-    shape.clear();
-    ctx.write(
-            packets == 1
-                ? new DatagramPacket(buffer, route.recipient)
-                : new PacketRun(buffer, packetSize, route.recipient))
-        .addListener(result -> answer(route, packets, end, result.cause()));
-  }
-
-  private void answer(PeerRoute route, int packets, long end, @Nullable Throwable failure) {
-    answered += packets;
-    if (failure != null) {
-      counters.add(Counter.SEND_ERRORS, packets);
-      route.failure = failure;
-      route.failedBelow = Math.max(route.failedBelow, end);
-    }
-    if (answered == written) {
-      onAnswer.run();
-    }
-  }
-
-  /** Runs outside the sender, since a promise's listeners may write again. */
-  void completeWrites() {
+  /** Call it outside the sender, since a message's listeners may write again. */
+  void completeMessages() {
     while (!unanswered.isEmpty() && unanswered.element().packetsEnd <= answered) {
       unanswered.remove().complete();
     }

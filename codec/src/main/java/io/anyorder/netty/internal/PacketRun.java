@@ -1,6 +1,6 @@
 package io.anyorder.netty.internal;
 
-import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.protocol.internal.send.LinkSettings;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.DefaultByteBufHolder;
 import io.netty.util.AttributeKey;
@@ -15,7 +15,7 @@ public final class PacketRun extends DefaultByteBufHolder {
   public static final AttributeKey<Boolean> ACCEPTED =
       AttributeKey.valueOf(PacketRun.class, "ACCEPTED");
 
-  public static final int MAX_PACKETS = SenderSettings.MAX_BATCH;
+  public static final int MAX_PACKETS = LinkSettings.MAX_BATCH;
 
   /** A run must fit one UDP datagram. */
   public static final int MAX_BYTES = 65_507;

@@ -4,12 +4,12 @@ import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.message.ControlEvent;
+import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowListener;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.protection.Mismatch;
 import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.protocol.internal.wire.Content;
-import io.anyorder.receiver.internal.output.FlowSink;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.Output;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
@@ -21,12 +21,10 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
-import java.util.Map;
-import java.util.WeakHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** Stands between the codec and the output, and picks the flow for --once. */
+/** Connects the decoder to the output, and picks the flow for --once. */
 final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowListener {
   private static final List<Counter> INVALID =
       List.of(
@@ -44,9 +42,6 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
   private final Throttle warnings;
   private final Throttle mismatches;
   private final Throttle shortages;
-
-  /** The bytes delivered of each running flow, and of those that it had before. */
-  private final Map<Flow, long[]> delivered = new WeakHashMap<>();
 
   private volatile @Nullable Flow followed;
   private volatile boolean followedIsOver;
@@ -76,7 +71,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
     return validPackets.get();
   }
 
-  /** Beside a sender that it could read, one with another key is a stranger and no loss. */
+  /** A sender with another key counts as a loss only if no sender could be read. */
   boolean heardOnlyMismatches() {
     return hasIgnoredSender
         && counters.get(Counter.BLOCKS_VERIFIED) + counters.get(Counter.MESSAGES_DELIVERED) == 0;
@@ -97,73 +92,33 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
   }
 
   @Override
-  public void started(Flow flow) {
-    if (once && followed == null) {
-      followed = flow;
-    }
+  public FlowSink open(Flow flow) {
     if (takes(flow)) {
-      output.started(flow);
-    } else if (!followedIsOver) {
+      return new TrackingSink(flow, output.open(flow));
+    }
+    if (!followedIsOver) {
       warnings.warn(() -> "ignoring " + Origin.of(flow) + ": --once takes only the first sender");
     }
-  }
-
-  @Override
-  public void message(Flow flow, long number, ByteBuf body, boolean verified) {
-    if (takes(flow)) {
-      delivered.computeIfAbsent(flow, unused -> new long[1])[0] += body.readableBytes();
-      output.message(flow, number, body, verified);
-    } else {
-      body.release();
-    }
-  }
-
-  @Override
-  public boolean mendsItself(Content content) {
-    return output.mendsItself(content);
-  }
-
-  @Override
-  public void cover(Flow flow, ControlEvent event) {
-    if (takes(flow)) {
-      output.cover(flow, event);
-    }
-  }
-
-  @Override
-  public void lost(Flow flow, long firstMessage, long count) {
-    if (takes(flow)) {
-      output.lost(flow, firstMessage, count);
-    }
-  }
-
-  @Override
-  public void ended(Flow flow) {
-    end(flow, FlowSink.Ending.COMPLETE);
-  }
-
-  @Override
-  public void cutOff(Flow flow) {
-    end(flow, stopping ? FlowSink.Ending.STOPPED : FlowSink.Ending.CUT_OFF);
+    return FlowSink.DISCARD;
   }
 
   @Override
   public void mismatch(InetSocketAddress sender, Mismatch mismatch) {
     hasIgnoredSender = true;
-    String mend =
+    String advice =
         mismatch.setting() == null ? "" : "; give both ends the same --" + mismatch.setting();
     mismatches.warn(
-        () -> "ignoring " + Addresses.format(sender) + ": " + mismatch.description() + mend);
+        () -> "ignoring " + Addresses.format(sender) + ": " + mismatch.description() + advice);
   }
 
   @Override
-  public void timeoutHandled() {
+  public void flush() {
     output.flush();
   }
 
   @Override
   public void channelReadComplete(ChannelHandlerContext ctx) {
-    // Only here, between packets: one is counted before it is judged.
+    // Read only between packets, since a packet is counted before it is validated.
     long valid = counters.get(Counter.PACKETS_RECEIVED);
     for (Counter invalid : INVALID) {
       valid -= counters.get(invalid);
@@ -186,26 +141,68 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
     }
   }
 
-  private void end(Flow flow, FlowSink.Ending ending) {
-    if (takes(flow)) {
-      long[] accounted = delivered.computeIfAbsent(flow, unused -> new long[1]);
-      long missing = Math.max(0, flow.messageBytesSent() - accounted[0]);
-
-      accounted[0] += missing;
-      if (ending == FlowSink.Ending.STOPPED && flow.discardedData() && !status.isWhole(flow.id())) {
-        status.lost(
-            () ->
-                "stopped while data from "
-                    + Origin.of(flow)
-                    + " was still incomplete, so it is lost");
-      }
-      output.end(flow, ending, missing);
-      followedIsOver = once && ending != FlowSink.Ending.STOPPED;
-    }
-  }
-
   private boolean takes(Flow flow) {
     Flow only = followed;
     return !followedIsOver && (only == null || only.id() == flow.id());
+  }
+
+  /** Notes the start and the end of a flow on its way to the output. */
+  private final class TrackingSink implements FlowSink {
+    private final Flow flow;
+    private final FlowSink sink;
+    private boolean isStarted;
+
+    TrackingSink(Flow flow, FlowSink sink) {
+      this.flow = flow;
+      this.sink = sink;
+    }
+
+    @Override
+    public void started() {
+      isStarted = true;
+      followed = once && followed == null ? flow : followed;
+      sink.started();
+    }
+
+    @Override
+    public void message(long number, ByteBuf body, boolean verified) {
+      (takes(flow) ? sink : DISCARD).message(number, body, verified);
+    }
+
+    @Override
+    public void lost(long first, long count) {
+      sink.lost(first, count);
+    }
+
+    @Override
+    public void completedBelow(long number) {
+      sink.completedBelow(number);
+    }
+
+    @Override
+    public void control(ControlEvent event) {
+      sink.control(event);
+    }
+
+    @Override
+    public boolean repairsOutages() {
+      return sink.repairsOutages();
+    }
+
+    @Override
+    public void end(Ending reported, long missingBytes) {
+      if (isStarted && takes(flow)) {
+        Ending ending = reported == Ending.CUT_OFF && stopping ? Ending.STOPPED : reported;
+        if (ending == Ending.STOPPED && flow.discardedData() && !status.isWhole(flow.id())) {
+          status.lost(
+              () ->
+                  "stopped while data from "
+                      + Origin.of(flow)
+                      + " was still incomplete, so it is lost");
+        }
+        sink.end(ending, missingBytes);
+        followedIsOver = once && ending != Ending.STOPPED;
+      }
+    }
   }
 }

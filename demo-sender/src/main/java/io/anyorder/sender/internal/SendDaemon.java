@@ -8,68 +8,34 @@ import io.anyorder.daemon.internal.network.PathCounters;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Progress;
-import io.anyorder.netty.internal.MultisetEncoder;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.protocol.internal.send.SenderSettings;
-import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.anyorder.sender.internal.source.Source;
 import io.anyorder.transport.UdpEndpoint;
-import io.netty.channel.ChannelOption;
-import io.netty.channel.EventLoop;
-import io.netty.channel.WriteBufferWaterMark;
 import java.io.IOException;
-import java.net.InetSocketAddress;
-import java.time.Duration;
 import java.util.List;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
 
 /** Sends one source as one flow. */
 public final class SendDaemon {
-  private final SenderSettings settings;
+  private final FlowPlan plan;
   private final OutboundLink link;
   private final Source source;
   private final Notices notices;
   private final Counters counters = new Counters();
-  private final MultisetEncoder encoder;
-  private final @Nullable MeasuredPaths measured;
 
-  /** Spreads the flow over one path for each destination. */
+  /** Spreads the flow over one path for each destination. The plan is for the source's content. */
   public SendDaemon(
-      SenderSettings settings,
+      FlowPlan plan,
       List<Destination> destinations,
       Egress egress,
       Source source,
       Notices notices) {
-    this.settings =
-        settings
-            .copy()
-            .content(source.content())
-            .eager(source.content() == Content.DATAGRAMS)
-            .sendsAsides(source.content() == Content.FILES)
-            .endsIdleFlows(false);
-    // Probes of the paths are sent in a side flow.
-    measured =
-        settings.adapts() && destinations.size() > 1
-            ? new MeasuredPaths(destinations.size())
-            : null;
-    if (measured != null && source.content() != Content.FILES) {
-      this.settings
-          .sendsAsides(true)
-          .outage(Objects.requireNonNullElse(settings.outage(), Duration.ZERO));
-    }
+    this.plan = plan;
     this.source = source;
     this.notices = notices;
-    if (settings.usesWindow()) {
-      // Files' default cover is laid out by blocks.
-      this.settings.outage(Objects.requireNonNullElse(settings.outage(), Duration.ZERO));
-    }
-    encoder = new MultisetEncoder(this.settings, counters);
     link = new OutboundLink(destinations, egress, this::survivesLossOf, notices);
   }
 
@@ -78,82 +44,37 @@ public final class SendDaemon {
    *
    * @return whether all of the input, and the end of the flow, left this host
    */
+  @SuppressWarnings("try") // The writer is the socket's handler.
   public boolean run(CompletableFuture<?> stop) throws IOException, InterruptedException {
-
-    MessageWriter writer = new MessageWriter(settings, link, stop, notices);
+    var writer = new MessageWriter(plan, link, counters, stop, notices);
+    link.paths().forEach(path -> notices.say("sending to " + path));
     try (link;
-        UdpEndpoint endpoint = open(writer)) {
+        UdpEndpoint socket = link.bind(UdpEndpoint.builder(), writer)) {
+      link.startWatching(writer::sendHeartbeat);
       boolean isComplete;
       try {
         isComplete = source.run(writer);
       } catch (IOException | RuntimeException e) {
-        // An end marker would tell the receiver that it has the whole input.
+        // No end marker follows, since it would tell the receiver that it has the whole input.
         writer.awaitSent();
-        endpoint.channel().pipeline().remove(encoder);
         throw e;
       }
-      return end(endpoint) && isComplete;
+      return end(writer) && isComplete;
     }
   }
 
-  private UdpEndpoint open(MessageWriter writer) throws IOException {
-    link.paths().forEach(path -> notices.say("sending to " + path));
-    // 50 ms at the rate. Writes on their way to the event loop count against these marks.
-    int mark = (int) Math.max(128 << 10, Math.min(2 << 20, settings.rate() / Byte.SIZE / 20));
-    UdpEndpoint endpoint =
-        link.bind(
-            UdpEndpoint.builder()
-                .option(
-                    ChannelOption.WRITE_BUFFER_WATER_MARK,
-                    new WriteBufferWaterMark(mark / 2, mark)),
-            new PathDistributor(
-                link.paths(),
-                measured != null ? measured : new RoundRobin(link.paths().size()),
-                this::survivesLossOf,
-                notices),
-            encoder,
-            new ReportReader(encoder, answer -> takeAnswer(answer, writer)),
-            writer);
-    EventLoop loop = endpoint.channel().eventLoop();
-    loop.execute(() -> encoder.open(writer.recipient()));
-    link.startWatching(
-        () ->
-            loop.execute(() -> encoder.use((sender, now) -> sender.beat(writer.recipient(), now))));
-    if (measured != null) {
-      keepProbing(measured, loop, writer.recipient());
-    }
-    return endpoint;
-  }
-
-  @SuppressWarnings("FutureReturnValueIgnored") // It runs until the loop stops.
-  private void keepProbing(MeasuredPaths paths, EventLoop loop, InetSocketAddress recipient) {
-    Runnable probe =
-        () ->
-            Optional.ofNullable(paths.nextProbe())
-                .ifPresent(
-                    bytes -> encoder.use((sender, now) -> sender.sendProbe(recipient, bytes)));
-    long interval = MeasuredPaths.INTERVAL.toNanos();
-    loop.scheduleWithFixedDelay(probe, interval, interval, TimeUnit.NANOSECONDS);
-  }
-
-  private void takeAnswer(byte[] answer, MessageWriter writer) {
-    if (measured == null || !measured.takeAnswer(answer)) {
-      writer.answers().offer(answer);
-    }
-  }
-
-  /** Ends the flow, and returns whether that and every message left. */
-  private boolean end(UdpEndpoint endpoint) throws InterruptedException {
+  /** Ends the flow, and returns whether the end marker and every message left. */
+  private boolean end(MessageWriter writer) throws InterruptedException {
     link.awaitUsable();
     link.stopWatching();
-    long forgiven = source.keepsWhatFailed() ? link.losses() : 0;
+    long harmlessLosses = source.keepsWhatFailed() ? link.losses() : 0;
     long errorsBefore = counters.get(Counter.SEND_ERRORS);
     link.messageBegun();
-    endpoint.close();
+    writer.end();
     long errors = counters.get(Counter.SEND_ERRORS);
     link.messageFinished(errors == errorsBefore);
     link.checkUntilKnown();
-    boolean allLeft = link.losses() == forgiven;
+    boolean allLeft = link.losses() == harmlessLosses;
     if (errors > 0) {
       notices.warn(Figures.count(errors, "packet") + " could not be sent");
     } else if (!allLeft) {
@@ -168,7 +89,7 @@ public final class SendDaemon {
         counters.get(Counter.PACKETS_SENT) - counters.get(Counter.PARITY_PACKETS_SENT);
     long meanBlock = dataPackets / Math.max(1, counters.get(Counter.BLOCKS_SENT));
     int paths = link.paths().size();
-    return deadPaths < paths && settings.covers((double) deadPaths / paths, meanBlock);
+    return deadPaths < paths && plan.survivesLossOf((double) deadPaths / paths, meanBlock);
   }
 
   /** The counters of each destination, in their order. */

@@ -6,7 +6,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.daemon.internal.network.Egress;
 import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.protocol.internal.send.Coding;
+import io.anyorder.protocol.internal.send.FlowPlan;
+import io.anyorder.protocol.internal.send.FlowSettings;
+import io.anyorder.protocol.internal.send.LinkSettings;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.sender.internal.source.LineSource;
 import io.anyorder.sender.internal.source.StreamSource;
 import io.anyorder.transport.internal.socket.Multicast;
@@ -63,7 +67,7 @@ class SendDaemonTest {
       var source = new LineSource(new java.io.PipedInputStream(pipe), recorder);
       var daemon =
           new SendDaemon(
-              new SenderSettings(),
+              plan(Content.LINES),
               List.of(destination),
               new Egress(null, 0, Multicast.DEFAULT),
               source,
@@ -101,7 +105,7 @@ class SendDaemonTest {
                 null,
                 Notices.NONE)) {
       return new SendDaemon(
-              new SenderSettings(),
+              plan(Content.STREAM),
               List.of(destination),
               new Egress(null, 0, Multicast.DEFAULT),
               new StreamSource(in),
@@ -115,5 +119,11 @@ class SendDaemonTest {
     socket.setSoTimeout(30_000);
     socket.receive(new java.net.DatagramPacket(packet, packet.length));
     return ByteBuffer.wrap(packet).getLong(2);
+  }
+
+  private static FlowPlan plan(Content content) {
+    return new FlowPlan(
+        LinkSettings.DEFAULT,
+        FlowSettings.of(content, Coding.planned(Coding.DEFAULT_LOSS, Coding.DEFAULT_RISK)));
   }
 }

@@ -2,12 +2,13 @@ package io.anyorder.tunnel.internal;
 
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
-import io.anyorder.netty.internal.LoopTimer;
+import io.anyorder.netty.internal.LoopDriver;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.runtime.Route;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.report.Text;
+import io.anyorder.transport.internal.socket.ClientSockets;
 import io.anyorder.transport.internal.socket.Transport;
 import io.anyorder.tunnel.internal.session.TunnelContext;
 import io.netty.buffer.ByteBuf;
@@ -21,35 +22,26 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.SimpleChannelInboundHandler;
-import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.socket.DatagramPacket;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.util.LinkedHashSet;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Runs one end of a tunnel on one event loop: its clock, its timer, and the flushing of its
- * sockets.
- */
-final class Driver implements AutoCloseable {
+/** Runs one end of a tunnel and its sockets on one event loop. */
+final class Driver implements LoopDriver.Machine, AutoCloseable {
   private static final int MAX_DATAGRAM = 65_536;
-
-  /** What may wait for a full socket before datagrams are dropped. */
-  static final WriteBufferWaterMark BACKLOG = new WriteBufferWaterMark(2 << 20, 4 << 20);
 
   final EventLoopGroup group = Transport.preferred().newLoop();
   final EventLoop loop = group.next();
   final TunnelContext context;
   final CompletableFuture<Void> failure = new CompletableFuture<>();
-  private final LoopTimer alarm;
+  private final LoopDriver driver;
   private final Throttle errors;
-  private final Set<Channel> unflushed = new LinkedHashSet<>();
+
   private final ChannelFutureListener onWritten = this::written;
   private final byte[] packet = new byte[MAX_DATAGRAM];
 
@@ -62,11 +54,11 @@ final class Driver implements AutoCloseable {
   Driver(@Nullable SharedKey key, Notices notices) {
     context = new TunnelContext(key, ByteBufAllocator.DEFAULT, notices);
     errors = new Throttle(notices::warn, 1);
-    alarm = new LoopTimer(loop, this::turn, failure::completeExceptionally);
+    driver = new LoopDriver(loop, this, failure::completeExceptionally);
   }
 
   long now() {
-    return alarm.now();
+    return driver.now();
   }
 
   /** A copy of the datagram, good until the next call. */
@@ -76,7 +68,7 @@ final class Driver implements AutoCloseable {
     return packet;
   }
 
-  /** Packets leave singly, since a queue or a shaper on the way would drop a batch whole. */
+  /** Packets leave singly, since a queue or a shaper on the origin would drop a batch whole. */
   Route routeTo(Channel channel, Supplier<InetSocketAddress> recipient) {
     return (bytes, length) ->
         write(
@@ -85,12 +77,11 @@ final class Driver implements AutoCloseable {
             recipient.get());
   }
 
-  /** Takes ownership of the datagram, which leaves at the end of this turn. */
+  /** Takes ownership of the datagram, which leaves at the end of this run. */
   @SuppressWarnings("FutureReturnValueIgnored") // The listener handles either outcome.
   void write(Channel channel, ByteBuf datagram, InetSocketAddress recipient) {
     if (channel.isActive() && (channel.isWritable() || channel.flush().isWritable())) {
-      channel.write(new DatagramPacket(datagram, recipient)).addListener(onWritten);
-      unflushed.add(channel);
+      driver.write(channel, new DatagramPacket(datagram, recipient)).addListener(onWritten);
     } else {
       datagram.release();
       context.counters.increment(Counter.SEND_ERRORS);
@@ -106,16 +97,12 @@ final class Driver implements AutoCloseable {
 
       @Override
       public void channelReadComplete(ChannelHandlerContext ctx) {
-        turn();
+        run();
       }
 
       @Override
       public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
-        if (cause instanceof IOException) {
-          errors.warn(() -> "network error: " + Text.reason(cause));
-        } else {
-          failure.completeExceptionally(cause);
-        }
+        failed(cause);
       }
     };
   }
@@ -123,28 +110,36 @@ final class Driver implements AutoCloseable {
   UdpEndpoint.Builder endpoint() {
     return UdpEndpoint.builder()
         .group(group)
-        .option(ChannelOption.WRITE_BUFFER_WATER_MARK, BACKLOG);
+        .option(ChannelOption.WRITE_BUFFER_WATER_MARK, ClientSockets.BACKLOG);
   }
 
   /** Runs a step on the loop, and waits for it. */
   void call(LongConsumer step) {
-    loop.submit(
-            () -> {
-              step.accept(now());
-              turn();
-            })
-        .syncUninterruptibly();
+    driver.call(step).syncUninterruptibly();
   }
 
-  /** Does what is due, sends what has been written, and sets the timer. */
-  void turn() {
-    context.handleTimeout(now());
-    // A flush may close a channel, and that may write to another.
-    for (Channel channel : unflushed.toArray(new Channel[0])) {
-      unflushed.remove(channel);
-      channel.flush();
+  /** See {@link LoopDriver#run}. */
+  void run() {
+    driver.run();
+  }
+
+  /** A socket's error is a warning, and anything else ends the tunnel. */
+  void failed(Throwable cause) {
+    if (cause instanceof IOException) {
+      errors.warn(() -> "network error: " + Text.reason(cause));
+    } else {
+      failure.completeExceptionally(cause);
     }
-    alarm.fireBy(context.deadline());
+  }
+
+  @Override
+  public void transmit(long now) {
+    context.handleTimeout(now);
+  }
+
+  @Override
+  public long deadline(long now) {
+    return context.deadline();
   }
 
   @Override

@@ -2,156 +2,112 @@ package io.anyorder.tunnel.internal;
 
 import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.transport.internal.report.Text;
-import io.anyorder.transport.internal.socket.Sockets;
+import io.anyorder.transport.internal.socket.ClientSockets;
 import io.anyorder.tunnel.internal.session.Session;
 import io.anyorder.tunnel.internal.session.TunnelCounter;
 import io.netty.buffer.ByteBuf;
-import io.netty.channel.Channel;
-import io.netty.channel.ChannelFuture;
-import io.netty.channel.ChannelOption;
+import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.socket.DatagramPacket;
 import java.net.InetSocketAddress;
-import java.util.Collection;
-import java.util.Collections;
-import java.util.Comparator;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
-import java.util.concurrent.TimeUnit;
 
-/**
- * Gives each program of each session a socket of its own towards the target. It belongs to the
- * loop.
- */
-@SuppressWarnings("FutureReturnValueIgnored") // Nothing can be done about a failed close.
+/** Gives each program of each session a socket of its own towards the server's target. */
 final class FarSockets {
-  /** For all sessions, at 64 KiB and a descriptor each. The least recently used gives way. */
+  /** For all sessions, at 64 KiB and a descriptor each. The least recently used is closed first. */
   private static final int MAX_SOCKETS = 4096;
 
-  private static final int RECEIVE_BUFFER_BYTES = 4 << 20;
-  private static final long SWEEP_SECONDS = 10;
+  private record Program(Session session, int number) {}
 
   private final Driver driver;
   private final Destination target;
-  private final Set<FarSocket> all = new HashSet<>();
+  private final ClientSockets<Program, FarSocket> sockets;
 
   FarSockets(Driver driver, Destination target) {
     this.driver = driver;
     this.target = target;
-    driver.loop.scheduleWithFixedDelay(
-        this::closeIdle, SWEEP_SECONDS, SWEEP_SECONDS, TimeUnit.SECONDS);
+    sockets = new ClientSockets<>(driver.loop, TunnelEnd.PROGRAM_TIMEOUT, false);
   }
 
   Session.Programs of(Session session) {
-    Map<Integer, FarSocket> own = new HashMap<>();
     return new Session.Programs() {
       @Override
-      public void deliver(int program, ByteBuf datagram) {
-        FarSocket socket = own.get(program);
-        if (socket == null) {
-          makeRoom(own.values(), TunnelEnd.MAX_PROGRAMS);
-          makeRoom(all, MAX_SOCKETS);
-          socket = new FarSocket(session, program, own);
-        }
-        socket.send(datagram);
+      public void deliver(int number, ByteBuf datagram) {
+        var program = new Program(session, number);
+        FarSocket socket = sockets.get(program);
+        (socket != null ? socket : open(program)).send(datagram);
       }
 
       @Override
       public void close() {
-        List.copyOf(own.values()).forEach(FarSocket::close);
+        sockets.trim(program -> program.session.equals(session), 0);
       }
     };
   }
 
-  private static void makeRoom(Collection<FarSocket> sockets, int limit) {
-    if (sockets.size() >= limit) {
-      Collections.min(sockets, Comparator.comparingLong(socket -> socket.activeAt)).close();
+  private FarSocket open(Program program) {
+    if (sockets.size() >= TunnelEnd.MAX_PROGRAMS) {
+      sockets.trim(other -> other.session.equals(program.session), TunnelEnd.MAX_PROGRAMS - 1);
+      sockets.trim(other -> true, MAX_SOCKETS - 1);
     }
+    driver.context.count(TunnelCounter.PROGRAMS_OPENED);
+    return sockets.open(program, new FarSocket(program), Destination.localFor(List.of(target)));
   }
 
-  private void closeIdle() {
-    long now = driver.now();
-    all.stream()
-        .filter(socket -> now - socket.activeAt >= TunnelEnd.PROGRAM_LIFE)
-        .toList()
-        .forEach(FarSocket::close);
-  }
+  private final class FarSocket extends ClientSockets.Socket {
+    private final Program program;
 
-  private final class FarSocket {
-    private final Session session;
-    private final int program;
-    private final Map<Integer, FarSocket> siblings;
-    private final ChannelFuture bound;
-    private long activeAt;
-
-    FarSocket(Session session, int program, Map<Integer, FarSocket> siblings) {
-      this.session = session;
+    FarSocket(Program program) {
+      super(driver.loop);
       this.program = program;
-      this.siblings = siblings;
-      // Not connected: an ICMP error would then fail the next send, an uncalled-for loss.
-      bound =
-          Sockets.bootstrap(
-                  driver.loop,
-                  Destination.localFor(List.of(target)),
-                  1,
-                  false,
-                  driver.handler(this::read))
-              .option(ChannelOption.SO_RCVBUF, RECEIVE_BUFFER_BYTES)
-              .option(ChannelOption.WRITE_BUFFER_WATER_MARK, Driver.BACKLOG)
-              .bind();
-      siblings.put(program, this);
-      all.add(this);
-      driver.context.count(TunnelCounter.PROGRAMS_OPENED);
     }
 
+    @SuppressWarnings("FutureReturnValueIgnored") // The listener handles either outcome.
     void send(ByteBuf datagram) {
-      activeAt = driver.now();
-      if (!bound.isDone()) {
-        bound.addListener(
-            done -> {
-              send(datagram);
-              driver.turn();
-            });
-      } else if (bound.isSuccess()) {
-        driver.write(bound.channel(), datagram, target.address());
+      markActive();
+      if (!bound().isDone()) {
+        bound()
+            .addListener(
+                done -> {
+                  send(datagram);
+                  driver.run();
+                });
+      } else if (bound().isSuccess()) {
+        driver.write(bound().channel(), datagram, target.address());
       } else {
         datagram.release();
         driver.context.count(
             TunnelCounter.DATAGRAMS_DROPPED,
-            () -> "cannot open a socket for a program: " + Text.reason(bound.cause()));
-        close();
+            () -> "cannot open a socket for a program: " + Text.reason(bound().cause()));
       }
-    }
-
-    void close() {
-      siblings.remove(program, this);
-      all.remove(this);
-      bound.addListener(
-          done -> {
-            if (done.isSuccess()) {
-              bound.channel().flush().close();
-            }
-          });
     }
 
     /**
      * A target on a wildcard may answer from another of its addresses, but not from another port.
      */
-    private void read(Channel channel, DatagramPacket reply, long now) {
+    @Override
+    protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket reply) {
       InetSocketAddress to = target.address();
       boolean isTarget =
           reply.sender().equals(to)
               || (reply.sender().getPort() == to.getPort()
                   && to.getAddress().isLoopbackAddress()
                   && reply.sender().getAddress().isLoopbackAddress());
-      if (isTarget && all.contains(this)) {
-        activeAt = now;
-        session.send(program, reply.content(), now);
+      if (isTarget && equals(sockets.get(program))) {
+        markActive();
+        program.session.send(program.number, reply.content(), driver.now());
       } else {
         driver.context.count(TunnelCounter.PACKETS_IGNORED);
       }
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext ctx) {
+      driver.run();
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
+      driver.failed(cause);
     }
   }
 }

@@ -8,7 +8,7 @@ import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.runtime.Route;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.tunnel.internal.session.Client;
-import io.anyorder.tunnel.internal.session.LinkSettings;
+import io.anyorder.tunnel.internal.session.SessionSettings;
 import io.anyorder.tunnel.internal.session.TunnelCounter;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
@@ -48,7 +48,7 @@ public final class TunnelClient extends TunnelEnd {
   public TunnelClient(
       InetSocketAddress listen,
       Destination server,
-      LinkSettings settings,
+      SessionSettings settings,
       @Nullable SharedKey key,
       Notices notices)
       throws IOException {
@@ -109,7 +109,7 @@ public final class TunnelClient extends TunnelEnd {
   private Program open(InetSocketAddress address, long now) {
     for (Iterator<Program> each = byAddress.values().iterator(); each.hasNext(); ) {
       Program oldest = each.next();
-      if (byNumber.size() < MAX_PROGRAMS && now - oldest.activeAt < PROGRAM_LIFE) {
+      if (byNumber.size() < MAX_PROGRAMS && now - oldest.activeAt < PROGRAM_TIMEOUT) {
         break;
       }
       each.remove();

@@ -10,11 +10,11 @@ import org.jspecify.annotations.Nullable;
 
 /** A running client or server. */
 public abstract class TunnelEnd implements AutoCloseable {
-  /** Of each client. The least recently used gives way. */
+  /** The most programs of one client. The least recently used is forgotten first. */
   static final int MAX_PROGRAMS = 1024;
 
   /** Above the two minutes that RFC 4787 asks of a NAT. */
-  static final long PROGRAM_LIFE = TimeUnit.MINUTES.toNanos(3);
+  static final long PROGRAM_TIMEOUT = TimeUnit.MINUTES.toNanos(3);
 
   final Driver driver;
 

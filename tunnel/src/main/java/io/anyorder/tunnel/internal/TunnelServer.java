@@ -5,6 +5,7 @@ import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.socket.Addresses;
+import io.anyorder.transport.internal.socket.ClientSockets;
 import io.anyorder.transport.internal.socket.Sockets;
 import io.anyorder.tunnel.internal.session.Server;
 import io.netty.channel.Channel;
@@ -59,7 +60,7 @@ public final class TunnelServer extends TunnelEnd {
       driver.close();
       throw e;
     }
-    // Only now, so that a port that is taken is still refused.
+    // This comes after binding, so that a port that is taken is still refused.
     first.channel().config().setReuseAddress(isWildcard);
     driver.call(
         now -> {
@@ -93,11 +94,11 @@ public final class TunnelServer extends TunnelEnd {
     server.handlePacket(
         driver.bytesOf(packet),
         packet.content().readableBytes(),
-        () -> new Server.Way(client, driver.routeTo(channel, () -> client)),
+        () -> new Server.Origin(client, driver.routeTo(channel, () -> client)),
         now);
   }
 
-  /** One that cannot be bound yet is tried again when the wildcard next gets a packet. */
+  /** An address that cannot be bound yet is tried again when the wildcard next gets a packet. */
   @SuppressWarnings("FutureReturnValueIgnored")
   private void bindNewAddresses(long now) {
     scannedAt = now;
@@ -126,7 +127,7 @@ public final class TunnelServer extends TunnelEnd {
                       driver.handler(this::read))
                   .option(ChannelOption.SO_REUSEADDR, true)
                   .option(ChannelOption.SO_RCVBUF, RECEIVE_BUFFER_BYTES)
-                  .option(ChannelOption.WRITE_BUFFER_WATER_MARK, Driver.BACKLOG)
+                  .option(ChannelOption.WRITE_BUFFER_WATER_MARK, ClientSockets.BACKLOG)
                   .bind());
     }
   }

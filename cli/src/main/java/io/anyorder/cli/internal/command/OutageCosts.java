@@ -2,35 +2,34 @@ package io.anyorder.cli.internal.command;
 
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.protocol.internal.outage.OutagePlan;
-import io.anyorder.protocol.internal.send.SenderSettings;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Function;
 
-/** What cover for an outage adds to a plan, for files and for all other input. */
-record OutageCosts(Cover files, Cover other) {
+/** What outage parity adds to a plan, for files and for all other input. */
+record OutageCosts(Column files, Column other) {
   /** {@code overhead} is all parity as a share of the data, in a long flow. */
-  record Cover(OutagePlan.Cost cost, double overhead) {}
+  record Column(OutagePlan.Cost cost, double overhead) {}
 
-  static OutageCosts of(Duration outage, SenderSettings sender) {
-    return new OutageCosts(
-        cover(outage, true, sender.coverLink()), cover(outage, false, sender.coverLink()));
+  static OutageCosts of(Duration outage, OutagePlan.Link link) {
+    return new OutageCosts(column(outage, true, link), column(outage, false, link));
   }
 
-  private static Cover cover(Duration outage, boolean isFiles, OutagePlan.Link link) {
+  private static Column column(Duration outage, boolean isFiles, OutagePlan.Link link) {
     OutagePlan plan = OutagePlan.forOutage(outage.toNanos(), isFiles, link);
     double inner = (double) link.redundancy().parityFor(plan.blockData()) / plan.blockData();
-    return new Cover(plan.cost(link), (1 + inner) * (1 + plan.cost(link).overhead()) - 1);
+    return new Column(plan.cost(link), (1 + inner) * (1 + plan.cost(link).overhead()) - 1);
   }
 
   List<String> describe() {
     return List.of(
         row("with the outage", "files", "other input"),
-        row("overhead in all", cover -> Figures.percent(cover.overhead, 1)),
-        row("and once, at most", cover -> Figures.bytes(cover.cost.laneBytes())),
+        row("overhead in all", column -> Figures.percent(column.overhead, 1)),
+        row("and once, at most", column -> Figures.bytes(column.cost.groupBytes())),
         row(
             "delivery may wait",
-            cover -> Figures.duration(Duration.ofMillis((long) (cover.cost.waitSeconds() * 1e3)))),
+            column ->
+                Figures.duration(Duration.ofMillis((long) (column.cost.waitSeconds() * 1e3)))),
         row("receiver's --memory", "any", Figures.bytes(memoryFor(other))),
         "Two outages must be as far apart as delivery may wait.");
   }
@@ -41,16 +40,16 @@ record OutageCosts(Cover files, Cover other) {
   }
 
   /** The codec keeps up to half of its share, and the daemon's queues take over a third of all. */
-  private static long memoryFor(Cover cover) {
-    return (long) (3.2 * cover.cost.receiverBytes());
+  private static long memoryFor(Column column) {
+    return (long) (3.2 * column.cost.receiverBytes());
   }
 
-  private static String asJson(Cover cover, long memory) {
+  private static String asJson(Column column, long memory) {
     return "{\"overhead\": %s, \"once_bytes\": %d, \"wait_seconds\": %s, \"memory_bytes\": %d}"
-        .formatted(cover.overhead, cover.cost.laneBytes(), cover.cost.waitSeconds(), memory);
+        .formatted(column.overhead, column.cost.groupBytes(), column.cost.waitSeconds(), memory);
   }
 
-  private String row(String label, Function<Cover, String> value) {
+  private String row(String label, Function<Column, String> value) {
     return row(label, value.apply(files), value.apply(other));
   }
 

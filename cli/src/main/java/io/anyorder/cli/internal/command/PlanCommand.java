@@ -9,7 +9,11 @@ import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.fec.Planner;
 import io.anyorder.fec.internal.LossModel;
 import io.anyorder.protocol.internal.link.Redundancy;
-import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.protocol.internal.send.Coding;
+import io.anyorder.protocol.internal.send.FlowPlan;
+import io.anyorder.protocol.internal.send.FlowSettings;
+import io.anyorder.protocol.internal.send.LinkSettings;
+import io.anyorder.protocol.internal.wire.Content;
 import java.io.PrintWriter;
 import java.math.BigDecimal;
 import java.time.Duration;
@@ -63,18 +67,21 @@ public final class PlanCommand implements Callable<Integer> {
     } else if (data != null && data < 1) {
       throw Failure.wrongCall("--data must be at least 1");
     }
-    SenderSettings sender = new SenderSettings().mtu(link.mtu());
-    link.rate().ifPresent(sender::rate);
+    LinkSettings sender = link.toSettings();
     Planner planner = planner();
     Plan plan = choose(planner, sender);
-    boolean isSendersChoice = plan.data() == planner.maxData(sender.bulkBlock());
-    sender.redundancy(
-        isSendersChoice
-            ? Redundancy.planned(loss, link.burst(), risk())
-            : Redundancy.fixed(plan.data(), plan.parity()));
-    link.outage().ifPresent(sender::outage);
+    boolean isSendersChoice = plan.data() == planner.maxData(FlowPlan.bulkBlock(sender));
+    Coding coding =
+        Coding.of(
+            isSendersChoice
+                ? Redundancy.planned(loss, link.burst(), risk())
+                : Redundancy.fixed(plan.data(), plan.parity()));
+    FlowSettings flow =
+        FlowSettings.of(Content.FILES, coding).withOutage(link.outage().orElse(null));
     Optional<OutageCosts> outage =
-        link.outage().filter(time -> !time.isZero()).map(time -> OutageCosts.of(time, sender));
+        Optional.ofNullable(flow.outage())
+            .filter(time -> !time.isZero())
+            .map(time -> OutageCosts.of(time, FlowPlan.outageLink(sender, coding)));
     PrintWriter out = spec.commandLine().getOut();
     if (json) {
       out.println(asJson(planner, plan, outage));
@@ -84,13 +91,13 @@ public final class PlanCommand implements Callable<Integer> {
     out.println();
     PlanChart.draw(planner, plan).forEach(out::println);
     out.println();
-    outage.ifPresent(cover -> out.println(String.join("\n", cover.describe()) + "\n"));
+    outage.ifPresent(costs -> out.println(String.join("\n", costs.describe()) + "\n"));
     out.println("To send with this plan:");
     out.println("  " + sendLine(plan, isSendersChoice));
     return 0;
   }
 
-  private Plan choose(Planner planner, SenderSettings sender) {
+  private Plan choose(Planner planner, LinkSettings sender) {
     try {
       return search(planner, sender, link.maxOverhead().orElse(Double.POSITIVE_INFINITY));
     } catch (Failure refusal) {
@@ -107,11 +114,11 @@ public final class PlanCommand implements Callable<Integer> {
     }
   }
 
-  private Plan search(Planner planner, SenderSettings sender, double cap) {
-    var search = new PlanSearch(planner, (double) Byte.SIZE * link.mtu() / sender.rate(), cap);
+  private Plan search(Planner planner, LinkSettings sender, double cap) {
+    var search = new PlanSearch(planner, (double) Byte.SIZE * sender.mtu() / sender.rate(), cap);
     return data != null
         ? search.withData(data)
-        : latency != null ? search.within(latency) : search.preferring(sender.bulkBlock());
+        : latency != null ? search.within(latency) : search.preferring(FlowPlan.bulkBlock(sender));
   }
 
   /** Names the link where send would choose this block itself, so that short ones cost less. */
@@ -122,7 +129,7 @@ public final class PlanCommand implements Callable<Integer> {
       if (link.burst() != 1) {
         line.add("--burst " + plain(link.burst(), 0));
       }
-      if (risk() != SenderSettings.DEFAULT_RISK) {
+      if (risk() != Coding.DEFAULT_RISK) {
         line.add(
             "--risk "
                 + BigDecimal.valueOf(risk()).stripTrailingZeros().toString().replace('E', 'e'));
@@ -130,12 +137,17 @@ public final class PlanCommand implements Callable<Integer> {
     } else {
       line.add("--fec " + plan.data() + "+" + plan.parity());
     }
-    if (link.rate().isPresent()) {
-      Long rate = link.rate().get();
-      line.add("--rate " + (rate % 1_000_000 == 0 ? plain(rate, -6) + "M" : plain(rate, -3) + "k"));
+    LinkSettings sender = link.toSettings();
+    if (link.hasRate()) {
+      long rate = sender.rate();
+      line.add(
+          "--rate "
+              + (rate % 1_000_000 == 0
+                  ? plain((double) rate, -6) + "M"
+                  : plain((double) rate, -3) + "k"));
     }
-    if (link.mtu() != LinkOptions.DEFAULT_MTU) {
-      line.add("--mtu " + link.mtu());
+    if (sender.mtu() != LinkSettings.DEFAULT.mtu()) {
+      line.add("--mtu " + sender.mtu());
     }
     link.outage()
         .ifPresent(time -> line.add("--outage " + plain((double) time.toNanos(), -9) + "s"));
@@ -143,14 +155,14 @@ public final class PlanCommand implements Callable<Integer> {
   }
 
   private double risk() {
-    return link.riskOr(SenderSettings.DEFAULT_RISK);
+    return link.riskOr(Coding.DEFAULT_RISK);
   }
 
   private static String plain(double value, int powerOfTen) {
     return Quantity.plain(BigDecimal.valueOf(value).scaleByPowerOfTen(powerOfTen));
   }
 
-  /** A link that cannot exist is a wrong call, but one that is too bad for any block is not. */
+  /** A link that cannot exist is a usage error, but one that is too bad for any block is not. */
   private Planner planner() {
     if (new LossModel(loss, link.burst()).parityFor(1, risk(), Planner.MAX_PACKETS - 1) < 0) {
       throw Failure.failed(
@@ -181,7 +193,7 @@ public final class PlanCommand implements Callable<Integer> {
 
   private static String asJson(Planner planner, Plan plan, Optional<OutageCosts> outage) {
     return new StringJoiner(
-            ", ", "{", outage.map(cover -> ", \"outage\": " + cover.asJson()).orElse("") + "}")
+            ", ", "{", outage.map(costs -> ", \"outage\": " + costs.asJson()).orElse("") + "}")
         .add("\"data\": " + plan.data())
         .add("\"parity\": " + plan.parity())
         .add("\"overhead\": " + plan.overhead())

@@ -13,7 +13,8 @@ import io.anyorder.cli.internal.report.Reporting;
 import io.anyorder.cli.internal.report.Summaries;
 import io.anyorder.cli.internal.warmup.WarmUp;
 import io.anyorder.daemon.internal.network.Destination;
-import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.protocol.internal.send.FlowPlan;
+import io.anyorder.protocol.internal.send.LinkSettings;
 import io.anyorder.sender.internal.SendDaemon;
 import io.anyorder.sender.internal.connections.ConnectionSource;
 import io.anyorder.sender.internal.files.PathSource;
@@ -33,7 +34,6 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -109,8 +109,8 @@ public final class SendCommand implements Callable<Integer> {
   @Override
   @SuppressWarnings("try") // The display works on its own thread.
   public Integer call() throws IOException, InterruptedException {
-    SenderSettings settings = coding.toSettings(udpIn != null);
-    Optional.ofNullable(batch).ifPresent(settings::batch);
+    LinkSettings settings =
+        batch == null ? coding.toLinkSettings() : coding.toLinkSettings().withBatch(batch);
     List<Destination> destinations = new ArrayList<>();
     try {
       for (HostPort address : to) {
@@ -124,13 +124,13 @@ public final class SendCommand implements Callable<Integer> {
       }
       Multicast groups = multicast.toSettings(listened, sentTo);
       Source source = source(groups, sentTo.stream().anyMatch(Multicast::isGroup));
-      var daemon =
-          new SendDaemon(settings, destinations, egress.toEgress(groups), source, reporting);
+      FlowPlan plan = coding.toPlan(settings, source.content());
+      var daemon = new SendDaemon(plan, destinations, egress.toEgress(groups), source, reporting);
       reporting.reportFrom(
           () -> Summaries.report(daemon.counters(), true, daemon.paths(), source.counters()));
       CompletableFuture<Void> stop = invocation.stopSignal().claim();
       if (udpIn != null && invocation.warmsUp()) {
-        WarmUp.datagrams(settings.isKeyed(), settings.cipher(), stop::isDone);
+        WarmUp.datagrams(settings.key() != null, settings.cipher(), stop::isDone);
       }
       long start = System.nanoTime();
       boolean complete;
@@ -141,7 +141,7 @@ public final class SendCommand implements Callable<Integer> {
       }
       Duration time = Duration.ofNanos(System.nanoTime() - start);
       reporting.say(Summaries.sent(daemon.counters(), daemon.contentBytes(), time));
-      if (batch == null && settings.batch() > 1) {
+      if (batch == null && settings.packetsPerBatch() > 1) {
         reporting.say(
             "packets left in batches, which a shaper such as netem drops whole; --batch 1 avoids that");
       }

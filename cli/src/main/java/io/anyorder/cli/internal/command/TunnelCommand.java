@@ -20,7 +20,7 @@ import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.tunnel.internal.TunnelClient;
 import io.anyorder.tunnel.internal.TunnelEnd;
 import io.anyorder.tunnel.internal.TunnelServer;
-import io.anyorder.tunnel.internal.session.LinkSettings;
+import io.anyorder.tunnel.internal.session.SessionSettings;
 import io.anyorder.tunnel.internal.session.TunnelContext;
 import io.anyorder.tunnel.internal.session.TunnelCounter;
 import java.io.IOException;
@@ -106,7 +106,7 @@ public final class TunnelCommand implements Callable<Integer> {
           "give a server --listen and --udp-out, and a client --to and --udp-in");
     }
     SharedKey shared = key.read();
-    LinkSettings settings = link.toSettings(DEFAULT_RATE, shared != null);
+    SessionSettings settings = link.toSettings(DEFAULT_RATE, shared != null);
     CompletableFuture<Void> stop = invocation.stopSignal().claim();
     try (var far =
         new Destination(requireNonNull(isServer ? udpOut : to).unresolved(), null, reporting)) {

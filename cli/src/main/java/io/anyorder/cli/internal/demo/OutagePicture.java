@@ -1,18 +1,23 @@
 package io.anyorder.cli.internal.demo;
 
 import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.link.CongestionControl;
+import io.anyorder.protocol.internal.link.Path;
+import io.anyorder.protocol.internal.link.Peer;
 import io.anyorder.protocol.internal.link.Redundancy;
-import io.anyorder.protocol.internal.message.Flow;
-import io.anyorder.protocol.internal.message.FlowListener;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.message.OutboundMessage;
 import io.anyorder.protocol.internal.receive.Receiver;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Route;
+import io.anyorder.protocol.internal.send.Coding;
+import io.anyorder.protocol.internal.send.FlowSettings;
+import io.anyorder.protocol.internal.send.LinkSettings;
+import io.anyorder.protocol.internal.send.OutboundFlow;
 import io.anyorder.protocol.internal.send.Sender;
-import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.transport.internal.proxy.RelaySettings;
-import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
@@ -22,14 +27,14 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 
-/** Plays a link that goes dark, in simulated time, with and without cover, and draws both. */
+/** Simulates an outage with and without outage parity, and draws both. */
 final class OutagePicture {
   private static final int CELLS = 64;
   private static final int MESSAGES = 4 * CELLS;
   private static final int MESSAGE = 16 << 10;
   private static final long RATE = 20_000_000;
-  private static final Duration DARK_FROM = Duration.ofMillis(600);
-  private static final Duration DARK_FOR = Duration.ofMillis(200);
+  private static final Duration OUTAGE_START = Duration.ofMillis(600);
+  private static final Duration OUTAGE = Duration.ofMillis(200);
 
   /** The messages that came as they were sent, and the bytes on the wire. */
   private record Result(BitSet exact, long wireBytes) {}
@@ -43,20 +48,20 @@ final class OutagePicture {
       messages.add(Arrays.copyOf(original.piece(i % original.pieces(MESSAGE), MESSAGE), MESSAGE));
     }
     Result bare = play(messages, Duration.ZERO);
-    Result covered = play(messages, DARK_FOR);
-    screen.heading(Screen.format("An outage of %d ms, in simulated time", DARK_FOR.toMillis()));
+    Result withParity = play(messages, OUTAGE);
+    screen.heading(Screen.format("An outage of %d ms, in simulated time", OUTAGE.toMillis()));
     screen.line("  No block survives that. With --outage, parity across blocks follows later.");
     screen.line("");
     screen.line("  without    " + strip(screen, bare, bare));
-    screen.line("  with       " + strip(screen, covered, bare));
+    screen.line("  with       " + strip(screen, withParity, bare));
     screen.line("");
     screen.line(
         Screen.format(
             "  Of %d messages, %d are lost without it and %d with it, for %.0f%% more bytes.",
             MESSAGES,
             MESSAGES - bare.exact.cardinality(),
-            MESSAGES - covered.exact.cardinality(),
-            100.0 * covered.wireBytes / bare.wireBytes - 100));
+            MESSAGES - withParity.exact.cardinality(),
+            100.0 * withParity.wireBytes / bare.wireBytes - 100));
   }
 
   private static String strip(Screen screen, Result result, Result bare) {
@@ -74,17 +79,10 @@ final class OutagePicture {
 
   private static Result play(List<byte[]> messages, Duration outage) {
     BitSet exact = new BitSet();
-    FlowListener listener =
-        new FlowListener() {
-          @Override
-          public void message(Flow flow, long number, ByteBuf body, boolean verified) {
-            exact.set(
-                (int) number, body.equals(Unpooled.wrappedBuffer(messages.get((int) number))));
-            body.release();
-          }
-
-          @Override
-          public void lost(Flow flow, long firstMessage, long count) {}
+    FlowSink sink =
+        (number, body, verified) -> {
+          exact.set((int) number, body.equals(Unpooled.wrappedBuffer(messages.get((int) number))));
+          body.release();
         };
     Counters counters = new Counters();
     var receiver =
@@ -92,29 +90,24 @@ final class OutagePicture {
             new ReceiverSettings(),
             new Counters(),
             ByteBufAllocator.DEFAULT,
-            listener,
+            unused -> sink,
             null,
             (report, to) -> {});
     long[] now = {0};
     Route link =
         (packet, length) -> {
-          if (now[0] < DARK_FROM.toNanos() || now[0] >= DARK_FROM.plus(DARK_FOR).toNanos()) {
+          if (now[0] < OUTAGE_START.toNanos() || now[0] >= OUTAGE_START.plus(OUTAGE).toNanos()) {
             receiver.handlePacket(packet, length, RelaySettings.DEFAULT_LISTEN, now[0]);
           }
         };
-    var settings =
-        new SenderSettings()
-            .redundancy(Redundancy.fixed(CodedTransfer.DATA, CodedTransfer.PARITY))
-            .rate(RATE)
-            .outage(outage);
-    var sender = new Sender(settings, counters, to -> link, null);
+    Coding coding = Coding.of(Redundancy.fixed(CodedTransfer.DATA, CodedTransfer.PARITY));
+    var sender = new Sender(LinkSettings.DEFAULT.withRate(RATE), counters, null);
+    Peer peer = new Peer(CongestionControl.NONE).addPath(link, Path.IPV4_OVERHEAD, RATE);
+    OutboundFlow flow =
+        sender.open(FlowSettings.of(Content.MESSAGES, coding).withOutage(outage), peer, 0, 0);
     messages.forEach(
-        body ->
-            sender.write(
-                OutboundMessage.untracked(
-                    RelaySettings.DEFAULT_LISTEN, Unpooled.wrappedBuffer(body)),
-                0));
-    sender.endAll();
+        body -> flow.write(OutboundMessage.of(Unpooled.wrappedBuffer(body), failure -> {}), 0));
+    flow.end();
     for (; !sender.isDrained(); now[0] = sender.deadline(now[0])) {
       receiver.handleTimeout(now[0]);
       sender.transmit(now[0], Integer.MAX_VALUE);

@@ -1,13 +1,19 @@
 package io.anyorder.cli.internal.options;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.link.Redundancy;
-import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.protocol.internal.send.Coding;
+import io.anyorder.protocol.internal.send.FlowPlan;
+import io.anyorder.protocol.internal.send.FlowSettings;
+import io.anyorder.protocol.internal.send.LinkSettings;
+import io.anyorder.protocol.internal.send.SettingsConflict;
+import io.anyorder.protocol.internal.wire.Content;
 import java.time.Duration;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -17,7 +23,7 @@ import picocli.CommandLine.Spec;
 /** The mixin for how a sender codes and paces. */
 public final class CodingOptions {
 
-  /** A tunnel's blocks are short, where a lower risk is dear, and UDP programs expect some loss. */
+  /** Datagrams go in short blocks, where a lower risk costs much, and UDP programs expect loss. */
   static final double TUNNEL_RISK = 1e-4;
 
   @Spec(Spec.Target.MIXEE)
@@ -28,7 +34,7 @@ public final class CodingOptions {
       paramLabel = "P",
       converter = Converters.Probability.class,
       description = "The share of packets that the link loses (default: 5%%).")
-  private double loss = SenderSettings.DEFAULT_LOSS;
+  private double loss = Coding.DEFAULT_LOSS.loss();
 
   @Option(
       names = "--fec",
@@ -51,7 +57,7 @@ public final class CodingOptions {
 
   @Option(
       names = "--window",
-      description = "Use the sliding-window code, which suits live traffic. 0.1.0 cannot read it.")
+      description = "Use the sliding-window code, which suits live traffic.")
   private boolean window;
 
   @Mixin private AgreedOptions agreed;
@@ -62,50 +68,46 @@ public final class CodingOptions {
       description = "The cipher to use with --key (default: aes).")
   private @Nullable CipherSuite cipher;
 
-  public SenderSettings toSettings(boolean tunnel) {
+  public LinkSettings toLinkSettings() {
     SharedKey shared = agreed.key();
     if (shared == null && cipher != null) {
       throw Failure.wrongCall("--cipher needs --key; without one nothing is encrypted");
     }
-    SenderSettings settings = new SenderSettings().key(shared).code(agreed.code());
-    Optional.ofNullable(cipher).ifPresent(settings::cipher);
-    double accepted = link.riskOr(tunnel ? TUNNEL_RISK : SenderSettings.DEFAULT_RISK);
-    settings.redundancy(
+    return link.toSettings()
+        .withKey(shared, requireNonNullElse(cipher, CipherSuite.AES))
+        .withCode(agreed.code());
+  }
+
+  public FlowPlan toPlan(LinkSettings linkSettings, Content content) {
+    double risk = link.riskOr(content == Content.DATAGRAMS ? TUNNEL_RISK : Coding.DEFAULT_RISK);
+    Coding coding =
         fec != null
-            ? Redundancy.fixed(fec.data(), fec.parity())
-            : Redundancy.planned(loss, link.burst(), accepted));
-    settings.adapt(loss, adapt ? accepted : 0);
-    if (window) {
-      refuseBlockOptions();
-      settings.window(new LinkLoss(loss, link.burst()), accepted);
-    }
-    Optional.ofNullable(latency).ifPresent(settings::latency);
-    link.rate().ifPresent(settings::rate);
-    settings.mtu(link.mtu());
-    link.outage().ifPresent(settings::outage);
-    link.maxOverhead().ifPresent(cap -> capOverhead(settings, cap));
-    return settings;
-  }
-
-  private void refuseBlockOptions() {
-    boolean expectsOutage = link.outage().filter(length -> !length.isZero()).isPresent();
-    if (fec != null || expectsOutage || agreed.code() != null) {
-      String option = fec != null ? "--fec" : expectsOutage ? "--outage" : "--code";
-      throw Failure.wrongCall(option + " needs blocks, and --window has none; leave one out");
+            ? Coding.of(Redundancy.fixed(fec.data(), fec.parity()))
+            : Coding.planned(new LinkLoss(loss, link.burst()), risk);
+    FlowSettings flow =
+        FlowSettings.of(
+                content, capOverhead(linkSettings, coding.withWindow(window).withAdapting(adapt)))
+            .withLatency(requireNonNullElse(latency, FlowSettings.DEFAULT_LATENCY))
+            .withOutage(link.outage().orElse(null));
+    try {
+      return new FlowPlan(linkSettings, flow);
+    } catch (SettingsConflict conflict) {
+      throw Failure.wrongCall(conflict.describe("--"));
     }
   }
 
-  private void capOverhead(SenderSettings settings, double cap) {
-    int data = settings.redundancy().dataFor(settings.bulkBlock());
-    int parity = settings.redundancy().parityFor(data);
-    boolean broken = !adapt && parity > Math.max(1, data * cap);
-    if (broken
+  /** A cap from a variable gives way to typed options that need more parity. */
+  private Coding capOverhead(LinkSettings linkSettings, Coding coding) {
+    Coding capped = coding.withMaxOverhead(link.maxOverhead().orElse(Coding.UNLIMITED_OVERHEAD));
+    if (FlowPlan.exceedsOverhead(linkSettings, capped)
         && Environment.givesWay(
             command, "--max-overhead", "--fec", "--loss", "--burst", "--risk")) {
       Environment.ignore(
-          command, "--max-overhead", "the typed options need blocks of " + data + "+" + parity);
-    } else {
-      settings.maxOverhead(cap);
+          command,
+          "--max-overhead",
+          "the typed options need blocks of " + FlowPlan.fullBlock(linkSettings, coding));
+      return coding;
     }
+    return capped;
   }
 }

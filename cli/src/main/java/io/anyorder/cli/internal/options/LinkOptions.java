@@ -1,14 +1,15 @@
 package io.anyorder.cli.internal.options;
 
+import static java.util.Objects.requireNonNullElse;
+
+import io.anyorder.protocol.internal.send.LinkSettings;
 import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The mixin for what both send and plan need to know of a link, besides its loss. */
+/** The options that describe a link to both send and plan, apart from its loss. */
 public final class LinkOptions {
-  /** The least that IPv6 guarantees, as in the codec. */
-  public static final int DEFAULT_MTU = 1280;
 
   @Option(
       names = "--burst",
@@ -35,7 +36,7 @@ public final class LinkOptions {
       names = "--mtu",
       paramLabel = "BYTES",
       description = "The longest IP packet that the path carries (default: 1280).")
-  private int mtu = DEFAULT_MTU;
+  private int mtu = LinkSettings.DEFAULT.mtu();
 
   @Option(
       names = "--max-overhead",
@@ -48,7 +49,7 @@ public final class LinkOptions {
       names = "--outage",
       paramLabel = "DURATION",
       description =
-          "Survive a spell this long with no packets (default: for files, what 3%% more bytes buy).")
+          "Survive an outage of this length (default: for files, what 3%% more bytes allow).")
   private @Nullable Duration outage;
 
   public Optional<Duration> outage() {
@@ -63,12 +64,14 @@ public final class LinkOptions {
     return risk != null ? risk : otherwise;
   }
 
-  public Optional<Long> rate() {
-    return Optional.ofNullable(rate);
+  public LinkSettings toSettings() {
+    return LinkSettings.DEFAULT
+        .withRate(requireNonNullElse(rate, LinkSettings.DEFAULT.rate()))
+        .withMtu(mtu);
   }
 
-  public int mtu() {
-    return mtu;
+  public boolean hasRate() {
+    return rate != null;
   }
 
   public Optional<Double> maxOverhead() {

@@ -3,8 +3,9 @@ package io.anyorder.cli.internal.options;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.internal.link.LinkLoss;
-import io.anyorder.protocol.internal.send.SenderSettings;
-import io.anyorder.tunnel.internal.session.LinkSettings;
+import io.anyorder.protocol.internal.send.Coding;
+import io.anyorder.protocol.internal.send.LinkSettings;
+import io.anyorder.tunnel.internal.session.SessionSettings;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -12,14 +13,14 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The mixin for what a tunnel's client says of the link. */
+/** The options with which a tunnel's client describes the link. */
 public final class TunnelLinkOptions {
   @Option(
       names = "--loss",
       paramLabel = "P",
       converter = Converters.Probability.class,
       description = "The link's loss, until each direction has measured its own (default: 5%%).")
-  private double loss = SenderSettings.DEFAULT_LOSS;
+  private double loss = Coding.DEFAULT_LOSS.loss();
 
   @Option(
       names = "--burst",
@@ -37,7 +38,7 @@ public final class TunnelLinkOptions {
   @Option(
       names = "--latency",
       paramLabel = "DURATION",
-      description = "The time within which 99%% of losses are mended (default: 20ms).")
+      description = "The time within which 99%% of losses are repaired (default: 20ms).")
   private Duration latency = Duration.ofMillis(20);
 
   @Option(
@@ -51,14 +52,14 @@ public final class TunnelLinkOptions {
       paramLabel = "BITS",
       converter = Converters.Rate.class,
       description =
-          "The most bits a second in each direction (default: 1G). A server's caps its clients'.")
+          "The most bits a second in each direction (default: 1G). A server's rate caps every client.")
   private @Nullable Long rate;
 
   @Option(
       names = "--mtu",
       paramLabel = "BYTES",
       description = "The longest IP packet that the path carries (default: 1280).")
-  private int mtu = LinkOptions.DEFAULT_MTU;
+  private int mtu = LinkSettings.DEFAULT.mtu();
 
   @Option(
       names = "--max-overhead",
@@ -77,12 +78,12 @@ public final class TunnelLinkOptions {
     return rate != null ? rate : otherwise;
   }
 
-  public LinkSettings toSettings(long defaultRate, boolean hasKey) {
+  public SessionSettings toSettings(long defaultRate, boolean hasKey) {
     if (!hasKey && cipher != null) {
       throw Failure.wrongCall("--cipher needs --key; without one nothing is encrypted");
     }
     Duration usualHold = Collections.min(List.of(latency.multipliedBy(2), Duration.ofSeconds(1)));
-    return new LinkSettings(
+    return new SessionSettings(
         new LinkLoss(loss, burst),
         risk,
         maxOverhead,

@@ -8,7 +8,10 @@ import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.protocol.internal.send.Coding;
+import io.anyorder.protocol.internal.send.FlowPlan;
+import io.anyorder.protocol.internal.send.FlowSettings;
+import io.anyorder.protocol.internal.send.LinkSettings;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.receiver.internal.ReceiveDaemon;
 import io.anyorder.receiver.internal.ReceiveOptions;
@@ -26,7 +29,7 @@ import io.anyorder.transport.LossyProxy;
 import io.anyorder.transport.internal.socket.Multicast;
 import io.anyorder.tunnel.internal.TunnelClient;
 import io.anyorder.tunnel.internal.TunnelServer;
-import io.anyorder.tunnel.internal.session.LinkSettings;
+import io.anyorder.tunnel.internal.session.SessionSettings;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetAddress;
@@ -106,13 +109,16 @@ final class ScratchEnds implements AutoCloseable {
 
   /** The caller runs the sender. */
   SendDaemon sender(LossyProxy relay, boolean usesWindow, Source source) throws IOException {
-    var settings = new SenderSettings().key(key).cipher(cipher).rate(Long.MAX_VALUE);
-    settings.latency(source.content() == Content.DATAGRAMS ? DATAGRAM_LATENCY : BULK_LATENCY);
-    if (usesWindow) {
-      settings.window(PLANNED_LOSS, RISK);
-    }
+    LinkSettings link = LinkSettings.DEFAULT.withKey(key, cipher).withRate(Long.MAX_VALUE);
+    FlowSettings flow =
+        FlowSettings.of(source.content(), Coding.planned(PLANNED_LOSS, RISK).withWindow(usesWindow))
+            .withLatency(source.content() == Content.DATAGRAMS ? DATAGRAM_LATENCY : BULK_LATENCY);
     return new SendDaemon(
-        settings, List.of(destination(relay.localAddress())), EGRESS, source, Notices.NONE);
+        new FlowPlan(link, flow),
+        List.of(destination(relay.localAddress())),
+        EGRESS,
+        source,
+        Notices.NONE);
   }
 
   /** Runs a sender on a thread of its own, and returns the address at which it takes datagrams. */
@@ -149,7 +155,7 @@ final class ScratchEnds implements AutoCloseable {
     stops.push(server::close);
     Destination relay = destination(relay(LOSSY, server.address()).localAddress());
     var settings =
-        new LinkSettings(
+        new SessionSettings(
             PLANNED_LOSS,
             RISK,
             1,

@@ -8,19 +8,19 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A receiver's answer to an aside. It is protected like a report; see "Cover" in
+ * A receiver's answer to a control message. It is protected like a report; see "Control flow" in
  * docs/wire-format.md.
  */
 public final class Answers {
   private static final int FORM = Header.REPORT | ControlFormat.CODE;
   private static final int HEADER_SIZE = Header.DATA_SIZE + Long.BYTES;
 
-  /** An aside earns an answer whose body is this much shorter than its own. */
+  /** An answer's body must be this much shorter than the message that it answers. */
   public static final int MAX_OVERHEAD = HEADER_SIZE + 16;
 
   private Answers() {}
 
-  /** Each answer has an author's id of its own, and so a key of its own. */
+  /** Each answer has a random id, and so a key of its own. */
   public static byte[] write(long flow, byte[] body, Protection protection, int cipher) {
     byte[] datagram = new byte[HEADER_SIZE + body.length + protection.replyTrailerSize()];
     Header.write(datagram, FORM, flow, 0, 0);

@@ -1,7 +1,8 @@
 package io.anyorder.protocol.internal.control;
 
 import io.anyorder.protocol.internal.message.ControlEvent;
-import io.anyorder.protocol.internal.message.Deliveries;
+import io.anyorder.protocol.internal.message.Ending;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import java.util.Map;
@@ -10,22 +11,22 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the messages of a side flow, which come in any order, into events for its main flow. */
-public final class ControlReader implements Deliveries {
+/** Turns the messages of a control flow, which come in any order, into events for its main flow. */
+public final class ControlReader implements FlowSink {
   /** One a second, for longer than any gap is awaited by default. Later ones supersede the rest. */
   private static final int MAX_WAITING_NOTICES = 16;
 
-  /** The side flow's owner. */
+  /** Takes what the control flow says. */
   public interface Listener {
     void event(ControlEvent event);
 
-    /** The sender's cover lasts through a silence this long. */
+    /** The sender's outage parity lasts through a silence this long. */
     void expectOutage(long nanos);
 
     /** The sender asks which packets of the main flow have come. */
     void probed(byte[] probe);
 
-    /** Makes the means to answer an aside of this length. */
+    /** Returns the function that answers a control message of this length. */
     Predicate<byte[]> answerer(int length);
   }
 
@@ -56,10 +57,12 @@ public final class ControlReader implements Deliveries {
   }
 
   @Override
-  public void lost(long first, long count) {}
+  public void end(Ending ending, long missingBytes) {
+    listener.event(ControlEvent.Settled.OVER);
+  }
 
   @Override
-  public void passed(long number) {
+  public void completedBelow(long number) {
     Map.Entry<Long, ControlEvent.Settled> latest = notices.lowerEntry(number);
     if (latest != null) {
       notices.headMap(number).clear();
@@ -68,7 +71,7 @@ public final class ControlReader implements Deliveries {
     }
   }
 
-  /** Parity needs no verifying here, since what it restores must match a digest of its own. */
+  /** Parity needs no verifying here, since what it repairs must match a digest of its own. */
   private @Nullable ControlEvent read(long number, byte[] message, boolean verified) {
     var in = new ControlFormat.Fields(message, 1, message.length);
     if (message[0] == ControlFormat.PARITY) {

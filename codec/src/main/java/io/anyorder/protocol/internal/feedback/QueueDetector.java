@@ -8,7 +8,7 @@ final class QueueDetector {
   private static final long LONG_QUEUE = TimeUnit.MILLISECONDS.toNanos(25);
 
   /**
-   * The least delay is forgotten after one or two of these, since routes change and clocks drift.
+   * The least delay is forgotten after one or two periods, since routes change and clocks drift.
    */
   private static final long PERIOD = TimeUnit.SECONDS.toNanos(15);
 

@@ -2,7 +2,7 @@ package io.anyorder.protocol.internal.link;
 
 import io.anyorder.protocol.internal.wire.Limits;
 
-/** How packets become datagrams. Its defaults are the usual way: one for one. */
+/** How packets become datagrams. By default each packet is one datagram. */
 public interface Framing {
   Framing DIRECT = new Framing() {};
 

@@ -32,7 +32,7 @@ public final class Pacer {
     freeAt = Math.max(freeAt, now - burstNanos) + (long) nanos;
   }
 
-  /** When to come back: late enough that a batch can leave, early enough to lose no tokens. */
+  /** When to send next: late enough that a batch can leave, early enough to lose no tokens. */
   public long resumeAt(long now) {
     return allows(now) ? now : Math.max(freeAt, now + burstNanos / 4);
   }

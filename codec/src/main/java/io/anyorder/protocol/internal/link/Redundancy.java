@@ -49,5 +49,10 @@ public interface Redundancy {
     public int parityFor(int packets) {
       return parity;
     }
+
+    @Override
+    public String toString() {
+      return data + "+" + parity;
+    }
   }
 }

@@ -1,4 +1,4 @@
-/** The way out: how fast, with how much parity, and in which datagrams. */
+/** Paths and their pacing, the choice of parity, and how packets become datagrams. */
 @NullMarked
 package io.anyorder.protocol.internal.link;
 

@@ -3,17 +3,14 @@ package io.anyorder.protocol.internal.message;
 import java.util.List;
 import java.util.function.Predicate;
 
-/** What it takes, besides a flow's messages and losses, to mend it from its side flow. */
+/** What a control flow tells the sink of its main flow. */
 @SuppressWarnings("ArrayRecordComponent") // Events are never compared, and arrays never changed.
 public sealed interface ControlEvent {
 
-  /** What holding it costs. */
+  /** The memory that holding the event takes. */
   default long footprint() {
     return 128;
   }
-
-  /** See {@link Deliveries#passed}. */
-  record Passed(long below) implements ControlEvent {}
 
   /**
    * No more parity will come for the messages below a number.
@@ -21,7 +18,7 @@ public sealed interface ControlEvent {
    * @param span the bytes that parity may reach across, or 0 if that depends on the traffic
    */
   record Settled(long below, long span) implements ControlEvent {
-    /** The side flow has stopped, or promises no parity. */
+    /** The control flow has stopped, or promises no parity. */
     public static final Settled OVER = new Settled(Long.MAX_VALUE, 0);
   }
 
@@ -41,7 +38,7 @@ public sealed interface ControlEvent {
   }
 
   /**
-   * A message of the application's that a released receiver must not see.
+   * A control message of the application's, which a receiver ignores if it does not know it.
    *
    * @param after how many of the flow's messages were sent before it
    * @param answer sends an answer from any thread, once, if that is allowed and it is short enough

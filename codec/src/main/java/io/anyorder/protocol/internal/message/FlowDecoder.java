@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The receiving half of a code, for one flow. It delivers through a {@link Reassembler}. */
 public interface FlowDecoder {
-  /** A code, as one receiver has it. */
+  /** One receiver's instance of a code. */
   interface Code {
     /** Returns null if the packet could be one of this code's, or else the counter for why not. */
     @Nullable Counter check(PacketView packet);
@@ -25,19 +25,19 @@ public interface FlowDecoder {
     FlowDecoder newDecoder(Owner flow, Reassembler reassembler, MemoryShare share);
   }
 
-  /** The life of the flow, which the decoder tells what it has learnt. */
+  /** The flow that a decoder reports to. */
   interface Owner extends Flow {
     /** A packet came that shows the sender to be alive. */
     void heard(long now);
 
-    /** Takes the content of a packet that no digest has vouched for, if none is known yet. */
+    /** Takes the content of a packet that no digest has verified, if none is known yet. */
     void assume(Content content);
 
-    /** A digest has vouched for something. Only this can start the flow. */
+    /** Something matched its digest. Only this can start the flow. */
     void verified(InetSocketAddress source, Content content, long now);
 
     /** The flow has moved past something from this epoch, so older packets are replays. */
-    void passed(long epoch, boolean endsFlow);
+    void advancedTo(long epoch, boolean endsFlow);
 
     boolean isStarted();
 
@@ -58,7 +58,7 @@ public interface FlowDecoder {
 
   void handleTimeout(long now);
 
-  /** Whether a digest has vouched for anything. */
+  /** Whether anything has matched its digest. */
   boolean hasVerified();
 
   /** See {@link Flow#messageBytesSent}. */
@@ -67,11 +67,11 @@ public interface FlowDecoder {
   /** Decodes all that it can before a silent flow is stopped. False if a worker is still at it. */
   boolean makeLastAttempts(long now);
 
-  /** Frees what is almost surely junk. */
-  void dropStrays();
+  /** Frees the packets that are far from any verified one, and so are almost surely wrong. */
+  void dropUnverified();
 
   /** Frees the least valuable thing that it holds. Returns false if it holds nothing. */
-  boolean shed(long now);
+  boolean evict(long now);
 
   /**
    * Delivers and reports all that it can without waiting, and keeps only its place in the stream.

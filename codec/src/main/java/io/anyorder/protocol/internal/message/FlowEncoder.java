@@ -1,5 +1,6 @@
 package io.anyorder.protocol.internal.message;
 
+
 /**
  * The sending half of a code, for one flow. It takes messages from the flow's {@link MessageQueue}
  * only when it is asked for a datagram, so a backlog fills packets by itself.
@@ -11,14 +12,14 @@ public interface FlowEncoder {
   /** When {@link #sendNext} will next have something to send without new input. */
   long deadline();
 
-  /** Whether all that it has taken has left, with its parity. */
+  /** Whether every message taken from the queue has left, with its parity. */
   boolean isIdle();
 
   /** Whether the end marker has left. */
   boolean isFinished();
 
   /** Asks an idle encoder to say how far the flow has come, or a finished one to repeat its end. */
-  void beat();
+  void requestHeartbeat();
 
   /** Has an idle encoder leave out a message's number, so that the receiver reports a loss. */
   void skipMessage();

@@ -2,7 +2,6 @@ package io.anyorder.protocol.internal.message;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.protocol.internal.runtime.Route;
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayDeque;
 import java.util.List;
@@ -16,21 +15,24 @@ public final class MessageQueue {
     /** The next message begins in the symbol being written. */
     default void begun() {}
 
-    /** It ends in the symbol being written. The body is only lent. */
+    /** The message ends in the symbol being written. The body is only lent. */
     default void packed(ByteBuf body) {}
   }
 
   private final ArrayDeque<OutboundMessage> waiting = new ArrayDeque<>();
-  private final Route route;
+
   private final Counters counters;
   private final LongConsumer onFootprintChange;
   private Observer observer = new Observer() {};
   private long lastWrittenAt;
   private long packed;
+  private long packedBytes;
+  private long skipped;
+  private long footprint;
   private boolean isEnding;
 
-  public MessageQueue(Route route, Counters counters, LongConsumer onFootprintChange, long now) {
-    this.route = route;
+  public MessageQueue(Counters counters, LongConsumer onFootprintChange, long now) {
+
     this.counters = counters;
     this.onFootprintChange = onFootprintChange;
     lastWrittenAt = now;
@@ -44,6 +46,23 @@ public final class MessageQueue {
     return packed;
   }
 
+  public long packedBytes() {
+    return packedBytes;
+  }
+
+  /** The number of the next message to be packed. */
+  public long nextNumber() {
+    return packed + skipped;
+  }
+
+  public void skipNumber() {
+    skipped++;
+  }
+
+  public long footprint() {
+    return footprint;
+  }
+
   public long lastWrittenAt() {
     return lastWrittenAt;
   }
@@ -55,6 +74,7 @@ public final class MessageQueue {
   public void add(OutboundMessage message, long now) {
     message.queuedAt(now);
     waiting.add(message);
+    footprint += message.footprint();
     onFootprintChange.accept(message.footprint());
   }
 
@@ -76,7 +96,7 @@ public final class MessageQueue {
     OutboundMessage message;
     while ((message = waiting.peek()) != null && symbol.accepts(message)) {
       if (symbol.isBetweenMessages()) {
-        message.begun(route);
+        message.begun();
         observer.begun();
       }
       if (!symbol.append(message)) {
@@ -84,6 +104,7 @@ public final class MessageQueue {
       }
       finished.add(remove());
       packed++;
+      packedBytes += message.size();
       lastWrittenAt = message.writtenAt();
       counters.increment(Counter.MESSAGES_SENT);
       counters.add(Counter.MESSAGE_BYTES_SENT, message.size());
@@ -100,6 +121,7 @@ public final class MessageQueue {
 
   private OutboundMessage remove() {
     OutboundMessage message = waiting.remove();
+    footprint -= message.footprint();
     onFootprintChange.accept(-message.footprint());
     return message;
   }

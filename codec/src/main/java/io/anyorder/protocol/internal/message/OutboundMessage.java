@@ -1,20 +1,34 @@
 package io.anyorder.protocol.internal.message;
 
-import io.anyorder.protocol.internal.runtime.Route;
+import io.anyorder.protocol.internal.wire.Limits;
 import io.netty.buffer.ByteBuf;
-import java.net.InetSocketAddress;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** A message on its way through the sender, which owns and releases its body. */
 public abstract class OutboundMessage {
-  private final InetSocketAddress recipient;
   final ByteBuf body;
   private final int size;
   private long writtenAt;
 
-  protected OutboundMessage(InetSocketAddress recipient, ByteBuf body) {
-    this.recipient = recipient;
+  protected OutboundMessage(ByteBuf body) {
     this.body = body;
-    this.size = body.readableBytes();
+    size = body.readableBytes();
+  }
+
+  /** {@code onOutcome} gets null when the message has been sent, or else why it never will be. */
+  public static OutboundMessage of(ByteBuf body, Consumer<@Nullable Throwable> onOutcome) {
+    return new OutboundMessage(body) {
+      @Override
+      public void sent() {
+        onOutcome.accept(null);
+      }
+
+      @Override
+      public void failed(Throwable cause) {
+        onOutcome.accept(cause);
+      }
+    };
   }
 
   public long writtenAt() {
@@ -25,47 +39,38 @@ public abstract class OutboundMessage {
     return size;
   }
 
-  public InetSocketAddress recipient() {
-    return recipient;
-  }
-
-  /** A message whose writer does not wait for it. A refusal is thrown at whoever caused it. */
-  public static OutboundMessage untracked(InetSocketAddress recipient, ByteBuf body) {
-    return new OutboundMessage(recipient, body) {
-      @Override
-      protected void begun(Route route) {}
-
-      @Override
-      public void sent() {}
-
-      @Override
-      public void failed(Throwable cause) {
-        throw new IllegalStateException(cause);
-      }
-    };
-  }
-
   void queuedAt(long now) {
     writtenAt = now;
   }
 
-  /** What holding it costs. Empty messages are not free. */
+  /** The memory that holding the message takes. Empty messages are not free. */
   public final long footprint() {
     return size + 128L;
   }
 
-  /** The next packet on {@code route} is the first that holds some of it. */
-  protected abstract void begun(Route route);
+  /** The flow's next data packet is the first that holds part of this message. */
+  protected void begun() {}
 
-  /** The last packet of its last block has been handed to the route. */
+  /** The last parity packet that protects the message has been handed to its route. */
   public abstract void sent();
 
-  /** It will never be sent whole. */
+  /** The message will never be sent whole. */
   public abstract void failed(Throwable cause);
 
-  /** Releases a message that the sender has not taken, or has not finished with. */
+  /** Fails and releases a message that has not been packed whole. */
   public final void refuse(Throwable cause) {
     body.release();
     failed(cause);
+  }
+
+  /** Returns whether the message was over the wire format's limit, and so was refused. */
+  public final boolean refuseIfTooLong() {
+    if (size > Limits.MAX_MESSAGE_SIZE) {
+      refuse(
+          new IllegalArgumentException(
+              "a message of %d bytes is over the limit of %d"
+                  .formatted(size, Limits.MAX_MESSAGE_SIZE)));
+    }
+    return size > Limits.MAX_MESSAGE_SIZE;
   }
 }

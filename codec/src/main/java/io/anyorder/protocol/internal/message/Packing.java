@@ -3,7 +3,7 @@ package io.anyorder.protocol.internal.message;
 /**
  * How a sender puts messages into symbols.
  *
- * @param flags those that every data symbol has
+ * @param flags the flags that every data symbol has
  * @param isEager whether a packet leaves as soon as no input is waiting, full or not
  * @param latencyNanos the longest that a message waits for others to share its parity
  */

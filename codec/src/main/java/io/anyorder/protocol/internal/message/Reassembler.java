@@ -3,6 +3,7 @@ package io.anyorder.protocol.internal.message;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.memory.Symbol;
+import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.protocol.internal.wire.Bytes;
 import io.anyorder.protocol.internal.wire.Position;
 import io.netty.buffer.ByteBuf;
@@ -17,24 +18,33 @@ import org.jspecify.annotations.Nullable;
  * delivered once or reported lost once.
  */
 public final class Reassembler {
+  private static final int RUN_FOOTPRINT = 96;
+
   private final ByteBufAllocator allocator;
   private final MemoryShare share;
-  private final MessageNumbers done;
-  private final Deliveries out;
-  private final MessageNumbers.Holes reportLost;
+
+  /** The messages below this have been delivered or reported lost. */
+  private long completed;
+
+  /** The later messages that have been delivered. */
+  private final RangeSet deliveredAhead = new RangeSet();
+
+  private int chargedRuns;
+
+  private final FlowSink out;
+
   private Delivery delivery = Delivery.ORDERED;
   private final TreeMap<Long, PartialMessage> partials = new TreeMap<>();
   private @Nullable PartialMessage latest;
 
-  public Reassembler(ByteBufAllocator allocator, Deliveries out, MemoryShare share) {
+  public Reassembler(ByteBufAllocator allocator, FlowSink out, MemoryShare share) {
     this.allocator = allocator;
     this.out = out;
-    reportLost = out::lost;
+
     this.share = share;
-    done = new MessageNumbers(share);
   }
 
-  /** When the flow's messages may be passed on. */
+  /** When the flow's messages may be completedBelow on. */
   public Delivery delivery() {
     return delivery;
   }
@@ -44,13 +54,13 @@ public final class Reassembler {
   }
 
   public boolean hasBegun() {
-    return done.bound() > 0;
+    return completed > 0 || !deliveredAhead.isEmpty();
   }
 
   /** Whether a message with bytes in this stretch is neither delivered nor reported lost. */
   public boolean awaitsAny(Position from, Position to) {
     long end = to.message() + (to.offset() > 0 ? 1 : 0);
-    return LongStream.range(from.message(), end).anyMatch(number -> !done.contains(number));
+    return LongStream.range(from.message(), end).anyMatch(number -> !isDone(number));
   }
 
   /** Delivers the messages that the symbol completes. It retains the symbol if it needs it. */
@@ -64,7 +74,7 @@ public final class Reassembler {
       int size = (int) Bytes.getVarint(symbol.bytes(), at, symbol.recordsEnd());
       at += Bytes.varintSize(size);
       int length = Math.min(size - offset, symbol.recordsEnd() - at);
-      if (!done.contains(number)) {
+      if (!isDone(number)) {
         if (length == size) {
           ByteBuf body = allocator.buffer(size).writeBytes(symbol.bytes(), at, size);
           deliver(number, body, symbol.is(Symbol.VERIFIED));
@@ -79,17 +89,18 @@ public final class Reassembler {
 
   /** Reports as lost every message below {@code number} that was not delivered. */
   public void giveUpBelow(long number) {
-    done.fillBelow(number, reportLost);
+    reportLostBelow(number);
     while (!partials.isEmpty() && partials.firstKey() < number) {
       discard(partials.firstEntry().getValue());
     }
-    out.passed(number);
+    out.completedBelow(number);
   }
 
   /** Lets go of all memory, the record of what was delivered included. */
   public void release() {
     discardPartials();
-    done.release();
+    deliveredAhead.clear();
+    chargeRuns();
   }
 
   public long partialBytes() {
@@ -136,9 +147,39 @@ public final class Reassembler {
 
   private void deliver(long number, ByteBuf body, boolean verified) {
     if (delivery == Delivery.ORDERED) {
-      done.fillBelow(number, reportLost);
+      reportLostBelow(number);
     }
-    done.add(number);
+    if (number == completed && deliveredAhead.isEmpty()) {
+      completed++;
+    } else {
+      deliveredAhead.add(number, number + 1);
+      skipDelivered();
+    }
     out.message(number, body, verified);
+  }
+
+  private boolean isDone(long number) {
+    return number < completed || (!deliveredAhead.isEmpty() && deliveredAhead.contains(number));
+  }
+
+  private void reportLostBelow(long limit) {
+    while (completed < limit) {
+      long first = completed;
+      long end = Math.min(limit, deliveredAhead.first());
+      completed = end;
+      skipDelivered();
+      out.lost(first, end - first);
+    }
+  }
+
+  private void skipDelivered() {
+    completed = deliveredAhead.nextAbsent(completed);
+    deliveredAhead.remove(0, completed);
+    chargeRuns();
+  }
+
+  private void chargeRuns() {
+    share.charge((long) RUN_FOOTPRINT * (deliveredAhead.runCount() - chargedRuns));
+    chargedRuns = deliveredAhead.runCount();
   }
 }

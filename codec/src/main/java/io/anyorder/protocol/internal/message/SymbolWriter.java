@@ -28,7 +28,9 @@ public final class SymbolWriter {
     keepsMessagesWhole = packing.isEager();
   }
 
-  /** Starts a symbol in {@code array}, keeping room for a seal if it must close its block. */
+  /**
+   * Starts a symbol in {@code array}, keeping room for a footer if the symbol must close its block.
+   */
   public void begin(byte[] array, boolean last) {
     bytes = array;
     limit = last ? capacity - Footer.MAX_SIZE : capacity;
@@ -89,8 +91,8 @@ public final class SymbolWriter {
     return true;
   }
 
-  /** Appends a seal with a blank digest. */
-  public void seal(int parityCount, long packetsBefore, boolean endsFlow) {
+  /** Appends a footer with a blank digest. */
+  public void appendFooter(int parityCount, long packetsBefore, boolean endsFlow) {
     bytes[SymbolLayout.FLAGS_AT] |=
         (byte) (SymbolLayout.HAS_FOOTER | (endsFlow ? SymbolLayout.END : 0));
     length = new Footer(parityCount, packetsBefore, messageBytes).write(bytes, length);

@@ -18,7 +18,7 @@ final class BlockTimes {
     endedAt = now;
   }
 
-  /** That long after its last packet; never, while it has more to send. */
+  /** The time that long after the block's last packet, or never while it has more to send. */
   long after(long nanos) {
     return endedAt == Timers.NEVER ? Timers.NEVER : endedAt + nanos;
   }

@@ -18,7 +18,9 @@ final class ChunkReader {
     this.history = history;
   }
 
-  /** Its messages as views of {@code records}, or none unless those agree with its digest. */
+  /**
+   * The chunk's messages as views of {@code records}, or none unless those agree with its digest.
+   */
   static List<ByteBuf> verify(ControlEvent.Chunk chunk, byte[] records) {
     if (ChunkFormat.digest(chunk.first(), records, chunk.length()) != chunk.digest()) {
       return List.of();
@@ -53,8 +55,8 @@ final class ChunkReader {
   }
 
   /** Leaves the wanted chunk in {@code sum}, or returns false. */
-  boolean subtractAllBut(ControlEvent.Chunk wanted, List<ControlEvent.Chunk> lane, byte[] sum) {
-    for (ControlEvent.Chunk chunk : lane) {
+  boolean subtractAllBut(ControlEvent.Chunk wanted, List<ControlEvent.Chunk> group, byte[] sum) {
+    for (ControlEvent.Chunk chunk : group) {
       if (!chunk.equals(wanted)) {
         byte[] term = read(chunk);
         if (term == null) {

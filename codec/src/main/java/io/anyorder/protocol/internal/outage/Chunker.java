@@ -1,6 +1,7 @@
 package io.anyorder.protocol.internal.outage;
 
-import io.anyorder.protocol.internal.link.SendControl;
+import io.anyorder.protocol.internal.link.LinkLoss;
+import io.anyorder.protocol.internal.link.ParityPolicy;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.MessageQueue;
 import io.netty.buffer.ByteBuf;
@@ -8,12 +9,12 @@ import java.util.ArrayDeque;
 import java.util.Arrays;
 
 /**
- * Cuts the main flow's messages into chunks as they are packed. It stands between that flow's
- * encoder and its control, to learn when each block is on the wire.
+ * Cuts the main flow's messages into chunks as they are packed. It wraps that flow's parity policy,
+ * to learn when each block is on the wire.
  */
-final class Chunker implements MessageQueue.Observer, SendControl {
-  private final SendControl control;
-  private final OutageGroups lanes;
+final class Chunker implements MessageQueue.Observer, ParityPolicy {
+  private final ParityPolicy policy;
+  private final OutageGroups groups;
   private final ArrayDeque<BlockTimes> unsent = new ArrayDeque<>();
   private BlockTimes newest = new BlockTimes(0);
   private BlockTimes messageBeganIn = newest;
@@ -23,29 +24,18 @@ final class Chunker implements MessageQueue.Observer, SendControl {
   private int count;
   private long previousStart;
   private long next;
-  private long bytes;
 
-  Chunker(SendControl control, OutageGroups lanes) {
-    this.control = control;
-    this.lanes = lanes;
-  }
-
-  /** The number of the next message to be packed. */
-  long next() {
-    return next;
-  }
-
-  /** The bytes of all messages so far. */
-  long bytes() {
-    return bytes;
+  Chunker(ParityPolicy policy, OutageGroups groups) {
+    this.policy = policy;
+    this.groups = groups;
   }
 
   /** No more parity will follow for the messages below this. */
   long settledBelow() {
-    return Math.min(next - count, lanes.firstMessage());
+    return Math.min(next - count, groups.firstMessage());
   }
 
-  /** A lane that was free by then has been passed over by a whole block. */
+  /** A group that could have taken a chunk by this time has gone unused for a whole block. */
   long previousBlockStartedAt() {
     return previousStart;
   }
@@ -62,8 +52,8 @@ final class Chunker implements MessageQueue.Observer, SendControl {
 
   @Override
   public void packed(ByteBuf body) {
-    bytes += body.readableBytes();
-    if (lanes.takesChunks()) {
+
+    if (groups.takesChunks()) {
       int size = ChunkFormat.recordSize(body);
       if (length + size > ChunkFormat.CHUNK_BYTES) {
         closeChunk();
@@ -82,16 +72,21 @@ final class Chunker implements MessageQueue.Observer, SendControl {
   @Override
   public int openBlock(int number, int wanted, long now) {
     closeChunk();
-    lanes.beginBlock();
+    groups.beginBlock();
     previousStart = newest.startedAt;
     newest = new BlockTimes(now);
     unsent.add(newest);
-    return control.openBlock(number, Math.min(wanted, lanes.plan().blockData()), now);
+    return policy.openBlock(number, Math.min(wanted, groups.plan().blockData()), now);
   }
 
   @Override
   public int parityFor(int data, long now) {
-    return control.parityFor(data, now);
+    return policy.parityFor(data, now);
+  }
+
+  @Override
+  public LinkLoss expectedLoss(long now) {
+    return policy.expectedLoss(now);
   }
 
   @Override
@@ -100,7 +95,7 @@ final class Chunker implements MessageQueue.Observer, SendControl {
     if (unsent.isEmpty()) {
       closeChunk();
     }
-    control.blockSent(number, packets, meanSendTime, now);
+    policy.blockSent(number, packets, meanSendTime, now);
   }
 
   void closeChunk() {
@@ -108,7 +103,7 @@ final class Chunker implements MessageQueue.Observer, SendControl {
       long first = next - count;
       var chunk =
           new ControlEvent.Chunk(first, count, length, ChunkFormat.digest(first, records, length));
-      lanes.add(chunk, records, chunkBeganIn, newest);
+      groups.add(chunk, records, chunkBeganIn, newest);
       count = 0;
       length = 0;
     }

@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Messages by number. Consecutive ones are shelved together, so that short ones cost little. */
+/** Messages by number. Consecutive ones are stored together, so that short ones cost little. */
 final class History {
   private static final int RUN_BYTES = 32 << 10;
   private static final int RUN_MESSAGES = 256;
@@ -22,7 +22,7 @@ final class History {
     }
   }
 
-  private final RepairStorage shelf;
+  private final RepairStorage storage;
   private final TreeMap<Long, Run> runs = new TreeMap<>();
   private long footprint;
 
@@ -38,8 +38,8 @@ final class History {
   private byte[] cachedBytes = open;
   private long cursorNumber;
 
-  History(RepairStorage shelf) {
-    this.shelf = shelf;
+  History(RepairStorage storage) {
+    this.storage = storage;
   }
 
   long footprint() {
@@ -54,7 +54,7 @@ final class History {
 
   /** For a message that is about to be delivered. */
   void remember(long number, ByteBuf body) {
-    RepairStorage.Item located = shelf.locate(body);
+    RepairStorage.Item located = storage.locate(body);
     if (located == null) {
       copy(number, body);
     } else {
@@ -123,7 +123,7 @@ final class History {
   private void closeRun() {
     if (openCount > 0) {
       byte[] records = openLength == open.length ? open : Arrays.copyOf(open, openLength);
-      add(openFirst, new Run(openCount, shelf.store(records), openLength));
+      add(openFirst, new Run(openCount, storage.store(records), openLength));
       resetOpenRun();
     }
   }

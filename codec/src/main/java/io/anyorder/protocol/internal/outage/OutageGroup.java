@@ -8,14 +8,14 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 
-/** Chunks that no one outage can hit twice, and their XOR. */
+/** Chunks that were sent so far apart that one outage takes at most one of them, and their XOR. */
 final class OutageGroup {
   final List<ControlEvent.Chunk> chunks = new ArrayList<>();
   private byte[] sum = {};
   private int length;
   private BlockTimes lastBlock = new BlockTimes(0);
 
-  /** The block in which its last chunk ends. */
+  /** The block in which the last chunk ends. */
   BlockTimes lastBlock() {
     return lastBlock;
   }
@@ -30,7 +30,7 @@ final class OutageGroup {
     lastBlock = endsIn;
   }
 
-  /** The message shares the lane's array. */
+  /** The message shares the group's array. */
   ByteBuf parity() {
     return Unpooled.wrappedBuffer(
         Unpooled.wrappedBuffer(ControlFormat.parityHeader(chunks)),

@@ -8,11 +8,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Deals a flow's chunks to lanes by a {@link OutagePlan}, and says when each lane's parity may
+ * Assigns a flow's chunks to groups by a {@link OutagePlan}, and says when each group's parity may
  * leave.
  */
 final class OutageGroups {
-  /** As many as the default cover has. */
+  /** The most groups that the default outage parity has. */
   private static final int MAX_SPARE = 256;
 
   // Both are in the order of their last chunks.
@@ -37,7 +37,7 @@ final class OutageGroups {
   }
 
   boolean takesChunks() {
-    return plan.isTimed() || plan.lanes() > 0;
+    return plan.isTimed() || plan.groups() > 0;
   }
 
   boolean isEmpty() {
@@ -50,11 +50,11 @@ final class OutageGroups {
 
   void add(ControlEvent.Chunk chunk, byte[] records, BlockTimes beginsIn, BlockTimes endsIn) {
     boolean isOldestFree =
-        plan.isTimed() ? readyAt(open, 0) <= beginsIn.startedAt : open.size() >= plan.lanes();
+        plan.isTimed() ? readyAt(open, 0) <= beginsIn.startedAt : open.size() >= plan.groups();
     OutageGroup spare = isOldestFree ? open.remove() : spares.take();
-    OutageGroup lane = spare != null ? spare : new OutageGroup();
-    lane.add(chunk, records, endsIn);
-    (lane.chunks.size() < plan.depth() ? open : closed).add(lane);
+    OutageGroup group = spare != null ? spare : new OutageGroup();
+    group.add(chunk, records, endsIn);
+    (group.chunks.size() < plan.depth() ? open : closed).add(group);
     openBytes += chunk.length();
   }
 
@@ -72,15 +72,15 @@ final class OutageGroups {
   }
 
   /**
-   * A lane whose parity may leave now.
+   * A group whose parity may leave now.
    *
-   * @param unwantedUntil a lane that has been free since before then is not needed
+   * @param unusedBefore a group that has been free since before then is not needed
    */
-  @Nullable OutageGroup pollDue(long now, long unwantedUntil) {
+  @Nullable OutageGroup pollDue(long now, long unusedBefore) {
     if (readyAt(closed, 0) <= now) {
       return closed.remove();
     }
-    return agesAt() <= unwantedUntil ? open.remove() : null;
+    return agesAt() <= unusedBefore ? open.remove() : null;
   }
 
   long deadline(boolean isFlowIdle) {
@@ -90,7 +90,7 @@ final class OutageGroups {
   /** The first message whose parity is still to come. */
   long firstMessage() {
     return Stream.concat(open.stream(), closed.stream())
-        .mapToLong(lane -> lane.chunks.get(0).first())
+        .mapToLong(group -> group.chunks.get(0).first())
         .min()
         .orElse(Long.MAX_VALUE);
   }
@@ -102,12 +102,12 @@ final class OutageGroups {
   }
 
   private long agesAt() {
-    return plan.isTimed() ? readyAt(open, plan.patienceNanos()) : Timers.NEVER;
+    return plan.isTimed() ? readyAt(open, plan.lingerNanos()) : Timers.NEVER;
   }
 
-  private long readyAt(ArrayDeque<OutageGroup> lanes, long extraNanos) {
-    return lanes.isEmpty()
+  private long readyAt(ArrayDeque<OutageGroup> groups, long extraNanos) {
+    return groups.isEmpty()
         ? Timers.NEVER
-        : lanes.element().lastBlock().after(plan.outageNanos() + extraNanos);
+        : groups.element().lastBlock().after(plan.outageNanos() + extraNanos);
   }
 }

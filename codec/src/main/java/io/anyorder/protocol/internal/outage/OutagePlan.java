@@ -4,20 +4,20 @@ import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.link.Redundancy;
 
 /**
- * How the chunks of a flow are dealt to lanes, each of which gets one parity message. An outage is
- * mended if it takes no more than one chunk of any lane, or else the lane's parity.
+ * How a flow's chunks are assigned to groups, each of which gets one parity message. An outage is
+ * repaired if it takes at most one member of each group, where the parity counts as a member.
  *
- * @param outageNanos the time that must lie between two chunks of a lane; 0 if they are dealt in
- *     turn
- * @param lanes how many take turns
- * @param depth the most chunks in a lane
- * @param span the bytes after which lanes that take turns are closed
+ * @param outageNanos the time that must lie between two chunks of a group, or 0 if the groups take
+ *     chunks in turn
+ * @param groups how many groups take turns
+ * @param depth the most chunks in a group
+ * @param span the bytes after which groups that take turns are closed
  * @param blockData the most data packets in a block, since an outage costs every block it touches
  */
-public record OutagePlan(long outageNanos, int lanes, int depth, long span, int blockData) {
+public record OutagePlan(long outageNanos, int groups, int depth, long span, int blockData) {
   static final OutagePlan NONE = new OutagePlan(0, 0, 0, 0, Integer.MAX_VALUE);
 
-  /** Files are mended from disk, so only the wait limits this. */
+  /** Files are repaired from disk, so only the delay limits the size of their groups. */
   private static final int FILE_DEPTH = 16;
 
   private static final int MAX_MEMORY_DEPTH = 4;
@@ -25,22 +25,22 @@ public record OutagePlan(long outageNanos, int lanes, int depth, long span, int 
   /** Half of what a receive daemon's codec has by default. */
   private static final double RECEIVER_MEMORY = 70e6;
 
-  /** What files spend on cover unless they are told. */
+  /** The default overhead of outage parity for files. */
   private static final double DEFAULT_SHARE = 0.03;
 
-  /** Keeps the sender's lanes to 16 MB. */
+  /** Keeps the sender's groups to 16 MB. */
   private static final long MAX_SPAN = 512_000_000;
 
   /** Shorter blocks need too much parity of their own. */
   private static final int LEAST_BLOCK = 200;
 
   /** A parity message with the list of its chunks, and its share of the notices. */
-  private static final int LANE_BYTES = ChunkFormat.CHUNK_BYTES + 1024;
+  private static final int GROUP_BYTES = ChunkFormat.CHUNK_BYTES + 1024;
 
   /**
-   * What a plan needs to know of its sender.
+   * The sender's settings that a plan depends on.
    *
-   * @param bulk the data packets of a block without any cover
+   * @param bulk the data packets of a block if there is no outage parity
    */
   public record Link(
       Redundancy redundancy, int bulk, double maxOverhead, int symbolSize, int mtu, long rate) {
@@ -67,32 +67,32 @@ public record OutagePlan(long outageNanos, int lanes, int depth, long span, int 
   }
 
   /**
-   * What cover for an outage costs at the full rate.
+   * The cost of outage parity at the full rate.
    *
    * @param overhead as a share of a long flow
-   * @param laneBytes the sender's memory, and what is sent once more at the end
-   * @param receiverBytes what a receiver must be able to look back on
-   * @param waitSeconds from an outage until its data is restored, and so between two outages
+   * @param groupBytes the sender's memory, and also the bytes that are sent once more at the end
+   * @param receiverBytes the recent messages that a receiver must be able to hold
+   * @param waitSeconds from an outage until its data is repaired, and so between two outages
    */
-  public record Cost(double overhead, long laneBytes, long receiverBytes, double waitSeconds) {}
+  public record Cost(double overhead, long groupBytes, long receiverBytes, double waitSeconds) {}
 
   public static OutagePlan forOutage(long nanos, boolean isFiles, Link link) {
     int block = link.block((long) (nanos / 4e9 / link.packetSeconds()));
-    long laneBytes = new OutagePlan(nanos, 0, 1, 0, block).cost(link).laneBytes;
-    int fitting = (int) Math.max(1, Math.min(MAX_MEMORY_DEPTH, RECEIVER_MEMORY / laneBytes - 1));
+    long groupBytes = new OutagePlan(nanos, 0, 1, 0, block).cost(link).groupBytes;
+    int fitting = (int) Math.max(1, Math.min(MAX_MEMORY_DEPTH, RECEIVER_MEMORY / groupBytes - 1));
     return new OutagePlan(nanos, 0, isFiles ? FILE_DEPTH : fitting, 0, block);
   }
 
   /**
-   * The most that the default share buys for this many bytes. Blocks are shortened only if that
-   * makes the cover sure: otherwise it relies on the packets that arrive beside an outage.
+   * The best protection for this many bytes within the default overhead. Blocks are shortened only
+   * if that guarantees the repair of a longer run of lost packets.
    */
   static OutagePlan forBytes(long bytes, Link link) {
     long span = bytes / (bytes / MAX_SPAN + 1);
     long data = span / link.symbolSize;
     int longest = link.block(link.bulk);
     long allowed = (long) (link.packets(data, longest) * (1 + DEFAULT_SHARE));
-    int lanePackets = LANE_BYTES / link.symbolSize + 1;
+    int groupPackets = GROUP_BYTES / link.symbolSize + 1;
     OutagePlan best = NONE;
     long bestRun = 0;
     for (long wanted = longest;
@@ -100,15 +100,15 @@ public record OutagePlan(long outageNanos, int lanes, int depth, long span, int 
         wanted = wanted * 19 / 20) {
       int k = link.block(wanted);
       long spare = allowed - link.packets(data, k);
-      int lanes = (int) Math.max(0, spare / lanePackets);
-      while (lanes > 0 && link.packets((long) lanes * lanePackets, k) > spare) {
-        lanes--;
+      int groups = (int) Math.max(0, spare / groupPackets);
+      while (groups > 0 && link.packets((long) groups * groupPackets, k) > spare) {
+        groups--;
       }
       // A run of lost packets touches one block more than it fills, and a chunk at either end.
       long sureRun =
-          ((lanes - 3L) * (ChunkFormat.CHUNK_BYTES - 1024) / link.symbolSize / k - 1) * k;
+          ((groups - 3L) * (ChunkFormat.CHUNK_BYTES - 1024) / link.symbolSize / k - 1) * k;
       if (wanted == longest || sureRun > Math.max(bestRun, link.redundancy.parityFor(longest))) {
-        best = new OutagePlan(0, lanes, ControlFormat.MAX_CHUNKS, span, k);
+        best = new OutagePlan(0, groups, ControlFormat.MAX_CHUNKS, span, k);
         bestRun = sureRun;
       }
     }
@@ -118,18 +118,18 @@ public record OutagePlan(long outageNanos, int lanes, int depth, long span, int 
   /** For a plan that names an outage. */
   public Cost cost(Link link) {
     double blockSeconds = (double) link.packets(blockData, blockData) * link.packetSeconds();
-    double laneSeconds = outageNanos / 1e9 + 2 * blockSeconds;
-    long laneBytes = (long) (laneSeconds / blockSeconds * blockData * link.symbolSize);
-    double wait = (depth + 1) * (laneSeconds + patienceNanos() / 1e9);
-    return new Cost(1.0 / depth, laneBytes, (depth + 1) * laneBytes, wait);
+    double groupSeconds = outageNanos / 1e9 + 2 * blockSeconds;
+    long groupBytes = (long) (groupSeconds / blockSeconds * blockData * link.symbolSize);
+    double wait = (depth + 1) * (groupSeconds + lingerNanos() / 1e9);
+    return new Cost(1.0 / depth, groupBytes, (depth + 1) * groupBytes, wait);
   }
 
   boolean isTimed() {
     return outageNanos > 0;
   }
 
-  /** How long a lane that could take another chunk waits for one. */
-  long patienceNanos() {
+  /** How long a group that could take another chunk waits for one. */
+  long lingerNanos() {
     return outageNanos / 2;
   }
 }

@@ -3,7 +3,8 @@ package io.anyorder.protocol.internal.outage;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.message.ControlEvent;
-import io.anyorder.protocol.internal.message.Deliveries;
+import io.anyorder.protocol.internal.message.Ending;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.netty.buffer.ByteBuf;
@@ -15,77 +16,78 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Holds back a flow's losses while parity across blocks may still come for them, and restores what
- * it can. Without such parity everything goes straight through. It counts what comes out.
+ * Holds back a flow's losses while outage parity may still come for them, and repairs what it can.
+ * Without such parity everything passes straight through. It counts the messages that come out.
  *
- * <p>Restoring takes time, so its owner calls {@link #repairNext} when it has some.
+ * <p>Repair takes time, so the owner calls {@link #repairNext} when it has some.
  */
-public final class OutageRepairer implements Deliveries {
-  /** Takes the flow as mended. */
-  public interface Listener extends Deliveries {
-    /** Comes once all messages before it have been dealt with. */
-    void aside(ControlEvent.Message aside);
-  }
+public final class OutageRepairer implements FlowSink {
 
   private record Pending(List<ControlEvent.Chunk> chunks, RepairStorage.Item sum, long footprint) {}
 
   private final Delivery delivery;
-  private final RepairStorage shelf;
+  private final RepairStorage storage;
   private final Counters counters;
-  private final Listener out;
+  private final FlowSink out;
   private final History history;
 
-  /** Restored messages that wait for their turn. */
-  private final History restored;
+  /** Repaired messages that wait for their turn. */
+  private final History repaired;
 
   private final RangeSet missing = new RangeSet();
 
-  /** These came from a block that was given up. A chunk's digest may still vouch for them. */
-  private final RangeSet doubtful = new RangeSet();
+  /** Messages from a block that was given up. A chunk's digest may still verify them. */
+  private final RangeSet unverified = new RangeSet();
 
-  /** With ordered delivery, those that wait behind the other two. */
+  /** With ordered delivery, the messages that wait behind a missing or unverified one. */
   private final RangeSet queued = new RangeSet();
 
-  /** By the first message that they cover. */
+  /** Parity messages, by the first message of their first chunk. */
   private final TreeMap<Long, Pending> parities = new TreeMap<>();
 
-  private final ArrayDeque<ControlEvent.Message> asides = new ArrayDeque<>(0);
+  private final ArrayDeque<ControlEvent.Message> controlMessages = new ArrayDeque<>(0);
   private long heldBytes;
+
+  /** The bytes of the messages that came in, less those that went out. */
+  private long undeliveredBytes;
+
   private long settledBelow = Long.MAX_VALUE;
   private long givenUpBelow;
-  private long passed = -1;
+  private long completedBelow = -1;
 
-  public OutageRepairer(Delivery delivery, RepairStorage shelf, Counters counters, Listener out) {
+  public OutageRepairer(Delivery delivery, RepairStorage storage, Counters counters, FlowSink out) {
     this.delivery = delivery;
-    this.shelf = shelf;
+    this.storage = storage;
     this.counters = counters;
     this.out = out;
-    history = new History(shelf);
-    restored = new History(shelf);
+    history = new History(storage);
+    repaired = new History(storage);
   }
 
-  /** The bytes on the shelf, and their bookkeeping. */
+  /** The bytes in the storage, and their bookkeeping. */
   public long footprint() {
-    return history.footprint() + restored.footprint() + heldBytes;
+    return history.footprint() + repaired.footprint() + heldBytes;
   }
 
   /** Whether it holds back no message and no loss. */
   public boolean isSettled() {
-    return missing.isEmpty() && doubtful.isEmpty() && queued.isEmpty();
+    return missing.isEmpty() && unverified.isEmpty() && queued.isEmpty();
   }
 
   @Override
   public void message(long number, ByteBuf body, boolean verified) {
-    boolean isCovered = number >= finalBelow();
-    boolean isDoubtful = !verified && delivery != Delivery.EAGER && (isCovered || mustQueue());
-    if (isDoubtful || mustQueue()) {
-      (isDoubtful ? doubtful : queued).add(number, number + 1);
+    undeliveredBytes += body.readableBytes();
+    boolean isProtected = number >= finalBelow();
+    boolean isUnverified = !verified && delivery != Delivery.EAGER && (isProtected || mustQueue());
+    if (isUnverified || mustQueue()) {
+      (isUnverified ? unverified : queued).add(number, number + 1);
       history.copy(number, body);
       body.release();
       return;
     }
-    // Until the first block is passed, an outage may have taken the word that there is cover.
-    if (isCovered || (passed < 0 && delivery != Delivery.ORDERED)) {
+    // Early messages are kept too, since the notice that announces outage parity may have been
+    // lost.
+    if (isProtected || (completedBelow < 0 && delivery != Delivery.ORDERED)) {
       history.remember(number, body);
     }
     deliver(number, body, verified);
@@ -98,21 +100,20 @@ public final class OutageRepairer implements Deliveries {
   }
 
   @Override
-  public void passed(long number) {
-    passed = number;
+  public void completedBelow(long number) {
+    completedBelow = number;
     release();
   }
 
-  public void cover(ControlEvent event) {
-    if (event instanceof ControlEvent.Passed mark) {
-      passed = mark.below();
-    } else if (event instanceof ControlEvent.Settled settled) {
+  @Override
+  public void control(ControlEvent event) {
+    if (event instanceof ControlEvent.Settled settled) {
       settledBelow = settled.below();
-    } else if (event instanceof ControlEvent.Message aside) {
-      asides.add(aside);
-      heldBytes += aside.footprint();
+    } else if (event instanceof ControlEvent.Message message) {
+      controlMessages.add(message);
+      heldBytes += message.footprint();
     } else if (event instanceof ControlEvent.Parity parity && mayHelp(parity.chunks())) {
-      var pending = new Pending(parity.chunks(), shelf.store(parity.sum()), parity.footprint());
+      var pending = new Pending(parity.chunks(), storage.store(parity.sum()), parity.footprint());
       heldBytes += pending.footprint;
       discard(parities.put(parity.chunks().get(0).first(), pending));
     }
@@ -121,32 +122,43 @@ public final class OutageRepairer implements Deliveries {
 
   /** Uses one parity message, and returns false if none can be used yet. */
   public boolean repairNext() {
-    if (parities.isEmpty() || endOf(parities.firstEntry().getValue().chunks) > passed) {
+    if (parities.isEmpty() || endOf(parities.firstEntry().getValue().chunks) > completedBelow) {
       return false;
     }
     Pending parity = parities.pollFirstEntry().getValue();
-    mend(parity);
+    repair(parity);
     discard(parity);
     release();
     return true;
   }
 
   /** Gives up the oldest thing that it holds, and returns false if there is none. */
-  public boolean shed() {
-    long oldest = Math.min(history.endOfOldest(), restored.endOfOldest());
+  public boolean evict() {
+    long oldest = Math.min(history.endOfOldest(), repaired.endOfOldest());
     if (oldest != RangeSet.NONE) {
       giveUpBelow(oldest);
     } else if (!parities.isEmpty()) {
       giveUpBelow(parities.firstKey() + 1);
-    } else if (!asides.isEmpty()) {
-      heldBytes -= asides.remove().footprint();
+    } else if (!controlMessages.isEmpty()) {
+      heldBytes -= controlMessages.remove().footprint();
     } else {
       return false;
     }
     return true;
   }
 
-  /** Mends what it can, reports the rest as lost, and lets go of everything. */
+  @Override
+  public void end(Ending ending, long missingBytes) {
+    finish();
+    out.end(ending, Math.max(0, missingBytes + undeliveredBytes));
+  }
+
+  @Override
+  public void started() {
+    out.started();
+  }
+
+  /** Repairs what it can, reports the rest as lost, and frees everything. */
   public void finish() {
     while (!parities.isEmpty()) {
       if (!repairNext()) {
@@ -154,7 +166,7 @@ public final class OutageRepairer implements Deliveries {
       }
     }
     giveUpBelow(Long.MAX_VALUE);
-    asides.clear();
+    controlMessages.clear();
     heldBytes = 0;
   }
 
@@ -165,7 +177,7 @@ public final class OutageRepairer implements Deliveries {
     }
     release();
     history.dropBelow(number);
-    restored.dropBelow(number);
+    repaired.dropBelow(number);
   }
 
   private boolean mustQueue() {
@@ -180,23 +192,23 @@ public final class OutageRepairer implements Deliveries {
 
   private boolean mayHelp(List<ControlEvent.Chunk> chunks) {
     return chunks.get(0).first() >= givenUpBelow
-        && (endOf(chunks) > passed || chunks.stream().anyMatch(this::isTroubled));
+        && (endOf(chunks) > completedBelow || chunks.stream().anyMatch(this::isDamaged));
   }
 
-  private boolean isTroubled(ControlEvent.Chunk chunk) {
+  private boolean isDamaged(ControlEvent.Chunk chunk) {
     return missing.intersects(chunk.first(), chunk.end())
-        || doubtful.intersects(chunk.first(), chunk.end());
+        || unverified.intersects(chunk.first(), chunk.end());
   }
 
   private static long endOf(List<ControlEvent.Chunk> chunks) {
     return chunks.get(chunks.size() - 1).end();
   }
 
-  private void mend(Pending parity) {
+  private void repair(Pending parity) {
     List<ControlEvent.Chunk> damaged = new ArrayList<>();
     var chunks = new ChunkReader(history);
     for (ControlEvent.Chunk chunk : parity.chunks) {
-      if (isTroubled(chunk)) {
+      if (isDamaged(chunk)) {
         byte[] records = missing.intersects(chunk.first(), chunk.end()) ? null : chunks.read(chunk);
         if (records == null || !accept(chunk, records)) {
           damaged.add(chunk);
@@ -214,13 +226,13 @@ public final class OutageRepairer implements Deliveries {
     List<ByteBuf> messages = ChunkReader.verify(chunk, records);
     long number = chunk.first();
     for (ByteBuf body : messages) {
-      if (missing.contains(number) || doubtful.contains(number)) {
+      if (missing.contains(number) || unverified.contains(number)) {
         counters.add(Counter.MESSAGES_RESTORED, missing.contains(number) ? 1 : 0);
         missing.remove(number, number + 1);
-        doubtful.remove(number, number + 1);
+        unverified.remove(number, number + 1);
         if (delivery == Delivery.ORDERED) {
           queued.add(number, number + 1);
-          restored.copy(number, body);
+          repaired.copy(number, body);
         } else {
           deliver(number, Unpooled.copiedBuffer(body), true);
         }
@@ -234,31 +246,31 @@ public final class OutageRepairer implements Deliveries {
   private void release() {
     long finalBelow = finalBelow();
     long next;
-    while ((next = Math.min(missing.first(), doubtful.first())) < finalBelow
+    while ((next = Math.min(missing.first(), unverified.first())) < finalBelow
         || queued.first() < next) {
-      if (queued.first() < next || doubtful.first() == next) {
-        deliverFirstOf(queued.first() < next ? queued : doubtful, queued.first() < next);
+      if (queued.first() < next || unverified.first() == next) {
+        deliverFirstOf(queued.first() < next ? queued : unverified, queued.first() < next);
       } else {
         long end = Math.min(missing.nextAbsent(next), finalBelow);
         missing.remove(next, end);
         reportLost(next, end - next);
       }
     }
-    long dealtWith = Math.min(Math.max(0, passed), next);
-    history.dropBelow(Math.min(finalBelow, dealtWith));
-    restored.dropBelow(dealtWith);
-    out.passed(dealtWith);
-    while (!asides.isEmpty() && asides.element().after() <= dealtWith) {
-      heldBytes -= asides.element().footprint();
-      out.aside(asides.remove());
+    long completed = Math.min(Math.max(0, completedBelow), next);
+    history.dropBelow(Math.min(finalBelow, completed));
+    repaired.dropBelow(completed);
+    out.completedBelow(completed);
+    while (!controlMessages.isEmpty() && controlMessages.element().after() <= completed) {
+      heldBytes -= controlMessages.element().footprint();
+      out.control(controlMessages.remove());
     }
   }
 
   private void deliverFirstOf(RangeSet held, boolean verified) {
     long number = held.first();
     held.remove(number, number + 1);
-    ByteBuf mended = restored.get(number);
-    ByteBuf body = mended != null ? mended : history.get(number);
+    ByteBuf repairedBody = repaired.get(number);
+    ByteBuf body = repairedBody != null ? repairedBody : history.get(number);
     if (body == null) {
       reportLost(number, 1);
     } else {
@@ -267,6 +279,7 @@ public final class OutageRepairer implements Deliveries {
   }
 
   private void deliver(long number, ByteBuf body, boolean verified) {
+    undeliveredBytes -= body.readableBytes();
     counters.increment(Counter.MESSAGES_DELIVERED);
     counters.add(Counter.MESSAGE_BYTES_DELIVERED, body.readableBytes());
     counters.add(Counter.MESSAGES_UNVERIFIED, verified ? 0 : 1);

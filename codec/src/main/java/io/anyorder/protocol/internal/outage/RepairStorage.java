@@ -3,11 +3,11 @@ package io.anyorder.protocol.internal.outage;
 import io.netty.buffer.ByteBuf;
 import org.jspecify.annotations.Nullable;
 
-/** Where a {@link OutageRepairer} keeps what it may need again. */
+/** Where an {@link OutageRepairer} keeps what it may need again. */
 public interface RepairStorage {
   RepairStorage MEMORY = bytes -> () -> bytes;
 
-  /** Something that was put away. */
+  /** Bytes that were stored. */
   interface Item {
     /** Null if it has been lost. The array is only lent. */
     byte @Nullable [] read();

@@ -1,28 +1,131 @@
 package io.anyorder.protocol.internal.receive;
 
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.internal.control.ControlReader;
 import io.anyorder.protocol.internal.message.ControlEvent;
-import io.anyorder.protocol.internal.message.Deliveries;
+import io.anyorder.protocol.internal.message.Ending;
+import io.anyorder.protocol.internal.message.FlowSink;
+import io.anyorder.protocol.internal.message.ReceiverContext;
+import io.anyorder.protocol.internal.wire.Content;
+import io.netty.buffer.ByteBuf;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
-/** Takes a flow's messages from its start until it stops. */
-interface FlowOutput extends Deliveries {
-  /** Whether the listener knows of the flow. */
-  default boolean isVisible() {
-    return true;
+/**
+ * Connects one flow to its sink: the listener's, behind a repairer unless that sink repairs, or for
+ * a control flow the reader of its events. The sink is opened when it is first needed.
+ */
+final class FlowOutput implements FlowSink {
+  private final InboundFlow flow;
+  private final ReceiverContext context;
+  private final FlowTable table;
+  private @Nullable FlowSink sink;
+  private @Nullable MemoryRepairer repairer;
+  private @Nullable ControlOutput control;
+
+  /** The bytes of the messages that were delivered, or counted as missing at an earlier end. */
+  private long accountedBytes;
+
+  private boolean isComplete;
+
+  FlowOutput(InboundFlow flow, ReceiverContext context, FlowTable table) {
+    this.flow = flow;
+    this.context = context;
+    this.table = table;
   }
 
-  /** Takes what the flow's side flow has brought. */
-  default void cover(ControlEvent event) {}
-
-  /** Whether the listener may be told of the end, once that has come. */
-  default boolean isSettled() {
-    return true;
+  /** Whether the sink has been told that the flow is complete. */
+  boolean isComplete() {
+    return isComplete;
   }
 
-  /** Frees memory if it holds most of the flow's, and returns whether it did. */
-  default boolean shed() {
-    return false;
+  /** Returns the order in which the sink takes messages. */
+  Delivery start() {
+    if (flow.content() == Content.CONTROL) {
+      close(Ending.CUT_OFF);
+      control = new ControlOutput(flow, context, table);
+      sink = new ControlReader(control);
+      return Delivery.UNORDERED;
+    }
+    context.counters().increment(Counter.FLOWS_STARTED);
+    sink().started();
+    InboundFlow partner = table.partnerOf(flow);
+    if (partner != null && partner.output.control != null) {
+      partner.output.control.mainStarted(flow);
+    }
+    return sink().repairsOutages() ? Delivery.UNORDERED : context.delivery();
   }
 
-  /** Passes on all that it holds, and frees it. */
-  default void finish() {}
+  @Override
+  public void message(long number, ByteBuf body, boolean verified) {
+    accountedBytes += body.readableBytes();
+    sink().message(number, body, verified);
+  }
+
+  @Override
+  public void lost(long first, long count) {
+    if (control == null) {
+      long millis = TimeUnit.NANOSECONDS.toMillis(flow.pauses.longestRecent());
+      context.counters().raiseTo(Counter.LONGEST_OUTAGE_MILLIS, millis);
+    }
+    sink().lost(first, count);
+  }
+
+  @Override
+  public void completedBelow(long number) {
+    sink().completedBelow(number);
+  }
+
+  @Override
+  public void control(ControlEvent event) {
+    sink().control(event);
+  }
+
+  /** After the end marker: ends the sink once nothing more can be repaired. */
+  void completeIfSettled() {
+    InboundFlow partner = table.partnerOf(flow);
+    boolean awaitsControlFlow =
+        partner != null && partner.output.control != null && !partner.hasEnded();
+    if (repairer != null ? repairer.isSettled() : !awaitsControlFlow) {
+      complete();
+    }
+  }
+
+  void complete() {
+    if (!isComplete) {
+      isComplete = true;
+      context.counters().add(Counter.FLOWS_ENDED, flow.content() == Content.CONTROL ? 0 : 1);
+      close(Ending.COMPLETE);
+    }
+  }
+
+  void close(Ending ending) {
+    FlowSink last = sink;
+    sink = isComplete ? DISCARD : null;
+    repairer = null;
+    if (last != null) {
+      long missing = Math.max(0, flow.decoder.messageBytes() - accountedBytes);
+      accountedBytes += missing;
+      last.end(ending, missing);
+    }
+    if (control != null && !isComplete) {
+      control.evict();
+      control = null;
+    }
+  }
+
+  /** Frees what the output holds, oldest first, and returns false if it freed nothing. */
+  boolean evict() {
+    return control != null ? control.evict() : repairer != null && repairer.evict();
+  }
+
+  private FlowSink sink() {
+    if (sink == null) {
+      FlowSink opened = context.listener().open(flow);
+      repairer = opened.repairsOutages() ? null : new MemoryRepairer(opened, context, flow.share);
+      sink = repairer != null ? repairer : opened;
+    }
+    return sink;
+  }
 }

@@ -18,18 +18,18 @@ import java.util.PriorityQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Every flow that a receiver knows, in three ranks, and the rule for who gives way when memory is
- * short. A stranger has no verified block yet, so anyone can make one with a single packet; it can
- * never cost a proven flow much. A retired flow is only a place in its stream, kept so that a
- * sender can resume after an outage and old packets are not delivered again.
+ * Every flow that a receiver knows, and the order in which they are evicted when memory is short.
+ * Anyone can make an unverified flow with a single packet, so those go first. A retired flow is
+ * only a position in its stream, kept so that its sender can resume and old packets are not
+ * delivered again.
  */
 final class FlowTable {
-  private static final int MAX_STRANGERS = 16_384;
+  private static final int MAX_UNVERIFIED = 16_384;
 
   private final ReceiverContext context;
   private final MemoryBudget memory;
-  private final Map<Long, InboundFlow> proven = new LinkedHashMap<>();
-  private final Map<Long, InboundFlow> strangers = new LinkedHashMap<>(16, 0.75f, true);
+  private final Map<Long, InboundFlow> verified = new LinkedHashMap<>();
+  private final Map<Long, InboundFlow> unverified = new LinkedHashMap<>(16, 0.75f, true);
   private final Map<Integer, FlowDecoder.Code> codes;
   private final RetiredFlows retired;
   private @Nullable InboundFlow latest;
@@ -56,9 +56,9 @@ final class FlowTable {
       return latest;
     }
     Long id = packet.flow() + code.keySalt();
-    InboundFlow flow = proven.get(id);
+    InboundFlow flow = verified.get(id);
     if (flow == null) {
-      flow = strangers.get(id);
+      flow = unverified.get(id);
     }
     if (flow == null) {
       flow = retired.get(id);
@@ -69,10 +69,10 @@ final class FlowTable {
         return null;
       }
       retired.remove(id);
-      if (strangers.size() >= MAX_STRANGERS) {
-        eldest(strangers).stop(GiveUpReason.MEMORY, now);
+      if (unverified.size() >= MAX_UNVERIFIED) {
+        eldest(unverified).stop(GiveUpReason.MEMORY, now);
       }
-      strangers.put(id, flow);
+      unverified.put(id, flow);
       flow.activate(now);
     }
     latest = flow;
@@ -94,25 +94,25 @@ final class FlowTable {
   }
 
   private @Nullable InboundFlow get(Long id) {
-    InboundFlow flow = proven.get(id);
-    flow = flow != null ? flow : strangers.get(id);
+    InboundFlow flow = verified.get(id);
+    flow = flow != null ? flow : unverified.get(id);
     return flow != null ? flow : retired.get(id);
   }
 
-  /** A flow's side flow, or the reverse. */
-  @Nullable InboundFlow twinOf(InboundFlow flow) {
+  /** A main flow's control flow, or a control flow's main flow. */
+  @Nullable InboundFlow partnerOf(InboundFlow flow) {
     return find(ControlFormat.partnerOf(flow.id()));
   }
 
   void promote(InboundFlow flow) {
-    strangers.remove(flow.key);
-    proven.put(flow.key, flow);
+    unverified.remove(flow.key);
+    verified.put(flow.key, flow);
   }
 
   void retire(InboundFlow flow, long now) {
     latest = null;
-    strangers.remove(flow.key);
-    proven.remove(flow.key);
+    unverified.remove(flow.key);
+    verified.remove(flow.key);
     if (flow.hasHistory()) {
       retired.add(flow, now);
     } else {
@@ -121,9 +121,9 @@ final class FlowTable {
   }
 
   void stopAll(long now) {
-    List.copyOf(strangers.values()).forEach(flow -> flow.stop(GiveUpReason.FINISH, now));
-    // Side flows go first, since what they still yield may mend the others.
-    proven.values().stream()
+    List.copyOf(unverified.values()).forEach(flow -> flow.stop(GiveUpReason.FINISH, now));
+    // Control flows go first, since their outage parity may still repair the others.
+    verified.values().stream()
         .sorted(Comparator.comparing(flow -> flow.content() != Content.CONTROL))
         .toList()
         .forEach(flow -> flow.stop(GiveUpReason.FINISH, now));
@@ -133,22 +133,22 @@ final class FlowTable {
   /** Frees an eighth of the memory at a time, which pays for looking at every flow. */
   void relieve(long now) {
     long target = memory.limit() / 8 * 7;
-    long strangerBytes = strangers.values().stream().mapToLong(FlowTable::bytes).sum();
-    while (memory.used() > target && strangerBytes > memory.limit() / 4) {
-      InboundFlow stranger = eldest(strangers);
-      strangerBytes -= bytes(stranger);
-      stranger.stop(GiveUpReason.MEMORY, now);
+    long unverifiedBytes = unverified.values().stream().mapToLong(FlowTable::bytes).sum();
+    while (memory.used() > target && unverifiedBytes > memory.limit() / 4) {
+      InboundFlow flow = eldest(unverified);
+      unverifiedBytes -= bytes(flow);
+      flow.stop(GiveUpReason.MEMORY, now);
     }
     if (memory.used() <= target) {
       return;
     }
-    proven.values().forEach(flow -> flow.decoder.dropStrays());
+    verified.values().forEach(flow -> flow.decoder.dropUnverified());
     PriorityQueue<InboundFlow> largest =
         new PriorityQueue<>(Comparator.comparingLong(FlowTable::bytes).reversed());
-    largest.addAll(proven.values());
+    largest.addAll(verified.values());
     while (memory.used() > target && !largest.isEmpty()) {
       InboundFlow flow = largest.remove();
-      if (flow.shed(now)) {
+      if (flow.evict(now)) {
         largest.add(flow);
       }
     }

@@ -1,13 +1,11 @@
 package io.anyorder.protocol.internal.receive;
 
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.control.ControlFormat;
-import io.anyorder.protocol.internal.control.Receipts;
-import io.anyorder.protocol.internal.feedback.ReportSwitch;
+import io.anyorder.protocol.internal.feedback.Reporter;
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.message.ControlEvent;
-import io.anyorder.protocol.internal.message.Deliveries;
+import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowDecoder;
 import io.anyorder.protocol.internal.message.GiveUpReason;
 import io.anyorder.protocol.internal.message.Reassembler;
@@ -16,37 +14,33 @@ import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.runtime.Workers;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.PacketView;
-import io.netty.buffer.ByteBuf;
 import java.net.InetSocketAddress;
-import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
 
 /** The life of one flow at the receiver, whatever its code: its start, its silence and its end. */
-final class InboundFlow implements FlowDecoder.Owner, Deliveries {
-  /** A flow that holds no packets. */
+final class InboundFlow implements FlowDecoder.Owner {
+  /** The memory of a flow that holds no packets. */
   private static final int FOOTPRINT = 1024;
 
-  /** So many of a block's first packets may be lost by chance. */
+  /**
+   * A packet with a tag below this counts as the start of its block, since earlier ones may be
+   * lost.
+   */
   private static final int FIRST_TAGS = 8;
 
-  /** What the table knows it by. */
+  /** The flow's key in the {@link FlowTable}. */
   final long key;
 
-  final Silences silences;
+  final Pauses pauses;
   final MemoryShare share;
   final FlowDecoder decoder;
-
+  final FlowOutput output;
+  final Reporter reporter;
   private final long id;
   private final ReceiverContext context;
   private final FlowTable table;
   private final Reassembler reassembler;
-  private final ReportSwitch reports;
   private final Timers.Timer timer;
   private InetSocketAddress sender;
-
-  /** Null while nothing has been delivered since the flow was last stopped. */
-  private @Nullable FlowOutput output;
-
   private Content content = Content.MESSAGES;
 
   /** Older packets are from a forgotten part of this flow, or from before its numbers wrapped. */
@@ -56,11 +50,9 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
   private long lastArrival;
   private long earliestStop = Long.MIN_VALUE;
   private boolean isStarted;
-  private @Nullable Receipts receipts;
   private int latestBlock;
   private int cipher;
   private boolean hasEnded;
-  private boolean hasToldEnd;
   private boolean discardedData;
 
   InboundFlow(
@@ -70,19 +62,20 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
       long firstEpoch,
       ReceiverContext context,
       FlowTable table) {
-    this.firstEpoch = firstEpoch;
     this.id = id;
-    key = id + code.keySalt();
     this.sender = sender;
+    this.firstEpoch = firstEpoch;
     this.context = context;
     this.table = table;
+    key = id + code.keySalt();
     share = new MemoryShare(context.memory());
-    InboundFlow twin = table.find(ControlFormat.partnerOf(id));
-    silences = twin != null ? twin.silences : new Silences(context.waitNanos());
-    reassembler = new Reassembler(context.allocator(), this, share);
+    InboundFlow partner = table.find(ControlFormat.partnerOf(id));
+    pauses = partner != null ? partner.pauses : new Pauses(context.waitNanos());
+    output = new FlowOutput(this, context, table);
+    reassembler = new Reassembler(context.allocator(), output, share);
     reassembler.delivery(context.delivery());
     decoder = code.newDecoder(this, reassembler, share);
-    reports = new ReportSwitch(context, share);
+    reporter = new Reporter(context, share);
     timer = context.timers().newTimer(this::handleTimeout);
     share.charge(FOOTPRINT);
   }
@@ -129,7 +122,7 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
     return isStarted;
   }
 
-  /** Whether forgetting it could get a message delivered twice. */
+  /** Whether forgetting the flow could get a message delivered twice. */
   boolean hasHistory() {
     return decoder.hasVerified() || reassembler.hasBegun();
   }
@@ -142,12 +135,9 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
   }
 
   void handlePacket(PacketView packet, InetSocketAddress source, long now) {
-    reports.handlePacket(packet, source, now);
-    silences.heard(packet.block() == latestBlock + 1 && packet.tag() < FIRST_TAGS, now);
+    reporter.handlePacket(packet, source, now);
+    pauses.heard(packet.block() == latestBlock + 1 && packet.tag() < FIRST_TAGS, now);
     latestBlock = packet.block();
-    if (receipts != null) {
-      receipts.add(packet.block(), packet.tag(), now);
-    }
     cipher = packet.cipher();
     if (packet.epoch() < firstEpoch && decoder.needs(packet)) {
       context.counters().increment(Counter.PACKETS_STALE);
@@ -168,130 +158,85 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
   }
 
   @Override
-  public void verified(InetSocketAddress source, Content proven, long now) {
+  public void verified(InetSocketAddress source, Content verifiedContent, long now) {
     sender = source;
-    content = proven;
+    content = verifiedContent;
     lastArrival = now;
     if (!isStarted) {
       isStarted = true;
       table.promote(this);
-      start();
+      reassembler.delivery(output.start());
     }
   }
 
-  private void start() {
-    boolean isSide = content == Content.CONTROL;
-    if (isSide || context.listener().mendsItself(content)) {
-      finishOutput();
-      reassembler.delivery(Delivery.UNORDERED);
-      output =
-          isSide
-              ? new ControlOutput(this, context, table)
-              : new RawOutput(this, context.listener(), this::hasSideFlow);
-    }
-    if (!isSide) {
-      context.counters().increment(Counter.FLOWS_STARTED);
-      context.listener().started(this);
-      InboundFlow twin = table.twinOf(this);
-      if (twin != null && twin.output instanceof ControlOutput side) {
-        side.catchUp(this);
-      }
-    }
-  }
-
-  private boolean hasSideFlow() {
-    InboundFlow twin = table.twinOf(this);
-    return twin != null && twin.content == Content.CONTROL && twin.isStarted && !twin.hasEnded;
-  }
-
-  @Override
-  public void message(long number, ByteBuf body, boolean verified) {
-    output().message(number, body, verified);
-  }
-
-  @Override
-  public void lost(long first, long count) {
-    if (output().isVisible()) {
-      long millis = TimeUnit.NANOSECONDS.toMillis(silences.longestRecent());
-      context.counters().raiseTo(Counter.LONGEST_OUTAGE_MILLIS, millis);
-    }
-    output().lost(first, count);
-  }
-
-  @Override
-  public void passed(long number) {
-    output().passed(number);
-  }
-
-  /** Which of its packets have come. It keeps track from the first time that it is asked. */
-  Receipts receipts() {
-    if (receipts == null) {
-      receipts = new Receipts(lastArrival);
-      share.charge(Receipts.FOOTPRINT);
-    }
-    return receipts;
-  }
-
-  /** Takes what its side flow has brought. */
-  void cover(ControlEvent event) {
-    InboundFlow twin = table.twinOf(this);
-    if (output().isVisible() && !hasToldEnd) {
-      lastArrival = Math.max(lastArrival, twin == null ? lastArrival : twin.lastArrival);
-      output().cover(event);
-      tellEndIfSettled();
-    }
-  }
-
-  private FlowOutput output() {
-    if (output == null) {
-      output = new MendedOutput(this, context, share);
-    }
-    return output;
-  }
-
-  private void finishOutput() {
-    if (output != null) {
-      output.finish();
-      output = null;
-    }
-  }
-
-  private void tellEndIfSettled() {
-    if (hasEnded && output().isSettled()) {
-      tellEnd();
-      reschedule();
-    }
-  }
-
-  private void tellEnd() {
-    if (!hasToldEnd) {
-      hasToldEnd = true;
-      if (output instanceof ControlOutput side) {
-        side.event(ControlEvent.Settled.OVER);
-      } else if (content != Content.CONTROL) {
-        context.counters().increment(Counter.FLOWS_ENDED);
-        context.listener().ended(this);
-      }
+  /** Takes an event from this flow's control flow. */
+  void control(ControlEvent event) {
+    InboundFlow partner = table.partnerOf(this);
+    if (content != Content.CONTROL && !output.isComplete()) {
+      lastArrival = Math.max(lastArrival, partner == null ? lastArrival : partner.lastArrival);
+      output.control(event);
+      completeIfEnded();
     }
   }
 
   @Override
-  public void passed(long epoch, boolean endsFlow) {
+  public void advancedTo(long epoch, boolean endsFlow) {
     firstEpoch = Math.max(firstEpoch, epoch);
     hasEnded |= endsFlow;
-    tellEndIfSettled();
+    completeIfEnded();
   }
 
-  /** The earliest that anything can be due. {@link #handleTimeout} looks closer. */
   @Override
   public void reschedule() {
     timer.fireBy(Math.min(decoder.deadline(), stopDeadline()));
   }
 
+  /** Frees the least valuable thing that the flow holds. Returns false if the flow was stopped. */
+  boolean evict(long now) {
+    boolean survives = output.evict() || decoder.evict(now);
+    if (!survives) {
+      stop(GiveUpReason.MEMORY, now);
+    }
+    return survives;
+  }
+
+  void stop(GiveUpReason reason, long now) {
+    discardedData = decoder.stop(reason, now);
+    // Holes between eager messages stay open, since no digest has verified the numbers around them.
+    reassembler.discardPartials();
+    reporter.stop();
+    boolean isCutOff = isStarted && !hasEnded && content != Content.CONTROL;
+    context.counters().add(Counter.FLOWS_CUT_OFF, isCutOff ? 1 : 0);
+    isStarted = false;
+    if (hasEnded) {
+      output.complete();
+      output.evict();
+    } else {
+      output.close(Ending.CUT_OFF);
+    }
+    timer.cancel();
+    table.retire(this, now);
+  }
+
+  /** Refunds what a stopped flow still holds. */
+  void forget() {
+    reassembler.release();
+    share.refund(FOOTPRINT);
+  }
+
+  private void completeIfEnded() {
+    if (hasEnded) {
+      output.completeIfSettled();
+      reschedule();
+    }
+  }
+
   private long stopDeadline() {
-    long patience =
-        hasToldEnd ? context.waitNanos() : context.silenceNanos() + silences.expectedOutage();
-    return Math.max(earliestStop, lastArrival + patience);
+    long timeout =
+        output.isComplete()
+            ? context.waitNanos()
+            : context.silenceNanos() + pauses.expectedOutage();
+    return Math.max(earliestStop, lastArrival + timeout);
   }
 
   private void handleTimeout(long now) {
@@ -305,40 +250,5 @@ final class InboundFlow implements FlowDecoder.Owner, Deliveries {
       timer.cancel();
       reschedule();
     }
-  }
-
-  /** Frees the least valuable thing it holds. Returns false if that was the flow itself. */
-  boolean shed(long now) {
-    boolean survives = (output != null && output.shed()) || decoder.shed(now);
-    if (!survives) {
-      stop(GiveUpReason.MEMORY, now);
-    }
-    return survives;
-  }
-
-  void stop(GiveUpReason reason, long now) {
-    discardedData = decoder.stop(reason, now);
-    // Holes between eager messages stay open: no digest vouches for the numbers around them.
-    reassembler.discardPartials();
-    reports.stop();
-    share.refund(receipts == null ? 0 : Receipts.FOOTPRINT);
-    receipts = null;
-    boolean wasStarted = isStarted;
-    isStarted = false;
-    finishOutput();
-    timer.cancel();
-    table.retire(this, now);
-    if (hasEnded) {
-      tellEnd();
-    } else if (wasStarted && content != Content.CONTROL) {
-      context.counters().increment(Counter.FLOWS_CUT_OFF);
-      context.listener().cutOff(this);
-    }
-  }
-
-  /** Refunds what a stopped flow still holds. */
-  void forget() {
-    reassembler.release();
-    share.refund(FOOTPRINT);
   }
 }

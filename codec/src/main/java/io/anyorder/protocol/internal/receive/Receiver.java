@@ -119,7 +119,7 @@ public final class Receiver {
       timers.runDue(now);
       enforceLimit(now);
     } while (timers.deadline() <= now);
-    listener.timeoutHandled();
+    listener.flush();
   }
 
   public long deadline() {

@@ -1,103 +1,217 @@
 package io.anyorder.protocol.internal.send;
 
-import io.anyorder.protocol.internal.link.SendControl;
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.protocol.internal.control.Answers;
+import io.anyorder.protocol.internal.control.PathProber;
+import io.anyorder.protocol.internal.feedback.ReportLog;
+import io.anyorder.protocol.internal.link.Carrier;
+import io.anyorder.protocol.internal.link.ParityPolicy;
+import io.anyorder.protocol.internal.link.Peer;
 import io.anyorder.protocol.internal.message.FlowEncoder;
 import io.anyorder.protocol.internal.message.MessageQueue;
-import io.anyorder.protocol.internal.runtime.Route;
+import io.anyorder.protocol.internal.message.OutboundMessage;
+import io.anyorder.protocol.internal.protection.Protection;
 import io.anyorder.protocol.internal.runtime.Timers;
+import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Header;
 import io.anyorder.protocol.internal.wire.Liveness;
-import java.net.InetSocketAddress;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
-/** The life of the flow to one peer, whatever its code: its turns, its heartbeats and its end. */
-final class OutboundFlow {
+/**
+ * The handle of one flow at its {@link Sender}: its queue, its heartbeats and its end. No method
+ * sends anything, so {@link Sender#transmit} must follow.
+ */
+public final class OutboundFlow {
   final long id;
-  final InetSocketAddress recipient;
-  final MessageQueue queue;
-  final SendControl control;
-  final FlowEncoder encoder;
-
+  final Peer peer;
+  final FlowSettings settings;
   private final Sender sender;
-  private final Timers.Timer timer;
-  private final boolean endsWhenIdle;
-  private long heartbeatAt = Timers.NEVER;
-  private long packedAtLastRest;
-  private boolean hasSentSinceRest;
-  private boolean isInLine;
+  private final long queueLimit;
+  private final MessageQueue queue;
+  private final @Nullable ReportLog reports;
 
-  OutboundFlow(Sender sender, FlowParts parts, InetSocketAddress recipient, Route route, long now) {
+  private final @Nullable ControlFlow control;
+  private final FlowEncoder encoder;
+  private final Timers.Timer timer;
+  private Consumer<byte[]> onAnswer = answer -> {};
+  private Runnable onEnd = () -> {};
+  private int path;
+  private long heartbeatAt;
+  private long packedWhenLastIdle;
+  private boolean hasSentSinceIdle;
+  private boolean isScheduled;
+
+  OutboundFlow(Sender sender, FlowFactory factory, Peer peer, long queueLimit, long now) {
     this.sender = sender;
-    this.recipient = recipient;
-    id = parts.newId();
-    queue = parts.newQueue(route, now);
-    control = parts.newControl();
-    encoder =
-        parts.newEncoder(id, queue, parts.newWire(recipient, route, control), control, this::wake);
-    endsWhenIdle = parts.settings.endsIdleFlows();
+    this.peer = peer;
+    this.queueLimit = queueLimit;
+    settings = factory.plan.flow();
+    id = factory.plan.link().numbering().flowIds().getAsLong();
+    queue = sender.newQueue(now);
+    reports = factory.newReportLog(peer);
+    ParityPolicy policy = factory.newPolicy(peer, reports);
+    Carrier wire = (datagram, length, time) -> sender.send(peer, path, datagram, length, time);
+    boolean probes = reports != null && peer.pathCount() > 1;
+    if (probes || settings.content() == Content.FILES || settings.expectsOutage()) {
+      PathProber prober = new PathProber(peer);
+      Carrier sampled =
+          (datagram, length, time) -> {
+            prober.packetSent(path, datagram, time);
+            wire.carry(datagram, length, time);
+          };
+
+      control =
+          factory.newControlFlow(
+              id, queue, policy, prober, probes ? sampled : wire, wire, this::wake);
+      encoder = control;
+    } else {
+
+      control = null;
+      encoder = factory.newEncoder(id, queue, policy, wire, this::wake);
+    }
     timer = sender.timers.newTimer(time -> wake());
+    sendHeartbeatAt(now + Liveness.FIRST_HEARTBEAT);
   }
 
-  void beatAt(long time) {
+  /** Takes ownership of the message, and either queues or fails it. A full queue takes it too. */
+  public void write(OutboundMessage message, long now) {
+    if (queue.isEnding()) {
+      message.refuse(new IllegalStateException("the flow has ended"));
+    } else if (!message.refuseIfTooLong()) {
+      queue.add(message, now);
+      wake();
+    }
+  }
+
+  /** Whether the queue is within this flow's limit. */
+  public boolean isWritable() {
+    return queue.footprint() <= queueLimit;
+  }
+
+  /** The footprint of the messages that are not yet in packets. */
+  public long queuedBytes() {
+    return queue.footprint();
+  }
+
+  /** Sends a heartbeat at that time, unless the flow has something else to send. */
+  public void sendHeartbeatAt(long time) {
     heartbeatAt = time;
     wake();
   }
 
-  /** Gets in line for a turn. */
-  void wake() {
-    if (!isInLine) {
-      isInLine = true;
-      sender.enqueue(this);
-    }
+  /**
+   * Leaves out a message's number, so that the receiver reports a loss. Every earlier message must
+   * have been sent.
+   */
+  public void skipMessage() {
+    encoder.skipMessage();
+    queue.skipNumber();
   }
 
-  /** Leaves the line, once {@link #sendNext} has returned false, until there is more to send. */
-  void rest(long now) {
-    isInLine = false;
-    long allowedAt = control.resumeAt(now);
-    if (encoder.isFinished()) {
+  /**
+   * Sizes the default outage parity for the next bytes of a flow of files. Every earlier message
+   * must have been sent.
+   */
+  public void expectBytes(long bytes) {
+    requireNonNull(control).expectBytes(bytes);
+  }
+
+  /**
+   * Sends a control message beside a flow of files, after the default outage parity of all earlier
+   * messages, which must have been sent. {@code onOutcome} gets null once the message has left.
+   */
+  public void sendControlMessage(byte[] body, Consumer<@Nullable Throwable> onOutcome) {
+    requireNonNull(control).sendMessage(body, onOutcome);
+    wake();
+  }
+
+  /** Sets the listener for the receiver's answers to control messages. */
+  public void onAnswer(Consumer<byte[]> listener) {
+    onAnswer = listener;
+  }
+
+  /** Sets the listener that hears when the flow stops taking messages. */
+  public void onEnd(Runnable listener) {
+    onEnd = listener;
+  }
+
+  /** Sends the end marker after the messages in the queue. */
+  public void end() {
+    if (!queue.isEnding()) {
       timer.cancel();
-    } else {
-      timer.fireBy(
-          allowedAt > now ? allowedAt : encoder.isIdle() ? heartbeatAt : encoder.deadline());
+      queue.end();
+      wake();
+      onEnd.run();
     }
   }
 
-  /** Sends one datagram, if one is due. */
-  boolean sendNext(long now) {
-    if (control.resumeAt(now) > now) {
-      return false;
+  /** Returns whether the datagram was a valid report or answer. */
+  boolean handleReply(byte[] datagram, int length, Protection protection, long now) {
+    if (Header.formWithoutCipher(datagram) == Header.REPORT) {
+      return reports != null && reports.handleReport(datagram, length, now);
     }
+    byte[] answer = control == null ? null : Answers.read(datagram, length, protection);
+    if (answer != null && !requireNonNull(control).handleProbeAnswer(answer)) {
+      onAnswer.accept(answer);
+    }
+    return answer != null;
+  }
+
+  /** Sends one datagram by that path of the peer, if one is due. */
+  boolean sendNext(int byPath, long now) {
+    path = byPath;
     planHeartbeat(now);
     if (now >= heartbeatAt && queue.isEmpty() && !queue.isEnding() && encoder.isIdle()) {
-      if (endsWhenIdle && now - queue.lastWrittenAt() >= Liveness.IDLE) {
-        sender.end(this);
+      if (settings.endsWhenIdle() && now - queue.lastWrittenAt() >= Liveness.IDLE) {
+        end();
       } else {
-        encoder.beat();
+        encoder.requestHeartbeat();
       }
     }
     boolean sent = encoder.sendNext(now);
-    hasSentSinceRest |= sent;
+    hasSentSinceIdle |= sent;
     planHeartbeat(now);
     return sent;
   }
 
-  private void planHeartbeat(long now) {
-    if (hasSentSinceRest && encoder.isIdle()) {
-      boolean hadMessages = queue.packed() > packedAtLastRest;
-      heartbeatAt = now + (hadMessages ? Liveness.FIRST_HEARTBEAT : Liveness.HEARTBEAT_INTERVAL);
-      packedAtLastRest = queue.packed();
-      hasSentSinceRest = false;
-    }
+  boolean isFinished() {
+    return encoder.isFinished();
   }
 
-  void end() {
-    timer.cancel();
-    queue.end();
-    wake();
+  /** Sets the timer for the next datagram, once {@link #sendNext} has returned false. */
+  void sleep() {
+    isScheduled = false;
+    if (encoder.isFinished()) {
+      timer.cancel();
+    } else if (!encoder.isIdle()) {
+      timer.fireBy(encoder.deadline());
+    } else {
+      timer.fireBy(control == null ? heartbeatAt : Math.min(heartbeatAt, control.probeDeadline()));
+    }
   }
 
   void abort(Throwable cause) {
     timer.cancel();
+    queue.end();
     encoder.abort(cause);
     queue.abort(cause);
+  }
+
+  private void wake() {
+    if (!isScheduled) {
+      isScheduled = true;
+      sender.schedule(this);
+    }
+  }
+
+  private void planHeartbeat(long now) {
+    if (hasSentSinceIdle && encoder.isIdle()) {
+      boolean hadMessages = queue.packed() > packedWhenLastIdle;
+      heartbeatAt = now + (hadMessages ? Liveness.FIRST_HEARTBEAT : Liveness.HEARTBEAT_INTERVAL);
+      packedWhenLastIdle = queue.packed();
+      hasSentSinceIdle = false;
+    }
   }
 }

@@ -2,160 +2,110 @@ package io.anyorder.protocol.internal.send;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.protocol.internal.control.Answers;
-import io.anyorder.protocol.internal.message.OutboundMessage;
-import io.anyorder.protocol.internal.outage.CoveredEncoder;
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.link.Pacer;
+import io.anyorder.protocol.internal.link.PathScheduler;
+import io.anyorder.protocol.internal.link.Peer;
+import io.anyorder.protocol.internal.message.MessageQueue;
 import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.protocol.internal.runtime.Route;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.runtime.Workers;
 import io.anyorder.protocol.internal.wire.Header;
-import io.anyorder.protocol.internal.wire.Limits;
-import io.anyorder.protocol.internal.wire.Liveness;
-import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The sending state machine: messages in, paced packets out, one flow to each peer.
+ * The sending state machine: messages of many flows in, paced packets out. For each packet it takes
+ * the first flow of the highest priority, and a path to that flow's peer whose pacer has room.
  *
- * <p>Call {@link #write} for each message, then {@link #transmit}; call {@code transmit} again at
- * {@link #deadline}. Times are nanoseconds from any origin. Nothing here is thread-safe, and no
- * callback may call back in.
+ * <p>Write to a flow, then call {@link #transmit}; call it again at {@link #deadline}. Times are
+ * nanoseconds from any origin. Nothing here is thread-safe, and no callback may call back in.
  */
 public final class Sender {
-
-  public static final int MAX_PEERS = 65_536;
-
   /** Long enough for a turn's packets to leave in one system call. */
   private static final int PACKETS_PER_TURN = 64;
 
   final Timers timers = new Timers();
+  private final LinkSettings link;
+  private final Counters counters;
+  private final @Nullable Workers workers;
+  private final Pacer pacer;
+  private final int minCharge;
+  private final Map<FlowSettings, FlowFactory> factories = new IdentityHashMap<>();
 
-  private final FlowParts parts;
-
-  private final Function<InetSocketAddress, Route> routes;
-  private final Map<InetSocketAddress, OutboundFlow> openFlows = new LinkedHashMap<>();
-
-  /** Those too that are ending. */
+  /** All flows by id, including those that are still sending their end marker. */
   private final Map<Long, OutboundFlow> flows = new LinkedHashMap<>();
 
-  private final ArrayDeque<OutboundFlow> line = new ArrayDeque<>();
+  /** The flows that may have a packet to send, highest priority first. */
+  private final List<ArrayDeque<OutboundFlow>> ready =
+      Stream.of(FlowSettings.Priority.values())
+          .map(each -> new ArrayDeque<OutboundFlow>())
+          .toList();
 
   /**
-   * {@code routes} is asked once for each new flow. Without workers, long blocks are coded inline.
+   * Flows that wait for a path. One timer wakes all of a peer's, so that priority decides again.
    */
-  public Sender(
-      SenderSettings settings,
-      Counters counters,
-      Function<InetSocketAddress, Route> routes,
-      @Nullable Workers workers) {
-    this.routes = routes;
-    parts = new FlowParts(settings, counters, workers);
-  }
+  private final Map<Peer, List<OutboundFlow>> waitingForPath = new HashMap<>();
 
-  /** Takes ownership of the message, and either queues or fails it. */
-  public void write(OutboundMessage message, long now) {
-    if (message.size() > Limits.MAX_MESSAGE_SIZE) {
-      message.refuse(
-          new IllegalArgumentException(
-              "a message of %d bytes is over the limit of %d"
-                  .formatted(message.size(), Limits.MAX_MESSAGE_SIZE)));
-    } else if (openFlows.size() >= MAX_PEERS && !openFlows.containsKey(message.recipient())) {
-      message.refuse(new IllegalStateException("flows to " + MAX_PEERS + " peers are open"));
-    } else {
-      OutboundFlow flow = flowTo(message.recipient(), now);
-      flow.queue.add(message, now);
-      flow.wake();
-    }
+  private long queuedBytes;
+
+  /** Without workers, long blocks are coded inline. */
+  public Sender(LinkSettings link, Counters counters, @Nullable Workers workers) {
+    this.link = link;
+    this.counters = counters;
+    this.workers = workers;
+    pacer = new Pacer(link.rate());
+    minCharge = link.framing().leastCharge(link.rate());
   }
 
   /**
-   * Opens a flow ahead of its first message, so that even an empty one has heartbeats and an end.
+   * Opens a flow, which has heartbeats and an end even if it gets no message.
+   *
+   * @param queueLimit the bytes above which the flow is not {@linkplain OutboundFlow#isWritable
+   *     writable}
+   * @throws IllegalArgumentException if the settings do not go with the link's
    */
-  public void open(InetSocketAddress recipient, long now) {
-    flowTo(recipient, now).beatAt(now + Liveness.FIRST_HEARTBEAT);
+  public OutboundFlow open(FlowSettings settings, Peer peer, long queueLimit, long now) {
+    FlowFactory factory =
+        factories.computeIfAbsent(
+            settings, unused -> new FlowFactory(new FlowPlan(link, settings), counters, workers));
+    var flow = new OutboundFlow(this, factory, peer, queueLimit, now);
+    flows.put(flow.id, flow);
+    return flow;
   }
 
-  /** Has an open flow send a heartbeat now, unless it has something better to send. */
-  public void beat(InetSocketAddress recipient, long now) {
-    OutboundFlow flow = openFlows.get(recipient);
-    if (flow != null) {
-      flow.beatAt(now);
-    }
-  }
-
-  /**
-   * Leaves out a message's number, so that the receiver reports a loss. Every earlier message of
-   * the flow must have been sent.
-   */
-  public void skipMessage(InetSocketAddress recipient) {
-    requireNonNull(openFlows.get(recipient)).encoder.skipMessage();
-  }
-
-  /** Returns whether the datagram was a sound report for one of its flows. It is not kept. */
-  public boolean handleReport(byte[] datagram, int length, long now) {
-    boolean isReport =
+  /** Returns whether the datagram was a valid report or answer. The array is not kept. */
+  public boolean handleReply(byte[] datagram, int length, long now) {
+    boolean isReply =
         Header.looksLikePacket(datagram, length)
-            && Header.formWithoutCipher(datagram) == Header.REPORT;
-    OutboundFlow flow = isReport ? flows.get(Header.flow(datagram)) : null;
-    return flow != null && flow.control.handleReport(datagram, length, now);
+            && (Header.formWithoutCipher(datagram) & ~Header.CODE_BITS) == Header.REPORT;
+    OutboundFlow flow = isReply ? flows.get(Header.flow(datagram)) : null;
+    return flow != null && flow.handleReply(datagram, length, link.protection(), now);
   }
 
-  /** See {@link CoveredEncoder#expect}. The flow must be open, and have a side flow. */
-  public void expect(InetSocketAddress recipient, long bytes) {
-    ((CoveredEncoder) requireNonNull(openFlows.get(recipient)).encoder).expect(bytes);
-  }
-
-  /** See {@link CoveredEncoder#sendAside}. The flow must be open, and have a side flow. */
-  public void sendAside(InetSocketAddress recipient, byte[] body, CompletableFuture<?> sent) {
-    OutboundFlow flow = requireNonNull(openFlows.get(recipient));
-    ((CoveredEncoder) flow.encoder).sendAside(body, sent);
-    flow.wake();
-  }
-
-  /** See {@link CoveredEncoder#sendProbe}. It does nothing once the flow is ending. */
-  public void sendProbe(InetSocketAddress recipient, byte[] probe) {
-    OutboundFlow flow = openFlows.get(recipient);
-    if (flow != null) {
-      ((CoveredEncoder) flow.encoder).sendProbe(probe);
-      flow.wake();
-    }
-  }
-
-  /** The body of a sound answer to an aside of one of its flows, or else null. */
-  public byte @Nullable [] readAnswer(byte[] datagram, int length) {
-    boolean isOurs =
-        Header.looksLikePacket(datagram, length) && flows.containsKey(Header.flow(datagram));
-    return isOurs ? Answers.read(datagram, length, parts.settings.protection()) : null;
-  }
-
-  /** Ends every flow after the messages that it holds. */
-  public void endAll() {
-    List.copyOf(openFlows.values()).forEach(this::end);
-  }
-
-  /** Sends what is due and the pacer allows, but no more than {@code maxPackets}. */
+  /** Sends what is due and the pacers allow, but no more than {@code maxPackets}. */
   public void transmit(long now, int maxPackets) {
     timers.runDue(now);
-    int left = maxPackets;
-    while (left > 0 && !line.isEmpty() && parts.pacer.allows(now)) {
-      left -= takeTurn(line.remove(), Math.min(left, PACKETS_PER_TURN), now);
+    ArrayDeque<OutboundFlow> first;
+    for (int left = maxPackets; left > 0 && pacer.allows(now) && (first = firstReady()) != null; ) {
+      left -= takeTurn(first.remove(), Math.min(left, PACKETS_PER_TURN), now);
     }
   }
 
   public long deadline(long now) {
-    return line.isEmpty() ? timers.deadline() : parts.pacer.resumeAt(now);
+    return firstReady() == null ? timers.deadline() : pacer.resumeAt(now);
   }
 
-  /** The footprint of the messages that are not yet in packets. */
+  /** The footprint of the messages of all flows that are not yet in packets. */
   public long queuedBytes() {
-    return parts.queuedBytes();
+    return queuedBytes;
   }
 
   /** Whether every flow has ended and sent its last packet. */
@@ -163,47 +113,68 @@ public final class Sender {
     return flows.isEmpty();
   }
 
-  /** Fails every message that is not yet sent, and forgets the flows without ending them. */
+  /** Fails every message that is not yet sent, and drops the flows without an end marker. */
   public void abort(Throwable cause) {
     List<OutboundFlow> aborted = List.copyOf(flows.values());
     flows.clear();
-    line.clear();
-    openFlows.clear();
+    ready.forEach(ArrayDeque::clear);
+    waitingForPath.values().forEach(List::clear);
     aborted.forEach(flow -> flow.abort(cause));
   }
 
-  void enqueue(OutboundFlow flow) {
-    line.add(flow);
+  MessageQueue newQueue(long now) {
+    return new MessageQueue(counters, change -> queuedBytes += change, now);
   }
 
-  void end(OutboundFlow flow) {
-    openFlows.remove(flow.recipient);
-    flow.end();
+  @SuppressWarnings("EnumOrdinal") // The constants are in the order of their priority.
+  void schedule(OutboundFlow flow) {
+    ready.get(flow.settings.priority().ordinal()).add(flow);
   }
 
-  private OutboundFlow flowTo(InetSocketAddress recipient, long now) {
-    OutboundFlow flow = openFlows.get(recipient);
-    if (flow == null) {
-      flow = new OutboundFlow(this, parts, recipient, routes.apply(recipient), now);
-      openFlows.put(recipient, flow);
-      flows.put(flow.id, flow);
+  void send(Peer peer, int path, byte[] datagram, int length, long now) {
+    counters.increment(Counter.PACKETS_SENT);
+    counters.add(Counter.BYTES_SENT, length);
+    pacer.spend(Math.max(peer.send(path, datagram, length, now), minCharge), now);
+  }
+
+  private @Nullable ArrayDeque<OutboundFlow> firstReady() {
+    for (ArrayDeque<OutboundFlow> queue : ready) {
+      if (!queue.isEmpty()) {
+        return queue;
+      }
     }
-    return flow;
+    return null;
   }
 
   private int takeTurn(OutboundFlow flow, int maxPackets, long now) {
     int sent = 0;
-    while (flow.sendNext(now)) {
-      sent++;
-      if (!flow.encoder.isFinished() && (sent == maxPackets || !parts.pacer.allows(now))) {
-        line.add(flow);
+    while (!flow.isFinished()) {
+      int path = flow.peer.scheduler().choose(now);
+      if (sent == maxPackets || !pacer.allows(now) || (sent > 0 && path == PathScheduler.NO_PATH)) {
+        schedule(flow);
         return sent;
+      } else if (path == PathScheduler.NO_PATH) {
+        waitForPath(flow, now);
+        return sent;
+      } else if (!flow.sendNext(path, now)) {
+        break;
       }
+      sent++;
     }
-    flow.rest(now);
-    if (flow.encoder.isFinished()) {
+    flow.sleep();
+    if (flow.isFinished()) {
       flows.remove(flow.id);
     }
     return sent;
+  }
+
+  private void waitForPath(OutboundFlow flow, long now) {
+    Peer peer = flow.peer;
+    if (!waitingForPath.containsKey(peer)) {
+      timers
+          .newTimer(time -> requireNonNull(waitingForPath.remove(peer)).forEach(this::schedule))
+          .fireBy(peer.scheduler().resumeAt(now));
+    }
+    waitingForPath.computeIfAbsent(peer, unused -> new ArrayList<>()).add(flow);
   }
 }

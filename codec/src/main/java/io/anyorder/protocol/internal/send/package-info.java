@@ -1,4 +1,4 @@
-/** The sending state machine, and the life of its flows. */
+/** The sending state machine, its settings and its flows. */
 @NullMarked
 package io.anyorder.protocol.internal.send;
 

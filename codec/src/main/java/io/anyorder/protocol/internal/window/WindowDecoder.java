@@ -132,10 +132,10 @@ final class WindowDecoder implements FlowDecoder {
   }
 
   @Override
-  public void dropStrays() {}
+  public void dropUnverified() {}
 
   @Override
-  public boolean shed(long now) {
+  public boolean evict(long now) {
     if (!equations.isEmpty()) {
       equations.clear();
     } else if (afterGap != RangeSet.NONE) {
@@ -261,10 +261,10 @@ final class WindowDecoder implements FlowDecoder {
       position = symbol.end();
       reassembler.unpack(symbol);
       reassembler.giveUpBelow(position.message());
-      Footer seal = symbol.footer();
-      messageBytes = seal != null ? seal.messageBytes() : messageBytes;
+      Footer footer = symbol.footer();
+      messageBytes = footer != null ? footer.messageBytes() : messageBytes;
       // A rebuilt source has the epoch of a later packet, which says nothing of those between.
-      flow.passed(symbol.source() != null ? epoch : 0, symbol.endsFlow());
+      flow.advancedTo(symbol.source() != null ? epoch : 0, symbol.endsFlow());
     }
   }
 

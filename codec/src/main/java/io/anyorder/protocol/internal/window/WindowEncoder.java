@@ -6,7 +6,7 @@ import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.fec.internal.gf256.Combiner;
 import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.link.PacketWriter;
-import io.anyorder.protocol.internal.link.SendControl;
+import io.anyorder.protocol.internal.link.ParityPolicy;
 import io.anyorder.protocol.internal.message.FlowEncoder;
 import io.anyorder.protocol.internal.message.MessageQueue;
 import io.anyorder.protocol.internal.message.OutboundMessage;
@@ -24,34 +24,34 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends each source at once, and repairs between them at a steady ratio. When traffic pauses, what
- * a source is still owed leaves at its two deadlines, so the last one is as safe as any.
+ * Sends each source packet at once, and repair packets between them at a steady ratio. When traffic
+ * pauses, the repair packets that a source packet still needs leave at its two deadlines. So the
+ * last source packet is as safe as any.
  */
 public final class WindowEncoder implements FlowEncoder {
-  /** The longest stay in the window. */
+  /** A source packet stays in the window for at most this many latencies. */
   private static final int LATENCIES_HELD = 10;
 
   /** Within a receiver's default wait for a gap. */
   private static final long MAX_HOLD = TimeUnit.MILLISECONDS.toNanos(1500);
 
-  /** What a timer can keep to. */
+  /** Timers are not more exact than this. */
   private static final long LEAST_LATENCY = TimeUnit.MILLISECONDS.toNanos(1);
 
   private static final int GROUP = 1 << Header.WINDOW_GROUP_BITS;
 
-  /** What the flows of one sender share. {@code packing} leaves room for the digest. */
-  public record Setup(
-      Packing packing, LinkLoss link, double risk, double maxOverhead, Combiner combiner) {}
+  /** Shared by the flows with the same settings. {@code packing} leaves room for the digest. */
+  public record Setup(Packing packing, double risk, double maxOverhead, Combiner combiner) {}
 
-  private static final class Source {
+  private static final class SourcePacket {
     final byte[] bytes;
     final List<OutboundMessage> messages = new ArrayList<>(1);
     private int length;
     private long sentAt;
     private long repairsBefore;
-    private int cover;
+    private int repairsNeeded;
 
-    Source(int room) {
+    SourcePacket(int room) {
       bytes = new byte[room];
     }
   }
@@ -59,17 +59,16 @@ public final class WindowEncoder implements FlowEncoder {
   private final Setup setup;
   private final MessageQueue queue;
   private final PacketWriter out;
-  private final SendControl control;
+  private final ParityPolicy policy;
   private final SymbolWriter writer;
   private final long latency;
   private final long hold;
-  private final @Nullable Source[] window = new Source[WindowFormat.MAX_WINDOW];
-  private final ObjectPool<Source> spares = new ObjectPool<>(WindowFormat.MAX_WINDOW);
+  private final @Nullable SourcePacket[] window = new SourcePacket[WindowFormat.MAX_WINDOW];
+  private final ObjectPool<SourcePacket> spares = new ObjectPool<>(WindowFormat.MAX_WINDOW);
   private final byte[] repair;
-  private WindowPlan plan;
+  private @Nullable WindowPlan plan;
 
-  // The numbers of the window's first source, of the first whose latency is not over, and of the
-  // next.
+  // Numbers of source packets: the window's first, the first whose latency is not over, the next.
   private long oldest;
   private long due;
   private long next;
@@ -78,32 +77,31 @@ public final class WindowEncoder implements FlowEncoder {
   private int tag;
   private double credit;
 
-  /** Sources in the last hold time, fading. */
+  /** The source packets of the last hold time, as a moving average. */
   private double recent;
 
   private long recentAt;
   private long groupTimes;
   private long groupStartedAt;
-  private boolean owesHeartbeat;
+  private boolean isHeartbeatDue;
   private boolean hasSentEnd;
 
-  public WindowEncoder(Setup setup, MessageQueue queue, PacketWriter out, SendControl control) {
+  public WindowEncoder(Setup setup, MessageQueue queue, PacketWriter out, ParityPolicy policy) {
     this.setup = setup;
     this.queue = queue;
     this.out = out;
-    this.control = control;
+    this.policy = policy;
     writer = new SymbolWriter(setup.packing);
     latency = Math.min(MAX_HOLD, Math.max(LEAST_LATENCY, setup.packing.latencyNanos()));
     hold = Math.min(MAX_HOLD, LATENCIES_HELD * latency);
     repair = new byte[BlockCode.padded(setup.packing.symbolSize() + WindowFormat.DIGEST_SIZE)];
-    plan = new WindowPlan(setup.link, setup.risk, setup.maxOverhead);
   }
 
   @Override
   public boolean sendNext(long now) {
     if (isRepairDue(now)) {
       sendRepair(now);
-    } else if (!queue.isEmpty() || (queue.isEnding() ? !hasSentEnd : owesHeartbeat)) {
+    } else if (!queue.isEmpty() || (queue.isEnding() ? !hasSentEnd : isHeartbeatDue)) {
       sendSource(now);
     } else {
       return false;
@@ -128,8 +126,8 @@ public final class WindowEncoder implements FlowEncoder {
   }
 
   @Override
-  public void beat() {
-    owesHeartbeat = true;
+  public void requestHeartbeat() {
+    isHeartbeatDue = true;
     hasSentEnd = false;
   }
 
@@ -147,13 +145,13 @@ public final class WindowEncoder implements FlowEncoder {
 
   private boolean isRepairDue(long now) {
     while (oldest < next && (hasSentEnd || now - at(oldest).sentAt >= hold)) {
-      if (repairsSince(oldest) < plan.owedInAll(next - oldest)) {
+      if (repairsSince(oldest) < requireNonNull(plan).neededInAll(next - oldest)) {
         return true;
       }
       retireOldest();
     }
     for (; due < next && now - at(due).sentAt >= latency; due++) {
-      if (repairsSince(due) < plan.owedInTime(next - due)) {
+      if (repairsSince(due) < requireNonNull(plan).neededInTime(next - due)) {
         return true;
       }
     }
@@ -167,39 +165,38 @@ public final class WindowEncoder implements FlowEncoder {
     if (next % GROUP == 0) {
       beginGroup(now);
     }
-    Source spare = spares.take();
-    Source source = spare != null ? spare : new Source(repair.length);
+    SourcePacket spare = spares.take();
+    SourcePacket source = spare != null ? spare : new SourcePacket(repair.length);
     fill(source);
     window[(int) (next++ % window.length)] = source;
     recent = 1 + (next == 1 ? 0 : recent * Math.exp((double) (recentAt - now) / hold));
     recentAt = now;
-    WindowPlan.Steady steady = plan.steady(Math.max(next - due, (long) (recent * latency / hold)));
+    WindowPlan.Steady steady =
+        requireNonNull(plan).steady(Math.max(next - due, (long) (recent * latency / hold)));
     source.sentAt = now;
     source.repairsBefore = repairs;
-    source.cover = steady.cover();
+    source.repairsNeeded = steady.repairsNeeded();
     credit += steady.ratio();
     tag = 0;
     out.sendData((int) (next - 1), 0, source.bytes, source.length, now);
     groupTimes += now - groupStartedAt;
     if (next % GROUP == 0) {
-      control.blockSent(groupOf(next - 1), GROUP, groupStartedAt + groupTimes / GROUP, now);
+      policy.blockSent(groupOf(next - 1), GROUP, groupStartedAt + groupTimes / GROUP, now);
     }
   }
 
-  /**
-   * With no message waiting, it is a heartbeat or the end, and has a seal for the flow's totals.
-   */
-  private void fill(Source source) {
-    boolean isSealed = queue.isEmpty();
+  /** With no message waiting, the packet is a heartbeat or the end, and has a footer. */
+  private void fill(SourcePacket source) {
+    boolean hasFooter = queue.isEmpty();
     writer.begin(source.bytes, false);
     queue.packInto(writer, source.messages);
-    if (isSealed) {
+    if (hasFooter) {
       hasSentEnd = queue.isEnding();
-      writer.seal(0, next + repairs, hasSentEnd);
+      writer.appendFooter(0, next + repairs, hasSentEnd);
     }
-    owesHeartbeat = false;
+    isHeartbeatDue = false;
     int length = writer.finish(BlockDigest.lengthMask(out.flow(), (int) next, 0));
-    int hashed = isSealed ? length - BlockDigest.SIZE : length;
+    int hashed = hasFooter ? length - BlockDigest.SIZE : length;
     Arrays.fill(source.bytes, hashed, Math.max(length, source.length), (byte) 0);
     Bytes.putLong(
         source.bytes,
@@ -209,11 +206,11 @@ public final class WindowEncoder implements FlowEncoder {
   }
 
   private void beginGroup(long now) {
-    control.openBlock(groupOf(next), GROUP, now);
+    policy.openBlock(groupOf(next), GROUP, now);
     groupStartedAt = now;
     groupTimes = 0;
-    LinkLoss link = control.expected(setup.link, now);
-    if (!link.equals(plan.link)) {
+    LinkLoss link = policy.expectedLoss(now);
+    if (plan == null || !link.equals(plan.link)) {
       plan = new WindowPlan(link, setup.risk, setup.maxOverhead);
     }
   }
@@ -232,13 +229,13 @@ public final class WindowEncoder implements FlowEncoder {
     out.sendParity((int) (next - 1), tag, (int) (next - oldest), 0, repair, length, now);
     repairs++;
     credit = Math.max(0, credit - 1);
-    while (oldest < next && repairsSince(oldest) >= at(oldest).cover) {
+    while (oldest < next && repairsSince(oldest) >= at(oldest).repairsNeeded) {
       retireOldest();
     }
   }
 
   private void retireOldest() {
-    Source source = at(oldest);
+    SourcePacket source = at(oldest);
     window[(int) (oldest++ % window.length)] = null;
     due = Math.max(due, oldest);
     source.messages.forEach(OutboundMessage::sent);
@@ -250,7 +247,7 @@ public final class WindowEncoder implements FlowEncoder {
     return repairs - at(number).repairsBefore;
   }
 
-  private Source at(long number) {
+  private SourcePacket at(long number) {
     return requireNonNull(window[(int) (number % window.length)]);
   }
 

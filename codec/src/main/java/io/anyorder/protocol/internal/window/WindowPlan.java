@@ -6,24 +6,27 @@ import io.anyorder.protocol.internal.wire.Limits;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How many repairs a link needs. Their steady ratio is what a block of one latency's traffic would
- * need to mend 99% of losses. A source then stays in the window until enough repairs have covered
- * it to meet the risk.
+ * How many repair packets a link needs. Their steady ratio is that of a block which holds one
+ * latency's traffic and repairs 99% of losses. A source packet then stays in the window until
+ * enough repair packets have covered it to meet the risk.
  */
 final class WindowPlan {
   private static final double LATE_RISK = 0.01;
   private static final int MAX = WindowFormat.MAX_WINDOW;
 
-  /** Random factors need about a repair more than a block would, and the window has two ends. */
+  /**
+   * Random factors need about one repair packet more than a block would, and the window has two
+   * ends.
+   */
   private static final int MARGIN = 4;
 
   /**
    * For a steady flow.
    *
-   * @param ratio repairs for each source
-   * @param cover the repairs after which a source may leave the window
+   * @param ratio repair packets for each source packet
+   * @param repairsNeeded the repair packets after which a source packet may leave the window
    */
-  record Steady(double ratio, int cover) {}
+  record Steady(double ratio, int repairsNeeded) {}
 
   final LinkLoss link;
   private final double maxOverhead;
@@ -42,13 +45,13 @@ final class WindowPlan {
     safe = model.parityTable(risk, packets);
   }
 
-  /** The repairs that so many sources must have had by the first one's latency. */
-  int owedInTime(long sources) {
+  /** The repair packets that so many source packets need within the first one's latency. */
+  int neededInTime(long sources) {
     return lookUp(late, sources);
   }
 
-  /** The same by the time that it leaves the window. */
-  int owedInAll(long sources) {
+  /** The repair packets that they need by the time that the first one leaves the window. */
+  int neededInAll(long sources) {
     return lookUp(safe, sources);
   }
 
@@ -56,18 +59,19 @@ final class WindowPlan {
     int k = (int) Math.max(1, Math.min(MAX, sourcesPerLatency));
     Steady known = steady[k];
     if (known == null) {
-      double ratio = Math.max((double) owedInTime(k) / k, (double) MARGIN / MAX);
-      while (coverAt(ratio) > ratio * MAX && ratio < maxOverhead) {
+      double ratio = Math.max((double) neededInTime(k) / k, (double) MARGIN / MAX);
+      while (repairsNeededAt(ratio) > ratio * MAX && ratio < maxOverhead) {
         ratio *= 1.01;
       }
-      known = new Steady(link.loss() == 0 ? 0 : Math.min(ratio, maxOverhead), coverAt(ratio));
+      known =
+          new Steady(link.loss() == 0 ? 0 : Math.min(ratio, maxOverhead), repairsNeededAt(ratio));
       steady[k] = known;
     }
     return known;
   }
 
-  /** Twice the most by which any stretch of the flow can be short of repairs. */
-  private int coverAt(double ratio) {
+  /** Twice the most by which any stretch of the flow can be short of repair packets. */
+  private int repairsNeededAt(double ratio) {
     double deficit = 0;
     for (int k = 1; k < safe.length; k++) {
       deficit = Math.max(deficit, safe[k] - ratio * k);

@@ -88,7 +88,7 @@ class ReedSolomonTest {
     block.erase(3);
     assertThatIllegalArgumentException()
         .isThrownBy(() -> block.rebuild(code))
-        .withMessage("rebuilding needs 3 usable shards, not 2");
+        .withMessage("repair needs 3 usable shards, not 2");
   }
 
   @ParameterizedTest

@@ -3,13 +3,15 @@ package io.anyorder.protocol.internal.block;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.message.Flow;
-import io.anyorder.protocol.internal.message.FlowListener;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.message.OutboundMessage;
 import io.anyorder.protocol.internal.receive.Receiver;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.Route;
 import io.anyorder.protocol.internal.runtime.Workers;
+import io.anyorder.protocol.internal.send.FlowPlan;
+import io.anyorder.protocol.internal.send.OutboundFlow;
 import io.anyorder.protocol.internal.send.Sender;
 import io.anyorder.testkit.End;
 import io.anyorder.testkit.Messages;
@@ -35,7 +37,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Long blocks are coded elsewhere, and the state machines carry on meanwhile. */
-class WorkersTest implements Workers, FlowListener {
+class WorkersTest implements Workers, FlowSink {
   private static final InetSocketAddress PEER = End.RECEIVER;
   private static final long SECOND = 1_000_000_000;
 
@@ -94,14 +96,13 @@ class WorkersTest implements Workers, FlowListener {
   }
 
   private Sender sendThreeLongBlocks(Workers workers) {
-    Sender sender =
-        new Sender(
-            End.fec(300, 30).mtu(256).rate(Long.MAX_VALUE),
-            counters,
-            to -> (bytes, length) -> sent.add(Packet.parse(Arrays.copyOf(bytes, length))),
-            workers);
-    Messages.onePerSmallPacket(900).forEach(body -> sender.write(message(body), 0));
-    sender.endAll();
+    FlowPlan plan = End.fec(300, 30).mtu(256).rate(Long.MAX_VALUE).plan();
+    Sender sender = new Sender(plan.link(), counters, workers);
+    Route route = (bytes, length) -> sent.add(Packet.parse(Arrays.copyOf(bytes, length)));
+    OutboundFlow flow =
+        sender.open(plan.flow(), plan.newPeer().addPath(route, 0, Long.MAX_VALUE), 0, 0);
+    Messages.onePerSmallPacket(900).forEach(body -> flow.write(message(body), 0));
+    flow.end();
     sender.transmit(0, Integer.MAX_VALUE);
     return sender;
   }
@@ -345,7 +346,12 @@ class WorkersTest implements Workers, FlowListener {
 
   private Receiver receiver(ReceiverSettings settings) {
     return new Receiver(
-        settings, counters, UnpooledByteBufAllocator.DEFAULT, this, this, (report, to) -> {});
+        settings,
+        counters,
+        UnpooledByteBufAllocator.DEFAULT,
+        flow -> this,
+        this,
+        (report, to) -> {});
   }
 
   private static List<Packet> record() {
@@ -359,26 +365,17 @@ class WorkersTest implements Workers, FlowListener {
   }
 
   private static OutboundMessage message(byte[] body) {
-    return OutboundMessage.untracked(PEER, Unpooled.wrappedBuffer(body));
+    return OutboundMessage.of(Unpooled.wrappedBuffer(body), failure -> {});
   }
 
   @Override
-  public void started(Flow flow) {}
-
-  @Override
-  public void message(Flow flow, long number, ByteBuf body, boolean verified) {
+  public void message(long number, ByteBuf body, boolean verified) {
     delivered.add(number);
     body.release();
   }
 
   @Override
-  public void lost(Flow flow, long firstMessage, long count) {
+  public void lost(long firstMessage, long count) {
     throw new AssertionError("lost from " + firstMessage);
   }
-
-  @Override
-  public void ended(Flow flow) {}
-
-  @Override
-  public void cutOff(Flow flow) {}
 }

@@ -2,7 +2,7 @@ package io.anyorder.protocol.internal.memory;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.protocol.internal.send.LinkSettings;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -12,7 +12,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class SymbolPoolTest {
-  private static final int LENGTH = new SenderSettings().symbolSize();
+  private static final int LENGTH = LinkSettings.DEFAULT.symbolSize();
   private static final int COST = MemoryBudget.cost(new Symbol(LENGTH));
   private static final int LIMIT = 48 << 20;
   private static final int FULL = LIMIT / COST;

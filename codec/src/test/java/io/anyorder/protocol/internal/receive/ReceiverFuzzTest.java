@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowListener;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.testkit.Damage;
@@ -177,18 +179,35 @@ class ReceiverFuzzTest {
     private final Map<Long, TreeMap<Long, Long>> settled = new HashMap<>();
 
     @Override
-    public void started(Flow flow) {
-      assertThat(open.add(flow.id())).isTrue();
+    public FlowSink open(Flow flow) {
+      return new FlowSink() {
+        private boolean isStarted;
+
+        @Override
+        public void started() {
+          isStarted = true;
+          assertThat(open.add(flow.id())).isTrue();
+        }
+
+        @Override
+        public void message(long number, ByteBuf body, boolean verified) {
+          body.release();
+          settle(flow, number, 1);
+        }
+
+        @Override
+        public void lost(long first, long count) {
+          settle(flow, first, count);
+        }
+
+        @Override
+        public void end(Ending ending, long missingBytes) {
+          assertThat(open.remove(flow.id())).isEqualTo(isStarted);
+        }
+      };
     }
 
-    @Override
-    public void message(Flow flow, long number, ByteBuf body, boolean verified) {
-      body.release();
-      lost(flow, number, 1);
-    }
-
-    @Override
-    public void lost(Flow flow, long first, long count) {
+    private void settle(Flow flow, long first, long count) {
       assertThat(count).isPositive();
       TreeMap<Long, Long> runs = settled.computeIfAbsent(flow.id(), id -> new TreeMap<>());
       Map.Entry<Long, Long> before = runs.lowerEntry(first + count);
@@ -196,16 +215,6 @@ class ReceiverFuzzTest {
           .as("one fate for %d", first)
           .isTrue();
       runs.put(first, first + count);
-    }
-
-    @Override
-    public void ended(Flow flow) {
-      assertThat(open.remove(flow.id())).isTrue();
-    }
-
-    @Override
-    public void cutOff(Flow flow) {
-      ended(flow);
     }
   }
 }

@@ -14,7 +14,7 @@ public sealed interface Frame {
   /** Bytes of a connection. Those at offset 0 open it, even if there are none. */
   record Data(long connection, long offset, ByteBuf bytes) implements Frame {}
 
-  /** The writer closed a connection of this length, or else reset it. */
+  /** The client closed a connection of this length, or else reset it. */
   record End(long connection, long length, boolean isClean) implements Frame {}
 
   /**

@@ -2,6 +2,11 @@ package io.anyorder.daemon.internal.connections;
 
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Addresses;
+import io.netty.channel.Channel;
+import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.channel.socket.nio.NioDomainSocketChannel;
+import io.netty.channel.socket.nio.NioSocketChannel;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ProtocolFamily;
@@ -12,7 +17,7 @@ import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
 
-/** What TCP and Unix sockets do differently. */
+/** TCP and Unix sockets as Netty channels, and what the two do differently. */
 public final class StreamSockets {
   private StreamSockets() {}
 
@@ -28,47 +33,46 @@ public final class StreamSockets {
         : StandardProtocolFamily.UNIX;
   }
 
+  /** A channel for a NIO loop. */
+  public static Channel newChannel(SocketChannel socket) {
+    return isTcp(socket) ? new NioSocketChannel(socket) : new NioDomainSocketChannel(socket);
+  }
+
   /**
-   * Has a TCP socket reset its connection unless {@link #closeCleanly} closes it. So even when this
-   * process is killed, the peer does not see a clean end.
+   * Has the channel read once in each round, and stay open at its peer's end of file, which it
+   * signals by a {@link ChannelInputShutdownEvent}. Over TCP, any close but {@link #closeCleanly}
+   * then resets the connection, so the peer sees no clean end even if this process is killed.
    */
-  public static void resetByDefault(SocketChannel socket) throws IOException {
-    if (isTcp(socket)) {
-      socket.setOption(StandardSocketOptions.SO_LINGER, 0);
+  public static void configure(Channel channel, int readBytes) {
+    channel
+        .config()
+        .setRecvByteBufAllocator(
+            new HalfClosingAllocator(channel, readBytes).maxMessagesPerRead(1));
+    if (channel instanceof NioSocketChannel tcp) {
+      // Without keepalives, a peer whose host has vanished would keep its place for ever.
+      tcp.config().setSoLinger(0).setKeepAlive(true);
     }
   }
 
-  /** A peer whose host has vanished would otherwise keep its place for ever. */
-  public static void keepAlive(SocketChannel socket) throws IOException {
-    if (isTcp(socket)) {
-      socket.setOption(StandardSocketOptions.SO_KEEPALIVE, true);
+  public static void closeCleanly(Channel channel) {
+    if (channel.isOpen() && channel instanceof NioSocketChannel tcp) {
+      tcp.config().setSoLinger(-1);
     }
+    reset(channel);
+  }
+
+  /** A Unix socket has no reset, and is only closed. */
+  @SuppressWarnings("FutureReturnValueIgnored") // Nothing can be done about a failed close.
+  public static void reset(Channel channel) {
+    channel.close();
   }
 
   /**
    * Whether all but the last few kilobytes have reached the peer's host, or the connection has
-   * failed. It shrinks the socket's buffer to the least, so that from now on being writable means
-   * just that.
+   * failed. This shrinks the send buffer to its minimum, so that being writable means just that.
    */
   public static boolean hasDrained(SocketChannel socket) throws IOException {
     return isReady(socket.setOption(StandardSocketOptions.SO_SNDBUF, 1), SelectionKey.OP_WRITE);
-  }
-
-  public static void closeCleanly(SocketChannel socket) {
-    try (socket) {
-      socket.setOption(StandardSocketOptions.SO_LINGER, -1);
-    } catch (IOException alreadyGone) {
-      // There is nobody left to tell.
-    }
-  }
-
-  /** A Unix socket has no reset, and is only closed. */
-  public static void reset(SocketChannel socket) {
-    try {
-      socket.close();
-    } catch (IOException alreadyGone) {
-      // There is nobody left to tell.
-    }
   }
 
   /**
@@ -89,5 +93,35 @@ public final class StreamSockets {
 
   private static boolean isTcp(SocketChannel socket) {
     return socket.supportedOptions().contains(StandardSocketOptions.TCP_NODELAY);
+  }
+
+  /** Hides the end of file from Netty, which honours ALLOW_HALF_CLOSURE only for TCP. */
+  private static final class HalfClosingAllocator extends DefaultMaxMessagesRecvByteBufAllocator {
+    private final Channel channel;
+    private final int readBytes;
+
+    HalfClosingAllocator(Channel channel, int readBytes) {
+      this.channel = channel;
+      this.readBytes = readBytes;
+    }
+
+    @Override
+    public MaxMessageHandle newHandle() {
+      return new MaxMessageHandle() {
+        @Override
+        public int guess() {
+          return readBytes;
+        }
+
+        @Override
+        public void lastBytesRead(int count) {
+          super.lastBytesRead(Math.max(0, count));
+          if (count < 0) {
+            channel.config().setAutoRead(false);
+            channel.pipeline().fireUserEventTriggered(ChannelInputShutdownEvent.INSTANCE);
+          }
+        }
+      };
+    }
   }
 }

@@ -67,6 +67,11 @@ public final class OutboundLink implements AutoCloseable {
     return paths;
   }
 
+  /** Whether messages get through with that many paths down. */
+  public boolean survivesLossOf(int deadPaths) {
+    return survivesLossOf.test(deadPaths);
+  }
+
   /** Binds the socket, which the caller closes. Call it once. */
   public UdpEndpoint bind(UdpEndpoint.Builder builder, ChannelHandler... handlers)
       throws IOException {

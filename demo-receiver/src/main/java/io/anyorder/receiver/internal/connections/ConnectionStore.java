@@ -1,22 +1,22 @@
 package io.anyorder.receiver.internal.connections;
 
+import io.anyorder.protocol.internal.message.Ending;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.wire.Content;
-import io.anyorder.receiver.internal.output.FlowSink;
 import io.anyorder.receiver.internal.output.MessageSink;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.output.Store;
 import io.netty.buffer.ByteBuf;
-import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
-/** Gives each connection or byte stream, and each flow of lines or messages, a connection. */
+/** Makes a connection for each byte stream, and for each flow of lines or other messages. */
 final class ConnectionStore implements Store {
-  private final Readers readers;
+  private final OutgoingConnections connections;
   private final ReceiveStatus status;
 
-  ConnectionStore(Readers readers, ReceiveStatus status) {
-    this.readers = readers;
+  ConnectionStore(OutgoingConnections connections, ReceiveStatus status) {
+    this.connections = connections;
     this.status = status;
   }
 
@@ -26,64 +26,69 @@ final class ConnectionStore implements Store {
       status.lost(() -> "ignoring " + origin + ": files cannot go to a connection");
       return FlowSink.DISCARD;
     } else if (origin.content() != Content.STREAM) {
-      return new MessageSink(origin, status, new Messages(origin));
+      var messages = new Messages(origin);
+      return new MessageSink(origin, status, messages::write, messages::close);
     }
-    // One that resumes was reset when it was cut off.
-    return origin.offset() == 0 ? new ByteStream(readers.open(origin)) : FlowSink.DISCARD;
+    // A stream that resumes was reset when it was cut off.
+    return origin.offset() == 0 ? new ByteStream(connections.open(origin)) : FlowSink.DISCARD;
+  }
+
+  @Override
+  public boolean work() {
+    connections.catchUp();
+    return false;
   }
 
   @Override
   public void idle() {}
 
   @Override
-  public void close() throws IOException, InterruptedException {
-    readers.close();
+  public void close() throws InterruptedException {
+    connections.close();
   }
 
   private final class ByteStream implements FlowSink {
-    private final Reader reader;
+    private final OutgoingConnection connection;
 
-    ByteStream(Reader reader) {
-      this.reader = reader;
+    ByteStream(OutgoingConnection connection) {
+      this.connection = connection;
     }
 
     @Override
     public void message(long number, ByteBuf body, boolean verified) {
-      readers.write(reader, body);
+      connections.write(connection, body);
     }
 
     @Override
-    public void lost(long firstMessage, long count) {
-      end(Ending.GAP);
+    public void lost(long first, long count) {
+      connections.end(connection, Ending.GAP);
     }
 
     @Override
-    public void end(Ending ending) {
-      readers.end(reader, ending);
+    public void end(Ending ending, long missingBytes) {
+      connections.end(connection, ending);
     }
   }
 
   /** Each message is whole by itself, so a connection that has failed is followed by another. */
-  private final class Messages implements MessageSink.Writer {
+  private final class Messages {
     private final Origin origin;
-    private @Nullable Reader reader;
+    private @Nullable OutgoingConnection connection;
 
     Messages(Origin origin) {
       this.origin = origin;
     }
 
-    @Override
-    public void write(ByteBuf message) {
-      if (reader == null || readers.isOver(reader)) {
-        reader = readers.open(origin);
+    void write(ByteBuf message) {
+      if (connection == null || connection.isClosed()) {
+        connection = connections.open(origin);
       }
-      readers.write(reader, message);
+      connections.write(connection, message.retain());
     }
 
-    @Override
-    public void close() {
-      if (reader != null) {
-        readers.end(reader, FlowSink.Ending.COMPLETE);
+    void close() {
+      if (connection != null) {
+        connections.end(connection, Ending.COMPLETE);
       }
     }
   }

@@ -4,7 +4,6 @@ import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.output.Store;
 import io.anyorder.receiver.internal.output.StoreTarget;
-import java.io.IOException;
 import java.net.SocketAddress;
 import java.util.function.Supplier;
 
@@ -17,8 +16,7 @@ public record ConnectionTarget(Supplier<SocketAddress> address) implements Store
   }
 
   @Override
-  public Store openStore(MemoryPlan memory, ReceiveStatus status, Counters counters)
-      throws IOException {
-    return new ConnectionStore(new Readers(address, memory.backlog(), status), status);
+  public Store openStore(MemoryPlan memory, ReceiveStatus status, Counters counters) {
+    return new ConnectionStore(new OutgoingConnections(address, memory.backlog(), status), status);
   }
 }

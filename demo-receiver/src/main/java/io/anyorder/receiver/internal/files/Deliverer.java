@@ -16,11 +16,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * Hands one flow's verified entries to the committer, each once, and reports those that are lost.
  */
-final class Deliverer implements Inventory.Verdict {
+final class Deliverer implements Inventory.LossListener {
   /** Of each kind, while an earlier entry is still awaited. */
   private static final int MAX_WAITING = 100_000;
 
-  private final FileParts parts;
+  private final FolderContext parts;
   private final Inventory inventory;
 
   /** A folder's time must be set after its contents are in place. */
@@ -32,7 +32,7 @@ final class Deliverer implements Inventory.Verdict {
   private int uncommitted;
   private boolean missedStart;
 
-  Deliverer(FileParts parts, Inventory inventory) {
+  Deliverer(FolderContext parts, Inventory inventory) {
     this.parts = parts;
     this.inventory = inventory;
   }

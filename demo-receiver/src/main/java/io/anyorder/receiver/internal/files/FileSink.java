@@ -1,6 +1,5 @@
 package io.anyorder.receiver.internal.files;
 
-
 import io.anyorder.daemon.internal.files.Answer;
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
@@ -9,12 +8,12 @@ import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.Manifest;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.message.ControlEvent;
+import io.anyorder.protocol.internal.message.Ending;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.outage.OutageRepairer;
 import io.anyorder.protocol.internal.outage.RepairStorage;
-import io.anyorder.receiver.internal.output.FlowSink;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.OutputCounter;
-import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.netty.buffer.ByteBuf;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -25,8 +24,11 @@ import org.jspecify.annotations.Nullable;
  * since a SHA-256 covers everything that gets a name.
  */
 final class FileSink implements FlowSink {
-  /** What one flow may have on the shelf: 4 GiB of copies, or far more in pieces of long files. */
-  private static final long MAX_SHELVED_BYTES = 4L << 30;
+  /**
+   * What one flow may have on the repairStorage: 4 GiB of copies, or far more in pieces of long
+   * files.
+   */
+  private static final long MAX_STORED_BYTES = 4L << 30;
 
   /** More gaps than this among the entries are reported without waiting. */
   private static final int MAX_GAPS = 100_000;
@@ -35,7 +37,7 @@ final class FileSink implements FlowSink {
   private record Mark(long number, long index) {}
 
   private final Origin origin;
-  private final FileParts parts;
+  private final FolderContext parts;
   private final Inventory inventory;
   private final Deliverer deliverer;
   private final LongFiles longFiles;
@@ -44,25 +46,26 @@ final class FileSink implements FlowSink {
   private Mark awaited = latest;
 
   /** The entries below this have had their last chance. */
-  private long judgeBelow;
+  private long finalBelow;
 
-  private long judgedBelow;
-  private boolean hasSideFlow;
+  private long reportedBelow;
+  private boolean hasControlFlow;
   private long lostUntil;
-  private long explainedUntil;
+  private long manifestSeenAt;
   private long missingBytes;
   private boolean wasInterrupted;
   private @Nullable Ending ending;
   private boolean isOver;
 
-  FileSink(Origin origin, FileParts parts, Inventory inventory) {
+  FileSink(Origin origin, FolderContext parts, Inventory inventory) {
     this.origin = origin;
     this.parts = parts;
     this.inventory = inventory;
     deliverer = new Deliverer(parts, inventory);
     longFiles = new LongFiles(parts, inventory, deliverer);
     repairer =
-        new OutageRepairer(Delivery.UNORDERED, new FlowShelf(), parts.counters, new Mended());
+        new OutageRepairer(
+            Delivery.UNORDERED, new FlowStorage(), parts.counters, new RepairedSink());
   }
 
   boolean hasEnded() {
@@ -84,8 +87,8 @@ final class FileSink implements FlowSink {
       deliverer.missedStart();
     }
     missingBytes += body.readableBytes();
-    repairer.message(number, body.retain(), verified);
-    trimShelf();
+    repairer.message(number, body, verified);
+    trimStorage();
   }
 
   @Override
@@ -94,21 +97,22 @@ final class FileSink implements FlowSink {
   }
 
   @Override
-  public void cover(ControlEvent event) {
-    hasSideFlow |= !(event instanceof ControlEvent.Passed);
-    repairer.cover(event);
-    trimShelf();
-  }
-
-  /** Some may yet be restored. */
-  @Override
-  public void countMissing(long bytes, ReceiveStatus status) {
-    missingBytes += bytes;
+  public void completedBelow(long number) {
+    repairer.completedBelow(number);
   }
 
   @Override
-  public void end(Ending how) {
+  public void control(ControlEvent event) {
+    hasControlFlow = true;
+    repairer.control(event);
+    trimStorage();
+  }
+
+  /** Some of the missing bytes may yet be repaired. */
+  @Override
+  public void end(Ending how, long missing) {
     ending = how;
+    missingBytes += missing;
   }
 
   /** Does a little of the work that can wait, and returns false if there is none. */
@@ -121,9 +125,9 @@ final class FileSink implements FlowSink {
         conclude(ending);
       }
       return true;
-    } else if (judgeBelow > judgedBelow) {
-      if (!longFiles.tryOtherCopies(judgeBelow, true)) {
-        judge(wasInterrupted ? "the sender was stopped" : "its end never came");
+    } else if (finalBelow > reportedBelow) {
+      if (!longFiles.tryOtherCopies(finalBelow, true)) {
+        reportMissing(wasInterrupted ? "the sender was stopped" : "its end never came");
       }
       return true;
     }
@@ -135,8 +139,8 @@ final class FileSink implements FlowSink {
     longFiles.writeMap();
   }
 
-  private void trimShelf() {
-    while (repairer.footprint() > MAX_SHELVED_BYTES && repairer.shed()) {
+  private void trimStorage() {
+    while (repairer.footprint() > MAX_STORED_BYTES && repairer.evict()) {
       // The oldest go, and their losses become final.
     }
   }
@@ -147,12 +151,12 @@ final class FileSink implements FlowSink {
     }
   }
 
-  private void judge(String why) {
-    longFiles.giveUpBelow(judgeBelow, why);
-    inventory.judge(judgeBelow, deliverer);
-    deliverer.releaseFolders(judgeBelow);
+  private void reportMissing(String why) {
+    longFiles.giveUpBelow(finalBelow, why);
+    inventory.reportMissing(finalBelow, deliverer);
+    deliverer.releaseFolders(finalBelow);
     inventory.forgetBelow(inventory.done.nextAbsent(0));
-    judgedBelow = judgeBelow;
+    reportedBelow = finalBelow;
   }
 
   private void conclude(Ending how) {
@@ -162,15 +166,15 @@ final class FileSink implements FlowSink {
             ? "the sender was stopped"
             : how == Ending.COMPLETE ? "its end never came" : how.describe();
     longFiles.giveUpBelow(Long.MAX_VALUE, why);
-    judgeBelow = Math.max(latest.index, inventory.total());
-    judge(why);
+    finalBelow = Math.max(latest.index, inventory.total());
+    reportMissing(why);
     deliverer.releaseFolders(Long.MAX_VALUE);
     parts.status.add(OutputCounter.MESSAGE_BYTES_LOST, Math.max(0, missingBytes));
     boolean knowsAll = inventory.isAnnounced() && !inventory.says(Manifest.Flag.MORE);
     FileName last = inventory.lastName();
     if (wasInterrupted) {
       parts.status.lost(() -> origin + " was stopped before it had sent all its files");
-    } else if (!knowsAll && lostUntil > Math.max(latest.number + 1, explainedUntil)) {
+    } else if (!knowsAll && lostUntil > Math.max(latest.number + 1, manifestSeenAt)) {
       parts.status.lost(
           () -> "lost whatever " + origin + " sent" + (last == null ? "" : " after " + last));
     } else if (!knowsAll && how == Ending.CUT_OFF && !wasInFile) {
@@ -209,29 +213,29 @@ final class FileSink implements FlowSink {
   private void reached(long number, long index) {
     latest = new Mark(Math.max(latest.number, number), Math.max(latest.index, index));
     if (inventory.runCount() > MAX_GAPS) {
-      judgeBelow = latest.index;
-      judge("part of it never came");
+      finalBelow = latest.index;
+      reportMissing("part of it never came");
     }
   }
 
-  private void take(Manifest manifest, ControlEvent.Message aside) {
+  private void take(Manifest manifest, ControlEvent.Message message) {
     inventory.announce(manifest);
     if (manifest.part() instanceof Manifest.Listing) {
       return;
     }
-    explainedUntil = Math.max(explainedUntil, aside.after());
+    manifestSeenAt = Math.max(manifestSeenAt, message.after());
     if (manifest.part() instanceof Manifest.Question question) {
-      answer(question, manifest.total(), aside);
+      answer(question, manifest.total(), message);
     } else if (inventory.says(Manifest.Flag.AGAIN)) {
       longFiles.endPass();
 
     } else {
-      judgeBelow = Math.max(judgeBelow, manifest.total());
-      judgedBelow = -1; // Its listing may name what was lost earlier.
+      finalBelow = Math.max(finalBelow, manifest.total());
+      reportedBelow = -1; // Its listing may name what was lost earlier.
     }
   }
 
-  private void answer(Manifest.Question question, long total, ControlEvent.Message aside) {
+  private void answer(Manifest.Question question, long total, ControlEvent.Message message) {
     deliverer.releaseFolders(total);
     boolean isCopying = longFiles.tryOtherCopies(total, false);
     boolean isBusy = !deliverer.isSynced() || isCopying;
@@ -244,11 +248,11 @@ final class FileSink implements FlowSink {
       longFiles.endPass();
     }
     parts.status.add(
-        OutputCounter.ANSWERS_SENT, aside.answer().test(answer.write(question.room())) ? 1 : 0);
+        OutputCounter.ANSWERS_SENT, message.answer().test(answer.write(question.room())) ? 1 : 0);
   }
 
   /** The flow as the repairer leaves it. */
-  private final class Mended implements OutageRepairer.Listener {
+  private final class RepairedSink implements FlowSink {
     @Override
     public void message(long number, ByteBuf body, boolean verified) {
       missingBytes -= body.readableBytes();
@@ -265,31 +269,32 @@ final class FileSink implements FlowSink {
     }
 
     @Override
-    public void passed(long number) {
+    public void completedBelow(long number) {
       // A sender with a side flow will say what it is sending, and whether it will try again.
       boolean isFinal =
-          !inventory.says(Manifest.Flag.AGAIN) && (inventory.isAnnounced() || !hasSideFlow);
+          !inventory.says(Manifest.Flag.AGAIN) && (inventory.isAnnounced() || !hasControlFlow);
       if (awaited.number < number) {
         Mark mark = latest.number < number ? latest : awaited;
-        judgeBelow = isFinal ? Math.max(judgeBelow, mark.index) : judgeBelow;
+        finalBelow = isFinal ? Math.max(finalBelow, mark.index) : finalBelow;
         awaited = latest;
       }
     }
 
     @Override
-    public void aside(ControlEvent.Message aside) {
-      Manifest manifest = Manifest.read(aside.body());
+    public void control(ControlEvent event) {
+      var message = (ControlEvent.Message) event;
+      Manifest manifest = Manifest.read(message.body());
       if (manifest != null) {
-        take(manifest, aside);
+        take(manifest, message);
       }
     }
   }
 
-  private final class FlowShelf implements RepairStorage {
+  private final class FlowStorage implements RepairStorage {
     @Override
     public RepairStorage.Item store(byte[] bytes) {
       // Nothing that a flow repeats is needed once all of it has come.
-      return inventory.isWhole() ? () -> null : parts.shelf.store(bytes);
+      return inventory.isWhole() ? () -> null : parts.repairStorage.store(bytes);
     }
 
     @Override
@@ -300,7 +305,7 @@ final class FileSink implements FlowSink {
       if (FileFormat.isPiece(message)
           && FileFormat.read(message) instanceof FileMessage.Piece piece) {
         IncomingFile file = longFiles.fileFor(piece);
-        return file == null ? null : parts.shelf.locate(message, piece, file);
+        return file == null ? null : parts.repairStorage.locate(message, piece, file);
       }
       return null;
     }

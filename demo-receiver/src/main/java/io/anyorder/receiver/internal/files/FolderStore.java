@@ -5,9 +5,10 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.protocol.internal.message.Ending;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.wire.Content;
-import io.anyorder.receiver.internal.output.FlowSink;
 import io.anyorder.receiver.internal.output.MessageSink;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.OutputCounter;
@@ -32,7 +33,7 @@ public final class FolderStore implements Store {
 
   private final OutFolder root;
   private final ReceiveStatus status;
-  private final FileParts parts;
+  private final FolderContext parts;
   private final Set<MessageLog> logs = new HashSet<>();
   private final Map<FileSink, Long> fileSinks = new LinkedHashMap<>();
 
@@ -45,11 +46,11 @@ public final class FolderStore implements Store {
       throws IOException {
     root = new OutFolder(folder);
     this.status = status;
-    parts = new FileParts(root, options, status, counters);
+    parts = new FolderContext(root, options, status, counters);
   }
 
   @Override
-  public boolean mendsItself(Content content) {
+  public boolean repairsOutages(Content content) {
     return content == Content.FILES;
   }
 
@@ -63,7 +64,7 @@ public final class FolderStore implements Store {
           new StreamFile(
               origin,
               FileName.of(origin.connection() == 0 ? name : name + "-" + origin.connection()));
-      default -> new MessageSink(origin, status, new Log(origin, name));
+      default -> new Log(origin, name).sink();
     };
   }
 
@@ -105,10 +106,10 @@ public final class FolderStore implements Store {
     // A flow is still open only if a failure ended the run before it.
     fileSinks.keySet().stream()
         .filter(sink -> !sink.hasEnded())
-        .forEach(sink -> sink.end(FlowSink.Ending.STOPPED));
+        .forEach(sink -> sink.end(Ending.STOPPED, 0));
     try {
       while (work()) {
-        // Mending and checking what has come.
+        // What has come is still repaired and checked.
       }
     } finally {
       parts.committer.close();
@@ -142,7 +143,7 @@ public final class FolderStore implements Store {
   }
 
   /** Each message is whole by itself, so the file can be read while it grows. */
-  private final class Log implements MessageSink.Writer, MessageLog.Listener {
+  private final class Log implements MessageLog.Listener {
     private final Origin origin;
     private final String name;
     private final MessageLog log;
@@ -160,13 +161,12 @@ public final class FolderStore implements Store {
       logs.add(log);
     }
 
-    @Override
-    public void write(ByteBuf message) {
-      log.append(message.nioBuffer());
+    FlowSink sink() {
+      return new MessageSink(
+          origin, status, message -> log.append(message.nioBuffer()), this::close);
     }
 
-    @Override
-    public void close() {
+    private void close() {
       logs.remove(log);
       log.close();
     }
@@ -213,6 +213,8 @@ public final class FolderStore implements Store {
         }
       } catch (IOException e) {
         giveUp(Text.reason(e));
+      } finally {
+        body.release();
       }
     }
 
@@ -222,7 +224,7 @@ public final class FolderStore implements Store {
     }
 
     @Override
-    public void end(Ending ending) throws IOException {
+    public void end(Ending ending, long missingBytes) {
       if (ending != Ending.COMPLETE) {
         giveUp(ending.describe());
       } else if (part != null) {

@@ -36,7 +36,7 @@ final class IncomingFile {
 
   final PartMap map;
   final Staging.Part part;
-  private final KeepStore keep;
+  private final PartialFileStore keep;
 
   /** The bytes that came in verified blocks since the last checkpoint. */
   private final RangeSet fresh = new RangeSet();
@@ -53,7 +53,8 @@ final class IncomingFile {
   private boolean isOvertaken;
 
   /** Takes over what is kept of a file with this name and size. */
-  IncomingFile(FileName name, long size, Staging staging, KeepStore keep) throws IOException {
+  IncomingFile(FileName name, long size, Staging staging, PartialFileStore keep)
+      throws IOException {
     this.keep = keep;
     part = staging.newPart();
     PartMap kept = keep.find(name);
@@ -182,7 +183,7 @@ final class IncomingFile {
   }
 
   /** Leaves what it has for a later send. */
-  void handToKeep() {
+  void keepAsPartial() {
     try {
       part.finish();
       keep.put(map, part.path);

@@ -18,7 +18,7 @@ final class Inventory {
   private static final int LISTING_FOOTPRINT = 128;
 
   /** Hears of the entries that never came. */
-  interface Verdict {
+  interface LossListener {
     void lost(long index, Entry listed, boolean wasCounted);
 
     /** {@code place} names the neighbours. */
@@ -38,10 +38,10 @@ final class Inventory {
   private final TreeMap<Long, FileName> edges = new TreeMap<>();
 
   private final TreeMap<Long, Manifest.Listing> listings = new TreeMap<>();
-  private final FileParts parts;
+  private final FolderContext parts;
   private @Nullable Manifest latest;
 
-  Inventory(FileParts parts) {
+  Inventory(FolderContext parts) {
     this.parts = parts;
   }
 
@@ -103,7 +103,7 @@ final class Inventory {
   }
 
   /** Reports every entry below {@code end} that is not settled, and names those that now can be. */
-  void judge(long end, Verdict verdict) {
+  void reportMissing(long end, LossListener listener) {
     RangeSet gaps = settled.gaps(0, end);
     if (gaps.isEmpty() && unnamed.isEmpty()) {
       return;
@@ -122,13 +122,14 @@ final class Inventory {
           gaps.remove(index, index + 1);
           unnamed.remove(index, index + 1);
           settle(index, entry.name());
-          verdict.lost(index, entry, wasCounted);
+          listener.lost(index, entry, wasCounted);
         }
         index++;
       }
     }
     for (RangeSet.Range gap : gaps.ranges()) {
-      verdict.lostUnnamed(gap.length(), describe(edges.get(gap.start() - 1), edges.get(gap.end())));
+      listener.lostUnnamed(
+          gap.length(), describe(edges.get(gap.start() - 1), edges.get(gap.end())));
       settled.add(gap.start(), gap.end());
       unnamed.add(gap.start(), gap.end());
     }

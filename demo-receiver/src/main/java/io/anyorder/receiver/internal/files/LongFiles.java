@@ -31,7 +31,7 @@ final class LongFiles {
   /** A sender that gives a file up may use its index for the next. */
   private record Key(long index, FileName name, long size) {}
 
-  private final FileParts parts;
+  private final FolderContext parts;
   private final Inventory inventory;
   private final Deliverer deliverer;
   private final Map<Key, IncomingFile> files = new LinkedHashMap<>();
@@ -49,7 +49,7 @@ final class LongFiles {
 
   private @Nullable IncomingFile latest;
 
-  LongFiles(FileParts parts, Inventory inventory, Deliverer deliverer) {
+  LongFiles(FolderContext parts, Inventory inventory, Deliverer deliverer) {
     this.parts = parts;
     this.inventory = inventory;
     this.deliverer = deliverer;
@@ -140,7 +140,7 @@ final class LongFiles {
             file.hasFailedCheck()
                 ? "part of it was wrong, or from another version"
                 : file.entry() != null ? "part of it never came" : why);
-        file.handToKeep();
+        file.keepAsPartial();
       }
     }
   }
@@ -198,7 +198,7 @@ final class LongFiles {
         || !deliverer.isAllowed(key.index, key.name)) {
       return file;
     } else if (files.size() == MAX_FILES) {
-      remove(files.keySet().iterator().next()).handToKeep();
+      remove(files.keySet().iterator().next()).keepAsPartial();
     }
     try {
       file = new IncomingFile(key.name, key.size, parts.staging, parts.keep);
@@ -302,7 +302,7 @@ final class LongFiles {
   }
 
   private void discard(IncomingFile file) {
-    parts.shelf.forget(file);
+    parts.repairStorage.forget(file);
     file.part.discard();
   }
 

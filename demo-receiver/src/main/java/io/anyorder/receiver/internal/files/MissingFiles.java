@@ -22,14 +22,14 @@ final class MissingFiles {
   private static final String NOTE = "missing";
 
   private final @Nullable Path list;
-  private final KeepStore keep;
+  private final PartialFileStore keep;
   private final Set<FileName> names = new HashSet<>();
   private long unnamed;
   private boolean hasChanged = true;
   private long keepChanges;
 
   /** Fails now if the list cannot be written. */
-  MissingFiles(@Nullable Path list, KeepStore keep) throws IOException {
+  MissingFiles(@Nullable Path list, PartialFileStore keep) throws IOException {
     this.list = list;
     this.keep = keep;
     Path note = list == null ? null : keep.findNote(NOTE);

@@ -27,13 +27,13 @@ final class Staging {
   private static final String LOCK = "lock";
 
   private final OutFolder root;
-  private final KeepStore keep;
+  private final PartialFileStore keep;
   private final Path folder;
   private final Set<Part> parts = new HashSet<>();
   private @Nullable FileChannel lock;
   private long created;
 
-  Staging(OutFolder root, KeepStore keep) throws IOException {
+  Staging(OutFolder root, PartialFileStore keep) throws IOException {
     this.keep = keep;
     this.root = root;
     folder = root.path.resolve(PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()));

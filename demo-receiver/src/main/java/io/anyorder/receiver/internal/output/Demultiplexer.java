@@ -5,8 +5,9 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.daemon.internal.connections.Frame;
 import io.anyorder.daemon.internal.connections.FrameFormat;
 import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.protocol.internal.message.Ending;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.netty.buffer.ByteBuf;
-import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -14,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Splits a flow of connections into byte streams, and ends those that a loss has touched. */
 final class Demultiplexer implements FlowSink {
-  /** What all flows of one store share. */
+  /** The state that all flows of one store share. */
   static final class Shared {
     private final Store store;
     private final ReceiveStatus status;
@@ -43,7 +44,7 @@ final class Demultiplexer implements FlowSink {
   /** A lower number that is not open has ended or was given up. */
   private long next = Frame.FIRST_CONNECTION;
 
-  /** Which connections a flow that resumes had before it was cut off is forgotten. */
+  /** False for a flow that has resumed, whose earlier connections are forgotten. */
   private boolean knowsNext;
 
   private boolean awaitsCensus;
@@ -56,15 +57,22 @@ final class Demultiplexer implements FlowSink {
   }
 
   @Override
-  public void message(long number, ByteBuf body, boolean verified) throws IOException {
-    Frame frame = verified ? FrameFormat.read(body) : null;
+  public void message(long number, ByteBuf body, boolean verified) {
+    try {
+      handle(number, body, verified ? FrameFormat.read(body) : null);
+    } finally {
+      body.release();
+    }
+  }
+
+  private void handle(long number, ByteBuf body, @Nullable Frame frame) {
     int content = frame instanceof Frame.Data data ? data.bytes().readableBytes() : 0;
     status.add(OutputCounter.FRAMING_BYTES, body.readableBytes() - content);
     if (frame instanceof Frame.Data data) {
       take(number, data);
     } else if (frame instanceof Frame.End end) {
       if (follow(end.connection(), end.length()) != null) {
-        close(end.connection(), end.isClean() ? Ending.COMPLETE : Ending.RESET_BY_WRITER);
+        close(end.connection(), end.isClean() ? Ending.COMPLETE : Ending.RESET_BY_CLIENT);
       }
     } else if (frame instanceof Frame.Census census) {
       take(census);
@@ -73,14 +81,14 @@ final class Demultiplexer implements FlowSink {
     }
   }
 
-  /** The frames that follow tell which connections it touched, if any. */
+  /** Later frames show which connections the loss touched, if any. */
   @Override
   public void lost(long firstMessage, long count) {
     awaitsCensus = true;
   }
 
   @Override
-  public void end(Ending ending) throws IOException {
+  public void end(Ending ending, long missingBytes) {
     for (long connection : List.copyOf(open.keySet())) {
       close(connection, ending == Ending.COMPLETE ? Ending.SENDER_STOPPED : ending);
     }
@@ -91,7 +99,7 @@ final class Demultiplexer implements FlowSink {
     }
   }
 
-  private void take(long number, Frame.Data data) throws IOException {
+  private void take(long number, Frame.Data data) {
     Connection connection = follow(data.connection(), data.offset());
     int size = data.bytes().readableBytes();
     if (connection == null) {
@@ -99,11 +107,11 @@ final class Demultiplexer implements FlowSink {
       status.dropping(origin.connection(data.connection()));
     } else if (size > 0) {
       connection.length += size;
-      connection.sink.message(number, data.bytes(), true);
+      connection.sink.message(number, data.bytes().retain(), true);
     }
   }
 
-  private void take(Frame.Census census) throws IOException {
+  private void take(Frame.Census census) {
     for (long connection : List.copyOf(open.keySet())) {
       if (!census.lengths().containsKey(connection)) {
         close(connection, Ending.GAP);
@@ -118,7 +126,7 @@ final class Demultiplexer implements FlowSink {
   }
 
   /** The connection, if it has had exactly this many bytes. One that is new is opened. */
-  private @Nullable Connection follow(long number, long length) throws IOException {
+  private @Nullable Connection follow(long number, long length) {
     if (number >= next && length == 0) {
       giveUpBelow(number);
       next = number + 1;
@@ -134,7 +142,7 @@ final class Demultiplexer implements FlowSink {
     return connection;
   }
 
-  private void begin(long number) throws IOException {
+  private void begin(long number) {
     if (shared.openConnections < Frame.MAX_CONNECTIONS) {
       open.put(number, new Connection(shared.store.open(origin.connection(number))));
       shared.openConnections++;
@@ -156,8 +164,8 @@ final class Demultiplexer implements FlowSink {
     next = Math.max(first, number);
   }
 
-  private void close(long number, Ending ending) throws IOException {
+  private void close(long number, Ending ending) {
     shared.openConnections--;
-    requireNonNull(open.remove(number)).sink.end(ending);
+    requireNonNull(open.remove(number)).sink.end(ending, 0);
   }
 }

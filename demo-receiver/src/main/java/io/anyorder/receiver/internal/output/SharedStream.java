@@ -1,5 +1,7 @@
 package io.anyorder.receiver.internal.output;
 
+import static java.util.Objects.requireNonNull;
+
 import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -7,6 +9,7 @@ import java.io.BufferedOutputStream;
 import java.io.FilterOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -50,7 +53,7 @@ final class SharedStream {
   }
 
   /** Writes something whole, between streams. */
-  void write(ByteBuf bytes) throws IOException {
+  void write(ByteBuf bytes) {
     if (sections.isEmpty()) {
       writeOut(bytes);
       return;
@@ -60,7 +63,7 @@ final class SharedStream {
     section.write(bytes);
   }
 
-  void flush() throws IOException {
+  void flush() {
     try {
       out.flush();
     } catch (IOException e) {
@@ -74,10 +77,14 @@ final class SharedStream {
         section.backlog.close();
       }
     }
-    flush();
+    try {
+      flush();
+    } catch (UncheckedIOException e) {
+      throw requireNonNull(e.getCause());
+    }
   }
 
-  private void writeOut(ByteBuf bytes) throws IOException {
+  private void writeOut(ByteBuf bytes) {
     try {
       bytes.getBytes(bytes.readerIndex(), out, bytes.readableBytes());
     } catch (IOException e) {
@@ -85,21 +92,30 @@ final class SharedStream {
     }
   }
 
-  private static IOException cannotWrite(IOException cause) {
-    return new IOException("cannot write to standard output: " + Text.reason(cause), cause);
+  private static UncheckedIOException cannotWrite(IOException cause) {
+    return new UncheckedIOException(
+        new IOException("cannot write to standard output: " + Text.reason(cause), cause));
   }
 
-  /** One stream's place in the line. */
+  /** One stream's place in the queue. */
   final class Section {
     private @Nullable FileChannel backlog;
     private boolean over;
 
     @SuppressWarnings("ReferenceEquality")
-    void write(ByteBuf bytes) throws IOException {
-      if (sections.getFirst() == this) {
-        writeOut(bytes);
-        return;
+    void write(ByteBuf bytes) {
+      try {
+        if (sections.getFirst() == this) {
+          writeOut(bytes);
+        } else {
+          spool(bytes);
+        }
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
       }
+    }
+
+    private void spool(ByteBuf bytes) throws IOException {
       waitingBytes += bytes.readableBytes();
       if (waitingBytes > MAX_WAITING_BYTES) {
         throw new IOException(
@@ -118,7 +134,7 @@ final class SharedStream {
       }
     }
 
-    void end() throws IOException {
+    void end() {
       over = true;
       while (!sections.isEmpty() && sections.getFirst().over) {
         sections.removeFirst();
@@ -128,7 +144,7 @@ final class SharedStream {
       }
     }
 
-    private void catchUp() throws IOException {
+    private void catchUp() {
       try (FileChannel waiting = backlog) {
         backlog = null;
         ByteBuf chunk = Unpooled.wrappedBuffer(new byte[BUFFER_BYTES]);
@@ -136,6 +152,8 @@ final class SharedStream {
           waitingBytes -= chunk.clear().writeBytes(waiting, at, chunk.capacity());
           writeOut(chunk);
         }
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
       }
     }
   }

@@ -5,10 +5,13 @@ import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileMessage;
 import io.anyorder.daemon.internal.files.Manifest;
 import io.anyorder.protocol.internal.message.ControlEvent;
+import io.anyorder.protocol.internal.message.Ending;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.security.MessageDigest;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -31,13 +34,13 @@ public final class StandardOutput implements Store {
     return switch (origin.content()) {
       case STREAM -> new ByteStream(origin);
       case FILES -> new Concatenation(origin);
-      case LINES -> new MessageSink(origin, status, line -> writeLine(origin, line));
-      default -> new MessageSink(origin, status, stream::write);
+      case LINES -> new MessageSink(origin, status, line -> writeLine(origin, line), () -> {});
+      default -> new MessageSink(origin, status, stream::write, () -> {});
     };
   }
 
   @Override
-  public void idle() throws IOException {
+  public void idle() {
     stream.flush();
   }
 
@@ -46,7 +49,7 @@ public final class StandardOutput implements Store {
     stream.close();
   }
 
-  private void writeLine(Origin origin, ByteBuf line) throws IOException {
+  private void writeLine(Origin origin, ByteBuf line) {
     if (unendedLine != null && unendedLine.id() != origin.id()) {
       stream.write(Unpooled.wrappedBuffer(new byte[] {'\n'}));
       status.add(OutputCounter.BYTES_DELIVERED, -1); // No sender sent that byte.
@@ -68,18 +71,27 @@ public final class StandardOutput implements Store {
     }
 
     @Override
-    public void message(long number, ByteBuf body, boolean verified) throws IOException {
-      offset += body.readableBytes();
-      section.write(body);
+    public final void message(long number, ByteBuf body, boolean verified) {
+      try {
+        take(body, verified);
+      } finally {
+        body.release();
+      }
+    }
+
+    /** The bytes are only lent. */
+    void take(ByteBuf bytes, boolean verified) {
+      offset += bytes.readableBytes();
+      section.write(bytes);
     }
 
     @Override
-    public void lost(long firstMessage, long count) throws IOException {
+    public void lost(long firstMessage, long count) {
       throw gap();
     }
 
     @Override
-    public void end(Ending ending) throws IOException {
+    public void end(Ending ending, long missingBytes) {
       section.end();
       if (ending != Ending.COMPLETE) {
         status.lost(
@@ -89,9 +101,10 @@ public final class StandardOutput implements Store {
       }
     }
 
-    IOException gap() {
-      return new IOException(
-          "data from %s was lost, so the stream stops at offset %d".formatted(origin, offset));
+    UncheckedIOException gap() {
+      return new UncheckedIOException(
+          new IOException(
+              "data from %s was lost, so the stream stops at offset %d".formatted(origin, offset)));
     }
   }
 
@@ -109,7 +122,7 @@ public final class StandardOutput implements Store {
     }
 
     @Override
-    public void message(long number, ByteBuf body, boolean verified) throws IOException {
+    void take(ByteBuf body, boolean verified) {
       if (isWhole()) {
         return;
       }
@@ -121,11 +134,11 @@ public final class StandardOutput implements Store {
       } else if (message instanceof FileMessage.Piece piece && inFile == (piece.offset() > 0)) {
         inFile = true;
         digest.update(piece.bytes().nioBuffer());
-        super.message(number, piece.bytes(), true);
+        super.take(piece.bytes(), true);
       } else if (message instanceof FileMessage.Batch batch
           && (batch.index() == nextIndex || total == Long.MAX_VALUE)) {
         for (Entry entry : batch.entries()) {
-          finish(number, entry);
+          finish(entry);
         }
         nextIndex = batch.index() + batch.entries().size();
         markIfWhole();
@@ -135,16 +148,16 @@ public final class StandardOutput implements Store {
     }
 
     @Override
-    public void lost(long firstMessage, long count) throws IOException {
+    public void lost(long firstMessage, long count) {
       if (!isWhole()) {
         throw gap();
       }
     }
 
     @Override
-    public void cover(ControlEvent event) {
+    public void control(ControlEvent event) {
       Manifest manifest =
-          event instanceof ControlEvent.Message aside ? Manifest.read(aside.body()) : null;
+          event instanceof ControlEvent.Message message ? Manifest.read(message.body()) : null;
       if (manifest != null && manifest.flags().contains(Manifest.Flag.CONFIRM)) {
         status.warn(
             () -> "the sender awaits a confirmation, which only a receiver with --out gives");
@@ -156,11 +169,11 @@ public final class StandardOutput implements Store {
     }
 
     @Override
-    public void end(Ending ending) throws IOException {
+    public void end(Ending ending, long missingBytes) {
       if (!isWhole() && ending == Ending.COMPLETE && (inFile || total != Long.MAX_VALUE)) {
         throw gap();
       }
-      super.end(isWhole() ? Ending.COMPLETE : ending);
+      super.end(isWhole() ? Ending.COMPLETE : ending, missingBytes);
     }
 
     private boolean isWhole() {
@@ -173,14 +186,14 @@ public final class StandardOutput implements Store {
       }
     }
 
-    private void finish(long number, Entry entry) throws IOException {
+    private void finish(Entry entry) {
       boolean streamed = entry.kind() == Entry.Kind.STREAMED;
       if (streamed != inFile || (streamed && !Arrays.equals(digest.digest(), entry.data()))) {
         throw gap();
       }
       inFile = false;
       if (entry.kind() == Entry.Kind.INLINE) {
-        super.message(number, Unpooled.wrappedBuffer(entry.data()), true);
+        super.take(Unpooled.wrappedBuffer(entry.data()), true);
       }
       status.add(OutputCounter.FILES_RECEIVED, entry.kind() == Entry.Kind.FOLDER ? 0 : 1);
     }

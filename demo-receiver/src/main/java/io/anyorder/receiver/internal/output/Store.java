@@ -1,14 +1,18 @@
 package io.anyorder.receiver.internal.output;
 
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.wire.Content;
 import java.io.IOException;
 
-/** Makes the sinks of one kind of output. It is used by one thread. */
+/**
+ * Opens the sinks of one kind of output, for one thread. A sink that throws {@link
+ * UncheckedIOException} stops the daemon.
+ */
 public interface Store {
-  FlowSink open(Origin origin) throws IOException;
+  FlowSink open(Origin origin);
 
-  /** See {@link FlowListener#mendsItself}. Any thread may ask. */
-  default boolean mendsItself(Content content) {
+  /** See {@link FlowSink#repairsOutages}. Any thread may ask. */
+  default boolean repairsOutages(Content content) {
     return false;
   }
 
@@ -17,8 +21,8 @@ public interface Store {
     return false;
   }
 
-  /** Nothing is waiting to be written. It is also called once a second. */
-  void idle() throws IOException;
+  /** Called when nothing is waiting to be written, and at least once a second. */
+  void idle();
 
   void close() throws IOException, InterruptedException;
 }

@@ -3,7 +3,9 @@ package io.anyorder.receiver.internal.output;
 import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.daemon.internal.network.OutboundLink;
 import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.Flow;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.report.Text;
@@ -27,7 +29,7 @@ final class UdpOutput implements Output {
   private final Destination destination;
   private final ReceiveStatus status;
   private final OutboundLink link;
-  private final UdpEndpoint outlet;
+  private final UdpEndpoint socket;
   private final ChannelFutureListener onWritten = this::written;
   private boolean unflushed;
 
@@ -37,7 +39,7 @@ final class UdpOutput implements Output {
 
     this.status = status;
     link = new OutboundLink(List.of(destination), target.egress(), deadPaths -> false, notices);
-    outlet =
+    socket =
         link.bind(
             UdpEndpoint.builder()
                 .group(loop)
@@ -51,20 +53,42 @@ final class UdpOutput implements Output {
   }
 
   @Override
-  public void started(Flow flow) {
-    if (!takes(flow)) {
-      status.lost(
-          () ->
-              "ignoring "
-                  + Origin.of(flow)
-                  + ": files, streams and connections cannot go to --udp-out");
-    }
+  public FlowSink open(Flow flow) {
+    return new FlowSink() {
+      @Override
+      public void started() {
+        if (!takes(flow)) {
+          status.lost(
+              () ->
+                  "ignoring "
+                      + Origin.of(flow)
+                      + ": files, streams and connections cannot go to --udp-out");
+        }
+      }
+
+      @Override
+      public void message(long number, ByteBuf body, boolean verified) {
+        send(flow, body);
+      }
+
+      @Override
+      public void lost(long first, long count) {
+        status.lost(() -> Origin.of(flow).describeLoss(first, count));
+      }
+
+      @Override
+      public void end(Ending ending, long missingBytes) {
+        status.add(OutputCounter.MESSAGE_BYTES_LOST, missingBytes);
+        if (ending == Ending.CUT_OFF) {
+          status.lost(Origin.of(flow)::describeSilence);
+        }
+      }
+    };
   }
 
-  @Override
-  @SuppressWarnings("FutureReturnValueIgnored")
-  public void message(Flow flow, long number, ByteBuf body, boolean verified) {
-    Channel channel = outlet.channel();
+  @SuppressWarnings("FutureReturnValueIgnored") // The listener handles either outcome.
+  private void send(Flow flow, ByteBuf body) {
+    Channel channel = socket.channel();
     if (!channel.isWritable()) {
       flush();
     }
@@ -82,21 +106,8 @@ final class UdpOutput implements Output {
       String why =
           size > MAX_DATAGRAM
               ? "it is too long for UDP"
-              : isRefused ? "the way out is down" : "the way out is too slow";
+              : isRefused ? "the link is down" : "the link is too slow";
       status.lost(() -> "dropped a message of " + size + " bytes: " + why);
-    }
-  }
-
-  @Override
-  public void lost(Flow flow, long firstMessage, long count) {
-    status.lost(() -> Origin.of(flow).describeLoss(firstMessage, count));
-  }
-
-  @Override
-  public void end(Flow flow, FlowSink.Ending ending, long missingBytes) {
-    status.add(OutputCounter.MESSAGE_BYTES_LOST, missingBytes);
-    if (ending == FlowSink.Ending.CUT_OFF) {
-      status.lost(Origin.of(flow)::describeSilence);
     }
   }
 
@@ -104,14 +115,14 @@ final class UdpOutput implements Output {
   public void flush() {
     if (unflushed) {
       unflushed = false;
-      outlet.channel().flush();
+      socket.channel().flush();
     }
   }
 
   @Override
   public void close() throws InterruptedException {
     link.stopWatching();
-    outlet.close();
+    socket.close();
     link.checkUntilKnown();
     link.close();
     if (link.losses() > 0) {

@@ -3,29 +3,27 @@ package io.anyorder.receiver.internal.output;
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.protocol.internal.message.ControlEvent;
+import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.Flow;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.wire.Content;
 import io.netty.buffer.ByteBuf;
-import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
 import java.io.InterruptedIOException;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Takes disks and pipes off the decoder's thread. Its queue is bounded: when that is full the
- * decoder waits, the socket overflows, and what the parity cannot repair is reported like any other
- * loss.
+ * decoder waits, the socket overflows, and what the parity cannot repair is reported as lost.
  */
 public final class WriterThread implements Output {
-  /** Each may hold a file open. */
+  /** Each flow may hold a file open. */
   public static final int MAX_FLOWS = 1024;
 
   /** Work that can wait still gets a turn this often. */
@@ -40,17 +38,7 @@ public final class WriterThread implements Output {
   /** About what a socket buffer holds at the default rate. */
   private static final long STALL_MILLIS = 200;
 
-  private interface Action {
-    void run() throws IOException;
-  }
-
-  private interface SinkAction {
-    void run(FlowSink sink) throws IOException;
-  }
-
-  private record Step(Action action, @Nullable ByteBuf body) {}
-
-  private record Batch(List<Step> steps, int permits) {}
+  private record Batch(List<Runnable> steps, int permits) {}
 
   private final Store store;
   private final ReceiveStatus status;
@@ -59,16 +47,16 @@ public final class WriterThread implements Output {
   private final BlockingQueue<Batch> queue = new LinkedBlockingQueue<>();
   private final Thread thread = new Thread(this::work, "anyorder-writer");
 
-  // The decoder's.
-  private List<Step> steps = new ArrayList<>();
+  // Used by the decoder's thread.
+  private List<Runnable> steps = new ArrayList<>();
   private long stepBytes;
+  private int openFlows;
 
-  // The writer's.
-  private final Map<Long, FlowSink> sinks = new HashMap<>();
+  // Used by the writer's thread.
   private final Demultiplexer.Shared connections;
   private boolean isBusy;
 
-  /** Starts its thread. */
+  /** Starts the thread. */
   public WriterThread(Store store, ReceiveStatus status, long queueBytes) {
     this.store = store;
     this.status = status;
@@ -79,49 +67,14 @@ public final class WriterThread implements Output {
   }
 
   @Override
-  public void started(Flow flow) {
+  public FlowSink open(Flow flow) {
     Origin origin = Origin.of(flow);
-    add(
-        null,
-        () -> {
-          if (sinks.size() < MAX_FLOWS) {
-            sinks.put(
-                origin.id(),
-                origin.content() == Content.CONNECTIONS
-                    ? new Demultiplexer(origin, connections)
-                    : store.open(origin));
-          } else {
-            status.lost(() -> "ignoring " + origin + ": " + MAX_FLOWS + " senders are active");
-          }
-        });
-  }
-
-  @Override
-  public void message(Flow flow, long number, ByteBuf body, boolean verified) {
-    addFor(flow.id(), body, sink -> sink.message(number, body, verified));
-  }
-
-  @Override
-  public boolean mendsItself(Content content) {
-    return store.mendsItself(content);
-  }
-
-  @Override
-  public void cover(Flow flow, ControlEvent event) {
-    stepBytes += event.footprint();
-    addFor(flow.id(), null, sink -> sink.cover(event));
-  }
-
-  @Override
-  public void lost(Flow flow, long firstMessage, long count) {
-    addFor(flow.id(), null, sink -> sink.lost(firstMessage, count));
-  }
-
-  @Override
-  public void end(Flow flow, FlowSink.Ending ending, long missingBytes) {
-    long id = flow.id();
-    addFor(id, null, sink -> sink.countMissing(missingBytes, status));
-    addFor(id, null, sink -> requireNonNull(sinks.remove(id)).end(ending));
+    if (openFlows == MAX_FLOWS) {
+      status.lost(() -> "ignoring " + origin + ": " + MAX_FLOWS + " senders are active");
+      return FlowSink.DISCARD;
+    }
+    openFlows++;
+    return new QueuedSink(origin);
   }
 
   @Override
@@ -161,24 +114,12 @@ public final class WriterThread implements Output {
     room.acquireUninterruptibly(permits);
   }
 
-  private void add(@Nullable ByteBuf body, Action action) {
-    steps.add(new Step(action, body));
-    stepBytes += STEP_FOOTPRINT + (body == null ? 0L : body.capacity());
+  private void add(long bytes, Runnable step) {
+    steps.add(step);
+    stepBytes += STEP_FOOTPRINT + bytes;
     if (stepBytes >= BATCH_BYTES) {
       flush();
     }
-  }
-
-  /** A flow that was ignored has no sink. */
-  private void addFor(long id, @Nullable ByteBuf body, SinkAction action) {
-    add(
-        body,
-        () -> {
-          FlowSink sink = sinks.get(id);
-          if (sink != null) {
-            action.run(sink);
-          }
-        });
   }
 
   private void work() {
@@ -188,17 +129,14 @@ public final class WriterThread implements Output {
         if (batch != null && batch.steps.isEmpty()) {
           return;
         } else if (batch != null) {
-          for (Step step : batch.steps) {
-            attempt(step.action);
-            ReferenceCountUtil.release(step.body);
-          }
+          batch.steps.forEach(this::attempt);
           room.release(batch.permits);
         }
         isBusy = false;
-        if (queue.isEmpty() || turn % BATCHES_PER_TURN == 0) {
+        if (!status.hasFailed() && (queue.isEmpty() || turn % BATCHES_PER_TURN == 0)) {
           attempt(() -> isBusy = store.work());
         }
-        if (queue.isEmpty() && !isBusy) {
+        if (!status.hasFailed() && queue.isEmpty() && !isBusy) {
           attempt(store::idle);
         }
       }
@@ -207,16 +145,70 @@ public final class WriterThread implements Output {
     }
   }
 
-  /** After a failure the queue is still emptied, so that the decoder never waits for good. */
-  private void attempt(Action action) {
+  private void attempt(Runnable step) {
     try {
-      if (!status.hasFailed()) {
-        action.run();
-      }
-    } catch (IOException e) {
-      status.fail(e);
+      step.run();
     } catch (RuntimeException e) {
-      status.fail(new IOException("cannot write: " + e, e));
+      status.fail(
+          e instanceof UncheckedIOException io
+              ? requireNonNull(io.getCause())
+              : new IOException("cannot write: " + e, e));
+    }
+  }
+
+  /** Queues each call for the store's sink. */
+  private final class QueuedSink implements FlowSink {
+    private final boolean repairsOutages;
+    private FlowSink sink = DISCARD;
+
+    QueuedSink(Origin origin) {
+      repairsOutages = store.repairsOutages(origin.content());
+      add(
+          0,
+          () ->
+              sink =
+                  origin.content() == Content.CONNECTIONS
+                      ? new Demultiplexer(origin, connections)
+                      : store.open(origin));
+    }
+
+    @Override
+    public void message(long number, ByteBuf body, boolean verified) {
+      add(body.capacity(), () -> sink().message(number, body, verified));
+    }
+
+    @Override
+    public void lost(long first, long count) {
+      add(0, () -> sink().lost(first, count));
+    }
+
+    @Override
+    public void completedBelow(long number) {
+      if (repairsOutages) {
+        add(0, () -> sink().completedBelow(number));
+      }
+    }
+
+    @Override
+    public void control(ControlEvent event) {
+      add(event.footprint(), () -> sink().control(event));
+    }
+
+    @Override
+    public boolean repairsOutages() {
+      return repairsOutages;
+    }
+
+    @Override
+    public void end(Ending ending, long missingBytes) {
+      openFlows--;
+      status.add(OutputCounter.MESSAGE_BYTES_LOST, repairsOutages ? 0 : missingBytes);
+      add(0, () -> sink().end(ending, missingBytes));
+    }
+
+    /** After a failure the queue is still emptied, so that the decoder never waits for good. */
+    private FlowSink sink() {
+      return status.hasFailed() ? DISCARD : sink;
     }
   }
 }

@@ -7,9 +7,10 @@ import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.protocol.internal.message.Ending;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.wire.Content;
-import io.anyorder.receiver.internal.output.FlowSink;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
@@ -130,10 +131,10 @@ class FolderStoreTest implements Notices {
     FileFormat.writePieceHeader(piece, 0, FileName.of("big"), 6, 0);
     FolderStore store = open(folder, false);
     store.open(ORIGIN).message(number++, piece.writeMedium(1), true);
-    piece.release();
+
     store.close();
     assertThat(status.counters()).containsEntry("files_lost", 1L);
-    assertThat(folder.toFile().list()).containsExactly(KeepStore.FOLDER);
+    assertThat(folder.toFile().list()).containsExactly(PartialFileStore.FOLDER);
   }
 
   @Test
@@ -164,7 +165,7 @@ class FolderStoreTest implements Notices {
     stream.message(number++, Unpooled.wrappedBuffer(new byte[100]), true);
     Path moved = Files.move(in, folder.resolve("moved"));
     files.message(number++, batch(0, "next"), true);
-    stream.end(FlowSink.Ending.COMPLETE);
+    stream.end(Ending.COMPLETE, 0);
     store.close();
     assertThat(status.conclude()).isFalse();
     assertThat(status.counters()).containsEntry("files_lost", 1L);
@@ -235,9 +236,8 @@ class FolderStoreTest implements Notices {
     FlowSink sink = store.open(ORIGIN);
     for (ByteBuf message : messages) {
       sink.message(number++, message, true);
-      message.release();
     }
-    sink.end(FlowSink.Ending.COMPLETE);
+    sink.end(Ending.COMPLETE, 0);
     store.close();
     return status.conclude();
   }

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.anyorder.daemon.internal.connections.Frame;
 import io.anyorder.daemon.internal.connections.FrameFormat;
 import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.protocol.internal.message.Ending;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.wire.Content;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -25,7 +27,7 @@ class DemultiplexerTest implements Store {
   private static final Map<Long, String> WRITTEN = Map.of(1L, "abcdef", 2L, "xy", 3L, "");
 
   private final Map<Long, String> delivered = new HashMap<>();
-  private final Map<Long, FlowSink.Ending> endings = new HashMap<>();
+  private final Map<Long, Ending> endings = new HashMap<>();
 
   private static Frame data(long connection, long offset, String text) {
     return new Frame.Data(connection, offset, Unpooled.wrappedBuffer(text.getBytes(UTF_8)));
@@ -38,7 +40,6 @@ class DemultiplexerTest implements Store {
   private static void pass(FlowSink sink, Frame frame) throws IOException {
     ByteBuf message = FrameFormat.write(frame, UnpooledByteBufAllocator.DEFAULT);
     sink.message(0, message, true);
-    message.release();
   }
 
   private FlowSink flow(ReceiveStatus status) {
@@ -83,12 +84,12 @@ class DemultiplexerTest implements Store {
           sink.lost(i, 1);
         }
       }
-      sink.end(FlowSink.Ending.COMPLETE);
+      sink.end(Ending.COMPLETE, 0);
 
       String what = Integer.toBinaryString(dropped);
       for (long connection : WRITTEN.keySet()) {
         boolean isTouched = missing.stream().anyMatch(frame -> needs(connection, frame));
-        boolean isWhole = endings.get(connection) == FlowSink.Ending.COMPLETE;
+        boolean isWhole = endings.get(connection) == Ending.COMPLETE;
         assertThat(WRITTEN.get(connection))
             .as(what)
             .startsWith(delivered.getOrDefault(connection, ""));
@@ -110,7 +111,7 @@ class DemultiplexerTest implements Store {
     pass(sink, data(2, 0, "x"));
     sink.lost(2, 1);
     pass(sink, census(3, Map.of(1L, 4L, 2L, 1L)));
-    assertThat(endings).isEqualTo(Map.of(1L, FlowSink.Ending.GAP));
+    assertThat(endings).isEqualTo(Map.of(1L, Ending.GAP));
   }
 
   @Test
@@ -140,6 +141,7 @@ class DemultiplexerTest implements Store {
       @Override
       public void message(long number, ByteBuf body, boolean verified) {
         delivered.merge(origin.connection(), body.toString(UTF_8), String::concat);
+        body.release();
       }
 
       @Override
@@ -148,7 +150,7 @@ class DemultiplexerTest implements Store {
       }
 
       @Override
-      public void end(Ending ending) {
+      public void end(Ending ending, long missingBytes) {
         assertThat(endings.put(origin.connection(), ending)).isNull();
       }
     };

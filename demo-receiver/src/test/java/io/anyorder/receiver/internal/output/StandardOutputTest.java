@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.protocol.internal.message.Ending;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.wire.Content;
 import io.netty.buffer.Unpooled;
 import java.io.ByteArrayOutputStream;
@@ -24,9 +26,9 @@ class StandardOutputTest {
     write(second, "2a ");
     write(lines, "line\n");
     write(first, "1b ");
-    first.end(FlowSink.Ending.COMPLETE);
+    first.end(Ending.COMPLETE, 0);
     write(second, "2b ");
-    second.end(FlowSink.Ending.COMPLETE);
+    second.end(Ending.COMPLETE, 0);
     write(lines, "unended");
     write(open(4, Content.LINES), "other\n");
     store.close();

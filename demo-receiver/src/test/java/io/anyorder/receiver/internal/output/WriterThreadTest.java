@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.internal.message.Flow;
+import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.wire.Content;
 import io.netty.buffer.Unpooled;
 import java.io.OutputStream;
@@ -38,9 +39,9 @@ class WriterThreadTest implements Notices {
     Output output = new WriterThread(new StandardOutput(stuckUntilWarned, status), status, 1 << 20);
     Flow flow = stream();
 
-    output.started(flow);
+    FlowSink sink = output.open(flow);
     for (int i = 0; i < 3; i++) {
-      output.message(flow, i, Unpooled.wrappedBuffer(new byte[1 << 20]), true);
+      sink.message(i, Unpooled.wrappedBuffer(new byte[1 << 20]), true);
     }
     output.close();
 

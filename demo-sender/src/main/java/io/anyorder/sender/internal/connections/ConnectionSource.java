@@ -10,19 +10,16 @@ import java.io.IOException;
 import java.net.SocketAddress;
 import java.time.Duration;
 import java.util.Map;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** Sends the connections that it accepts on a TCP port or a Unix socket. */
 public final class ConnectionSource implements Source {
-  /** How long a stopped sender goes on reading from writers that have more. */
-  private static final long DRAIN_NANOS = TimeUnit.SECONDS.toNanos(10);
-
-  private static final Duration POLL = Duration.ofMillis(100);
+  /** How long a stopped sender goes on reading from clients that have more. */
+  private static final Duration MAX_DRAIN = Duration.ofSeconds(10);
 
   private final SocketAddress address;
   private final Notices notices;
-  private volatile @Nullable Writers writers;
+  private volatile @Nullable AcceptedConnections connections;
 
   public ConnectionSource(SocketAddress address, Notices notices) {
     this.address = address;
@@ -35,35 +32,23 @@ public final class ConnectionSource implements Source {
   }
 
   @Override
-  public boolean run(MessageWriter link) throws IOException, InterruptedException {
-    link.link().checkUntilKnown();
+  public boolean run(MessageWriter writer) throws IOException, InterruptedException {
+    writer.link().checkUntilKnown();
     try (var listener = new Listener(address);
-        var open = new Writers(listener, link, notices)) {
-      writers = open;
+        var open = new AcceptedConnections(listener, writer, notices)) {
+      connections = open;
       notices.warn("listening on " + listener.name());
-      while (!link.isStopping()) {
-        if (link.link().isSufficient()) {
-          open.serve(POLL);
-        } else {
-          link.pause(POLL); // The writers are held back until packets can leave again.
-        }
+      writer.awaitStop();
+      long reset = open.stop(MAX_DRAIN);
+      if (reset > 0) {
+        notices.warn(
+            "stopped with " + Figures.count(reset, "connection") + " still open, and reset");
       }
-      long stoppedAt = System.nanoTime();
-      while (link.link().isSufficient() && System.nanoTime() - stoppedAt < DRAIN_NANOS) {
-        open.closeListenerIfIdle();
-        if (!open.serve(POLL)) {
-          break;
-        }
-      }
-      long cut = open.cutAll();
-      if (cut > 0) {
-        notices.warn("stopped with " + Figures.count(cut, "connection") + " still open, and reset");
-      }
-      return cut == 0;
+      return reset == 0;
     }
   }
 
-  /** Without the censuses, so that an idle sender shows none. */
+  /** Leaves out the censuses, so that an idle sender shows no progress. */
   @Override
   public Progress progress(long messageBytesSent) {
     return new Progress(contentBytes(messageBytesSent), Progress.UNKNOWN);
@@ -71,15 +56,17 @@ public final class ConnectionSource implements Source {
 
   @Override
   public long contentBytes(long messageBytesSent) {
-    Writers open = writers;
-    return open == null ? 0 : open.bytesRead();
+    AcceptedConnections open = connections;
+    return open == null ? 0 : open.bytesRead.get();
   }
 
   @Override
   public Map<String, Long> counters() {
-    Writers open = writers;
+    AcceptedConnections open = connections;
     return Map.of(
-        "connections_accepted", open == null ? 0 : open.accepted(),
-        "connections_reset", open == null ? 0 : open.reset());
+        "connections_accepted",
+        open == null ? 0 : open.accepted.get(),
+        "connections_reset",
+        open == null ? 0 : open.reset.get());
   }
 }

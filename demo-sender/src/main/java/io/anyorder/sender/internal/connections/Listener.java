@@ -3,6 +3,9 @@ package io.anyorder.sender.internal.connections;
 import io.anyorder.daemon.internal.connections.Frame;
 import io.anyorder.daemon.internal.connections.StreamSockets;
 import io.anyorder.transport.internal.report.Text;
+import io.netty.channel.Channel;
+import io.netty.channel.socket.nio.NioServerDomainSocketChannel;
+import io.netty.channel.socket.nio.NioServerSocketChannel;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.ConnectException;
@@ -16,8 +19,9 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** A TCP port or a Unix socket on which writers connect. */
+/** A TCP port or a Unix socket on which clients connect. */
 final class Listener implements Closeable {
   private static final int FILE_TYPE_BITS = 0xF000;
   private static final int SOCKET_TYPE = 0xC000;
@@ -43,8 +47,17 @@ final class Listener implements Closeable {
     }
   }
 
-  ServerSocketChannel socket() {
-    return socket;
+  /** A channel for a NIO loop, which takes over the socket. */
+  Channel newChannel() {
+    return address instanceof UnixDomainSocketAddress
+        ? new NioServerDomainSocketChannel(socket)
+        : new NioServerSocketChannel(socket);
+  }
+
+  /** Accepts a client at once, or returns null if none is waiting. */
+  @Nullable Channel accept() throws IOException {
+    SocketChannel client = socket.accept();
+    return client == null ? null : StreamSockets.newChannel(client);
   }
 
   String name() {
@@ -53,15 +66,13 @@ final class Listener implements Closeable {
 
   @Override
   public void close() throws IOException {
-    if (socket.isOpen()) {
-      socket.close();
-      if (address instanceof UnixDomainSocketAddress unix) {
-        Files.deleteIfExists(unix.getPath());
-      }
+    socket.close();
+    if (address instanceof UnixDomainSocketAddress unix && isAbandoned(unix)) {
+      Files.deleteIfExists(unix.getPath());
     }
   }
 
-  /** Whether it is a socket that a killed process left behind. */
+  /** Whether the path is a socket on which nothing listens. */
   private static boolean isAbandoned(UnixDomainSocketAddress address) {
     try (SocketChannel probe = SocketChannel.open(StandardProtocolFamily.UNIX)) {
       int mode =

@@ -11,7 +11,7 @@ import java.util.concurrent.TimeUnit;
 
 /** Numbers a sender's connections, and turns what happens on them into frames. */
 final class Multiplexer {
-  /** The longest that a reader is left unaware of a loss, once the link works again. */
+  /** The longest that a server is left unaware of a loss, once the link works again. */
   private static final long CENSUS_NANOS = TimeUnit.SECONDS.toNanos(1);
 
   /** With many connections on a slow link, each census waits until it is 2% of the traffic. */
@@ -25,10 +25,6 @@ final class Multiplexer {
   Multiplexer(long rate, long now) {
     this.rate = rate;
     censusAt = now;
-  }
-
-  int openConnections() {
-    return lengths.size();
   }
 
   Frame.Data open() {
@@ -46,7 +42,7 @@ final class Multiplexer {
     return new Frame.End(connection, requireNonNull(lengths.remove(connection)), isClean);
   }
 
-  /** It goes on while nothing is open, since an outage of any length may have hidden an end. */
+  /** Censuses go on while nothing is open, since an outage of any length may have hidden an end. */
   boolean isCensusDue(long now) {
     double pause =
         Math.max(

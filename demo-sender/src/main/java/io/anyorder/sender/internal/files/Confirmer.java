@@ -33,13 +33,13 @@ final class Confirmer {
   @Nullable Answer ask(Set<Manifest.Flag> flags, long first, long end)
       throws IOException, InterruptedException {
     int maxAnswerBytes =
-        Math.min(MAX_ANSWER_BYTES, writer.settings().symbolSize() - 2 * Answers.MAX_OVERHEAD);
+        Math.min(MAX_ANSWER_BYTES, writer.plan().link().symbolSize() - 2 * Answers.MAX_OVERHEAD);
     byte[] question =
         new Manifest(flags, end, new Manifest.Question(++serial, first, maxAnswerBytes)).write();
-    Duration outage = Objects.requireNonNullElse(writer.settings().outage(), Duration.ZERO);
+    Duration outage = Objects.requireNonNullElse(writer.plan().flow().outage(), Duration.ZERO);
     state.beginQuestion(outage, System.nanoTime());
     while (!writer.isStopping()) {
-      writer.sendAsides(List.of(question));
+      writer.sendControlMessages(List.of(question));
       Answer answer = awaitAnswer();
       if (state.handle(answer, System.nanoTime())) {
         return answer;

@@ -224,7 +224,7 @@ final class Round {
     if (isCheckpoint || parts.isEmpty()) {
       parts.add(new Manifest.Checkpoint());
     }
-    writer.sendAsides(
+    writer.sendControlMessages(
         parts.stream().map(part -> new Manifest(flags, total, part).write()).toList());
   }
 }

@@ -7,77 +7,94 @@ import io.anyorder.daemon.internal.network.PathDownException;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.fec.internal.kernel.KernelChooser;
-import io.anyorder.netty.internal.MultisetEncoder;
-import io.anyorder.protocol.internal.send.Sender;
-import io.anyorder.protocol.internal.send.SenderSettings;
+import io.anyorder.netty.internal.PacketBatcher;
+import io.anyorder.netty.internal.SenderDriver;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.send.FlowPlan;
+import io.anyorder.protocol.internal.send.OutboundFlow;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFuture;
-import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
+import java.util.Queue;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
-import java.util.function.ObjLongConsumer;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** A source's way into the channel. It holds the source back to the pace of the link. */
-public final class MessageWriter extends ChannelInboundHandlerAdapter {
-  /** More than are ever awaited at once. */
+/**
+ * A source's handle on its flow, for any thread. It holds the source back to the pace of the link.
+ * As the socket's handler, it also reads the receiver's reports and answers.
+ */
+public final class MessageWriter extends SimpleChannelInboundHandler<DatagramPacket>
+    implements SenderDriver.Writer {
+  /** More answers than are ever awaited at once. */
   private static final int MAX_ANSWERS = 64;
 
-  private final BlockingQueue<byte[]> answers = new ArrayBlockingQueue<>(MAX_ANSWERS);
-  private final SenderSettings settings;
-  private final InetSocketAddress recipient;
-  private final CompletableFuture<?> stop;
-  private final Throttle errors;
-  private final ChannelFutureListener onWritten = this::written;
+  private record Attached(Channel channel, SenderDriver driver, SenderDriver.ChannelFlow flow) {}
+
+  private final FlowPlan plan;
   private final OutboundLink link;
-  private final AtomicLong unanswered = new AtomicLong();
-  private @Nullable Channel channel;
+  private final Counters counters;
+  private final CompletableFuture<?> stop;
+  private final Notices notices;
+  private final Throttle errors;
+  private final long queueLimit;
+  private final byte[] reply = new byte[2048];
+  private final BlockingQueue<byte[]> answers = new ArrayBlockingQueue<>(MAX_ANSWERS);
+
+  /** Messages on their way to the event loop. */
+  private final Queue<Message> added = new ConcurrentLinkedQueue<>();
+
+  private final AtomicLong unfinished = new AtomicLong();
+
+  /** The footprint of the added messages, and of the flow's queue when that was last counted. */
+  private final AtomicLong queuedBytes = new AtomicLong();
+
+  private long bytesInFlow;
+  private volatile @Nullable Attached attached;
+  private volatile Runnable onWritable = () -> {};
+  private volatile boolean isFull;
+  private volatile boolean isDrained;
 
   public MessageWriter(
-      SenderSettings settings, OutboundLink link, CompletableFuture<?> stop, Notices notices) {
-    this.settings = settings;
+      FlowPlan plan,
+      OutboundLink link,
+      Counters counters,
+      CompletableFuture<?> stop,
+      Notices notices) {
+    this.plan = plan;
     this.link = link;
-    // To the encoder this only names the flow: the distributor addresses each packet.
-    recipient = link.paths().get(0).address();
+    this.counters = counters;
     this.stop = stop;
+    this.notices = notices;
     errors = new Throttle(notices::warn, 1);
-  }
-
-  @Override
-  public void handlerAdded(ChannelHandlerContext ctx) {
-    channel = ctx.channel();
+    queueLimit = plan.link().defaultQueueLimit();
   }
 
   public Channel channel() {
-    return requireNonNull(channel);
+    return attached().channel;
   }
 
-  public InetSocketAddress recipient() {
-    return recipient;
-  }
-
-  public SenderSettings settings() {
-    return settings;
+  public FlowPlan plan() {
+    return plan;
   }
 
   public OutboundLink link() {
     return link;
   }
 
-  /** For an input that is better left unread than sent nowhere. */
+  /** Throws if no path works, for an input that is better left unread than sent nowhere. */
   public void requireLink() throws IOException, InterruptedException {
     if (!link.awaitUsable()) {
       throw new IOException("nothing was sent, since nothing can leave this machine");
@@ -99,84 +116,147 @@ public final class MessageWriter extends ChannelInboundHandlerAdapter {
         .join();
   }
 
-  void awaitStop() {
+  public void awaitStop() {
     stop.join();
   }
 
-  /**
-   * Takes ownership of the message. It waits while the queue is full, and a little for the link.
-   */
+  /** False from when the queue passes its limit until half of it has left. */
+  public boolean isWritable() {
+    return !isFull;
+  }
+
+  /** Sets the listener that runs on the event loop when the flow becomes writable again. */
+  public void onWritable(Runnable listener) {
+    onWritable = listener;
+  }
+
+  /** Takes ownership of the message. Waits while the queue is full, and briefly for the link. */
   public void send(ByteBuf message) throws InterruptedException {
     link.awaitUsable();
     add(message);
-    if (!channel().isWritable()) {
-      flush();
-      await(() -> channel().isWritable());
+    if (isFull) {
+      await(this::isWritable);
     }
   }
 
-  /** Takes ownership of the message, full queue or not. */
-  @SuppressWarnings("FutureReturnValueIgnored")
-  public void add(ByteBuf message) {
-    unanswered.incrementAndGet();
+  /** Takes ownership of the message, even if the queue is full. */
+  public void add(ByteBuf body) {
+    Message message = new Message(body);
+    unfinished.incrementAndGet();
     link.messageBegun();
-    channel().write(new DatagramPacket(message, recipient)).addListener(onWritten);
+    boolean becomesFull = queuedBytes.addAndGet(message.footprint()) > queueLimit && !isFull;
+    added.add(message);
+    if (becomesFull) {
+      isFull = true;
+      flush();
+    }
   }
 
+  @SuppressWarnings("FutureReturnValueIgnored") // Each message hears its own outcome.
   public void flush() {
-    channel().flush();
+    if (channel().eventLoop().inEventLoop()) {
+      attached().driver.run();
+    } else {
+      attached().driver.call(now -> {});
+    }
   }
 
   /** Waits until every message so far has left or failed. */
   public void awaitSent() throws InterruptedException {
     flush();
-    await(() -> unanswered.get() == 0);
+    await(() -> unfinished.get() == 0);
   }
 
   /** Stands for a message that cannot be sent, which the receiver will report as lost. */
   void skip() throws InterruptedException {
-    afterAllMessages((sender, now) -> sender.skipMessage(recipient));
+    afterAllMessages(OutboundFlow::skipMessage);
   }
 
-  /** Says how many bytes the default cover should be sized for. */
+  /** Says how many bytes the default outage parity should be sized for. */
   public void expect(long bytes) throws InterruptedException {
     KernelChooser.expect(bytes);
-    afterAllMessages((sender, now) -> sender.expect(recipient, bytes));
+    afterAllMessages(flow -> flow.expectBytes(bytes));
   }
 
-  /** Sends these in the side flow, after every message so far, and waits until they have left. */
-  public void sendAsides(List<byte[]> asides) throws InterruptedException {
-    var last = new CompletableFuture<Void>();
+  /** Sends control messages after every message so far, and waits until they have left. */
+  public void sendControlMessages(List<byte[]> bodies) throws InterruptedException {
     afterAllMessages(
-        (sender, now) -> {
-          for (int i = 0; i < asides.size(); i++) {
-            sender.sendAside(
-                recipient, asides.get(i), i + 1 < asides.size() ? new CompletableFuture<>() : last);
-          }
+        flow -> {
+          unfinished.addAndGet(bodies.size());
+          bodies.forEach(body -> flow.sendControlMessage(body, failure -> finishOne()));
         });
-    CompletableFuture<?> over = last.whenComplete((sent, failure) -> wake());
-    await(() -> last.isDone() || over.isDone());
+    awaitSent();
   }
 
-  /** The receiver's answers to asides. */
+  /** The receiver's answers to control messages. */
   public BlockingQueue<byte[]> answers() {
     return answers;
   }
 
-  private void afterAllMessages(ObjLongConsumer<Sender> action) throws InterruptedException {
-    awaitSent();
-    MultisetEncoder encoder = channel().pipeline().get(MultisetEncoder.class);
-    channel().eventLoop().submit(() -> encoder.use(action)).sync();
+  /** Sends a heartbeat, unless the flow has something else to send. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  public void sendHeartbeat() {
+    attached().driver.call(attached().flow.handle()::sendHeartbeatAt);
+  }
+
+  /** Sends all messages and the end marker, and waits until the socket has answered for them. */
+  public void end() throws InterruptedException {
+    attached()
+        .driver
+        .call(
+            now -> {
+              beforeTransmit(now);
+              attached().flow.handle().end();
+            })
+        .sync();
+    await(() -> isDrained);
   }
 
   @Override
-  public void channelWritabilityChanged(ChannelHandlerContext ctx) {
-    wake();
+  public void handlerAdded(ChannelHandlerContext ctx) {
+    var driver = new SenderDriver(ctx, plan.link(), counters, this);
+    SenderDriver.ChannelFlow flow = driver.open(plan, PathRecipient.allOf(link, notices));
+    flow.handle().onAnswer(answers::offer);
+    attached = new Attached(ctx.channel(), driver, flow);
   }
 
+  @Override
+  public void beforeTransmit(long now) {
+    for (Message message; (message = added.poll()) != null; ) {
+      bytesInFlow += message.footprint();
+      attached().flow.write(message, now);
+    }
+  }
+
+  @Override
+  public void afterTransmit() {
+    long remaining = attached().flow.handle().queuedBytes();
+    long queued = queuedBytes.addAndGet(remaining - bytesInFlow);
+    bytesInFlow = remaining;
+    if (attached().driver.isDrained()) {
+      isDrained = true;
+      wake();
+    } else if (isFull && queued <= queueLimit / 2) {
+      isFull = false;
+      wake();
+      onWritable.run();
+    }
+  }
+
+  @Override
+  protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket datagram) {
+    int length = datagram.content().readableBytes();
+    if (length <= reply.length) {
+      datagram.content().readBytes(reply, 0, length);
+      attached().driver.handleReply(reply, length);
+    }
+  }
+
+  /** Closing the socket before {@link #end} sends no end marker. */
   @Override
   public void channelInactive(ChannelHandlerContext ctx) {
-    wake();
+    beforeTransmit(0);
+    attached().driver.stop(this::wake);
   }
 
   @Override
@@ -189,12 +269,13 @@ public final class MessageWriter extends ChannelInboundHandlerAdapter {
     }
   }
 
-  private void written(ChannelFuture result) {
-    link.messageFinished(result.isSuccess());
-    if (!result.isSuccess() && !(result.cause() instanceof PathDownException)) {
-      errors.warn(() -> "cannot send: " + Text.reason(result.cause()) + "; carrying on");
-    }
-    if (unanswered.decrementAndGet() == 0) {
+  private void afterAllMessages(Consumer<OutboundFlow> action) throws InterruptedException {
+    awaitSent();
+    attached().driver.call(now -> action.accept(attached().flow.handle())).sync();
+  }
+
+  private void finishOne() {
+    if (unfinished.decrementAndGet() == 0) {
       wake();
     }
   }
@@ -207,5 +288,30 @@ public final class MessageWriter extends ChannelInboundHandlerAdapter {
 
   private synchronized void wake() {
     notifyAll();
+  }
+
+  private Attached attached() {
+    return requireNonNull(attached);
+  }
+
+  private final class Message extends PacketBatcher.TrackedMessage {
+    Message(ByteBuf body) {
+      super(body);
+    }
+
+    @Override
+    protected void succeeded() {
+      link.messageFinished(true);
+      finishOne();
+    }
+
+    @Override
+    public void failed(Throwable cause) {
+      link.messageFinished(false);
+      if (!(cause instanceof PathDownException)) {
+        errors.warn(() -> "cannot send: " + Text.reason(cause) + "; carrying on");
+      }
+      finishOne();
+    }
   }
 }

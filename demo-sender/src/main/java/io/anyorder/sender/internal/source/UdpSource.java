@@ -84,7 +84,7 @@ public final class UdpSource implements Source {
 
     @Override
     protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket datagram) {
-      if (writer.channel().isWritable()) {
+      if (writer.isWritable()) {
         ByteBuf payload = datagram.content();
         writer.add(writer.buffer(payload.readableBytes()).writeBytes(payload));
       } else {

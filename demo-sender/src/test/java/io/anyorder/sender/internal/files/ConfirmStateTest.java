@@ -1,6 +1,7 @@
 package io.anyorder.sender.internal.files;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import io.anyorder.daemon.internal.files.Answer;
 import java.io.IOException;

@@ -4,6 +4,7 @@ import io.anyorder.transport.Impairments;
 import io.anyorder.transport.LinkCounters;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.socket.Addresses;
+import io.anyorder.transport.internal.socket.ClientSockets;
 import io.anyorder.transport.internal.socket.Multicast;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelInitializer;
@@ -45,7 +46,7 @@ public final class Relay implements AutoCloseable {
           protected void initChannel(Channel listener) {
             listener
                 .pipeline()
-                .addLast(new ClientSockets(listener, settings, target, forward, backward));
+                .addLast(new ProxyHandler(listener, settings, target, forward, backward));
           }
         };
     UdpEndpoint.Builder builder =

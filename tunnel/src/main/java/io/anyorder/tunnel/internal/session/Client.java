@@ -25,9 +25,9 @@ public final class Client {
   private static final long IDLE_INTERVAL = TimeUnit.SECONDS.toNanos(15);
 
   /** After this many hellos in a row without a reply, it says so and slows down. */
-  private static final int PATIENCE = 20;
+  private static final int MAX_UNANSWERED_HELLOS = 20;
 
-  /** Datagrams wait for a session for as long as its set-up may take on a bad link. */
+  /** Datagrams wait for a session for as long as its set-up may handleReply on a bad link. */
   private static final long MAX_WAIT = TimeUnit.SECONDS.toNanos(2);
 
   private static final int MAX_WAITING_BYTES = 4 << 20;
@@ -35,7 +35,7 @@ public final class Client {
   private record Waiting(int program, ByteBuf datagram, long since) {}
 
   private final TunnelContext context;
-  private final LinkSettings settings;
+  private final SessionSettings settings;
   private final Route server;
   private final Session.Programs programs;
   private final Notices notices;
@@ -57,18 +57,18 @@ public final class Client {
   /** Throws {@link IllegalArgumentException} for settings that no session could have. */
   public Client(
       TunnelContext context,
-      LinkSettings settings,
+      SessionSettings settings,
       Route server,
       Session.Programs programs,
       Notices notices,
       long now) {
-    settings.toSender(context.key);
+    settings.toPlan(context.key);
     this.context = context;
     this.settings = settings;
     this.server = server;
     this.programs = programs;
     this.notices = notices;
-    timer = context.timers.newTimer(this::sayHello);
+    timer = context.timers.newTimer(this::sendHello);
     trafficAt = now;
     timer.fireBy(now);
   }
@@ -91,7 +91,7 @@ public final class Client {
         Greeting.isGreeting(packet, length) ? Greeting.read(packet, length, context.secrets) : null;
     if (reply != null && reply.kind() != Greeting.Kind.HELLO && reply.nonce() == nonce) {
       if (reply.serial() > answered && reply.serial() <= serial) {
-        take(reply, now);
+        handleReply(reply, now);
       }
     } else if (session == null
         || !Header.looksLikePacket(packet, length)
@@ -106,28 +106,28 @@ public final class Client {
     dropOverdue(Timers.NEVER);
   }
 
-  private void take(Greeting reply, long now) {
-    boolean wasUnheard = serial - answered > PATIENCE;
+  private void handleReply(Greeting reply, long now) {
+    boolean wasUnheard = serial - answered > MAX_UNANSWERED_HELLOS;
     answered = reply.serial();
     switch (reply.kind()) {
       case CHALLENGE -> {
         cookie = reply.cookie();
         answered = serial;
-        sayHello(now);
+        sendHello(now);
       }
       case RESET -> {
         notices.say("the server has forgotten this session; opening another");
         endSession(now);
         nonce = RandomIds.nextLong();
         cookie = 0;
-        sayHello(now);
+        sendHello(now);
       }
       case FULL -> {
         if (!isFull) {
           notices.warn("the server has no room for another session; still trying");
         }
         isFull = true;
-        rest(now);
+        scheduleNextHello(now);
       }
       default -> {
         if (session == null || wasUnheard) {
@@ -151,10 +151,10 @@ public final class Client {
       open.send(each.program, each.datagram, now);
     }
     waitingBytes = 0;
-    rest(now);
+    scheduleNextHello(now);
   }
 
-  private void sayHello(long now) {
+  private void sendHello(long now) {
     byte[] hello =
         new Greeting(
                 Greeting.Kind.HELLO,
@@ -167,14 +167,14 @@ public final class Client {
     server.send(hello, hello.length);
     helloAt = now;
     dropOverdue(now);
-    if (serial - answered == PATIENCE + 1) {
+    if (serial - answered == MAX_UNANSWERED_HELLOS + 1) {
       notices.warn("no answer from the server; check --to, and that both ends have the same --key");
     }
     timer.cancel();
-    timer.fireBy(now + (serial - answered > PATIENCE ? BUSY_INTERVAL : RETRY));
+    timer.fireBy(now + (serial - answered > MAX_UNANSWERED_HELLOS ? BUSY_INTERVAL : RETRY));
   }
 
-  private void rest(long now) {
+  private void scheduleNextHello(long now) {
     timer.cancel();
     timer.fireBy(
         helloAt + (now - trafficAt < IDLE_INTERVAL || isFull ? BUSY_INTERVAL : IDLE_INTERVAL));

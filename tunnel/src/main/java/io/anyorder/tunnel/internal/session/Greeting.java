@@ -22,7 +22,7 @@ record Greeting(
     long serial,
     long session,
     long cookie,
-    @Nullable LinkSettings settings) {
+    @Nullable SessionSettings settings) {
   /** The number of each is its place here. */
   enum Kind {
     HELLO,
@@ -49,7 +49,7 @@ record Greeting(
   byte[] write(Secrets secrets) {
     ByteBuffer out =
         ByteBuffer.allocate(
-            FIXED_SIZE + (settings == null ? 0 : LinkSettings.SIZE) + Secrets.TAG_SIZE);
+            FIXED_SIZE + (settings == null ? 0 : SessionSettings.SIZE) + Secrets.TAG_SIZE);
     out.put(VERSION)
         .put((byte) kind.ordinal())
         .putLong(nonce)
@@ -82,7 +82,7 @@ record Greeting(
           in.getLong(),
           in.getLong(),
           in.getLong(),
-          kind == Kind.HELLO ? LinkSettings.read(in) : null);
+          kind == Kind.HELLO ? SessionSettings.read(in) : null);
     } catch (IndexOutOfBoundsException
         | BufferUnderflowException
         | IllegalArgumentException unsound) {

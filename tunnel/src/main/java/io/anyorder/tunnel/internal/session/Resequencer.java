@@ -11,7 +11,7 @@ import java.util.function.Consumer;
 
 /**
  * Holds datagrams briefly behind one that is missing, since TCP inside would take their overtaking
- * for a loss. One that is repaired after that is still passed on.
+ * for a loss. A datagram that is repaired after that is still passed on.
  */
 final class Resequencer {
   /** Over 30 ms at 1 Gbit/s. */
@@ -25,7 +25,7 @@ final class Resequencer {
   private final Consumer<ByteBuf> out;
   private final TreeMap<Long, Held> held = new TreeMap<>();
 
-  /** The same, in the order in which they came. Some may have left. */
+  /** The numbers of the held datagrams in the order of their arrival. Some may have left. */
   private final ArrayDeque<Long> arrivals = new ArrayDeque<>();
 
   private long heldBytes;

@@ -29,29 +29,29 @@ public final class Server {
   private static final long COOKIE_PERIOD = TimeUnit.SECONDS.toNanos(10);
 
   /** Far longer than a cookie holds, so a recorded hello cannot bring an expired session back. */
-  private static final long SESSION_LIFE = TimeUnit.MINUTES.toNanos(2);
+  private static final long SESSION_TIMEOUT = TimeUnit.MINUTES.toNanos(2);
 
-  /** Where a packet came from, and the way to answer it from the address that it reached. */
-  public record Way(InetSocketAddress client, Route back) {}
+  /** Where a packet came from, and the route to answer it from the address that it reached. */
+  public record Origin(InetSocketAddress client, Route back) {}
 
   private final class Entry {
     final Session session;
     final Greeting proof;
     final Timers.Timer expiry = context.timers.newTimer(now -> expire(this, now));
-    private Way way;
+    private Origin origin;
     private long serial;
 
-    Entry(Greeting hello, Way from) {
+    Entry(Greeting hello, Origin from) {
       proof = hello;
-      way = from;
-      LinkSettings settings = requireNonNull(hello.settings()).limitedTo(maxRate);
+      origin = from;
+      SessionSettings settings = requireNonNull(hello.settings()).limitedTo(maxRate);
       session =
           new Session(
               context,
               false,
               hello,
               settings,
-              (packet, length) -> way.back.send(packet, length),
+              (packet, length) -> origin.back.send(packet, length),
               programs);
     }
   }
@@ -64,7 +64,7 @@ public final class Server {
   private final Secrets cookies = new Secrets(SharedKey.generate());
 
   private final Map<Long, Entry> sessions = new HashMap<>();
-  private final Throttle news;
+  private final Throttle announcements;
 
   /** {@code maxRate} caps what any client may ask to be sent. */
   public Server(
@@ -76,11 +76,11 @@ public final class Server {
     this.maxRate = maxRate;
     this.programs = programs;
 
-    news = new Throttle(notices::say, 20);
+    announcements = new Throttle(notices::say, 20);
   }
 
-  /** The way is asked for only for a greeting. */
-  public void handlePacket(byte[] packet, int length, Supplier<Way> from, long now) {
+  /** {@code from} is called only for a greeting. */
+  public void handlePacket(byte[] packet, int length, Supplier<Origin> from, long now) {
     if (Header.looksLikePacket(packet, length)) {
       Entry entry = sessions.get(Header.flow(packet) & ~1L);
       if (entry == null || !entry.session.handlePacket(packet, length, now)) {
@@ -90,17 +90,17 @@ public final class Server {
     }
     Greeting hello =
         Greeting.isGreeting(packet, length) ? Greeting.read(packet, length, context.secrets) : null;
-    Way way = from.get();
+    Origin origin = from.get();
     if (hello != null && hello.kind() == Greeting.Kind.HELLO) {
-      Greeting reply = answer(hello, way, now);
+      Greeting reply = answer(hello, origin, now);
       if (reply != null) {
         byte[] bytes = reply.write(context.secrets);
-        way.back.send(bytes, bytes.length);
+        origin.back.send(bytes, bytes.length);
       }
     } else if (Greeting.isGreeting(packet, length)) {
       context.count(
           TunnelCounter.PACKETS_IGNORED,
-          () -> "ignoring " + Addresses.format(way.client) + "; give both ends the same --key");
+          () -> "ignoring " + Addresses.format(origin.client) + "; give both ends the same --key");
     } else {
       context.count(TunnelCounter.PACKETS_IGNORED);
     }
@@ -114,7 +114,7 @@ public final class Server {
     sessions.clear();
   }
 
-  private @Nullable Greeting answer(Greeting hello, Way way, long now) {
+  private @Nullable Greeting answer(Greeting hello, Origin origin, long now) {
     long id =
         hello.session() != 0
             ? hello.session()
@@ -126,23 +126,24 @@ public final class Server {
       return null;
     }
     long period = Math.floorDiv(now, COOKIE_PERIOD);
-    boolean isKnownHere = entry != null && entry.way.client.equals(way.client);
+    boolean isKnownHere = entry != null && entry.origin.client.equals(origin.client);
     if (!isKnownHere
-        && hello.cookie() != cookies.cookie(way.client, hello.nonce(), period)
-        && hello.cookie() != cookies.cookie(way.client, hello.nonce(), period - 1)) {
+        && hello.cookie() != cookies.cookie(origin.client, hello.nonce(), period)
+        && hello.cookie() != cookies.cookie(origin.client, hello.nonce(), period - 1)) {
       return hello.reply(
-          Greeting.Kind.CHALLENGE, 0, cookies.cookie(way.client, hello.nonce(), period));
+          Greeting.Kind.CHALLENGE, 0, cookies.cookie(origin.client, hello.nonce(), period));
     } else if (entry == null) {
-      return open(hello, way, now);
+      return open(hello, origin, now);
     } else if (!isKnownHere) {
       context.count(TunnelCounter.SESSIONS_MOVED);
-      InetSocketAddress before = entry.way.client;
-      news.warn(() -> Addresses.format(before) + " is now " + Addresses.format(way.client));
+      InetSocketAddress before = entry.origin.client;
+      announcements.warn(
+          () -> Addresses.format(before) + " is now " + Addresses.format(origin.client));
     }
-    return welcome(entry, hello, way, now);
+    return welcome(entry, hello, origin, now);
   }
 
-  private @Nullable Greeting open(Greeting hello, Way way, long now) {
+  private @Nullable Greeting open(Greeting hello, Origin origin, long now) {
     if (sessions.size() == MAX_SESSIONS) {
       context.count(
           TunnelCounter.SESSIONS_REFUSED,
@@ -151,30 +152,30 @@ public final class Server {
     }
     Entry entry;
     try {
-      entry = new Entry(hello, way);
+      entry = new Entry(hello, origin);
     } catch (IllegalArgumentException e) {
       context.count(
           TunnelCounter.PACKETS_IGNORED,
-          () -> "ignoring " + Addresses.format(way.client) + ": " + Text.reason(e));
+          () -> "ignoring " + Addresses.format(origin.client) + ": " + Text.reason(e));
       return null;
     }
     sessions.put(entry.session.id, entry);
     int largest = requireNonNull(hello.settings()).largestDatagram(context.key);
-    news.warn(
+    announcements.warn(
         () ->
             "session with "
-                + Addresses.format(way.client)
+                + Addresses.format(origin.client)
                 + ", for datagrams of up to "
                 + largest
                 + " bytes in one packet");
-    return welcome(entry, hello, way, now);
+    return welcome(entry, hello, origin, now);
   }
 
-  private Greeting welcome(Entry entry, Greeting hello, Way way, long now) {
-    entry.way = way;
+  private Greeting welcome(Entry entry, Greeting hello, Origin origin, long now) {
+    entry.origin = origin;
     entry.serial = hello.serial();
     entry.expiry.cancel();
-    entry.expiry.fireBy(now + SESSION_LIFE);
+    entry.expiry.fireBy(now + SESSION_TIMEOUT);
     return hello.reply(Greeting.Kind.WELCOME, entry.session.id, entry.proof.cookie());
   }
 
@@ -182,6 +183,7 @@ public final class Server {
     sessions.remove(entry.session.id);
     entry.session.close(now);
     context.count(TunnelCounter.SESSIONS_EXPIRED);
-    news.warn(() -> "the session with " + Addresses.format(entry.way.client) + " has expired");
+    announcements.warn(
+        () -> "the session with " + Addresses.format(entry.origin.client) + " has expired");
   }
 }

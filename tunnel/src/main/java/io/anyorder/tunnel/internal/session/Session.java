@@ -2,19 +2,25 @@ package io.anyorder.tunnel.internal.session;
 
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.SharedKey;
-import io.anyorder.protocol.internal.message.Flow;
-import io.anyorder.protocol.internal.message.FlowListener;
+import io.anyorder.protocol.internal.link.Path;
+import io.anyorder.protocol.internal.link.Peer;
 import io.anyorder.protocol.internal.message.OutboundMessage;
 import io.anyorder.protocol.internal.receive.Receiver;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.runtime.Route;
 import io.anyorder.protocol.internal.runtime.Timers;
+import io.anyorder.protocol.internal.send.FlowPlan;
+import io.anyorder.protocol.internal.send.FlowSettings;
+import io.anyorder.protocol.internal.send.LinkSettings;
+import io.anyorder.protocol.internal.send.OutboundFlow;
 import io.anyorder.protocol.internal.send.Sender;
 import io.anyorder.protocol.internal.wire.Header;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.time.InstantSource;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A flow in each direction between one client and its server. Each message is a program's number
@@ -31,7 +37,7 @@ public final class Session {
 
   private static final int PACKETS_PER_TURN = 256;
 
-  /** Flows are known by their ids, so one name serves for any peer. */
+  /** The receiver needs a source address, but a session has its own route back. */
   private static final InetSocketAddress PEER = new InetSocketAddress(0);
 
   /** Where the datagrams of a session come out. */
@@ -46,6 +52,8 @@ public final class Session {
   private final TunnelContext context;
   private final long inboundFlow;
   private final Sender sender;
+  private final FlowSettings flowSettings;
+  private final Peer peer;
   private final Receiver receiver;
   private final Resequencer resequencer;
   private final Programs programs;
@@ -54,23 +62,26 @@ public final class Session {
   private final long maxQueuedBytes;
   private long now;
 
+  /** Opened with the first datagram, so that a direction without traffic sends nothing. */
+  private @Nullable OutboundFlow flow;
+
   Session(
       TunnelContext context,
       boolean isClient,
       Greeting proof,
-      LinkSettings settings,
-      Route peer,
+      SessionSettings settings,
+      Route route,
       Function<Session, Programs> programsOf) {
     this.context = context;
     id = context.secrets.sessionId(proof.nonce(), proof.cookie());
     inboundFlow = isClient ? id + 1 : id;
     SharedKey outbound = context.secrets.flowKey(isClient, proof.nonce(), proof.cookie());
-    sender =
-        new Sender(
-            settings.toSender(outbound).numbering(() -> inboundFlow ^ 1, 0),
-            context.counters,
-            to -> peer,
-            null);
+    FlowPlan plan = settings.toPlan(outbound);
+    var numbering = new LinkSettings.Numbering(() -> inboundFlow ^ 1, 0, InstantSource.system());
+    sender = new Sender(plan.link().withNumbering(numbering), context.counters, null);
+    flowSettings = plan.flow();
+    peer = plan.newPeer().addPath(route, Path.IPV4_OVERHEAD, settings.rate());
+    resequencer = new Resequencer(settings.hold().toNanos(), this::deliver);
     ReceiverSettings receiving =
         new ReceiverSettings()
             .delivery(Delivery.EAGER)
@@ -81,10 +92,10 @@ public final class Session {
             receiving,
             context.counters,
             context.allocator,
-            new Inbound(),
+            inbound -> (number, body, verified) -> resequencer.add(number, body, now),
             null,
-            (report, to) -> peer.send(report, report.length));
-    resequencer = new Resequencer(settings.hold().toNanos(), this::deliver);
+            (report, to) -> route.send(report, report.length));
+
     timer = context.timers.newTimer(this::handleTimeout);
     largestDatagram = settings.largestDatagram(outbound);
     maxQueuedBytes =
@@ -97,7 +108,10 @@ public final class Session {
   /** The datagram is only lent. */
   public void send(int program, ByteBuf datagram, long time) {
     int length = datagram.readableBytes();
-    if (sender.queuedBytes() > maxQueuedBytes) {
+    if (flow == null) {
+      flow = sender.open(flowSettings, peer, maxQueuedBytes, time);
+    }
+    if (!flow.isWritable()) {
       context.count(
           TunnelCounter.DATAGRAMS_DROPPED,
           () -> "dropping datagrams that come faster than the tunnel's --rate");
@@ -110,7 +124,8 @@ public final class Session {
                   .formatted(length, largestDatagram));
     }
     ByteBuf message = context.allocator.buffer(PROGRAM_SIZE + length).writeShort(program);
-    sender.write(new Outbound(message.writeBytes(datagram, datagram.readerIndex(), length)), time);
+    message.writeBytes(datagram, datagram.readerIndex(), length);
+    flow.write(OutboundMessage.of(message, this::countIfFailed), time);
     timer.fireBy(time);
   }
 
@@ -118,7 +133,7 @@ public final class Session {
   boolean handlePacket(byte[] packet, int length, long time) {
     now = time;
     if (Header.flow(packet) != inboundFlow) {
-      return sender.handleReport(packet, length, time);
+      return sender.handleReply(packet, length, time);
     } else if ((Header.form(packet) & Header.CODE_BITS) != Header.WINDOW_CODE) {
       return false;
     }
@@ -130,7 +145,9 @@ public final class Session {
   /** Sends what the rate allows at once, and passes on all that has come. */
   void close(long time) {
     now = time;
-    sender.endAll();
+    if (flow != null) {
+      flow.end();
+    }
     sender.transmit(time, Integer.MAX_VALUE);
     sender.abort(new IOException("the session is over"));
     receiver.finish(time);
@@ -163,31 +180,9 @@ public final class Session {
     }
   }
 
-  private final class Outbound extends OutboundMessage {
-    Outbound(ByteBuf body) {
-      super(PEER, body);
-    }
-
-    @Override
-    protected void begun(Route route) {}
-
-    @Override
-    public void sent() {}
-
-    @Override
-    public void failed(Throwable cause) {
+  private void countIfFailed(@Nullable Throwable failure) {
+    if (failure != null) {
       context.count(TunnelCounter.DATAGRAMS_DROPPED);
     }
-  }
-
-  private final class Inbound implements FlowListener {
-    @Override
-    public void message(Flow flow, long number, ByteBuf body, boolean verified) {
-      resequencer.add(number, body, now);
-    }
-
-    /** The counters have it, and UDP programs expect some. */
-    @Override
-    public void lost(Flow flow, long firstMessage, long count) {}
   }
 }

@@ -9,9 +9,9 @@ public enum TunnelCounter {
   /** Times that a client was followed to a new address. */
   SESSIONS_MOVED,
   PROGRAMS_OPENED,
-  /** For want of a session, of rate, or of a program's socket. */
+  /** Datagrams that found no session, no room in the queue, or no socket for their program. */
   DATAGRAMS_DROPPED,
-  /** Those that were too long for one packet. */
+  /** Datagrams that were too long for one packet. */
   DATAGRAMS_SPLIT,
   /** Packets that were neither an authentic greeting nor of a session. */
   PACKETS_IGNORED

@@ -27,8 +27,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 class SessionTest {
   private static final SharedKey KEY = SharedKey.generate();
   private static final long MILLI = 1_000_000;
-  private static final LinkSettings SETTINGS =
-      new LinkSettings(
+  private static final SessionSettings SETTINGS =
+      new SessionSettings(
           new LinkLoss(0.1, 1),
           1e-4,
           9,
@@ -103,10 +103,10 @@ class SessionTest {
 
   private void land(Flight flight) {
     if (flight.toServer) {
-      var way =
-          new Server.Way(
+      var origin =
+          new Server.Origin(
               flight.client, (packet, length) -> launch(packet, length, false, flight.client));
-      server.handlePacket(flight.bytes, flight.bytes.length, () -> way, now);
+      server.handlePacket(flight.bytes, flight.bytes.length, () -> origin, now);
     } else if (flight.client.equals(address)) {
       client.handlePacket(flight.bytes, flight.bytes.length, now);
     }

@@ -104,7 +104,7 @@ final class ArrivalLog {
     }
   }
 
-  /** The seal's running total covers the blocks before this one of which nothing came. */
+  /** The footer's running total covers the blocks before this one of which nothing came. */
   private void closeFirst() {
     BlockArrivals block = closing.first();
     long arrived = block.tags.cardinality();

@@ -4,7 +4,7 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
 import java.util.BitSet;
 
-/** The tags that came for one finished block, and what its seal and its decoder said of it. */
+/** The tags that came for one finished block, and what its footer and its decoder said of it. */
 final class BlockArrivals {
   private static final int FOOTPRINT = 192;
 
@@ -35,8 +35,8 @@ final class BlockArrivals {
 
   void describe(VerifiedBlock block) {
     dataCount = block.dataCount;
-    parityCount = block.seal.parityCount();
-    packetsBefore = block.seal.packetsBefore();
+    parityCount = block.footer.parityCount();
+    packetsBefore = block.footer.packetsBefore();
     wrongPackets = block.wrongPackets;
     corrected = block.corrected;
     if (tags.length() > block.packets()) {

@@ -119,7 +119,7 @@ final class BlockDecoder implements FlowDecoder {
       collector.drop(block);
       return;
     }
-    int misshapen = block.parityOtherThan(verified.dataCount, verified.seal.parityCount());
+    int misshapen = block.parityOtherThan(verified.dataCount, verified.footer.parityCount());
     counters.add(Counter.PACKETS_SUBSTITUTED, (long) verified.wrongPackets + misshapen);
     counters.increment(Counter.BLOCKS_VERIFIED);
     arrivals.add(number, block.tags(), verified);
@@ -150,7 +150,7 @@ final class BlockDecoder implements FlowDecoder {
     gapCheckedUntil = Long.MIN_VALUE;
     VerifiedBlock passed = sequencer.advance(now);
     hasEnded |= passed.endsFlow;
-    flow.passed(passed.epoch(), passed.endsFlow);
+    flow.advancedTo(passed.epoch(), passed.endsFlow);
   }
 
   /** Narrows the first gap or moves past it. Returns false if that must wait for a worker. */
@@ -224,14 +224,14 @@ final class BlockDecoder implements FlowDecoder {
   }
 
   @Override
-  public void dropStrays() {
+  public void dropUnverified() {
     pending.matching(this::isStray).forEach(collector::drop);
     List<PendingBlock> distant = pending.matching(this::isDistant);
     distant.subList(0, Math.max(0, distant.size() - DISTANT_BLOCKS_KEPT)).forEach(collector::drop);
   }
 
   @Override
-  public boolean shed(long now) {
+  public boolean evict(long now) {
     if (arrivals.deadline() != Timers.NEVER) {
       arrivals.closeDue(Timers.NEVER);
     } else if (sequencer.hasGap()) {

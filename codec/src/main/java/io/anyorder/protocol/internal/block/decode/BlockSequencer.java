@@ -104,7 +104,7 @@ final class BlockSequencer {
   long gapStart() {
     return passed != NONE
         ? passed + 1
-        : gapEnd() - ahead.firstEntry().getValue().seal.packetsBefore();
+        : gapEnd() - ahead.firstEntry().getValue().footer.packetsBefore();
   }
 
   /** When the first gap last got narrower from either side. */
@@ -136,7 +136,7 @@ final class BlockSequencer {
     reassembler.giveUpBelow(block.end.message());
     position = block.end;
     progressAt = block.verifiedAt();
-    messageBytes = block.seal.messageBytes();
+    messageBytes = block.footer.messageBytes();
 
     arrivals.closeLater(passed, now + context.waitNanos());
     return block;

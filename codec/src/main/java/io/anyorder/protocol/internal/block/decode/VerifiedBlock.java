@@ -15,7 +15,7 @@ final class VerifiedBlock {
   static final int FOOTPRINT = 256;
 
   final int dataCount;
-  final Footer seal;
+  final Footer footer;
   final Content content;
   final Position start;
   final Position end;
@@ -48,7 +48,7 @@ final class VerifiedBlock {
       held.push(symbols.apply(tag).retain());
     }
     Symbol last = symbols.apply(dataCount - 1);
-    seal = requireNonNull(last.footer());
+    footer = requireNonNull(last.footer());
     content = last.content();
     start = symbols.apply(0).start();
     end = last.end();
@@ -64,7 +64,7 @@ final class VerifiedBlock {
   }
 
   int packets() {
-    return dataCount + seal.parityCount();
+    return dataCount + footer.parityCount();
   }
 
   void stamp(long keyEpoch, long now) {

@@ -2,7 +2,7 @@ package io.anyorder.protocol.internal.block.encode;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.link.PacketWriter;
-import io.anyorder.protocol.internal.link.SendControl;
+import io.anyorder.protocol.internal.link.ParityPolicy;
 import io.anyorder.protocol.internal.message.FlowEncoder;
 import io.anyorder.protocol.internal.message.MessageQueue;
 import io.anyorder.protocol.internal.message.OutboundMessage;
@@ -19,25 +19,25 @@ final class BlockEncoder implements FlowEncoder {
   private final BlockEncoders shared;
   private final Packing packing;
   private final MessageQueue queue;
-  private final SendControl control;
+  private final ParityPolicy policy;
   private final BlockWriter blocks;
   private int maxData;
   private long closeAt;
-  private boolean owesHeartbeat;
+  private boolean isHeartbeatDue;
   private boolean carriesMessages;
   private boolean hasCarriedMessages;
-  private boolean lastBlockWasLone;
+  private boolean lastBlockHadOneMessage;
   private int endsSent;
 
   BlockEncoder(
       BlockEncoders shared,
       MessageQueue queue,
       PacketWriter out,
-      SendControl control,
+      ParityPolicy policy,
       Runnable wake) {
     this.shared = shared;
     this.queue = queue;
-    this.control = control;
+    this.policy = policy;
     packing = shared.packing;
     blocks =
         new BlockWriter(
@@ -67,17 +67,17 @@ final class BlockEncoder implements FlowEncoder {
 
   @Override
   public boolean isIdle() {
-    return !blocks.hasBegun() && !blocks.hasSealed();
+    return !blocks.hasBegun() && !blocks.hasClosed();
   }
 
   @Override
   public boolean isFinished() {
-    return endsSent == END_BLOCKS && !blocks.hasSealed();
+    return endsSent == END_BLOCKS && !blocks.hasClosed();
   }
 
   @Override
-  public void beat() {
-    owesHeartbeat = true;
+  public void requestHeartbeat() {
+    isHeartbeatDue = true;
     endsSent = Math.min(endsSent, END_BLOCKS - 1);
   }
 
@@ -93,28 +93,29 @@ final class BlockEncoder implements FlowEncoder {
 
   private boolean openBlock(long now) {
     OutboundMessage first = queue.peek();
-    boolean wantsEmptyBlock = queue.isEnding() ? !isFinished() : owesHeartbeat;
-    if (first == null ? blocks.hasSealed() || !wantsEmptyBlock : !blocks.mayBegin()) {
+    boolean wantsEmptyBlock = queue.isEnding() ? !isFinished() : isHeartbeatDue;
+    if (first == null ? blocks.hasClosed() || !wantsEmptyBlock : !blocks.mayBegin()) {
       return false;
     }
     // A short first block is verified soon, and receivers favour flows that have such a block.
     int bulk = shared.shape.bulk();
     int wanted = hasCarriedMessages ? bulk : Math.min(bulk, BlockEncoders.SHORT_BLOCK);
-    maxData = control.openBlock(blocks.open().number, wanted, now);
+    maxData = policy.openBlock(blocks.open().number, wanted, now);
     closeAt = first == null || isSparse(first) ? now : first.writtenAt() + packing.latencyNanos();
     carriesMessages = first != null;
     hasCarriedMessages |= carriesMessages;
-    owesHeartbeat = false;
+    isHeartbeatDue = false;
     return true;
   }
 
   /**
-   * An eager message leaves before its seal, which then takes a packet of its own. When messages
-   * are too far apart to share blocks anyway, sealing at once saves that packet and its parity.
+   * An eager message leaves before its block's footer, which then takes a packet of its own. When
+   * messages are too far apart to share blocks anyway, closing the block at once saves that packet
+   * and its parity.
    */
   private boolean isSparse(OutboundMessage first) {
     return packing.isEager()
-        && lastBlockWasLone
+        && lastBlockHadOneMessage
         && first.writtenAt() - queue.lastWrittenAt() >= packing.latencyNanos() / 4 * 3;
   }
 
@@ -127,8 +128,9 @@ final class BlockEncoder implements FlowEncoder {
     if (closing ? symbol.hasRoomForFooter() : due && last) {
       boolean endsFlow = queue.isEnding() && queue.isEmpty();
       endsSent += endsFlow ? 1 : 0;
-      lastBlockWasLone = carriesMessages ? blocks.open().messages.size() == 1 : lastBlockWasLone;
-      blocks.sendSealed(parity(now), endsFlow, now);
+      lastBlockHadOneMessage =
+          carriesMessages ? blocks.open().messages.size() == 1 : lastBlockHadOneMessage;
+      blocks.sendLast(parity(now), endsFlow, now);
     } else if (closing || due) {
       blocks.sendData(now);
     }
@@ -137,7 +139,7 @@ final class BlockEncoder implements FlowEncoder {
 
   private int parity(long now) {
     int data = blocks.open().dataCount() + 1;
-    int parity = control.parityFor(data, now);
+    int parity = policy.parityFor(data, now);
     if (carriesMessages) {
       return (int) Math.min(parity, Math.max(1, data * shared.shape.maxOverhead()));
     }
@@ -148,7 +150,7 @@ final class BlockEncoder implements FlowEncoder {
   private void finishSentBlocks(long now) {
     for (OutboundBlock block = blocks.pollSent(); block != null; block = blocks.pollSent()) {
       shared.counters.increment(Counter.BLOCKS_SENT);
-      control.blockSent(block.number, block.packets(), block.meanSendTime(), now);
+      policy.blockSent(block.number, block.packets(), block.meanSendTime(), now);
       block.messages.forEach(OutboundMessage::sent);
       block.messages.clear();
     }

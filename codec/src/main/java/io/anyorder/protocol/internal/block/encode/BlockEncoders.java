@@ -2,7 +2,7 @@ package io.anyorder.protocol.internal.block.encode;
 
 import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.protocol.internal.link.PacketWriter;
-import io.anyorder.protocol.internal.link.SendControl;
+import io.anyorder.protocol.internal.link.ParityPolicy;
 import io.anyorder.protocol.internal.message.FlowEncoder;
 import io.anyorder.protocol.internal.message.MessageQueue;
 import io.anyorder.protocol.internal.message.Packing;
@@ -11,18 +11,20 @@ import io.anyorder.protocol.internal.runtime.ObjectPool;
 import io.anyorder.protocol.internal.runtime.Workers;
 import org.jspecify.annotations.Nullable;
 
-/** The block code as one sender has it: its settings, and what its flows share. */
+/** Makes block encoders with the same settings, and holds the buffers that they share. */
 public final class BlockEncoders {
   /** The data packets of a block that costs a receiver next to no memory or time. */
   public static final int SHORT_BLOCK = 200;
 
-  /** Three of the longest blocks that a sender chooses, which is all that one flow has in hand. */
+  /**
+   * Three of the longest blocks that a sender chooses, which is all that one flow holds at a time.
+   */
   private static final int MAX_SPARE_BYTES = 16 << 20;
 
   private static final int MAX_SENT_BLOCKS = 4;
 
   /**
-   * What the user has asked of blocks.
+   * The settings for blocks.
    *
    * @param bulk the data packets wanted while input is waiting
    * @param maxOverhead the most parity for a block of messages, as a share of its data
@@ -45,15 +47,10 @@ public final class BlockEncoders {
     shards = new ObjectPool<>(MAX_SPARE_BYTES / BlockCode.padded(packing.symbolSize()));
   }
 
-  /** The same code for flows that are packed differently. */
-  public BlockEncoders with(Packing other) {
-    return new BlockEncoders(other, shape, counters, workers);
-  }
-
   /** {@code wake} asks for a call of {@link FlowEncoder#sendNext}. */
   public FlowEncoder newEncoder(
-      MessageQueue queue, PacketWriter out, SendControl control, Runnable wake) {
-    return new BlockEncoder(this, queue, out, control, wake);
+      MessageQueue queue, PacketWriter out, ParityPolicy policy, Runnable wake) {
+    return new BlockEncoder(this, queue, out, policy, wake);
   }
 
   /** An array for one symbol, with stale contents. */

@@ -14,18 +14,18 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Codes one flow's blocks in turn. Data packets leave as they are finished, before the block's
- * length is known; the sealed one fixes k and m, and the parity follows it. While a worker codes a
- * long block, the next block's data keeps the link busy.
+ * length is known. The last one has the footer, which fixes k and m, and the parity follows it.
+ * While a worker codes a long block, the next block's data keeps the link busy.
  */
 final class BlockWriter {
-  private static final int MAX_SEALED = 2;
+  private static final int MAX_CLOSED = 2;
 
   private final BlockEncoders shared;
   private final PacketWriter out;
   private final SymbolWriter writer;
   private final LongConsumer onEncoded;
   private final BlockDigest digest = new BlockDigest();
-  private final ArrayDeque<OutboundBlock> sealed = new ArrayDeque<>(MAX_SEALED);
+  private final ArrayDeque<OutboundBlock> closed = new ArrayDeque<>(MAX_CLOSED);
   private OutboundBlock open;
   private byte @Nullable [] shard;
   private long packetsBefore;
@@ -47,12 +47,12 @@ final class BlockWriter {
     return open.dataCount() > 0 || shard != null;
   }
 
-  boolean hasSealed() {
-    return !sealed.isEmpty();
+  boolean hasClosed() {
+    return !closed.isEmpty();
   }
 
   boolean mayBegin() {
-    return sealed.size() < MAX_SEALED;
+    return closed.size() < MAX_CLOSED;
   }
 
   /** The symbol being written, begun if need be. */
@@ -82,13 +82,13 @@ final class BlockWriter {
     send(false, now);
   }
 
-  void sendSealed(int parity, boolean endsFlow, long now) {
-    writer.seal(parity, packetsBefore, endsFlow);
+  void sendLast(int parity, boolean endsFlow, long now) {
+    writer.appendFooter(parity, packetsBefore, endsFlow);
     send(true, now);
     OutboundBlock block = open;
     block.reserveParity(parity, shared::takeShard);
     packetsBefore += block.packets();
-    sealed.add(block);
+    closed.add(block);
     open = new OutboundBlock(block.number + 1);
     if (shared.workers == null || parity == 0 || !Limits.isLongBlock(block.packets())) {
       block.encode();
@@ -109,36 +109,36 @@ final class BlockWriter {
       out.carrier().sendNext(now);
       return true;
     }
-    return !sealed.isEmpty() && sealed.element().sendParity(out, now);
+    return !closed.isEmpty() && closed.element().sendParity(out, now);
   }
 
   /** The next block of which every datagram has left, with its arrays given back. */
   @Nullable OutboundBlock pollSent() {
-    OutboundBlock block = sealed.peek();
+    OutboundBlock block = closed.peek();
     if (block == null || !block.isSent() || out.carrier().isBusy()) {
       return null;
     }
     block.release(shared.shards);
     shared.sentBlocks.give(block);
-    return sealed.remove();
+    return closed.remove();
   }
 
   /** Fails the messages of every block that has not left whole. */
   void abort(Throwable cause) {
-    sealed.add(open);
+    closed.add(open);
     open = new OutboundBlock(open.number);
-    while (!sealed.isEmpty()) {
-      sealed.remove().messages.forEach(message -> message.failed(cause));
+    while (!closed.isEmpty()) {
+      closed.remove().messages.forEach(message -> message.failed(cause));
     }
   }
 
-  private void send(boolean isSealed, long now) {
+  private void send(boolean hasFooter, long now) {
     byte[] symbol = requireNonNull(shard);
     shard = null;
     int length = writer.finish(BlockDigest.lengthMask(out.flow(), open.number, open.dataCount()));
-    int hashed = isSealed ? length - BlockDigest.SIZE : length;
+    int hashed = hasFooter ? length - BlockDigest.SIZE : length;
     digest.add(BlockDigest.hash(symbol, hashed));
-    if (isSealed) {
+    if (hasFooter) {
       Bytes.putLong(symbol, hashed, digest.finish());
     }
     open.sendData(symbol, length, out, now);

@@ -18,7 +18,7 @@ final class OutboundBlock {
 
   final int number;
 
-  /** The messages that end in it. */
+  /** The messages that end in this block. */
   final List<OutboundMessage> messages = new ArrayList<>(0);
 
   private byte[][] shards = NO_SHARDS;
@@ -54,7 +54,7 @@ final class OutboundBlock {
     lengths = sent.lengths;
   }
 
-  /** Gives its arrays back. Only its tables are of use afterwards. */
+  /** Returns the arrays to the pool. Only the tables may be used afterwards. */
   void release(ObjectPool<byte[]> arrays) {
     for (int tag = 0; tag < packets(); tag++) {
       arrays.give(shards[tag]);

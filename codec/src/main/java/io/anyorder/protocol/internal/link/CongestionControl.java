@@ -1,0 +1,64 @@
+package io.anyorder.protocol.internal.link;
+
+/** Finds the rate that a path can take, and tells the path's own loss from loss by congestion. */
+public interface CongestionControl {
+  /** Never lowers the rate. Loss behind a queue gets no parity, which would lengthen the queue. */
+  CongestionControl NONE =
+      new CongestionControl() {
+        @Override
+        public Phase phase() {
+          return Phase.UNLIMITED;
+        }
+
+        @Override
+        public boolean causedLoss(Measurement measurement) {
+          return measurement.wasQueued;
+        }
+
+        @Override
+        public boolean handleMeasurement(Measurement measurement, LossSample recent, long now) {
+          return false;
+        }
+
+        @Override
+        public void handleReportTimeout() {}
+      };
+
+  /**
+   * A period with one rate.
+   *
+   * @param rate in bits a second
+   * @param blockSeconds how long a block should take to send
+   * @param overshoot the share of packets that this rate may cost, if the path is already full
+   */
+  record Phase(int number, double rate, double blockSeconds, double overshoot) {
+    static final Phase UNLIMITED =
+        new Phase(0, Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY, 0);
+  }
+
+  /**
+   * The fate of the blocks between two reports of one receiver.
+   *
+   * @param phase the phase in which the first block was sent, or -1 if that is forgotten
+   * @param sendRate bits a second at which the blocks were sent
+   * @param stretch how much longer they took to arrive than to send, as a factor
+   * @param delay their one-way delay, plus the unknown offset between the clocks
+   * @param wasQueued whether that delay is well above the least one seen lately
+   */
+  record Measurement(
+      LossSample loss, int phase, double sendRate, double stretch, long delay, boolean wasQueued) {}
+
+  Phase phase();
+
+  /** Whether the sender's own rate explains the loss, so that it says nothing about the path. */
+  boolean causedLoss(Measurement measurement);
+
+  /**
+   * @param recent the loss estimate, which includes this measurement
+   * @return whether the recent loss has turned out to be congestion
+   */
+  boolean handleMeasurement(Measurement measurement, LossSample recent, long now);
+
+  /** Reports have stopped, or never came. */
+  void handleReportTimeout();
+}

@@ -1,0 +1,34 @@
+package io.anyorder.protocol.internal.message;
+
+import io.netty.buffer.ByteBuf;
+
+/** Takes one flow's messages. Each message is delivered once, or reported lost once. */
+public interface FlowSink {
+  FlowSink DISCARD = (number, body, verified) -> body.release();
+
+  /** Takes ownership of the body. */
+  void message(long number, ByteBuf body, boolean verified);
+
+  /** These messages will never be delivered. */
+  default void lost(long first, long count) {}
+
+  /** The flow's first block was verified. With eager delivery, messages may come before this. */
+  default void started() {}
+
+  /** Every message below this number has been delivered or reported lost. */
+  default void completedBelow(long number) {}
+
+  /** Takes an event from the control flow. A sink that does not repair gets only its messages. */
+  default void control(ControlEvent event) {}
+
+  /**
+   * Whether this sink applies outage parity itself. It then gets messages in any order, and losses
+   * before their repair, and it counts what it delivers.
+   */
+  default boolean repairsOutages() {
+    return false;
+  }
+
+  /** The last call. {@code missingBytes} counts the messages that were sent and not delivered. */
+  default void end(Ending ending, long missingBytes) {}
+}

@@ -1,0 +1,83 @@
+package io.anyorder.protocol.internal.receive;
+
+import io.anyorder.protocol.internal.memory.MemoryShare;
+import io.anyorder.protocol.internal.message.ControlEvent;
+import io.anyorder.protocol.internal.message.Ending;
+import io.anyorder.protocol.internal.message.FlowSink;
+import io.anyorder.protocol.internal.message.ReceiverContext;
+import io.anyorder.protocol.internal.outage.OutageRepairer;
+import io.anyorder.protocol.internal.outage.RepairStorage;
+import io.netty.buffer.ByteBuf;
+
+/** Repairs a flow's outages in the receiver's memory, in front of the flow's sink. */
+final class MemoryRepairer implements FlowSink {
+  private final long limit;
+  private final MemoryShare share;
+  private final OutageRepairer repairer;
+  private long charged;
+
+  MemoryRepairer(FlowSink sink, ReceiverContext context, MemoryShare share) {
+    this.share = share;
+    limit = context.memory().limit() / 2;
+    repairer =
+        new OutageRepairer(context.delivery(), RepairStorage.MEMORY, context.counters(), sink);
+  }
+
+  @Override
+  public void message(long number, ByteBuf body, boolean verified) {
+    repairer.message(number, body, verified);
+    if (repairer.footprint() != charged) {
+      repairAndCharge();
+    }
+  }
+
+  @Override
+  public void started() {
+    repairer.started();
+  }
+
+  @Override
+  public void lost(long first, long count) {
+    repairer.lost(first, count);
+    repairAndCharge();
+  }
+
+  @Override
+  public void completedBelow(long number) {
+    repairer.completedBelow(number);
+    repairAndCharge();
+  }
+
+  /** No messages are kept for parity that spans more than the memory can hold. */
+  @Override
+  public void control(ControlEvent event) {
+    boolean isTooWide = event instanceof ControlEvent.Settled notice && notice.span() > limit;
+    repairer.control(isTooWide ? ControlEvent.Settled.OVER : event);
+    repairAndCharge();
+  }
+
+  @Override
+  public void end(Ending ending, long missingBytes) {
+    repairer.end(ending, missingBytes);
+    repairAndCharge();
+  }
+
+  boolean isSettled() {
+    return repairer.isSettled();
+  }
+
+  /** Frees memory if the repairer holds most of the flow's, and returns whether it did. */
+  boolean evict() {
+    boolean evicts = charged > share.bytes() / 2 && repairer.evict();
+    repairAndCharge();
+    return evicts;
+  }
+
+  private void repairAndCharge() {
+    while (repairer.repairNext() || (repairer.footprint() > limit && repairer.evict())) {
+      // Each turn uses up a parity message, or frees something.
+    }
+    share.charge(repairer.footprint() - charged);
+    charged = repairer.footprint();
+  }
+}

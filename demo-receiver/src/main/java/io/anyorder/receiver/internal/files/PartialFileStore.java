@@ -1,0 +1,270 @@
+package io.anyorder.receiver.internal.files;
+
+import io.anyorder.daemon.internal.files.FileFormat;
+import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.receiver.internal.output.OutputCounter;
+import io.anyorder.receiver.internal.output.ReceiveStatus;
+import io.anyorder.transport.internal.report.Text;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.HexFormat;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The unfinished files that no flow is working on, one for each name. A file is taken and given
+ * back by renaming, so receivers can share a folder. Nothing here is worth an error: what cannot be
+ * kept is sent again.
+ */
+final class PartialFileStore {
+  static final String FOLDER = Staging.PREFIX + "keep";
+
+  private static final int MAX_FILES = 10_000;
+
+  /** What a file system may round a run of bytes up by. */
+  private static final int DISK_BLOCK = 4096;
+
+  /** Where a hole takes no room. */
+  private static final Pattern SPARSE =
+      Pattern.compile("ext[234]|xfs|btrfs|zfs|tmpfs|overlay|f2fs|bcachefs|apfs|nfs4");
+
+  private record Kept(long cost, Instant since) {}
+
+  private final Path folder;
+  private final FolderOptions options;
+  private final ReceiveStatus status;
+  private final boolean isSparse;
+
+  /** Oldest first. */
+  private final Map<FileName, Kept> kept = new LinkedHashMap<>();
+
+  private long bytes;
+  private long changes;
+
+  PartialFileStore(OutFolder root, FolderOptions options, ReceiveStatus status) {
+    this.options = options;
+    this.status = status;
+    folder = root.path.resolve(FOLDER);
+    isSparse = SPARSE.matcher(typeOf(root.path)).matches();
+    if (Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS)) {
+      load();
+    }
+  }
+
+  /** Rises whenever a file comes or goes. */
+  long changes() {
+    return changes;
+  }
+
+  Set<FileName> names() {
+    return kept.keySet();
+  }
+
+  /**
+   * Whether a file may reach this far with only that much in it. A claimed offset fills no disk.
+   */
+  boolean allowsHoles(long end, long filled) {
+    return isSparse || end - filled <= options.keepBytes();
+  }
+
+  @Nullable PartMap find(FileName name) {
+    PartMap map = Files.exists(folder) ? PartMap.read(path(name, ".map")) : null;
+    return map != null
+            && map.name.equals(name)
+            && Files.isRegularFile(dataOf(name), LinkOption.NOFOLLOW_LINKS)
+        ? map
+        : null;
+  }
+
+  Path dataOf(FileName name) {
+    return path(name, ".data");
+  }
+
+  /** Takes the data, in place of any other of that name. The caller removes what is left of it. */
+  void put(PartMap map, Path data) {
+    long cost = costOf(map, data);
+    if (map.have.isEmpty()) {
+      return;
+    } else if (cost > options.keepBytes() || options.keepFor().isZero()) {
+      status.add(OutputCounter.FILES_EVICTED, 1);
+      status.warn(
+          () ->
+              "not keeping the "
+                  + Figures.bytes(map.have.size())
+                  + " that came of "
+                  + map.name
+                  + "; raise --keep");
+      return;
+    }
+    try {
+      writeBeside(path(map.name, ".map"), map.write());
+      Files.move(data, dataOf(map.name), StandardCopyOption.ATOMIC_MOVE);
+      note(map.name, new Kept(cost, Instant.now()));
+    } catch (IOException e) {
+      status.warn(() -> "cannot keep what came of " + map.name + ": " + Text.reason(e));
+      delete(map.name);
+    }
+    trim();
+  }
+
+  /** Does nothing, and so costs nothing, for a name that it does not know. */
+  void remove(FileName name) {
+    if (kept.containsKey(name)) {
+      delete(name);
+    }
+  }
+
+  void delete(FileName name) {
+    note(name, null);
+    deleteQuietly(dataOf(name));
+    deleteQuietly(path(name, ".map"));
+    removeFolderIfEmpty();
+  }
+
+  /** Returns false if nothing is kept. */
+  boolean evictOldest() {
+    if (kept.isEmpty()) {
+      return false;
+    }
+    delete(kept.keySet().iterator().next());
+    status.add(OutputCounter.FILES_EVICTED, 1);
+    return true;
+  }
+
+  void trim() {
+    while (!kept.isEmpty()
+        && (bytes > options.keepBytes()
+            || kept.size() > MAX_FILES
+            || isExpired(kept.values().iterator().next().since))) {
+      evictOldest();
+    }
+  }
+
+  /** A file of the store's own, unless it is missing or has expired. */
+  @Nullable Path findNote(String name) {
+    Path note = folder.resolve(name);
+    return Files.isRegularFile(note, LinkOption.NOFOLLOW_LINKS) && !isExpired(timeOf(note))
+        ? note
+        : null;
+  }
+
+  /** Null removes it. */
+  void writeNote(String name, byte @Nullable [] contents) throws IOException {
+    if (contents != null) {
+      writeBeside(folder.resolve(name), contents);
+    } else if (Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS)) {
+      deleteQuietly(folder.resolve(name));
+      removeFolderIfEmpty();
+    }
+  }
+
+  private void writeBeside(Path target, byte[] contents) throws IOException {
+    if (!Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS)) {
+      Files.createDirectory(folder);
+    }
+    Path temporary =
+        folder.resolve(Long.toHexString(ThreadLocalRandom.current().nextLong()) + ".new");
+    try {
+      Files.move(
+          Files.write(temporary, contents, StandardOpenOption.CREATE_NEW),
+          target,
+          StandardCopyOption.ATOMIC_MOVE);
+    } finally {
+      deleteQuietly(temporary);
+    }
+  }
+
+  /** What it cannot read may be a later release's, so that goes only with age. */
+  private void load() {
+    List<Path> files;
+    try (Stream<Path> listing = Files.list(folder)) {
+      Map<Path, Instant> times =
+          listing.collect(Collectors.toMap(file -> file, PartialFileStore::timeOf));
+      files = times.keySet().stream().sorted(Comparator.comparing(times::get)).toList();
+    } catch (IOException | UncheckedIOException unreadable) {
+      return;
+    }
+    for (Path file : files) {
+      PartMap map = file.toString().endsWith(".map") ? PartMap.read(file) : null;
+      if (map != null && file.equals(path(map.name, ".map")) && Files.exists(dataOf(map.name))) {
+        note(map.name, new Kept(costOf(map, dataOf(map.name)), timeOf(file)));
+      }
+    }
+    Set<Path> known =
+        kept.keySet().stream()
+            .flatMap(name -> Stream.of(dataOf(name), path(name, ".map")))
+            .collect(Collectors.toSet());
+    files.stream()
+        .filter(file -> !known.contains(file) && isExpired(timeOf(file)))
+        .forEach(PartialFileStore::deleteQuietly);
+    trim();
+    removeFolderIfEmpty();
+  }
+
+  private void note(FileName name, @Nullable Kept now) {
+    Kept before = kept.remove(name);
+    long change = (now == null ? 0 : now.cost) - (before == null ? 0 : before.cost);
+    if (now != null) {
+      kept.put(name, now);
+    }
+    bytes += change;
+    changes++;
+    status.add(OutputCounter.KEPT_BYTES, change);
+  }
+
+  private long costOf(PartMap map, Path data) {
+    return (isSparse ? map.have.size() : data.toFile().length())
+        + (long) DISK_BLOCK * (map.have.runCount() + 1);
+  }
+
+  private boolean isExpired(Instant since) {
+    return Duration.between(since, Instant.now()).compareTo(options.keepFor()) >= 0;
+  }
+
+  private Path path(FileName name, String suffix) {
+    return folder.resolve(
+        HexFormat.of().formatHex(FileFormat.sha256().digest(name.bytes()), 0, 16) + suffix);
+  }
+
+  private void removeFolderIfEmpty() {
+    if (kept.isEmpty() && Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS)) {
+      deleteQuietly(folder);
+    }
+  }
+
+  private static Instant timeOf(Path file) {
+    return Instant.ofEpochMilli(file.toFile().lastModified());
+  }
+
+  private static String typeOf(Path folder) {
+    try {
+      return Files.getFileStore(folder).type();
+    } catch (IOException unknown) {
+      return "";
+    }
+  }
+
+  private static void deleteQuietly(Path path) {
+    try {
+      Files.deleteIfExists(path);
+    } catch (IOException inUseOrStuck) {
+      // The next receiver tries again.
+    }
+  }
+}
