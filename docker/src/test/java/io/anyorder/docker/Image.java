@@ -55,7 +55,7 @@ final class Image {
     // Checked here, since Testcontainers would go on to search for some other engine.
     String host = variable("DOCKER_HOST", "");
     if (host.isEmpty()) {
-      return Optional.of("DOCKER_HOST names no engine; see docs/docker.md");
+      return Optional.of("DOCKER_HOST names no engine; see docker/README.md");
     }
     if (host.startsWith(UNIX) && !Files.exists(Path.of(host.substring(UNIX.length())))) {
       return Optional.of("there is no engine at " + host);
