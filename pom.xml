@@ -125,6 +125,10 @@
           <configuration>
             <argLine>--add-modules jdk.incubator.vector --enable-native-access=ALL-UNNAMED -XX:+UseSerialGC ${test.jvm.flags}</argLine>
             <systemPropertyVariables>
+              <!-- Tests provoke warnings on purpose. Errors, such as a leak, are still printed. -->
+              <org.slf4j.simpleLogger.defaultLogLevel>error</org.slf4j.simpleLogger.defaultLogLevel>
+              <slf4j.internal.verbosity>error</slf4j.internal.verbosity>
+              <java.util.logging.config.file>${maven.multiModuleProjectDirectory}/config/test-logging.properties</java.util.logging.config.file>
               <io.netty.leakDetection.level>paranoid</io.netty.leakDetection.level>
               <!-- Every buffer is still tracked; only the stack trace of each access is skipped. -->
               <io.netty.leakDetection.targetRecords>0</io.netty.leakDetection.targetRecords>

@@ -62,13 +62,6 @@
 
   <build>
     <plugins>
-      <!-- These tests mostly wait, each on ports of its own. -->
-      <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
-        <configuration>
-          <forkCount>4</forkCount>
-        </configuration>
-      </plugin>
       <plugin>
         <artifactId>maven-shade-plugin</artifactId>
         <executions>

@@ -4,8 +4,8 @@ import io.anyorder.fec.internal.LossModel;
 import io.anyorder.fec.internal.gf65536.LongReedSolomon;
 
 /**
- * Computes the least parity that keeps the chance of losing a block within a given risk. The figures are
- * exact, not simulated, and are the ones that a sender uses. Thread-safe.
+ * Computes the least parity that keeps the chance of losing a block within a given risk. The
+ * figures are exact, not simulated, and are the ones that a sender uses. Thread-safe.
  *
  * <pre>{@code
  * int parity = Planner.of(0.10, 1, 1e-9).parityFor(4096); // 597

@@ -58,7 +58,10 @@ public interface MultisetCode {
     return type().rate();
   }
 
-  /** An upper bound on the size of any code with this alphabet, {@link #maxCardinality} and {@link #corrects}. For a constant-cardinality code, the bound may hold only among such codes. */
+  /**
+   * An upper bound on the size of any code with this alphabet, {@link #maxCardinality} and {@link
+   * #corrects}. For a constant-cardinality code, the bound may hold only among such codes.
+   */
   default BigInteger sizeBound() {
     // Padding each codeword with a new symbol equalises cardinalities and shortens no distance.
     return Bounds.constantCardinality(
@@ -88,7 +91,8 @@ public interface MultisetCode {
   Multiset encode(BigInteger message);
 
   /**
-   * Returns the message, or empty if decoding fails. A symbol outside the alphabet counts as an insertion. Never throws.
+   * Returns the message, or empty if decoding fails. A symbol outside the alphabet counts as an
+   * insertion. Never throws.
    */
   Optional<BigInteger> decode(Multiset received);
 }

@@ -5,7 +5,7 @@ public enum Counter {
   /** Messages that were coded into packets. */
   MESSAGES_SENT,
   /** Bytes in the messages sent. */
-MESSAGE_BYTES_SENT,
+  MESSAGE_BYTES_SENT,
   /** Blocks sent, heartbeats and end markers included. */
   BLOCKS_SENT,
   /** Datagrams handed to the channel. */

@@ -25,7 +25,7 @@ public final class End {
   public static final InetSocketAddress SENDER = address(1);
   public static final InetSocketAddress RECEIVER = address(2);
 
-  private static final long PATIENCE = TimeUnit.HOURS.toNanos(1);
+  private static final long TIMEOUT = TimeUnit.HOURS.toNanos(1);
 
   public final InetSocketAddress address;
   public final EmbeddedChannel channel;
@@ -145,7 +145,7 @@ public final class End {
   public void await(ChannelFuture future) {
     long start = now();
     for (long next = runDue(); !future.isDone(); next = runDue()) {
-      if (next > PATIENCE - (now() - start)) {
+      if (next > TIMEOUT - (now() - start)) {
         throw new AssertionError("the future never completes");
       }
       clock.advance(next);

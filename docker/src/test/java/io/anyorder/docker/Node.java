@@ -19,7 +19,7 @@ import org.testcontainers.utility.DockerImageName;
 
 /** One container of the image, which the others on its network reach by name. */
 final class Node extends GenericContainer<Node> {
-  private static final Duration PATIENCE = Duration.ofSeconds(60);
+  private static final Duration TIMEOUT = Duration.ofSeconds(60);
 
   Node(String image, Network network, String name) {
     super(DockerImageName.parse(image));
@@ -90,7 +90,7 @@ final class Node extends GenericContainer<Node> {
   }
 
   private void await(String what, BooleanSupplier condition) throws InterruptedException {
-    long deadline = System.nanoTime() + PATIENCE.toNanos();
+    long deadline = System.nanoTime() + TIMEOUT.toNanos();
     while (!condition.getAsBoolean()) {
       if (System.nanoTime() - deadline > 0) {
         fail("waited in vain for " + what + ":\n" + getLogs(OutputType.STDERR));

@@ -16,7 +16,7 @@ class ConnectionsTest extends TwoHosts {
       "anyorder send --tcp-in 127.0.0.1:5514 --to 10.98.0.2:9000 --loss 10%";
 
   /** It shows how the connection ended. */
-  private Job reader() throws Exception {
+  private Job server() throws Exception {
     return far.start("socat -d -d -u TCP-LISTEN:6514,reuseaddr -").listening();
   }
 
@@ -72,27 +72,27 @@ class ConnectionsTest extends TwoHosts {
 
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
-  void killingEitherEndResetsTheReader(boolean killsSender) throws Exception {
-    Job reader = reader();
+  void killingEitherEndResetsTheServer(boolean killsSender) throws Exception {
+    Job server = server();
     Job receiver = far.start(RECEIVE + " --once --timeout 3s").listening();
     Job sender = near.start(SEND).listening();
     near.start("socat -u - TCP:127.0.0.1:5514").type("so far\n");
-    reader.prints("so far");
+    server.prints("so far");
     (killsSender ? sender : receiver).signal("KILL");
-    reader.says("reset by peer");
+    server.says("reset by peer");
     receiver.endsWith(killsSender ? 1 : 137);
   }
 
   @ParameterizedTest
   @CsvSource({"'sleep 8; echo ok; cat > out', 0", "sleep 8, 1"})
-  void aReaderThatTakesItsTimeGetsAllOrIsReported(String script, int status) throws Exception {
+  void aServerThatTakesItsTimeGetsAllOrIsReported(String script, int status) throws Exception {
     randomFile("in", 400_000);
-    Files.writeString(folder.resolve("reader"), script);
-    Job reader = far.start("socat -d -d TCP-LISTEN:6514 'EXEC:sh reader,nofork'").listening();
+    Files.writeString(folder.resolve("server"), script);
+    Job server = far.start("socat -d -d TCP-LISTEN:6514 'EXEC:sh server,nofork'").listening();
     Job receiver = far.start(RECEIVE + " --once").listening();
     Job sender = near.start(SEND).listening();
     near.run("socat -u FILE:in TCP:127.0.0.1:5514");
-    reader.status();
+    server.status();
     sender.stop().endsWith(0);
     receiver.endsWith(status);
     if (status == 0) {
@@ -101,17 +101,17 @@ class ConnectionsTest extends TwoHosts {
   }
 
   @Test
-  void aWriterWaitsWhileTheLinkIsDown() throws Exception {
-    Job reader = reader();
+  void aClientWaitsWhileTheLinkIsDown() throws Exception {
+    Job server = server();
     Job receiver = far.start(RECEIVE + " --once").listening();
     Job sender = near.start(SEND).listening();
-    Job writer = near.start("socat -u - TCP:127.0.0.1:5514").type("before\n");
-    reader.prints("before");
+    Job client = near.start("socat -u - TCP:127.0.0.1:5514").type("before\n");
+    server.prints("before");
     near.run("ip link set eth0 down; sleep 2");
-    writer.type("during\n").endInput().endsWith(0);
+    client.type("during\n").endInput().endsWith(0);
     near.run("sleep 1; ip link set eth0 up");
-    assertThat(reader.endsWith(0).out()).isEqualTo("before\nduring\n");
-    assertThat(reader.err()).doesNotContain("reset");
+    assertThat(server.endsWith(0).out()).isEqualTo("before\nduring\n");
+    assertThat(server.err()).doesNotContain("reset");
     sender.stop().status();
     receiver.endsWith(0);
   }

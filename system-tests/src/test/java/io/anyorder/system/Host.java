@@ -6,6 +6,9 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
+import java.util.function.DoublePredicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** A network namespace of its own, whose commands run in the test's folder. */
 final class Host {
@@ -39,6 +42,24 @@ final class Host {
         .endsWith(0)
         .out()
         .strip();
+  }
+
+  /** Waits until a metric of the daemon with this port meets the condition. */
+  void awaitMetric(int port, String name, DoublePredicate condition) throws Exception {
+    Job.await(
+        () -> name,
+        () -> {
+          Matcher value =
+              Pattern.compile("(?m)^anyorder_" + name + " (.+)").matcher(get(port, "/metrics"));
+          return value.find() && condition.test(Double.parseDouble(value.group(1)));
+        });
+  }
+
+  /** The HTTP response of a server on this host, with its status line. */
+  String get(int port, String path) throws Exception {
+    return run(
+        "printf 'GET %s HTTP/1.0\\r\\n\\r\\n' | socat -t 5 - TCP:127.0.0.1:%d,shut-none"
+            .formatted(path, port));
   }
 
   /** Applies an nftables rule to all that arrives. */

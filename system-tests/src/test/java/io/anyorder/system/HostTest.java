@@ -26,8 +26,9 @@ class HostTest extends TwoHosts {
   @Test
   void aSecondInterruptEndsASlowDrain() throws Exception {
     randomFile("f", 3_000_000);
-    Job sender = near.start("anyorder send --rate 10k f" + TO).says("sending to");
-    Thread.sleep(500);
+    Job sender =
+        near.start("anyorder send --rate 10k --metrics 127.0.0.1:9100 f" + TO).says("sending to");
+    near.awaitMetric(9100, "packets_sent_total", packets -> packets > 0);
 
     sender.signal("INT").says("stopping").signal("INT");
     assertThat(sender.endsWith(1).err()).doesNotContain("gave up draining");

@@ -19,7 +19,7 @@ class OneWayLinkTest extends TwoHosts {
     Job receiver = far.start("anyorder receive --listen :9000 --out inbox").listening();
     String cure = "ip neighbour replace " + hop + " lladdr MAC dev eth0 nud permanent";
     Job sender = near.start("anyorder send --watch outbox --to " + to + ":9000").says(cure);
-    Thread.sleep(2500);
+    sender.says("1 file is waiting until packets can leave");
     assertThat(folder.resolve("outbox/f")).exists();
 
     near.run(cure.replace("MAC", FAR_MAC));

@@ -40,7 +40,8 @@ class TunnelTest extends TwoHosts {
 
     server.signal("KILL").endsWith(137);
     server = far.start(SERVER).listening();
-    Thread.sleep(5000);
+    client.says("opening another");
+    server.says("session with");
     assertAnswered(20, 500);
 
     client.stop().endsWith(0);

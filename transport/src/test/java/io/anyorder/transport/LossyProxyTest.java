@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 @ValueSource(strings = {"epoll", "nio"})
 class LossyProxyTest {
   private static final Impairments CUT = Impairments.builder().loss(1).build();
-  private static final Duration PATIENCE = Duration.ofSeconds(30);
+  private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
   @Parameter String transport;
 
@@ -84,7 +84,7 @@ class LossyProxyTest {
         if (sent % 100 == 0) { // Stay within the smallest socket buffers.
           int expected = sent;
           await(() -> proxy.forward().received() == expected);
-          assertThat(proxy.awaitEmpty(PATIENCE)).isTrue();
+          assertThat(proxy.awaitEmpty(TIMEOUT)).isTrue();
           await(() -> atServer.datagrams.size() == proxy.forward().sent());
         }
       }

@@ -71,7 +71,8 @@ final class Flood extends Run {
     figures.require("file after is exact", Contents.areSame(after, inbox.resolve("after")));
     double real = first.counter("packets_sent") + second.counter("packets_sent");
     figures.note("flood packets sent", packets, "");
-    figures.atLeast("flood packets taken in, at least", wellFormedPackets(receiver) - real, wanted, "");
+    figures.atLeast(
+        "flood packets taken in, at least", wellFormedPackets(receiver) - real, wanted, "");
     figures.note("times that the memory was full", receiver.counter("memory_shortages"), "");
     figures.atMost("live heap in the flood, above idle", floodedHeap - idleHeap, MEMORY_MIB, "MiB");
     figures.note("receiver's peak RSS", receiver.peakRssMib(), "MiB");

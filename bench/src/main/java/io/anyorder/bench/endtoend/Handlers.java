@@ -69,7 +69,10 @@ final class Handlers extends Run {
     figures.atMost("lone message, eager, more than that", loneMicros(true) - bare, 50, "us");
   }
 
-  /** The pipelines take turns in each round, since a shared machine changes speed from minute to minute. */
+  /**
+   * The pipelines take turns in each round, since a shared machine changes speed from minute to
+   * minute.
+   */
   private static Map<String, double[]> race(int rounds) throws Exception {
     Map<String, Pipeline> pipelines = Pipelines.all();
     for (Pipeline measured : pipelines.values()) {

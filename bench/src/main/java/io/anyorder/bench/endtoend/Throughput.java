@@ -24,7 +24,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Pushes messages from one pipeline to another over loopback, as fast as they go with none lost. The sender is limited to what the receiving socket can hold, in the same way for every pipeline.
+ * Pushes messages from one pipeline to another over loopback, as fast as they go with none lost.
+ * The sender is limited to what the receiving socket can hold, in the same way for every pipeline.
  */
 final class Throughput {
   /** A pipeline to measure. Without codecs, each datagram is a message. */

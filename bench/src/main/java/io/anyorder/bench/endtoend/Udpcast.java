@@ -62,8 +62,7 @@ final class Udpcast extends Run {
         tools.put("udpcast " + setting, udpcast(setting.split("@", -1), file, copy));
       }
       for (String setting : parameters.text("ours").split(",", -1)) {
-        tools.put(
-            "anyorder " + setting, anyorder(setting.split("@", -1), file, rig.path("inbox")));
+        tools.put("anyorder " + setting, anyorder(setting.split("@", -1), file, rig.path("inbox")));
       }
       Map<String, Times> results =
           race(tools, parameters.number("times"), file, copy, rig.path("log"));
@@ -176,7 +175,8 @@ final class Udpcast extends Run {
   }
 
   /** The sender is launched as soon as the receiver says that it is ready. */
-  private static Times transfer(Commands commands, Path file, Path copy, Path log) throws Exception {
+  private static Times transfer(Commands commands, Path file, Path copy, Path log)
+      throws Exception {
     Files.deleteIfExists(copy);
     double cpuBefore = secondsOfChildren();
     long launch = System.nanoTime();

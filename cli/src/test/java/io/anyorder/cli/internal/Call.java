@@ -33,7 +33,7 @@ public final class Call implements AutoCloseable {
   public static final Streams NO_STREAMS =
       new Streams(InputStream.nullInputStream(), OutputStream.nullOutputStream(), false);
 
-  private static final Duration PATIENCE = Duration.ofSeconds(60);
+  private static final Duration TIMEOUT = Duration.ofSeconds(60);
   private static final Pattern LISTENING = Pattern.compile("listening on (\\S+)\\R");
 
   private final ByteArrayOutputStream out = new ByteArrayOutputStream();
@@ -98,7 +98,7 @@ public final class Call implements AutoCloseable {
   public static void await(Object what, Callable<Boolean> condition) throws Exception {
     long start = System.nanoTime();
     while (!condition.call()) {
-      if (System.nanoTime() - start > PATIENCE.toNanos()) {
+      if (System.nanoTime() - start > TIMEOUT.toNanos()) {
         throw new AssertionError("gave up waiting for " + what);
       }
       Thread.sleep(5);
@@ -134,7 +134,7 @@ public final class Call implements AutoCloseable {
   }
 
   public Call endsWith(int expected) throws Exception {
-    assertThat(status.get(PATIENCE.toSeconds(), TimeUnit.SECONDS)).as(err()).isEqualTo(expected);
+    assertThat(status.get(TIMEOUT.toSeconds(), TimeUnit.SECONDS)).as(err()).isEqualTo(expected);
     assertThat(err()).doesNotContain("\tat ", "internal error");
     return this;
   }
@@ -168,6 +168,6 @@ public final class Call implements AutoCloseable {
   @Override
   public void close() {
     stop();
-    status.orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
+    status.orTimeout(TIMEOUT.toSeconds(), TimeUnit.SECONDS).join();
   }
 }

@@ -67,7 +67,7 @@ class ConnectionsTest {
   }
 
   @Test
-  void thirtyAtOnceAreExactOverLossThoughOneReaderStalls() throws Exception {
+  void thirtyAtOnceAreExactOverLossThoughOneServerStalls() throws Exception {
     Path report = folder.resolve("report");
     try (var far = new FarEnd();
         Call receiver = Call.receive("--once --tcp-out %s --report %s", far.address(), report);
@@ -80,12 +80,7 @@ class ConnectionsTest {
         writeAndClose(connect(sender), inputs.get(i));
       }
       SocketChannel stalled = far.accept();
-      Future<?> stall =
-          threads.submit(
-              () -> {
-                Thread.sleep(4000);
-                return null;
-              });
+
       List<Future<FarEnd.Stream>> others = new ArrayList<>();
       for (int i = 1; i < 30; i++) {
         SocketChannel socket = far.accept();
@@ -94,7 +89,7 @@ class ConnectionsTest {
       for (int i = 1; i < 30; i++) {
         assertWhole(others.get(i - 1).get(), inputs.get(i));
       }
-      stall.get();
+
       assertWhole(FarEnd.readAll(stalled), inputs.get(0));
       sender.stop().endsWith(0);
       receiver.endsWith(0);
@@ -105,34 +100,35 @@ class ConnectionsTest {
 
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
-  void anOutageResetsOnlyWhatItTouchesUnlessItIsCovered(boolean isCovered) throws Exception {
+  void anOutageResetsOnlyWhatItTouchesUnlessItHasOutageParity(boolean hasOutageParity)
+      throws Exception {
     try (var far = new FarEnd();
         Call receiver = Call.receive("--once --wait 200ms --tcp-out %s", far.address());
-        var link = new Shutter(receiver.socketAddress());
-        Call sender = send(link.address(), "--rate 5M" + (isCovered ? " --outage 1s" : ""));
+        var link = new OutageRelay(receiver.socketAddress());
+        Call sender = send(link.address(), "--rate 5M" + (hasOutageParity ? " --outage 1s" : ""));
         SocketChannel touched = write(connect(sender), "before ");
         SocketChannel idle = write(connect(sender), "idle ")) {
       SocketChannel farTouched = far.accept();
       SocketChannel farIdle = far.accept();
       assertThat(FarEnd.read(farTouched, 7) + FarEnd.read(farIdle, 5)).isEqualTo("before idle ");
-      link.shutFor(400, () -> write(touched, "during "));
+      link.cutFor(400, () -> write(touched, "during "));
       write(touched, "after").close();
       write(idle, "later").close();
       write(connect(sender), "new").close();
 
       FarEnd.Stream rest = FarEnd.readAll(farTouched);
-      assertThat(rest.isClean()).isEqualTo(isCovered);
-      assertThat(rest.bytes()).asString(UTF_8).isEqualTo(isCovered ? "during after" : "");
+      assertThat(rest.isClean()).isEqualTo(hasOutageParity);
+      assertThat(rest.bytes()).asString(UTF_8).isEqualTo(hasOutageParity ? "during after" : "");
       assertWhole(FarEnd.readAll(farIdle), "later");
       assertWhole(far.next(), "new");
       sender.stop().endsWith(0);
-      assertThat(receiver.endsWith(isCovered ? 0 : 1).err().contains("cut at offset 7"))
-          .isEqualTo(!isCovered);
+      assertThat(receiver.endsWith(hasOutageParity ? 0 : 1).err().contains("cut at offset 7"))
+          .isEqualTo(!hasOutageParity);
     }
   }
 
   @Test
-  void dataWaitsForAnAbsentReaderOnAUnixSocket() throws Exception {
+  void dataWaitsForAnAbsentServerOnAUnixSocket() throws Exception {
     Path in = folder.resolve("in");
     Path out = folder.resolve("out");
     // As a killed sender leaves it.
@@ -156,7 +152,7 @@ class ConnectionsTest {
   }
 
   @Test
-  void aReaderThatNeverReadsIsResetAtTheLimitAndTheOthersGoOn() throws Exception {
+  void aServerThatNeverReadsIsResetAtTheLimitAndTheOthersGoOn() throws Exception {
     try (var far = new FarEnd();
         Call receiver = Call.receive("--once --memory 16MiB --tcp-out %s", far.address());
         Call sender = send(receiver.address(), "--rate 60M --fec 50+10");
@@ -166,7 +162,7 @@ class ConnectionsTest {
       Future<?> writing = writeAndClose(flood, bytes);
       SocketChannel stalled = far.accept();
       SocketChannel farOther = far.accept();
-      receiver.awaitError("its reader is too slow or absent");
+      receiver.awaitError("its server is too slow or absent");
       write(other, "two").close();
       assertWhole(FarEnd.readAll(farOther), "one two");
       FarEnd.Stream cut = FarEnd.readAll(stalled);
@@ -179,7 +175,7 @@ class ConnectionsTest {
   }
 
   @Test
-  void aFastWriterIsHeldBackAndLeavesALateOneItsShare() throws Exception {
+  void aFastClientIsHeldBackAndLeavesALateOneItsShare() throws Exception {
     try (var far = new FarEnd();
         Call receiver = Call.receive("--once --tcp-out %s", far.address());
         // Bytes arrive a block at a time, and a long block would hold more than is measured here.
@@ -212,18 +208,18 @@ class ConnectionsTest {
         Call receiver = Call.receive("--once --tcp-out %s", far.address());
         Call sender = send(receiver.address(), "--rate 10M")) {
       Map<SocketChannel, SocketChannel> ends = new LinkedHashMap<>();
-      List<SocketChannel> writers = new ArrayList<>();
+      List<SocketChannel> clients = new ArrayList<>();
       for (int i = 0; i < 1100; i++) {
-        writers.add(connect(sender));
+        clients.add(connect(sender));
       }
-      for (SocketChannel writer : writers) {
-        ends.put(writer, far.accept());
+      for (SocketChannel client : clients) {
+        ends.put(client, far.accept());
       }
-      for (int i = 0; i < writers.size(); i++) {
-        write(writers.get(i), "number " + i).close();
+      for (int i = 0; i < clients.size(); i++) {
+        write(clients.get(i), "number " + i).close();
       }
-      for (int i = 0; i < writers.size(); i++) {
-        assertWhole(FarEnd.readAll(ends.get(writers.get(i))), "number " + i);
+      for (int i = 0; i < clients.size(); i++) {
+        assertWhole(FarEnd.readAll(ends.get(clients.get(i))), "number " + i);
       }
       sender.stop().endsWith(0);
       receiver.endsWith(0);
@@ -231,7 +227,7 @@ class ConnectionsTest {
   }
 
   @Test
-  void aWritersResetIsPassedOnAndAStopResetsWhatIsOpen() throws Exception {
+  void aClientsResetIsPassedOnAndAStopResetsWhatIsOpen() throws Exception {
     try (var far = new FarEnd();
         Call receiver = Call.receive("--once --tcp-out %s", far.address());
         Call sender = send(receiver.address(), "");
@@ -251,18 +247,18 @@ class ConnectionsTest {
 
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
-  void aReaderThatOnlyStopsWritingGetsAllAndOneThatLeavesIsALoss(boolean leaves) throws Exception {
+  void aServerThatOnlyStopsWritingGetsAllAndOneThatLeavesIsALoss(boolean leaves) throws Exception {
     try (var far = new FarEnd();
         Call receiver = Call.receive("--once --tcp-out %s", far.address());
         Call sender = send(receiver.address(), "");
-        SocketChannel writer = connect(sender)) {
-      SocketChannel reader = write(far.accept(), "a greeting that nobody hears").shutdownOutput();
+        SocketChannel client = connect(sender)) {
+      SocketChannel server = write(far.accept(), "a greeting that nobody hears").shutdownOutput();
       if (leaves) {
-        reader.close();
+        server.close();
       }
-      write(writer, "last").close();
+      write(client, "last").close();
       if (!leaves) {
-        assertWhole(FarEnd.readAll(reader), "last");
+        assertWhole(FarEnd.readAll(server), "last");
       }
       sender.stop().endsWith(0);
       receiver.endsWith(leaves ? 1 : 0);
@@ -271,21 +267,20 @@ class ConnectionsTest {
 
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
-  void aReaderIsNotServedUntilItHasClosedWithNothingUnread(boolean leaves) throws Exception {
+  void aServerIsNotServedUntilItHasClosedWithNothingUnread(boolean leaves) throws Exception {
     Path report = folder.resolve("report");
     try (var far = new FarEnd();
         Call receiver = Call.receive("--once --tcp-out %s --report %s", far.address(), report);
         Call sender = send(receiver.address(), "")) {
       byte[] bytes = Call.randomBytes(leaves ? 5_000 : 300_000, 1);
       writeAndClose(connect(sender), bytes).get();
-      SocketChannel reader = far.accept();
+      SocketChannel server = far.accept();
       sender.stop().endsWith(0);
-      Thread.sleep(1000);
-      assertThat(receiver.isRunning()).isTrue();
+      receiver.awaitError("waiting for the server to read and close 1 connection");
       if (leaves) {
-        reader.close();
+        server.close();
       } else {
-        assertWhole(FarEnd.readAll(write(reader, "a late answer")), bytes);
+        assertWhole(FarEnd.readAll(write(server, "a late answer")), bytes);
       }
       receiver.endsWith(leaves ? 1 : 0);
       assertThat(Call.reported(report, "connections_delivered")).isEqualTo(leaves ? 0 : 1);

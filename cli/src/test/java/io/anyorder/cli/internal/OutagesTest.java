@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Files through outages: the cover, what is kept, passes, the list and confirming. */
 class OutagesTest {
@@ -229,23 +229,24 @@ class OutagesTest {
             Call.receive("--silent --report %s --out %s", report, folder.resolve("in"));
         Call sender = Call.of("send --confirm --to %s %s", receiver.address(), file)) {
       Call.await("the file", () -> Files.exists(folder.resolve("in/f")));
-      Thread.sleep(600);
+      sender.awaitError("no answer from the receiver yet");
       assertThat(sender.stop().endsWith(1).err()).contains("before the receiver had confirmed");
     }
     assertThat(Call.reported(report, "answers_sent")).isZero();
   }
 
   @ParameterizedTest
-  @ValueSource(
-      strings = {
-        "--passes 2",
-        "--confirm --lines",
-        "--only x",
-        "--passes 0 .",
-        "--passes forever --watch .",
-        "--outage 11m ."
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "--passes 2|needs files",
+        "--confirm --lines|needs files",
+        "--only x|needs the PATHs",
+        "--passes 0 .|not a number of passes",
+        "--passes forever --watch .|never ends",
+        "--outage 11m .|from 0 to 10 minutes"
       })
-  void whatCannotWorkIsRefused(String options) throws Exception {
-    Call.of("send --to 127.0.0.1:9 " + options).endsWith(2);
+  void whatCannotWorkIsRefused(String options, String reason) throws Exception {
+    assertThat(Call.of("send --to 127.0.0.1:9 " + options).endsWith(2).err()).contains(reason);
   }
 }

@@ -29,7 +29,8 @@ public interface BlockCode {
 
   /**
    * Finds the wrong shards among the usable ones and marks them unusable. With r = usable - k, a
-   * thorough search is exact for up to r / 2 wrong shards. Beyond that it may fail or be wrong, so the caller must verify the repaired shards.
+   * thorough search is exact for up to r / 2 wrong shards. Beyond that it may fail or be wrong, so
+   * the caller must verify the repaired shards.
    *
    * @param thorough false searches only an XOR fold of each shard, in which errors can cancel
    * @return how many shards were marked, or -1 on failure, which leaves {@code usable} unchanged

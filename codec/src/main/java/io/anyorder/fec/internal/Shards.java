@@ -8,15 +8,16 @@ public final class Shards {
   private Shards() {}
 
   /** {@code elementBytes} is the size of a field element, which must divide the length. */
-public static void checkSizes(int k, int m, int maxShards, int length, int elementBytes) {
-if (k < 1 || m < 0 || m > maxShards - k) {
-throw new IllegalArgumentException(
-"a block needs k >= 1, m >= 0 and k + m <= " + maxShards + ", not " + k + "+" + m);
-} else if (length < 1 || length > BlockCode.MAX_LENGTH || length % elementBytes != 0) {
-throw new IllegalArgumentException(
-"a shard has %d to %d bytes in steps of %1$d, not %d".formatted(elementBytes, BlockCode.MAX_LENGTH, length));
-}
-}
+  public static void checkSizes(int k, int m, int maxShards, int length, int elementBytes) {
+    if (k < 1 || m < 0 || m > maxShards - k) {
+      throw new IllegalArgumentException(
+          "a block needs k >= 1, m >= 0 and k + m <= " + maxShards + ", not " + k + "+" + m);
+    } else if (length < 1 || length > BlockCode.MAX_LENGTH || length % elementBytes != 0) {
+      throw new IllegalArgumentException(
+          "a shard has %d to %d bytes in steps of %1$d, not %d"
+              .formatted(elementBytes, BlockCode.MAX_LENGTH, length));
+    }
+  }
 
   public static byte[] toWrite(byte[][] shards, int tag, int paddedLength) {
     byte[] shard = shards[tag];

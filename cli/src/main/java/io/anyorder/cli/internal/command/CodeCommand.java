@@ -76,7 +76,10 @@ public final class CodeCommand implements Callable<Integer> {
     }
     if (failedLines > 0) {
       String lines = (failedLines == 1 ? "line " : "lines ") + String.join(", ", firstFailedLines);
-      String more = failedLines > MAX_LISTED_LINES ? " and " + (failedLines - MAX_LISTED_LINES) + " more" : "";
+      String more =
+          failedLines > MAX_LISTED_LINES
+              ? " and " + (failedLines - MAX_LISTED_LINES) + " more"
+              : "";
       throw Failure.failed(
           "could not decode " + lines + more + "; this code corrects " + code.corrects());
     }

@@ -11,6 +11,7 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
+/** Writes a new key file. */
 @Command(name = "keygen", description = "Write a new key file, for --key at both ends.")
 public final class KeygenCommand implements Callable<Integer> {
   @Spec private CommandSpec spec;

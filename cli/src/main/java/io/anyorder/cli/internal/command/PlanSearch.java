@@ -55,7 +55,8 @@ final class PlanSearch {
         .orElseThrow(
             () ->
                 tooMuchParity(
-                    fitting.get(fitting.size() - 1), "--latency " + shortestWithinOverhead().latencyText()));
+                    fitting.get(fitting.size() - 1),
+                    "--latency " + shortestWithinOverhead().latencyText()));
   }
 
   /** A block of about this length, unless that exceeds the maximum overhead. */
@@ -66,7 +67,10 @@ final class PlanSearch {
 
   private Plan shortestWithinOverhead() {
     int most = planner.maxData(Planner.MAX_PACKETS);
-    return upTo(most).filter(this::isWithinOverhead).findFirst().orElseThrow(() -> overheadUnreachable(most));
+    return upTo(most)
+        .filter(this::isWithinOverhead)
+        .findFirst()
+        .orElseThrow(() -> overheadUnreachable(most));
   }
 
   private Failure overheadUnreachable(int most) {

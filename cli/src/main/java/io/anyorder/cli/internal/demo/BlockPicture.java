@@ -74,7 +74,8 @@ final class BlockPicture {
             + legendEntry(Mark.FLIPPED, "bits flipped")
             + legendEntry(Mark.DUPLICATE, "duplicate")
             + legendEntry(Mark.RESTORED, "repaired"));
-    screen.line("  " + legendEntry(Mark.SUBSTITUTED, "substituted: wrong bytes under a valid checksum"));
+    screen.line(
+        "  " + legendEntry(Mark.SUBSTITUTED, "substituted: wrong bytes under a valid checksum"));
     screen.line("  Packets are numbered in sending order, and listed here as they arrived.");
   }
 

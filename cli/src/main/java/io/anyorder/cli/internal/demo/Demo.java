@@ -30,7 +30,8 @@ public final class Demo {
       }
 
       boolean exact = coded.copy().matches(sha256);
-      new BlockPicture(screen, exact ? recorder.mostIllustrative() : recorder.mostDamaged()).draw(exact);
+      new BlockPicture(screen, exact ? recorder.mostIllustrative() : recorder.mostDamaged())
+          .draw(exact);
       if (exact) {
         OutagePicture.draw(original, screen);
       }

@@ -28,7 +28,8 @@ import java.util.function.LongSupplier;
  * A sending socket, the proxy and a receiving socket, on loopback.
  *
  * <p>The three share a cold JVM, in which any of them may stall for longer than a socket buffer
- * lasts. To avoid loss that the seed did not cause, input is delayed while datagrams are unread in a socket. The sender never learns what was lost.
+ * lasts. To avoid loss that the seed did not cause, input is delayed while datagrams are unread in
+ * a socket. The sender never learns what was lost.
  */
 final class LoopbackLink implements AutoCloseable {
   /** Even with a block's parity added, this is half of a default Linux socket buffer. */

@@ -13,7 +13,11 @@ import picocli.CommandLine;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
-/** Parses option values, and rejects ambiguous ones. {@link Duration}, {@link HostPort}, {@link BlockShape}, {@link Path} and plain numbers are converted by type. Any other option names its converter. */
+/**
+ * Parses option values, and rejects ambiguous ones. {@link Duration}, {@link HostPort}, {@link
+ * BlockShape}, {@link Path} and plain numbers are converted by type. Any other option names its
+ * converter.
+ */
 public final class Converters {
   private static final String PREFIXES = "kmgt";
 

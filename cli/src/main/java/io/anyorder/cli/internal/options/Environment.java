@@ -16,7 +16,11 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.ParameterException;
 
-/** Reads options from {@code ANYORDER_<OPTION>} variables. They become ordinary arguments, so they get the same checks. An empty variable counts as unset. The value of a repeatable option is split at commas and spaces. A variable that {@link Conflicts} with a typed option is ignored. */
+/**
+ * Reads options from {@code ANYORDER_<OPTION>} variables. They become ordinary arguments, so they
+ * get the same checks. An empty variable counts as unset. The value of a repeatable option is split
+ * at commas and spaces. A variable that {@link Conflicts} with a typed option is ignored.
+ */
 public final class Environment {
   private final Map<String, String> variables;
   private final Set<String> typed = new HashSet<>();

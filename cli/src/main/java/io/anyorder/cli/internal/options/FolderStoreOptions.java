@@ -20,7 +20,8 @@ public final class FolderStoreOptions {
       names = "--keep",
       paramLabel = "SIZE",
       converter = Converters.SizeOrZero.class,
-      description = "Disk space for partial files, which a later send can complete (default: 1GiB).")
+      description =
+          "Disk space for partial files, which a later send can complete (default: 1GiB).")
   private long keep = FolderOptions.DEFAULTS.keepBytes();
 
   @Option(

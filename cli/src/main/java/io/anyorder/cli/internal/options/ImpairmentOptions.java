@@ -72,13 +72,15 @@ public final class ImpairmentOptions {
       names = "--rate",
       paramLabel = "R",
       converter = Rate.class,
-      description = "Limit the UDP payload to this many bits a second, such as 100M (default: no limit).")
+      description =
+          "Limit the UDP payload to this many bits a second, such as 100M (default: no limit).")
   private long rate;
 
   @Option(
       names = "--queue",
       paramLabel = "D",
-      description = "Drop a datagram that --rate would delay for longer than this (default: 100ms).")
+      description =
+          "Drop a datagram that --rate would delay for longer than this (default: 100ms).")
   private Duration queue = Impairments.NONE.queue();
 
   public Impairments toImpairments() {

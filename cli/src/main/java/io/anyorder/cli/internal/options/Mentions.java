@@ -7,7 +7,10 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Guesses from its words whether an error message is about an option. The libraries that reject a value know nothing of options. */
+/**
+ * Guesses from its words whether an error message is about an option. The libraries that reject a
+ * value know nothing of options.
+ */
 final class Mentions {
   /** Options whose names are ordinary words, and so match only with their dashes. */
   private static final Set<String> COMMON = Set.of("--to", "--from", "--out", "--data", "--once");

@@ -1,7 +1,8 @@
 package io.anyorder.cli.internal.process;
 
 /**
- * An expected failure, which ends a command with one line and no stack trace. The line names the cause and the fix.
+ * An expected failure, which ends a command with one line and no stack trace. The line names the
+ * cause and the fix.
  */
 public final class Failure extends RuntimeException {
   /** The exit status when data was lost or I/O failed. */

@@ -35,13 +35,19 @@ public final class StopSignal {
   private boolean stopping;
   private long stoppingSince;
 
-  /** With {@code handlesSignals}, the operating system's signals trigger the stop, and the process must end through {@link #exit}. Otherwise only {@link #raise} triggers it. */
+  /**
+   * With {@code handlesSignals}, the operating system's signals trigger the stop, and the process
+   * must end through {@link #exit}. Otherwise only {@link #raise} triggers it.
+   */
   public StopSignal(boolean handlesSignals, boolean errorIsTerminal) {
     this.handlesSignals = handlesSignals;
     this.errorIsTerminal = errorIsTerminal;
   }
 
-  /** Call before {@link #claim}. Log rotation also sends SIGHUP, so after this call SIGHUP stops the command only if the process has lost its controlling terminal. */
+  /**
+   * Call before {@link #claim}. Log rotation also sends SIGHUP, so after this call SIGHUP stops the
+   * command only if the process has lost its controlling terminal.
+   */
   public void ignoreHangupWhileTerminalLasts() {
     onHangup = hasTerminal() ? this::stopIfTerminalCloses : () -> {};
   }
@@ -137,7 +143,8 @@ public final class StopSignal {
 
   /**
    * Runs {@code action} on a new thread for each signal of this name, such as TERM. A signal that
-   * is ignored, as under nohup, stays ignored, and one that the JVM does not offer keeps its default. Reflection is needed because javac always warns of {@code sun.misc.Signal}.
+   * is ignored, as under nohup, stays ignored, and one that the JVM does not offer keeps its
+   * default. Reflection is needed because javac always warns of {@code sun.misc.Signal}.
    */
   private static void handle(String name, Runnable action) {
     try {

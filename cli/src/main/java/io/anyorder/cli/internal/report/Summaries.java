@@ -124,7 +124,9 @@ public final class Summaries {
                 suggestedMillis > ControlFormat.MAX_OUTAGE.toMillis()
                     ? "that is too long for --outage"
                     : "send --outage " + seconds + "s would have been enough",
-                hasFiles ? ". Files can also be sent with --passes 2, or with --confirm if there is a return path" : ""));
+                hasFiles
+                    ? ". Files can also be sent with --passes 2, or with --confirm if there is a return path"
+                    : ""));
   }
 
   private static String lostForGood(Counters counters, ReceiveStatus status) {
@@ -167,9 +169,9 @@ public final class Summaries {
     long suggestedPercent = Math.min(90, 5 * (long) Math.ceil((100.0 * missing / sent + 2) / 5));
     return Optional.of(
         ("%s of the packets did not arrive, which was too many for the parity in places. If the loss"
-+ " was even, send with --loss %d%% or more. If it came in runs, add --burst. If the receiver"
-+ " started late, start it first. A shaper such as netem drops whole batches"
-+ " of packets; behind one, send with --batch 1")
+                + " was even, send with --loss %d%% or more. If it came in runs, add --burst. If the receiver"
+                + " started late, start it first. A shaper such as netem drops whole batches"
+                + " of packets; behind one, send with --batch 1")
             .formatted(Figures.percent((double) missing, (double) sent), suggestedPercent));
   }
 

@@ -32,7 +32,6 @@ final class ErrorLocator {
    *
    * @param known the tags of the {@code count} shards
    * @param checks r, the number of shards beyond k
-   
    */
   int locate(
       LagrangeMatrices known,

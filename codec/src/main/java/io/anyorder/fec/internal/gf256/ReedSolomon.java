@@ -138,5 +138,4 @@ public final class ReedSolomon implements BlockCode {
     }
     return count;
   }
-
-  }
+}

@@ -23,7 +23,8 @@ final class ColumnDecoder {
   private final char[] terms = new char[MAX_TERMS];
 
   /**
-   * Clears the flag of each tag whose value is wrong, and returns how many there are. Returns -1 on failure, and the flags are then undefined.
+   * Clears the flag of each tag whose value is wrong, and returns how many there are. Returns -1 on
+   * failure, and the flags are then undefined.
    *
    * @param values one for each of the tags, in their order
    * @param checks the number of tags beyond k

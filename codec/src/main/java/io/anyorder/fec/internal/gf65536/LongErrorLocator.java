@@ -9,7 +9,9 @@ import java.util.random.RandomGenerator;
  * Finds the wrong shards of a long block.
  *
  * <p>Each shard is reduced to one element, a random linear combination of its columns. The results
- * are again a codeword, in which a wrong shard stays wrong except with probability 1/65,535 at most. A thorough search then checks the remaining shards against each other in full, and repeats if one was missed. Chance therefore affects only the running time.
+ * are again a codeword, in which a wrong shard stays wrong except with probability 1/65,535 at
+ * most. A thorough search then checks the remaining shards against each other in full, and repeats
+ * if one was missed. Chance therefore affects only the running time.
  */
 final class LongErrorLocator {
   /** The chance that a wrong shard is missed in this many rounds is about 2^-128. */

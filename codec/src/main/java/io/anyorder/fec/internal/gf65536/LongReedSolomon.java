@@ -1,9 +1,8 @@
 package io.anyorder.fec.internal.gf65536;
-import io.anyorder.fec.internal.field.Gf65536;
-
 
 import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.fec.internal.Shards;
+import io.anyorder.fec.internal.field.Gf65536;
 import io.anyorder.fec.internal.kernel.KernelChooser;
 import java.util.SplittableRandom;
 import java.util.random.RandomGenerator;
@@ -14,10 +13,10 @@ import org.jspecify.annotations.Nullable;
  * high byte first. Each column of elements is a polynomial of degree below k, and a shard holds its
  * value at the point of the shard's tag, which {@link Gf65536#point} defines.
  *
- * <p>Scratch space grows on demand to about 5 MiB, and no shard is retained after a call. A
- * shard that is written is zero from {@code length} to the end of its padding. A shard that is
- * neither read nor written may be absent. Sizes out of range, odd lengths and shards that are too
- * short are refused with {@link IllegalArgumentException}.
+ * <p>Scratch space grows on demand to about 5 MiB, and no shard is retained after a call. A shard
+ * that is written is zero from {@code length} to the end of its padding. A shard that is neither
+ * read nor written may be absent. Sizes out of range, odd lengths and shards that are too short are
+ * refused with {@link IllegalArgumentException}.
  */
 public final class LongReedSolomon implements BlockCode {
   public static final int MAX_SHARDS = 16_384;
@@ -98,5 +97,4 @@ public final class LongReedSolomon implements BlockCode {
       Shards.toRead(shards, sources.get(i), paddedLength);
     }
   }
-
-  }
+}

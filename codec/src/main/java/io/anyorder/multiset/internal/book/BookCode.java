@@ -1,12 +1,11 @@
 package io.anyorder.multiset.internal.book;
-import io.anyorder.multiset.internal.math.Require;
-
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.anyorder.multiset.Multiset;
 import io.anyorder.multiset.internal.math.AbstractCode;
 import io.anyorder.multiset.internal.math.Bounds;
+import io.anyorder.multiset.internal.math.Require;
 import java.math.BigInteger;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -47,7 +46,8 @@ public final class BookCode extends AbstractCode {
   @Override
   public BigInteger sizeBound() {
     return words.stream().allMatch(word -> word.cardinality() == maxCardinality())
-        ? Bounds.constantCardinality(BigInteger.valueOf(alphabetSize()), maxCardinality(), corrects())
+        ? Bounds.constantCardinality(
+            BigInteger.valueOf(alphabetSize()), maxCardinality(), corrects())
         : super.sizeBound();
   }
 

@@ -15,8 +15,8 @@ public final class Bounds {
   }
 
   /**
-   * The most multisets of l symbols out of q that can correct h. No two of them share a subset of l -
-   * h symbols, or an extension to l + h, and each has M(q, h) extensions.
+   * The most multisets of l symbols out of q that can correct h. No two of them share a subset of l
+   * - h symbols, or an extension to l + h, and each has M(q, h) extensions.
    */
   public static BigInteger constantCardinality(BigInteger q, int l, int h) {
     if (h >= l) {
@@ -25,10 +25,10 @@ public final class Bounds {
     return packSubsets(q, l, h).min(multisets(q, l + h).divide(multisets(q, h)));
   }
 
-  
   /**
-   * A multiset of s different symbols has at least C(s, h) such subsets, and always one. So the most that
-   * fit among all the subsets is found by taking those with the fewest different symbols first.
+   * A multiset of s different symbols has at least C(s, h) such subsets, and always one. So the
+   * most that fit among all the subsets is found by taking those with the fewest different symbols
+   * first.
    */
   private static BigInteger packSubsets(BigInteger q, int l, int h) {
     BigInteger subsetsLeft = multisets(q, l - h);
@@ -55,7 +55,7 @@ public final class Bounds {
   }
 
   /** M(q, l) = C(q + l - 1, l). */
-private static BigInteger multisets(BigInteger q, int l) {
-return Ranking.binomial(q.add(BigInteger.valueOf(l - 1L)), l);
-}
+  private static BigInteger multisets(BigInteger q, int l) {
+    return Ranking.binomial(q.add(BigInteger.valueOf(l - 1L)), l);
+  }
 }

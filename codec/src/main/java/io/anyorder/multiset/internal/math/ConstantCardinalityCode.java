@@ -13,6 +13,7 @@ public interface ConstantCardinalityCode extends MultisetCode {
 
   @Override
   default BigInteger sizeBound() {
-    return Bounds.constantCardinality(BigInteger.valueOf(alphabetSize()), maxCardinality(), corrects());
+    return Bounds.constantCardinality(
+        BigInteger.valueOf(alphabetSize()), maxCardinality(), corrects());
   }
 }

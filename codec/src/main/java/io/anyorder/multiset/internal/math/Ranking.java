@@ -14,16 +14,16 @@ public final class Ranking {
   /** C(n, k), which is 0 unless k is from 0 to n. */
   public static BigInteger binomial(long n, int k) {
     return k < 0 || k > n ? BigInteger.ZERO : binomial(BigInteger.valueOf(n), k);
-}
+  }
 
-static BigInteger binomial(BigInteger n, int k) {
-int steps = n.subtract(BigInteger.valueOf(k)).min(BigInteger.valueOf(k)).intValue();
-BigInteger result = BigInteger.ONE;
-for (long i = 0; i < steps; i++) {
-result = result.multiply(n.subtract(BigInteger.valueOf(i))).divide(BigInteger.valueOf(i + 1));
-}
-return result;
-}
+  static BigInteger binomial(BigInteger n, int k) {
+    int steps = n.subtract(BigInteger.valueOf(k)).min(BigInteger.valueOf(k)).intValue();
+    BigInteger result = BigInteger.ONE;
+    for (long i = 0; i < steps; i++) {
+      result = result.multiply(n.subtract(BigInteger.valueOf(i))).divide(BigInteger.valueOf(i + 1));
+    }
+    return result;
+  }
 
   /** The number of multisets of l symbols from an alphabet of q. */
   public static BigInteger multisets(long q, int l) {
@@ -87,7 +87,9 @@ return result;
     return symbols;
   }
 
-  /** C(to, k) from a non-zero C(from, k), by single steps if that is cheaper than starting again. */
+  /**
+   * C(to, k) from a non-zero C(from, k), by single steps if that is cheaper than starting again.
+   */
   private static BigInteger move(BigInteger known, long from, long to, int k) {
     if (Math.abs(to - from) > k) {
       return binomial(to, k);

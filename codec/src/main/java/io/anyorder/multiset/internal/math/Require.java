@@ -19,7 +19,6 @@ public final class Require {
     }
   }
 
-  
   public static void message(BigInteger message, BigInteger size) {
     if (message.signum() < 0 || message.compareTo(size) >= 0) {
       throw new IllegalArgumentException("a message must be from 0 to below " + size);

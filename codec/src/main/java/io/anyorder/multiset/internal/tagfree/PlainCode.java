@@ -14,14 +14,13 @@ public final class PlainCode extends AbstractCode implements ConstantCardinality
   /** Leaves room in a long for the index that ranking adds to a symbol. */
   private static final long MAX_ALPHABET = 1L << 62;
 
-  
   private final boolean sets;
 
   /** The code of all l-multisets over q symbols, or with {@code sets} of all l-subsets. */
   public PlainCode(long q, int l, boolean sets) {
     super(
         "plain:q=" + q + ",l=" + l + (sets ? ",sets=true" : ""), q, l, 0, checkedSize(q, l, sets));
-    
+
     this.sets = sets;
   }
 
@@ -34,13 +33,18 @@ public final class PlainCode extends AbstractCode implements ConstantCardinality
   @Override
   public Multiset encode(BigInteger message) {
     return Multiset.of(
-        sets ? Ranking.unrankSet(message, alphabetSize(), maxCardinality()) : Ranking.unrankMultiset(message, alphabetSize(), maxCardinality()));
+        sets
+            ? Ranking.unrankSet(message, alphabetSize(), maxCardinality())
+            : Ranking.unrankMultiset(message, alphabetSize(), maxCardinality()));
   }
 
   @Override
   public Optional<BigInteger> decode(Multiset received) {
     long[] symbols = received.toArray();
-if (symbols.length != maxCardinality() || symbols[0] < 0 || symbols[symbols.length - 1] >= alphabetSize() || (sets && LongStream.of(symbols).distinct().count() < symbols.length)) {
+    if (symbols.length != maxCardinality()
+        || symbols[0] < 0
+        || symbols[symbols.length - 1] >= alphabetSize()
+        || (sets && LongStream.of(symbols).distinct().count() < symbols.length)) {
       return Optional.empty();
     }
     return Optional.of(sets ? Ranking.rankSet(symbols) : Ranking.rankMultiset(symbols));

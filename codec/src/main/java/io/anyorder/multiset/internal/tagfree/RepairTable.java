@@ -7,7 +7,7 @@ import java.util.List;
 final class RepairTable {
   private final Group group;
   private final int[] labels;
-  private final int h; 
+  private final int h;
   private final int order;
 
   /** The last step of each repair: symbol + 1 to add, its negative to remove, or 0 for none. */
@@ -45,7 +45,7 @@ final class RepairTable {
 
   /** Applies the repair, or returns false if there is none. {@code missing} must be -h to h. */
   boolean repair(int[] multiplicities, int missing, int missingSum) {
-    
+
     int state = (missing + h) * order + missingSum;
     while (steps[state] != 0) {
       int step = steps[state];

@@ -42,7 +42,9 @@ record RepetitionCode(int q, int length, int corrects) implements SequenceCode {
     return Optional.ofNullable(cuts.get(word.length)).map(this::messageOf);
   }
 
-  /** Adds each segment from {@code start} within the bound, by its end. Leaves {@code counts} zero. */
+  /**
+   * Adds each segment from {@code start} within the bound, by its end. Leaves {@code counts} zero.
+   */
   private void extend(
       int[] word, int start, Cut before, int copies, int[] counts, Map<Integer, Cut> next) {
     int limit = Math.min(word.length, start + copies + corrects);

@@ -18,8 +18,8 @@ public final class RunTaggedCode extends TaggingCode {
 
   public static RunTaggedCode of(long q, int l, int h) {
     Require.range("q", q, 2, MAX_Q);
-Require.range("l", l, 3, MAX_L);
-Require.range("h", h, 1, l - 1);
+    Require.range("l", l, 3, MAX_L);
+    Require.range("h", h, 1, l - 1);
     return new RunTaggedCode(
         h == 1 ? new DifferentialVt((int) q, l) : new RepetitionCode((int) q, l, h));
   }

@@ -1,7 +1,6 @@
 package io.anyorder.multiset.internal.tagged;
+
 import io.anyorder.multiset.internal.math.Require;
-
-
 import java.math.BigInteger;
 import java.util.Optional;
 

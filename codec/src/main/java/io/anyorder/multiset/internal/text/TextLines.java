@@ -74,7 +74,8 @@ public final class TextLines {
   }
 
   /**
-   * Detects the encoding from a byte order mark, or from the zero bytes of an ASCII character. It takes two bytes to tell UTF-16, and four to tell UTF-32.
+   * Detects the encoding from a byte order mark, or from the zero bytes of an ASCII character. It
+   * takes two bytes to tell UTF-16, and four to tell UTF-32.
    */
   public static Charset charset(byte[] start) {
     if (start.length < 2) {

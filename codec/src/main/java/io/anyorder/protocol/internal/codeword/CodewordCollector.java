@@ -21,7 +21,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Turns symbol datagrams back into the packets that they carry. Nothing marks a multiset as
- * complete, so decoding is attempted whenever a packet's datagrams pause, until its checksum matches or it times out. A packet that cannot be decoded is an ordinary loss to the rest of the receiver.
+ * complete, so decoding is attempted whenever a packet's datagrams pause, until its checksum
+ * matches or it times out. A packet that cannot be decoded is an ordinary loss to the rest of the
+ * receiver.
  */
 public final class CodewordCollector implements DatagramReader {
   private static final long PAUSE = TimeUnit.MILLISECONDS.toNanos(20);

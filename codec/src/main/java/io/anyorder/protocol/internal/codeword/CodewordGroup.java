@@ -47,17 +47,16 @@ final class CodewordGroup {
     charge(FOOTPRINT);
   }
 
-  
   void addFrame(int packetLength) {
     if (!complete && votes.merge(packetLength, 1, Integer::sum) == 1) {
-charge(CODEWORD_FOOTPRINT);
-}
+      charge(CODEWORD_FOOTPRINT);
+    }
   }
 
   void addSymbol(int index, long symbol) {
-if (complete) {
-return;
-}
+    if (complete) {
+      return;
+    }
     Received word = codeword(index);
     // No code corrects this many insertions, even one that ignores duplicates.
     if (word.count > 4 * format.code.maxCardinality() + 64) {

@@ -54,6 +54,8 @@ public interface CongestionControl {
   boolean causedLoss(Measurement measurement);
 
   /**
+   * Takes a measurement of the path's own loss.
+   *
    * @param recent the loss estimate, which includes this measurement
    * @return whether the recent loss has turned out to be congestion
    */

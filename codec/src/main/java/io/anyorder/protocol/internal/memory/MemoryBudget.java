@@ -5,7 +5,10 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The receiver's memory limit, and its pool of symbols. Idle symbols in the pool count against the limit too, and are evicted first. */
+/**
+ * The receiver's memory limit, and its pool of symbols. Idle symbols in the pool count against the
+ * limit too, and are evicted first.
+ */
 public final class MemoryBudget {
   /** A symbol's fields, its array's header and its slot in a list. */
   private static final int SYMBOL_OVERHEAD = 128;
@@ -60,7 +63,10 @@ public final class MemoryBudget {
     return symbol;
   }
 
-  /** Preallocates symbols, and lets the pool grow to the whole budget. A heap that grows at the link's rate has long GC pauses, so allocating for one gap could cause the next. */
+  /**
+   * Preallocates symbols, and lets the pool grow to the whole budget. A heap that grows at the
+   * link's rate has long GC pauses, so allocating for one gap could cause the next.
+   */
   public void reserve(long bytes, int length) {
     maxIdleBytes = limit;
     long count = Math.min(bytes, limit / 2) / (capacityFor(length) + SYMBOL_OVERHEAD);

@@ -13,8 +13,8 @@ import org.bouncycastle.crypto.params.AEADParameters;
 import org.bouncycastle.crypto.params.KeyParameter;
 
 /**
- * A cipher, for one thread. A packet is a plaintext header, ciphertext and a tag; see "With
- * a key" in docs/wire-format.md.
+ * A cipher, for one thread. A packet is a plaintext header, ciphertext and a tag; see "With a key"
+ * in docs/wire-format.md.
  */
 abstract class Aead {
   static final int TAG_SIZE = 16;

@@ -9,7 +9,11 @@ import java.time.InstantSource;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Encrypts one flow's packets. The key is derived from the flow's random id and an epoch: the time, in seconds, at which the key came into use. A restarted sender therefore never reuses a key, and a receiver can tell how old a flow is. */
+/**
+ * Encrypts one flow's packets. The key is derived from the flow's random id and an epoch: the time,
+ * in seconds, at which the key came into use. A restarted sender therefore never reuses a key, and
+ * a receiver can tell how old a flow is.
+ */
 final class KeyedProtector implements PacketProtector {
   static final int EPOCH_SIZE = Integer.BYTES;
   static final int TRAILER_SIZE = Aead.TAG_SIZE + EPOCH_SIZE;

@@ -4,7 +4,10 @@ import java.net.InetSocketAddress;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 
-/** Distinguishes a sender with wrong settings from a link that damages packets. Damage hits scattered packets, but wrong settings make every packet of a flow fail. */
+/**
+ * Distinguishes a sender with wrong settings from a link that damages packets. Damage hits
+ * scattered packets, but wrong settings make every packet of a flow fail.
+ */
 public final class MismatchDetector {
   /** At 10% damage, four packets in a row fail less than once in 10,000 times. */
   private static final int FAILURES_TO_REPORT = 4;

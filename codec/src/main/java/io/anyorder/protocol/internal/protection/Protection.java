@@ -75,6 +75,7 @@ public interface Protection {
     }
   }
 
+  /** Encryption and authentication under a shared key. */
   record Keyed(SharedKey key) implements Protection {
     @Override
     public boolean hasKey() {

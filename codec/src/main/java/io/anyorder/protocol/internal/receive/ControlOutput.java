@@ -49,7 +49,11 @@ final class ControlOutput implements ControlReader.Listener {
     InboundFlow main = table.partnerOf(control);
     Arrivals arrivals = main != null && main.isStarted() ? main.reporter.arrivals() : null;
     if (arrivals != null) {
-      answerer(probe.length).test(ProbeFormat.answer(probe, arrivals::contains));
+      send(
+          ProbeFormat.answer(probe, arrivals::contains),
+          probe.length,
+          control.sender(),
+          control.cipher());
     }
   }
 
@@ -63,18 +67,19 @@ final class ControlOutput implements ControlReader.Listener {
     InetSocketAddress sender = control.sender();
     int cipher = control.cipher();
     var isUsed = new AtomicBoolean();
-    return body -> {
-      BiConsumer<byte[], InetSocketAddress> replies = context.replies();
-      if (replies == null
-          || body.length + Answers.MAX_OVERHEAD > questionLength
-          || isUsed.getAndSet(true)) {
-        return false;
-      }
-      replies.accept(
-          Answers.write(ControlFormat.partnerOf(control.id()), body, context.protection(), cipher),
-          sender);
-      return true;
-    };
+    return body -> !isUsed.getAndSet(true) && send(body, questionLength, sender, cipher);
+  }
+
+  /** Any thread may call this. Returns whether the answer was allowed, and so was sent. */
+  private boolean send(byte[] body, int questionLength, InetSocketAddress to, int cipher) {
+    BiConsumer<byte[], InetSocketAddress> replies = context.replies();
+    if (replies == null || body.length + Answers.MAX_OVERHEAD > questionLength) {
+      return false;
+    }
+    replies.accept(
+        Answers.write(ControlFormat.partnerOf(control.id()), body, context.protection(), cipher),
+        to);
+    return true;
   }
 
   void mainStarted(InboundFlow main) {

@@ -9,6 +9,7 @@ public final class RangeSet {
   /** The result of {@link #first} for an empty set. */
   public static final long NONE = Long.MAX_VALUE;
 
+  /** The numbers from {@code start} up to, but not including, {@code end}. */
   public record Range(long start, long end) {
     public long length() {
       return end - start;

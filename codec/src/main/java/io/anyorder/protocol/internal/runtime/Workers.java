@@ -8,7 +8,10 @@ public interface Workers {
   /** How often a state machine checks again on a block that a worker is still using. */
   long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(50);
 
-  /** Runs {@code work} on any thread, and then calls {@code done} with the current time on the state machine's thread. {@code done} runs even if {@code work} throws. */
+  /**
+   * Runs {@code work} on any thread, and then calls {@code done} with the current time on the state
+   * machine's thread. {@code done} runs even if {@code work} throws.
+   */
   void submit(Runnable work, LongConsumer done);
 
   /** Separate workers for error searches, which can be too slow for other work to wait behind. */

@@ -96,12 +96,10 @@ public record FlowPlan(LinkSettings link, FlowSettings flow) {
             : link.codewords() != null ? "code" : null;
     if (coding.usesWindow() && (blockSetting != null || flow.expectsOutage())) {
       throw new SettingsConflict(
-          "%s needs blocks, and %s has none; leave one out",
-          requireNonNullElse(blockSetting, "outage"), "window");
+          requireNonNullElse(blockSetting, "outage"), " needs blocks, and ", "window", " has none");
     } else if (coding.adapts() && blockSetting != null) {
       throw new SettingsConflict(
-          "%s chooses its own blocks, so it does not go with %s; leave one out",
-          "adapt", blockSetting);
+          "adapt", " chooses its own blocks, so it does not go with ", blockSetting, "");
     }
   }
 

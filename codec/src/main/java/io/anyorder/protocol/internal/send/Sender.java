@@ -38,7 +38,7 @@ public final class Sender {
   private final @Nullable Workers workers;
   private final Pacer pacer;
   private final int minCharge;
-  private final Map<FlowSettings, FlowFactory> factories = new IdentityHashMap<>();
+  private final IdentityHashMap<FlowSettings, FlowFactory> factories = new IdentityHashMap<>();
 
   /** All flows by id, including those that are still sending their end marker. */
   private final Map<Long, OutboundFlow> flows = new LinkedHashMap<>();

@@ -1,22 +1,24 @@
 package io.anyorder.protocol.internal.send;
 
-/** Two settings do not go together. Each front end spells their names in its own way. */
+/** Two settings that do not go together. */
 public final class SettingsConflict extends IllegalArgumentException {
   private static final long serialVersionUID = 1;
 
-  private final String template;
   private final String first;
+  private final String reason;
   private final String second;
+  private final String ending;
 
-  SettingsConflict(String template, String first, String second) {
-    super(template.formatted(first, second));
-    this.template = template;
+  SettingsConflict(String first, String reason, String second, String ending) {
+    super(first + reason + second + ending);
+    this.ending = ending;
     this.first = first;
+    this.reason = reason;
     this.second = second;
   }
 
-  /** The message, with {@code prefix} before each setting's name. */
+  /** The message, with a prefix such as "--" before each setting's name. */
   public String describe(String prefix) {
-    return template.formatted(prefix + first, prefix + second);
+    return prefix + first + reason + prefix + second + ending + "; leave one out";
   }
 }

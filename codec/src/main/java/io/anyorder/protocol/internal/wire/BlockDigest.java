@@ -8,7 +8,8 @@ import java.util.function.IntFunction;
 /**
  * The hashes that bind a symbol to its flow, block and tag; see "Digest" in docs/wire-format.md.
  *
- * <p>A block's digest is a hash of its symbols' hashes, so a second decoding attempt hashes only the repaired symbols.
+ * <p>A block's digest is a hash of its symbols' hashes, so a second decoding attempt hashes only
+ * the repaired symbols.
  */
 public final class BlockDigest {
   public static final int SIZE = Long.BYTES;
@@ -25,7 +26,8 @@ public final class BlockDigest {
   }
 
   /**
-   * The mask that a data symbol's length field is XORed with. An altered flow id, block number or tag then gives a wrong length, which is detected even under eager delivery.
+   * The mask that a data symbol's length field is XORed with. An altered flow id, block number or
+   * tag then gives a wrong length, which is detected even under eager delivery.
    */
   public static int lengthMask(long flow, int block, int tag) {
     return (int) XXH3.hashLongLongToLong(flow, Integer.toUnsignedLong(block) << 16 | tag) & 0xFFFF;

@@ -32,7 +32,7 @@ public final class PacketView {
   }
 
   /** Valid only in a parity packet, as is {@link #parityCount}. */
-public int dataCount() {
+  public int dataCount() {
     return Bytes.getUnsignedShort(bytes, Header.DATA_SIZE);
   }
 

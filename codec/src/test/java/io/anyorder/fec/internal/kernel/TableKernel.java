@@ -3,7 +3,9 @@ package io.anyorder.fec.internal.kernel;
 import io.anyorder.fec.internal.field.Gf256;
 import java.util.Arrays;
 
-/** The textbook kernel, with one table look-up for each product. The others are compared with it. */
+/**
+ * The textbook kernel, with one table look-up for each product. The others are compared with it.
+ */
 public final class TableKernel implements Kernel {
   private static final byte[][] PRODUCTS = new byte[256][256];
 

@@ -13,6 +13,7 @@ public record Entry(
     return new Entry(kind, name, executable, modified, size, new byte[0]);
   }
 
+  /** How the contents were sent. */
   public enum Kind {
     FOLDER,
     /** The contents are in the entry. */

@@ -50,6 +50,8 @@ final class OutgoingConnections {
   /** How long closing waits while the server takes no byte: half of what a stop may take. */
   private static final long CLOSE_TIMEOUT = TimeUnit.SECONDS.toNanos(30);
 
+  private static final long CLOSE_NOTICE_AFTER = TimeUnit.MILLISECONDS.toNanos(500);
+
   private final EventLoopGroup group = Transport.NIO.newLoop();
   private final EventLoop loop = group.next();
   private final Supplier<SocketAddress> address;
@@ -103,9 +105,16 @@ final class OutgoingConnections {
     // A connection is still open only if a failure ended the run before its flow.
     run(() -> all.forEach(connection -> connection.end(Ending.STOPPED)));
     noteProgress();
-    while (!loop.submit(all::isEmpty).sync().getNow()
-        && System.nanoTime() - progressAt < CLOSE_TIMEOUT) {
-      Thread.sleep(FIRST_RETRY_MILLIS);
+    boolean hasWarned = false;
+    for (int open;
+        (open = loop.submit(all::size).sync().getNow()) > 0
+            && System.nanoTime() - progressAt < CLOSE_TIMEOUT;
+        Thread.sleep(FIRST_RETRY_MILLIS)) {
+      if (!hasWarned && System.nanoTime() - progressAt > CLOSE_NOTICE_AFTER) {
+        hasWarned = true;
+        String count = Figures.count(open, "connection");
+        status.warn(() -> "waiting for the server to read and close " + count);
+      }
     }
     run(
         () ->

@@ -1,6 +1,5 @@
 package io.anyorder.receiver.internal.files;
 
-
 import io.anyorder.daemon.internal.files.FileMessage;
 import io.anyorder.protocol.internal.outage.RepairStorage;
 import io.netty.buffer.ByteBuf;

@@ -143,7 +143,13 @@ class PartialFileStoreTest {
     FolderStore store = open(keep, status);
     feed(store, 1, messages).end(Ending.COMPLETE, 0);
     store.close();
-    Thread.sleep(20); // Files are ordered by times that may step by a clock tick.
+    try (Stream<Path> files = Files.walk(folder)) {
+      // Partial files are evicted in the order of their times, which may be equal within a tick.
+      for (Path file : files.filter(each -> each.toString().endsWith(".map")).toList()) {
+        Files.setLastModifiedTime(
+            file, FileTime.from(Files.getLastModifiedTime(file).toInstant().minusSeconds(1)));
+      }
+    }
   }
 
   private FlowSink feed(FolderStore store, long flow, ByteBuf... messages) throws IOException {

@@ -2,6 +2,8 @@ package io.anyorder.sender.internal.files;
 
 import io.anyorder.daemon.internal.files.Answer;
 import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.protocol.internal.control.Answers;
 import io.anyorder.sender.internal.source.MessageWriter;
 import java.io.IOException;
@@ -18,15 +20,19 @@ final class Confirmer {
   /** A few round trips on most links. A late answer to an earlier attempt also counts. */
   private static final long RETRY_MILLIS = 250;
 
+  private static final int QUIET_ATTEMPTS = 3;
+
   /** Keeps an answer, with its overhead, within the size of a data packet. */
   private static final int MAX_ANSWER_BYTES = 1000;
 
   private final MessageWriter writer;
   private final ConfirmState state = new ConfirmState();
+  private final Throttle warnings;
   private long serial;
 
-  Confirmer(MessageWriter writer) {
+  Confirmer(MessageWriter writer, Notices notices) {
     this.writer = writer;
+    warnings = new Throttle(notices::say, 1);
   }
 
   /** Returns null if the daemon was stopped first. */
@@ -38,9 +44,13 @@ final class Confirmer {
         new Manifest(flags, end, new Manifest.Question(++serial, first, maxAnswerBytes)).write();
     Duration outage = Objects.requireNonNullElse(writer.plan().flow().outage(), Duration.ZERO);
     state.beginQuestion(outage, System.nanoTime());
-    while (!writer.isStopping()) {
+    for (int unanswered = 0; !writer.isStopping(); ) {
       writer.sendControlMessages(List.of(question));
       Answer answer = awaitAnswer();
+      unanswered = answer == null ? unanswered + 1 : 0;
+      if (unanswered == QUIET_ATTEMPTS) {
+        warnings.warn(() -> "no answer from the receiver yet; still asking");
+      }
       if (state.handle(answer, System.nanoTime())) {
         return answer;
       } else if (answer != null) {

@@ -23,6 +23,7 @@ public final class PathSource implements Source {
   private final Roots roots;
   private final @Nullable Selection only;
   private final Repeats repeats;
+  private final Notices notices;
   private final Throttle warnings;
   private final AtomicLong bytesRead = new AtomicLong();
   private final AtomicLong sent = new AtomicLong();
@@ -38,6 +39,7 @@ public final class PathSource implements Source {
   public PathSource(List<Path> paths, @Nullable Path list, Repeats repeats, Notices notices)
       throws IOException {
     this.repeats = repeats;
+    this.notices = notices;
     warnings = new Throttle(notices::warn, 100);
     roots = new Roots(paths);
     only = list == null ? null : new Selection(MissingList.read(list));
@@ -61,7 +63,8 @@ public final class PathSource implements Source {
     Round round = new Round(writer, files, 0, items, false, new CountingListener());
     // An interrupted walk must not be announced as the complete list.
     boolean isWalkComplete = !writer.isStopping();
-    boolean isComplete = isWalkComplete && round.send(this::needOf, repeats, new Confirmer(writer));
+    boolean isComplete =
+        isWalkComplete && round.send(this::needOf, repeats, new Confirmer(writer, notices));
     isConfirmed = isComplete && repeats.confirm();
     if (!isComplete && round.passesDone() > 0) {
       warnings.warn(() -> "stopped before the receiver had confirmed all files");

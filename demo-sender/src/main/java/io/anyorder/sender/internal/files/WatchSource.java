@@ -99,12 +99,21 @@ public final class WatchSource implements Source {
   @Override
   public boolean run(MessageWriter writer) throws IOException, InterruptedException {
     FileSender files = new FileSender(writer, bytesRead, () -> hasLinkFailed(writer));
-    Confirmer confirmer = new Confirmer(writer);
+    Confirmer confirmer = new Confirmer(writer, notices);
     notices.say("watching " + Text.printable(folder.toString()));
     while (!writer.isStopping()) {
       scan(writer);
       repeatListings(writer);
-      if (!writer.link().isSufficient() || !sendRound(settled(), files, confirmer, writer)) {
+      List<SeenFile> ready = settled();
+      boolean canSend = writer.link().isSufficient();
+      if (!canSend && !ready.isEmpty()) {
+        warnings.warn(
+            () ->
+                Figures.count(ready.size(), "file")
+                    + (ready.size() == 1 ? " is" : " are")
+                    + " waiting until packets can leave");
+      }
+      if (!canSend || !sendRound(ready, files, confirmer, writer)) {
         writer.pause(SETTLE.dividedBy(8));
       }
     }

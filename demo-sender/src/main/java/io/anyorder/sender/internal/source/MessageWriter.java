@@ -252,6 +252,12 @@ public final class MessageWriter extends SimpleChannelInboundHandler<DatagramPac
     }
   }
 
+  /** The first run sets the timer for the first heartbeat. */
+  @Override
+  public void channelActive(ChannelHandlerContext ctx) {
+    attached().driver.run();
+  }
+
   /** Closing the socket before {@link #end} sends no end marker. */
   @Override
   public void channelInactive(ChannelHandlerContext ctx) {

@@ -7,16 +7,16 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.concurrent.Callable;
 
-/** Passes packets on, except while a test keeps it shut. */
-final class Shutter implements AutoCloseable {
+/** Passes packets on, except during an outage that a test asks for. */
+final class OutageRelay implements AutoCloseable {
   private final UdpEndpoint endpoint;
-  private volatile boolean isShut;
+  private volatile boolean isCut;
 
-  Shutter(InetSocketAddress to) throws IOException {
+  OutageRelay(InetSocketAddress to) throws IOException {
     endpoint =
         Loopback.listen(
             (ctx, bytes) -> {
-              if (!isShut) {
+              if (!isCut) {
                 ctx.writeAndFlush(new DatagramPacket(bytes.retain(), to));
               }
             });
@@ -26,12 +26,12 @@ final class Shutter implements AutoCloseable {
     return Addresses.format(endpoint.localAddress());
   }
 
-  /** Does the work at the start of a dark spell. */
-  void shutFor(long millis, Callable<?> work) throws Exception {
-    isShut = true;
+  /** Does the work at the start of an outage. */
+  void cutFor(long millis, Callable<?> work) throws Exception {
+    isCut = true;
     work.call();
     Thread.sleep(millis);
-    isShut = false;
+    isCut = false;
   }
 
   @Override
