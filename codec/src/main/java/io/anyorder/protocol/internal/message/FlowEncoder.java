@@ -1,6 +1,5 @@
 package io.anyorder.protocol.internal.message;
 
-
 /**
  * The sending half of a code, for one flow. It takes messages from the flow's {@link MessageQueue}
  * only when it is asked for a datagram, so a backlog fills packets by itself.
