@@ -6,11 +6,11 @@ import java.net.InetSocketAddress;
 public final class FlowEvent {
   /** What happened to the flow. */
   public enum Kind {
-    /** Its first block was verified, or its first since it was cut off. */
+    /** The flow's first block was verified, or its first block after a cut-off. */
     STARTED,
-    /** The sender ended it, and each of its messages has been delivered or reported lost. */
+    /** The sender ended the flow, and each message has been delivered or reported lost. */
     ENDED,
-    /** It fell silent without an end, so an unknown number of its last messages may be lost. */
+    /** The flow went silent without ending. An unknown number of final messages may be lost. */
     CUT_OFF
   }
 
@@ -24,7 +24,7 @@ public final class FlowEvent {
     this.sender = sender;
   }
 
-  /** What happened. */
+  /** Whether the flow started, ended or was cut off. */
   public Kind kind() {
     return kind;
   }
@@ -34,7 +34,7 @@ public final class FlowEvent {
     return flowId;
   }
 
-  /** Where the flow comes from. */
+  /** The address of the flow's sender. */
   public InetSocketAddress sender() {
     return sender;
   }

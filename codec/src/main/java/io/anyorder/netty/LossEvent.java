@@ -2,7 +2,7 @@ package io.anyorder.netty;
 
 import java.net.InetSocketAddress;
 
-/** A user event: a run of a flow's messages will never be delivered. */
+/** A user event: one or more consecutive messages of a flow will never be delivered. */
 public final class LossEvent {
   private final long flowId;
   private final InetSocketAddress sender;
@@ -21,7 +21,7 @@ public final class LossEvent {
     return flowId;
   }
 
-  /** Where the flow comes from. */
+  /** The address of the flow's sender. */
   public InetSocketAddress sender() {
     return sender;
   }
@@ -31,7 +31,7 @@ public final class LossEvent {
     return firstMessage;
   }
 
-  /** How many messages in a row are lost: at least one. */
+  /** The number of consecutive lost messages, at least 1. */
   public long count() {
     return count;
   }

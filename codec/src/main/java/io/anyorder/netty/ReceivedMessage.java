@@ -27,19 +27,19 @@ public final class ReceivedMessage extends DatagramPacket {
     this.verified = verified;
   }
 
-  /** The random id of the flow that carried it. A sender that restarts has a new one. */
+  /** The random id of this message's flow. A sender that restarts gets a new id. */
   public long flowId() {
     return flowId;
   }
 
-  /** Its place in its flow, counted from 0. */
+  /** The message's number in its flow, counted from 0. */
   public long number() {
     return number;
   }
 
   /**
-   * Whether a block's digest vouched for it. If not, only its packets' checksums did: it was
-   * delivered eagerly, or it arrived whole in a block that could not be repaired.
+   * Whether a digest verified this message. If not, only its packets' checksums were checked: it
+   * was delivered eagerly, or it arrived complete in a block that could not be repaired.
    */
   public boolean isVerified() {
     return verified;

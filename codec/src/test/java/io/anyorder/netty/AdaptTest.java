@@ -54,7 +54,7 @@ class AdaptTest {
   private long limit = Long.MAX_VALUE;
   private long queueMillis;
   private long linkFreeAt;
-  private boolean hasWayBack = true;
+  private boolean hasReturnPath = true;
   private boolean saturated = true;
   private long wireBytes;
 
@@ -83,7 +83,7 @@ class AdaptTest {
 
   private long[] back(MockSocket.Sent report) {
     reports.add(report.bytes());
-    return hasWayBack && random.nextDouble() >= loss ? new long[] {20} : new long[0];
+    return hasReturnPath && random.nextDouble() >= loss ? new long[] {20} : new long[0];
   }
 
   private long[] forward(MockSocket.Sent sent) {
@@ -156,7 +156,7 @@ class AdaptTest {
       assertThat(parityAgainst(loss)).as("settled at %s", loss).isBetween(0.95, 1.3);
       assertThat(rate).isGreaterThan(bulk ? 0.95 * RATE : 0);
     }
-    hasWayBack = false;
+    hasReturnPath = false;
     run(2.5);
     run(1);
     assertThat(parityAgainst(0.05)).isEqualTo(1);
@@ -210,7 +210,7 @@ class AdaptTest {
 
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
-  void nothingComesBackUnlessOneEndAsksAndTheOtherIsWilling(boolean asks) {
+  void noReportIsSentUnlessTheSenderAsksAndTheReceiverAllowsIt(boolean asks) {
     start(asks ? adapting() : new SenderSettings(), new ReceiverSettings().silent(asks));
     run(3);
     assertThat(run(1)).isGreaterThan(0.95 * RATE);
@@ -218,7 +218,7 @@ class AdaptTest {
   }
 
   @Test
-  void reportsAreFewAndSmallerThanWhatCame() {
+  void reportsAreFewAndSmallerThanTheReceivedTraffic() {
     start(adapting().latency(Duration.ZERO), new ReceiverSettings());
     for (int i = 0; i < 2000; i++) {
       sender.send(new byte[0]);
@@ -236,7 +236,7 @@ class AdaptTest {
     receiver = link.addReceiver(new ReceiverSettings().key(KEY));
     run(1);
     long taken = sender.count(Counter.REPORTS_RECEIVED);
-    hasWayBack = false;
+    hasReturnPath = false;
     run(0.5);
     assertThat(taken).isGreaterThan(4);
     assertThat(reports.stream().map(report -> ByteBuffer.wrap(report).getLong(16)).distinct())

@@ -89,10 +89,10 @@ class CodewordTest {
         } else if (kind == 1) {
           symbols.add(symbols.get(random.nextInt(symbols.size())));
         } else {
-          byte[] stranger = Arrays.copyOf(codeword.get(0), 17);
-          stranger[1] = 0x01;
-          stranger[16] = (byte) random.nextInt(128);
-          symbols.add(Packet.withChecksum(stranger));
+          byte[] inserted = Arrays.copyOf(codeword.get(0), 17);
+          inserted[1] = 0x01;
+          inserted[16] = (byte) random.nextInt(128);
+          symbols.add(Packet.withChecksum(inserted));
         }
       }
       arrived.addAll(symbols);

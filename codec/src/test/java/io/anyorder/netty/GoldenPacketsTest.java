@@ -55,7 +55,7 @@ class GoldenPacketsTest {
   }
 
   @Test
-  void soDoesASenderWrittenFromTheFormatDocument() throws IOException {
+  void aSenderWrittenFromTheFormatDocumentGivesTheGoldenBytes() throws IOException {
     List<byte[]> messages = MESSAGES.get("v1-small");
     byte[] first = Forger.symbol(0, 0, 0, Forger.record(messages.get(0)));
     byte[] second = Forger.symbol(0, 1, 0, Forger.record(messages.get(1)));
@@ -67,7 +67,7 @@ class GoldenPacketsTest {
 
   @ParameterizedTest
   @CsvSource({"v1-small,false", "v1-small,true", "v1-spanning,false", "v1-spanning,true"})
-  void theReceiverOpensThemFromDataOrFromParityAlone(String name, boolean parity)
+  void theGoldenPacketsDecodeFromDataOrFromParityAlone(String name, boolean parity)
       throws IOException {
     End receiver = End.receiving(Delivery.ORDERED);
     golden(name).stream()

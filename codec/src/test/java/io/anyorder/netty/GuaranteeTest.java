@@ -105,7 +105,7 @@ class GuaranteeTest {
 
   @ParameterizedTest
   @CsvSource({"5,3", "10,10", "32,8", "100,40", "223,32", "253,2", "128,127", "1,254", "20,235"})
-  void holdsAtTheBoundAndIsHonestOneStepPast(int k, int m) {
+  void holdsAtTheBoundAndDeliversNothingWrongOneStepPast(int k, int m) {
     Recording recording = Recording.of(k, m);
     for (int seed = 0; seed < Effort.scale(60); seed++) {
       Random random = new Random(seed);
@@ -128,7 +128,7 @@ class GuaranteeTest {
 
   @ParameterizedTest
   @EnumSource(names = {"PAYLOAD", "SAME_BIT", "CANCELLING"})
-  void locatesWrongPacketsThatNothingButTheCodeGivesAway(Damage damage) {
+  void locatesWrongPacketsThatOnlyParityCanDetect(Damage damage) {
     Recording recording = Recording.of(223, 32);
     List<Packet> arrivals = new ArrayList<>(recording.block());
     Random random = new Random(1);

@@ -116,12 +116,12 @@ class KeyTest {
 
   @ParameterizedTest
   @CsvSource({"other, ours, wrong key", "none, ours, are not encrypted", "ours, none, has no key"})
-  void aMismatchIsReportedOnce(String there, String here, String message) {
+  void aMismatchIsReportedOnce(String senderKey, String receiverKey, String message) {
     Map<String, SharedKey> keys = Map.of("ours", KEY, "other", OTHER);
-    End receiver = End.receiving(new ReceiverSettings().key(keys.get(here)));
+    End receiver = End.receiving(new ReceiverSettings().key(keys.get(receiverKey)));
     try (LogTrap log = new LogTrap()) {
       for (long flow = 1; flow <= 20; flow++) {
-        record(keyed(keys.get(there), flow, TODAY), MESSAGES).forEach(receiver::receive);
+        record(keyed(keys.get(senderKey), flow, TODAY), MESSAGES).forEach(receiver::receive);
       }
       assertThat(log.lines).singleElement().asString().contains(message);
     }
@@ -278,10 +278,10 @@ class KeyTest {
         new SecretKeySpec(secret, id == 1 ? "AES" : "ChaCha20"),
         id == 1 ? new GCMParameterSpec(128, nonce) : new IvParameterSpec(nonce));
     cipher.updateAAD(body, 0, headerSize);
-    byte[] sealed = cipher.doFinal(body, headerSize, body.length - headerSize);
+    byte[] ciphertext = cipher.doFinal(body, headerSize, body.length - headerSize);
     return ByteBuffer.allocate(body.length + 20)
         .put(body, 0, headerSize)
-        .put(sealed)
+        .put(ciphertext)
         .putInt((int) TODAY)
         .array();
   }

@@ -50,7 +50,7 @@ class LivenessTest {
   }
 
   @Test
-  void anIdleFlowBeatsThenEndsAndTheNextMessageOpensAnother() {
+  void anIdleFlowSendsHeartbeatsThenEndsAndTheNextMessageOpensAnother() {
     End sender = link.addSender(End.fec(4, 2));
     sender.send(new byte[1]);
     link.runMillis(29_000);

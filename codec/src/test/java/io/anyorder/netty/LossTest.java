@@ -43,11 +43,11 @@ class LossTest {
   @Test
   void anEagerSenderDoesNotWaitToFillAPacket() {
     End eager = End.of(MultisetCodec.builder().delivery(Delivery.EAGER).build());
-    End patient = End.of(MultisetCodec.builder().build());
+    End ordered = End.of(MultisetCodec.builder().build());
     eager.send(new byte[10]);
-    patient.send(new byte[10]);
+    ordered.send(new byte[10]);
     assertThat(eager.socket.take()).hasSize(1);
-    assertThat(patient.socket.take()).isEmpty();
+    assertThat(ordered.socket.take()).isEmpty();
   }
 
   @ParameterizedTest
@@ -81,7 +81,7 @@ class LossTest {
 
   @ParameterizedTest
   @CsvSource({"MESSAGES,false,14", "MESSAGES,true,0", "STREAM,false,0"})
-  void wholeMessagesOfALostBlockArePassedOnUnlessInDoubtOrInAStream(
+  void wholeMessagesOfALostBlockAreDeliveredUnlessSuspectOrInAStream(
       Content content, boolean conflict, int salvaged) {
     List<byte[]> messages = Messages.onePerSmallPacket(20);
     List<Packet> packets = End.record(End.fec(20, 10).mtu(256).content(content), messages);

@@ -59,7 +59,7 @@ class OutageTest {
     }
   }
 
-  private static SenderSettings covered() {
+  private static SenderSettings withOutageParity() {
     return End.fec(12, 3).mtu(256).rate(2_000_000).outage(Duration.ofNanos(OUTAGE));
   }
 
@@ -81,9 +81,9 @@ class OutageTest {
     End receiver = End.receiving(settings);
     for (MockSocket.Sent packet : sent) {
       byte[] bytes = packet.bytes();
-      boolean isDark = packet.time() >= from && packet.time() < from + length;
+      boolean isInOutage = packet.time() >= from && packet.time() < from + length;
       receiver.advance(Duration.ofNanos(packet.time() - receiver.now()));
-      if (!isDark && (Header.block(bytes) + Header.tag(bytes)) % 7 != 3) {
+      if (!isInOutage && (Header.block(bytes) + Header.tag(bytes)) % 7 != 3) {
         receiver.receive(bytes);
       }
     }
@@ -117,9 +117,10 @@ class OutageTest {
     "TRICKLE,EAGER",
     "LARGE,EAGER"
   })
-  void withinTheCoverEverythingArrives(Traffic traffic, Delivery delivery) {
-    List<MockSocket.Sent> sent = record(covered().eager(delivery == Delivery.EAGER), traffic);
-    long restored = 0;
+  void everythingArrivesAfterAnOutageOfTheExpectedLength(Traffic traffic, Delivery delivery) {
+    List<MockSocket.Sent> sent =
+        record(withOutageParity().eager(delivery == Delivery.EAGER), traffic);
+    long repaired = 0;
     for (long from : starts(sent, OUTAGE)) {
       End receiver = replay(sent, from, OUTAGE, new ReceiverSettings().delivery(delivery));
 
@@ -132,17 +133,17 @@ class OutageTest {
           .containsExactly(FlowEvent.Kind.STARTED, FlowEvent.Kind.ENDED);
       assertThat(receiver.count(Counter.MESSAGES_LOST)).isZero();
       assertThat(receiver.count(Counter.MESSAGES_DELIVERED)).isEqualTo(traffic.messages.size());
-      restored += receiver.count(Counter.MESSAGES_RESTORED);
+      repaired += receiver.count(Counter.MESSAGES_RESTORED);
       receiver.close();
       assertThat(receiver.bufferedBytes()).isZero();
     }
-    assertThat(restored).isPositive();
+    assertThat(repaired).isPositive();
   }
 
   @ParameterizedTest
   @CsvSource({"TRICKLE,MESSAGES", "BACKLOG,MESSAGES", "BACKLOG,STREAM"})
-  void beyondItALossIsReportedAndNothingIsWrong(Traffic traffic, Content content) {
-    List<MockSocket.Sent> sent = record(covered().content(content), traffic);
+  void aLongerOutageIsReportedAsLossAndDeliversNothingWrong(Traffic traffic, Content content) {
+    List<MockSocket.Sent> sent = record(withOutageParity().content(content), traffic);
     long lost = 0;
     for (long from : starts(sent, 3 * OUTAGE)) {
       End receiver = replay(sent, from, 3 * OUTAGE, new ReceiverSettings());
@@ -159,9 +160,9 @@ class OutageTest {
   }
 
   @Test
-  void aKeyChangesNothing() {
+  void anOutageIsRepairedWithEncryption() {
     SharedKey key = SharedKey.generate();
-    List<MockSocket.Sent> sent = record(covered().key(key), Traffic.BACKLOG);
+    List<MockSocket.Sent> sent = record(withOutageParity().key(key), Traffic.BACKLOG);
 
     End receiver = replay(sent, OUTAGE, OUTAGE, new ReceiverSettings().key(key));
 
@@ -173,7 +174,7 @@ class OutageTest {
 
   @Test
   void aWrongPacketBesideTheOutageIsReplacedByTheTrueOne() {
-    List<MockSocket.Sent> sent = new ArrayList<>(record(covered(), Traffic.BACKLOG));
+    List<MockSocket.Sent> sent = new ArrayList<>(record(withOutageParity(), Traffic.BACKLOG));
     int at =
         IntStream.range(200, sent.size())
             .filter(
@@ -210,7 +211,7 @@ class OutageTest {
   }
 
   @Test
-  void theLongestMessageIsRestored() {
+  void theLongestMessageIsRepaired() {
     SenderSettings settings =
         End.fec(200, 0).mtu(65_000).rate(10_000_000_000L).outage(Duration.ofMillis(10));
     List<byte[]> messages = Messages.of(1, MultisetCodec.MAX_MESSAGE_SIZE);
@@ -260,9 +261,9 @@ class OutageTest {
   }
 
   @Test
-  void noSideMessageUpsetsTheReceiver() {
-    List<Packet> real = End.record(covered(), Traffic.TRICKLE.messages);
-    long side =
+  void malformedControlMessagesDoNotBreakTheReceiver() {
+    List<Packet> real = End.record(withOutageParity(), Traffic.TRICKLE.messages);
+    long controlFlow =
         ControlFormat.partnerOf(
             real.stream()
                 .filter(packet -> packet.form() == Packet.DATA)
@@ -273,7 +274,7 @@ class OutageTest {
     End receiver = End.receiving(Delivery.ORDERED);
     int number = 0;
     for (Packet packet : real) {
-      if (packet.flow() != side && packet.block() != 1) {
+      if (packet.flow() != controlFlow && packet.block() != 1) {
         receiver.receive(packet);
       }
       for (int i = 0; i < Effort.scale(40); i++, number++) {
@@ -285,7 +286,7 @@ class OutageTest {
                         (byte) (random.nextInt(9) == 0 ? random.nextInt() : random.nextInt(4)));
         receiver.receiveAll(
             Forger.block(
-                side,
+                controlFlow,
                 number,
                 0,
                 number,
@@ -300,7 +301,7 @@ class OutageTest {
   }
 
   @Test
-  void theGoldenFlowIsRestoredFromItsSideFlowAlone() throws IOException {
+  void theGoldenFlowIsRepairedFromItsControlFlowAlone() throws IOException {
     List<byte[]> messages = List.of("any".getBytes(UTF_8), "order".getBytes(UTF_8));
     List<Packet> packets =
         End.record(

@@ -24,7 +24,7 @@ class UnevenBlockTest {
 
   @ParameterizedTest
   @CsvSource({"250,1", "250,5", "4000,1", "4000,5"})
-  void longParityDoesNotMakeShortPacketsTakeItsRoom(int k, int m) {
+  void shortPacketsAreNotPaddedToTheParityLengthInMemory(int k, int m) {
     List<byte[]> datagrams = new ArrayList<>();
     for (int tag = m == 1 ? 1 : 2; tag < k + m; tag++) {
       int form = tag < k ? Packet.DATA : Packet.PARITY;
@@ -39,7 +39,7 @@ class UnevenBlockTest {
 
   @ParameterizedTest
   @CsvSource({"200,12", "600,12", "600,60"})
-  void theyAreRepairedAtTheBoundInLessMemoryThanTheirPaddedSize(int k, int m) {
+  void unevenBlocksAreRepairedAtTheBoundInLessMemoryThanTheirPaddedSize(int k, int m) {
     List<byte[]> messages = Messages.of(k - 1, i -> i % 50 == 7 ? 8_000 - i : 1 + i % 300);
     End sender = End.sending(End.fec(k, m).mtu(9000).eager(true).latency(Duration.ofSeconds(3)));
     for (byte[] message : messages) {

@@ -23,7 +23,7 @@ class WildPacketTest {
 
   @ParameterizedTest
   @EnumSource(Delivery.class)
-  void aWholeFlowUnderAnotherIdOrOtherBlockNumbersConjuresNothing(Delivery delivery) {
+  void aFlowWithAWrongIdOrWrongBlockNumbersDeliversNothing(Delivery delivery) {
     End receiver = End.receiving(delivery);
     for (int bit = 0; bit < 64; bit++) {
       for (Packet packet : packets) {
@@ -38,7 +38,7 @@ class WildPacketTest {
 
   @ParameterizedTest
   @EnumSource(names = {"ORDERED", "UNORDERED"})
-  void norDoesItWhenItsLengthsAreForgedToSuit(Delivery delivery) {
+  void aMisnumberedFlowWithValidLengthFieldsDeliversNothing(Delivery delivery) {
     End receiver = End.receiving(delivery);
     for (Packet packet : packets) {
       receiver.receive(packet.withFlow(7).remasked());
@@ -50,7 +50,7 @@ class WildPacketTest {
 
   @ParameterizedTest
   @ValueSource(ints = {1, 2, 3, 65, 100_000, -1, -100_000, Integer.MAX_VALUE, Integer.MIN_VALUE})
-  void oneWildBlockNumberAtAnyMomentMovesNothing(int shift) {
+  void oneWrongBlockNumberAtAnyMomentChangesNothing(int shift) {
     for (int at = 0; at < packets.size(); at++) {
       End receiver = End.receiving(Delivery.ORDERED);
       receiver.receiveAll(packets.subList(0, at));
@@ -66,7 +66,7 @@ class WildPacketTest {
 
   @ParameterizedTest
   @ValueSource(ints = {100_000, -100_000})
-  void aWildPacketDoesNotPostponeOrUndoACutOff(int block) {
+  void aStrayPacketDoesNotPostponeOrUndoACutOff(int block) {
     End receiver = End.receiving(Delivery.ORDERED);
     receiver.receiveAll(packets.subList(0, 6));
     for (int i = 0; i < 3; i++) {
@@ -81,7 +81,7 @@ class WildPacketTest {
   }
 
   @Test
-  void aWildMessageNumberInEagerDeliveryReportsNoLossAndSilencesNothing() {
+  void aWrongMessageNumberInEagerDeliveryReportsNoLossAndDropsNothing() {
     End receiver = End.receiving(Delivery.EAGER);
     receiver.receiveAll(packets.subList(0, 6));
     byte[] symbol = Forger.symbol(0, 1L << 40, 0, Forger.record(new byte[1]));
@@ -96,7 +96,7 @@ class WildPacketTest {
   }
 
   @Test
-  void aLoneEagerPacketIsDeliveredOnceAndProvesNoLoss() {
+  void aLoneEagerPacketIsDeliveredOnceAndReportsNoLoss() {
     End receiver = End.receiving(Delivery.EAGER);
     for (int i = 0; i < 2; i++) {
       receiver.receive(packets.get(7));

@@ -232,7 +232,7 @@ class WindowTest {
   }
 
   @Test
-  void theGoldenFlowOpensFromItsRepairsAlone() throws IOException {
+  void theGoldenFlowDecodesFromItsRepairPacketsAlone() throws IOException {
     List<byte[]> messages = List.of("any".getBytes(UTF_8), "order".getBytes(UTF_8));
     End source = End.sending(window(0.2, 1));
     messages.forEach(source::send);

@@ -24,13 +24,13 @@ public final class CodecMetrics implements MeterBinder, AutoCloseable {
   /**
    * Meters for a codec.
    *
-   * @param tags tell it from other codecs in the same registry, which need the same tag keys
+   * @param tags distinguish codecs in one registry; all of them must use the same tag keys
    */
   public CodecMetrics(MultisetCodec codec, Iterable<Tag> tags) {
     meters = new Meters(readings(codec), tags);
   }
 
-  /** As above, with the kernel's drops on the codec's socket where Linux reports them. */
+  /** Meters for a codec and, on Linux, for the datagrams that the kernel drops on its socket. */
   public CodecMetrics(MultisetCodec codec, UdpEndpoint endpoint, Iterable<Tag> tags) {
     Map<String, LongSupplier> readings = readings(codec);
     if (endpoint.kernelDrops().isPresent()) {

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What a {@link LossyProxy} does to one direction of traffic. Immutable. */
 public final class Impairments {
-  private static final Duration LONGEST = Duration.ofHours(1);
+  private static final Duration MAX_TIME = Duration.ofHours(1);
 
   /** A perfect link. */
   public static final Impairments NONE = builder().build();
@@ -111,7 +111,7 @@ public final class Impairments {
         queue());
   }
 
-  /** Chances run from 0 to 1 and times up to an hour; anything else is refused at once. */
+  /** Chances must be from 0 to 1, and times at most an hour. Setters throw on other values. */
   public static final class Builder {
     private double loss;
     private double burst = 1;
@@ -144,8 +144,8 @@ public final class Impairments {
     }
 
     /**
-     * Shuffles datagrams so that each is overtaken by fewer than {@code window} others. What is
-     * held back leaves when the link has been silent for 50 ms.
+     * Shuffles datagrams so that each is overtaken by fewer than {@code window} others. Held
+     * datagrams are sent once the link has been silent for 50 ms.
      */
     public Builder reorder(int window) {
       if (window < 0) {
@@ -191,13 +191,13 @@ public final class Impairments {
       return this;
     }
 
-    /** The chance, for each datagram, of an extra random, empty or truncated one without. */
+    /** The chance, per datagram, of an extra random, empty or truncated one with a bad checksum. */
     public Builder junk(double chance) {
       junk = checked("junk", chance);
       return this;
     }
 
-    /** Limits the link to so many bits of UDP payload a second. The default, 0, is no limit. */
+    /** Limits the link rate, in bits of UDP payload a second. The default, 0, is no limit. */
     public Builder rate(long bitsPerSecond) {
       if (bitsPerSecond < 0) {
         throw new IllegalArgumentException("rate must be 0 or more, not " + bitsPerSecond);
@@ -212,7 +212,7 @@ public final class Impairments {
       return this;
     }
 
-    /** Throws {@link IllegalArgumentException} if bursts so short cannot add up to the loss. */
+    /** Throws {@link IllegalArgumentException} if the bursts are too short to reach the loss. */
     public Impairments build() {
       // At least one datagram passes between two bursts.
       if (burst > 1 && loss < 1 && loss > burst / (burst + 1)) {
@@ -250,7 +250,7 @@ public final class Impairments {
     }
 
     private static Duration checked(String name, Duration time) {
-      if (time.isNegative() || time.compareTo(LONGEST) > 0) {
+      if (time.isNegative() || time.compareTo(MAX_TIME) > 0) {
         throw new IllegalArgumentException(name + " must be from 0 to 1 hour");
       }
       return time;

@@ -11,7 +11,7 @@ package io.anyorder.transport;
  * <p>Not meant to be implemented elsewhere: counters may be added.
  */
 public interface LinkCounters {
-  /** Entered the link. */
+  /** Datagrams that entered the link. */
   long received();
 
   /** Dropped by {@code loss}. */
@@ -41,18 +41,18 @@ public interface LinkCounters {
   /** Extra datagrams without a valid checksum. */
   long junk();
 
-  /** Taken by the outgoing socket. */
+  /** Datagrams that the outgoing socket accepted. */
   long sent();
 
-  /** Not taken by the outgoing socket, which failed or was too far behind. */
+  /** Datagrams not sent because the outgoing socket failed or its queue was full. */
   long unsent();
 
-  /** Still in the proxy. */
+  /** Datagrams still in the proxy. */
   long held();
 
   /**
-   * Never entered the link: going forward, from a client over the limit; coming back, from another
-   * address than the target's.
+   * Datagrams that never entered the link: forward, those from a client over the client limit;
+   * backward, those from an address other than the target's.
    */
   long refused();
 

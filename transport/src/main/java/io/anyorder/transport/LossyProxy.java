@@ -34,7 +34,7 @@ public final class LossyProxy implements AutoCloseable {
     return new Builder();
   }
 
-  /** Where clients send. */
+  /** The address that clients send to. */
   public InetSocketAddress localAddress() {
     return relay.endpoint().localAddress();
   }
@@ -60,13 +60,13 @@ public final class LossyProxy implements AutoCloseable {
     return relay.backward();
   }
 
-  /** Drops before the proxy could read: see {@link UdpEndpoint#kernelDrops}. */
+  /** Datagrams dropped before the proxy could read them: see {@link UdpEndpoint#kernelDrops}. */
   public OptionalLong kernelDrops() {
     return relay.endpoint().kernelDrops();
   }
 
   /**
-   * Waits until all that the proxy has read so far has left it or been dropped.
+   * Waits until every datagram read so far has been sent or dropped.
    *
    * @return false if datagrams were still held after {@code timeout}
    */
@@ -103,7 +103,7 @@ public final class LossyProxy implements AutoCloseable {
       return this;
     }
 
-    /** Other impairments for the way back from the target. */
+    /** Separate impairments for datagrams from the target to the clients. */
     public Builder backwardImpairments(Impairments impairments) {
       backward = Objects.requireNonNull(impairments, "impairments");
       return this;
@@ -124,7 +124,7 @@ public final class LossyProxy implements AutoCloseable {
       return this;
     }
 
-    /** Forgets a client after so long without traffic either way: 2 minutes by default. */
+    /** Forgets a client that is idle in both directions for this long: 2 minutes by default. */
     public Builder idleTimeout(Duration timeout) {
       if (timeout.compareTo(Duration.ofMillis(1)) < 0) {
         throw new IllegalArgumentException("idleTimeout must be 1 ms or more, not " + timeout);

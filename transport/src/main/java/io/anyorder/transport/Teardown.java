@@ -7,8 +7,8 @@ import io.netty.util.concurrent.FutureListener;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * Tells when the handlers behind it have learnt that the channel closed. Netty completes the close
- * future first, and only then lets the codec deliver what it still holds.
+ * Signals when the later handlers have seen the channel close. Netty completes the close future
+ * first, and only then lets the codec deliver what it still holds.
  */
 final class Teardown extends ChannelInboundHandlerAdapter {
   private final CompletableFuture<Void> done = new CompletableFuture<>();
@@ -19,7 +19,7 @@ final class Teardown extends ChannelInboundHandlerAdapter {
     done.complete(null);
   }
 
-  /** Call it only for a closed channel, and not on its loop. A loop that stops ends the wait. */
+  /** Call it only for a closed channel, off its event loop. Also returns if the loop stops. */
   @SuppressWarnings("FutureReturnValueIgnored")
   void await(EventLoop loop) {
     FutureListener<Object> giveUp = stopped -> done.complete(null);

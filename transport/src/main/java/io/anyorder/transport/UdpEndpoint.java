@@ -34,16 +34,16 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  *
  * <p>On Linux it uses epoll, batched system calls and the kernel's segmentation and receive
- * offload, and does without whichever of them fails. Elsewhere it uses NIO. Datagrams of 0 to
- * 65,507 bytes pass whole in both directions. An ICMP error never closes the channel.
+ * offload, where each is available. Elsewhere it uses NIO. Datagrams of 0 to 65,507 bytes pass
+ * whole in both directions. An ICMP error never closes the channel.
  */
 public final class UdpEndpoint implements AutoCloseable {
 
   /** Datagrams read in one system call, at 64 KiB each: 1 MiB for a socket. */
   private static final int READ_SLOTS = 16;
 
-  /** About 100 ms at 1 Gbit/s: a collection, or a busy processor. */
-  private static final int USUAL_BUFFER_BYTES = 16 << 20;
+  /** About 100 ms at 1 Gbit/s: enough for a GC pause or a busy processor. */
+  private static final int DEFAULT_BUFFER_BYTES = 16 << 20;
 
   private final DatagramChannel channel;
   private final @Nullable EventLoopGroup ownedGroup;
@@ -93,7 +93,7 @@ public final class UdpEndpoint implements AutoCloseable {
     return grantedBufferBytes < requestedBufferBytes;
   }
 
-  /** One line that says how to lift the cap on the receive buffer, if there is one. */
+  /** One line of advice on raising the kernel's cap, or empty if the buffer was not capped. */
   public Optional<String> receiveBufferAdvice() {
     if (!isReceiveBufferCapped()) {
       return Optional.empty();
@@ -108,9 +108,9 @@ public final class UdpEndpoint implements AutoCloseable {
   }
 
   /**
-   * How often the kernel dropped input for this socket for want of buffer. Datagrams that it had
-   * coalesced may count as one. Empty except on Linux. Each call reads files in {@code /proc};
-   * after {@link #close} it gives the last reading.
+   * How often the kernel dropped input for this socket because its buffer was full. Datagrams that
+   * it had coalesced may count as one. Empty except on Linux. Each call reads files in {@code
+   * /proc}; after {@link #close} it gives the last reading.
    */
   public OptionalLong kernelDrops() {
     OptionalLong drops = KernelDrops.of(channel, localAddress);
@@ -140,7 +140,7 @@ public final class UdpEndpoint implements AutoCloseable {
   @SuppressWarnings("FutureReturnValueIgnored") // The group's termination future covers both steps.
   private synchronized Future<?> startClosing() {
     if (closed == null) {
-      kernelDrops(); // The count goes with the socket.
+      kernelDrops(); // Save the count, which is gone once the socket closes.
       ChannelFuture closing = channel.isOpen() ? channel.close() : channel.closeFuture();
       EventLoopGroup group = ownedGroup;
       if (group == null) {
@@ -164,7 +164,7 @@ public final class UdpEndpoint implements AutoCloseable {
     private boolean nio;
     private boolean offload = true;
     private int receiveBufferBytes =
-        Integer.getInteger("anyorder.receiveBuffer", USUAL_BUFFER_BYTES);
+        Integer.getInteger("anyorder.receiveBuffer", DEFAULT_BUFFER_BYTES);
 
     private Builder() {}
 
@@ -248,7 +248,7 @@ public final class UdpEndpoint implements AutoCloseable {
       ChannelFuture bound = bootstrap.bind().awaitUninterruptibly();
       if (bound.isSuccess()) {
         Sockets.forceReceiveBuffer(
-            bound.channel(), Math.min(receiveBufferBytes, USUAL_BUFFER_BYTES));
+            bound.channel(), Math.min(receiveBufferBytes, DEFAULT_BUFFER_BYTES));
         return new UdpEndpoint(
             (DatagramChannel) bound.channel(),
             group == null ? loops : null,

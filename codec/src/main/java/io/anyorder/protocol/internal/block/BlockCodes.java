@@ -5,9 +5,7 @@ import io.anyorder.fec.internal.gf256.ReedSolomon;
 import io.anyorder.fec.internal.gf65536.LongReedSolomon;
 import io.anyorder.protocol.internal.wire.Limits;
 
-/**
- * Picks a block's field by its length. The codes keep scratch space, so each thread has its own.
- */
+/** Picks the code for a block's length. Codes keep scratch space, so each thread has its own. */
 public final class BlockCodes {
   private static final ThreadLocal<BlockCode> SHORT = ThreadLocal.withInitial(ReedSolomon::new);
   private static final ThreadLocal<BlockCode> LONG = ThreadLocal.withInitial(LongReedSolomon::new);

@@ -20,7 +20,7 @@ public final class Answers {
 
   private Answers() {}
 
-  /** Each answer has a random id, and so a key of its own. */
+  /** Each answer has a random id, from which its own key is derived. */
   public static byte[] write(long flow, byte[] body, Protection protection, int cipher) {
     byte[] datagram = new byte[HEADER_SIZE + body.length + protection.replyTrailerSize()];
     Header.write(datagram, FORM, flow, 0, 0);
@@ -30,7 +30,7 @@ public final class Answers {
     return datagram;
   }
 
-  /** Returns the body, or null unless the datagram is a sound answer. */
+  /** Returns the body, or null unless the datagram is a valid answer. */
   public static byte @Nullable [] read(byte[] datagram, int length, Protection protection) {
     int end = length - protection.replyTrailerSize();
     boolean isAnswer = end >= HEADER_SIZE && Header.formWithoutCipher(datagram) == FORM;

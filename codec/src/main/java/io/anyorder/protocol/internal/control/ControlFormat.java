@@ -10,7 +10,7 @@ import java.util.Objects;
 
 /** The messages of a control flow; see "Control flow" in docs/wire-format.md. */
 public final class ControlFormat {
-  /** Its number in a header. It is the block code, under a number that released receivers skip. */
+  /** A control flow's code number. It uses the block code, but older receivers skip this number. */
   public static final int CODE = 2;
 
   public static final Duration MAX_OUTAGE = Duration.ofMinutes(10);
@@ -48,7 +48,7 @@ public final class ControlFormat {
       return (int) Objects.checkIndex(varint(), (long) limit);
     }
 
-    /** Steps over that many bytes, and returns where they begin. */
+    /** Skips {@code length} bytes, and returns the index of the first. */
     public int skip(int length) {
       at = Objects.checkFromIndexSize(at, length, end) + length;
       return at - length;
@@ -73,7 +73,7 @@ public final class ControlFormat {
         : fields(NOTICE, millis, settled.below(), settled.span());
   }
 
-  /** What comes before the sum. */
+  /** The part of a parity message before the XOR sum: the list of its chunks. */
   public static byte[] parityHeader(List<ControlEvent.Chunk> chunks) {
     byte[] header = new byte[3 + 4 * Long.BYTES * chunks.size()];
     header[0] = PARITY;

@@ -13,14 +13,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns the messages of a control flow, which come in any order, into events for its main flow. */
 public final class ControlReader implements FlowSink {
-  /** One a second, for longer than any gap is awaited by default. Later ones supersede the rest. */
+  /** Notices come once a second, so this outlasts the default gap wait. The oldest is dropped. */
   private static final int MAX_WAITING_NOTICES = 16;
 
-  /** Takes what the control flow says. */
+  /** Receives the control flow's parsed messages. */
   public interface Listener {
     void event(ControlEvent event);
 
-    /** The sender's outage parity lasts through a silence this long. */
+    /** The sender's outage parity can repair an outage this long. */
     void expectOutage(long nanos);
 
     /** The sender asks which packets of the main flow have come. */
@@ -32,7 +32,7 @@ public final class ControlReader implements FlowSink {
 
   private final Listener listener;
 
-  /** A notice holds only once every earlier message, which may be parity, has come or is lost. */
+  /** A notice applies only once every earlier message, which may be parity, has come or is lost. */
   private final TreeMap<Long, ControlEvent.Settled> notices = new TreeMap<>();
 
   private long settledBelow;
@@ -49,7 +49,7 @@ public final class ControlReader implements FlowSink {
     try {
       event = read(number, bytes, verified);
     } catch (IndexOutOfBoundsException malformed) {
-      return; // It is as good as lost, which costs no data by itself.
+      return; // Treat it as lost, which by itself loses no data.
     }
     if (event != null) {
       listener.event(event);

@@ -14,25 +14,25 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Measures the loss of each path to a peer. It notes the paths of some packets of one flow, and
+ * Measures the loss of each path to a peer. It records the paths of some packets of one flow, and
  * later asks the receiver which of those arrived.
  */
 public final class PathProber {
   private static final long INTERVAL = TimeUnit.MILLISECONDS.toNanos(200);
 
-  /** A probe leaves this long after its sample is closed, so that a slow path has delivered. */
+  /** The wait between closing a sample and probing it, so that packets on slow paths can arrive. */
   private static final long DELAY = 2 * INTERVAL;
 
   /** A receiver forgets packets after 2 s, so a probe that is this late is not sent. */
   private static final long MAX_LATENESS = TimeUnit.SECONDS.toNanos(1);
 
-  /** For all paths together, which keeps a probe within one packet. */
+  /** The limit for all paths together, which keeps a probe within one packet. */
   private static final int MAX_SAMPLED_PACKETS = 128;
 
   /** The paths return to equal shares after this many probes (5 s) without an answer. */
   private static final int MAX_UNANSWERED_PROBES = 25;
 
-  /** Each path's packets of one interval, or a uniform choice among them. */
+  /** The packets sent on each path in one interval, or a uniform random sample of them. */
   private final class Sample {
     final byte[][] places = new byte[peer.pathCount()][perPath * ProbeFormat.PLACE_SIZE];
     final int[] sent = new int[peer.pathCount()];
@@ -50,7 +50,7 @@ public final class PathProber {
   private final Peer peer;
   private final int perPath;
   private final SplittableRandom random = new SplittableRandom(0);
-  private final ArrayDeque<Sample> unasked = new ArrayDeque<>();
+  private final ArrayDeque<Sample> unprobed = new ArrayDeque<>();
   private final TreeMap<Integer, Sample> unanswered = new TreeMap<>();
   private int serial;
 
@@ -60,11 +60,11 @@ public final class PathProber {
   }
 
   public void packetSent(int path, byte[] packet, long now) {
-    if (unasked.isEmpty() || now >= unasked.getLast().closesAt) {
+    if (unprobed.isEmpty() || now >= unprobed.getLast().closesAt) {
       dropStaleSamples(now);
-      unasked.add(new Sample(now + INTERVAL));
+      unprobed.add(new Sample(now + INTERVAL));
     }
-    Sample sample = unasked.getLast();
+    Sample sample = unprobed.getLast();
     int seen = sample.sent[path]++;
     int slot = seen < perPath ? seen : random.nextInt(seen + 1);
     if (slot < perPath) {
@@ -74,7 +74,7 @@ public final class PathProber {
 
   /** When {@link #pollProbe} next has a probe. */
   public long deadline() {
-    return unasked.isEmpty() ? Timers.NEVER : unasked.element().closesAt + DELAY;
+    return unprobed.isEmpty() ? Timers.NEVER : unprobed.element().closesAt + DELAY;
   }
 
   /** The next probe, or null if none is due. */
@@ -83,7 +83,7 @@ public final class PathProber {
     if (deadline() > now) {
       return null;
     }
-    Sample sample = unasked.remove();
+    Sample sample = unprobed.remove();
     if (unanswered.size() == MAX_UNANSWERED_PROBES) {
       unanswered.pollFirstEntry();
       peer.scheduler().shareEqually();
@@ -113,7 +113,7 @@ public final class PathProber {
 
   private void dropStaleSamples(long now) {
     while (deadline() < now - MAX_LATENESS) {
-      unasked.remove();
+      unprobed.remove();
     }
   }
 }

@@ -28,7 +28,7 @@ public final class ProbeFormat {
 
   private ProbeFormat() {}
 
-  /** A probe is padded, since a receiver sends no answer that is longer than the question. */
+  /** A probe is padded, since a receiver sends no answer that is longer than the probe. */
   public static byte[] probe(int serial, byte[] places) {
     int count = places.length / PLACE_SIZE;
     byte[] head = ControlFormat.fields(ControlFormat.PROBE, serial, count);
@@ -57,7 +57,7 @@ public final class ProbeFormat {
     return answer;
   }
 
-  /** Returns null if the answer is not one to a probe. */
+  /** Returns null if this is not an answer to a probe. */
   public static @Nullable Result readAnswer(byte[] answer) {
     if (answer.length < BITS_AT || answer[0] != ANSWER) {
       return null;

@@ -10,8 +10,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The pieces of a message that spans packets, in any order. It holds on to their symbols instead of
- * copying them, so a claimed size allocates nothing until that many bytes have really come.
+ * The pieces of a message that spans packets, in any order. It retains their symbols instead of
+ * copying them, so a claimed size allocates nothing until that many bytes have arrived.
  */
 final class PartialMessage {
   static final int FOOTPRINT = 192;
@@ -55,7 +55,7 @@ final class PartialMessage {
     return held >= size;
   }
 
-  /** Whether a digest had vouched for every piece when it was assembled. */
+  /** Whether every piece was verified when the message was assembled. */
   boolean isVerified() {
     return isVerified;
   }

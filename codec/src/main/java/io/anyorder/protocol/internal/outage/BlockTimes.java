@@ -2,10 +2,7 @@ package io.anyorder.protocol.internal.outage;
 
 import io.anyorder.protocol.internal.runtime.Timers;
 
-/**
- * When a block of the main flow was on the wire. An outage anywhere in that time may cost all of
- * it.
- */
+/** When a main-flow block was being sent. An outage at any point in that time may lose it all. */
 final class BlockTimes {
   final long startedAt;
   private long endedAt = Timers.NEVER;
@@ -18,7 +15,7 @@ final class BlockTimes {
     endedAt = now;
   }
 
-  /** The time that long after the block's last packet, or never while it has more to send. */
+  /** The time {@code nanos} after the block's last packet, or never if that is still unsent. */
   long after(long nanos) {
     return endedAt == Timers.NEVER ? Timers.NEVER : endedAt + nanos;
   }

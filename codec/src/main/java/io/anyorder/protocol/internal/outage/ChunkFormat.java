@@ -12,7 +12,7 @@ final class ChunkFormat {
 
   private ChunkFormat() {}
 
-  /** Adding the first number ties the bytes to their place. */
+  /** Includes the first message's number, so that a misplaced chunk does not verify. */
   static long digest(long first, byte[] records, int length) {
     return BlockDigest.hash(records, length) + first;
   }

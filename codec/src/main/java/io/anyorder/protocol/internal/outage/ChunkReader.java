@@ -9,7 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Puts chunks together again from the messages that arrived, and takes them apart. */
+/** Reassembles chunks from received messages, and splits repaired chunks into messages. */
 final class ChunkReader {
   private final History history;
   private byte[] records = {};
@@ -18,9 +18,7 @@ final class ChunkReader {
     this.history = history;
   }
 
-  /**
-   * The chunk's messages as views of {@code records}, or none unless those agree with its digest.
-   */
+  /** The chunk's messages as views of {@code records}, or none if the digest does not match. */
   static List<ByteBuf> verify(ControlEvent.Chunk chunk, byte[] records) {
     if (ChunkFormat.digest(chunk.first(), records, chunk.length()) != chunk.digest()) {
       return List.of();
@@ -38,7 +36,7 @@ final class ChunkReader {
     return messages;
   }
 
-  /** Null unless messages of the right total length are there. The array is reused. */
+  /** The chunk's records, or null if messages are missing or the wrong size. Reuses its array. */
   byte @Nullable [] read(ControlEvent.Chunk chunk) {
     if (records.length < chunk.length()) {
       records = new byte[chunk.length()];
@@ -54,7 +52,7 @@ final class ChunkReader {
     return at == chunk.length() ? records : null;
   }
 
-  /** Leaves the wanted chunk in {@code sum}, or returns false. */
+  /** XORs the other chunks out of {@code sum}. Returns false if one of them cannot be read. */
   boolean subtractAllBut(ControlEvent.Chunk wanted, List<ControlEvent.Chunk> group, byte[] sum) {
     for (ControlEvent.Chunk chunk : group) {
       if (!chunk.equals(wanted)) {

@@ -35,7 +35,7 @@ final class Chunker implements MessageQueue.Observer, ParityPolicy {
     return Math.min(next - count, groups.firstMessage());
   }
 
-  /** A group that could have taken a chunk by this time has gone unused for a whole block. */
+  /** A group that was ready for a chunk before this time has been unused for a whole block. */
   long previousBlockStartedAt() {
     return previousStart;
   }

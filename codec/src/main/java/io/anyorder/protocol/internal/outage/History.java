@@ -9,13 +9,13 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Messages by number. Consecutive ones are stored together, so that short ones cost little. */
+/** Stores messages by number for outage repair. Consecutive ones share an array to save memory. */
 final class History {
   private static final int RUN_BYTES = 32 << 10;
   private static final int RUN_MESSAGES = 256;
   private static final int RUN_FOOTPRINT = 160;
 
-  /** Records of that many messages, or with a count of 0 one bare message. */
+  /** Holds {@code count} records, or one message without a size prefix if the count is 0. */
   private record Run(int count, RepairStorage.Item item, int bytes) {
     long end(long first) {
       return first + Math.max(1, count);
@@ -32,7 +32,7 @@ final class History {
   private int openCount;
   private int openLength;
 
-  // The run that was read last, and the place in it.
+  // The run that was read last, and the read position in it.
   private @Nullable Run cached;
   private ControlFormat.Fields cursor = new ControlFormat.Fields(open, 0, 0);
   private byte[] cachedBytes = open;
@@ -52,7 +52,7 @@ final class History {
     return runs.isEmpty() ? RangeSet.NONE : runs.firstEntry().getValue().end(runs.firstKey());
   }
 
-  /** For a message that is about to be delivered. */
+  /** Keeps a message that is about to be delivered. Copies it unless the storage can locate it. */
   void remember(long number, ByteBuf body) {
     RepairStorage.Item located = storage.locate(body);
     if (located == null) {
@@ -77,7 +77,7 @@ final class History {
     openCount++;
   }
 
-  /** A view that is good until the next call. */
+  /** Returns a view of the message, valid until the next call, or null if it is not stored. */
   @Nullable ByteBuf get(long number) {
     if (number >= openFirst && number < openFirst + openCount) {
       closeRun();

@@ -22,7 +22,7 @@ public final class OutageEncoder {
   private final OutageGroups groups;
   private final Chunker chunker;
 
-  /** Kept from the last plan that had outage parity, since that parity may still be queued. */
+  /** From the last plan that had outage parity, since that parity may still be queued. */
   private int blockData;
 
   /**
@@ -59,7 +59,7 @@ public final class OutageEncoder {
     return blockData;
   }
 
-  /** The outage that the user named, or 0. */
+  /** The configured outage length, or 0. */
   public long outageNanos() {
     return groups.plan().outageNanos();
   }

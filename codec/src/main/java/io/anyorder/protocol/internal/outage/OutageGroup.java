@@ -8,7 +8,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 
-/** Chunks that were sent so far apart that one outage takes at most one of them, and their XOR. */
+/** Chunks sent so far apart that one outage loses at most one of them, and their XOR. */
 final class OutageGroup {
   final List<ControlEvent.Chunk> chunks = new ArrayList<>();
   private byte[] sum = {};
@@ -37,7 +37,7 @@ final class OutageGroup {
         Unpooled.wrappedBuffer(sum, 0, length));
   }
 
-  /** Call it once the parity has left. A full array is kept, to spare the garbage collector. */
+  /** Call it once the parity is sent. Returns whether the array is the right size to pool. */
   boolean resetForReuse() {
     Arrays.fill(sum, 0, length, (byte) 0);
     chunks.clear();

@@ -7,15 +7,12 @@ import java.util.ArrayDeque;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Assigns a flow's chunks to groups by a {@link OutagePlan}, and says when each group's parity may
- * leave.
- */
+/** Assigns chunks to groups by an {@link OutagePlan}, and says when their parity is due. */
 final class OutageGroups {
   /** The most groups that the default outage parity has. */
   private static final int MAX_SPARE = 256;
 
-  // Both are in the order of their last chunks.
+  // Both queues are ordered by each group's last chunk.
   private final ArrayDeque<OutageGroup> open = new ArrayDeque<>();
   private final ArrayDeque<OutageGroup> closed = new ArrayDeque<>();
 
@@ -72,19 +69,19 @@ final class OutageGroups {
   }
 
   /**
-   * A group whose parity may leave now.
+   * Removes and returns a group whose parity is due, or null.
    *
-   * @param unusedBefore a group that has been free since before then is not needed
+   * @param unusedBefore an open group is due too if its wait for another chunk ended by this time
    */
   @Nullable OutageGroup pollDue(long now, long unusedBefore) {
     if (readyAt(closed, 0) <= now) {
       return closed.remove();
     }
-    return agesAt() <= unusedBefore ? open.remove() : null;
+    return lingerEndsAt() <= unusedBefore ? open.remove() : null;
   }
 
   long deadline(boolean isFlowIdle) {
-    return Math.min(readyAt(closed, 0), isFlowIdle ? agesAt() : Timers.NEVER);
+    return Math.min(readyAt(closed, 0), isFlowIdle ? lingerEndsAt() : Timers.NEVER);
   }
 
   /** The first message whose parity is still to come. */
@@ -101,7 +98,7 @@ final class OutageGroups {
     }
   }
 
-  private long agesAt() {
+  private long lingerEndsAt() {
     return plan.isTimed() ? readyAt(open, plan.lingerNanos()) : Timers.NEVER;
   }
 

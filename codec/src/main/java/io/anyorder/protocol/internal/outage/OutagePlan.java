@@ -5,7 +5,7 @@ import io.anyorder.protocol.internal.link.Redundancy;
 
 /**
  * How a flow's chunks are assigned to groups, each of which gets one parity message. An outage is
- * repaired if it takes at most one member of each group, where the parity counts as a member.
+ * repaired if it loses at most one member of each group, where the parity counts as a member.
  *
  * @param outageNanos the time that must lie between two chunks of a group, or 0 if the groups take
  *     chunks in turn
@@ -26,15 +26,15 @@ public record OutagePlan(long outageNanos, int groups, int depth, long span, int
   private static final double RECEIVER_MEMORY = 70e6;
 
   /** The default overhead of outage parity for files. */
-  private static final double DEFAULT_SHARE = 0.03;
+  private static final double DEFAULT_OVERHEAD = 0.03;
 
-  /** Keeps the sender's groups to 16 MB. */
+  /** Limits the sender's memory for groups to 16 MB. */
   private static final long MAX_SPAN = 512_000_000;
 
   /** Shorter blocks need too much parity of their own. */
-  private static final int LEAST_BLOCK = 200;
+  private static final int MIN_BLOCK = 200;
 
-  /** A parity message with the list of its chunks, and its share of the notices. */
+  /** The size of a parity message, including its chunk list and its share of the notices. */
   private static final int GROUP_BYTES = ChunkFormat.CHUNK_BYTES + 1024;
 
   /**
@@ -50,7 +50,7 @@ public record OutagePlan(long outageNanos, int groups, int depth, long span, int
 
     /** The shortest block that is at least this long and within the cap on overhead. */
     int block(long wanted) {
-      int data = (int) Math.min(bulk, Math.max(LEAST_BLOCK, wanted));
+      int data = (int) Math.min(bulk, Math.max(MIN_BLOCK, wanted));
       while (data < bulk && redundancy.parityFor(redundancy.dataFor(data)) > data * maxOverhead) {
         data++;
       }
@@ -91,13 +91,11 @@ public record OutagePlan(long outageNanos, int groups, int depth, long span, int
     long span = bytes / (bytes / MAX_SPAN + 1);
     long data = span / link.symbolSize;
     int longest = link.block(link.bulk);
-    long allowed = (long) (link.packets(data, longest) * (1 + DEFAULT_SHARE));
+    long allowed = (long) (link.packets(data, longest) * (1 + DEFAULT_OVERHEAD));
     int groupPackets = GROUP_BYTES / link.symbolSize + 1;
     OutagePlan best = NONE;
     long bestRun = 0;
-    for (long wanted = longest;
-        wanted >= Math.min(longest, LEAST_BLOCK);
-        wanted = wanted * 19 / 20) {
+    for (long wanted = longest; wanted >= Math.min(longest, MIN_BLOCK); wanted = wanted * 19 / 20) {
       int k = link.block(wanted);
       long spare = allowed - link.packets(data, k);
       int groups = (int) Math.max(0, spare / groupPackets);
@@ -105,17 +103,18 @@ public record OutagePlan(long outageNanos, int groups, int depth, long span, int
         groups--;
       }
       // A run of lost packets touches one block more than it fills, and a chunk at either end.
-      long sureRun =
+      long repairableRun =
           ((groups - 3L) * (ChunkFormat.CHUNK_BYTES - 1024) / link.symbolSize / k - 1) * k;
-      if (wanted == longest || sureRun > Math.max(bestRun, link.redundancy.parityFor(longest))) {
+      if (wanted == longest
+          || repairableRun > Math.max(bestRun, link.redundancy.parityFor(longest))) {
         best = new OutagePlan(0, groups, ControlFormat.MAX_CHUNKS, span, k);
-        bestRun = sureRun;
+        bestRun = repairableRun;
       }
     }
     return best;
   }
 
-  /** For a plan that names an outage. */
+  /** Only for a plan with a fixed outage length. */
   public Cost cost(Link link) {
     double blockSeconds = (double) link.packets(blockData, blockData) * link.packetSeconds();
     double groupSeconds = outageNanos / 1e9 + 2 * blockSeconds;

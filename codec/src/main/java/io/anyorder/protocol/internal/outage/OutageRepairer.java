@@ -17,9 +17,10 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Holds back a flow's losses while outage parity may still come for them, and repairs what it can.
- * Without such parity everything passes straight through. It counts the messages that come out.
+ * Without such parity everything passes straight through. It also counts delivered and lost
+ * messages.
  *
- * <p>Repair takes time, so the owner calls {@link #repairNext} when it has some.
+ * <p>Repair takes time, so the owner calls {@link #repairNext} when it has time to spare.
  */
 public final class OutageRepairer implements FlowSink {
 
@@ -31,7 +32,7 @@ public final class OutageRepairer implements FlowSink {
   private final FlowSink out;
   private final History history;
 
-  /** Repaired messages that wait for their turn. */
+  /** Repaired messages that wait for ordered delivery. */
   private final History repaired;
 
   private final RangeSet missing = new RangeSet();
@@ -69,7 +70,7 @@ public final class OutageRepairer implements FlowSink {
     return history.footprint() + repaired.footprint() + heldBytes;
   }
 
-  /** Whether it holds back no message and no loss. */
+  /** Whether no message or loss report is being held back. */
   public boolean isSettled() {
     return missing.isEmpty() && unverified.isEmpty() && queued.isEmpty();
   }
@@ -85,8 +86,7 @@ public final class OutageRepairer implements FlowSink {
       body.release();
       return;
     }
-    // Early messages are kept too, since the notice that announces outage parity may have been
-    // lost.
+    // Keep early messages: the notice that announces outage parity may have been lost.
     if (isProtected || (completedBelow < 0 && delivery != Delivery.ORDERED)) {
       history.remember(number, body);
     }
@@ -132,7 +132,7 @@ public final class OutageRepairer implements FlowSink {
     return true;
   }
 
-  /** Gives up the oldest thing that it holds, and returns false if there is none. */
+  /** Drops the oldest stored messages, parity or control message. Returns false if empty. */
   public boolean evict() {
     long oldest = Math.min(history.endOfOldest(), repaired.endOfOldest());
     if (oldest != RangeSet.NONE) {
@@ -221,7 +221,7 @@ public final class OutageRepairer implements FlowSink {
     }
   }
 
-  /** Passes on what is wanted of a chunk, if these are its bytes. */
+  /** Passes on a chunk's missing or unverified messages. Returns false if its digest is wrong. */
   private boolean accept(ControlEvent.Chunk chunk, byte[] records) {
     List<ByteBuf> messages = ChunkReader.verify(chunk, records);
     long number = chunk.first();
@@ -242,7 +242,7 @@ public final class OutageRepairer implements FlowSink {
     return !messages.isEmpty();
   }
 
-  /** Passes on all that need not wait any longer. */
+  /** Passes on the messages, losses and control messages that no longer wait for parity. */
   private void release() {
     long finalBelow = finalBelow();
     long next;

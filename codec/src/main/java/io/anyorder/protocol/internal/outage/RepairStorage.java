@@ -3,13 +3,13 @@ package io.anyorder.protocol.internal.outage;
 import io.netty.buffer.ByteBuf;
 import org.jspecify.annotations.Nullable;
 
-/** Where an {@link OutageRepairer} keeps what it may need again. */
+/** Stores the messages and parity that an {@link OutageRepairer} may need later. */
 public interface RepairStorage {
   RepairStorage MEMORY = bytes -> () -> bytes;
 
-  /** Bytes that were stored. */
+  /** A handle to stored bytes. */
   interface Item {
-    /** Null if it has been lost. The array is only lent. */
+    /** Returns the bytes, or null if they are lost. The storage still owns the array. */
     byte @Nullable [] read();
 
     default void release() {}
@@ -18,7 +18,7 @@ public interface RepairStorage {
   /** Takes ownership of the array. */
   Item store(byte[] bytes);
 
-  /** Where a message that is about to be delivered can be read again, if it needs no copy. */
+  /** A handle to read a message back after its delivery, or null if the caller must copy it. */
   default @Nullable Item locate(ByteBuf message) {
     return null;
   }

@@ -8,18 +8,18 @@ import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the repairs so far say of the sources that are still unknown, kept in reduced form: each row
- * has a leading unknown that no other row has. A row with no other unknown is that source.
+ * The linear equations that repair packets give for the missing source packets, in reduced form:
+ * each row has a pivot, an unknown that no other row has. A row with only that unknown is solved.
  */
 final class Equations {
-  /** With rows of any length, this bounds the memory, and the work for one packet. */
+  /** Bounds the memory, and the work for one packet. */
   static final int MAX_UNKNOWNS = 256;
 
   private static final int ROW_FOOTPRINT = MAX_UNKNOWNS + 64;
   private static final int TABLE_FOOTPRINT = MAX_UNKNOWNS * 12 + 64;
   private static final long FREE = Long.MIN_VALUE;
 
-  /** A source that has been worked out. Its taker must verify it, and release it. */
+  /** A repaired source packet. The caller of {@link #poll} must verify and release it. */
   record Solved(long number, Symbol symbol) {}
 
   private static final class Row {
@@ -38,7 +38,7 @@ final class Equations {
   private final MemoryShare share;
   private final Combiner combiner;
 
-  // By slot: the number of its unknown, and the row that it leads. Empty while there is no unknown.
+  // Indexed by slot: the unknown's packet number, and its pivot row. Allocated on first use.
   private long[] numbers = {};
   private @Nullable Row[] rows = {};
   private int slots;
@@ -77,13 +77,13 @@ final class Equations {
     insert(row);
   }
 
-  /** A source has come by itself. The symbol is only lent. */
+  /** Removes an unknown whose source packet has arrived. The caller still owns the symbol. */
   void substitute(long number, Symbol source, int length) {
     int slot = slotOf(number);
     if (slot < 0) {
       return;
     }
-    Row led = rows[slot];
+    Row pivotRow = rows[slot];
     for (int other = 0; other < slots; other++) {
       Row row = rows[other];
       if (row != null && row.factor(slot) != 0) {
@@ -93,15 +93,15 @@ final class Equations {
     }
     rows[slot] = null;
     free(slot);
-    if (led != null) {
-      insert(led);
+    if (pivotRow != null) {
+      insert(pivotRow);
     }
   }
 
   @Nullable Solved poll() {
     for (int slot = 0; slot < slots; slot++) {
       Row row = rows[slot];
-      if (row != null && isAlone(row, slot)) {
+      if (row != null && isSolved(row, slot)) {
         var solved = new Solved(numbers[slot], row.sum);
         rows[slot] = null;
         share.refund(ROW_FOOTPRINT);
@@ -112,7 +112,7 @@ final class Equations {
     return null;
   }
 
-  /** Drops those unknowns, and every row that has one. */
+  /** Drops the unknowns below {@code number}, and every row that uses one. */
   void forgetBelow(long number) {
     for (int slot = slots - 1; slot >= 0; slot--) {
       if (slot < slots && numbers[slot] != FREE && numbers[slot] < number) {
@@ -139,39 +139,39 @@ final class Equations {
     byte[] before = row.factors.clone();
     int length = row.sum.length();
     for (int slot = 0; slot < slots; slot++) {
-      Row leader = rows[slot];
-      if (leader != null && before[slot] != 0) {
-        addFactors(row, before[slot] & 0xFF, leader);
-        length = Math.max(length, leader.sum.length());
+      Row pivotRow = rows[slot];
+      if (pivotRow != null && before[slot] != 0) {
+        addFactors(row, before[slot] & 0xFF, pivotRow);
+        length = Math.max(length, pivotRow.sum.length());
       }
     }
-    int lead = -1;
+    int pivot = -1;
     for (int slot = 0; slot < slots; slot++) {
-      lead = row.factor(slot) != 0 && (lead < 0 || numbers[slot] < numbers[lead]) ? slot : lead;
+      pivot = row.factor(slot) != 0 && (pivot < 0 || numbers[slot] < numbers[pivot]) ? slot : pivot;
     }
-    if (lead < 0) {
+    if (pivot < 0) {
       release(row);
       return;
     }
-    // The bytes follow in one sum, now that the row is known to be of use.
-    int scale = Gf256.divide(1, row.factor(lead));
+    // The row is independent, so now apply the same steps to its bytes, in one pass.
+    int scale = Gf256.divide(1, row.factor(pivot));
     combiner.begin(length).add(scale, row.sum.bytes());
     for (int slot = 0; slot < slots; slot++) {
-      Row leader = rows[slot];
-      if (leader != null && before[slot] != 0) {
-        combiner.add(Gf256.multiply(scale, before[slot] & 0xFF), leader.sum.bytes());
+      Row pivotRow = rows[slot];
+      if (pivotRow != null && before[slot] != 0) {
+        combiner.add(Gf256.multiply(scale, before[slot] & 0xFF), pivotRow.sum.bytes());
       }
       row.factors[slot] = (byte) Gf256.multiply(scale, row.factor(slot));
     }
     replaceSum(row, length);
     for (int slot = 0; slot < slots; slot++) {
       Row other = rows[slot];
-      if (other != null && other.factor(lead) != 0) {
-        addTo(other, other.factor(lead), row.sum.bytes(), length);
-        addFactors(other, other.factor(lead), row);
+      if (other != null && other.factor(pivot) != 0) {
+        addTo(other, other.factor(pivot), row.sum.bytes(), length);
+        addFactors(other, other.factor(pivot), row);
       }
     }
-    rows[lead] = row;
+    rows[pivot] = row;
   }
 
   private void addFactors(Row to, int factor, Row from) {
@@ -193,9 +193,9 @@ final class Equations {
     row.sum = sum;
   }
 
-  private boolean isAlone(Row row, int lead) {
+  private boolean isSolved(Row row, int pivot) {
     for (int slot = 0; slot < slots; slot++) {
-      if (slot != lead && row.factors[slot] != 0) {
+      if (slot != pivot && row.factors[slot] != 0) {
         return false;
       }
     }

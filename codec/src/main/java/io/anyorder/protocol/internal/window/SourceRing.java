@@ -6,7 +6,7 @@ import io.anyorder.protocol.internal.memory.Symbol;
 import io.anyorder.protocol.internal.runtime.Counters;
 import org.jspecify.annotations.Nullable;
 
-/** A flow's latest verified sources, by number. It counts each as it forgets it. */
+/** A flow's latest verified source packets, by number. Each is counted when it is dropped. */
 final class SourceRing {
   /** Room for a window, for reordering, and for ordered delivery to wait at a gap. */
   static final int SIZE = 4 * WindowFormat.MAX_WINDOW;
@@ -16,13 +16,13 @@ final class SourceRing {
   private final MemoryShare share;
   private final Counters counters;
 
-  // Empty while it holds nothing.
+  // The arrays are allocated on first use.
   private @Nullable Symbol[] symbols = {};
   private long[] knownAt = {};
   private long[] epochs = {};
   private boolean[] arrived = {};
 
-  /** Those below are forgotten. */
+  /** Packets with lower numbers have been dropped. */
   private long floor;
 
   SourceRing(MemoryShare share, Counters counters) {
@@ -60,7 +60,7 @@ final class SourceRing {
     epochs[slot(number)] = epoch;
   }
 
-  /** For a source that it holds. Returns false if its own packet has come before. */
+  /** Notes that a stored packet was received, not just repaired. Returns false for a duplicate. */
   boolean markArrived(long number) {
     boolean isNew = !arrived[slot(number)];
     arrived[slot(number)] = true;
@@ -68,23 +68,23 @@ final class SourceRing {
   }
 
   void forgetBelow(long number) {
-    long lacking = Math.max(0, number - floor);
-    counters.add(Counter.PACKETS_EXPECTED, lacking);
+    long missing = Math.max(0, number - floor);
+    counters.add(Counter.PACKETS_EXPECTED, missing);
     for (long each = floor; each < Math.min(number, floor + symbols.length); each++) {
       Symbol symbol = symbols[slot(each)];
       if (symbol != null) {
-        lacking -= arrived[slot(each)] ? 1 : 0;
+        missing -= arrived[slot(each)] ? 1 : 0;
         counters.add(Counter.PACKETS_REPAIRED, arrived[slot(each)] ? 0 : 1);
         symbol.release();
         symbols[slot(each)] = null;
         arrived[slot(each)] = false;
       }
     }
-    counters.add(Counter.PACKETS_MISSING, lacking);
+    counters.add(Counter.PACKETS_MISSING, missing);
     floor = Math.max(floor, number);
   }
 
-  /** Nothing from {@code end} on may be held. */
+  /** Frees everything. All stored packets must have numbers below {@code end}. */
   void release(long end) {
     forgetBelow(end);
     allocate(0);

@@ -10,12 +10,12 @@ import io.anyorder.protocol.internal.wire.PacketView;
 import io.anyorder.protocol.internal.wire.SymbolLayout;
 import org.jspecify.annotations.Nullable;
 
-/** The window code as one receiver has it: its check of a packet, and what its flows share. */
+/** Checks window-code packets for one receiver, and holds the scratch space its flows share. */
 public final class WindowDecoders implements FlowDecoder.Code {
   final ReceiverContext context;
   final Combiner combiner = new Combiner();
 
-  // Scratch space for one repair. One with more unknowns than this is dropped.
+  // Scratch space for one repair packet. A packet with more unknowns than fit is dropped.
   final long[] unknowns = new long[Equations.MAX_UNKNOWNS / 2];
   final int[] factors = new int[unknowns.length];
 
@@ -25,13 +25,13 @@ public final class WindowDecoders implements FlowDecoder.Code {
 
   @Override
   public @Nullable Counter check(PacketView packet) {
-    boolean isSound =
+    boolean isValid =
         packet.isParity()
             ? packet.tag() > 0
                 && packet.dataCount() > 0
                 && packet.dataCount() <= WindowFormat.MAX_WINDOW
             : packet.tag() == 0;
-    return isSound && packet.symbolLength() >= SymbolLayout.MIN_SIZE + WindowFormat.DIGEST_SIZE
+    return isValid && packet.symbolLength() >= SymbolLayout.MIN_SIZE + WindowFormat.DIGEST_SIZE
         ? null
         : Counter.PACKETS_MALFORMED;
   }

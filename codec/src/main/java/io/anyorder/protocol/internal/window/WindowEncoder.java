@@ -26,17 +26,17 @@ import org.jspecify.annotations.Nullable;
 /**
  * Sends each source packet at once, and repair packets between them at a steady ratio. When traffic
  * pauses, the repair packets that a source packet still needs leave at its two deadlines. So the
- * last source packet is as safe as any.
+ * last source packet is as well protected as the others.
  */
 public final class WindowEncoder implements FlowEncoder {
   /** A source packet stays in the window for at most this many latencies. */
   private static final int LATENCIES_HELD = 10;
 
-  /** Within a receiver's default wait for a gap. */
+  /** Shorter than a receiver's default wait for a gap. */
   private static final long MAX_HOLD = TimeUnit.MILLISECONDS.toNanos(1500);
 
-  /** Timers are not more exact than this. */
-  private static final long LEAST_LATENCY = TimeUnit.MILLISECONDS.toNanos(1);
+  /** The resolution of the timers. */
+  private static final long MIN_LATENCY = TimeUnit.MILLISECONDS.toNanos(1);
 
   private static final int GROUP = 1 << Header.WINDOW_GROUP_BITS;
 
@@ -68,7 +68,7 @@ public final class WindowEncoder implements FlowEncoder {
   private final byte[] repair;
   private @Nullable WindowPlan plan;
 
-  // Numbers of source packets: the window's first, the first whose latency is not over, the next.
+  // Source packet numbers: oldest in the window, oldest still within its latency, next to send.
   private long oldest;
   private long due;
   private long next;
@@ -77,7 +77,7 @@ public final class WindowEncoder implements FlowEncoder {
   private int tag;
   private double credit;
 
-  /** The source packets of the last hold time, as a moving average. */
+  /** A moving average of the number of source packets sent per hold time. */
   private double recent;
 
   private long recentAt;
@@ -92,7 +92,7 @@ public final class WindowEncoder implements FlowEncoder {
     this.out = out;
     this.policy = policy;
     writer = new SymbolWriter(setup.packing);
-    latency = Math.min(MAX_HOLD, Math.max(LEAST_LATENCY, setup.packing.latencyNanos()));
+    latency = Math.min(MAX_HOLD, Math.max(MIN_LATENCY, setup.packing.latencyNanos()));
     hold = Math.min(MAX_HOLD, LATENCIES_HELD * latency);
     repair = new byte[BlockCode.padded(setup.packing.symbolSize() + WindowFormat.DIGEST_SIZE)];
   }

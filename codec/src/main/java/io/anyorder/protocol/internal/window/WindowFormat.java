@@ -2,22 +2,22 @@ package io.anyorder.protocol.internal.window;
 
 /** The packets of the window code; see "Window code" in docs/wire-format.md. */
 public final class WindowFormat {
-  /** The most sources that a repair covers. */
+  /** The most source packets that a repair packet covers. */
   static final int MAX_WINDOW = 512;
 
-  /** What each source has after its data symbol. */
+  /** The size of the digest that follows each source packet's symbol. */
   public static final int DIGEST_SIZE = Long.BYTES;
 
   private static final long GOLDEN_GAMMA = 0x9E3779B97F4A7C15L;
 
   private WindowFormat() {}
 
-  /** Ties a symbol's hash to its place. */
+  /** Mixes the flow and packet number into the hash, so that a misplaced symbol does not verify. */
   static long digest(long symbolHash, long flow, long number) {
     return symbolHash + mix(flow + (int) number * GOLDEN_GAMMA);
   }
 
-  /** The factor, never 0, of the source that is {@code age} before the last one of a repair. */
+  /** The nonzero coefficient, in a repair packet, of source packet {@code last - age}. */
   static int factor(long last, int tag, int age) {
     long mixed = mix(((last & 0xFFFF_FFFFL) << 32 | (long) tag << 16 | age) + GOLDEN_GAMMA);
     return 1 + (int) (((mixed >>> 32) * 255) >>> 32);

@@ -21,7 +21,7 @@ final class WindowPlan {
   private static final int MARGIN = 4;
 
   /**
-   * For a steady flow.
+   * The plan for a flow at a constant rate.
    *
    * @param ratio repair packets for each source packet
    * @param repairsNeeded the repair packets after which a source packet may leave the window
@@ -45,12 +45,12 @@ final class WindowPlan {
     safe = model.parityTable(risk, packets);
   }
 
-  /** The repair packets that so many source packets need within the first one's latency. */
+  /** The repair packets that {@code sources} packets need within the first one's latency. */
   int neededInTime(long sources) {
     return lookUp(late, sources);
   }
 
-  /** The repair packets that they need by the time that the first one leaves the window. */
+  /** The repair packets that {@code sources} packets need before the first leaves the window. */
   int neededInAll(long sources) {
     return lookUp(safe, sources);
   }
@@ -70,7 +70,7 @@ final class WindowPlan {
     return known;
   }
 
-  /** Twice the most by which any stretch of the flow can be short of repair packets. */
+  /** Twice the largest shortfall of repair packets over any part of the flow, plus a margin. */
   private int repairsNeededAt(double ratio) {
     double deficit = 0;
     for (int k = 1; k < safe.length; k++) {

@@ -90,7 +90,7 @@ class ErrorLocatorTest {
 
   @ParameterizedTest
   @ValueSource(ints = {2, 8, 32, 60, 130, 254})
-  void theFoldFindsRandomRubbishInAllButOneSpareShard(int m) {
+  void theFoldFindsRandomErrorsInAllButOneSpareShard(int m) {
     Block block = Block.encoded(code, random, 255 - m, m, 1216);
     Arrays.stream(block.shuffledTags(random), 0, m - 1)
         .forEach(tag -> random.nextBytes(block.shards[tag]));

@@ -181,7 +181,7 @@ class WorkersTest implements Workers, FlowSink {
   }
 
   @Test
-  void aProvenFlowsSearchWaitsForOneOfAHundredStrangers() {
+  void aVerifiedFlowsSearchWaitsForOneOfAHundredUnverifiedFlows() {
     List<Packet> real = End.record(End.fec(20, 8).mtu(256), Messages.onePerSmallPacket(50));
     receive(real.stream().filter(packet -> packet.block() == 0).toList());
     for (int flow = 0; flow < 100; flow++) {
@@ -198,7 +198,7 @@ class WorkersTest implements Workers, FlowSink {
   }
 
   @Test
-  void aStrangersSearchWaitsForOneTurnOfEachOther() {
+  void anUnverifiedFlowsSearchWaitsOneTurnForEachOtherFlow() {
     for (int block = 0; block < 100; block++) {
       receive(junk(99, block));
     }
@@ -225,7 +225,7 @@ class WorkersTest implements Workers, FlowSink {
     receive(
         real.stream()
             .filter(packet -> packet.block() > 0 && packet.tag() > 0)
-            .map(WorkersTest::spoilFirstParity)
+            .map(WorkersTest::corruptFirstParity)
             .toList());
 
     now += SECOND;
@@ -301,7 +301,7 @@ class WorkersTest implements Workers, FlowSink {
       Collections.shuffle(block, random);
       int substituted = random.nextInt(m / 2 + 1);
       for (Packet packet : block.subList(0, substituted)) {
-        damaged.add(spoil(packet, 1 + random.nextInt(255)));
+        damaged.add(corrupt(packet, 1 + random.nextInt(255)));
       }
       damaged.addAll(block.subList(m - substituted, block.size()));
     }
@@ -330,15 +330,15 @@ class WorkersTest implements Workers, FlowSink {
   private static List<Packet> withAWrongPacketInBlockOne(List<Packet> packets) {
     return packets.stream()
         .filter(packet -> packet.block() > 1 || (packet.block() == 1 && packet.tag() > 0))
-        .map(WorkersTest::spoilFirstParity)
+        .map(WorkersTest::corruptFirstParity)
         .toList();
   }
 
-  private static Packet spoilFirstParity(Packet packet) {
-    return packet.isParity() && packet.tag() == packet.k() ? spoil(packet, 1) : packet;
+  private static Packet corruptFirstParity(Packet packet) {
+    return packet.isParity() && packet.tag() == packet.k() ? corrupt(packet, 1) : packet;
   }
 
-  private static Packet spoil(Packet packet, int bits) {
+  private static Packet corrupt(Packet packet, int bits) {
     byte[] symbol = packet.symbol().clone();
     symbol[symbol.length / 2] ^= (byte) bits;
     return packet.withSymbol(symbol);

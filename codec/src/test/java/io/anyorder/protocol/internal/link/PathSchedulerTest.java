@@ -16,7 +16,7 @@ class PathSchedulerTest {
           .addPath((packet, length) -> {}, 0, Long.MAX_VALUE);
 
   @Test
-  void aBadOrDeadPathIsLeftAndTakenBack() {
+  void aBadOrDeadPathIsAvoidedUntilItRecovers() {
     run(12, 0.01, 0.5, 1);
     assertThat(run(50, 0.01, 0.5, 1)).isLessThan(0.025);
     run(20, 0.01, 1, 1);

@@ -12,7 +12,7 @@ import java.util.SplittableRandom;
 final class Damage {
   private static final int CHECKSUM_BYTES = 4;
 
-  /** About a packet's header, which is damaged more often than its share. */
+  /** Roughly a packet header's size. These first bytes are damaged more often than the rest. */
   private static final int HEADER_BYTES = 20;
 
   private static final int MAX_GROWTH = 16;
@@ -22,14 +22,14 @@ final class Damage {
 
   private Damage() {}
 
-  /** Flips bits before the checksum, or anywhere in a datagram too short for one. Not if empty. */
+  /** Flips bits before the checksum, or anywhere if there is none. The input must not be empty. */
   static byte[] corrupt(byte[] original, SplittableRandom random) {
     int bytes = original.length > CHECKSUM_BYTES ? bodyLength(original) : original.length;
     byte[] damaged = original.clone();
     for (int flips = random.nextInt(1, MAX_FLIPS + 1); flips > 0; flips--) {
       int at = random.nextInt(bytes);
       int bit = 1 << random.nextInt(Byte.SIZE);
-      // Set from the original, so that drawing a bit twice does not mend it.
+      // Set from the original, so that drawing a bit twice does not flip it back.
       damaged[at] = (byte) ((damaged[at] & ~bit) | (~original[at] & bit));
     }
     return damaged;
@@ -39,9 +39,9 @@ final class Damage {
   static byte[] substitute(byte[] original, SplittableRandom random) {
     int body = bodyLength(original);
     if (body <= 0) {
-      return sealed(randomBytes(CHECKSUM_BYTES + random.nextInt(1, MAX_GROWTH), random));
+      return withChecksum(randomBytes(CHECKSUM_BYTES + random.nextInt(1, MAX_GROWTH), random));
     }
-    return sealed(
+    return withChecksum(
         switch (random.nextInt(8)) {
           case 0 -> resized(original, random);
           case 1, 2 -> altered(original, random.nextInt(Math.min(body, HEADER_BYTES)), 1, random);
@@ -58,7 +58,7 @@ final class Damage {
     if (random.nextInt(4) > 0) {
       return substitute(model, random);
     }
-    return sealed(randomBytes(CHECKSUM_BYTES + lengthLike(model, random), random));
+    return withChecksum(randomBytes(CHECKSUM_BYTES + lengthLike(model, random), random));
   }
 
   /** An empty, truncated or random datagram without a valid checksum. */
@@ -69,7 +69,7 @@ final class Damage {
           case 1, 2 -> Arrays.copyOf(model, random.nextInt(Math.max(1, model.length)));
           default -> randomBytes(lengthLike(model, random), random);
         };
-    if (junk.length >= CHECKSUM_BYTES && Arrays.equals(junk, sealed(junk.clone()))) {
+    if (junk.length >= CHECKSUM_BYTES && Arrays.equals(junk, withChecksum(junk.clone()))) {
       junk[0] = (byte) ~junk[0];
     }
     return junk;
@@ -103,7 +103,7 @@ final class Damage {
     return bytes;
   }
 
-  private static byte[] sealed(byte[] datagram) {
+  private static byte[] withChecksum(byte[] datagram) {
     new Checksum().append(datagram, bodyLength(datagram));
     return datagram;
   }

@@ -12,11 +12,11 @@ final class Direction {
 
   private final List<RecipientQueue> toFlush = new ArrayList<>();
   private final ImpairedLink<RecipientQueue> link;
-  private final LoopTimer alarm;
+  private final LoopTimer timer;
 
   Direction(ImpairedLink<RecipientQueue> link, Channel listener) {
     this.link = link;
-    alarm =
+    timer =
         new LoopTimer(listener.eventLoop(), this::pump, listener.pipeline()::fireExceptionCaught);
   }
 
@@ -25,15 +25,15 @@ final class Direction {
   }
 
   void offer(byte[] datagram, RecipientQueue destination) {
-    destination.expect(link.offer(datagram, destination, alarm.now()));
+    destination.expect(link.offer(datagram, destination, timer.now()));
   }
 
   /** Sends all that is due and sets the timer for the rest. */
   void pump() {
-    link.poll(alarm.now(), this::collect);
+    link.poll(timer.now(), this::collect);
     toFlush.forEach(RecipientQueue::flush);
     toFlush.clear();
-    alarm.fireBy(Math.max(link.nextDeadline(), alarm.now() + SHORTEST_SLEEP_NANOS));
+    timer.fireBy(Math.max(link.nextDeadline(), timer.now() + SHORTEST_SLEEP_NANOS));
   }
 
   private void collect(byte[] datagram, RecipientQueue destination) {

@@ -1,6 +1,6 @@
 package io.anyorder.transport.internal.proxy;
 
-/** What the link did with a datagram. Each has one of the first six, and may add the last three. */
+/** What the link did with a datagram: one of the first six, plus any of the last three. */
 public enum Fate {
   LOST,
   QUEUE_DROPPED,

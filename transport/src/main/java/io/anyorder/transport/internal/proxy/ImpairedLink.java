@@ -8,13 +8,13 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
 /**
- * One direction of a bad link, with no socket and no clock. A datagram meets loss, damage, the rate
- * limit, delay and the reorder window, in that order.
+ * One direction of a bad link, with no socket and no clock. A datagram goes through loss, damage,
+ * the rate limit, delay and the reorder window, in that order.
  *
  * <p>Call {@link #poll} after {@link #offer} and at {@link #nextDeadline}. Times are nanoseconds
  * that never go back. Not thread-safe.
  *
- * @param <R> where a datagram is going; the link only carries this along
+ * @param <R> where a datagram is going; the link only passes this on
  */
 public final class ImpairedLink<R> {
   public static final long NO_DEADLINE = Long.MAX_VALUE;
@@ -34,7 +34,7 @@ public final class ImpairedLink<R> {
   private long sequence;
   private long busyUntil = Long.MIN_VALUE;
 
-  /** It holds at most {@code capacity} bytes. */
+  /** The link holds at most {@code capacity} bytes. */
   ImpairedLink(Impairments impairments, long seed, LinkObserver observer, long capacity) {
     this.observer = observer;
     this.capacity = capacity;
@@ -62,8 +62,7 @@ public final class ImpairedLink<R> {
    */
   public int offer(byte[] datagram, R route, long now) {
     counts.received(datagram.length);
-    // Each datagram has its own randomness, so that a drop that depends on timing shifts no other
-    // decision.
+    // Each datagram has its own generator, so a timing-dependent drop changes no other decision.
     var random = new SplittableRandom(seeds.nextLong());
     boolean lost = lossChain.losesNext();
     boolean queueFull = busyUntil > now + impairments.queue().toNanos();
@@ -71,7 +70,7 @@ public final class ImpairedLink<R> {
       decide(datagram, lost ? Fate.LOST : queueFull ? Fate.QUEUE_DROPPED : Fate.OVERFLOWED);
       return 0;
     }
-    // From here on nothing is dropped for want of room, so what is counted is what comes out.
+    // Nothing is dropped for lack of room after this, so the returned count is exact.
     long first = sequence;
     var arrival = new Arrival(datagram, route, now, random);
     if (lost) {
@@ -103,7 +102,7 @@ public final class ImpairedLink<R> {
     return Math.min(inFlight.isEmpty() ? NO_DEADLINE : inFlight.element().due, window.deadline());
   }
 
-  /** The counters. What has come out stays "held" until a socket reports on it. */
+  /** A datagram that has left the link counts as "held" until its socket write completes. */
   public LinkCounters counters() {
     return counts.snapshot();
   }
@@ -126,7 +125,7 @@ public final class ImpairedLink<R> {
     return busyUntil;
   }
 
-  /** One datagram that found room, and all that is made from it. */
+  /** A datagram that the link has room for, and the copies and extras made from it. */
   private final class Arrival {
     private final byte[] original;
     private final R route;
@@ -142,23 +141,23 @@ public final class ImpairedLink<R> {
 
     void passOn() {
       if (happens(impairments.substitute())) {
-        launch(Damage.substitute(original, random), Fate.SUBSTITUTED);
+        enqueue(Damage.substitute(original, random), Fate.SUBSTITUTED);
       } else if (happens(impairments.corrupt()) && original.length > 0) {
-        launch(Damage.corrupt(original, random), Fate.CORRUPTED);
+        enqueue(Damage.corrupt(original, random), Fate.CORRUPTED);
       } else {
-        launch(original, Fate.INTACT);
+        enqueue(original, Fate.INTACT);
         if (happens(impairments.duplicate())) {
-          launch(original, Fate.DUPLICATED);
+          enqueue(original, Fate.DUPLICATED);
         }
       }
     }
 
     void addExtras() {
       if (happens(impairments.insert())) {
-        launch(Damage.insertion(original, random), Fate.INSERTED);
+        enqueue(Damage.insertion(original, random), Fate.INSERTED);
       }
       if (happens(impairments.junk())) {
-        launch(Damage.junk(original, random), Fate.JUNK);
+        enqueue(Damage.junk(original, random), Fate.JUNK);
       }
     }
 
@@ -166,7 +165,7 @@ public final class ImpairedLink<R> {
       return random.nextDouble() < chance;
     }
 
-    private void launch(byte[] datagram, Fate fate) {
+    private void enqueue(byte[] datagram, Fate fate) {
       long jitter = (long) (random.nextDouble() * impairments.jitter().toNanos());
       long due = transmit(datagram.length, now) + impairments.delay().toNanos() + jitter;
       inFlight.add(new InFlight<>(datagram, route, fate, due, sequence++));

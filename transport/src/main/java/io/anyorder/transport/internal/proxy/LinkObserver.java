@@ -4,9 +4,9 @@ package io.anyorder.transport.internal.proxy;
 public interface LinkObserver {
   LinkObserver NONE = (original, fate) -> {};
 
-  /** Called as a datagram enters, with its own fate, and again for each extra that it caused. */
+  /** Called as a datagram enters, with its own fate, and again for each extra made from it. */
   void decided(byte[] original, Fate fate);
 
-  /** Called in the order of leaving, with the bytes that leave. */
+  /** Called for each datagram as it leaves the link, with its bytes after any damage. */
   default void departed(byte[] datagram, Fate fate) {}
 }

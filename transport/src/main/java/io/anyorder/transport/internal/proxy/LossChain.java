@@ -2,7 +2,7 @@ package io.anyorder.transport.internal.proxy;
 
 import java.util.SplittableRandom;
 
-/** A two-state chain that loses every datagram in its bad state and none in its good one. */
+/** A two-state Markov chain: it loses every datagram in the bad state and none in the good one. */
 final class LossChain {
   private final SplittableRandom random;
   private double afterLoss;
@@ -13,7 +13,7 @@ final class LossChain {
     this.random = random;
   }
 
-  /** Starts afresh, from the chain's long-run distribution. */
+  /** Restarts the chain from its stationary distribution. */
   void configure(double loss, double burst) {
     boolean independent = burst == 1 || loss == 1;
     afterLoss = independent ? loss : 1 - 1 / burst;

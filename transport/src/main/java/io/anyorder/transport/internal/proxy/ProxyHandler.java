@@ -96,7 +96,7 @@ final class ProxyHandler extends SimpleChannelInboundHandler<DatagramPacket> {
           new RecipientQueue(listener.newSucceededFuture(), address, backward.link().counts());
     }
 
-    /** The target has not had its chance to reply while datagrams are still on the link. */
+    /** Keeps the socket open while datagrams are on the link, since the target may still reply. */
     @Override
     protected boolean isBusy() {
       return toTarget != null && toTarget.isExpecting();

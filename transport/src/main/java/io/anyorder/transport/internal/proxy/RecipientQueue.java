@@ -9,7 +9,7 @@ import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Collects datagrams for one recipient and writes neighbours of one size as a single run. */
+/** Collects datagrams for one recipient and writes consecutive ones of equal size as one run. */
 final class RecipientQueue {
   private final List<byte[]> waiting = new ArrayList<>();
   private final RunShape shape = new RunShape(PacketRun.MAX_PACKETS);

@@ -23,7 +23,7 @@ import java.util.function.Supplier;
 
 /** The running proxy behind {@link io.anyorder.transport.LossyProxy}. Any thread may call it. */
 public final class Relay implements AutoCloseable {
-  /** For each direction, a second of traffic at 1 Gbit/s. */
+  /** The most bytes held in each direction: a second of traffic at 1 Gbit/s. */
   private static final long CAPACITY = 128L << 20;
 
   private final ImpairedLink<RecipientQueue> forward;
@@ -97,7 +97,7 @@ public final class Relay implements AutoCloseable {
     endpoint.close();
   }
 
-  /** The links belong to the event loop for as long as it runs. */
+  /** Runs the task on the event loop, which owns the links, or here once the loop has stopped. */
   private <T> T onLoop(Supplier<T> task) {
     EventLoop loop = endpoint.channel().eventLoop();
     if (loop.inEventLoop()) {
@@ -117,13 +117,13 @@ public final class Relay implements AutoCloseable {
       throw new IllegalArgumentException("the target needs a port other than 0");
     }
     InetAddress host = target.getAddress();
-    boolean hearsTarget =
+    boolean sendsToItself =
         listen.getPort() == target.getPort()
             && (listen.getAddress().equals(host)
                 || (listen.getAddress().isAnyLocalAddress()
                     && (host.isLoopbackAddress()
                         || NetworkInterface.getByInetAddress(host) != null)));
-    if (hearsTarget) {
+    if (sendsToItself) {
       throw new IllegalArgumentException(
           "the proxy would send to itself: listen on another port than the target's");
     }

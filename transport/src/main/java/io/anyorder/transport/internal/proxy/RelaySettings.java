@@ -5,7 +5,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 
-/** All that a {@link Relay} starts from. The observer sees the forward direction. */
+/** The settings of a {@link Relay}. The observer sees only the forward direction. */
 public record RelaySettings(
     InetSocketAddress listen,
     InetSocketAddress target,
@@ -20,7 +20,7 @@ public record RelaySettings(
   public static final int DEFAULT_MAX_CLIENTS = 1024;
   public static final Duration DEFAULT_IDLE_TIMEOUT = Duration.ofMinutes(2);
 
-  /** A watched relay on a free loopback port, impaired alike in both directions. */
+  /** Settings with an observer, a free loopback port, and equal impairments in both directions. */
   public static RelaySettings observed(
       InetSocketAddress target, Impairments impairments, long seed, LinkObserver observer) {
     return new RelaySettings(

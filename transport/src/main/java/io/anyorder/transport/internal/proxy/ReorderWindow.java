@@ -6,7 +6,7 @@ import java.util.function.Consumer;
 
 /** Shuffles a sequence by holding each item back for a random number of later ones. */
 final class ReorderWindow<T> {
-  /** With nothing more coming to overtake them, held items leave after this long. */
+  /** Held items are released after this long without a new item. */
   static final long SILENCE_NANOS = 50_000_000;
 
   private final PriorityQueue<Held<T>> held = new PriorityQueue<>();

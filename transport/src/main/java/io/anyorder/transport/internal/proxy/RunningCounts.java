@@ -2,7 +2,7 @@ package io.anyorder.transport.internal.proxy;
 
 import io.anyorder.transport.LinkCounters;
 
-/** The running counts of one direction. */
+/** The mutable counters behind one direction's {@link LinkCounters}. */
 @SuppressWarnings("EnumOrdinal") // Only ever an index into the array below.
 final class RunningCounts {
   private final long[] fates = new long[Fate.values().length];

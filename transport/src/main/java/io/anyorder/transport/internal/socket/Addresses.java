@@ -14,11 +14,11 @@ import java.nio.channels.DatagramChannel;
 import java.nio.channels.UnsupportedAddressTypeException;
 import org.jspecify.annotations.Nullable;
 
-/** Small facts about socket addresses. */
+/** Resolves, formats and classifies socket addresses. */
 public final class Addresses {
   private Addresses() {}
 
-  /** Returns {@code address}, looked up if it has not been. */
+  /** Returns {@code address}, resolving its host name if necessary. */
   public static InetSocketAddress resolved(InetSocketAddress address) throws UnknownHostException {
     if (!address.isUnresolved()) {
       return address;
@@ -38,7 +38,7 @@ public final class Addresses {
     return new InetSocketAddress(isIpv6(remote) ? "::" : "0.0.0.0", 0);
   }
 
-  /** Turns a wildcard, which names no host to send to, into this machine. */
+  /** Replaces a wildcard address with loopback, since a wildcard is not a destination. */
   public static InetSocketAddress reachable(InetSocketAddress address) {
     return address.getAddress().isAnyLocalAddress()
         ? loopback(address, address.getPort())
@@ -54,7 +54,7 @@ public final class Addresses {
         + address.getPort();
   }
 
-  /** The number of the interface that an address of one link belongs to, or else 0. */
+  /** The interface index of a link-local or node-local IPv6 address, or else 0. */
   public static int scopeOf(InetSocketAddress address) {
     return address.getAddress() instanceof Inet6Address host
             && (host.isLinkLocalAddress() || host.isMCLinkLocal() || host.isMCNodeLocal())
@@ -119,7 +119,7 @@ public final class Addresses {
     return format(address) + (isIpv6(address) ? " (IPv6)" : " (IPv4)");
   }
 
-  /** The widest wildcard there is: both families where the machine has IPv6. */
+  /** Returns {@code ::} (both families) if the machine has IPv6, else {@code 0.0.0.0}. */
   public static String wildcard() {
     try {
       DatagramChannel.open(StandardProtocolFamily.INET6).close();

@@ -18,14 +18,14 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives each client a socket of its own towards a target, which is how a reply finds its way back.
- * Everything runs on one event loop, whose end closes the sockets.
+ * Gives each client its own socket to a target, so that replies can be matched to clients.
+ * Everything runs on one event loop. Stopping that loop closes the sockets.
  *
- * @param <K> names a client
+ * @param <K> the key that identifies a client
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Nothing can be done about a failed close.
 public final class ClientSockets<K, S extends ClientSockets.Socket> {
-  /** What may wait for a full socket before datagrams are dropped. */
+  /** The bytes that may queue for a full socket before datagrams are dropped. */
   public static final WriteBufferWaterMark BACKLOG = new WriteBufferWaterMark(2 << 20, 4 << 20);
 
   /** One client's socket. Its {@code channelRead0} takes the replies. */
@@ -95,11 +95,11 @@ public final class ClientSockets<K, S extends ClientSockets.Socket> {
 
   /** Closes the least recently used sockets of these clients, until at most {@code keep} remain. */
   public void trim(Predicate<K> clients, int keep) {
-    List<Map.Entry<K, S>> some =
+    List<Map.Entry<K, S>> matching =
         sockets.entrySet().stream().filter(each -> clients.test(each.getKey())).toList();
-    some.stream()
+    matching.stream()
         .sorted(Comparator.comparingLong(each -> ((Socket) each.getValue()).activeAt))
-        .limit(Math.max(0, some.size() - keep))
+        .limit(Math.max(0, matching.size() - keep))
         .forEach(each -> close(each.getKey()));
   }
 

@@ -16,8 +16,8 @@ final class EmptyDatagramWriter extends ChannelOutboundHandlerAdapter {
     void send(ByteBuffer payload, InetSocketAddress recipient) throws IOException;
   }
 
-  // Not of capacity 0: the native transport needs a real address.
-  private static final ByteBuffer NOTHING = ByteBuffer.allocateDirect(1).limit(0);
+  // The capacity is 1 because the native transport needs a real address.
+  private static final ByteBuffer EMPTY = ByteBuffer.allocateDirect(1).limit(0);
 
   private final RawSocket socket;
 
@@ -41,7 +41,7 @@ final class EmptyDatagramWriter extends ChannelOutboundHandlerAdapter {
     if (!ctx.channel().isActive()) {
       throw new ClosedChannelException(); // Netty fails the promise with what is thrown here.
     }
-    socket.send(NOTHING.duplicate(), packet.recipient());
+    socket.send(EMPTY.duplicate(), packet.recipient());
     promise.trySuccess();
   }
 }

@@ -21,13 +21,13 @@ public final class KernelDrops {
 
   private KernelDrops() {}
 
-  /** Empty where there is no such table, or the socket cannot be told from another in it. */
+  /** The socket's drop count. Empty if there is no table, or no single row matches the socket. */
   public static OptionalLong of(Channel channel, InetSocketAddress local) {
     if (!Transport.LINUX || !channel.isOpen()) {
       return OptionalLong.empty();
     }
     if (!(channel instanceof UnixChannel unix)) {
-      // NIO does not show its descriptor.
+      // NIO does not expose the file descriptor, so match by address.
       return read(local, row -> row[ADDRESS_COLUMN].equalsIgnoreCase(asInTable(local)));
     }
     try {
@@ -39,8 +39,8 @@ public final class KernelDrops {
   }
 
   /**
-   * How often any UDP socket of this network namespace had no room. A socket's own count includes
-   * bad checksums, which are the link's doing, so its overflows are at most the rise of this.
+   * Buffer overflows of all UDP sockets in this network namespace. A socket's own drop count also
+   * includes bad checksums, so the increase in this total is used to cap it.
    */
   public static OptionalLong overflowsOfAllSockets() {
     return overflows(ProcTable.rows("/proc/net/snmp"), ProcTable.rows("/proc/net/snmp6"));

@@ -16,10 +16,10 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How group addresses are sent to and listened on.
+ * Settings for sending to and joining multicast groups.
  *
- * @param device the name of the interface to use, or null for the one that the routing table names
- * @param ttl the hop limit of what is sent; 0 keeps it on this machine and 1 on the local network
+ * @param device the name of the interface to use, or null to follow the routing table
+ * @param ttl the hop limit for sending; 0 stays on this machine and 1 on the local network
  */
 public record Multicast(@Nullable String device, int ttl) {
   public static final int DEFAULT_TTL = 1;
@@ -44,11 +44,11 @@ public record Multicast(@Nullable String device, int ttl) {
     return new Multicast(name, ttl);
   }
 
-  /** These settings, or for an address with a scope the interface that it names. */
+  /** Uses the interface in the address's scope, if any. For a group, a named interface wins. */
   public Multicast scopedAs(InetSocketAddress address) throws SocketException {
     int scope = Addresses.scopeOf(address);
-    boolean decides = scope != 0 && (device == null || !isGroup(address));
-    NetworkInterface named = decides ? NetworkInterface.getByIndex(scope) : null;
+    boolean usesScope = scope != 0 && (device == null || !isGroup(address));
+    NetworkInterface named = usesScope ? NetworkInterface.getByIndex(scope) : null;
     return named == null ? this : new Multicast(named.getName(), ttl);
   }
 
@@ -74,7 +74,7 @@ public record Multicast(@Nullable String device, int ttl) {
     return endpoint;
   }
 
-  /** On Linux a wildcard would also get every other group that anyone has joined on the port. */
+  /** Binds the group address on Linux, where a wildcard would get other groups on the port too. */
   private static InetSocketAddress localFor(InetSocketAddress group, NetworkInterface chosen)
       throws UnknownHostException {
     if (!Transport.LINUX) {
@@ -89,7 +89,7 @@ public record Multicast(@Nullable String device, int ttl) {
     return group;
   }
 
-  /** The named interface as it is now, or else the one by which the group is reached. */
+  /** Looks up the named interface, or else the one with a route to the group. */
   public NetworkInterface interfaceFor(InetSocketAddress group) throws IOException {
     NetworkInterface named = named();
     return named != null ? named : route(group, null);

@@ -11,7 +11,7 @@ import java.util.regex.Pattern;
 
 /** Reads the tables that Linux keeps in /proc and /sys. */
 public final class ProcTable {
-  private static final Pattern GAP = Pattern.compile("\\s+");
+  private static final Pattern WHITESPACE = Pattern.compile("\\s+");
 
   private ProcTable() {}
 
@@ -25,10 +25,10 @@ public final class ProcTable {
   }
 
   public static List<String[]> parse(String table) {
-    return table.lines().map(line -> GAP.split(line.strip(), -1)).toList();
+    return table.lines().map(line -> WHITESPACE.split(line.strip(), -1)).toList();
   }
 
-  /** The number after a name, in a table with one such pair on each line; or else 0. */
+  /** The value for {@code name} in a table of name-value lines, or 0 if it is absent. */
   public static long valueOf(String name, List<String[]> rows) {
     return rows.stream()
         .filter(row -> row[0].equals(name))

@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
  * The memory that one channel reads into: a slab of slots, each large enough for any datagram.
  *
  * <p>Datagrams are slices of the slab, which is reused once they have been released. A handler that
- * keeps them would pin a slab for each, so after that has been seen once they are passed on as
- * copies.
+ * keeps datagrams could pin a slab with each one. So once a slab fills up while still in use, all
+ * later datagrams are copied.
  */
 final class ReadBuffers extends ChannelInboundHandlerAdapter {
   /** Holds the largest datagram, and the most that the kernel coalesces into one read. */
@@ -23,7 +23,7 @@ final class ReadBuffers extends ChannelInboundHandlerAdapter {
   private final int slabBytes;
   private final int readBytes;
   private @Nullable ByteBuf slab;
-  private int lentBytes;
+  private int usedBytes;
   private boolean copying;
 
   ReadBuffers(int slots, int slotsPerRead) {
@@ -44,26 +44,26 @@ final class ReadBuffers extends ChannelInboundHandlerAdapter {
 
           @Override
           public ByteBuf allocate(ByteBufAllocator alloc) {
-            return lend(alloc);
+            return nextSlice(alloc);
           }
         };
       }
     };
   }
 
-  private ByteBuf lend(ByteBufAllocator alloc) {
+  private ByteBuf nextSlice(ByteBufAllocator alloc) {
     if (slab != null && slab.refCnt() == 1) {
-      lentBytes = 0;
-    } else if (slab != null && lentBytes == slabBytes) {
+      usedBytes = 0;
+    } else if (slab != null && usedBytes == slabBytes) {
       copying = true;
       releaseSlab();
     }
     if (slab == null) {
       slab = alloc.directBuffer(slabBytes, slabBytes);
-      lentBytes = 0;
+      usedBytes = 0;
     }
-    ByteBuf slots = slab.retainedSlice(lentBytes, readBytes).clear();
-    lentBytes += readBytes;
+    ByteBuf slots = slab.retainedSlice(usedBytes, readBytes).clear();
+    usedBytes += readBytes;
     return slots;
   }
 

@@ -14,12 +14,12 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Sends each {@link PacketRun} with segmentation offload, or else as single datagrams. */
-@SuppressWarnings("FutureReturnValueIgnored") // Outcomes travel through the promises passed on.
+@SuppressWarnings("FutureReturnValueIgnored") // Results are reported through the promises.
 final class RunWriter extends ChannelOutboundHandlerAdapter {
   private static final Logger LOG = LoggerFactory.getLogger(RunWriter.class);
 
-  /** How Linux refuses to segment: EIO, EINVAL, EMSGSIZE, ENOPROTOOPT and EOPNOTSUPP. */
-  private static final Set<Integer> REFUSALS = Set.of(5, 22, 90, 92, 95);
+  /** Linux's errors for failed segmentation: EIO, EINVAL, EMSGSIZE, ENOPROTOOPT and EOPNOTSUPP. */
+  private static final Set<Integer> OFFLOAD_ERRORS = Set.of(5, 22, 90, 92, 95);
 
   private boolean offload;
 
@@ -49,7 +49,7 @@ final class RunWriter extends ChannelOutboundHandlerAdapter {
               if (sent.isSuccess()) {
                 run.release();
                 promise.trySuccess();
-              } else if (mayBeRefusal(sent.cause())) {
+              } else if (mayBeOffloadError(sent.cause())) {
                 resend(ctx, run, promise, sent.cause());
               } else {
                 run.release();
@@ -58,14 +58,14 @@ final class RunWriter extends ChannelOutboundHandlerAdapter {
             });
   }
 
-  /** The same errors have other causes, so offload is blamed only if single datagrams do leave. */
+  /** These errors have other causes too, so offload is turned off only if the resend succeeds. */
   private void resend(
-      ChannelHandlerContext ctx, PacketRun run, ChannelPromise promise, Throwable refusal) {
+      ChannelHandlerContext ctx, PacketRun run, ChannelPromise promise, Throwable error) {
     promise.addListener(
         resent -> {
           if (resent.isSuccess() && offload) {
             offload = false;
-            LOG.info("segmentation offload failed and is now off: {}", refusal.getMessage());
+            LOG.info("segmentation offload failed and is now off: {}", error.getMessage());
           }
         });
     writeSingly(ctx, run, promise);
@@ -84,8 +84,9 @@ final class RunWriter extends ChannelOutboundHandlerAdapter {
     all.finish(promise);
   }
 
-  private static boolean mayBeRefusal(Throwable cause) {
+  private static boolean mayBeOffloadError(Throwable cause) {
     return cause instanceof UnsupportedOperationException
-        || (cause instanceof NativeIoException error && REFUSALS.contains(-error.expectedErr()));
+        || (cause instanceof NativeIoException error
+            && OFFLOAD_ERRORS.contains(-error.expectedErr()));
   }
 }

@@ -32,7 +32,7 @@ public final class Sockets {
   private static final AtomicBoolean GSO_LOGGED = new AtomicBoolean();
   private static final AtomicBoolean GRO_LOGGED = new AtomicBoolean();
 
-  /** Room for many runs, yet less than a device queue of 1,000 packets, which drops silently. */
+  /** Holds many packet runs, but less than a device queue (1,000 packets), which drops silently. */
   private static final int SEND_BUFFER_BYTES = 1 << 20;
 
   /** Enough to batch the work of handlers, and short enough not to hold up timers. */
@@ -74,24 +74,24 @@ public final class Sockets {
             });
   }
 
-  /** The receive buffer in the unit it was asked for in: Linux doubles it, and only NIO halves. */
+  /** The granted receive buffer size. Linux reports double the size, which only NIO corrects. */
   public static int receiveBufferBytes(Channel channel) {
     int reported = channel.config().getOption(ChannelOption.SO_RCVBUF);
     return channel instanceof EpollDatagramChannel ? reported / 2 : reported;
   }
 
-  /** Goes past the kernel's cap on the receive buffer, if this process has CAP_NET_ADMIN. */
+  /** Exceeds the kernel's cap on the receive buffer, if this process has CAP_NET_ADMIN. */
   public static void forceReceiveBuffer(Channel channel, int bytes) {
     if (channel instanceof EpollDatagramChannel && receiveBufferBytes(channel) < bytes) {
       try {
         channel.config().setOption(SO_RCVBUFFORCE, bytes);
       } catch (ChannelException notPermitted) {
-        // The cap stays, and the endpoint's advice names it.
+        // The cap stays, and UdpEndpoint.receiveBufferAdvice() reports it.
       }
     }
   }
 
-  /** Call it once bound. Netty's own option would warn a user who is not root, for no reason. */
+  /** Call it after binding. Avoids Netty's NIO option, which needlessly warns non-root users. */
   public static void allowBroadcast(Channel channel) {
     ChannelOption<Boolean> option =
         channel instanceof NioDatagramChannel
@@ -163,7 +163,7 @@ public final class Sockets {
     }
   }
 
-  /** A peer that is not listening yet is normal on a one-way link, and no reason for alarm. */
+  /** Ignores ICMP port unreachable: on a one-way link, the peer may not be listening yet. */
   private static final class PortUnreachableFilter extends ChannelInboundHandlerAdapter {
     @Override
     public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {

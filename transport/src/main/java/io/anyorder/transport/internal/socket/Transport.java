@@ -31,7 +31,7 @@ public enum Transport {
     };
   }
 
-  /** The transport whose channels {@code loop} takes. */
+  /** The transport that {@code loop} runs. */
   public static Transport of(EventLoop loop) {
     if (loop instanceof IoEventLoop io) {
       if (io.isIoType(NioIoHandler.class)) {

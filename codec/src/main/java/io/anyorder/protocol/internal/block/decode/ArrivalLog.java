@@ -11,8 +11,8 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Remembers which tags came for a flow's finished blocks, for as long as the rest may still come.
- * Only then is a packet counted as missing, so reordering never looks like loss.
+ * Records which tags arrived for a flow's finished blocks, while late packets may still come. A
+ * packet counts as missing only after that wait, so reordering never looks like loss.
  */
 final class ArrivalLog {
   /** Beyond this many blocks, the oldest are closed early. */
@@ -24,7 +24,7 @@ final class ArrivalLog {
   /** The verified blocks that the flow has moved past. */
   private final ArrivalRing closing = new ArrivalRing();
 
-  /** Those that it has still to reach, and those that were never verified. */
+  /** Verified blocks that the flow has not reached, and blocks that were never verified. */
   private final TreeMap<Long, BlockArrivals> others = new TreeMap<>();
 
   private @Nullable BlockArrivals latest;
@@ -36,7 +36,7 @@ final class ArrivalLog {
     this.share = share;
   }
 
-  /** Records a block that was verified, or with null one that was given up. */
+  /** Records a finished block. {@code block} is null if it was given up. */
   void add(long number, BitSet tags, @Nullable VerifiedBlock block) {
     BlockArrivals entry = new BlockArrivals(number, tags);
     if (block != null) {
@@ -56,8 +56,7 @@ final class ArrivalLog {
   }
 
   /**
-   * Accounts for a packet of a block that needs no more. A new one renews the block's wait, and
-   * gives true.
+   * Counts a packet of a finished block. If it is new, extends the block's wait and returns true.
    */
   boolean note(long number, int tag, long waitUntil) {
     if (!contains(number)
@@ -82,7 +81,7 @@ final class ArrivalLog {
     return false;
   }
 
-  /** The flow has moved past this verified block. */
+  /** Schedules the final count for a verified block that the flow has moved past. */
   void closeLater(long number, long time) {
     BlockArrivals entry = requireNonNull(others.remove(number));
     BlockArrivals copy = closing.addCopyOf(entry);
@@ -104,7 +103,7 @@ final class ArrivalLog {
     }
   }
 
-  /** The footer's running total covers the blocks before this one of which nothing came. */
+  /** The footer's running total also counts earlier blocks of which no packet arrived. */
   private void closeFirst() {
     BlockArrivals block = closing.first();
     long arrived = block.tags.cardinality();

@@ -6,9 +6,9 @@ import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A queue of entries with rising numbers. A fast flow has thousands here, each for long enough to
- * be copied by the garbage collector, so the ring keeps and overwrites its own. It holds at most
- * four slots for each entry.
+ * A queue of entries in order of block number. Entries are reused, because a fast flow has
+ * thousands that live long enough for the garbage collector to copy them. The ring has at most four
+ * slots for each entry.
  */
 final class ArrivalRing {
   private static final int MAX_REUSED_TAGS = 256;
@@ -53,7 +53,7 @@ final class ArrivalRing {
   @Nullable BlockArrivals find(long number) {
     int low = 0;
     int high = size - 1;
-    // The newest is the likeliest, so it is the first to be tried.
+    // Most lookups are for the newest entry, so try it first.
     for (int guess = high; low <= high; guess = (low + high) >>> 1) {
       BlockArrivals entry = at(guess);
       if (entry.number() == number) {
@@ -67,18 +67,18 @@ final class ArrivalRing {
     return null;
   }
 
-  private BlockArrivals at(int place) {
-    return requireNonNull(slots[indexOf(place)]);
+  private BlockArrivals at(int offset) {
+    return requireNonNull(slots[indexOf(offset)]);
   }
 
-  private int indexOf(int place) {
-    return (head + place) & (slots.length - 1);
+  private int indexOf(int offset) {
+    return (head + offset) & (slots.length - 1);
   }
 
   private void resize(int capacity) {
     @Nullable BlockArrivals[] resized = new BlockArrivals[capacity];
-    for (int place = 0; place < size; place++) {
-      resized[place] = at(place);
+    for (int offset = 0; offset < size; offset++) {
+      resized[offset] = at(offset);
     }
     slots = resized;
     head = 0;

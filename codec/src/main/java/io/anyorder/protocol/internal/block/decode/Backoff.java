@@ -7,8 +7,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Bounds the work that one damaged block can cause. Its first few attempts at decoding are free;
- * each later one waits for twice as many new packets, or twice as long, as the one before. No
- * packet goes untried: the timer, or giving the block up, forces a last attempt.
+ * each later one waits for twice as many new packets, or twice as long, as the one before. The
+ * timer, or giving the block up, forces a last attempt with all packets.
  */
 final class Backoff {
   private static final int FREE_ATTEMPTS = 4;
@@ -22,7 +22,7 @@ final class Backoff {
   private int untried;
   private Timers.@Nullable Timer retry;
 
-  /** Set while the block waits for a worker, or is with one. */
+  /** Set while the block is queued for a worker or being decoded by one. */
   private DecodeQueue.@Nullable Ticket ticket;
 
   /** Notes a new packet, and returns whether to try at once. */
@@ -30,8 +30,8 @@ final class Backoff {
     return ++untried >= 1 << doublings();
   }
 
-  /** The last attempt left something untried. */
-  void oweAnother() {
+  /** Call it when an attempt skipped the search for wrong packets. */
+  void requireRetry() {
     untried++;
   }
 
@@ -57,7 +57,7 @@ final class Backoff {
     return ticket != null;
   }
 
-  /** Null when the worker is done. */
+  /** Pass null when the worker is done. */
   void withWorker(DecodeQueue.@Nullable Ticket place) {
     ticket = place;
     cancel();

@@ -4,7 +4,7 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
 import java.util.BitSet;
 
-/** The tags that came for one finished block, and what its footer and its decoder said of it. */
+/** The tags that arrived for one finished block, and the counts from its footer and decoder. */
 final class BlockArrivals {
   private static final int FOOTPRINT = 192;
 
@@ -12,7 +12,7 @@ final class BlockArrivals {
   private long number;
   private long closeAt;
 
-  /** 0 for a block that was never verified, of which nothing below is known. */
+  /** 0 if the block was never verified. The fields below are then unknown too. */
   private int dataCount;
 
   private int parityCount;
@@ -63,7 +63,7 @@ final class BlockArrivals {
     return (long) FOOTPRINT + tags.size() / Byte.SIZE;
   }
 
-  /** Whether the block is known to have had no such tag. */
+  /** Whether the tag is known to be beyond the block's last packet. */
   boolean rulesOut(int tag) {
     return dataCount > 0 && tag >= dataCount + parityCount;
   }
@@ -73,7 +73,7 @@ final class BlockArrivals {
     return packetsBefore + dataCount + parityCount;
   }
 
-  /** Counts what this verified block needed of its parity. */
+  /** Updates the counters of repaired packets and spare parity for this verified block. */
   void countRepairs(Counters counters) {
     int repaired = 0;
     for (int tag = tags.nextClearBit(0); tag < dataCount; tag = tags.nextClearBit(tag + 1)) {

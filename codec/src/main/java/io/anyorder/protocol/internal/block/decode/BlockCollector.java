@@ -19,12 +19,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Collects one flow's packets into blocks, and decides when and where each is decoded. */
 final class BlockCollector {
-  /** Takes each block that agrees with its digest. It may release any pending block. */
+  /** Receives each block that matches its digest. It may release any pending block. */
   interface Listener {
     void accept(PendingBlock block, VerifiedBlock verified, long now);
   }
 
-  /** What came of giving some blocks their last attempt. */
+  /** The result of {@link #tryLastTime}. */
   enum LastAttempt {
     ONE_DECODED,
     AWAITING_WORKER,
@@ -38,7 +38,7 @@ final class BlockCollector {
   private final PendingBlocks pending;
   private final Listener listener;
   private final BlockDecoders shared;
-  private boolean proven;
+  private boolean isFlowVerified;
 
   BlockCollector(
       long flow,
@@ -94,39 +94,39 @@ final class BlockCollector {
 
   /** Stops at the first success, which may have released the other blocks. */
   LastAttempt tryLastTime(List<PendingBlock> blocks, GiveUpReason reason, long now) {
-    LastAttempt verdict = LastAttempt.HOPELESS;
+    LastAttempt result = LastAttempt.HOPELESS;
     for (PendingBlock block : blocks) {
-      if (isUndecided(block)
+      if (mayStillDecode(block)
           && mayDecodeHere(block, reason)
           && decodeNow(block, shared.queues == null || reason == GiveUpReason.FINISH, now)) {
         return LastAttempt.ONE_DECODED;
       }
       DecodeQueue queue =
-          reason == GiveUpReason.TIMEOUT && isUndecided(block) ? queueFor(block) : null;
+          reason == GiveUpReason.TIMEOUT && mayStillDecode(block) ? queueFor(block) : null;
       if (queue != null) {
         enqueue(block, queue, now);
-        verdict = LastAttempt.AWAITING_WORKER;
+        result = LastAttempt.AWAITING_WORKER;
       }
     }
-    return verdict;
+    return result;
   }
 
-  /** Decodes all that it can of these blocks, and returns whether the rest are hopeless. */
-  boolean exhaust(Predicate<PendingBlock> which, GiveUpReason reason, long now) {
-    LastAttempt verdict;
+  /** Decodes the matching blocks where possible. Returns false if some still await a worker. */
+  boolean exhaust(Predicate<PendingBlock> filter, GiveUpReason reason, long now) {
+    LastAttempt result;
     do {
-      verdict = tryLastTime(pending.matching(which), reason, now);
-    } while (verdict == LastAttempt.ONE_DECODED);
-    return verdict == LastAttempt.HOPELESS;
+      result = tryLastTime(pending.matching(filter), reason, now);
+    } while (result == LastAttempt.ONE_DECODED);
+    return result == LastAttempt.HOPELESS;
   }
 
-  /** Drops a block that nothing has proved to exist. */
+  /** Drops an unverified block, and counts its packets as stray. */
   void drop(PendingBlock block) {
     counters.add(Counter.PACKETS_STRAY, block.packets());
     pending.release(block);
   }
 
-  /** The usual case on a clean link: the data packets as they came. */
+  /** The fast path for a clean link: all data packets arrived, so only the digest is checked. */
   private @Nullable VerifiedBlock verifyData(PendingBlock block, int dataCount) {
     IntFunction<Symbol> data = tag -> requireNonNull(block.data.get(tag));
     if (!BlockDigest.isValid(flow, block.number, dataCount, data)) {
@@ -136,17 +136,17 @@ final class BlockCollector {
     return new VerifiedBlock(dataCount, data, requireNonNull(data.apply(0).source()), 0, false);
   }
 
-  private static boolean isUndecided(PendingBlock block) {
+  private static boolean mayStillDecode(PendingBlock block) {
     return block.attempts.hasUntriedPackets() || block.attempts.isWithWorker();
   }
 
   private boolean mayDecodeHere(PendingBlock block, GiveUpReason reason) {
     return reason == GiveUpReason.FINISH
         || queueFor(block) == null
-        || (reason == GiveUpReason.MEMORY && proven && !block.suspect());
+        || (reason == GiveUpReason.MEMORY && isFlowVerified && !block.suspect());
   }
 
-  /** Null for what is done on the receiver's own thread: with workers, only short repairs. */
+  /** Returns null to decode on this thread: there are no workers, or it is a short repair. */
   private @Nullable DecodeQueue queueFor(PendingBlock block) {
     BlockDecoders.Queues queues = shared.queues;
     if (queues == null) {
@@ -167,7 +167,7 @@ final class BlockCollector {
 
   private void attempt(PendingBlock block, long now) {
     DecodeQueue queue = queueFor(block);
-    if (queue == null || helpsOut(block, queue)) {
+    if (queue == null || shouldRepairInline(block, queue)) {
       decodeNow(block, shared.queues == null, now);
     } else {
       enqueue(block, queue, now);
@@ -175,13 +175,13 @@ final class BlockCollector {
   }
 
   /**
-   * Blocks that pile up behind busy workers grow the heap, and the collector's pauses then overflow
-   * the socket. Repairing here leaves the backlog with the host instead.
+   * Blocks queued for busy workers grow the heap, and GC pauses then overflow the socket. If this
+   * thread repairs instead, new packets wait in the host's read-ahead queue.
    */
-  private boolean helpsOut(PendingBlock block, DecodeQueue queue) {
+  private boolean shouldRepairInline(PendingBlock block, DecodeQueue queue) {
     return context.hostReadsAhead()
         && queue.isSaturated()
-        && proven
+        && isFlowVerified
         && !block.suspect()
         && !block.attempts.isWithWorker();
   }
@@ -189,7 +189,8 @@ final class BlockCollector {
   private void enqueue(PendingBlock block, DecodeQueue queue, long now) {
     if (!block.attempts.isWithWorker()) {
       boolean maySearch = block.suspect();
-      block.attempts.withWorker(queue.enqueue(flow, proven, () -> job(block, maySearch), now));
+      block.attempts.withWorker(
+          queue.enqueue(flow, isFlowVerified, () -> job(block, maySearch), now));
     }
   }
 
@@ -226,14 +227,14 @@ final class BlockCollector {
       block.markSuspect();
     }
     if (decoding.skippedSearch()) {
-      block.attempts.oweAnother();
+      block.attempts.requireRetry();
     }
     retryLater(block, now);
     return false;
   }
 
   private void accept(PendingBlock block, VerifiedBlock verified, long now) {
-    proven = true;
+    isFlowVerified = true;
     listener.accept(block, verified, now);
   }
 }

@@ -13,23 +13,23 @@ import io.anyorder.protocol.internal.wire.PacketView;
 import io.anyorder.protocol.internal.wire.SymbolLayout;
 import org.jspecify.annotations.Nullable;
 
-/** The block code as one receiver has it: its check of a packet, and what its flows share. */
+/** Checks block-code packets for one receiver, and holds the queues and pools its flows share. */
 public final class BlockDecoders implements FlowDecoder.Code {
-  /** Its number in a header. */
+  /** The block code's number in a packet header. */
   public static final int CODE = 0;
 
   private static final int MAX_REPAIRS = 4;
   private static final int MAX_SEARCHES = 1;
 
-  /** Enough for two of the longest blocks. They take 136 KiB, which is not counted. */
+  /** Enough for two of the longest blocks. The 136 KiB are outside the memory budget. */
   private static final int MAX_IDLE_PAGES = 512;
 
-  /** One for each attempt that can be under way. They take up to 224 KiB each, not counted. */
+  /** One for each concurrent attempt. Each takes up to 224 KiB outside the memory budget. */
   private static final int MAX_IDLE_TABLES = MAX_REPAIRS + MAX_SEARCHES + 1;
 
   /**
-   * The ways to the workers. Searching for wrong packets can cost a hundred times as much as a
-   * repair, so no repair ever waits for a search.
+   * The workers' queues. Searches for wrong packets have their own, because one can cost a hundred
+   * times as much as a repair.
    */
   record Queues(DecodeQueue repairs, DecodeQueue searches) {}
 

@@ -13,7 +13,7 @@ import java.util.TreeMap;
  * verified block can move anything here, so no wrong packet can shift the window.
  *
  * <p>Blocks are chained by their positions in the message stream, not by their numbers. So the
- * first block is known when it comes, and a lost heartbeat holds nothing up.
+ * first block is recognized by its position, and a lost heartbeat delays nothing.
  */
 final class BlockSequencer {
   private static final long NONE = Long.MIN_VALUE;
@@ -42,7 +42,7 @@ final class BlockSequencer {
     return newest != NONE;
   }
 
-  /** Where the blocks that it has moved past end. */
+  /** The stream position at the end of the last block that the flow has moved past. */
   Position position() {
     return position;
   }
@@ -51,7 +51,7 @@ final class BlockSequencer {
     return messageBytes;
   }
 
-  /** The 64-bit block number nearest to the newest verified one, so that wrapping is invisible. */
+  /** Extends a 32-bit block number, which wraps, to the value nearest the newest verified block. */
   long extend(int number) {
     return hasVerified() ? newest + (number - (int) newest) : Integer.toUnsignedLong(number);
   }
@@ -90,7 +90,7 @@ final class BlockSequencer {
     return !ahead.isEmpty();
   }
 
-  /** Whether the first block ahead continues the stream where it stands. */
+  /** Whether the next verified block starts at the current stream position. */
   boolean canAdvance() {
     return hasGap() && ahead.firstEntry().getValue().start.compareTo(position) == 0;
   }
@@ -112,7 +112,7 @@ final class BlockSequencer {
     return Math.max(progressAt, ahead.firstEntry().getValue().verifiedAt());
   }
 
-  /** Passes on, unverified, what a block in the first gap holds whole. */
+  /** Delivers, unverified, the complete messages of a block in the first gap. */
   void salvage(PendingBlock block) {
     VerifiedBlock next = ahead.firstEntry().getValue();
     if (!next.content.isByteStream()) {
@@ -128,7 +128,7 @@ final class BlockSequencer {
     return gapEnd() - (passed != NONE ? gapStart() : Math.max(0, gapStart()));
   }
 
-  /** Moves past the first block ahead, and past any gap before it, and returns it. */
+  /** Moves past the next verified block and any gap before it, and returns that block. */
   VerifiedBlock advance(long now) {
     passed = gapEnd();
     VerifiedBlock block = ahead.pollFirstEntry().getValue();

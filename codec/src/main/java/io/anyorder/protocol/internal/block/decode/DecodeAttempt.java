@@ -12,17 +12,17 @@ import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One attempt to find the codeword nearest to a collected multiset. It makes the cheapest guess
- * first, and lets the digest judge each:
+ * One attempt to find the codeword nearest to a collected multiset. It tries these steps, cheapest
+ * first, until the result matches the digest:
  *
  * <ol>
- *   <li>the missing data packets rebuilt from any k packets;
- *   <li>the same after locating wrong packets in a fold of their bytes;
- *   <li>the same after locating them in all their bytes, which is exact within the guarantee.
+ *   <li>repair the missing data packets from any k packets;
+ *   <li>locate wrong packets in an XOR fold of their bytes, then repair;
+ *   <li>locate them in all their bytes, then repair, which is exact within the guarantee.
  * </ol>
  *
  * <p>It works on a snapshot that it has retained, so {@link #run} may run on any thread while more
- * packets arrive. All else belongs to the receiver's thread.
+ * packets arrive. All other methods must run on the receiver's thread.
  */
 final class DecodeAttempt {
   private final long flow;
@@ -39,7 +39,7 @@ final class DecodeAttempt {
   private boolean found;
   private long nanos;
 
-  /** Without {@code maySearch} it makes only the first guess. */
+  /** Without {@code maySearch} only the first step is tried. */
   DecodeAttempt(
       long flow,
       PendingBlock block,
@@ -64,7 +64,7 @@ final class DecodeAttempt {
     block.data.forEach((symbol, tag) -> offer(tag < dataCount ? tag : -1, symbol));
     shape.symbols().forEach((symbol, index) -> offer(dataCount + index, symbol));
     for (int tag = 0; hasEnough() && tag < dataCount; tag++) {
-      tables.rebuilt[tag] = tables.offered[tag] ? null : share.newSymbol(shape.length());
+      tables.repaired[tag] = tables.offered[tag] ? null : share.newSymbol(shape.length());
     }
   }
 
@@ -80,11 +80,11 @@ final class DecodeAttempt {
     return spare >= 0;
   }
 
-  /** The stopwatch only feeds a counter; no decision depends on it. */
+  /** The measured time only feeds a counter; no decision depends on it. */
   void run() {
     if (hasEnough()) {
       long start = System.nanoTime();
-      guess();
+      decode();
       nanos = System.nanoTime() - start;
     }
   }
@@ -102,18 +102,18 @@ final class DecodeAttempt {
     return nanos;
   }
 
-  private void guess() {
+  private void decode() {
     BlockCode code = BlockCodes.forBlock(shape.packets());
     boolean canLocate = maySearch && hasSpareToSearch();
     if (!knownToBeWrong || !canLocate) {
-      layOut();
-      found = rebuild(code);
+      resetShards();
+      found = repair(code);
     }
-    found = found || (canLocate && locate(code, false) && rebuild(code));
-    found = found || (canLocate && locate(code, true) && rebuild(code));
+    found = found || (canLocate && locate(code, false) && repair(code));
+    found = found || (canLocate && locate(code, true) && repair(code));
   }
 
-  private void layOut() {
+  private void resetShards() {
     for (int tag = 0; tag < shape.packets(); tag++) {
       tables.usable[tag] = tables.offered[tag];
       if (tables.offered[tag]) {
@@ -123,7 +123,7 @@ final class DecodeAttempt {
   }
 
   private boolean locate(BlockCode code, boolean thorough) {
-    layOut();
+    resetShards();
     return code.locate(
             tables.shards,
             tables.usable,
@@ -134,13 +134,13 @@ final class DecodeAttempt {
         >= 0;
   }
 
-  private boolean rebuild(BlockCode code) {
+  private boolean repair(BlockCode code) {
     int dataCount = shape.dataCount();
     for (int tag = 0; tag < dataCount; tag++) {
       if (!tables.usable[tag]) {
-        if (tables.rebuilt[tag] == null) {
-          // The pool belongs to the receiver's thread; the share adopts this one afterwards.
-          tables.rebuilt[tag] = new Symbol(shape.length());
+        if (tables.repaired[tag] == null) {
+          // Only the receiver's thread may use the pool. finish() charges this symbol to the share.
+          tables.repaired[tag] = new Symbol(shape.length());
         }
         tables.shards[tag] = data(tag).bytes();
       }
@@ -155,25 +155,25 @@ final class DecodeAttempt {
   }
 
   private Symbol data(int tag) {
-    return requireNonNull(tables.usable[tag] ? tables.received[tag] : tables.rebuilt[tag]);
+    return requireNonNull(tables.usable[tag] ? tables.received[tag] : tables.repaired[tag]);
   }
 
-  /** Lets go of the snapshot, and returns what the search found if that is still wanted. */
+  /** Releases the snapshot. Returns the block if it was decoded and is still wanted, else null. */
   @Nullable VerifiedBlock finish(boolean wanted) {
     for (int tag = 0; tag < shape.dataCount(); tag++) {
-      Symbol symbol = tables.rebuilt[tag];
+      Symbol symbol = tables.repaired[tag];
       if (symbol != null) {
         share.adopt(symbol);
       }
     }
-    VerifiedBlock block = found && wanted ? describe() : null;
+    VerifiedBlock block = found && wanted ? toVerifiedBlock() : null;
     tables.release(shape.packets());
     spareTables.give(tables);
     return block;
   }
 
-  /** Sets the verified symbols beside what had arrived. */
-  private VerifiedBlock describe() {
+  /** Compares the verified symbols with the received ones, to count the wrong packets. */
+  private VerifiedBlock toVerifiedBlock() {
 
     InetSocketAddress source = null;
     int wrong = 0;
@@ -191,7 +191,7 @@ final class DecodeAttempt {
         shape.dataCount(), this::preferArrived, requireNonNull(source), wrong, corrected);
   }
 
-  /** Eager delivery may have unpacked what arrived, and must not do so twice. */
+  /** Reuses a correct received symbol, so that eager delivery does not unpack it twice. */
   private Symbol preferArrived(int tag) {
     Symbol arrived = tables.received[tag];
     return arrived != null && (tables.usable[tag] || arrived.sameBytes(data(tag)))

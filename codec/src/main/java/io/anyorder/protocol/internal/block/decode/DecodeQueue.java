@@ -12,49 +12,49 @@ import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 
 /**
- * A queue of blocks for a fixed number of workers, which also bounds the packets that those pin.
- * Flows take turns of equal time, so costly blocks win no larger share than cheap ones. Anyone can
- * make a stranger with a few packets, so all strangers together get no more than every other turn.
+ * Queues blocks for a fixed number of workers, which also limits the packets that running jobs
+ * retain. Flows take turns of equal time, so costly blocks get no larger share than cheap ones.
+ * Anyone can create an unverified flow, so all of those together get at most every other turn.
  */
 final class DecodeQueue {
-  /** About the longest search, which cannot be cut short. A turn with no block left ends early. */
-  private static final long TURN = TimeUnit.MILLISECONDS.toNanos(500);
+  /** About the longest search, which cannot be interrupted. An empty turn ends early. */
+  private static final long TURN_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
 
-  /** An attempt that has begun, in the two parts that {@link Workers} takes. */
+  /** An attempt: {@code work} runs on a worker, then {@code done} on the receiver's thread. */
   record Job(Runnable work, LongConsumer done) {}
 
-  /** A place in the queue. */
+  /** A block's entry in the queue. */
   static final class Ticket {
-    private final Map<Long, Set<Ticket>> rank;
+    private final Map<Long, Set<Ticket>> byFlow;
     private final Long flow;
     private final Supplier<Job> begin;
 
-    private Ticket(Map<Long, Set<Ticket>> rank, long flow, Supplier<Job> begin) {
-      this.rank = rank;
+    private Ticket(Map<Long, Set<Ticket>> byFlow, long flow, Supplier<Job> begin) {
+      this.byFlow = byFlow;
       this.flow = flow;
       this.begin = begin;
     }
 
     /** Does nothing once the job has begun. */
     void cancel() {
-      Set<Ticket> tickets = rank.get(flow);
+      Set<Ticket> tickets = byFlow.get(flow);
       if (tickets != null && tickets.remove(this) && tickets.isEmpty()) {
-        rank.remove(flow);
+        byFlow.remove(flow);
       }
     }
   }
 
   private final Workers workers;
-  private final Map<Long, Set<Ticket>> proven = new LinkedHashMap<>();
-  private final Map<Long, Set<Ticket>> strangers = new LinkedHashMap<>();
+  private final Map<Long, Set<Ticket>> verified = new LinkedHashMap<>();
+  private final Map<Long, Set<Ticket>> unverified = new LinkedHashMap<>();
   private int freeWorkers;
-  private boolean strangersTurn;
+  private boolean isUnverifiedTurn;
   private Set<Ticket> turn = Set.of();
   private long turnEndsAt;
 
-  DecodeQueue(Workers workers, int width) {
+  DecodeQueue(Workers workers, int workerCount) {
     this.workers = workers;
-    freeWorkers = width;
+    freeWorkers = workerCount;
   }
 
   boolean isSaturated() {
@@ -62,15 +62,15 @@ final class DecodeQueue {
   }
 
   /** Calls {@code begin} when the block's turn has come, which may be at once. */
-  Ticket enqueue(long flow, boolean isProven, Supplier<Job> begin, long now) {
-    Ticket ticket = new Ticket(isProven ? proven : strangers, flow, begin);
-    ticket.rank.computeIfAbsent(flow, unused -> new LinkedHashSet<>(2)).add(ticket);
+  Ticket enqueue(long flow, boolean isVerified, Supplier<Job> begin, long now) {
+    Ticket ticket = new Ticket(isVerified ? verified : unverified, flow, begin);
+    ticket.byFlow.computeIfAbsent(flow, unused -> new LinkedHashSet<>(2)).add(ticket);
     dispatch(now);
     return ticket;
   }
 
   private void dispatch(long now) {
-    while (freeWorkers > 0 && !(proven.isEmpty() && strangers.isEmpty())) {
+    while (freeWorkers > 0 && !(verified.isEmpty() && unverified.isEmpty())) {
       freeWorkers--;
       if (turn.isEmpty() || now >= turnEndsAt) {
         beginTurn(now);
@@ -92,11 +92,11 @@ final class DecodeQueue {
   }
 
   private void beginTurn(long now) {
-    strangersTurn = proven.isEmpty() || (!strangersTurn && !strangers.isEmpty());
-    Map<Long, Set<Ticket>> rank = strangersTurn ? strangers : proven;
-    Long flow = rank.keySet().iterator().next();
-    turn = requireNonNull(rank.remove(flow));
-    rank.put(flow, turn);
-    turnEndsAt = now + TURN;
+    isUnverifiedTurn = verified.isEmpty() || (!isUnverifiedTurn && !unverified.isEmpty());
+    Map<Long, Set<Ticket>> byFlow = isUnverifiedTurn ? unverified : verified;
+    Long flow = byFlow.keySet().iterator().next();
+    turn = requireNonNull(byFlow.remove(flow));
+    byFlow.put(flow, turn);
+    turnEndsAt = now + TURN_NANOS;
   }
 }

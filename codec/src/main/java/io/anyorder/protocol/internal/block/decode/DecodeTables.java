@@ -4,17 +4,17 @@ import io.anyorder.protocol.internal.memory.Symbol;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** The arrays that a {@link DecodeAttempt} works in, indexed by tag, and kept for the next one. */
+/** The working arrays of a {@link DecodeAttempt}, indexed by tag. Later attempts reuse them. */
 final class DecodeTables {
   final @Nullable Symbol[] received;
-  final @Nullable Symbol[] rebuilt;
+  final @Nullable Symbol[] repaired;
   final boolean[] offered;
   final boolean[] usable;
   final byte[][] shards;
 
   DecodeTables(int tags) {
     received = new Symbol[tags];
-    rebuilt = new Symbol[tags];
+    repaired = new Symbol[tags];
     offered = new boolean[tags];
     usable = new boolean[tags];
     shards = new byte[tags][];
@@ -22,7 +22,7 @@ final class DecodeTables {
 
   /** Releases the symbols under the first {@code tags} tags, and empties those entries. */
   void release(int tags) {
-    release(rebuilt, tags);
+    release(repaired, tags);
     release(received, tags);
     Arrays.fill(offered, 0, tags, false);
     Arrays.fill(usable, 0, tags, false);

@@ -16,14 +16,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * The multiset of packets collected under one block number, none of them trusted yet.
  *
- * <p>Any parity packet may lie about k, m or the symbol length, so parity is grouped by what it
- * claims. Within the guarantee, a block that needs its parity has more true parity packets than
+ * <p>Any parity packet may have a wrong k, m or symbol length, so parity is grouped by those
+ * values. Within the guarantee, a block that needs its parity has more true parity packets than
  * wrong packets of any kind. So the largest group is the only one worth decoding.
  */
 final class PendingBlock {
   private static final int FOOTPRINT = 256;
 
-  /** With room for a place in a lane, which only a block with parity takes. */
+  /** Includes a {@link DecodeQueue} ticket, which only a block with parity needs. */
   private static final int GROUP_FOOTPRINT = 448;
 
   final int number;
@@ -40,8 +40,8 @@ final class PendingBlock {
   private final Map<Long, ParityGroup> groups = new HashMap<>(2);
   private @Nullable ParityGroup largest;
   private int packets;
-  private int run;
-  private boolean runIsSealed;
+  private int consecutiveData;
+  private boolean hasFooter;
   private boolean released;
 
   PendingBlock(int number, MemoryShare share, ObjectPool<Symbol[]> pages) {
@@ -64,7 +64,7 @@ final class PendingBlock {
     return epoch;
   }
 
-  /** The packets received, less duplicates. */
+  /** The number of packets received, without duplicates. */
   int packets() {
     return packets;
   }
@@ -86,7 +86,7 @@ final class PendingBlock {
     return outcome;
   }
 
-  /** Call it when the packets have been found not to agree with their digest. */
+  /** Call it when the packets do not match their digest. */
   void markSuspect() {
     suspect = true;
   }
@@ -108,16 +108,16 @@ final class PendingBlock {
   }
 
   /**
-   * Returns k once, when the data packets first run unbroken from tag 0 to a sealed one; otherwise
-   * 0. Such a block can be verified without any parity.
+   * Returns k the first time that all data packets from tag 0 to the footer are present, and
+   * otherwise 0. Such a block can be verified without parity.
    */
   int pollCompleteData() {
     Symbol next;
-    while (!runIsSealed && (next = data.get(run)) != null) {
-      run++;
-      runIsSealed = next.footer() != null;
-      if (runIsSealed) {
-        return run;
+    while (!hasFooter && (next = data.get(consecutiveData)) != null) {
+      consecutiveData++;
+      hasFooter = next.footer() != null;
+      if (hasFooter) {
+        return consecutiveData;
       }
     }
     return 0;
@@ -144,7 +144,7 @@ final class PendingBlock {
     return tags;
   }
 
-  /** The parity packets that claim a shape other than this one. */
+  /** Counts the parity packets that claim a different k or m. */
   int parityOtherThan(int dataCount, int parityCount) {
     int count = 0;
     for (ParityGroup group : groups.values()) {

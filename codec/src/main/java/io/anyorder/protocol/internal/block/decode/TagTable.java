@@ -9,8 +9,8 @@ import java.util.function.ObjIntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Symbols by tag, under the rule that meets the paper's bound: identical packets merge, and a tag
- * with two payloads is an erasure. It is paged, so a wild tag does not allocate all below it.
+ * Symbols by tag. As the paper's bound requires, identical packets merge, and a tag with two
+ * payloads is an erasure. The table is paged, so a wrong, high tag allocates only one page.
  */
 final class TagTable {
   private static final int PAGE_SIZE = 64;
@@ -19,7 +19,7 @@ final class TagTable {
   private static final int SHORT_BLOCK_PAGES = 4;
   private static final Symbol[][] NO_PAGES = {};
 
-  /** What became of an added symbol. */
+  /** The result of {@link #add}. */
   enum Added {
     NEW,
     DUPLICATE,
@@ -38,7 +38,7 @@ final class TagTable {
     this.share = share;
   }
 
-  /** The tags taken, erased or not. */
+  /** The number of tags in use, including erasures. */
   int size() {
     return size;
   }
@@ -47,7 +47,7 @@ final class TagTable {
     return size - conflicts;
   }
 
-  /** Every tag taken is below this. */
+  /** An exclusive upper bound on the tags in use. */
   int bound() {
     return pages.length * PAGE_SIZE;
   }
@@ -83,7 +83,7 @@ final class TagTable {
     }
   }
 
-  /** Sets the bit of each tag taken, counted from {@code first}. */
+  /** Sets bit {@code first + tag} for each tag in use. */
   void markIn(BitSet tags, int first) {
     int tag = 0;
     for (int left = size; left > 0; ) {

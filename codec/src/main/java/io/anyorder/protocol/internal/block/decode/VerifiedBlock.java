@@ -10,7 +10,7 @@ import io.anyorder.protocol.internal.wire.Position;
 import java.net.InetSocketAddress;
 import java.util.function.IntFunction;
 
-/** A block's data symbols, proved by its digest. It holds a reference to each until released. */
+/** A block's data symbols, verified by its digest. Retains them until unpacked or discarded. */
 final class VerifiedBlock {
   static final int FOOTPRINT = 256;
 
@@ -24,7 +24,7 @@ final class VerifiedBlock {
   /** The address of a packet that the decoder relied on. */
   final InetSocketAddress source;
 
-  /** The packets that arrived under a tag of this block and were not what was sent. */
+  /** The number of received packets that differ from what was sent. */
   final int wrongPackets;
 
   /** Whether the decoder replaced a data packet that had arrived. */

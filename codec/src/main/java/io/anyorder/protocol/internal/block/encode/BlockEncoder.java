@@ -13,7 +13,7 @@ import io.anyorder.protocol.internal.wire.Liveness;
 
 /** Decides for one flow when a packet leaves, when a block closes, and what parity it gets. */
 final class BlockEncoder implements FlowEncoder {
-  /** If the first block that says "end" is lost, the second still proves what it held. */
+  /** The end is sent twice, so that the second block reveals the loss of the first. */
   private static final int END_BLOCKS = 2;
 
   private final BlockEncoders shared;
@@ -59,7 +59,7 @@ final class BlockEncoder implements FlowEncoder {
     return true;
   }
 
-  /** A block that is being coded wakes the flow itself. */
+  /** Encoding needs no deadline: the worker wakes the flow when it is done. */
   @Override
   public long deadline() {
     return blocks.hasBegun() ? closeAt : Timers.NEVER;
@@ -97,7 +97,7 @@ final class BlockEncoder implements FlowEncoder {
     if (first == null ? blocks.hasClosed() || !wantsEmptyBlock : !blocks.mayBegin()) {
       return false;
     }
-    // A short first block is verified soon, and receivers favour flows that have such a block.
+    // A short first block is verified sooner, and receivers give verified flows priority.
     int bulk = shared.shape.bulk();
     int wanted = hasCarriedMessages ? bulk : Math.min(bulk, BlockEncoders.SHORT_BLOCK);
     maxData = policy.openBlock(blocks.open().number, wanted, now);
@@ -143,7 +143,7 @@ final class BlockEncoder implements FlowEncoder {
     if (carriesMessages) {
       return (int) Math.min(parity, Math.max(1, data * shared.shape.maxOverhead()));
     }
-    // Only a run of lost heartbeats matters, so the run shares the parity of one block.
+    // Only consecutive lost heartbeats matter, so they split one block's parity between them.
     return queue.isEnding() ? parity : parity / Liveness.HEARTBEATS_PER_SILENCE;
   }
 

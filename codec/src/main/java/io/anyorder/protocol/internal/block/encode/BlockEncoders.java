@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes block encoders with the same settings, and holds the buffers that they share. */
 public final class BlockEncoders {
-  /** The data packets of a block that costs a receiver next to no memory or time. */
+  /** A block with this many data packets costs a receiver very little memory or time. */
   public static final int SHORT_BLOCK = 200;
 
   /**
@@ -26,7 +26,7 @@ public final class BlockEncoders {
   /**
    * The settings for blocks.
    *
-   * @param bulk the data packets wanted while input is waiting
+   * @param bulk the data packets per block while messages are queued
    * @param maxOverhead the most parity for a block of messages, as a share of its data
    */
   public record Shape(int firstNumber, int bulk, double maxOverhead) {}

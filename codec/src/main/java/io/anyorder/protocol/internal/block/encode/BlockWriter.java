@@ -13,9 +13,9 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Codes one flow's blocks in turn. Data packets leave as they are finished, before the block's
+ * Encodes one flow's blocks in order. Data packets leave as they are finished, before the block's
  * length is known. The last one has the footer, which fixes k and m, and the parity follows it.
- * While a worker codes a long block, the next block's data keeps the link busy.
+ * While a worker encodes a long block, the next block's data keeps the link busy.
  */
 final class BlockWriter {
   private static final int MAX_CLOSED = 2;
@@ -55,7 +55,7 @@ final class BlockWriter {
     return closed.size() < MAX_CLOSED;
   }
 
-  /** The symbol being written, begun if need be. */
+  /** Returns the symbol being written, and begins one if there is none. */
   SymbolWriter symbol(boolean last) {
     if (!hasBegun()) {
       digest.begin(out.flow(), open.number);
@@ -103,7 +103,7 @@ final class BlockWriter {
     }
   }
 
-  /** Sends a datagram that needs no more input: parity, or the rest of a carried packet. */
+  /** Sends a datagram that needs no more input: parity, or the rest of a multiset codeword. */
   boolean sendBacklog(long now) {
     if (out.carrier().isBusy()) {
       out.carrier().sendNext(now);
@@ -112,7 +112,7 @@ final class BlockWriter {
     return !closed.isEmpty() && closed.element().sendParity(out, now);
   }
 
-  /** The next block of which every datagram has left, with its arrays given back. */
+  /** Removes the oldest block if it is fully sent, and returns its arrays to the pool. */
   @Nullable OutboundBlock pollSent() {
     OutboundBlock block = closed.peek();
     if (block == null || !block.isSent() || out.carrier().isBusy()) {
@@ -123,7 +123,7 @@ final class BlockWriter {
     return closed.remove();
   }
 
-  /** Fails the messages of every block that has not left whole. */
+  /** Fails the messages of every block that is not fully sent. */
   void abort(Throwable cause) {
     closed.add(open);
     open = new OutboundBlock(open.number);

@@ -48,7 +48,7 @@ final class OutboundBlock {
     return dataCount + parityCount;
   }
 
-  /** Takes over the tables of a block that has left, so as not to grow its own. */
+  /** Takes over the tables of a sent block, to avoid allocating new ones. */
   void reuseTablesOf(OutboundBlock sent) {
     shards = sent.shards;
     lengths = sent.lengths;
@@ -62,7 +62,7 @@ final class OutboundBlock {
     Arrays.fill(shards, 0, packets(), null);
   }
 
-  /** Keeps the array. */
+  /** Takes ownership of {@code shard}. */
   void sendData(byte[] shard, int length, PacketWriter out, long now) {
     makeRoom(dataCount + 1);
     shards[dataCount] = shard;
@@ -92,8 +92,8 @@ final class OutboundBlock {
   }
 
   /**
-   * If {@link #encode} failed, the arrays may still hold what was sent to another peer. Returns how
-   * many packets are left out for that reason.
+   * Returns the number of parity packets skipped: all of them if {@link #encode} failed, since the
+   * pooled arrays may still hold data that was sent to another peer.
    */
   int concludeEncoding() {
     isEncoded = true;
