@@ -37,7 +37,7 @@
     <slf4j.version>2.0.20</slf4j.version>
     <!-- The tests are too short for the optimising compiler to pay, and the leak detector takes a
          stack trace for every buffer, most of which would be JUnit's frames. -->
-    <test.jvm.flags>-XX:TieredStopAtLevel=1 -XX:MaxJavaStackTraceDepth=24</test.jvm.flags>
+    <test.jvm.flags>-Xmn48m -XX:TieredStopAtLevel=1 -XX:MaxJavaStackTraceDepth=24</test.jvm.flags>
   </properties>
 
   <dependencyManagement>
@@ -123,7 +123,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
-            <argLine>--add-modules jdk.incubator.vector --enable-native-access=ALL-UNNAMED -XX:+UseSerialGC ${test.jvm.flags}</argLine>
+            <argLine>--enable-native-access=ALL-UNNAMED -XX:+UseSerialGC ${test.jvm.flags}</argLine>
             <systemPropertyVariables>
               <!-- Tests provoke warnings on purpose. Errors, such as a leak, are still printed. -->
               <org.slf4j.simpleLogger.defaultLogLevel>error</org.slf4j.simpleLogger.defaultLogLevel>
@@ -213,6 +213,11 @@
           </executions>
         </plugin>
         <plugin>
+          <groupId>org.codehaus.mojo</groupId>
+          <artifactId>exec-maven-plugin</artifactId>
+          <version>3.6.4</version>
+        </plugin>
+        <plugin>
           <artifactId>maven-shade-plugin</artifactId>
           <version>3.6.2</version>
         </plugin>
@@ -236,8 +241,7 @@
       </properties>
     </profile>
 
-    <!-- A run that names its effort has whole stack traces, and the compiler that users have:
-         only that one turns the vector kernels into vector instructions. -->
+    <!-- A run that names its effort has whole stack traces, and the compiler that users have. -->
     <profile>
       <id>effort</id>
       <activation>

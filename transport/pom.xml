@@ -63,6 +63,15 @@
   <build>
     <plugins>
       <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <systemPropertyVariables>
+            <!-- A test reads this warning. -->
+            <org.slf4j.simpleLogger.log.io.anyorder.netty>warn</org.slf4j.simpleLogger.log.io.anyorder.netty>
+          </systemPropertyVariables>
+        </configuration>
+      </plugin>
+      <plugin>
         <groupId>org.moditect</groupId>
         <artifactId>moditect-maven-plugin</artifactId>
         <configuration>

@@ -3,7 +3,7 @@ package io.anyorder.bench;
 import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.fec.internal.gf256.ReedSolomon;
 import io.anyorder.fec.internal.gf65536.LongReedSolomon;
-import io.anyorder.fec.internal.kernel.KernelChooser;
+import io.anyorder.fec.internal.kernel.Kernels;
 import java.util.Arrays;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
@@ -24,12 +24,7 @@ import org.openjdk.jmh.annotations.Warmup;
 @OutputTimeUnit(TimeUnit.SECONDS)
 @Warmup(iterations = 3, time = 1)
 @Measurement(iterations = 5, time = 1)
-@Fork(
-    value = 1,
-    jvmArgsPrepend = {
-      "--add-modules=jdk.incubator.vector",
-      "-Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0"
-    })
+@Fork(1)
 public class CodingBenchmark {
   private static final int LENGTH = 1216;
 
@@ -76,7 +71,7 @@ public class CodingBenchmark {
     k = Integer.parseInt(parts[1]);
     m = Integer.parseInt(parts[2]);
     boolean isLong = k + m > ReedSolomon.MAX_SHARDS;
-    code = isLong ? new LongReedSolomon(kernel) : new ReedSolomon(KernelChooser.kernel(kernel));
+    code = isLong ? new LongReedSolomon(kernel) : new ReedSolomon(Kernels.kernel(kernel));
     Random random = new Random(1);
     shards = new byte[k + m][LENGTH];
     Arrays.stream(shards).forEach(random::nextBytes);

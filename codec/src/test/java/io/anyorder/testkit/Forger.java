@@ -8,7 +8,9 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** A second, slow sender, which follows docs/wire-format.md and will footer any nonsense. */
+/**
+ * A second, slow sender, which follows docs/wire-format.md and will put a footer on any nonsense.
+ */
 public final class Forger {
   public static final int CONTINUES = 0x08;
   public static final int HAS_FOOTER = 0x10;
@@ -30,7 +32,7 @@ public final class Forger {
     return record(message.length, message);
   }
 
-  /** Seals the last symbol with a valid digest, and adds m parity packets. */
+  /** Adds the footer to the last symbol with a valid digest, and adds m parity packets. */
   public static List<Packet> block(
       long flow, int number, int m, long packetsBefore, long messageBytes, byte[]... symbols) {
     int k = symbols.length;

@@ -72,8 +72,11 @@ class ProgramsTest {
   }
 
   @Test
-  void anEndpointWithAKeyMetricsAndTheVectorKernelRunsAsAModule() throws Exception {
-    String[] flags = {"--add-modules=jdk.incubator.vector", "-Danyorder.kernel=vector"};
+  void anEndpointWithAKeyMetricsAndTheNativeKernelRunsAsAModule() throws Exception {
+    String[] flags = {
+      "--enable-native-access=io.anyorder.codec",
+      "-Danyorder.kernel=" + (hasNativeKernel() ? "vector" : "plain")
+    };
     assertThat(runModule(ENDPOINT, "io.anyorder.transport", "4.2", flags)).isEqualTo("9000");
   }
 
@@ -155,5 +158,12 @@ class ProgramsTest {
     } finally {
       process.destroyForcibly();
     }
+  }
+
+  private static boolean hasNativeKernel() {
+    return Files.exists(
+        Path.of(
+            "../codec/target/classes/io/anyorder/fec/internal/kernel",
+            "libanyorder-" + System.getProperty("os.arch").replace("amd64", "x86_64") + ".so"));
   }
 }

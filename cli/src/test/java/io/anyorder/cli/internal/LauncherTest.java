@@ -69,7 +69,6 @@ class LauncherTest {
     variables.put("JAVA_OPTS", "-Xmx64m -Dstar=*");
     Result result = launch("send", "two words");
     assertThat(result.out)
-        .startsWith("-Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0")
         .containsSequence("-Xmx64m", "-Dstar=*", "-jar")
         .endsWith("send", "two words", "first", "input");
     assertThat(result.err).contains("noise from Maven");

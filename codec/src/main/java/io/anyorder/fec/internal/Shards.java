@@ -3,7 +3,7 @@ package io.anyorder.fec.internal;
 import io.anyorder.fec.internal.field.Words;
 import java.util.Arrays;
 
-/** Size checks and helpers for shards. The checks matter: kernels may run without their own. */
+/** Size checks and helpers for shards. */
 public final class Shards {
   private Shards() {}
 

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.fec.internal.gf256.ReedSolomon;
 import io.anyorder.fec.internal.gf65536.LongReedSolomon;
-import io.anyorder.fec.internal.kernel.KernelChooser;
+import io.anyorder.fec.internal.kernel.Kernels;
 import java.util.Arrays;
 import java.util.Random;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -15,14 +15,14 @@ class ShortShardTest {
   private final Random random = new Random(1);
 
   @ParameterizedTest
-  @CsvSource({"short,plain,60", "short,vector,8", "long,plain,200", "long,vector,3"})
+  @CsvSource({"short,plain,60", "short,'',60", "long,plain,100", "long,'',200"})
   void shardsOfUnevenLengthAreLocatedAndRebuilt(String field, String kernel, int trials) {
     BlockCode code =
         field.equals("short")
-            ? new ReedSolomon(KernelChooser.kernel(kernel))
+            ? new ReedSolomon(Kernels.kernel(kernel))
             : new LongReedSolomon(kernel, new Random(2));
     for (int trial = 0; trial < trials; trial++) {
-      int k = 1 + random.nextInt(kernel.equals("plain") ? 150 : 20);
+      int k = 1 + random.nextInt(150);
       int m = 1 + random.nextInt(40);
       check(code, k, m, 2 + 2 * random.nextInt(trial % 2 == 0 ? 400 : 2500));
     }

@@ -209,6 +209,7 @@ public final class ReceiveCommand implements Callable<Integer> {
     UdpEndpoint endpoint = daemon.sockets().endpoints().get(0);
     reporting.reportFrom(() -> report(daemon));
     daemon.sockets().endpoints().forEach(each -> reporting.listeningOn(each.localAddress()));
+    reporting.sayKernel();
     if (endpoint.receiveBufferBytes() < SMALL_SOCKET_BUFFER) {
       endpoint.receiveBufferAdvice().ifPresent(reporting::warn);
     }

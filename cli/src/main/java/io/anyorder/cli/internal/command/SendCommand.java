@@ -132,6 +132,7 @@ public final class SendCommand implements Callable<Integer> {
       if (udpIn != null && invocation.warmsUp()) {
         WarmUp.datagrams(settings.key() != null, settings.cipher(), stop::isDone);
       }
+      reporting.sayKernel();
       long start = System.nanoTime();
       boolean complete;
       try (var display =

@@ -132,6 +132,7 @@ public final class TunnelCommand implements Callable<Integer> {
                   .formatted(largest, settings.mtu(), largest - WIREGUARD_OVERHEAD));
         }
         reporting.listeningOn(end.address());
+        reporting.sayKernel();
         end.await(stop);
       }
       reporting.say(summary(end.context()));

@@ -2,6 +2,7 @@ package io.anyorder.cli.internal.report;
 
 import io.anyorder.cli.internal.options.HostPort;
 import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.fec.internal.kernel.Kernels;
 import io.anyorder.transport.internal.socket.Addresses;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -57,6 +58,10 @@ public final class Reporting implements Notices {
   /** Scripts wait for this line, so it is printed even with {@code --quiet}. */
   public void listeningOn(InetSocketAddress address) {
     warn("listening on " + Addresses.format(address));
+  }
+
+  public void sayKernel() {
+    say("coding with " + Kernels.describe());
   }
 
   @Override

@@ -3,28 +3,27 @@ package io.anyorder.fec.internal.gf256;
 import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.fec.internal.Shards;
 import io.anyorder.fec.internal.kernel.Kernel;
-import io.anyorder.fec.internal.kernel.KernelChooser;
+import io.anyorder.fec.internal.kernel.Kernels;
 import java.util.Arrays;
 
 /** Computes a linear combination of any number of shards. Not thread-safe. */
 public final class Combiner {
   private static final int BATCH = ReedSolomon.MAX_SHARDS;
 
-  private final Kernel kernel = KernelChooser.kernel(KernelChooser.configuredName());
-  private final StripMultiplier strips = new StripMultiplier(kernel);
+  private final Kernel kernel = Kernels.kernel(Kernels.configured());
+
   private final byte[] factors = new byte[BATCH];
   private final byte[][] terms = new byte[BATCH][];
   private final byte[][] output = new byte[1][];
   private final byte[][] subtotals = {{}, {}};
   private int count;
   private int paddedLength;
-  private boolean hasShortTerm;
 
   /** Begins a sum of this many bytes. */
   public Combiner begin(int length) {
     paddedLength = BlockCode.padded(length);
     count = 0;
-    hasShortTerm = false;
+
     return this;
   }
 
@@ -40,7 +39,7 @@ public final class Combiner {
     }
     factors[count] = (byte) factor;
     terms[count++] = shard;
-    hasShortTerm |= shard.length < paddedLength;
+
     return this;
   }
 
@@ -48,11 +47,7 @@ public final class Combiner {
   public void finish(byte[] sum) {
     output[0] = sum;
     Shards.toWrite(output, 0, paddedLength);
-    if (hasShortTerm) {
-      strips.multiply(factors, 1, count, terms, output, paddedLength);
-    } else {
-      kernel.multiply(factors, 1, count, terms, output, paddedLength);
-    }
+    kernel.multiply(factors, 1, count, terms, output, paddedLength);
     Arrays.fill(terms, 0, count, null);
     begin(paddedLength);
   }

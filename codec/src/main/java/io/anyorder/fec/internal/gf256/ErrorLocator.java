@@ -16,15 +16,17 @@ final class ErrorLocator {
   /** A fold this much wider than r almost never lowers the rank of random errors. */
   private static final int FOLD_MARGIN = 4;
 
+  private static final int STRIP_BYTES = 2048;
+
   private final Kernel kernel;
   private final ColumnBasis syndromes;
   private final Recurrence recurrence = new Recurrence();
   private final int[] wrongTags = new int[ReedSolomon.MAX_SHARDS];
-  private final ScratchRows strips = new ScratchRows(StripMultiplier.STRIP_BYTES);
+  private final ScratchRows strips = new ScratchRows(STRIP_BYTES);
 
   ErrorLocator(Kernel kernel) {
     this.kernel = kernel;
-    this.syndromes = new ColumnBasis(kernel, StripMultiplier.STRIP_BYTES);
+    this.syndromes = new ColumnBasis(kernel, STRIP_BYTES);
   }
 
   /**
@@ -45,8 +47,8 @@ final class ErrorLocator {
     byte[][] strip = strips.atLeast(count);
     syndromes.reset(checks);
     if (thorough) {
-      for (int offset = 0; offset < paddedLength; offset += StripMultiplier.STRIP_BYTES) {
-        int width = Math.min(StripMultiplier.STRIP_BYTES, paddedLength - offset);
+      for (int offset = 0; offset < paddedLength; offset += STRIP_BYTES) {
+        int width = Math.min(STRIP_BYTES, paddedLength - offset);
         for (int i = 0; i < count; i++) {
           Shards.copyStrip(shards[i], offset, width, strip[i]);
         }

@@ -3,7 +3,7 @@ package io.anyorder.fec.internal.gf256;
 import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.fec.internal.Shards;
 import io.anyorder.fec.internal.kernel.Kernel;
-import io.anyorder.fec.internal.kernel.KernelChooser;
+import io.anyorder.fec.internal.kernel.Kernels;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +20,7 @@ public final class ReedSolomon implements BlockCode {
   public static final int MAX_SHARDS = 255;
 
   private final Kernel kernel;
-  private final StripMultiplier strips;
+
   private final LagrangeMatrices lagrange = new LagrangeMatrices();
   private final int[] targets = new int[MAX_SHARDS];
   private final byte[][] inputs = new byte[MAX_SHARDS][];
@@ -35,13 +35,12 @@ public final class ReedSolomon implements BlockCode {
 
   /** Uses the fastest kernel that this JVM offers. */
   public ReedSolomon() {
-    this(KernelChooser.kernel(KernelChooser.configuredName()));
+    this(Kernels.kernel(Kernels.configured()));
   }
 
   /** Takes ownership of {@code kernel}. */
   public ReedSolomon(Kernel kernel) {
     this.kernel = kernel;
-    strips = new StripMultiplier(kernel);
   }
 
   @Override
@@ -106,29 +105,22 @@ public final class ReedSolomon implements BlockCode {
       LagrangeMatrices known, byte[] matrix, byte[][] shards, int k, int rows, int length) {
     int paddedLength = BlockCode.padded(length);
     try {
-      int shortest = gatherInputs(known, shards, k, paddedLength);
+      gatherInputs(known, shards, k, paddedLength);
       for (int row = 0; row < rows; row++) {
         outputs[row] = Shards.toWrite(shards, targets[row], paddedLength);
       }
-      if (shortest < paddedLength) {
-        strips.multiply(matrix, rows, k, inputs, outputs, paddedLength);
-      } else {
-        kernel.multiply(matrix, rows, k, inputs, outputs, paddedLength);
-      }
+      kernel.multiply(matrix, rows, k, inputs, outputs, paddedLength);
     } finally {
       Arrays.fill(inputs, 0, k, null);
       Arrays.fill(outputs, 0, rows, null);
     }
   }
 
-  /** Returns the length of the shortest input, at most {@code paddedLength}. */
-  private int gatherInputs(LagrangeMatrices known, byte[][] shards, int count, int paddedLength) {
-    int shortest = paddedLength;
+  private void gatherInputs(LagrangeMatrices known, byte[][] shards, int count, int paddedLength) {
+
     for (int column = 0; column < count; column++) {
       inputs[column] = Shards.toRead(shards, known.point(column), paddedLength);
-      shortest = Math.min(shortest, inputs[column].length);
     }
-    return shortest;
   }
 
   private static int countUsable(boolean[] usable, int shardCount) {

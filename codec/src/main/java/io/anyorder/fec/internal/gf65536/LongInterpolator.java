@@ -1,34 +1,39 @@
 package io.anyorder.fec.internal.gf65536;
 
-import io.anyorder.fec.internal.Shards;
+import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.fec.internal.field.Gf65536;
 import io.anyorder.fec.internal.kernel.LongKernel;
+import io.anyorder.fec.internal.kernel.RowProgram;
+import io.anyorder.fec.internal.kernel.RowProgram.Operation;
 import java.util.Arrays;
-import java.util.function.LongFunction;
 
 /**
  * Computes the shards at some tags, the targets, from those at k others, the sources.
  *
  * <p>By Lagrange's formula, f(t) = P(t) times the sum of f(s) / (P(s) (t - s)), where P is the
  * product of the differences from the sources. The sums come from the FFT, or term by term when
- * there are few terms. Shards go through in strips, so the scratch space is at most 8 MiB. A source
- * that has ended adds nothing to the later strips, and costs nothing there.
+ * there are few terms. Shards go through in strips, which bounds the scratch space. A source that
+ * has ended adds nothing to the later strips, and costs nothing there.
  */
 final class LongInterpolator {
   private final TagSet sources;
   private final TagSet targets;
-  private final LongFunction<LongKernel> kernels;
+  private final LongKernel kernel;
   private final PointProducts products = new PointProducts();
-  private final byte[] scratch = new byte[LongKernel.MAX_BYTES];
+  private final RowProgram program = new RowProgram();
+  private final byte[] scratch = new byte[BlockCode.MAX_LENGTH];
 
-  /** The sources that reach into the current strip. */
+  /** The sources that the program reads. */
   private final TagSet active = new TagSet();
 
+  /** Whether the rows are the active sources and then the targets. Otherwise a row is a tag. */
+  private boolean isDirect;
+
   /** The two sets are read again on each call, and must then be disjoint and not empty. */
-  LongInterpolator(TagSet sources, TagSet targets, LongFunction<LongKernel> kernels) {
+  LongInterpolator(TagSet sources, TagSet targets, LongKernel kernel) {
     this.sources = sources;
     this.targets = targets;
-    this.kernels = kernels;
+    this.kernel = kernel;
   }
 
   /** Overwrites the first {@code paddedLength} bytes of each target. */
@@ -42,74 +47,88 @@ final class LongInterpolator {
   }
 
   private boolean run(byte[][] shards, int paddedLength, boolean compare) {
-    int k = sources.size();
-    int span = Gf65536.span(Math.max(sources.last(), targets.last()));
     products.compute(sources, targets);
-    LongKernel rows = kernels.apply((long) k * paddedLength);
-    AdditiveFft fft = new AdditiveFft(rows, active, targets);
-    rows.reserve(hasFewTerms(k, span) ? k + 1 : span);
-    int shortest = selectActive(sources, shards, 0);
-    for (int offset = 0; offset < paddedLength; offset += rows.rowBytes()) {
-      int width = Math.min(rows.rowBytes(), paddedLength - offset);
-      shortest = offset < shortest ? shortest : selectActive(active, shards, offset);
-      boolean direct = hasFewTerms(active.size(), span);
-      loadActive(rows, shards, offset, width, direct);
-      if (!direct) {
-        fft.cauchySums(span);
+    int replanAt = 0;
+    for (int offset = 0, width = 0; offset < paddedLength; offset += width) {
+      if (offset >= replanAt) {
+        replanAt = selectActive(shards, offset, paddedLength);
+        width = kernel.prepare(program, plan(), replanAt - offset);
       }
+      int count = Math.min(width, paddedLength - offset);
+      for (int i = 0; i < active.size(); i++) {
+        byte[] shard = shards[active.get(i)];
+        kernel.put(
+            isDirect ? i : active.get(i),
+            shard,
+            offset,
+            Math.max(0, Math.min(count, shard.length - offset)));
+      }
+      kernel.run();
       for (int i = 0; i < targets.size(); i++) {
-        int tag = targets.get(i);
-        int row = direct ? sumDirectly(rows, tag) : tag;
-        int weight = Gf65536.exp(products.log(tag));
-        if (compare) {
-          rows.store(row, scratch, 0, width, weight);
-          if (!Arrays.equals(scratch, 0, width, shards[tag], offset, offset + width)) {
-            return false;
-          }
-        } else {
-          rows.store(row, shards[tag], offset, width, weight);
+        byte[] shard = shards[targets.get(i)];
+        kernel.get(rowOfTarget(i), compare ? scratch : shard, offset, count);
+        if (compare
+            && !Arrays.equals(scratch, offset, offset + count, shard, offset, offset + count)) {
+          return false;
         }
       }
     }
     return true;
   }
 
-  /** A transform takes span * log(span) / 2 butterflies. Direct sums get two thirds of that. */
-  private boolean hasFewTerms(int sourceCount, int span) {
-    return sourceCount * targets.size() <= span * Integer.numberOfTrailingZeros(span) / 3;
-  }
-
-  /** Selects the sources that extend past {@code offset}, and returns the shortest length. */
-  private int selectActive(TagSet from, byte[][] shards, int offset) {
-    active.filter(from, tag -> shards[tag].length > offset);
-    int shortest = Integer.MAX_VALUE;
+  /**
+   * Selects the sources that extend past {@code offset}. Returns the offset by which half of them
+   * have ended, from where a new program pays.
+   */
+  private int selectActive(byte[][] shards, int offset, int paddedLength) {
+    active.filter(sources, tag -> shards[tag].length > offset);
+    int[] endingAt = new int[paddedLength / 64 + 1];
     for (int i = 0; i < active.size(); i++) {
-      shortest = Math.min(shortest, shards[active.get(i)].length);
+      endingAt[Math.min(paddedLength, shards[active.get(i)].length) / 64]++;
     }
-    return shortest;
+    int end = offset;
+    for (int ended = 0;
+        end < paddedLength && 2 * ended <= active.size();
+        ended += endingAt[end / 64]) {
+      end += 64;
+    }
+    return end;
   }
 
-  private void loadActive(LongKernel rows, byte[][] shards, int offset, int width, boolean packed) {
+  /** Writes the program for the active sources, and returns how many rows it needs. */
+  private int plan() {
+    int span = Gf65536.span(Math.max(sources.last(), targets.last()));
+    // A transform takes span * log(span) / 2 butterflies. Direct sums get two thirds of that.
+    isDirect = active.size() * targets.size() <= span * Integer.numberOfTrailingZeros(span) / 3;
+    program.clear();
+    if (isDirect) {
+      planDirectSums();
+    } else {
+      new AdditiveFft(program, active, targets, products).cauchySums(span);
+    }
+    return isDirect ? active.size() + targets.size() : span;
+  }
+
+  private void planDirectSums() {
+    program.add(Operation.CLEAR, active.size(), 0, targets.size(), 0);
     for (int i = 0; i < active.size(); i++) {
-      int tag = active.get(i);
-      int row = packed ? i : tag;
-      int weight = Gf65536.exp(products.inverseLog(tag));
-      if (shards[tag].length >= offset + width) {
-        rows.load(row, shards[tag], offset, width, weight);
-      } else {
-        rows.load(row, Shards.copyStrip(shards[tag], offset, width, scratch), 0, width, weight);
+      program.add(Operation.LOAD, i, i, 1, Gf65536.exp(products.inverseLog(active.get(i))));
+      for (int t = 0; t < targets.size(); t++) {
+        int difference = Gf65536.point(targets.get(t) ^ active.get(i));
+        program.add(
+            Operation.ADD_PRODUCT,
+            rowOfTarget(t),
+            i,
+            1,
+            Gf65536.exp(Gf65536.ORDER - Gf65536.log(difference)));
       }
     }
+    for (int t = 0; t < targets.size(); t++) {
+      program.add(Operation.STORE, rowOfTarget(t), 0, 1, Gf65536.exp(products.log(targets.get(t))));
+    }
   }
 
-  /** Returns the row that holds the sum, which is the one after the packed sources. */
-  private int sumDirectly(LongKernel rows, int target) {
-    int sum = active.size();
-    rows.clear(sum, 1);
-    for (int i = 0; i < active.size(); i++) {
-      int difference = Gf65536.point(target ^ active.get(i));
-      rows.addProduct(sum, i, 1, Gf65536.exp(Gf65536.ORDER - Gf65536.log(difference)));
-    }
-    return sum;
+  private int rowOfTarget(int index) {
+    return isDirect ? active.size() + index : targets.get(index);
   }
 }

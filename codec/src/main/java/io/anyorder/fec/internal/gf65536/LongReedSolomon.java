@@ -3,7 +3,7 @@ package io.anyorder.fec.internal.gf65536;
 import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.fec.internal.Shards;
 import io.anyorder.fec.internal.field.Gf65536;
-import io.anyorder.fec.internal.kernel.KernelChooser;
+import io.anyorder.fec.internal.kernel.Kernels;
 import java.util.SplittableRandom;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * high byte first. Each column of elements is a polynomial of degree below k, and a shard holds its
  * value at the point of the shard's tag, which {@link Gf65536#point} defines.
  *
- * <p>Scratch space grows on demand to about 5 MiB, and no shard is retained after a call. A shard
+ * <p>Scratch space grows on demand to about 10 MiB, and no shard is retained after a call. A shard
  * that is written is zero from {@code length} to the end of its padding. A shard that is neither
  * read nor written may be absent. Sizes out of range, odd lengths and shards that are too short are
  * refused with {@link IllegalArgumentException}.
@@ -29,17 +29,17 @@ public final class LongReedSolomon implements BlockCode {
 
   /** Uses the fastest kernel that this JVM offers. */
   public LongReedSolomon() {
-    this(KernelChooser.configuredName());
+    this(Kernels.configured());
   }
 
-  /** Uses the kernel with a name that {@link KernelChooser#kernel} would take. */
+  /** Uses the kernel with a name that {@link Kernels#kernel} would take. */
   public LongReedSolomon(String kernel) {
     this(kernel, new SplittableRandom());
   }
 
   /** {@code random} is used only in the search for wrong shards. */
   public LongReedSolomon(String kernel, RandomGenerator random) {
-    this.interpolator = new LongInterpolator(sources, targets, KernelChooser.longKernels(kernel));
+    this.interpolator = new LongInterpolator(sources, targets, Kernels.longKernel(kernel));
     this.random = random;
   }
 

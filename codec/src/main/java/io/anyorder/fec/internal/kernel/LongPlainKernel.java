@@ -1,19 +1,21 @@
 package io.anyorder.fec.internal.kernel;
 
 import io.anyorder.fec.internal.field.Gf65536;
+import io.anyorder.fec.internal.kernel.RowProgram.Operation;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 import java.util.Arrays;
 
 /**
- * The kernel for long blocks that needs no JVM flag. A row is 16 bit planes of two words each,
- * which are multiplied by {@link PlaneMatrices}. That is fast in scalar code, and needs little
- * warm-up.
+ * The kernel for long blocks in Java. A row is 16 bit planes of two words each, which are
+ * multiplied by {@link PlaneMatrices}. That is fast in scalar code, and needs little warm-up.
  */
 final class LongPlainKernel implements LongKernel {
 
   private static final int PLANES = PlaneMatrices.PLANES;
+  private static final int BYTES = 256;
+  private static final Operation[] OPERATIONS = Operation.values();
   private static final int WORDS = BYTES / Long.BYTES;
 
   private static final VarHandle LONGS =
@@ -23,69 +25,63 @@ final class LongPlainKernel implements LongKernel {
   private final long[] firstSums = new long[4 * PLANES];
   private final long[] secondSums = new long[4 * PLANES];
   private long[] words = new long[0];
+  private RowProgram program = new RowProgram();
 
   @Override
-  public void reserve(int rows) {
+  public int prepare(RowProgram steps, int rows, int length) {
+    program = steps;
     if (words.length < rows * WORDS) {
       words = new long[Gf65536.span(rows - 1) * WORDS];
     }
+    return Math.min(BYTES, length);
   }
 
   @Override
-  public void clear(int row, int count) {
-    Arrays.fill(words, row * WORDS, (row + count) * WORDS, 0);
-  }
-
-  @Override
-  public void load(int row, byte[] shard, int offset, int width, int constant) {
-    long[] w = words;
-    int at = row * WORDS;
-    int count = width / Long.BYTES;
-    for (int i = 0; i < count; i++) {
-      w[at + i] = (long) LONGS.get(shard, offset + i * Long.BYTES);
-    }
-    transpose(w, at);
-    scale(row, constant);
-  }
-
-  @Override
-  public void store(int row, byte[] shard, int offset, int width, int constant) {
-    scale(row, constant);
-    long[] w = words;
-    int at = row * WORDS;
-    transpose(w, at);
-    for (int i = 0; i < width / Long.BYTES; i++) {
-      LONGS.set(shard, offset + i * Long.BYTES, w[at + i]);
+  public void put(int row, byte[] shard, int offset, int count) {
+    for (int i = 0; i < WORDS; i++) {
+      words[row * WORDS + i] =
+          i * Long.BYTES < count ? (long) LONGS.get(shard, offset + i * Long.BYTES) : 0;
     }
   }
 
   @Override
-  public void add(int to, int from, int count) {
-    for (int i = 0; i < count; i++) {
-      addRow(words, (to + i) * WORDS, (from + i) * WORDS);
+  public void get(int row, byte[] shard, int offset, int count) {
+    for (int i = 0; i < count / Long.BYTES; i++) {
+      LONGS.set(shard, offset + i * Long.BYTES, words[row * WORDS + i]);
     }
   }
 
   @Override
-  public void addProduct(int to, int from, int count, int constant) {
-    for (int i = 0; i < count; i++) {
-      addRowProduct(to + i, from + i, constant);
+  public void run() {
+    int[] ints = program.ints();
+    for (int at = 0; at < program.size(); at += RowProgram.INTS_PER_STEP) {
+      for (int i = 0; i < ints[at + 3]; i++) {
+        apply(OPERATIONS[ints[at]], ints[at + 1] + i, ints[at + 2] + i, ints[at + 4]);
+      }
     }
   }
 
-  @Override
-  public void butterflies(int start, int half, int constant) {
-    for (int row = start; row < start + half; row++) {
-      addRowProduct(row, row + half, constant);
-      addRow(words, (row + half) * WORDS, row * WORDS);
-    }
-  }
-
-  @Override
-  public void inverseButterflies(int start, int half, int constant) {
-    for (int row = start; row < start + half; row++) {
-      addRow(words, (row + half) * WORDS, row * WORDS);
-      addRowProduct(row, row + half, constant);
+  private void apply(Operation operation, int x, int y, int constant) {
+    switch (operation) {
+      case CLEAR -> Arrays.fill(words, x * WORDS, (x + 1) * WORDS, 0);
+      case LOAD -> {
+        transpose(words, x * WORDS);
+        scale(x, constant);
+      }
+      case STORE -> {
+        scale(x, constant);
+        transpose(words, x * WORDS);
+      }
+      case ADD -> addRow(words, x * WORDS, y * WORDS);
+      case ADD_PRODUCT -> addRowProduct(x, y, constant);
+      case BUTTERFLIES -> {
+        addRowProduct(x, y, constant);
+        addRow(words, y * WORDS, x * WORDS);
+      }
+      case INVERSE_BUTTERFLIES -> {
+        addRow(words, y * WORDS, x * WORDS);
+        addRowProduct(x, y, constant);
+      }
     }
   }
 

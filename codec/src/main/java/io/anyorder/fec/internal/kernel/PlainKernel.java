@@ -5,7 +5,7 @@ import io.anyorder.fec.internal.field.Words;
 import java.util.Arrays;
 
 /**
- * The kernel that needs no JVM flag.
+ * The kernel in Java.
  *
  * <p>It applies Horner's rule to the bits of the coefficients, from high to low: double the sum,
  * then add the inputs whose coefficient has that bit. That takes only shifts and XORs, on eight
@@ -97,9 +97,11 @@ final class PlainKernel implements Kernel {
   }
 
   private static void load(byte[] shard, int offset, long[] strip, int words) {
-    for (int i = 0; i < words; i++) {
+    int held = Math.max(0, Math.min(words, (shard.length - offset) / Long.BYTES));
+    for (int i = 0; i < held; i++) {
       strip[i] = Words.get(shard, offset + i * Long.BYTES);
     }
+    Arrays.fill(strip, held, words, 0);
   }
 
   private static void store(long[] strip, byte[] shard, int offset, int words) {

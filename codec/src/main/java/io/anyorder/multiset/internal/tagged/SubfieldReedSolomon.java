@@ -3,7 +3,7 @@ package io.anyorder.multiset.internal.tagged;
 import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.fec.internal.field.Gf256;
 import io.anyorder.fec.internal.gf256.ReedSolomon;
-import io.anyorder.fec.internal.kernel.KernelChooser;
+import io.anyorder.fec.internal.kernel.Kernels;
 import io.anyorder.multiset.internal.math.Require;
 import java.util.Arrays;
 import java.util.Optional;
@@ -81,7 +81,7 @@ final class SubfieldReedSolomon implements SequenceCode {
       }
     }
     // An instance is not thread-safe, and one-byte shards gain nothing from vectors.
-    BlockCode code = new ReedSolomon(KernelChooser.kernel("plain"));
+    BlockCode code = new ReedSolomon(Kernels.kernel("plain"));
     if (code.locate(shards, usable, k, m, 1, true) < 0) {
       return Optional.empty();
     }

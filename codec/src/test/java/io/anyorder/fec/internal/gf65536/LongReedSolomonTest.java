@@ -53,11 +53,11 @@ class LongReedSolomonTest {
 
   @ParameterizedTest
   @CsvSource({"3,2,2", "40,30,322", "20,13,1216"})
-  void vectorKernelGivesTheSameParity(int k, int m, int length) {
+  void theFastestKernelGivesTheSameParity(int k, int m, int length) {
     byte[][] original = encoded(k, m, length);
     byte[][] shards = copy(original);
     Arrays.stream(shards, k, k + m).forEach(random::nextBytes);
-    new LongReedSolomon("vector").encode(shards, k, m, length);
+    new LongReedSolomon("").encode(shards, k, m, length);
     assertThat(shards).isDeepEqualTo(original);
   }
 

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import io.anyorder.fec.internal.Block;
 import io.anyorder.fec.internal.SlowField;
 import io.anyorder.fec.internal.gf256.ReedSolomon;
+import io.anyorder.fec.internal.gf65536.LongReedSolomon;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -14,6 +15,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -22,8 +24,8 @@ class KernelTest {
   private final Random random = new Random(3);
 
   static Stream<Kernel> kernels() {
-    return Stream.of(
-        new TableKernel(), KernelChooser.kernel("plain"), KernelChooser.kernel("vector"));
+    return Stream.concat(
+        Stream.of(new TableKernel()), Kernels.available().stream().map(Kernels::kernel));
   }
 
   @ParameterizedTest
@@ -58,7 +60,7 @@ class KernelTest {
   @Test
   void refusesAnUnknownName() {
     assertThatIllegalArgumentException()
-        .isThrownBy(() -> KernelChooser.kernel("fast"))
+        .isThrownBy(() -> Kernels.kernel("fast"))
         .withMessage("anyorder.kernel must be plain or vector, not fast");
   }
 
@@ -68,20 +70,40 @@ class KernelTest {
   }
 
   @Test
-  void namesTheFlagWhenTheVectorKernelIsForcedWithoutIt() throws IOException {
-    assertThat(runRepair("-Danyorder.kernel=vector"))
-        .contains("run java with --add-modules jdk.incubator.vector");
+  void fallsBackWhereTheLibraryCannotLoadUnlessItIsForced() throws IOException {
+    String noFolder = "-Djava.io.tmpdir=/dev/null";
+    assertThat(runRepair(noFolder).lines()).last().isEqualTo("repaired");
+    assertThat(runRepair(noFolder, "-Danyorder.kernel=vector"))
+        .contains("anyorder.kernel is vector, but");
   }
 
   @Test
-  void theVectorKernelIsAlsoRightWithNarrowVectorsAndNoBoundsChecks() throws IOException {
-    String output =
-        runRepair(
-            "-Danyorder.kernel=vector",
-            "--add-modules=jdk.incubator.vector",
-            "-Djdk.incubator.vector.VECTOR_ACCESS_OOB_CHECK=0",
-            "-XX:MaxVectorSize=16");
-    assertThat(output.lines()).last().isEqualTo("repaired");
+  void everyKernelCodesLongBlocksAsThePlainOneDoes() {
+    for (int trial = 0; trial < 30; trial++) {
+      int k = 1 + random.nextInt(trial % 3 == 0 ? 3000 : 300);
+      int m = 1 + random.nextInt(trial % 2 == 0 ? 3 : 400);
+      int length = 2 + 2 * random.nextInt(k > 300 ? 700 : 3000);
+      byte[][] expected = Block.randomShards(random, k + m, length);
+      new LongReedSolomon("plain").encode(expected, k, m, length);
+      for (String name : Kernels.available()) {
+        byte[][] shards = expected.clone();
+        Arrays.setAll(shards, tag -> tag < k ? expected[tag] : new byte[expected[tag].length]);
+        new LongReedSolomon(name).encode(shards, k, m, length);
+        assertThat(Arrays.deepEquals(shards, expected))
+            .as("%s, %d+%d of %d", name, k, m, length)
+            .isTrue();
+      }
+    }
+  }
+
+  @Test
+  void theNativeKernelRefusesAStepOutsideItsRows() {
+    Assumptions.assumeTrue(Kernels.available().size() > 1, "no C compiler");
+    var program = new RowProgram();
+    program.add(RowProgram.Operation.ADD, 0, 1, 2, 0);
+    LongKernel kernel = Kernels.longKernel("vector");
+    kernel.prepare(program, 2, 64);
+    assertThatIllegalArgumentException().isThrownBy(kernel::run);
   }
 
   private void assertMatchesReference(Kernel kernel, int rows, int columns, int length) {

@@ -1,7 +1,6 @@
 package io.anyorder.receiver.internal.output;
 
 import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.fec.internal.kernel.KernelChooser;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.netty.channel.EventLoopGroup;
@@ -39,7 +38,7 @@ public interface StoreTarget extends Target {
       Counters counters,
       Notices notices)
       throws IOException {
-    KernelChooser.chooseEarly();
+
     return new WriterThread(
         openStore(memory, status, counters.fork()), status, memory.outputQueue());
   }

@@ -6,7 +6,6 @@ import io.anyorder.daemon.internal.network.OutboundLink;
 import io.anyorder.daemon.internal.network.PathDownException;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
-import io.anyorder.fec.internal.kernel.KernelChooser;
 import io.anyorder.netty.internal.PacketBatcher;
 import io.anyorder.netty.internal.SenderDriver;
 import io.anyorder.protocol.internal.runtime.Counters;
@@ -174,7 +173,7 @@ public final class MessageWriter extends SimpleChannelInboundHandler<DatagramPac
 
   /** Says how many bytes the default outage parity should be sized for. */
   public void expect(long bytes) throws InterruptedException {
-    KernelChooser.expect(bytes);
+
     afterAllMessages(flow -> flow.expectBytes(bytes));
   }
 
