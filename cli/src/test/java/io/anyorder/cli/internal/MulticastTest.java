@@ -3,6 +3,7 @@ package io.anyorder.cli.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
@@ -116,7 +117,8 @@ class MulticastTest implements Notices {
             new ReceiverSettings(),
             32 << 20,
             true,
-            null),
+            null,
+            Events.NONE),
         this);
   }
 

@@ -10,6 +10,7 @@ import io.anyorder.protocol.internal.message.FlowListener;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.protection.Mismatch;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.receiver.internal.output.FlowMark;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.Output;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
@@ -42,12 +43,15 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
   private final Throttle warnings;
   private final Throttle mismatches;
   private final Throttle shortages;
+  private final Throttle silences;
 
   private volatile @Nullable Flow followed;
   private volatile boolean followedIsOver;
+  private volatile boolean followedIsSilent;
   private volatile boolean stopping;
   private volatile boolean hasIgnoredSender;
   private long shortagesSeen;
+  final LossCauses causes = new LossCauses();
 
   FlowDispatcher(
       Output output, ReceiveStatus status, Counters counters, boolean once, Notices notices) {
@@ -57,13 +61,17 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
     this.once = once;
     mismatches = new Throttle(notices::warn, 1);
     shortages = new Throttle(notices::warn, 1);
+    silences = new Throttle(notices::warn, 3);
     warnings = new Throttle(notices::warn, 3);
   }
 
   /** Whether the one flow that was asked for has ended, been cut off or brought all its files. */
   boolean isOver() {
     Flow flow = followed;
-    return followedIsOver || (flow != null && status.isWhole(flow.id()));
+    return followedIsOver
+        || (flow != null
+            && (status.has(flow.id(), FlowMark.WHOLE)
+                || (followedIsSilent && !status.has(flow.id(), FlowMark.WILL_RETRY))));
   }
 
   /** How many packets were not refused. The count never falls, and any thread may read it. */
@@ -77,7 +85,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
         && counters.get(Counter.BLOCKS_VERIFIED) + counters.get(Counter.MESSAGES_DELIVERED) == 0;
   }
 
-  /** For the one thread that watches the daemon. */
+  /** Only the thread that watches the daemon calls this. */
   void warnOfShortage() {
     if (counters.get(Counter.MEMORY_SHORTAGES) > shortagesSeen) {
       shortagesSeen = counters.get(Counter.MEMORY_SHORTAGES);
@@ -151,6 +159,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
     private final Flow flow;
     private final FlowSink sink;
     private boolean isStarted;
+    private boolean isSilent;
 
     TrackingSink(Flow flow, FlowSink sink) {
       this.flow = flow;
@@ -161,7 +170,25 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
     public void started() {
       isStarted = true;
       followed = once && followed == null ? flow : followed;
+      status.accountedFor(flow.id());
       sink.started();
+    }
+
+    @Override
+    public void silent(boolean value) {
+      isSilent = value;
+      followedIsSilent = followed != null && takes(flow) && value;
+      if (value
+          && !status.has(flow.id(), FlowMark.WHOLE)
+          && !status.has(flow.id(), FlowMark.SUPERSEDED)) {
+        silences.warn(() -> Origin.of(flow) + " has fallen silent");
+      }
+      sink.silent(value);
+    }
+
+    @Override
+    public void preview(long number, ByteBuf body) {
+      sink.preview(number, body);
     }
 
     @Override
@@ -171,6 +198,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
 
     @Override
     public void lost(long first, long count) {
+      causes.noteLoss(flow, first);
       sink.lost(first, count);
     }
 
@@ -192,8 +220,12 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
     @Override
     public void end(Ending reported, long missingBytes) {
       if (isStarted && takes(flow)) {
-        Ending ending = reported == Ending.CUT_OFF && stopping ? Ending.STOPPED : reported;
-        if (ending == Ending.STOPPED && flow.discardedData() && !status.isWhole(flow.id())) {
+        Ending ending =
+            reported == Ending.CUT_OFF && stopping && !isSilent ? Ending.STOPPED : reported;
+        if (ending == Ending.STOPPED
+            && flow.discardedData()
+            && !status.has(flow.id(), FlowMark.WHOLE)
+            && !status.has(flow.id(), FlowMark.SUPERSEDED)) {
           status.lost(
               () ->
                   "stopped while data from "

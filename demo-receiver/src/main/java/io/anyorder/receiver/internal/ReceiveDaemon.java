@@ -4,12 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.daemon.internal.network.PathCounters;
 import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.daemon.internal.status.LinkMonitor;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Progress;
 import io.anyorder.netty.internal.MultisetDecoder;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.wire.Liveness;
 import io.anyorder.receiver.internal.output.Output;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
@@ -45,12 +47,14 @@ public final class ReceiveDaemon {
   private final FlowDispatcher dispatcher;
   private final MultisetDecoder decoder;
   private final SocketGroup sockets;
+  private final LinkMonitor link;
 
   /** Binds the ports and starts receiving. {@link #run} must follow. */
   public ReceiveDaemon(ReceiveOptions options, Notices notices)
       throws IOException, InterruptedException {
     this.options = options;
-    status = new ReceiveStatus(notices);
+    status = new ReceiveStatus(notices, options.events());
+    link = new LinkMonitor(options.events(), notices, System.nanoTime());
     Target target = options.target();
     Target.MemoryPlan memory = target.planMemory(options.memory());
     int chunks = (int) (memory.readAhead() / ReadAheadQueue.CHUNK_BYTES);
@@ -64,6 +68,7 @@ public final class ReceiveDaemon {
               .copy()
               .memory(options.memory() - queues)
               .delivery(target.delivery())
+              .maxSilence(Liveness.MAX_SILENCE)
               .hostReadsAhead(chunks > 0);
       opened = target.open(memory, loop, status, counters, notices);
       output = opened;
@@ -132,6 +137,7 @@ public final class ReceiveDaemon {
       dispatcher.warnOfShortage();
       status.mentionHeldBackLines();
       long valid = dispatcher.validPackets();
+      link.update(valid, now);
       if (valid > packets) {
         packets = valid;
         packetAt = now;
@@ -177,6 +183,14 @@ public final class ReceiveDaemon {
 
   public Counters counters() {
     return counters;
+  }
+
+  public LinkMonitor link() {
+    return link;
+  }
+
+  public LossCauses lossCauses() {
+    return dispatcher.causes;
   }
 
   public ReceiveStatus status() {

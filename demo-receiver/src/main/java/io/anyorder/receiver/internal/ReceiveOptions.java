@@ -1,5 +1,6 @@
 package io.anyorder.receiver.internal;
 
+import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.receiver.internal.output.Target;
 import io.anyorder.transport.internal.socket.Multicast;
@@ -12,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * What a receive daemon is to do.
  *
  * @param memory the cap on the read-ahead, the codec's buffers and the output's queue together
+ * @param events takes what happens, for --events and --run
  * @param timeout how long to go on without a valid packet; null for ever
  */
 public record ReceiveOptions(
@@ -21,4 +23,5 @@ public record ReceiveOptions(
     ReceiverSettings codec,
     long memory,
     boolean once,
-    @Nullable Duration timeout) {}
+    @Nullable Duration timeout,
+    Events events) {}

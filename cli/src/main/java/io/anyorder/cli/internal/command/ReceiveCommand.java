@@ -2,13 +2,16 @@ package io.anyorder.cli.internal.command;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.anyorder.cli.internal.events.EventLog;
 import io.anyorder.cli.internal.options.AgreedOptions;
 import io.anyorder.cli.internal.options.Converters;
+import io.anyorder.cli.internal.options.EventOptions;
 import io.anyorder.cli.internal.options.FolderStoreOptions;
 import io.anyorder.cli.internal.options.HostPort;
 import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.options.MulticastOptions;
 import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.cli.internal.report.Advice;
 import io.anyorder.cli.internal.report.ProgressDisplay;
 import io.anyorder.cli.internal.report.Reporting;
 import io.anyorder.cli.internal.report.Summaries;
@@ -22,6 +25,7 @@ import io.anyorder.receiver.internal.ReceiveDaemon;
 import io.anyorder.receiver.internal.ReceiveOptions;
 import io.anyorder.receiver.internal.connections.ConnectionTarget;
 import io.anyorder.receiver.internal.files.FolderStore;
+import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.StandardOutput;
 import io.anyorder.receiver.internal.output.StoreTarget;
 import io.anyorder.receiver.internal.output.Target;
@@ -122,6 +126,7 @@ public final class ReceiveCommand implements Callable<Integer> {
   private boolean silent;
 
   @Mixin private AgreedOptions agreed;
+  @Mixin private EventOptions eventOptions;
   @Mixin private Reporting reporting;
 
   @Override
@@ -139,18 +144,20 @@ public final class ReceiveCommand implements Callable<Integer> {
     }
     CompletableFuture<Void> stop = invocation.stopSignal().claim();
     HostPort onward = udpOut != null ? udpOut : tcpOut;
-    try (var peer = onward == null ? null : new Destination(onward.unresolved(), null, reporting)) {
+    try (EventLog events = eventOptions.open(reporting);
+        var peer = onward == null ? null : new Destination(onward.unresolved(), null, reporting)) {
       Destination tunnel = udpOut != null ? peer : null;
       Multicast groups =
           multicast.toSettings(addresses, tunnel == null ? List.of() : List.of(tunnel.address()));
       Target target =
           tunnel != null ? new UdpTarget(tunnel, new Egress(null, 0, groups)) : storeTarget(peer);
-      var options = new ReceiveOptions(addresses, groups, target, codec, memory, once, timeout);
+      var options =
+          new ReceiveOptions(addresses, groups, target, codec, memory, once, timeout, events);
       var daemon = new ReceiveDaemon(options, reporting);
       if (invocation.warmsUp()) {
         warmUp(daemon, codec.key() != null);
       }
-      return run(daemon, stop) ? 0 : Failure.FAILED;
+      return run(daemon, events, stop) ? 0 : Failure.FAILED;
     }
   }
 
@@ -203,11 +210,12 @@ public final class ReceiveCommand implements Callable<Integer> {
   }
 
   @SuppressWarnings("try") // The display works on its own thread.
-  private boolean run(ReceiveDaemon daemon, CompletableFuture<Void> stop)
+  private boolean run(ReceiveDaemon daemon, EventLog events, CompletableFuture<Void> stop)
       throws IOException, InterruptedException {
     // The kernel grants every socket the same buffer, so one speaks for all.
     UdpEndpoint endpoint = daemon.sockets().endpoints().get(0);
-    reporting.reportFrom(() -> report(daemon));
+    reporting.watchLink(daemon.link());
+    reporting.reportFrom(() -> report(daemon, events));
     daemon.sockets().endpoints().forEach(each -> reporting.listeningOn(each.localAddress()));
     reporting.sayKernel();
     if (endpoint.receiveBufferBytes() < SMALL_SOCKET_BUFFER) {
@@ -221,21 +229,23 @@ public final class ReceiveCommand implements Callable<Integer> {
       Summaries.received(daemon.counters(), daemon.status(), daemon.deliveredBytes())
           .forEach(reporting::say);
       Summaries.pathLines(daemon.sockets().counters()).forEach(reporting::say);
-      if (daemon.sockets().kernelDrops().orElse(0) > 0) {
+      long kernelDrops = daemon.sockets().kernelDrops().orElse(0);
+      if (kernelDrops > 0 && daemon.status().get(OutputCounter.STALLS) == 0) {
         reporting.warn("this machine dropped packets that it had no time to read; lower --rate");
         endpoint.receiveBufferAdvice().ifPresent(reporting::say);
-      } else if (daemon.status().hasLostData() || daemon.status().hasFailed()) {
-        Summaries.adviseOnLoss(daemon.counters()).ifPresent(reporting::warn);
       }
       if (daemon.status().hasLostData() || daemon.status().hasFailed()) {
-        Summaries.adviseOnOutage(daemon.counters(), daemon.status()).ifPresent(reporting::warn);
+        Advice.afterLoss(daemon.counters(), daemon.status(), daemon.lossCauses(), kernelDrops)
+            .ifPresent(reporting::warn);
       }
     }
   }
 
-  private static Map<String, Long> report(ReceiveDaemon daemon) {
+  private static Map<String, Long> report(ReceiveDaemon daemon, EventLog events) {
     Map<String, Long> more = daemon.status().counters();
     daemon.sockets().kernelDrops().ifPresent(drops -> more.put("kernel_drops", drops));
+    more.put("events_failed", events.failed());
+    more.put(Meters.SILENCE, daemon.link().silence(System.nanoTime()).toSeconds());
     more.put(Meters.BUFFERED_BYTES, daemon.bufferedBytes());
     return Summaries.report(daemon.counters(), false, daemon.sockets().counters(), more);
   }

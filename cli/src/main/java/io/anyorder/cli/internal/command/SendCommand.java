@@ -7,6 +7,7 @@ import io.anyorder.cli.internal.options.HostPort;
 import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.options.MulticastOptions;
 import io.anyorder.cli.internal.options.RepeatOptions;
+import io.anyorder.cli.internal.options.WatchOptions;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.report.ProgressDisplay;
 import io.anyorder.cli.internal.report.Reporting;
@@ -91,6 +92,7 @@ public final class SendCommand implements Callable<Integer> {
       description = "Carry each connection that is made to this Unix socket.")
   private @Nullable Path unixIn;
 
+  @Mixin private WatchOptions watching;
   @Mixin private RepeatOptions repeat;
 
   @Mixin private CodingOptions coding;
@@ -168,7 +170,7 @@ public final class SendCommand implements Callable<Integer> {
     } else if (unixIn != null) {
       return new ConnectionSource(UnixDomainSocketAddress.of(unixIn), reporting);
     } else if (watch != null) {
-      return new WatchSource(watch, repeats, reporting);
+      return new WatchSource(watching.toSettings(watch), repeats, reporting);
     } else if (lines) {
       return new LineSource(invocation.streams().in(), reporting);
     }

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.daemon.internal.status.LinkMonitor;
 import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Addresses;
@@ -33,6 +35,7 @@ final class MetricsServer implements AutoCloseable {
   private final HttpServer server;
   private volatile @Nullable Supplier<Map<String, Long>> source;
   private volatile Map<String, Long> snapshot = Map.of();
+  private volatile @Nullable LinkMonitor link;
   private @Nullable Meters meters;
 
   MetricsServer(InetSocketAddress address) throws IOException {
@@ -66,11 +69,24 @@ final class MetricsServer implements AutoCloseable {
     source = report;
   }
 
+  void watchLink(LinkMonitor monitor) {
+    link = monitor;
+  }
+
   private void answer(HttpExchange exchange) throws IOException {
     try (exchange) {
       Supplier<Map<String, Long>> report = source;
       String path = exchange.getRequestURI().getPath();
-      if (!List.of("/metrics", "/health").contains(String.valueOf(path))) {
+      LinkMonitor monitor = link;
+      if ("/health/link".equals(path) && monitor != null) {
+        boolean isUp = monitor.isUp(System.nanoTime());
+        send(
+            exchange,
+            isUp ? 200 : 503,
+            isUp
+                ? "ok\n"
+                : "no packet for " + Figures.duration(monitor.silence(System.nanoTime())) + "\n");
+      } else if (!List.of("/metrics", "/health").contains(String.valueOf(path))) {
         send(exchange, 404, "try /metrics or /health\n");
       } else if (report == null) {
         send(exchange, 503, "starting\n");

@@ -8,6 +8,7 @@ import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 
@@ -30,7 +31,7 @@ final class ReportFile {
 
   void write(Map<String, Long> values) throws IOException {
     try {
-      AtomicFile.write(path, json(values).getBytes(UTF_8));
+      AtomicFile.write(path, List.of(json(values).getBytes(UTF_8)));
     } catch (IOException e) {
       throw new IOException(cannotWrite(e), e);
     }

@@ -1,6 +1,7 @@
 package io.anyorder.cli.internal.report;
 
 import io.anyorder.cli.internal.options.HostPort;
+import io.anyorder.daemon.internal.status.LinkMonitor;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.fec.internal.kernel.Kernels;
 import io.anyorder.transport.internal.socket.Addresses;
@@ -52,6 +53,13 @@ public final class Reporting implements Notices {
     if (metrics != null) {
       metrics.publish(counters);
       warn("metrics at http://" + Addresses.format(metrics.address()) + "/metrics");
+    }
+  }
+
+  /** Has /health/link answer for this link. */
+  public void watchLink(LinkMonitor link) {
+    if (metrics != null) {
+      metrics.watchLink(link);
     }
   }
 

@@ -1,23 +1,19 @@
 package io.anyorder.cli.internal.report;
 
-import io.anyorder.cli.internal.options.Quantity;
 import io.anyorder.daemon.internal.network.PathCounters;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.transport.internal.socket.Addresses;
-import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 
@@ -25,9 +21,6 @@ import java.util.TreeMap;
 public final class Summaries {
   private static final Set<Counter> SENDING =
       EnumSet.range(Counter.MESSAGES_SENT, Counter.REPORTS_RECEIVED);
-
-  /** Block parity handles shorter outages, so they get no advice. */
-  private static final long MIN_OUTAGE_MILLIS = 20;
 
   private Summaries() {}
 
@@ -108,27 +101,6 @@ public final class Summaries {
         : ", and " + Figures.count(messages, "message") + " from outage parity";
   }
 
-  /** The longest outage, and the options that would have survived it. */
-  public static Optional<String> adviseOnOutage(Counters counters, ReceiveStatus status) {
-    long millis = counters.get(Counter.LONGEST_OUTAGE_MILLIS);
-    if (millis < MIN_OUTAGE_MILLIS || counters.get(Counter.MESSAGES_LOST) == 0) {
-      return Optional.empty();
-    }
-    long suggestedMillis = (millis * 12 / 10 / 100 + 1) * 100;
-    String seconds = Quantity.plain(BigDecimal.valueOf(suggestedMillis, 3));
-    boolean hasFiles = status.get(OutputCounter.FILES_LOST) > 0;
-    return Optional.of(
-        "the longest outage was %,d ms; %s%s"
-            .formatted(
-                millis,
-                suggestedMillis > ControlFormat.MAX_OUTAGE.toMillis()
-                    ? "that is too long for --outage"
-                    : "send --outage " + seconds + "s would have been enough",
-                hasFiles
-                    ? ". Files can also be sent with --passes 2, or with --confirm if there is a return path"
-                    : ""));
-  }
-
   private static String lostForGood(Counters counters, ReceiveStatus status) {
     if (!status.hasLostData() && !status.hasFailed()) {
       return "nothing"; // A later pass may have made up for lost messages.
@@ -136,7 +108,8 @@ public final class Summaries {
     long messages =
         counters.get(Counter.MESSAGES_LOST) + status.get(OutputCounter.MESSAGES_UNWRITTEN);
     long bytes = status.get(OutputCounter.MESSAGE_BYTES_LOST);
-    long files = status.get(OutputCounter.FILES_LOST);
+    long files =
+        status.get(OutputCounter.FILES_STILL_LOST) + status.get(OutputCounter.FILES_LOST_FOR_GOOD);
     List<String> losses = new ArrayList<>();
     if (messages > 0) {
       losses.add(Figures.count(messages, "message") + " (" + Figures.bytes(bytes) + ")");
@@ -157,22 +130,6 @@ public final class Summaries {
       return "whatever could not be written";
     }
     return "an unknown amount (see above)";
-  }
-
-  /** Advice on the sender's options after a loss. */
-  public static Optional<String> adviseOnLoss(Counters counters) {
-    long sent = counters.get(Counter.PACKETS_EXPECTED);
-    long missing = counters.get(Counter.PACKETS_MISSING);
-    if (counters.get(Counter.BLOCKS_LOST) + counters.get(Counter.MESSAGES_LOST) == 0 || sent == 0) {
-      return Optional.empty();
-    }
-    long suggestedPercent = Math.min(90, 5 * (long) Math.ceil((100.0 * missing / sent + 2) / 5));
-    return Optional.of(
-        ("%s of the packets did not arrive, which was too many for the parity in places. If the loss"
-                + " was even, send with --loss %d%% or more. If it came in runs, add --burst. If the receiver"
-                + " started late, start it first. A shaper such as netem drops whole batches"
-                + " of packets; behind one, send with --batch 1")
-            .formatted(Figures.percent((double) missing, (double) sent), suggestedPercent));
   }
 
   /** One line per path, in the order of the options. None if there is only one path. */

@@ -2,6 +2,7 @@ package io.anyorder.cli.internal.warmup;
 
 import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.daemon.internal.network.Egress;
+import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
@@ -186,7 +187,14 @@ final class ScratchEnds implements AutoCloseable {
     var codec = new ReceiverSettings().key(key);
     var options =
         new ReceiveOptions(
-            List.of(LOOPBACK), Multicast.DEFAULT, target, codec, MEMORY_BYTES, false, null);
+            List.of(LOOPBACK),
+            Multicast.DEFAULT,
+            target,
+            codec,
+            MEMORY_BYTES,
+            false,
+            null,
+            Events.NONE);
     var receiver = new ReceiveDaemon(options, Notices.NONE);
     // A receiver works from its construction on, so a run that is already stopped only ends it.
     stops.push(() -> receiver.run(CompletableFuture.completedFuture(null)));

@@ -15,6 +15,9 @@ public interface Flow {
   /** The bytes of all its messages up to the last block dealt with, delivered or not. */
   long messageBytesSent();
 
+  /** The outage that the sender has said it survives, or 0. */
+  long plannedOutageNanos();
+
   /** Whether being cut off made it throw away data that had come but was not yet delivered. */
   boolean discardedData();
 }

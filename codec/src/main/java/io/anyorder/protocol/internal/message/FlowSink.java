@@ -15,6 +15,16 @@ public interface FlowSink {
   /** The flow's first block was verified. With eager delivery, messages may come before this. */
   default void started() {}
 
+  /** The flow has fallen silent, or has come back. See {@code ReceiverSettings.maxSilence}. */
+  default void silent(boolean isSilent) {}
+
+  /**
+   * Takes ownership of an early copy of a verified message that waits for the repair of an outage.
+   */
+  default void preview(long number, ByteBuf body) {
+    body.release();
+  }
+
   /** Every message below this number has been delivered or reported lost. */
   default void completedBelow(long number) {}
 

@@ -15,12 +15,14 @@ import org.jspecify.annotations.Nullable;
  * What the flows of one receiver share.
  *
  * @param waitNanos how long a gap may go without progress
+ * @param maxSilenceNanos how long a silent flow keeps its unfinished data; 0 to cut it off at once
  * @param hostReadsAhead whether datagrams queue up safely while the receiver's thread is busy
  * @param replies takes what is sent back to a sender that asks; null if nothing may be
  */
 public record ReceiverContext(
     Delivery delivery,
     long waitNanos,
+    long maxSilenceNanos,
     boolean hostReadsAhead,
     Protection protection,
     Counters counters,
@@ -30,7 +32,7 @@ public record ReceiverContext(
     Timers timers,
     @Nullable BiConsumer<byte[], InetSocketAddress> replies) {
 
-  /** How long a flow, or a block that nothing has proved, may go without a packet. */
+  /** How long a flow, or a block that no later block has confirmed, may go without a packet. */
   public long silenceNanos() {
     return Math.max(Liveness.SILENCE, waitNanos + Liveness.HEARTBEAT_INTERVAL);
   }

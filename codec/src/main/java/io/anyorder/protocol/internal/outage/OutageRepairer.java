@@ -83,7 +83,7 @@ public final class OutageRepairer implements FlowSink {
     if (isUnverified || mustQueue()) {
       (isUnverified ? unverified : queued).add(number, number + 1);
       history.copy(number, body);
-      body.release();
+      (verified ? out : DISCARD).preview(number, body);
       return;
     }
     // Keep early messages: the notice that announces outage parity may have been lost.
@@ -156,6 +156,15 @@ public final class OutageRepairer implements FlowSink {
   @Override
   public void started() {
     out.started();
+  }
+
+  /** Messages that wait behind a loss are not held back through a silence. */
+  @Override
+  public void silent(boolean isSilent) {
+    if (isSilent && !isSettled()) {
+      giveUpBelow(Math.max(Math.max(missing.bound(), unverified.bound()), queued.bound()));
+    }
+    out.silent(isSilent);
   }
 
   /** Repairs what it can, reports the rest as lost, and frees everything. */

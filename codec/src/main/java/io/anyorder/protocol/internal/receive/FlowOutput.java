@@ -82,6 +82,11 @@ final class FlowOutput implements FlowSink {
     sink().control(event);
   }
 
+  @Override
+  public void silent(boolean isSilent) {
+    sink().silent(isSilent);
+  }
+
   /** After the end marker: ends the sink once nothing more can be repaired. */
   void completeIfSettled() {
     InboundFlow partner = table.partnerOf(flow);

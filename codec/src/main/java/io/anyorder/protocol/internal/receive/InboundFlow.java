@@ -53,6 +53,7 @@ final class InboundFlow implements FlowDecoder.Owner {
   private int latestBlock;
   private int cipher;
   private boolean hasEnded;
+  private boolean isSilent;
   private boolean discardedData;
 
   InboundFlow(
@@ -118,6 +119,11 @@ final class InboundFlow implements FlowDecoder.Owner {
   }
 
   @Override
+  public long plannedOutageNanos() {
+    return pauses.expectedOutage();
+  }
+
+  @Override
   public boolean isStarted() {
     return isStarted;
   }
@@ -150,6 +156,12 @@ final class InboundFlow implements FlowDecoder.Owner {
   @Override
   public void heard(long now) {
     lastArrival = now;
+    if (isSilent) {
+      isSilent = false;
+      output.silent(false);
+      timer.cancel();
+      reschedule();
+    }
   }
 
   @Override
@@ -161,7 +173,7 @@ final class InboundFlow implements FlowDecoder.Owner {
   public void verified(InetSocketAddress source, Content verifiedContent, long now) {
     sender = source;
     content = verifiedContent;
-    lastArrival = now;
+    heard(now);
     if (!isStarted) {
       isStarted = true;
       table.promote(this);
@@ -208,6 +220,7 @@ final class InboundFlow implements FlowDecoder.Owner {
     boolean isCutOff = isStarted && !hasEnded && content != Content.CONTROL;
     context.counters().add(Counter.FLOWS_CUT_OFF, isCutOff ? 1 : 0);
     isStarted = false;
+    isSilent = false;
     if (hasEnded) {
       output.complete();
       output.evict();
@@ -236,13 +249,22 @@ final class InboundFlow implements FlowDecoder.Owner {
         output.isComplete()
             ? context.waitNanos()
             : context.silenceNanos() + pauses.expectedOutage();
-    return Math.max(earliestStop, lastArrival + timeout);
+    return Math.max(
+        earliestStop, lastArrival + timeout + (isSilent ? context.maxSilenceNanos() : 0));
   }
 
   private void handleTimeout(long now) {
     decoder.handleTimeout(now);
     if (now >= stopDeadline() && !decoder.makeLastAttempts(now)) {
       earliestStop = now + Workers.POLL_NANOS;
+    }
+    if (now >= stopDeadline()
+        && !isSilent
+        && isStarted
+        && !hasEnded
+        && context.maxSilenceNanos() > 0) {
+      isSilent = true;
+      output.silent(true);
     }
     if (now >= stopDeadline()) {
       stop(GiveUpReason.FINISH, now);

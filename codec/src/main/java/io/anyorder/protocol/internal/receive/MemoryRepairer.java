@@ -37,6 +37,12 @@ final class MemoryRepairer implements FlowSink {
   }
 
   @Override
+  public void silent(boolean isSilent) {
+    repairer.silent(isSilent);
+    repairAndCharge();
+  }
+
+  @Override
   public void lost(long first, long count) {
     repairer.lost(first, count);
     repairAndCharge();

@@ -35,6 +35,7 @@ public final class ReceiverSettings implements Cloneable {
   private long waitNanos = TimeUnit.SECONDS.toNanos(2);
   private long memory = defaultMemory();
   private long reserved;
+  private long maxSilenceNanos;
   private boolean silent;
   private boolean hostReadsAhead;
   private @Nullable SharedKey key;
@@ -63,6 +64,12 @@ public final class ReceiverSettings implements Cloneable {
       throw new IllegalArgumentException("the wait for a gap must be from 0 to 24 hours");
     }
     waitNanos = value.toNanos();
+    return this;
+  }
+
+  /** Reports a silent flow to its sink, and cuts it off only after this much longer. */
+  public ReceiverSettings maxSilence(Duration value) {
+    maxSilenceNanos = value.toNanos();
     return this;
   }
 
@@ -124,6 +131,7 @@ public final class ReceiverSettings implements Cloneable {
     return new ReceiverContext(
         delivery,
         waitNanos,
+        maxSilenceNanos,
         hostReadsAhead,
         Protection.of(key),
         counters,
@@ -134,7 +142,7 @@ public final class ReceiverSettings implements Cloneable {
         silent ? null : replies);
   }
 
-  /** What takes the datagrams, in front of {@code packets}. */
+  /** The reader that takes the datagrams, in front of {@code packets}. */
   DatagramReader newReader(
       ReceiverContext context, MismatchDetector mismatches, DatagramReader packets) {
     return codewords == null

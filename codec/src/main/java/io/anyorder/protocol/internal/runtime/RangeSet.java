@@ -1,5 +1,7 @@
 package io.anyorder.protocol.internal.runtime;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -36,10 +38,6 @@ public final class RangeSet {
     }
   }
 
-  public void addAll(RangeSet other) {
-    other.runs.forEach(this::add);
-  }
-
   public void remove(long start, long end) {
     Map.Entry<Long, Long> run;
     while (start < end && (run = runs.lowerEntry(end)) != null && run.getValue() > start) {
@@ -52,6 +50,15 @@ public final class RangeSet {
         runs.put(end, run.getValue());
       }
     }
+  }
+
+  public void removeAll(RangeSet other) {
+    other.runs.forEach(this::remove);
+  }
+
+  /** Adds the numbers of another set, each raised by {@code shift}. */
+  public void addAll(RangeSet other, long shift) {
+    other.runs.forEach((start, end) -> add(start + shift, end + shift));
   }
 
   public void clear() {
@@ -87,6 +94,11 @@ public final class RangeSet {
     return run == null ? from : Math.max(from, run.getValue());
   }
 
+  /** The start of the first range above {@code from}, or {@link #NONE}. */
+  public long nextPresent(long from) {
+    return requireNonNullElse(runs.higherKey(from), NONE);
+  }
+
   public boolean contains(long number) {
     return nextAbsent(number) > number;
   }
@@ -100,8 +112,7 @@ public final class RangeSet {
   public RangeSet gaps(long start, long end) {
     RangeSet gaps = new RangeSet();
     for (long at = nextAbsent(start); at < end; ) {
-      Long next = runs.higherKey(at);
-      long gapEnd = next == null ? end : Math.min(end, next);
+      long gapEnd = Math.min(end, nextPresent(at));
       gaps.add(at, gapEnd);
       at = nextAbsent(gapEnd);
     }

@@ -11,6 +11,7 @@ import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.wire.Liveness;
 import io.netty.buffer.Unpooled;
 import java.util.ArrayDeque;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +38,7 @@ final class ControlFlow implements FlowEncoder {
   private final OutageEncoder outage;
   private final PathProber prober;
   private final ArrayDeque<OutboundMessage> messages = new ArrayDeque<>();
+  private List<byte[]> background = List.of();
   private boolean hasBegun;
   private long noticeAt = Long.MIN_VALUE;
   private long bytesAtNotice;
@@ -70,6 +72,10 @@ final class ControlFlow implements FlowEncoder {
     messages.add(OutboundMessage.of(Unpooled.wrappedBuffer(header, body), onOutcome));
   }
 
+  void sendBackgroundMessages(List<byte[]> bodies) {
+    background = bodies;
+  }
+
   /** Returns false unless the answer is one to a probe. */
   boolean handleProbeAnswer(byte[] answer) {
     ProbeFormat.Result result = ProbeFormat.readAnswer(answer);
@@ -86,7 +92,11 @@ final class ControlFlow implements FlowEncoder {
 
   @Override
   public boolean sendNext(long now) {
-    if (!hasBegun && (!mainQueue.isEmpty() || !messages.isEmpty() || outage.outageNanos() > 0)) {
+    if (!hasBegun
+        && (!mainQueue.isEmpty()
+            || !messages.isEmpty()
+            || !background.isEmpty()
+            || outage.outageNanos() > 0)) {
       hasBegun = true;
       mainSentAt = now;
     }
@@ -178,6 +188,14 @@ final class ControlFlow implements FlowEncoder {
     for (OutboundMessage parity; (parity = outage.pollParity(isMainIdle, now)) != null; ) {
       controlQueue.add(parity, now);
     }
+    for (byte[] body : background) {
+      controlQueue.add(
+          OutboundMessage.of(
+              Unpooled.wrappedBuffer(ControlFormat.fields(ControlFormat.MESSAGE, 0), body),
+              failure -> {}),
+          now);
+    }
+    background = List.of();
     while (!messages.isEmpty() && !outage.isFlushing()) {
       controlQueue.add(messages.remove(), now);
       // A receiver holds a control message until it knows the fate of the messages before it.

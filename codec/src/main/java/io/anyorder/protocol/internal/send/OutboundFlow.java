@@ -16,6 +16,7 @@ import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Header;
 import io.anyorder.protocol.internal.wire.Liveness;
+import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -24,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * sends anything, so {@link Sender#transmit} must follow.
  */
 public final class OutboundFlow {
-  final long id;
+  public final long id;
   final Peer peer;
   final FlowSettings settings;
   private final Sender sender;
@@ -124,6 +125,14 @@ public final class OutboundFlow {
    */
   public void sendControlMessage(byte[] body, Consumer<@Nullable Throwable> onOutcome) {
     requireNonNull(control).sendMessage(body, onOutcome);
+    wake();
+  }
+
+  /**
+   * Sends control messages at once. They replace any that are still waiting from an earlier call.
+   */
+  public void sendBackgroundMessages(List<byte[]> bodies) {
+    requireNonNull(control).sendBackgroundMessages(bodies);
     wake();
   }
 

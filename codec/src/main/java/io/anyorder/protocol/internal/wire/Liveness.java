@@ -1,5 +1,6 @@
 package io.anyorder.protocol.internal.wire;
 
+import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 
 /** The timeouts, in nanoseconds, that tell an idle flow from a dead one. */
@@ -14,6 +15,9 @@ public final class Liveness {
   public static final int HEARTBEATS_PER_SILENCE = 4;
 
   public static final long SILENCE = (HEARTBEATS_PER_SILENCE + 1) * HEARTBEAT_INTERVAL;
+
+  /** How long a daemon holds on to a silent flow's unfinished data. */
+  public static final Duration MAX_SILENCE = Duration.ofMinutes(10);
 
   /** A pipeline's flow to a peer is ended after this long without messages. */
   public static final long IDLE = TimeUnit.SECONDS.toNanos(30);

@@ -1,6 +1,7 @@
 package io.anyorder.daemon.internal.files;
 
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,14 +15,14 @@ public final class AtomicFile {
   private AtomicFile() {}
 
   /** Follows a symbolic link. Appends to a pipe or device instead of replacing it. */
-  public static void write(Path path, byte[] contents) throws IOException {
+  public static void write(Path path, Iterable<byte[]> contents) throws IOException {
     if (isStream(path)) {
-      Files.write(path, contents, StandardOpenOption.APPEND);
+      write(Files.newOutputStream(path, StandardOpenOption.APPEND), contents);
       return;
     }
     Path temporary = temporaryBeside(path);
     try {
-      Files.write(temporary, contents, StandardOpenOption.CREATE_NEW);
+      write(Files.newOutputStream(temporary, StandardOpenOption.CREATE_NEW), contents);
       Files.move(temporary, target(path), StandardCopyOption.ATOMIC_MOVE);
     } finally {
       Files.deleteIfExists(temporary);
@@ -34,6 +35,14 @@ public final class AtomicFile {
       Files.delete(Files.createFile(temporaryBeside(path)));
     } else if (!Files.isWritable(path)) {
       throw new AccessDeniedException(path.toString());
+    }
+  }
+
+  private static void write(OutputStream file, Iterable<byte[]> contents) throws IOException {
+    try (file) {
+      for (byte[] bytes : contents) {
+        file.write(bytes);
+      }
     }
   }
 

@@ -21,6 +21,9 @@ public final class FileName implements Comparable<FileName> {
   public static final int MAX_BYTES = 4096;
   public static final int MAX_PART_BYTES = 255;
 
+  /** The start of the names of the daemons' own files and folders. */
+  public static final String OWN_PREFIX = ".anyorder-";
+
   private static final boolean WINDOWS = File.separatorChar == '\\';
 
   /** One char for each byte. */
@@ -125,9 +128,14 @@ public final class FileName implements Comparable<FileName> {
     return raw.hashCode();
   }
 
+  /** The name as it is, apart from bytes that are not UTF-8. */
+  public String text() {
+    return new String(bytes(), UTF_8);
+  }
+
   /** Safe to print. */
   @Override
   public String toString() {
-    return Text.printable(new String(bytes(), UTF_8));
+    return Text.printable(text());
   }
 }

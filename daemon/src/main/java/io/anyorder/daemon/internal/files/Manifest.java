@@ -21,8 +21,9 @@ import org.jspecify.annotations.Nullable;
  * docs/wire-format.md.
  *
  * @param total the number of entries that the flow has announced so far
+ * @param journal the flow's place in a journal, if it has one
  */
-public record Manifest(Set<Flag> flags, long total, Part part) {
+public record Manifest(Set<Flag> flags, long total, Part part, @Nullable JournalPlace journal) {
   /** Announces what will follow. Each ordinal is a bit position on the wire. */
   public enum Flag {
     /** More entries will follow, beyond the total. */
@@ -30,7 +31,20 @@ public record Manifest(Set<Flag> flags, long total, Part part) {
     /** Missing entries will be sent again. */
     AGAIN,
     /** A question will follow, so the receiver should keep running. */
-    CONFIRM
+    CONFIRM,
+    /** The sender may have sent these files before, and does not know whether they arrived. */
+    REPEAT
+  }
+
+  /**
+   * Ties a flow to a journal.
+   *
+   * @param base the journal's number for the flow's first entry
+   * @param ageSeconds since the journal was created
+   */
+  public record JournalPlace(long id, long base, long ageSeconds) {
+    private static final int SIZE = 1 + 2 * Long.BYTES + Integer.BYTES;
+    private static final int VERSION = 1;
   }
 
   /** The body of a manifest. */
@@ -52,6 +66,10 @@ public record Manifest(Set<Flag> flags, long total, Part part) {
         throw new UncheckedIOException(e);
       }
       return new Listing(first, entries.size(), deflated.toByteArray());
+    }
+
+    private void write(ByteBuf out) {
+      FileFormat.putVarints(out, first, count).writeBytes(deflated);
     }
 
     private static Listing read(ByteBuf in) {
@@ -83,6 +101,14 @@ public record Manifest(Set<Flag> flags, long total, Part part) {
    */
   public record Question(long serial, long first, int room) implements Part {}
 
+  /**
+   * Entries from the journal, which that flow sent in the past. The manifest's place is that
+   * flow's.
+   */
+  public record History(long flow, Listing listing) implements Part {}
+
+  private static final int HAS_JOURNAL = 0x80;
+  private static final int HISTORY = 3;
   private static final int LISTING = 0;
   private static final int CHECKPOINT = 1;
   private static final int QUESTION = 2;
@@ -90,15 +116,27 @@ public record Manifest(Set<Flag> flags, long total, Part part) {
   @SuppressWarnings("EnumOrdinal") // The order is part of the format.
   public byte[] write() {
     ByteBuf out = Unpooled.buffer();
-    out.writeByte(
-        part instanceof Listing ? LISTING : part instanceof Question ? QUESTION : CHECKPOINT);
+    int type =
+        part instanceof Listing
+            ? LISTING
+            : part instanceof Question ? QUESTION : part instanceof History ? HISTORY : CHECKPOINT;
+    int bits = flags.stream().mapToInt(flag -> 1 << flag.ordinal()).sum();
     FileFormat.putVarints(
-        out.writeByte(flags.stream().mapToInt(flag -> 1 << flag.ordinal()).sum()), total);
+        out.writeByte(type).writeByte(bits | (journal == null ? 0 : HAS_JOURNAL)), total);
     if (part instanceof Listing listing) {
-      FileFormat.putVarints(out, listing.first, listing.count).writeBytes(listing.deflated);
+      listing.write(out);
+    } else if (part instanceof History history) {
+      history.listing.write(out.writeLong(history.flow));
     } else if (part instanceof Question question) {
       FileFormat.putVarints(out, question.serial, question.first);
       out.writeZero(Math.max(0, question.room + Answers.MAX_OVERHEAD - out.readableBytes()));
+    }
+    if (journal != null) {
+      // Receivers that know no journals ignore bytes at the end.
+      out.writeLong(journal.id)
+          .writeLong(journal.base)
+          .writeInt((int) journal.ageSeconds)
+          .writeByte(JournalPlace.VERSION);
     }
     return ByteBufUtil.getBytes(out);
   }
@@ -113,6 +151,7 @@ public record Manifest(Set<Flag> flags, long total, Part part) {
       Set<Flag> flags = EnumSet.allOf(Flag.class);
       flags.removeIf(flag -> (bits >> flag.ordinal() & 1) == 0);
       long total = FileFormat.readCount(in);
+      JournalPlace journal = (bits & HAS_JOURNAL) == 0 ? null : readPlace(in);
       Part part =
           switch (type) {
             case LISTING -> Listing.read(in);
@@ -122,11 +161,25 @@ public record Manifest(Set<Flag> flags, long total, Part part) {
                     FileFormat.readCount(in),
                     FileFormat.readCount(in),
                     message.length - Answers.MAX_OVERHEAD);
+            case HISTORY -> journal == null ? null : new History(in.readLong(), Listing.read(in));
             default -> null;
           };
-      return part == null ? null : new Manifest(flags, total, part);
+      return part == null ? null : new Manifest(flags, total, part, journal);
     } catch (IndexOutOfBoundsException malformed) {
       return null;
     }
+  }
+
+  /** Takes the place off the end of the message. Returns null if it has another version. */
+  private static @Nullable JournalPlace readPlace(ByteBuf in) {
+    int at = in.writerIndex() - JournalPlace.SIZE;
+    if (in.getByte(in.writerIndex() - 1) != JournalPlace.VERSION) {
+      return null;
+    }
+    in.writerIndex(at);
+    return new JournalPlace(
+        in.getLong(at),
+        Objects.checkIndex(in.getLong(at + 8), 1L << 60),
+        in.getUnsignedInt(at + 16));
   }
 }

@@ -55,13 +55,14 @@ public final class MissingList {
 
   private MissingList() {}
 
-  /** {@code unnamed} counts the missing files whose names never came. */
-  public static String write(SortedMap<FileName, Need> needs, long unnamed) {
-    var text = new StringBuilder("# anyorder missing list, version 1\n");
-    text.append("# To send just this: anyorder send --to HOST:PORT --only THIS-FILE PATH...\n");
-    if (unnamed > 0) {
-      text.append("# Missing too: ").append(unnamed).append(" whose names never came\n");
-    }
+  /** The start of a list. {@code unnamed} counts the missing files whose names never came. */
+  public static String header(long unnamed) {
+    return "# anyorder missing list, version 1\n# To send just this: anyorder send --to HOST:PORT --only THIS-FILE PATH...\n"
+        + (unnamed > 0 ? "# Missing too: " + unnamed + " whose names never came\n" : "");
+  }
+
+  public static String lines(SortedMap<FileName, Need> needs) {
+    var text = new StringBuilder();
     needs.forEach(
         (name, need) -> {
           String file = " of " + need.size + " " + escape(name) + "\n";
@@ -141,7 +142,9 @@ public final class MissingList {
 
   private static String escape(FileName name) {
     String text = new String(name.bytes(), UTF_8);
-    if (!FileName.of(text).equals(name)) {
+    if (text.chars().allMatch(c -> c > ' ' && c < 0x7F && c != '\\')) {
+      return text;
+    } else if (!FileName.of(text).equals(name)) {
       return Pattern.compile("[^!-\\[\\]-~]")
           .matcher(new String(name.bytes(), ISO_8859_1))
           .replaceAll(one -> hex(one.group().getBytes(ISO_8859_1)));

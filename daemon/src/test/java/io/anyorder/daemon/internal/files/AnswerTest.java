@@ -43,7 +43,8 @@ class AnswerTest {
 
   @Test
   void aQuestionIsPaddedBeyondTheSizeOfItsAnswer() {
-    var question = new Manifest(Set.of(Manifest.Flag.CONFIRM), 5, new Manifest.Question(1, 2, 100));
+    var question =
+        new Manifest(Set.of(Manifest.Flag.CONFIRM), 5, new Manifest.Question(1, 2, 100), null);
 
     assertThat(question.write()).hasSize(100 + Answers.MAX_OVERHEAD);
     assertThat(Manifest.read(question.write())).isEqualTo(question);

@@ -38,7 +38,8 @@ class MissingListTest {
         .forEach(name -> needs.put(FileName.of(name), MissingList.Need.all()));
     needs.put(FileName.of(new byte[] {'l', (byte) 0xE9, ' ', '\\'}), MissingList.Need.all());
 
-    assertThat(read(MissingList.write(needs, 3).getBytes(UTF_8))).containsOnlyKeys(needs.keySet());
+    assertThat(read((MissingList.header(3) + MissingList.lines(needs)).getBytes(UTF_8)))
+        .containsOnlyKeys(needs.keySet());
   }
 
   @ParameterizedTest
@@ -50,7 +51,7 @@ class MissingListTest {
 
     SortedMap<FileName, MissingList.Need> needs = read(text.getBytes(encoding));
 
-    assertThat(MissingList.write(needs, 0).lines().skip(2))
+    assertThat(MissingList.lines(needs).lines())
         .containsExactly("0-9 of 100 b", "20-29 of 100 b", "checksum of 5 c", "all é");
     assertThat(needs.get(FileName.of("b")).of(101).size())
         .as("a file whose size has changed")

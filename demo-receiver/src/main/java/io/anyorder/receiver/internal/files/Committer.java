@@ -5,44 +5,42 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.Placement;
+import io.anyorder.receiver.internal.ledger.Arrival;
+import io.anyorder.receiver.internal.ledger.Ledger;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.AtomicMoveNotSupportedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.FileTime;
-import java.nio.file.attribute.PosixFileAttributeView;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
-import java.util.BitSet;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives verified files their final names, once they are on disk. Waiting for the disk is slow, so
- * it happens on threads of its own, for many files at once, and holds up no other file's data.
+ * Gives verified files their final names, once they are on disk, and records that in the ledger.
+ * Waiting for the disk is slow, so it happens on threads of its own, for many files at once.
  */
 final class Committer {
-
   /** Bounds the memory for names that wait for the disk. */
   private static final int MAX_WAITING = 16_384;
 
@@ -52,198 +50,224 @@ final class Committer {
   /** Syncs that wait together can share a commit of the file system's journal. */
   private static final int SYNC_THREADS = 16;
 
-  /** A file with its part, a folder without one, or with neither the signal to stop. */
-  private record Job(
-      @Nullable Entry entry, Staging.@Nullable Part part, Clash clash, Consumer<Boolean> outcome) {}
-
   /**
-   * What to do if the name is taken.
+   * An entry with a safe name. A file's entry has its SHA-256 as data.
    *
+   * @param part null for a folder
+   * @param arrival null if no flow of files brought the entry
    * @param skipSame whether to drop the new file if the same bytes are there
+   * @param outcome is told, on any thread, whether the entry is on disk under its name
    */
-  record Clash(boolean overwrite, boolean skipSame) {}
+  record Job(
+      Entry entry,
+      Staging.@Nullable Part part,
+      @Nullable Arrival arrival,
+      boolean overwrite,
+      boolean skipSame,
+      Consumer<Boolean> outcome) {}
+
+  /** Where a job ended up. */
+  private record Placed(Job job, Path path, boolean isNew, boolean isRenamed) {}
 
   private final OutFolder root;
-
   private final Staging staging;
+  private final Ledger ledger;
   private final ReceiveStatus status;
-  private final BlockingQueue<Job> jobs = new LinkedBlockingQueue<>(MAX_WAITING);
+
+  /** Jobs, and actions that wait for the jobs before them. */
+  private final BlockingQueue<Object> queue = new LinkedBlockingQueue<>(MAX_WAITING);
+
   private final Thread thread = new Thread(this::work, "anyorder-commit");
-  private final ExecutorService syncers =
-      Executors.newFixedThreadPool(SYNC_THREADS, new DefaultThreadFactory("anyorder-sync", true));
+  private final ThreadPoolExecutor syncers =
+      new ThreadPoolExecutor(
+          SYNC_THREADS,
+          SYNC_THREADS,
+          5,
+          TimeUnit.SECONDS,
+          new LinkedBlockingQueue<>(),
+          new DefaultThreadFactory("anyorder-sync", true));
+  private boolean isStopping;
 
   /** Starts its thread. */
-  Committer(OutFolder root, Staging staging, ReceiveStatus status) {
+  Committer(OutFolder root, Staging staging, Ledger ledger, ReceiveStatus status) {
     this.root = root;
     this.staging = staging;
+    this.ledger = ledger;
     this.status = status;
+    syncers.allowCoreThreadTimeOut(true);
+    thread.setDaemon(true);
     thread.start();
   }
 
-  /**
-   * The entry's name must be safe. A folder has no part.
-   *
-   * @param outcome is told, on any thread, whether it is on disk under its name
-   */
-  void commit(Entry entry, Staging.@Nullable Part part, Clash clash, Consumer<Boolean> outcome) {
+  void commit(Job job) {
     try {
-      if (part != null) {
-        part.finish();
+      if (job.part != null) {
+        job.part.finish();
       }
-      jobs.put(new Job(entry.withoutData(), part, clash, outcome));
+      queue.put(job);
     } catch (IOException | InterruptedException e) {
-      Optional.ofNullable(part).ifPresent(Staging.Part::discard);
-      status.fileLost(entry.name(), Text.reason(e));
-      outcome.accept(false);
+      fail(job, e);
     }
   }
 
+  /** Runs the action on the committer's thread. */
+  void afterCommits(Runnable action) {
+    try {
+      queue.put(action);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  /** Waits for every job so far. */
+  void await() {
+    var done = new CompletableFuture<Void>();
+    afterCommits(() -> done.complete(null));
+    done.join();
+  }
+
   void close() throws InterruptedException {
-    jobs.put(new Job(null, null, new Clash(false, false), unused -> {}));
+    afterCommits(() -> isStopping = true);
     thread.join();
     syncers.shutdown();
   }
 
   private void work() {
-    List<Job> group = new ArrayList<>();
-    for (boolean stopping = false; !stopping; group.clear()) {
+    for (List<Object> group = new ArrayList<>(); !isStopping; group.clear()) {
       try {
-        group.add(jobs.take());
-        jobs.drainTo(group, GROUP);
-        stopping = group.removeIf(job -> job.entry == null);
-        commitAll(group);
-        if (jobs.isEmpty()) {
+        group.add(queue.take());
+        queue.drainTo(group, GROUP);
+        commitAll(group.stream().filter(Job.class::isInstance).map(Job.class::cast).toList());
+        if (queue.isEmpty()) {
           staging.removeIfEmpty();
         }
       } catch (InterruptedException | RuntimeException e) {
         status.fail(new IOException("cannot store files: " + e, e));
       }
+      group.stream()
+          .filter(Runnable.class::isInstance)
+          .forEach(action -> ((Runnable) action).run());
     }
   }
 
-  private void commitAll(List<Job> group) throws InterruptedException {
-    List<Future<?>> syncs = new ArrayList<>();
-    for (Job job : group) {
-      Staging.Part part = job.part;
-      syncs.add(
-          part == null
-              ? CompletableFuture.completedFuture(null)
-              : syncers.submit(() -> sync(describe(part.path, requireNonNull(job.entry)))));
-    }
+  private void commitAll(List<Job> jobs) throws InterruptedException {
+    Map<Job, Throwable> failures = new IdentityHashMap<>();
+    List<Future<Path>> syncs =
+        syncers.invokeAll(
+            jobs.stream()
+                .<Callable<Path>>map(
+                    job ->
+                        () ->
+                            job.part == null
+                                ? root.path
+                                : FileAttributes.applyAndSync(job.part.path, job.entry))
+                .toList());
+    Map<Arrival, String> staged = new HashMap<>();
+    jobs.stream()
+        .filter(job -> job.arrival != null && job.part != null)
+        .forEach(
+            job ->
+                staged.put(
+                    job.arrival, root.path.relativize(requireNonNull(job.part).path).toString()));
+    ledger.placing(staged);
+
     Set<Path> changed = new HashSet<>();
-    BitSet placed = new BitSet();
-    for (int i = 0; i < group.size(); i++) {
-      Job job = group.get(i);
-      Entry entry = requireNonNull(job.entry);
+    var placement = new Placement(root.path, changed::add);
+    List<Placed> placed = new ArrayList<>();
+    for (int i = 0; i < jobs.size(); i++) {
       try {
         syncs.get(i).get();
-        changed.add(place(entry, job.part, job.clash, new Placement(root.path, changed::add)));
-        placed.set(i);
-      } catch (ExecutionException e) {
-        status.fileLost(entry.name(), Text.reason(requireNonNull(e.getCause())));
-      } catch (IOException e) {
-        status.fileLost(entry.name(), Text.reason(e));
-      }
-      if (job.part != null) {
-        job.part.discard();
+        placed.add(place(jobs.get(i), placement, changed));
+      } catch (ExecutionException | IOException e) {
+        failures.put(jobs.get(i), e instanceof IOException ? e : requireNonNull(e.getCause()));
       }
     }
-    var areSynced = new AtomicBoolean(true);
-    syncers.invokeAll(
-        changed.stream()
-            .map(folder -> Executors.callable(() -> syncNames(folder, areSynced)))
+    Throwable unsynced = syncFolders(changed);
+    if (unsynced != null) {
+      placed.forEach(each -> failures.put(each.job, unsynced));
+      placed.clear();
+    }
+    ledger.placed(
+        placed.stream().map(each -> each.job.arrival).filter(Objects::nonNull).toList(),
+        placed.stream()
+            .filter(each -> each.job.arrival == null)
+            .map(each -> each.job.entry.name())
             .toList());
-    for (int i = 0; i < group.size(); i++) {
-      group.get(i).outcome.accept(placed.get(i) && areSynced.get());
-    }
+    // Only now may a staged file go, since its absence tells the next run that it was placed.
+    placed.forEach(this::announce);
+    failures.forEach(this::fail);
   }
 
-  private void syncNames(Path folder, AtomicBoolean areSynced) {
-    try {
-      root.sync(folder);
-    } catch (IOException e) {
-      areSynced.set(false);
-      status.lost(
-          () ->
-              "the new files in "
-                  + Text.printable(folder.toString())
-                  + " may be lost: "
-                  + Text.reason(e));
+  /** Returns a failure, or null. */
+  private @Nullable Throwable syncFolders(Set<Path> folders) throws InterruptedException {
+    for (Future<Path> sync :
+        syncers.invokeAll(
+            folders.stream().<Callable<Path>>map(folder -> () -> root.sync(folder)).toList())) {
+      try {
+        sync.get();
+      } catch (ExecutionException e) {
+        return e.getCause();
+      }
     }
+    return null;
   }
 
-  /** Returns the folder that it changed. */
-  private Path place(Entry entry, Staging.@Nullable Part part, Clash clash, Placement placement)
-      throws IOException {
-    List<FileName> parts = entry.name().parts();
-    if (part == null) {
+  private Placed place(Job job, Placement placement, Set<Path> changed) throws IOException {
+    List<FileName> parts = job.entry.name().parts();
+    if (job.part == null) {
       root.restore();
-      return describe(placement.folder(parts), entry);
+      Path folder = FileAttributes.apply(placement.folder(parts), job.entry);
+      changed.add(folder);
+      return new Placed(job, folder, false, false);
     }
     Path folder = placement.folder(parts.subList(0, parts.size() - 1));
+    changed.add(folder);
     FileName last = parts.get(parts.size() - 1);
-    boolean overwrite = clash.overwrite;
-    if (clash.skipSame && Placement.hasIdenticalFile(folder, last, part.path, overwrite)) {
+    Path same =
+        job.skipSame ? Placement.findIdentical(folder, last, job.part.path, job.overwrite) : null;
+    if (same != null && FileAttributes.tryToUpdate(same, job.entry)) {
       status.add(OutputCounter.FILES_UNCHANGED, 1);
-      return folder;
+      return new Placed(job, same, false, false);
     }
-    part.forgetMap();
-    Path placed;
+    job.part.forgetMap();
+    Path path;
     try {
-      placed = Placement.move(part.path, folder, last, overwrite);
+      path = Placement.move(job.part.path, folder, last, job.overwrite);
     } catch (AtomicMoveNotSupportedException otherFileSystem) {
-      Path copy = folder.resolve(Staging.PREFIX + ThreadLocalRandom.current().nextLong() + ".part");
+      Path copy =
+          folder.resolve(FileName.OWN_PREFIX + ThreadLocalRandom.current().nextLong() + ".part");
       try {
-        placed =
+        path =
             Placement.move(
-                sync(describe(Files.copy(part.path, copy), entry)), folder, last, overwrite);
+                FileAttributes.applyAndSync(Files.copy(job.part.path, copy), job.entry),
+                folder,
+                last,
+                job.overwrite);
       } finally {
         Files.deleteIfExists(copy);
       }
     }
-    status.add(OutputCounter.FILES_RECEIVED, 1);
-    status.add(OutputCounter.BYTES_DELIVERED, entry.size());
-    announce(entry, placed);
-    return folder;
+    return new Placed(job, path, true, placement.wasRenamed() || !path.equals(last.in(folder)));
   }
 
-  private void announce(Entry entry, Path placed) {
-    Path wanted = root.path;
-    for (FileName part : entry.name().parts()) {
-      wanted = part.in(wanted);
+  private void announce(Placed placed) {
+    Optional.ofNullable(placed.job.part).ifPresent(Staging.Part::discard);
+    if (placed.isNew) {
+      status.fileReceived(
+          placed.job.entry,
+          placed.path,
+          placed.isRenamed ? root.path.relativize(placed.path) : null);
     }
-    if (placed.equals(wanted)) {
-      status.fileReceived(entry);
+    placed.job.outcome.accept(true);
+  }
+
+  private void fail(Job job, Throwable cause) {
+    Optional.ofNullable(job.part).ifPresent(Staging.Part::discard);
+    if (job.arrival != null) {
+      ledger.lost(job.arrival.flow(), job.arrival.index(), job.entry.name(), Text.reason(cause));
     } else {
-      status.fileRenamed(entry, Text.printable(root.path.relativize(placed).toString()));
+      status.fileLost(job.entry.name(), root.path, Text.reason(cause));
     }
-  }
-
-  private static Path describe(Path path, Entry entry) throws IOException {
-    PosixFileAttributeView view = Files.getFileAttributeView(path, PosixFileAttributeView.class);
-    if (entry.executable() && entry.kind() != Entry.Kind.FOLDER && view != null) {
-      // Whoever the umask lets read it may run it.
-      String mode = PosixFilePermissions.toString(view.readAttributes().permissions());
-      view.setPermissions(PosixFilePermissions.fromString(mode.replaceAll("r([w-])-", "r$1x")));
-    }
-    setModified(path, entry.modified());
-    return path;
-  }
-
-  /** For a time before 1970 with a fraction, the JDK silently sets 1970. */
-  private static void setModified(Path path, long nanos) throws IOException {
-    FileTime time = FileTime.from(nanos, TimeUnit.NANOSECONDS);
-    Files.setLastModifiedTime(path, time);
-    long second = time.toInstant().getEpochSecond();
-    if (nanos < 0 && Files.getLastModifiedTime(path).toInstant().getEpochSecond() != second) {
-      Files.setLastModifiedTime(path, FileTime.from(second, TimeUnit.SECONDS));
-    }
-  }
-
-  private static Path sync(Path path) throws IOException {
-    try (FileChannel file = FileChannel.open(path, StandardOpenOption.WRITE)) {
-      file.force(true);
-    }
-    return path;
+    job.outcome.accept(false);
   }
 }

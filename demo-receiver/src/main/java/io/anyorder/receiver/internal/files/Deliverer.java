@@ -1,71 +1,86 @@
 package io.anyorder.receiver.internal.files;
 
 import io.anyorder.daemon.internal.files.Entry;
+import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.protocol.internal.runtime.RangeSet;
+import io.anyorder.receiver.internal.ledger.Arrival;
+import io.anyorder.receiver.internal.ledger.FlowAccount;
+import io.anyorder.receiver.internal.ledger.Ledger;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Hands one flow's verified entries to the committer, each once, and reports those that are lost.
- */
-final class Deliverer implements Inventory.LossListener {
-  /** Of each kind, while an earlier entry is still awaited. */
+/** Hands one flow's verified entries to the committer, each once. */
+final class Deliverer {
+  /** The most folders, and the most names, that are held while an earlier entry is awaited. */
   private static final int MAX_WAITING = 100_000;
 
-  private final FolderContext parts;
-  private final Inventory inventory;
+  /** The entries that are on disk or on their way there, from this run or an earlier one. */
+  final RangeSet done;
+
+  private final long flow;
+  private final FolderContext context;
+  private final FlowAccount account;
 
   /** A folder's time must be set after its contents are in place. */
   private final TreeMap<Long, Entry> folders = new TreeMap<>();
 
-  /** An older file of the same name that is mended later must not replace these. */
+  /** An older file of the same name that is repaired later must not replace these. */
   private final Map<FileName, Long> overtakers = new HashMap<>();
 
-  private int uncommitted;
-  private boolean missedStart;
+  /** The names on either side of each gap, which help to place a loss that has no name. */
+  private final TreeMap<Long, FileName> edges = new TreeMap<>();
 
-  Deliverer(FolderContext parts, Inventory inventory) {
-    this.parts = parts;
-    this.inventory = inventory;
+  private final RangeSet refused = new RangeSet();
+  private long givenUpBelow;
+  private int uncommitted;
+
+  Deliverer(long flow, FolderContext context, FlowAccount account) {
+    this.flow = flow;
+    this.context = context;
+    this.account = account;
+    done = context.ledger.delivered(flow);
   }
 
-  /** Whether all that it was given is on disk, or has failed. */
+  /** Whether every entry that was handed over is on disk, or has failed. */
   boolean isSynced() {
-    parts.takeOutcomes();
+    context.takeOutcomes();
     return uncommitted == 0;
   }
 
-  /** The flow may then be repeating what an earlier run of the receiver has stored. */
-  void missedStart() {
-    missedStart = true;
+  /** The name of the last entry that was delivered. */
+  @Nullable FileName lastName() {
+    return edges.isEmpty() ? null : edges.lastEntry().getValue();
   }
 
-  /** An inline file or a folder. */
+  /** Delivers an inline file or a folder. */
   void deliver(long index, Entry entry) {
     if (!isAllowed(index, entry.name())) {
       return;
     } else if (entry.kind() == Entry.Kind.FOLDER) {
-      markDone(index, entry.name());
+      markDone(index, entry);
       folders.put(index, entry);
-      releaseFolders(inventory.firstUnsettled());
+      releaseFolders(firstAwaited());
       return;
     }
     Staging.Part part = null;
     try {
-      part = parts.staging.newPart();
+      part = context.staging.newPart();
       part.write(ByteBuffer.wrap(entry.data()), 0);
-      deliver(index, entry, part);
+      deliver(index, entry.withData(FileFormat.sha256().digest(entry.data())), part);
     } catch (IOException e) {
       Optional.ofNullable(part).ifPresent(Staging.Part::discard);
-      if (parts.keep.evictOldest()) {
+      if (context.freeRoomAfter(e)) {
         deliver(index, entry);
       } else {
         lost(index, entry.name(), Text.reason(e));
@@ -73,55 +88,63 @@ final class Deliverer implements Inventory.LossListener {
     }
   }
 
+  /** The entry's data must be the file's SHA-256. */
   void deliver(long index, Entry entry, Staging.Part part) {
-    markDone(index, entry.name());
+    markDone(index, entry);
     boolean isOutdated = overtakers.getOrDefault(entry.name(), index) > index;
-    if (inventory.firstUnsettled() > index && inventory.runCount() == 1) {
+    if (firstAwaited() >= done.bound()) {
       overtakers.clear();
-    } else if (!isOutdated && parts.options.overwrite() && overtakers.size() < MAX_WAITING) {
+    } else if (!isOutdated && context.options.overwrite() && overtakers.size() < MAX_WAITING) {
       overtakers.put(entry.name(), index);
     }
-    commit(index, entry, part, parts.options.overwrite() && !isOutdated);
-    releaseFolders(inventory.firstUnsettled());
+    Arrival arrival = Arrival.of(flow, index, entry);
+    if (account.says(Manifest.Flag.REPEAT) && context.ledger.isLatest(arrival)) {
+      part.discard();
+      context.status.add(OutputCounter.FILES_UNCHANGED, 1);
+      context.ledger.placed(List.of(arrival), List.of());
+    } else {
+      commit(index, entry, part, context.options.overwrite() && !isOutdated);
+    }
+    releaseFolders(firstAwaited());
   }
 
   /** Reports the entry if its name is not allowed. */
   boolean isAllowed(long index, FileName name) {
-    boolean isAllowed = name.isSafe() && !name.startsWith(Staging.PREFIX);
-    if (!isAllowed && !inventory.isSettled(index)) {
-      inventory.settle(index, name);
-      parts.status.fileLost(name, "its name is not allowed");
+    boolean isAllowed = name.isSafe() && !Staging.isReserved(name);
+    if (!isAllowed && !refused.contains(index) && refused.runCount() < MAX_WAITING) {
+      refused.add(index, index + 1);
+      context.ledger.dismiss(flow, index);
+      context.status.fileLost(name, context.root.path, "its name is not allowed");
     }
     return isAllowed;
   }
 
-  /** Reports it, unless that has been done. It may still come. */
+  /** The entry is not missing, since another has taken its place. */
+  void dismiss(long index) {
+    if (!done.contains(index)) {
+      context.ledger.dismiss(flow, index);
+    }
+  }
+
+  /** The entry may still come in a later pass. */
   void lost(long index, FileName name, String why) {
-    if (!inventory.isSettled(index)) {
-      inventory.settle(index, name);
-      parts.status.fileLost(name, why);
-    }
-    parts.missing.lost(name);
+    context.ledger.lost(flow, index, name, why);
   }
 
-  @Override
-  public void lost(long index, Entry listed, boolean wasCounted) {
-    parts.missing.addUnnamed(wasCounted ? -1 : 0);
-    if (listed.kind() == Entry.Kind.FOLDER) {
-      deliver(index, listed); // The listing says all there is to say of it.
-    } else {
-      parts.status.add(OutputCounter.FILES_LOST, wasCounted ? 0 : 1);
-      parts.status.lost(() -> "lost " + listed.name() + ": none of it came");
-      parts.missing.lost(listed.name());
+  /** Reports the entries below an index that have not come. See {@link Ledger#giveUpBelow}. */
+  void giveUpBelow(long index, boolean isFinal) {
+    for (RangeSet.Range gap : context.ledger.giveUpBelow(flow, index, isFinal)) {
+      FileName before = edges.get(gap.start() - 1);
+      FileName after = edges.get(gap.end());
+      String place =
+          before != null && after != null
+              ? " between " + before + " and " + after
+              : before != null ? " after " + before : after != null ? " before " + after : "";
+      context.status.filesMissing(gap.length(), place);
     }
-  }
-
-  @Override
-  public void lostUnnamed(long count, String place) {
-    parts.status.add(OutputCounter.FILES_LOST, count);
-    parts.status.lost(
-        () -> "lost " + count + (count == 1 ? " file or folder" : " files or folders") + place);
-    parts.missing.addUnnamed(count);
+    givenUpBelow = Math.max(givenUpBelow, index);
+    edges.headMap(Math.min(index, done.bound()) - 1).clear();
+    releaseFolders(index);
   }
 
   /** Commits the folders below that index. */
@@ -132,31 +155,39 @@ final class Deliverer implements Inventory.LossListener {
     }
   }
 
-  private void markDone(long index, FileName name) {
-    if (inventory.markDone(index, name)) {
-      parts.missing.addUnnamed(-1);
+  private long firstAwaited() {
+    return done.nextAbsent(givenUpBelow);
+  }
+
+  private void markDone(long index, Entry entry) {
+    context.ledger.accept(Arrival.of(flow, index, entry));
+    done.add(index, index + 1);
+    edges.put(index, entry.name());
+    for (long near = index - 1; near <= index + 1; near++) {
+      if ((near == 0 || done.contains(near - 1)) && done.contains(near + 1)) {
+        edges.remove(near);
+      }
     }
   }
 
   private void commit(long index, Entry entry, Staging.@Nullable Part part, boolean overwrite) {
-    boolean repeats =
-        inventory.says(Manifest.Flag.AGAIN) || (missedStart && !inventory.isAnnounced());
-    FileName name = entry.name();
     uncommitted++;
-    parts.committer.commit(
-        entry,
-        part,
-        new Committer.Clash(overwrite, parts.options.skipSame() || repeats),
-        parts.onWriterThread(isStored -> committed(index, name, isStored)));
-  }
-
-  private void committed(long index, FileName name, boolean isStored) {
-    uncommitted--;
-    if (isStored) {
-      parts.missing.arrived(name);
-    } else {
-      inventory.done.remove(index, index + 1);
-      parts.missing.lost(name);
-    }
+    Consumer<Boolean> outcome =
+        isStored -> {
+          uncommitted--;
+          if (isStored) {
+            context.keep.remove(entry.name());
+          } else {
+            done.remove(index, index + 1);
+          }
+        };
+    context.committer.commit(
+        new Committer.Job(
+            entry,
+            part,
+            Arrival.of(flow, index, entry),
+            overwrite,
+            context.options.skipSame(),
+            context.onWriterThread(outcome)));
   }
 }

@@ -12,79 +12,64 @@ import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.outage.OutageRepairer;
 import io.anyorder.protocol.internal.outage.RepairStorage;
+import io.anyorder.receiver.internal.ledger.FlowAccount;
+import io.anyorder.receiver.internal.output.FlowMark;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.netty.buffer.ByteBuf;
 import java.util.List;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Rebuilds one flow's files from messages in any order, and mends outages from the disk. A file is
- * judged lost only when nothing more can come for it. Unverified messages are as good as any here,
- * since a SHA-256 covers everything that gets a name.
+ * Assembles one flow's files from messages in any order, and repairs outages from the disk.
+ * Unverified messages are as good as any here, since a SHA-256 checks everything that gets a name.
  */
 final class FileSink implements FlowSink {
-  /**
-   * What one flow may have on the repairStorage: 4 GiB of copies, or far more in pieces of long
-   * files.
-   */
+  /** What one flow may keep for repairs: 4 GiB of copies, or far more in pieces of long files. */
   private static final long MAX_STORED_BYTES = 4L << 30;
 
   /** More gaps than this among the entries are reported without waiting. */
-  private static final int MAX_GAPS = 100_000;
-
-  /** The entries below {@code index} were all sent before the message {@code number} or in it. */
-  private record Mark(long number, long index) {}
+  private static final int MAX_GAPS = 5_000;
 
   private final Origin origin;
-  private final FolderContext parts;
-  private final Inventory inventory;
+  private final FolderContext context;
+  private final FlowAccount account;
   private final Deliverer deliverer;
   private final LongFiles longFiles;
   private final OutageRepairer repairer;
-  private Mark latest = new Mark(-1, 0);
-  private Mark awaited = latest;
-
-  /** The entries below this have had their last chance. */
-  private long finalBelow;
-
-  private long reportedBelow;
-  private boolean hasControlFlow;
-  private long lostUntil;
-  private long manifestSeenAt;
+  private OptionalLong giveUpIndex = OptionalLong.empty();
+  private int gapsAllowed = MAX_GAPS;
   private long missingBytes;
   private boolean wasInterrupted;
+  private boolean isSilent;
   private @Nullable Ending ending;
   private boolean isOver;
 
-  FileSink(Origin origin, FolderContext parts, Inventory inventory) {
+  FileSink(Origin origin, FolderContext context) {
     this.origin = origin;
-    this.parts = parts;
-    this.inventory = inventory;
-    deliverer = new Deliverer(parts, inventory);
-    longFiles = new LongFiles(parts, inventory, deliverer);
+    this.context = context;
+    account = new FlowAccount(origin.id(), context.ledger);
+    deliverer = new Deliverer(origin.id(), context, account);
+    longFiles = new LongFiles(context, deliverer);
     repairer =
         new OutageRepairer(
-            Delivery.UNORDERED, new FlowStorage(), parts.counters, new RepairedSink());
+            Delivery.UNORDERED, new FlowStorage(), context.counters, new RepairedSink());
   }
 
-  boolean hasEnded() {
-    return ending != null;
+  long flow() {
+    return origin.id();
   }
 
   boolean isOver() {
     return isOver;
   }
 
-  /** Whether the flow may resume. */
-  boolean wasCutOff() {
-    return ending == Ending.CUT_OFF;
-  }
-
   @Override
   public void message(long number, ByteBuf body, boolean verified) {
-    if (latest.number < 0 && number > 0) {
-      deliverer.missedStart();
+    if (ending != null) {
+      body.release();
+      return;
     }
     missingBytes += body.readableBytes();
     repairer.message(number, body, verified);
@@ -103,15 +88,26 @@ final class FileSink implements FlowSink {
 
   @Override
   public void control(ControlEvent event) {
-    hasControlFlow = true;
-    repairer.control(event);
-    trimStorage();
+    if (ending == null) {
+      account.controlFlowHeard();
+      repairer.control(event);
+      trimStorage();
+    }
+  }
+
+  @Override
+  public void silent(boolean value) {
+    if (ending == null) {
+      isSilent = value;
+      longFiles.markStalled(value);
+      context.ledger.setActive(origin.id(), !value);
+    }
   }
 
   /** Some of the missing bytes may yet be repaired. */
   @Override
   public void end(Ending how, long missing) {
-    ending = how;
+    ending = ending == null ? how : ending;
     missingBytes += missing;
   }
 
@@ -121,13 +117,17 @@ final class FileSink implements FlowSink {
       return true;
     } else if (ending != null && !isOver) {
       repairer.finish();
-      if (!longFiles.tryOtherCopies(Long.MAX_VALUE, true)) {
+      if (!longFiles.tryOtherCopies(Long.MAX_VALUE)) {
         conclude(ending);
       }
       return true;
-    } else if (finalBelow > reportedBelow) {
-      if (!longFiles.tryOtherCopies(finalBelow, true)) {
-        reportMissing(wasInterrupted ? "the sender was stopped" : "its end never came");
+    }
+    OptionalLong due = account.pollFinalIndex();
+    giveUpIndex = due.isPresent() ? due : giveUpIndex;
+    if (giveUpIndex.isPresent()) {
+      if (!longFiles.tryOtherCopies(giveUpIndex.getAsLong())) {
+        giveUpBelow(giveUpIndex.getAsLong(), "its end never came", true);
+        giveUpIndex = OptionalLong.empty();
       }
       return true;
     }
@@ -137,50 +137,62 @@ final class FileSink implements FlowSink {
 
   void idle() {
     longFiles.writeMap();
+    if (context.ledger.isSuperseded(origin.id())) {
+      context.status.mark(origin.id(), FlowMark.SUPERSEDED);
+      ending = ending == null && isSilent ? Ending.SENDER_STOPPED : ending;
+    }
   }
 
   private void trimStorage() {
     while (repairer.footprint() > MAX_STORED_BYTES && repairer.evict()) {
-      // The oldest go, and their losses become final.
+      // The oldest messages go, and their losses become final.
     }
+  }
+
+  private boolean isWhole() {
+    return account.knowsAll() && deliverer.done.nextAbsent(0) >= account.total();
   }
 
   private void markIfWhole() {
-    if (inventory.isWhole() && !inventory.says(Manifest.Flag.CONFIRM)) {
-      parts.status.markWhole(origin.id());
+    if (isWhole() && !account.says(Manifest.Flag.CONFIRM)) {
+      context.status.mark(origin.id(), FlowMark.WHOLE);
     }
   }
 
-  private void reportMissing(String why) {
-    longFiles.giveUpBelow(finalBelow, why);
-    inventory.reportMissing(finalBelow, deliverer);
-    deliverer.releaseFolders(finalBelow);
-    inventory.forgetBelow(inventory.done.nextAbsent(0));
-    reportedBelow = finalBelow;
+  private void giveUpBelow(long index, String why, boolean isFinal) {
+    longFiles.giveUpBelow(
+        index, wasInterrupted ? Ending.SENDER_STOPPED.describe() : why, Long.MAX_VALUE);
+    deliverer.giveUpBelow(index, isFinal);
   }
 
   private void conclude(Ending how) {
     boolean wasInFile = !longFiles.isEmpty();
-    String why =
-        wasInterrupted
-            ? "the sender was stopped"
-            : how == Ending.COMPLETE ? "its end never came" : how.describe();
-    longFiles.giveUpBelow(Long.MAX_VALUE, why);
-    finalBelow = Math.max(latest.index, inventory.total());
-    reportMissing(why);
+    boolean isSuperseded = context.ledger.isSuperseded(origin.id());
+    boolean hasMore = account.says(Manifest.Flag.MORE);
+    String why = how == Ending.COMPLETE ? "its end never came" : how.describe();
+    // A drop folder's sender has put off the files beyond its total, so those are not lost.
+    long sent = hasMore && how == Ending.COMPLETE ? account.total() : Long.MAX_VALUE;
+    longFiles.giveUpBelow(
+        Long.MAX_VALUE, wasInterrupted ? Ending.SENDER_STOPPED.describe() : why, sent);
+    context.ledger.setActive(origin.id(), false);
+    deliverer.giveUpBelow(account.total(), how == Ending.COMPLETE || isSuperseded);
     deliverer.releaseFolders(Long.MAX_VALUE);
-    parts.status.add(OutputCounter.MESSAGE_BYTES_LOST, Math.max(0, missingBytes));
-    boolean knowsAll = inventory.isAnnounced() && !inventory.says(Manifest.Flag.MORE);
-    FileName last = inventory.lastName();
+    context.status.add(OutputCounter.MESSAGE_BYTES_LOST, Math.max(0, missingBytes));
+    FileName last = deliverer.lastName();
+    long series = context.ledger.seriesId(origin.id());
     if (wasInterrupted) {
-      parts.status.lost(() -> origin + " was stopped before it had sent all its files");
-    } else if (!knowsAll && lostUntil > Math.max(latest.number + 1, manifestSeenAt)) {
-      parts.status.lost(
+      context.status.lost(() -> origin + " was stopped before it had sent all its files");
+    } else if (account.hasLostTail() && !isSuperseded) {
+      context.status.unaccounted(
+          series,
           () -> "lost whatever " + origin + " sent" + (last == null ? "" : " after " + last));
-    } else if (!knowsAll && how == Ending.CUT_OFF && !wasInFile) {
-      parts.status.lost(origin::describeSilence);
+    } else if (!account.knowsAll() && how == Ending.CUT_OFF && !wasInFile && !isSuperseded) {
+      context.status.unaccounted(series, origin::describeCutOff);
     }
     markIfWhole();
+    if (!hasMore && (how == Ending.COMPLETE || (isWhole() && !account.says(Manifest.Flag.AGAIN)))) {
+      context.committer.afterCommits(() -> context.ledger.forget(origin.id()));
+    }
     isOver = true;
   }
 
@@ -189,7 +201,7 @@ final class FileSink implements FlowSink {
     if (message instanceof FileMessage.Piece piece) {
       // A piece has no SHA-256 of its own, so an unverified one says nothing of the other entries.
       if (verified) {
-        reached(number, piece.index());
+        account.reached(number, piece.index());
       }
       longFiles.add(piece, verified);
     } else if (message instanceof FileMessage.Batch batch) {
@@ -197,61 +209,58 @@ final class FileSink implements FlowSink {
       for (Entry entry : batch.entries()) {
         if (entry.kind() == Entry.Kind.STREAMED) {
           longFiles.add(index, entry);
-        } else if (!inventory.done.contains(index)) {
+        } else if (!deliverer.done.contains(index)) {
           deliverer.deliver(index, entry);
         }
         index++;
       }
-      reached(number, index);
+      account.reached(number, index);
+      if (deliverer.done.runCount() > gapsAllowed) {
+        gapsAllowed = deliverer.done.runCount() + MAX_GAPS;
+        giveUpBelow(index, "part of it never came", true);
+      }
     } else if (message != null && verified) {
       wasInterrupted = true;
     } else {
-      lostUntil = Math.max(lostUntil, number + 1);
-    }
-  }
-
-  private void reached(long number, long index) {
-    latest = new Mark(Math.max(latest.number, number), Math.max(latest.index, index));
-    if (inventory.runCount() > MAX_GAPS) {
-      finalBelow = latest.index;
-      reportMissing("part of it never came");
+      account.messagesLost(number + 1);
     }
   }
 
   private void take(Manifest manifest, ControlEvent.Message message) {
-    inventory.announce(manifest);
-    if (manifest.part() instanceof Manifest.Listing) {
-      return;
+    account.announce(manifest, message.after(), context.uptime());
+    if (manifest.journal() != null) {
+      context.status.accountedFor(manifest.journal().id());
     }
-    manifestSeenAt = Math.max(manifestSeenAt, message.after());
+    if (account.says(Manifest.Flag.AGAIN)) {
+      context.status.mark(origin.id(), FlowMark.WILL_RETRY);
+    }
     if (manifest.part() instanceof Manifest.Question question) {
       answer(question, manifest.total(), message);
-    } else if (inventory.says(Manifest.Flag.AGAIN)) {
+    } else if (manifest.part() instanceof Manifest.Checkpoint
+        && account.says(Manifest.Flag.AGAIN)) {
       longFiles.endPass();
-
-    } else {
-      finalBelow = Math.max(finalBelow, manifest.total());
-      reportedBelow = -1; // Its listing may name what was lost earlier.
     }
   }
 
   private void answer(Manifest.Question question, long total, ControlEvent.Message message) {
     deliverer.releaseFolders(total);
-    boolean isCopying = longFiles.tryOtherCopies(total, false);
+    boolean isCopying = longFiles.tryOtherCopies(total);
     boolean isBusy = !deliverer.isSynced() || isCopying;
     Answer answer =
         isBusy
             ? new Answer(question.serial(), Answer.State.BUSY, List.of())
             : new Answer(
-                question.serial(), Answer.State.COMPLETE, longFiles.lacks(question.first(), total));
+                question.serial(),
+                Answer.State.COMPLETE,
+                longFiles.missing(question.first(), total));
     if (!isBusy) {
       longFiles.endPass();
     }
-    parts.status.add(
+    context.status.add(
         OutputCounter.ANSWERS_SENT, message.answer().test(answer.write(question.room())) ? 1 : 0);
   }
 
-  /** The flow as the repairer leaves it. */
+  /** Takes the flow after its outages have been repaired. */
   private final class RepairedSink implements FlowSink {
     @Override
     public void message(long number, ByteBuf body, boolean verified) {
@@ -265,19 +274,12 @@ final class FileSink implements FlowSink {
 
     @Override
     public void lost(long first, long count) {
-      lostUntil = Math.max(lostUntil, first + count);
+      account.messagesLost(first + count);
     }
 
     @Override
     public void completedBelow(long number) {
-      // A sender with a side flow will say what it is sending, and whether it will try again.
-      boolean isFinal =
-          !inventory.says(Manifest.Flag.AGAIN) && (inventory.isAnnounced() || !hasControlFlow);
-      if (awaited.number < number) {
-        Mark mark = latest.number < number ? latest : awaited;
-        finalBelow = isFinal ? Math.max(finalBelow, mark.index) : finalBelow;
-        awaited = latest;
-      }
+      account.completedBelow(number);
     }
 
     @Override
@@ -294,18 +296,17 @@ final class FileSink implements FlowSink {
     @Override
     public RepairStorage.Item store(byte[] bytes) {
       // Nothing that a flow repeats is needed once all of it has come.
-      return inventory.isWhole() ? () -> null : parts.repairStorage.store(bytes);
+      return isWhole() ? () -> null : context.repairStorage.store(bytes);
     }
 
     @Override
     public RepairStorage.@Nullable Item locate(ByteBuf message) {
-      if (inventory.isWhole()) {
+      if (isWhole()) {
         return () -> null;
-      }
-      if (FileFormat.isPiece(message)
+      } else if (FileFormat.isPiece(message)
           && FileFormat.read(message) instanceof FileMessage.Piece piece) {
         IncomingFile file = longFiles.fileFor(piece);
-        return file == null ? null : parts.repairStorage.locate(message, piece, file);
+        return file == null ? null : context.repairStorage.locate(message, piece, file);
       }
       return null;
     }

@@ -1,51 +1,64 @@
 package io.anyorder.receiver.internal.files;
 
+import io.anyorder.daemon.internal.files.Entry;
+import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.receiver.internal.ledger.Ledger;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
 
-/** What the flows of files into one folder share. It belongs to the writer's thread. */
+/** The state that the flows of files into one folder share. It belongs to the writer's thread. */
 final class FolderContext {
-  /** Each run of bytes in a file in the making takes about 100 bytes of memory. */
-  private static final int MAX_RUNS = 250_000;
+  /** Each range of bytes in an incoming file takes about 100 bytes of memory. */
+  private static final int MAX_RANGES = 250_000;
 
-  /** The compressed names of files that have yet to come: several million. */
-  private static final long MAX_LISTING_BYTES = 64 << 20;
-
+  final OutFolder root;
   final FolderOptions options;
   final ReceiveStatus status;
   final Counters counters;
+  final Ledger ledger;
   final PartialFileStore keep;
   final Staging staging;
   final Committer committer;
-  final MissingFiles missing;
   final DiskRepairStorage repairStorage;
 
-  /** Those of all flows. */
+  /** The incoming files of all flows. */
   final Set<IncomingFile> incoming = new LinkedHashSet<>();
 
+  private final long startedAt = System.nanoTime();
   private final Queue<Runnable> outcomes = new ConcurrentLinkedQueue<>();
-  private int runs;
-  private long listingBytes;
+  private int ranges;
 
   FolderContext(OutFolder root, FolderOptions options, ReceiveStatus status, Counters counters)
       throws IOException {
+    this.root = root;
     this.options = options;
     this.status = status;
     this.counters = counters;
+    // The ledger comes first, since it looks at the staging folders that a kill left behind.
+    ledger =
+        new Ledger(
+            root.path.resolve(FileName.OWN_PREFIX + "ledger"),
+            part -> Staging.wasPlaced(root.path.resolve(part)),
+            status.notices());
     keep = new PartialFileStore(root, options, status);
     staging = new Staging(root, keep);
-    missing = new MissingFiles(options.missingList(), keep);
     repairStorage = new DiskRepairStorage(staging);
-    committer = new Committer(root, staging, status);
+    committer = new Committer(root, staging, ledger, status);
   }
 
-  /** Brings the committer's word back to the writer's thread. */
+  Duration uptime() {
+    return Duration.ofNanos(System.nanoTime() - startedAt);
+  }
+
+  /** Brings the committer's result back to the writer's thread. */
   Consumer<Boolean> onWriterThread(Consumer<Boolean> outcome) {
     return isStored -> outcomes.add(() -> outcome.accept(isStored));
   }
@@ -56,18 +69,31 @@ final class FolderContext {
     }
   }
 
+  /** Reports some of the ledger's losses, and returns false if there were none. */
+  boolean reportLosses() {
+    List<Ledger.Loss> losses = ledger.pollLosses();
+    for (Ledger.Loss loss : losses) {
+      Entry entry = loss.entry();
+      if (entry.kind() == Entry.Kind.FOLDER) {
+        // A listing has everything that there is to say of a folder.
+        committer.commit(new Committer.Job(entry, null, null, false, false, isStored -> {}));
+      } else {
+        status.fileMissing(entry.name(), root.path, loss.why(), loss.wasCounted());
+      }
+    }
+    return !losses.isEmpty();
+  }
+
+  /** Deletes a partial file if the failure was for want of room. Returns whether it did. */
+  boolean freeRoomAfter(IOException failure) {
+    return root.isFull(failure) && keep.evictOldest();
+  }
+
   boolean hasRoomForRuns() {
-    return runs < MAX_RUNS;
+    return ranges < MAX_RANGES;
   }
 
   void addRuns(int count) {
-    runs += count;
-  }
-
-  /** A negative amount gives room back. */
-  boolean reserveListing(long bytes) {
-    boolean fits = bytes <= 0 || listingBytes + bytes <= MAX_LISTING_BYTES;
-    listingBytes += fits ? bytes : 0;
-    return fits;
+    ranges += count;
   }
 }

@@ -1,28 +1,29 @@
 package io.anyorder.receiver.internal.files;
 
-import static java.util.Objects.requireNonNull;
-
 import io.anyorder.daemon.internal.files.Entry;
+import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Liveness;
+import io.anyorder.receiver.internal.ledger.Ledger;
 import io.anyorder.receiver.internal.output.MessageSink;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.output.Store;
-import io.anyorder.receiver.internal.output.WriterThread;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.security.MessageDigest;
+import java.util.ArrayList;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -33,20 +34,20 @@ public final class FolderStore implements Store {
 
   private final OutFolder root;
   private final ReceiveStatus status;
-  private final FolderContext parts;
+  private final FolderContext context;
   private final Set<MessageLog> logs = new HashSet<>();
-  private final Map<FileSink, Long> fileSinks = new LinkedHashMap<>();
+  private final List<FileSink> fileSinks = new ArrayList<>();
+  private final MissingListWriter missing;
 
-  /** Of the flows that are running, and of the latest that were cut off. */
-  private final Map<Long, Inventory> inventories = new LinkedHashMap<>(16, 0.75f, true);
-
+  private boolean hasGivenUpUnheard;
   private long tidiedAt = System.nanoTime();
 
   public FolderStore(Path folder, FolderOptions options, ReceiveStatus status, Counters counters)
       throws IOException {
     root = new OutFolder(folder);
     this.status = status;
-    parts = new FolderContext(root, options, status, counters);
+    context = new FolderContext(root, options, status, counters);
+    missing = new MissingListWriter(context);
   }
 
   @Override
@@ -70,31 +71,30 @@ public final class FolderStore implements Store {
 
   @Override
   public boolean work() {
-    parts.takeOutcomes();
-    boolean worked = false;
-    for (var each = fileSinks.entrySet().iterator(); each.hasNext(); ) {
-      Map.Entry<FileSink, Long> entry = each.next();
-      worked |= entry.getKey().work();
-      if (entry.getKey().isOver()) {
-        if (!entry.getKey().wasCutOff()) {
-          forget(entry.getValue());
-        }
-        each.remove();
-      }
+    context.takeOutcomes();
+    boolean worked = context.reportLosses();
+    for (FileSink sink : fileSinks) {
+      worked |= sink.work();
     }
+    fileSinks.removeIf(FileSink::isOver);
     return worked;
   }
 
   @Override
   public void idle() {
     logs.forEach(MessageLog::flush);
-    fileSinks.keySet().forEach(FileSink::idle);
-    parts.staging.removeIfEmpty();
+    fileSinks.forEach(FileSink::idle);
+    context.staging.removeIfEmpty();
     if (System.nanoTime() - tidiedAt >= TIDY_NANOS) {
       tidiedAt = System.nanoTime();
-      parts.keep.trim();
+      context.keep.trim();
+      context.ledger.restore();
+      if (!hasGivenUpUnheard && context.uptime().compareTo(Liveness.MAX_SILENCE) >= 0) {
+        hasGivenUpUnheard = true;
+        context.ledger.giveUpUnheard();
+      }
       try {
-        parts.missing.write();
+        missing.updateIfDue();
       } catch (IOException e) {
         status.warn(() -> Text.reason(e));
       }
@@ -104,42 +104,42 @@ public final class FolderStore implements Store {
   @Override
   public void close() throws IOException, InterruptedException {
     // A flow is still open only if a failure ended the run before it.
-    fileSinks.keySet().stream()
-        .filter(sink -> !sink.hasEnded())
-        .forEach(sink -> sink.end(Ending.STOPPED, 0));
-    try {
+    fileSinks.forEach(sink -> sink.end(Ending.STOPPED, 0));
+    try (Ledger ledger = context.ledger) {
+      try {
+        finishWork();
+        ledger.giveUpUnheard();
+        finishWork();
+      } finally {
+        context.committer.close();
+      }
+      context.takeOutcomes();
+      status.add(OutputCounter.FILES_LOST, context.staging.close());
+      logs.forEach(MessageLog::close);
+      missing.update();
+    }
+  }
+
+  /**
+   * A commit may fail and a lost folder is made, so each of the two may cause more of the other.
+   */
+  private void finishWork() {
+    do {
       while (work()) {
         // What has come is still repaired and checked.
       }
-    } finally {
-      parts.committer.close();
-    }
-    parts.takeOutcomes();
-    status.add(OutputCounter.FILES_LOST, parts.staging.close());
-    logs.forEach(MessageLog::close);
-    parts.missing.write();
+      context.committer.await();
+    } while (work());
   }
 
   private FileSink openFiles(Origin origin) {
-    // The flow may be resuming, and its earlier sink must be done with the inventory.
-    while (fileSinks.containsValue(origin.id()) && work()) {
-      // That sink has ended, so its work runs out.
+    // The flow may be resuming, and then its earlier entries must all be in the ledger.
+    if (origin.offset() > 0) {
+      finishWork();
     }
-    var sink =
-        new FileSink(
-            origin, parts, inventories.computeIfAbsent(origin.id(), id -> new Inventory(parts)));
-    fileSinks.put(sink, origin.id());
-    if (inventories.size() > 2 * WriterThread.MAX_FLOWS) {
-      inventories.keySet().stream()
-          .filter(id -> !fileSinks.containsValue(id))
-          .findFirst()
-          .ifPresent(this::forget);
-    }
+    var sink = new FileSink(origin, context);
+    fileSinks.add(sink);
     return sink;
-  }
-
-  private void forget(long flow) {
-    requireNonNull(inventories.remove(flow)).forgetBelow(Long.MAX_VALUE);
   }
 
   /** Each message is whole by itself, so the file can be read while it grows. */
@@ -192,15 +192,16 @@ public final class FolderStore implements Store {
   private final class StreamFile implements FlowSink {
     private final FileName name;
     private Staging.@Nullable Part part;
+    private final MessageDigest digest = FileFormat.sha256();
     private long size;
 
     StreamFile(Origin origin, FileName name) {
       this.name = name;
       try {
         // One that resumes was given up when it was cut off.
-        part = origin.offset() == 0 ? parts.staging.newPart() : null;
+        part = origin.offset() == 0 ? context.staging.newPart() : null;
       } catch (IOException e) {
-        status.fileLost(name, Text.reason(e));
+        status.fileLost(name, root.path, Text.reason(e));
       }
     }
 
@@ -209,6 +210,7 @@ public final class FolderStore implements Store {
       try {
         if (part != null) {
           part.write(body.nioBuffer(), size);
+          digest.update(body.nioBuffer());
           size += body.readableBytes();
         }
       } catch (IOException e) {
@@ -229,15 +231,16 @@ public final class FolderStore implements Store {
         giveUp(ending.describe());
       } else if (part != null) {
         long now = TimeUnit.MILLISECONDS.toNanos(System.currentTimeMillis());
-        var entry = new Entry(Entry.Kind.STREAMED, name, false, now, size, new byte[0]);
-        parts.committer.commit(
-            entry, part, new Committer.Clash(parts.options.overwrite(), false), isStored -> {});
+        var entry = new Entry(Entry.Kind.STREAMED, name, false, now, size, digest.digest());
+        context.committer.commit(
+            new Committer.Job(
+                entry, part, null, context.options.overwrite(), false, isStored -> {}));
       }
     }
 
     private void giveUp(String why) {
       if (part != null) {
-        status.fileLost(name, why + " at offset " + size);
+        status.fileLost(name, root.path, why + " at offset " + size);
         part.discard();
         part = null;
       }

@@ -19,14 +19,15 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A long file in the making. Its pieces may come in any order, and some may be left from an earlier
- * send, whose file may have been different. Only its SHA-256 decides, so nothing else is trusted.
+ * A long file that is arriving. Its pieces may come in any order, and some may be left from an
+ * earlier send, whose file may have been different. Only its SHA-256 decides, so nothing else is
+ * trusted.
  */
 final class IncomingFile {
   /** How much is read back in one step. */
   private static final int STEP_BYTES = 1 << 20;
 
-  /** What came of a step of checking. */
+  /** The result of a step of checking. */
   enum Check {
     /** Nothing can be done until more comes. */
     WAITING,
@@ -51,6 +52,7 @@ final class IncomingFile {
   private boolean isMapCurrent;
   private boolean hasFailedCheck;
   private boolean isOvertaken;
+  private boolean isStalled;
 
   /** Takes over what is kept of a file with this name and size. */
   IncomingFile(FileName name, long size, Staging staging, PartialFileStore keep)
@@ -74,11 +76,20 @@ final class IncomingFile {
     isOvertaken = true;
   }
 
+  /** Whether the file's flow is silent. */
+  boolean isStalled() {
+    return isStalled;
+  }
+
+  void markStalled(boolean value) {
+    isStalled = value;
+  }
+
   boolean hasFailedCheck() {
     return hasFailedCheck;
   }
 
-  /** Whether a piece would be written. One that no digest vouches for replaces no better one. */
+  /** Whether a piece would be written. An unverified piece never replaces a verified one. */
   boolean wants(long offset, long end, boolean verified) {
     return end <= map.size
         && (verified || !fresh.intersects(offset, end))
@@ -113,13 +124,6 @@ final class IncomingFile {
     isMapCurrent = false;
   }
 
-  /** Makes do with the entry of an earlier send, and returns whether that is any use. */
-  boolean fallBack() {
-    boolean helps = entry == null && map.entry() != null && isFull();
-    entry = helps ? map.entry() : entry;
-    return helps;
-  }
-
   /** The sender may begin again now, with a file that has changed. */
   void endPass() {
     fresh.clear();
@@ -150,7 +154,7 @@ final class IncomingFile {
     return Check.VERIFIED;
   }
 
-  /** Fills its gaps from another copy in the making, and returns whether that had anything. */
+  /** Fills its gaps from another incomplete copy, and returns whether that had anything. */
   boolean borrow(PartMap other, Path data) throws IOException {
     Entry theirs = other.entry();
     if (other.size != map.size
@@ -199,7 +203,7 @@ final class IncomingFile {
 
   private void dropAllButFresh() {
     map.have.clear();
-    map.have.addAll(fresh);
+    map.have.addAll(fresh, 0);
     map.entry(entry);
     isMapCurrent = false;
     if (hashed > fresh.nextAbsent(0)) {
@@ -215,7 +219,7 @@ final class IncomingFile {
   /** The map goes first, so that a crash at any point leaves the data beside one. */
   private boolean adopt(PartMap kept) {
     try {
-      part.rest();
+      part.closeChannel();
       part.writeMap(kept.write(), false);
       Files.move(keep.dataOf(kept.name), part.path, StandardCopyOption.ATOMIC_MOVE);
       keep.delete(kept.name);

@@ -20,38 +20,36 @@ import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** The long files that one flow has in the making. */
+/** The long files that one flow has begun and not completed. */
 final class LongFiles {
   /** Beyond this, the oldest goes to the keep store, from where its next piece fetches it. */
   private static final int MAX_FILES = 1024;
 
-  /** What a file costs beside its runs of bytes, counted as runs. */
+  /** A file's memory beside its ranges of bytes, counted as ranges. */
   private static final int FILE_RUNS = 16;
 
   /** A sender that gives a file up may use its index for the next. */
   private record Key(long index, FileName name, long size) {}
 
-  private final FolderContext parts;
-  private final Inventory inventory;
+  private final FolderContext context;
+
   private final Deliverer deliverer;
   private final Map<Key, IncomingFile> files = new LinkedHashMap<>();
 
-  /** Those that may have something to hash. */
+  /** The files that may have something to hash. */
   private final Set<Key> unchecked = new LinkedHashSet<>();
 
-  /** Those that have tried the other copies since they last changed. */
+  /** The files that have tried the other copies since they last changed. */
   private final Set<Key> exhausted = new HashSet<>();
-
-  private final Set<Key> fallenBack = new HashSet<>();
 
   /** The latest that could not be written. It gets another try with its first piece. */
   private @Nullable Key refused;
 
   private @Nullable IncomingFile latest;
 
-  LongFiles(FolderContext parts, Inventory inventory, Deliverer deliverer) {
-    this.parts = parts;
-    this.inventory = inventory;
+  LongFiles(FolderContext context, Deliverer deliverer) {
+    this.context = context;
+
     this.deliverer = deliverer;
   }
 
@@ -71,7 +69,7 @@ final class LongFiles {
     long end = piece.offset() + piece.bytes().readableBytes();
     if (file != null
         && file.wants(piece.offset(), end, verified)
-        && (parts.hasRoomForRuns() || file.map.have.intersects(piece.offset() - 1, end + 1))) {
+        && (context.hasRoomForRuns() || file.map.have.intersects(piece.offset() - 1, end + 1))) {
       update(
           new Key(piece.index(), piece.name(), piece.size()),
           file,
@@ -83,7 +81,7 @@ final class LongFiles {
     var key = new Key(index, entry.name(), entry.size());
     IncomingFile file = open(key);
     if (file != null) {
-      fallenBack.remove(key);
+
       update(key, file, () -> file.expect(entry));
       // The usual file has been hashed as it came, and keeps its place among the others.
       check(key, file);
@@ -102,14 +100,12 @@ final class LongFiles {
   }
 
   /** Completes files below that index from other copies. Returns whether there is more to check. */
-  boolean tryOtherCopies(long below, boolean isLastChance) {
+  boolean tryOtherCopies(long below) {
     for (Key key : List.copyOf(files.keySet())) {
       IncomingFile file = requireNonNull(files.get(key));
-      if (key.index < below && !inventory.done.contains(key.index) && !exhausted.contains(key)) {
+      if (key.index < below && !deliverer.done.contains(key.index) && !exhausted.contains(key)) {
         update(key, file, () -> borrowFor(file));
-        if (isLastChance && files.containsKey(key) && file.fallBack()) {
-          fallenBack.add(key);
-        }
+
         exhausted.add(key);
       }
     }
@@ -121,18 +117,23 @@ final class LongFiles {
     exhausted.clear();
   }
 
-  /** Reports the files below that index as lost, and keeps what came of them. */
-  void giveUpBelow(long below, String why) {
+  void markStalled(boolean isStalled) {
+    files.values().forEach(file -> file.markStalled(isStalled));
+  }
+
+  /**
+   * Reports the files below an index as lost, and keeps what came of them.
+   *
+   * @param sent the files from this index on were put off, and are only kept
+   */
+  void giveUpBelow(long below, String why, long sent) {
     for (Key key : files.keySet().stream().filter(each -> each.index < below).toList()) {
       IncomingFile file = remove(key);
-      if (inventory.done.contains(key.index) || file.isOvertaken()) {
-        inventory.settle(key.index, key.name);
-        parts.status.fileLost(
-            key.name,
-            file.isOvertaken()
-                ? "this send of it was not completed, but another was"
-                : "the sender gave it up");
+      if (deliverer.done.contains(key.index) || file.isOvertaken()) {
+        deliverer.dismiss(key.index);
         discard(file);
+      } else if (key.index >= sent) {
+        file.keepAsPartial();
       } else {
         deliverer.lost(
             key.index,
@@ -145,26 +146,26 @@ final class LongFiles {
     }
   }
 
-  /** What to ask for again, among the entries of that range. */
-  List<Answer.Missing> lacks(long first, long end) {
+  /** The missing entries and pieces in a range of indexes. */
+  List<Answer.Missing> missing(long first, long end) {
     TreeMap<Long, IncomingFile> begun = new TreeMap<>();
     files.forEach((key, file) -> begun.put(key.index, file));
-    List<Answer.Missing> lacks = new ArrayList<>();
-    for (RangeSet.Range gap : inventory.done.gaps(first, end).ranges()) {
+    List<Answer.Missing> missing = new ArrayList<>();
+    for (RangeSet.Range gap : deliverer.done.gaps(first, end).ranges()) {
       long next = gap.start();
       for (Map.Entry<Long, IncomingFile> each : begun.subMap(gap.start(), gap.end()).entrySet()) {
         if (each.getKey() > next) {
-          lacks.add(new Answer.Missing(next, each.getKey() - next, null));
+          missing.add(new Answer.Missing(next, each.getKey() - next, null));
         }
-        lacks.add(
+        missing.add(
             new Answer.Missing(each.getKey(), 1, piecesOf(each.getValue().map.need().bytes())));
         next = each.getKey() + 1;
       }
       if (next < gap.end()) {
-        lacks.add(new Answer.Missing(next, gap.end() - next, null));
+        missing.add(new Answer.Missing(next, gap.end() - next, null));
       }
     }
-    return lacks;
+    return missing;
   }
 
   void writeMap() {
@@ -192,23 +193,23 @@ final class LongFiles {
   private @Nullable IncomingFile open(Key key) {
     IncomingFile file = files.get(key);
     if (file != null
-        || inventory.done.contains(key.index)
+        || deliverer.done.contains(key.index)
         || key.equals(refused)
-        || !parts.hasRoomForRuns()
+        || !context.hasRoomForRuns()
         || !deliverer.isAllowed(key.index, key.name)) {
       return file;
     } else if (files.size() == MAX_FILES) {
       remove(files.keySet().iterator().next()).keepAsPartial();
     }
     try {
-      file = new IncomingFile(key.name, key.size, parts.staging, parts.keep);
+      file = new IncomingFile(key.name, key.size, context.staging, context.keep);
     } catch (IOException e) {
       refuse(key, e);
       return null;
     }
-    parts.status.add(OutputCounter.FILES_RESUMED, file.map.have.isEmpty() ? 0 : 1);
+    context.status.add(OutputCounter.FILES_RESUMED, file.map.have.isEmpty() ? 0 : 1);
     files.put(key, file);
-    parts.incoming.add(file);
+    context.incoming.add(file);
     account(file, 1);
     return file;
   }
@@ -223,7 +224,7 @@ final class LongFiles {
     IOException failure;
     do {
       failure = attempt(file, change);
-    } while (failure != null && parts.keep.evictOldest());
+    } while (failure != null && context.freeRoomAfter(failure));
     account(file, 1);
     unchecked.add(key);
     exhausted.remove(key);
@@ -237,7 +238,7 @@ final class LongFiles {
     try {
       if (latest != null && !latest.equals(file)) {
         writeMap();
-        latest.part.rest();
+        latest.part.closeChannel();
       }
       latest = file;
       change.run();
@@ -255,11 +256,8 @@ final class LongFiles {
       update(key, file, () -> result[0] = file.check());
     }
     if (result[0] == IncomingFile.Check.VERIFIED) {
-      if (fallenBack.contains(key)) {
-        parts.status.lost(
-            () -> "the end of " + key.name + " never came, so it is as an earlier send had it");
-      }
-      parts.incoming.stream()
+
+      context.incoming.stream()
           .filter(other -> other.map.name.equals(key.name))
           .forEach(IncomingFile::overtake);
       writeMapIfLong(file);
@@ -281,11 +279,11 @@ final class LongFiles {
   }
 
   private void borrowFor(IncomingFile file) throws IOException {
-    PartMap kept = parts.keep.find(file.map.name);
+    PartMap kept = context.keep.find(file.map.name);
     if (kept != null) {
-      file.borrow(kept, parts.keep.dataOf(kept.name));
+      file.borrow(kept, context.keep.dataOf(kept.name));
     }
-    for (IncomingFile other : parts.incoming) {
+    for (IncomingFile other : context.incoming) {
       if (!other.equals(file) && other.map.name.equals(file.map.name)) {
         file.borrow(other.map, other.part.path);
       }
@@ -294,15 +292,15 @@ final class LongFiles {
 
   private IncomingFile remove(Key key) {
     IncomingFile file = requireNonNull(files.remove(key));
-    List.of(unchecked, exhausted, fallenBack).forEach(set -> set.remove(key));
-    parts.incoming.remove(file);
+    List.of(unchecked, exhausted).forEach(set -> set.remove(key));
+    context.incoming.remove(file);
     latest = file.equals(latest) ? null : latest;
     account(file, -1);
     return file;
   }
 
   private void discard(IncomingFile file) {
-    parts.repairStorage.forget(file);
+    context.repairStorage.forget(file);
     file.part.discard();
   }
 
@@ -312,7 +310,7 @@ final class LongFiles {
   }
 
   private void account(IncomingFile file, int sign) {
-    parts.addRuns(sign * (FILE_RUNS + file.map.have.runCount()));
-    parts.status.add(OutputCounter.BYTES_EXPECTED, sign * (file.map.size - file.map.have.size()));
+    context.addRuns(sign * (FILE_RUNS + file.map.have.runCount()));
+    context.status.add(OutputCounter.BYTES_EXPECTED, sign * (file.map.size - file.map.have.size()));
   }
 }

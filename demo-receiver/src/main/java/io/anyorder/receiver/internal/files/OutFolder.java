@@ -1,5 +1,7 @@
 package io.anyorder.receiver.internal.files;
 
+import io.anyorder.daemon.internal.files.FileMessage;
+import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.AccessDeniedException;
@@ -34,7 +36,7 @@ final class OutFolder {
   }
 
   /** Makes the new names in this folder, or in one below it, last. */
-  void sync(Path folder) throws IOException {
+  Path sync(Path folder) throws IOException {
     try {
       if (canSync) {
         force(folder);
@@ -42,6 +44,18 @@ final class OutFolder {
     } catch (NoSuchFileException | AccessDeniedException takenOver) {
       // Whoever reads the output has moved it or closed it to us.
     }
+    return folder;
+  }
+
+  /**
+   * Whether a write failed for want of room. The message depends on the locale, so the disk is
+   * asked too.
+   */
+  boolean isFull(IOException failure) {
+    String reason = Text.reason(failure);
+    return reason.contains("No space left")
+        || reason.contains("quota")
+        || (Files.isDirectory(path) && path.toFile().getUsableSpace() < FileMessage.PIECE_SIZE);
   }
 
   private static void create(Path folder) throws IOException {

@@ -2,6 +2,7 @@ package io.anyorder.receiver.internal.files;
 
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.MissingList;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
@@ -28,23 +29,23 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The unfinished files that no flow is working on, one for each name. A file is taken and given
- * back by renaming, so receivers can share a folder. Nothing here is worth an error: what cannot be
- * kept is sent again.
+ * The partial files that no flow is working on, one for each name. A file is taken and given back
+ * by renaming, so receivers can share a folder. Nothing here is worth an error: what cannot be kept
+ * is sent again.
  */
 final class PartialFileStore {
-  static final String FOLDER = Staging.PREFIX + "keep";
+  static final String FOLDER = FileName.OWN_PREFIX + "keep";
 
   private static final int MAX_FILES = 10_000;
 
-  /** What a file system may round a run of bytes up by. */
+  /** A file system may round each range of bytes up by this much. */
   private static final int DISK_BLOCK = 4096;
 
   /** Where a hole takes no room. */
   private static final Pattern SPARSE =
       Pattern.compile("ext[234]|xfs|btrfs|zfs|tmpfs|overlay|f2fs|bcachefs|apfs|nfs4");
 
-  private record Kept(long cost, Instant since) {}
+  private record Kept(long cost, Instant since, MissingList.Need need) {}
 
   private final Path folder;
   private final FolderOptions options;
@@ -72,8 +73,10 @@ final class PartialFileStore {
     return changes;
   }
 
-  Set<FileName> names() {
-    return kept.keySet();
+  /** The bytes that each partial file lacks. */
+  Map<FileName, MissingList.Need> needs() {
+    return kept.entrySet().stream()
+        .collect(Collectors.toMap(Map.Entry::getKey, each -> each.getValue().need));
   }
 
   /**
@@ -115,7 +118,7 @@ final class PartialFileStore {
     try {
       writeBeside(path(map.name, ".map"), map.write());
       Files.move(data, dataOf(map.name), StandardCopyOption.ATOMIC_MOVE);
-      note(map.name, new Kept(cost, Instant.now()));
+      note(map.name, new Kept(cost, Instant.now(), map.need()));
     } catch (IOException e) {
       status.warn(() -> "cannot keep what came of " + map.name + ": " + Text.reason(e));
       delete(map.name);
@@ -142,7 +145,9 @@ final class PartialFileStore {
     if (kept.isEmpty()) {
       return false;
     }
-    delete(kept.keySet().iterator().next());
+    FileName oldest = kept.keySet().iterator().next();
+    delete(oldest);
+    status.warn(() -> "deleted the partial file " + oldest + ", for its age or for room");
     status.add(OutputCounter.FILES_EVICTED, 1);
     return true;
   }
@@ -164,14 +169,9 @@ final class PartialFileStore {
         : null;
   }
 
-  /** Null removes it. */
-  void writeNote(String name, byte @Nullable [] contents) throws IOException {
-    if (contents != null) {
-      writeBeside(folder.resolve(name), contents);
-    } else if (Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS)) {
-      deleteQuietly(folder.resolve(name));
-      removeFolderIfEmpty();
-    }
+  void deleteNote(String name) {
+    deleteQuietly(folder.resolve(name));
+    removeFolderIfEmpty();
   }
 
   private void writeBeside(Path target, byte[] contents) throws IOException {
@@ -190,7 +190,7 @@ final class PartialFileStore {
     }
   }
 
-  /** What it cannot read may be a later release's, so that goes only with age. */
+  /** A file that cannot be read may be a later release's, so it is deleted only for its age. */
   private void load() {
     List<Path> files;
     try (Stream<Path> listing = Files.list(folder)) {
@@ -203,7 +203,7 @@ final class PartialFileStore {
     for (Path file : files) {
       PartMap map = file.toString().endsWith(".map") ? PartMap.read(file) : null;
       if (map != null && file.equals(path(map.name, ".map")) && Files.exists(dataOf(map.name))) {
-        note(map.name, new Kept(costOf(map, dataOf(map.name)), timeOf(file)));
+        note(map.name, new Kept(costOf(map, dataOf(map.name)), timeOf(file), map.need()));
       }
     }
     Set<Path> known =

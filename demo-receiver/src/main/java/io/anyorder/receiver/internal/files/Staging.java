@@ -1,5 +1,6 @@
 package io.anyorder.receiver.internal.files;
 
+import io.anyorder.daemon.internal.files.FileName;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -22,7 +23,6 @@ import org.jspecify.annotations.Nullable;
  * unfinished files.
  */
 final class Staging {
-  static final String PREFIX = ".anyorder-";
 
   private static final String LOCK = "lock";
 
@@ -36,11 +36,33 @@ final class Staging {
   Staging(OutFolder root, PartialFileStore keep) throws IOException {
     this.keep = keep;
     this.root = root;
-    folder = root.path.resolve(PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()));
-    try (DirectoryStream<Path> others = Files.newDirectoryStream(root.path, PREFIX + "*")) {
+    folder =
+        root.path.resolve(
+            FileName.OWN_PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()));
+    try (DirectoryStream<Path> others =
+        Files.newDirectoryStream(root.path, FileName.OWN_PREFIX + "*")) {
       for (Path other : others) {
         removeIfAbandoned(other);
       }
+    }
+  }
+
+  /** Whether a name would land among the receiver's own files, or those of a channel's folder. */
+  static boolean isReserved(FileName name) {
+    List<FileName> parts = name.parts();
+    return name.startsWith(FileName.OWN_PREFIX)
+        || (parts.size() > 1 && parts.get(1).startsWith(FileName.OWN_PREFIX + "ledger"));
+  }
+
+  /**
+   * Whether a staged file that a killed receiver was naming got its name. If in doubt, it did not.
+   */
+  static boolean wasPlaced(Path part) {
+    try {
+      return Files.exists(part.resolveSibling(LOCK))
+          && (!Files.exists(part) || (int) Files.getAttribute(part, "unix:nlink") > 1);
+    } catch (IOException | UnsupportedOperationException unknown) {
+      return false;
     }
   }
 
@@ -63,7 +85,7 @@ final class Staging {
   /** A file that goes when it is closed, and where the system allows has no name meanwhile. */
   synchronized FileChannel newScratchFile() throws IOException {
     Part part = newPart();
-    part.rest();
+    part.closeChannel();
     parts.remove(part);
     return FileChannel.open(
         part.path,
@@ -169,7 +191,7 @@ final class Staging {
               StandardOpenOption.WRITE);
     }
 
-    /** Opens it again if it has been resting. */
+    /** Opens it again if it has been closed. */
     FileChannel channel() throws IOException {
       if (file == null) {
         file =
@@ -204,7 +226,7 @@ final class Staging {
     }
 
     /** Closes it, since many may be waiting. */
-    void rest() throws IOException {
+    void closeChannel() throws IOException {
       FileChannel open = file;
       file = null;
       if (open != null) {
@@ -216,7 +238,7 @@ final class Staging {
       if (!Files.exists(path)) {
         throw new IOException("its folder was removed or renamed while it arrived");
       }
-      rest();
+      closeChannel();
     }
 
     /** Deletes it, unless it has been moved to its place. */

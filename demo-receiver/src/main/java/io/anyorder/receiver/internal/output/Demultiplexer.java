@@ -7,6 +7,7 @@ import io.anyorder.daemon.internal.connections.FrameFormat;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
+import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.netty.buffer.ByteBuf;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -49,6 +50,9 @@ final class Demultiplexer implements FlowSink {
 
   private boolean awaitsCensus;
 
+  /** The frames that were handled ahead of their turn. A census from before one is out of date. */
+  private final RangeSet takenEarly = new RangeSet();
+
   Demultiplexer(Origin origin, Shared shared) {
     this.origin = origin;
     this.shared = shared;
@@ -59,10 +63,36 @@ final class Demultiplexer implements FlowSink {
   @Override
   public void message(long number, ByteBuf body, boolean verified) {
     try {
-      handle(number, body, verified ? FrameFormat.read(body) : null);
+      if (!takenEarly.contains(number)) {
+        handle(number, body, verified ? FrameFormat.read(body) : null);
+      }
+      takenEarly.remove(0, number + 1);
     } finally {
       body.release();
     }
+  }
+
+  /** A frame that continues its connection need not wait for the repair of other frames. */
+  @Override
+  public void preview(long number, ByteBuf body) {
+    try {
+      Frame frame = FrameFormat.read(body);
+      boolean continues =
+          frame instanceof Frame.Data data
+              ? continues(data.connection(), data.offset())
+              : frame instanceof Frame.End end && continues(end.connection(), end.length());
+      if (continues && takenEarly.runCount() < Frame.MAX_CONNECTIONS) {
+        takenEarly.add(number, number + 1);
+        handle(number, body, frame);
+      }
+    } finally {
+      body.release();
+    }
+  }
+
+  private boolean continues(long number, long length) {
+    Connection connection = open.get(number);
+    return connection != null ? connection.length == length : number == next && length == 0;
   }
 
   private void handle(long number, ByteBuf body, @Nullable Frame frame) {
@@ -74,9 +104,9 @@ final class Demultiplexer implements FlowSink {
       if (follow(end.connection(), end.length()) != null) {
         close(end.connection(), end.isClean() ? Ending.COMPLETE : Ending.RESET_BY_CLIENT);
       }
-    } else if (frame instanceof Frame.Census census) {
+    } else if (frame instanceof Frame.Census census && takenEarly.bound() <= number) {
       take(census);
-    } else {
+    } else if (frame == null) {
       awaitsCensus = true;
     }
   }
@@ -93,7 +123,7 @@ final class Demultiplexer implements FlowSink {
       close(connection, ending == Ending.COMPLETE ? Ending.SENDER_STOPPED : ending);
     }
     if (ending == Ending.CUT_OFF) {
-      status.lost(origin::describeSilence);
+      status.unaccounted(origin.id(), origin::describeCutOff);
     } else if (awaitsCensus) {
       status.lost(() -> "data from " + origin + " was lost, and with it perhaps whole connections");
     }

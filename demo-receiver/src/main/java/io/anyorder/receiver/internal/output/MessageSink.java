@@ -39,7 +39,7 @@ public final class MessageSink implements FlowSink {
   public void end(Ending ending, long missingBytes) {
     onEnd.run();
     if (ending == Ending.CUT_OFF) {
-      status.lost(origin::describeSilence);
+      status.unaccounted(origin.id(), origin::describeCutOff);
     }
   }
 }

@@ -27,7 +27,7 @@ public record Origin(
     return new Origin(id, sender, Content.STREAM, 0, number);
   }
 
-  /** What one of its messages is to the user. */
+  /** The user's word for one of the flow's messages. */
   public String unit() {
     return switch (content) {
       case LINES -> "line";
@@ -41,7 +41,7 @@ public record Origin(
         .formatted(Figures.count(count, unit()), this, firstMessage + 1);
   }
 
-  public String describeSilence() {
+  public String describeCutOff() {
     return this + " fell silent without ending its flow";
   }
 

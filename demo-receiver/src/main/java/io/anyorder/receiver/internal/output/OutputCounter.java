@@ -1,31 +1,41 @@
 package io.anyorder.receiver.internal.output;
 
-/** What a receive daemon counts beyond the codec. */
+/** The counters of a receive daemon beyond the codec's. */
 public enum OutputCounter {
   MESSAGE_BYTES_LOST(true),
   FILES_RECEIVED(true),
   FILES_LOST(true),
+  /** A gauge: the files that the ledger holds as missing, from any run. */
+  FILES_MISSING(true),
+  /** The missing files that were lost in this run. */
+  FILES_STILL_LOST(false),
+  /** Lost files that the ledger does not hold, such as byte streams. */
+  FILES_LOST_FOR_GOOD(false),
+  /** 1 once a sender has said that it will send missing files again. */
+  SENDERS_RETRY(false),
+  /** The times that the output held up the decoder. */
+  STALLS(false),
   /** Files that were not stored again, since the same is there already. */
   FILES_UNCHANGED(true),
   /** Files that were begun from what an earlier send had left. */
   FILES_RESUMED(true),
-  /** Unfinished files that were dropped for their age or for room. */
+  /** Partial files that were dropped for their age or for room. */
   FILES_EVICTED(true),
   KEPT_BYTES(true),
   ANSWERS_SENT(true),
   CONNECTIONS_DELIVERED(true),
   CONNECTIONS_LOST(true),
-  /** Those that were reset only because their writers did so. */
+  /** Connections that were reset only because their clients reset them. */
   CONNECTIONS_RESET(true),
   CONNECTION_BYTES_DROPPED(true),
   CONNECTION_BYTES_HELD(true),
   BYTES_DELIVERED(false),
-  /** Those that could not go on as datagrams. */
+  /** The bytes of messages that could not go on as datagrams. */
   BYTES_REFUSED(false),
   MESSAGES_UNWRITTEN(false),
   /** The bytes in frames that are no connection's own. An idle sender goes on sending them. */
   FRAMING_BYTES(false),
-  /** What the files now arriving still lack. */
+  /** The bytes that the incoming files still lack. */
   BYTES_EXPECTED(false);
 
   /** Whether it is a key of the report, and so a name that must stay. */

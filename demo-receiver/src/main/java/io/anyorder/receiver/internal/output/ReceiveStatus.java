@@ -2,13 +2,18 @@ package io.anyorder.receiver.internal.output;
 
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.HashSet;
+import java.util.HexFormat;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -16,13 +21,20 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** How a receive daemon's run is going. Any thread may add to it. */
+/** How one output's run is going: its counters, its messages and its result. Thread-safe. */
 public final class ReceiveStatus {
-  private final Map<OutputCounter, Long> counts = new EnumMap<>(OutputCounter.class);
+  /** The most flows of which marks, or an open account, are kept. */
+  private static final int MAX_FLOWS = 1024;
 
-  /** The latest flows of which every file has come, though they may go on. */
-  private final Set<Long> wholeFlows = new LinkedHashSet<>();
+  private final Notices notices;
+  private final Events events;
+  private final Map<OutputCounter, Long> counts = new EnumMap<>(OutputCounter.class);
+  private final Map<Long, Set<FlowMark>> marks = new LinkedHashMap<>();
+
+  /** Flows and journals that stopped without saying what else they had sent. */
+  private final Set<Long> unaccounted = new HashSet<>();
 
   private final Throttle arrivals;
   private final Throttle renames;
@@ -31,9 +43,12 @@ public final class ReceiveStatus {
   private final Throttle stalls;
   private final Throttle drops;
   private final CompletableFuture<IOException> failure = new CompletableFuture<>();
+  private volatile Iterable<byte[]> missingList = List.of();
   private volatile boolean lostData;
 
-  public ReceiveStatus(Notices notices) {
+  public ReceiveStatus(Notices notices, Events events) {
+    this.notices = notices;
+    this.events = events;
     arrivals = new Throttle(notices::say, 20, n -> "received " + files(n) + ", not named here");
     renames =
         new Throttle(notices::warn, 20, n -> "numbered " + files(n) + " whose name was taken");
@@ -43,12 +58,12 @@ public final class ReceiveStatus {
             100,
             n -> "left out " + Figures.count(n, "more report") + " of lost data");
     writeFailures = new Throttle(notices::warn, 3, n -> Figures.count(n, "more write") + " failed");
-    stalls = new Throttle(notices::warn, 1);
+    stalls = new Throttle(notices::warn, 3);
     drops = new Throttle(notices::warn, 1);
   }
 
-  private static String files(long count) {
-    return Figures.count(count, "more file");
+  public Notices notices() {
+    return notices;
   }
 
   /** Counters beyond the codec's, by snake_case name. */
@@ -68,14 +83,18 @@ public final class ReceiveStatus {
     return Math.max(0, counts.getOrDefault(counter, 0L));
   }
 
-  public synchronized void markWhole(long flow) {
-    if (wholeFlows.add(flow) && wholeFlows.size() > WriterThread.MAX_FLOWS) {
-      wholeFlows.remove(wholeFlows.iterator().next());
+  public synchronized void mark(long flow, FlowMark mark) {
+    marks.computeIfAbsent(flow, unused -> EnumSet.noneOf(FlowMark.class)).add(mark);
+    counts.put(
+        OutputCounter.SENDERS_RETRY,
+        mark == FlowMark.WILL_RETRY ? 1 : get(OutputCounter.SENDERS_RETRY));
+    if (marks.size() > MAX_FLOWS) {
+      marks.remove(marks.keySet().iterator().next());
     }
   }
 
-  public synchronized boolean isWhole(long flow) {
-    return wholeFlows.contains(flow);
+  public synchronized boolean has(long flow, FlowMark mark) {
+    return marks.getOrDefault(flow, Set.of()).contains(mark);
   }
 
   /** Something that the operator should act on, though it has lost nothing yet. */
@@ -83,31 +102,100 @@ public final class ReceiveStatus {
     stalls.warn(what);
   }
 
-  /** Names the first files and then one in a while: a tree may hold millions. */
-  public void fileReceived(Entry entry) {
-    arrivals.warn(() -> "received " + entry.name() + " (" + Figures.bytes(entry.size()) + ")");
-  }
-
-  public void fileRenamed(Entry entry, String name) {
-    renames.warn(() -> "the name " + entry.name() + " is taken, so the new file is " + name);
-  }
-
   void outputStalled() {
-    stalls.warn(
+    add(OutputCounter.STALLS, 1);
+    warn(
         () ->
-            "the output is too slow, and packets may be dropped while it catches up;"
-                + " raise --memory, or lower the sender's --rate");
+            "the output is too slow, and packets may be dropped while it catches up; raise --memory, or lower the sender's --rate");
+  }
+
+  /**
+   * Names the first files and then one in a while, since a tree may hold millions.
+   *
+   * @param renamedTo null if the file got the name that it was sent under
+   */
+  public void fileReceived(Entry entry, Path path, @Nullable Path renamedTo) {
+    add(OutputCounter.FILES_RECEIVED, 1);
+    add(OutputCounter.BYTES_DELIVERED, entry.size());
+    if (renamedTo == null) {
+      arrivals.warn(() -> "received " + entry.name() + " (" + Figures.bytes(entry.size()) + ")");
+    } else {
+      renames.warn(
+          () ->
+              "the name "
+                  + entry.name()
+                  + " is taken, so the new file is "
+                  + Text.printable(renamedTo.toString()));
+    }
+    events.emit(
+        "file_arrived",
+        "path",
+        path.toString(),
+        "name",
+        entry.name().text(),
+        "size",
+        entry.size(),
+        "sha256",
+        HexFormat.of().formatHex(entry.data()));
+  }
+
+  /** A file that the ledger holds as missing, so that a later delivery makes up for it. */
+  public void fileMissing(FileName name, Path folder, String why, boolean wasCounted) {
+    add(OutputCounter.FILES_LOST, wasCounted ? 0 : 1);
+    losses.warn(() -> "lost " + name + ": " + why);
+    events.emit(
+        "file_lost",
+        "path",
+        name.isSafe() ? folder + "/" + name.text() : "",
+        "name",
+        name.text(),
+        "reason",
+        why);
+  }
+
+  /** Entries that the ledger holds as missing without their names. */
+  public void filesMissing(long count, String place) {
+    add(OutputCounter.FILES_LOST, count);
+    report(
+        losses, "lost " + count + (count == 1 ? " file or folder" : " files or folders") + place);
+  }
+
+  /** Takes the ledger's totals, and the text of its list. */
+  public synchronized void setMissingFiles(
+      long missing, long lostInThisRun, Iterable<byte[]> list) {
+    counts.put(OutputCounter.FILES_MISSING, missing);
+    counts.put(OutputCounter.FILES_STILL_LOST, lostInThisRun);
+    missingList = list;
+  }
+
+  public Iterable<byte[]> missingList() {
+    return missingList;
+  }
+
+  /** A file that no later send can make up for. */
+  public void fileLost(FileName name, Path folder, String why) {
+    lostData = true;
+    add(OutputCounter.FILES_LOST_FOR_GOOD, 1);
+    fileMissing(name, folder, why, false);
   }
 
   /** Something was lost, and the daemon goes on. */
   public void lost(Supplier<String> what) {
     lostData = true;
+    report(losses, what.get());
+  }
+
+  /** A flow or a journal stopped without an end. That is a loss, unless it is heard again. */
+  public void unaccounted(long id, Supplier<String> what) {
+    synchronized (this) {
+      lostData |= unaccounted.size() == MAX_FLOWS;
+      unaccounted.add(lostData ? 0 : id);
+    }
     losses.warn(what);
   }
 
-  public void fileLost(FileName name, String why) {
-    add(OutputCounter.FILES_LOST, 1);
-    lost(() -> "lost " + name + ": " + why);
+  public synchronized void accountedFor(long id) {
+    unaccounted.remove(id);
   }
 
   public void connectionsLost(long count, Supplier<String> what) {
@@ -115,7 +203,7 @@ public final class ReceiveStatus {
     lost(what);
   }
 
-  /** Its writer cannot know, and may go on for ever, so this is said again and again. */
+  /** The stream's client cannot know, and may go on for ever, so this is said again and again. */
   public void dropping(Origin stream) {
     lostData = true;
     drops.warn(
@@ -127,33 +215,44 @@ public final class ReceiveStatus {
     add(OutputCounter.MESSAGES_UNWRITTEN, messages);
     add(OutputCounter.MESSAGE_BYTES_LOST, bytes);
     lostData = true;
-    writeFailures.warn(what);
+    report(writeFailures, what.get());
   }
 
-  public boolean hasLostData() {
-    return lostData;
+  public synchronized boolean hasLostData() {
+    return lostData || !unaccounted.isEmpty() || get(OutputCounter.FILES_STILL_LOST) > 0;
   }
 
-  /** May be called often. */
+  /** Says how many lines were left out of the log. It may be called often. */
   public void mentionHeldBackLines() {
     List.of(arrivals, renames, losses, writeFailures).forEach(Throttle::flushIfDue);
   }
 
-  /** The daemon cannot go on. Only the first cause is kept. */
+  /** The output cannot go on. Only the first cause is kept. */
   public void fail(IOException cause) {
-    failure.complete(cause);
+    if (failure.complete(cause)) {
+      events.emit("data_lost", "reason", Text.reason(cause));
+    }
   }
 
   public boolean hasFailed() {
     return failure.isDone();
   }
 
-  /** Returns whether all was delivered, or throws what stopped the daemon. */
+  /** Returns whether all was delivered, or throws what stopped the output. */
   public boolean conclude() throws IOException {
     List.of(arrivals, renames, losses, writeFailures).forEach(Throttle::flush);
     if (hasFailed()) {
       throw failure.join();
     }
-    return !lostData;
+    return !hasLostData();
+  }
+
+  private void report(Throttle log, String what) {
+    log.warn(() -> what);
+    events.emit("data_lost", "reason", what);
+  }
+
+  private static String files(long count) {
+    return Figures.count(count, "more file");
   }
 }

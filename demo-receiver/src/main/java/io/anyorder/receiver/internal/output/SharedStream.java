@@ -26,7 +26,7 @@ final class SharedStream {
   /** Keeps a sender from filling the temporary folder: over five minutes at the default rate. */
   private static final long MAX_WAITING_BYTES = 4L << 30;
 
-  /** What a Linux pipe holds. */
+  /** The capacity of a Linux pipe. */
   private static final int BUFFER_BYTES = 64 << 10;
 
   private final OutputStream out;
@@ -132,6 +132,10 @@ final class SharedStream {
       for (ByteBuffer rest = bytes.nioBuffer(); rest.hasRemaining(); ) {
         backlog.write(rest);
       }
+    }
+
+    boolean holdsUpOthers() {
+      return equals(sections.peekFirst()) && sections.size() > 1;
     }
 
     void end() {

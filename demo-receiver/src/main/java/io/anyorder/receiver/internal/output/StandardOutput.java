@@ -14,12 +14,17 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.security.MessageDigest;
 import java.util.Arrays;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Delivers everything to one stream. Files arrive as their contents, one after another. */
 public final class StandardOutput implements Store {
   private final SharedStream stream;
   private final ReceiveStatus status;
+
+  private final Set<ByteStream> open = new LinkedHashSet<>();
 
   /** The flow whose last line had no ending. */
   private @Nullable Origin unendedLine;
@@ -41,6 +46,7 @@ public final class StandardOutput implements Store {
 
   @Override
   public void idle() {
+    List.copyOf(open).forEach(ByteStream::giveWayIfSilent);
     stream.flush();
   }
 
@@ -64,16 +70,22 @@ public final class StandardOutput implements Store {
     private final Origin origin;
     private final SharedStream.Section section = stream.claim();
     private long offset;
+    private boolean isSilent;
 
     ByteStream(Origin origin) {
       this.origin = origin;
       offset = origin.offset();
+      open.add(this);
     }
 
     @Override
     public final void message(long number, ByteBuf body, boolean verified) {
       try {
-        take(body, verified);
+        if (open.contains(this)) {
+          take(body, verified);
+        } else {
+          status.dropping(origin);
+        }
       } finally {
         body.release();
       }
@@ -91,7 +103,23 @@ public final class StandardOutput implements Store {
     }
 
     @Override
+    public void silent(boolean isSilent) {
+      this.isSilent = isSilent;
+      giveWayIfSilent();
+    }
+
+    /** A silent stream keeps the output only while nothing else waits for it. */
+    void giveWayIfSilent() {
+      if (isSilent && section.holdsUpOthers()) {
+        end(Ending.CUT_OFF, 0);
+      }
+    }
+
+    @Override
     public void end(Ending ending, long missingBytes) {
+      if (!open.remove(this)) {
+        return;
+      }
       section.end();
       if (ending != Ending.COMPLETE) {
         status.lost(
@@ -162,6 +190,9 @@ public final class StandardOutput implements Store {
         status.warn(
             () -> "the sender awaits a confirmation, which only a receiver with --out gives");
       }
+      if (manifest != null && manifest.flags().contains(Manifest.Flag.AGAIN)) {
+        status.mark(flow, FlowMark.WILL_RETRY);
+      }
       if (manifest != null && !manifest.flags().contains(Manifest.Flag.MORE)) {
         total = manifest.total();
         markIfWhole();
@@ -182,7 +213,7 @@ public final class StandardOutput implements Store {
 
     private void markIfWhole() {
       if (isWhole()) {
-        status.markWhole(flow);
+        status.mark(flow, FlowMark.WHOLE);
       }
     }
 

@@ -80,7 +80,7 @@ final class UdpOutput implements Output {
       public void end(Ending ending, long missingBytes) {
         status.add(OutputCounter.MESSAGE_BYTES_LOST, missingBytes);
         if (ending == Ending.CUT_OFF) {
-          status.lost(Origin.of(flow)::describeSilence);
+          status.unaccounted(flow.id(), Origin.of(flow)::describeCutOff);
         }
       }
     };

@@ -190,6 +190,16 @@ public final class WriterThread implements Output {
     }
 
     @Override
+    public void silent(boolean isSilent) {
+      add(0, () -> sink().silent(isSilent));
+    }
+
+    @Override
+    public void preview(long number, ByteBuf body) {
+      add(body.capacity(), () -> sink().preview(number, body));
+    }
+
+    @Override
     public void control(ControlEvent event) {
       add(event.footprint(), () -> sink().control(event));
     }

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
@@ -37,7 +38,7 @@ class FolderStoreTest implements Notices {
       new Origin(1, new InetSocketAddress("127.0.0.1", 9), Content.FILES, 0);
 
   private final List<String> notices = new CopyOnWriteArrayList<>();
-  private final ReceiveStatus status = new ReceiveStatus(this);
+  private final ReceiveStatus status = new ReceiveStatus(this, Events.NONE);
 
   private long number;
 

@@ -7,6 +7,7 @@ import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileMessage;
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
@@ -36,7 +37,7 @@ import org.junit.jupiter.api.io.TempDir;
 class PartialFileStoreTest {
   private static final int PIECE = FileMessage.PIECE_SIZE;
 
-  private final ReceiveStatus status = new ReceiveStatus(Notices.NONE);
+  private final ReceiveStatus status = new ReceiveStatus(Notices.NONE, Events.NONE);
 
   @TempDir Path folder;
 
@@ -96,7 +97,7 @@ class PartialFileStoreTest {
   @Test
   void theEntryOfAnEarlierSendDeliversTheFileButIsNoSuccess() throws Exception {
     receive(1 << 20, piece("f", PIECE), entry("f"));
-    var second = new ReceiveStatus(Notices.NONE);
+    var second = new ReceiveStatus(Notices.NONE, Events.NONE);
     FolderStore store = open(1 << 20, second);
 
     feed(store, 2, piece("f", 0)).end(Ending.CUT_OFF, 0);

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.daemon.internal.connections.Frame;
 import io.anyorder.daemon.internal.connections.FrameFormat;
+import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
@@ -73,7 +74,7 @@ class DemultiplexerTest implements Store {
             new Frame.End(1, 6, true),
             census(4, Map.of()));
     for (int dropped = 0; dropped < 1 << frames.size(); dropped++) {
-      var status = new ReceiveStatus(Notices.NONE);
+      var status = new ReceiveStatus(Notices.NONE, Events.NONE);
       FlowSink sink = flow(status);
       List<Frame> missing = new ArrayList<>();
       for (int i = 0; i < frames.size(); i++) {
@@ -106,7 +107,7 @@ class DemultiplexerTest implements Store {
 
   @Test
   void aCensusCutsAnIdleConnectionWhoseLastBytesWereLost() throws IOException {
-    FlowSink sink = flow(new ReceiveStatus(Notices.NONE));
+    FlowSink sink = flow(new ReceiveStatus(Notices.NONE, Events.NONE));
     pass(sink, data(1, 0, "ab"));
     pass(sink, data(2, 0, "x"));
     sink.lost(2, 1);
@@ -116,7 +117,7 @@ class DemultiplexerTest implements Store {
 
   @Test
   void censusesAndHeadersAreNoProgress() throws IOException {
-    var status = new ReceiveStatus(Notices.NONE);
+    var status = new ReceiveStatus(Notices.NONE, Events.NONE);
     FlowSink sink = flow(status);
     pass(sink, data(1, 0, "abc"));
     pass(sink, census(2, Map.of(1L, 3L)));
@@ -125,7 +126,7 @@ class DemultiplexerTest implements Store {
 
   @Test
   void aSenderCannotOpenMoreThanTheLimit() throws IOException {
-    var status = new ReceiveStatus(Notices.NONE);
+    var status = new ReceiveStatus(Notices.NONE, Events.NONE);
     FlowSink sink = flow(status);
     for (long connection = 1; connection <= Frame.MAX_CONNECTIONS + 5; connection++) {
       pass(sink, data(connection, 0, ""));

@@ -3,6 +3,7 @@ package io.anyorder.receiver.internal.output;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
@@ -15,7 +16,8 @@ import org.junit.jupiter.api.Test;
 
 class StandardOutputTest {
   private final ByteArrayOutputStream out = new ByteArrayOutputStream();
-  private final StandardOutput store = new StandardOutput(out, new ReceiveStatus(Notices.NONE));
+  private final StandardOutput store =
+      new StandardOutput(out, new ReceiveStatus(Notices.NONE, Events.NONE));
 
   @Test
   void sendersNeverMix() throws IOException {

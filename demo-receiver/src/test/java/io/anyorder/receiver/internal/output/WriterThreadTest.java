@@ -2,6 +2,7 @@ package io.anyorder.receiver.internal.output;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowSink;
@@ -35,7 +36,7 @@ class WriterThreadTest implements Notices {
             warning.completeOnTimeout("no warning", 30, TimeUnit.SECONDS).join();
           }
         };
-    ReceiveStatus status = new ReceiveStatus(this);
+    ReceiveStatus status = new ReceiveStatus(this, Events.NONE);
     Output output = new WriterThread(new StandardOutput(stuckUntilWarned, status), status, 1 << 20);
     Flow flow = stream();
 

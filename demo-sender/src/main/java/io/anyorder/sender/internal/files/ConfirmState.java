@@ -40,6 +40,7 @@ final class ConfirmState {
     identicalAnswers = isRepeat ? identicalAnswers + 1 : 1;
     lastMissing = answer.missing();
     if (identicalAnswers == MAX_IDENTICAL_ANSWERS) {
+      identicalAnswers = 0;
       throw new IOException(
           "the same files are missing after each attempt; see the receiver's log");
     }

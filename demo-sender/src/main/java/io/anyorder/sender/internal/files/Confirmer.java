@@ -26,11 +26,13 @@ final class Confirmer {
   private static final int MAX_ANSWER_BYTES = 1000;
 
   private final MessageWriter writer;
+  private final Announcer announcer;
   private final ConfirmState state = new ConfirmState();
   private final Throttle warnings;
   private long serial;
 
-  Confirmer(MessageWriter writer, Notices notices) {
+  Confirmer(MessageWriter writer, Announcer announcer, Notices notices) {
+    this.announcer = announcer;
     this.writer = writer;
     warnings = new Throttle(notices::say, 1);
   }
@@ -40,12 +42,11 @@ final class Confirmer {
       throws IOException, InterruptedException {
     int maxAnswerBytes =
         Math.min(MAX_ANSWER_BYTES, writer.plan().link().symbolSize() - 2 * Answers.MAX_OVERHEAD);
-    byte[] question =
-        new Manifest(flags, end, new Manifest.Question(++serial, first, maxAnswerBytes)).write();
+    var question = new Manifest.Question(++serial, first, maxAnswerBytes);
     Duration outage = Objects.requireNonNullElse(writer.plan().flow().outage(), Duration.ZERO);
     state.beginQuestion(outage, System.nanoTime());
     for (int unanswered = 0; !writer.isStopping(); ) {
-      writer.sendControlMessages(List.of(question));
+      announcer.send(flags, end, List.of(question));
       Answer answer = awaitAnswer();
       unanswered = answer == null ? unanswered + 1 : 0;
       if (unanswered == QUIET_ATTEMPTS) {

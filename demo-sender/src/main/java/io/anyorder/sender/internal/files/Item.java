@@ -2,6 +2,7 @@ package io.anyorder.sender.internal.files;
 
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.sender.internal.journal.Journal;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
@@ -39,13 +40,14 @@ record Item(
         mustNotChange ? attributes : null);
   }
 
+  /** Only a drop folder's files, which must not change, are listed with their version. */
   Entry toListingEntry() {
-    return new Entry(
-        isFolder ? Entry.Kind.FOLDER : Entry.Kind.INLINE,
-        name,
-        false,
-        isFolder ? modified : 0,
-        0,
-        new byte[0]);
+    return isFolder
+        ? new Entry(Entry.Kind.FOLDER, name, false, modified, 0, new byte[0])
+        : Entry.listed(name, expectedAttributes == null ? 0 : Entry.version(size, modified));
+  }
+
+  Journal.Item toJournalItem() {
+    return new Journal.Item(name, Entry.version(size, modified));
   }
 }

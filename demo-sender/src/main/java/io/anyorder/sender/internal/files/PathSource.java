@@ -15,6 +15,7 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
@@ -60,11 +61,13 @@ public final class PathSource implements Source {
               * items.stream().mapToLong(item -> needOf(item).of(item.size()).size()).sum();
     }
     FileSender files = new FileSender(writer, bytesRead, () -> false);
-    Round round = new Round(writer, files, 0, items, false, new CountingListener());
+    var announcer = new Announcer(writer, () -> null);
+    Round round = new Round(announcer, files, 0, items, Set.of(), new CountingListener());
     // An interrupted walk must not be announced as the complete list.
     boolean isWalkComplete = !writer.isStopping();
     boolean isComplete =
-        isWalkComplete && round.send(this::needOf, repeats, new Confirmer(writer, notices));
+        isWalkComplete
+            && round.send(this::needOf, repeats, new Confirmer(writer, announcer, notices));
     isConfirmed = isComplete && repeats.confirm();
     if (!isComplete && round.passesDone() > 0) {
       warnings.warn(() -> "stopped before the receiver had confirmed all files");

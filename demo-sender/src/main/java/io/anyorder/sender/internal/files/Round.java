@@ -19,7 +19,6 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.IntFunction;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Files that are announced, sent and confirmed together, under consecutive indexes. */
@@ -35,6 +34,7 @@ final class Round {
   }
 
   private final MessageWriter writer;
+  private final Announcer announcer;
   private final FileSender files;
   private final Set<Manifest.Flag> baseFlags;
   private final long first;
@@ -44,24 +44,28 @@ final class Round {
   private List<Manifest.Listing> listings = List.of();
   private long passesDone;
 
-  /** {@code hasMore} says that other rounds may follow. */
+  /** The entries that have been sent, and with --confirm confirmed. */
+  private final BitSet done = new BitSet();
+
+  /** With the flag MORE, other rounds may follow. */
   Round(
-      MessageWriter writer,
+      Announcer announcer,
       FileSender files,
       long first,
       List<Item> items,
-      boolean hasMore,
+      Set<Manifest.Flag> baseFlags,
       Listener listener) {
-    this.writer = writer;
+    this.announcer = announcer;
+    writer = announcer.writer();
     this.files = files;
     this.first = first;
     this.items = items;
     this.listener = listener;
-    baseFlags = hasMore ? EnumSet.of(Manifest.Flag.MORE) : EnumSet.noneOf(Manifest.Flag.class);
+    this.baseFlags = baseFlags;
   }
 
   /** The index after the round's last entry. */
-  long end() {
+  private long end() {
     return first + items.size();
   }
 
@@ -73,14 +77,13 @@ final class Round {
     return listings;
   }
 
-  /** The files that were sent at least once. */
-  List<Item> sentItems() {
-    return failed.isEmpty()
-        ? items
-        : IntStream.range(0, items.size())
-            .filter(at -> !failed.get(at))
-            .mapToObj(items::get)
-            .toList();
+  /** The entries that were not put off. */
+  int size() {
+    return items.size();
+  }
+
+  boolean isDone(int at) {
+    return done.get(at) && !failed.get(at);
   }
 
   /**
@@ -91,7 +94,8 @@ final class Round {
    */
   boolean send(Function<Item, MissingList.Need> needs, Repeats repeats, Confirmer confirmer)
       throws IOException, InterruptedException {
-    Set<Manifest.Flag> flags = EnumSet.copyOf(baseFlags);
+    Set<Manifest.Flag> flags = EnumSet.noneOf(Manifest.Flag.class);
+    flags.addAll(baseFlags);
     if (repeats.confirm() || repeats.passes() > 1) {
       flags.add(Manifest.Flag.AGAIN);
     }
@@ -108,6 +112,7 @@ final class Round {
     if (passesDone == 0) {
       files.sendInterrupted();
     }
+    done.set(0, passesDone > 0 && !repeats.confirm() ? items.size() : 0);
     try {
       return passesDone > 0 && (!repeats.confirm() || confirm(flags, confirmer));
     } finally {
@@ -120,6 +125,10 @@ final class Round {
     Answer answer;
     while ((answer = confirmer.ask(flags, first, end())) != null) {
       Map<Integer, MissingList.Need> needs = needsOf(answer);
+      if (answer.state() == Answer.State.COMPLETE) {
+        done.set(0, items.size());
+        needs.keySet().forEach(done::clear);
+      }
       if (needs.isEmpty() && answer.state() == Answer.State.COMPLETE) {
         return true;
       } else if (!sendPass(needs::get)) {
@@ -210,21 +219,6 @@ final class Round {
 
   private void announce(Set<Manifest.Flag> flags, boolean isCheckpoint)
       throws InterruptedException {
-    announce(writer, flags, end(), listings, isCheckpoint);
-  }
-
-  static void announce(
-      MessageWriter writer,
-      Set<Manifest.Flag> flags,
-      long total,
-      List<Manifest.Listing> listings,
-      boolean isCheckpoint)
-      throws InterruptedException {
-    List<Manifest.Part> parts = new ArrayList<>(listings);
-    if (isCheckpoint || parts.isEmpty()) {
-      parts.add(new Manifest.Checkpoint());
-    }
-    writer.sendControlMessages(
-        parts.stream().map(part -> new Manifest(flags, total, part).write()).toList());
+    announcer.announce(flags, end(), listings, isCheckpoint);
   }
 }

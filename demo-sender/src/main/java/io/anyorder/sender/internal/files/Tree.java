@@ -17,9 +17,10 @@ import java.util.stream.Stream;
 /** Walks a folder tree in the order of its names, contents before their folder. */
 final class Tree {
   interface Visitor {
-    /** Whether to visit the file or folder with this name. */
-    default boolean accepts(FileName part) {
-      return true;
+    /** Whether to visit the file or folder with this name. A daemon's own records are left out. */
+    default boolean accepts(Path path, FileName part) {
+      return !part.startsWith(FileName.OWN_PREFIX + "ledger")
+          && !part.startsWith(FileName.OWN_PREFIX + "journal");
     }
 
     /** Called for every kind of file. A folder comes after its contents. */
@@ -60,7 +61,7 @@ final class Tree {
     }
     for (Path child : children) {
       FileName part = FileName.lastPartOf(child);
-      if (!visitor.isDone() && visitor.accepts(part)) {
+      if (!visitor.isDone() && visitor.accepts(child, part)) {
         walk(child, naming.apply(part), visitor, LinkOption.NOFOLLOW_LINKS);
       }
     }

@@ -5,90 +5,89 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.Manifest;
 import io.anyorder.daemon.internal.files.MissingList;
-import io.anyorder.daemon.internal.files.Placement;
-import io.anyorder.daemon.internal.network.OutboundLink;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.sender.internal.journal.HistoryRepeater;
+import io.anyorder.sender.internal.journal.Journal;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.anyorder.sender.internal.source.Source;
 import io.anyorder.transport.internal.report.Text;
+import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
-import java.nio.file.attribute.BasicFileAttributes;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.Set;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Sends the files that appear in a folder, and moves each to {@code .sent} once its last packet has
- * been sent, or the receiver has confirmed it. The folder is the only state, so a restart may send
- * a file twice but never loses one.
- *
- * <p>The folder is polled, because that also works on network file systems and container mounts.
+ * left, or the receiver has confirmed it. The journal numbers them, so that a receiver can tell
+ * what it lacks even after either end has restarted.
  */
 public final class WatchSource implements Source {
-  private static final String SENT = ".sent";
-
-  /** How long a file must stay unchanged. FAT has the coarsest common file times: 2 s. */
-  private static final Duration SETTLE = Duration.ofSeconds(2);
-
-  private static final List<String> UNFINISHED_SUFFIXES = List.of(".part", ".tmp", ".crdownload");
-
-  /** Limits on a round. Files are moved to {@code .sent} only when their round ends. */
+  /** The limits of a round. Files are moved to {@code .sent} only when their round ends. */
   private static final int ROUND_FILES = 10_000;
 
   private static final long ROUND_BYTES = 32 << 20;
+  private static final Duration POLL = Duration.ofMillis(250);
 
-  /** A round's listing is repeated after these delays, in case an outage lost the whole round. */
+  /** How long a file waits that could not be moved, or that the receiver did not confirm. */
+  private static final Duration RETRY = Duration.ofMinutes(1);
+
+  /** An idle sender repeats its latest number this often. */
+  private static final long CHECKPOINT_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+  /** Receivers of 0.2.0 know no journal, so a round's listing is repeated after these delays. */
   private static final List<Duration> LISTING_REPEAT_DELAYS =
       List.of(Duration.ofSeconds(5), Duration.ofMinutes(1));
 
-  private record ListingRepeat(long dueAt, List<Manifest.Listing> listings) {}
-
-  private record SeenFile(
-      Path path, FileName name, BasicFileAttributes attributes, long unchangedSince) {}
+  private record ListingRepeat(
+      long dueAt, Set<Manifest.Flag> flags, List<Manifest.Listing> listings) {}
 
   private final Path folder;
   private final Repeats repeats;
-  private final PriorityQueue<ListingRepeat> listingRepeats =
-      new PriorityQueue<>(Comparator.comparingLong(ListingRepeat::dueAt));
-
   private final Notices notices;
   private final Throttle warnings;
+  private final DropFolder dropFolder;
+  private final SentFolder sentFolder;
+  private final PriorityQueue<ListingRepeat> listingRepeats =
+      new PriorityQueue<>(Comparator.comparingLong(ListingRepeat::dueAt));
   private final AtomicLong sent = new AtomicLong();
   private final AtomicLong bytesRead = new AtomicLong();
-  private Map<Path, SeenFile> seen = Map.of();
-  private long lossesBeforeRound;
-  private long nextIndex;
 
-  /** A file is complete when it has not changed for {@link #SETTLE} and no writer has it open. */
-  public WatchSource(Path folder, Repeats repeats, Notices notices) throws IOException {
+  public WatchSource(WatchSettings settings, Repeats repeats, Notices notices) throws IOException {
     this.repeats = repeats;
-    this.folder = folder.toRealPath();
-
     this.notices = notices;
+    folder = settings.folder().toRealPath();
     warnings = new Throttle(notices::warn, 5);
-    if (!Files.isDirectory(this.folder)) {
-      throw new NotDirectoryException(folder.toString());
-    }
-    if (!Files.isWritable(this.folder)) {
+    if (!Files.isDirectory(folder)) {
+      throw new NotDirectoryException(settings.folder().toString());
+    } else if (!Files.isWritable(folder)) {
       throw new FileSystemException(
-          folder.toString(), null, "not writable, so sent files could not be moved to .sent");
+          settings.folder().toString(),
+          null,
+          "not writable, so sent files could not be moved to .sent");
     }
+    dropFolder = new DropFolder(folder, settings, this::notSent);
+    sentFolder = new SentFolder(folder, settings.keepSent(), notices);
   }
 
   @Override
@@ -98,38 +97,13 @@ public final class WatchSource implements Source {
 
   @Override
   public boolean run(MessageWriter writer) throws IOException, InterruptedException {
-    FileSender files = new FileSender(writer, bytesRead, () -> hasLinkFailed(writer));
-    Confirmer confirmer = new Confirmer(writer, notices);
-    notices.say("watching " + Text.printable(folder.toString()));
-    while (!writer.isStopping()) {
-      scan(writer);
-      repeatListings(writer);
-      List<SeenFile> ready = settled();
-      boolean canSend = writer.link().isSufficient();
-      if (!canSend && !ready.isEmpty()) {
-        warnings.warn(
-            () ->
-                Figures.count(ready.size(), "file")
-                    + (ready.size() == 1 ? " is" : " are")
-                    + " waiting until packets can leave");
-      }
-      if (!canSend || !sendRound(ready, files, confirmer, writer)) {
-        writer.pause(SETTLE.dividedBy(8));
-      }
+    try (var journal =
+        new Journal(
+            folder.resolve(FileName.OWN_PREFIX + "journal"), InstantSource.system(), notices)) {
+      notices.say("watching " + Text.printable(folder.toString()));
+      new Watcher(writer, journal).run();
     }
     return true;
-  }
-
-  /** With --confirm, only the receiver's answer decides whether a file has arrived. */
-  private boolean hasLinkFailed(MessageWriter writer) {
-    return !repeats.confirm() && writer.link().losses() > lossesBeforeRound;
-  }
-
-  private void repeatListings(MessageWriter writer) throws InterruptedException {
-    while (!listingRepeats.isEmpty() && listingRepeats.element().dueAt - System.nanoTime() <= 0) {
-      Round.announce(
-          writer, Set.of(Manifest.Flag.MORE), nextIndex, listingRepeats.remove().listings, true);
-    }
   }
 
   @Override
@@ -147,128 +121,180 @@ public final class WatchSource implements Source {
     return Map.of("files_sent", sent.get());
   }
 
-  private void scan(MessageWriter writer) throws IOException, InterruptedException {
-    Map<Path, SeenFile> found = new LinkedHashMap<>();
-    Tree.walkContents(
-        folder,
-        UnaryOperator.identity(),
-        new Tree.Visitor() {
-          @Override
-          public boolean accepts(FileName part) {
-            return !part.startsWith(".") && UNFINISHED_SUFFIXES.stream().noneMatch(part::endsWith);
-          }
-
-          @Override
-          public void visit(Path path, FileName name, BasicFileAttributes attributes)
-              throws IOException {
-            if (attributes.isRegularFile()) {
-              SeenFile before = seen.get(path);
-              boolean same = before != null && FileSender.isSame(before.attributes, attributes);
-              found.put(
-                  path, same ? before : new SeenFile(path, name, attributes, System.nanoTime()));
-            } else if (!attributes.isDirectory()) {
-              throw new IOException("not a regular file");
-            }
-          }
-
-          @Override
-          public void failed(FileName name, IOException cause) {
-            notSent(name, cause);
-          }
-
-          @Override
-          public boolean isDone() {
-            return writer.isStopping();
-          }
-        });
-    seen = found;
-  }
-
-  private List<SeenFile> settled() {
-    long now = System.nanoTime();
-    Map<Path, SeenFile> unchanged = new LinkedHashMap<>(seen);
-    unchanged.values().removeIf(file -> now - file.unchangedSince < SETTLE.toNanos());
-    if (!unchanged.isEmpty()) {
-      unchanged.keySet().removeAll(OpenFiles.beingWritten(unchanged.keySet()));
-    }
-    return List.copyOf(unchanged.values());
-  }
-
-  /** Returns whether any file was sent. */
-  private boolean sendRound(
-      List<SeenFile> ready, FileSender files, Confirmer confirmer, MessageWriter writer)
-      throws IOException, InterruptedException {
-    List<Item> items = choose(ready);
-    if (items.isEmpty()) {
-      return false;
-    }
-    OutboundLink link = writer.link();
-    link.checkUntilKnown();
-    lossesBeforeRound = link.losses();
-    Round.Listener listener =
-        (item, cause) -> {
-          seen.remove(item.path()); // The file must settle again before the next attempt.
-          notSent(item.name(), cause);
-          return true;
-        };
-    Round round = new Round(writer, files, nextIndex, items, true, listener);
-    boolean isComplete = round.send(item -> MissingList.Need.all(), repeats, confirmer);
-    nextIndex = round.end();
-    LISTING_REPEAT_DELAYS.forEach(
-        delay ->
-            listingRepeats.add(
-                new ListingRepeat(System.nanoTime() + delay.toNanos(), round.listings())));
-    link.checkUntilKnown();
-    for (Item file : round.sentItems()) {
-      seen.remove(file.path());
-      if (isComplete && !hasLinkFailed(writer)) {
-        moveToSent(file);
-      } else {
-        notSent(
-            file.name(), new IOException(isComplete ? "the link failed" : "it was not confirmed"));
-      }
-    }
-    return !round.sentItems().isEmpty() && !hasLinkFailed(writer);
-  }
-
-  private List<Item> choose(List<SeenFile> ready) {
-    List<Item> items = new ArrayList<>();
-    long bytes = 0;
-    for (Iterator<SeenFile> each = ready.iterator();
-        each.hasNext() && items.size() < ROUND_FILES && bytes < ROUND_BYTES; ) {
-      SeenFile file = each.next();
-      try {
-        items.add(Item.of(file.path, file.name, file.attributes, true));
-        bytes += file.attributes.size();
-      } catch (IOException e) {
-        seen.remove(file.path);
-        notSent(file.name, e);
-      }
-    }
-    return items;
-  }
-
-  private void moveToSent(Item file) throws IOException {
-    List<FileName> parts = FileName.of(SENT).child(file.name()).parts();
-    try {
-      if (FileSender.isUnchanged(file.path(), requireNonNull(file.expectedAttributes()))) {
-        Path target =
-            new Placement(folder, changed -> {}).folder(parts.subList(0, parts.size() - 1));
-        Placement.move(file.path(), target, parts.get(parts.size() - 1), false);
-      }
-    } catch (NoSuchFileException e) {
-      // The file was removed in the meantime.
-    } catch (IOException e) {
-      throw new IOException(
-          "cannot move %s to %s: %s".formatted(file.name(), SENT, Text.reason(e)), e);
-    }
-    sent.incrementAndGet();
-    notices.say("sent " + file.name() + " (" + Figures.bytes(file.size()) + ")");
-  }
-
   private void notSent(FileName name, IOException cause) {
     if (!(cause instanceof NoSuchFileException)) {
       warnings.warn(() -> "not sent yet: " + name + ": " + Text.reason(cause));
+    }
+  }
+
+  /** One run of the source. */
+  private final class Watcher implements Round.Listener {
+    private final MessageWriter writer;
+    private final Journal journal;
+    private final long base;
+    private final Announcer announcer;
+    private final FileSender files;
+    private final Confirmer confirmer;
+    private long lossesBeforeRound;
+    private long checkpointAt = System.nanoTime();
+
+    Watcher(MessageWriter writer, Journal journal) {
+      this.writer = writer;
+      this.journal = journal;
+      base = journal.next();
+      announcer = new Announcer(writer, () -> journal.place(base));
+      files = new FileSender(writer, bytesRead, this::hasLinkFailed);
+      confirmer = new Confirmer(writer, announcer, notices);
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // It runs until the timer is shut down.
+    void run() throws InterruptedException {
+      var history = new HistoryRepeater(journal, writer.flowId());
+      Runnable repeat =
+          () ->
+              writer.sendBackgroundMessages(history.next().stream().map(Manifest::write).toList());
+      ScheduledExecutorService timer =
+          Executors.newSingleThreadScheduledExecutor(
+              new DefaultThreadFactory("anyorder-journal", true));
+      writer.link().checkUntilKnown();
+      repeat.run();
+      long interval = HistoryRepeater.INTERVAL.toMillis();
+      timer.scheduleAtFixedRate(repeat, interval, interval, TimeUnit.MILLISECONDS);
+      try {
+        while (!writer.isStopping()) {
+          poll();
+        }
+      } finally {
+        timer.shutdown();
+        timer.awaitTermination(1, TimeUnit.MINUTES);
+      }
+    }
+
+    @Override
+    public boolean failed(Item item, IOException cause) {
+      dropFolder.putOff(item, Duration.ofSeconds(2));
+      notSent(item.name(), cause);
+      return true;
+    }
+
+    private void poll() throws InterruptedException {
+      if (dropFolder.scan(writer::isStopping, item -> fateOf(item) != null)) {
+        journal.retainFates(dropFolder::contains);
+      }
+      sentFolder.tidy();
+      Map<Boolean, List<Item>> bySent =
+          dropFolder.ready().stream()
+              .collect(Collectors.partitioningBy(item -> fateOf(item) == Journal.Fate.SENT));
+      moveToSent(requireNonNull(bySent.get(true)));
+      List<Item> ready = requireNonNull(bySent.get(false));
+      if (!ready.isEmpty() && !writer.link().isSufficient()) {
+        warnings.warn(
+            () ->
+                Figures.count(ready.size(), "file")
+                    + (ready.size() == 1 ? " is" : " are")
+                    + " waiting until packets can leave");
+      } else if (!ready.isEmpty() && sendRound(ready)) {
+        repeatAnnouncements();
+        return;
+      }
+      repeatAnnouncements();
+      writer.pause(POLL);
+    }
+
+    private void repeatAnnouncements() throws InterruptedException {
+      long now = System.nanoTime();
+      while (!listingRepeats.isEmpty() && listingRepeats.element().dueAt - now <= 0) {
+        ListingRepeat due = listingRepeats.remove();
+        announcer.announce(due.flags, journal.next() - base, due.listings, true);
+        checkpointAt = now + CHECKPOINT_NANOS;
+      }
+      if (now - checkpointAt >= 0) {
+        announcer.announce(Set.of(Manifest.Flag.MORE), journal.next() - base, List.of(), true);
+        checkpointAt = now + CHECKPOINT_NANOS;
+      }
+    }
+
+    /** Returns whether any file was sent. */
+    private boolean sendRound(List<Item> ready) throws InterruptedException {
+      // Files that may have arrived already go in rounds of their own, which the receiver checks.
+      boolean isRepeat = ready.stream().anyMatch(item -> fateOf(item) != null);
+      List<Item> items =
+          choose(ready.stream().filter(item -> (fateOf(item) != null) == isRepeat).toList());
+      Set<Manifest.Flag> flags =
+          isRepeat ? Set.of(Manifest.Flag.MORE, Manifest.Flag.REPEAT) : Set.of(Manifest.Flag.MORE);
+      writer.link().checkUntilKnown();
+      lossesBeforeRound = writer.link().losses();
+      var round = new Round(announcer, files, journal.next() - base, items, flags, this);
+      journal.openRound(
+          writer.flowId(), base, isRepeat, items.stream().map(Item::toJournalItem).toList());
+      String problem = "it was not confirmed";
+      try {
+        round.send(item -> MissingList.Need.all(), repeats, confirmer);
+      } catch (IOException unconfirmed) {
+        problem = Text.reason(unconfirmed);
+      }
+      journal.closeRound(round.size());
+      LISTING_REPEAT_DELAYS.forEach(
+          delay ->
+              listingRepeats.add(
+                  new ListingRepeat(System.nanoTime() + delay.toNanos(), flags, round.listings())));
+      writer.link().checkUntilKnown();
+      boolean hasLinkFailed = hasLinkFailed();
+      List<Item> done = new ArrayList<>();
+      for (int at = 0; at < round.size(); at++) {
+        Item item = items.get(at);
+        if (round.isDone(at) && !hasLinkFailed) {
+          done.add(item);
+          journal.setFate(item.toJournalItem(), Journal.Fate.SENT);
+          sent.incrementAndGet();
+        } else {
+          dropFolder.putOff(item, hasLinkFailed ? Duration.ofSeconds(2) : RETRY);
+          notSent(item.name(), new IOException(hasLinkFailed ? "the link failed" : problem));
+        }
+      }
+      journal.save();
+      moveToSent(done);
+      done.forEach(
+          item -> notices.say("sent " + item.name() + " (" + Figures.bytes(item.size()) + ")"));
+      return !done.isEmpty();
+    }
+
+    private List<Item> choose(List<Item> ready) {
+      List<Item> items = new ArrayList<>();
+      long bytes = 0;
+      for (Iterator<Item> each = ready.iterator();
+          each.hasNext() && items.size() < ROUND_FILES && bytes < ROUND_BYTES; ) {
+        items.add(each.next());
+        bytes += items.get(items.size() - 1).size();
+      }
+      return items;
+    }
+
+    /** A file that cannot be moved stays known as sent, so it is never sent again. */
+    private void moveToSent(List<Item> items) {
+      for (Item item : items) {
+        try {
+          sentFolder.moveIn(item);
+          journal.setFate(item.toJournalItem(), null);
+          dropFolder.forget(item);
+        } catch (IOException e) {
+          dropFolder.putOff(item, RETRY);
+          warnings.warn(
+              () -> item.name() + " was sent, but cannot be moved to .sent: " + Text.reason(e));
+        }
+      }
+      if (!items.isEmpty()) {
+        journal.save();
+      }
+    }
+
+    private Journal.@Nullable Fate fateOf(Item item) {
+      return journal.fateOf(item.toJournalItem());
+    }
+
+    /** With --confirm, only the receiver's answer decides whether a file has arrived. */
+    private boolean hasLinkFailed() {
+      return !repeats.confirm() && writer.link().losses() > lossesBeforeRound;
     }
   }
 }

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads a stream on a thread of its own, since a blocked read cannot be told to stop. */
 final class InputReader {
 
-  /** What a Linux pipe holds. */
+  /** The capacity of a Linux pipe. */
   private static final int CHUNK_SIZE = 64 << 10;
 
   /** Enough to read while sending. More would only delay a stop. */
@@ -25,7 +25,7 @@ final class InputReader {
   private final BlockingQueue<byte[]> chunks = new ArrayBlockingQueue<>(QUEUED_CHUNKS);
   private volatile @Nullable IOException failure;
 
-  /** Those in the queue, and the one that the thread has in hand. */
+  /** The chunks in the queue, and the one that the thread has in hand. */
   private int chunksAfterStop = QUEUED_CHUNKS + 1;
 
   private boolean hasEnded;
@@ -51,6 +51,10 @@ final class InputReader {
     }
     hasEnded = chunk != null;
     return null;
+  }
+
+  boolean hasEnded() {
+    return hasEnded;
   }
 
   /**

@@ -89,6 +89,10 @@ public final class MessageWriter extends SimpleChannelInboundHandler<DatagramPac
     return plan;
   }
 
+  public long flowId() {
+    return attached().flow.handle().id;
+  }
+
   public OutboundLink link() {
     return link;
   }
@@ -185,6 +189,12 @@ public final class MessageWriter extends SimpleChannelInboundHandler<DatagramPac
           bodies.forEach(body -> flow.sendControlMessage(body, failure -> finishOne()));
         });
     awaitSent();
+  }
+
+  /** Sends control messages that need not follow any message, and does not wait for them. */
+  @SuppressWarnings("FutureReturnValueIgnored") // They are repeated anyway.
+  public void sendBackgroundMessages(List<byte[]> bodies) {
+    attached().driver.call(now -> attached().flow.handle().sendBackgroundMessages(bodies));
   }
 
   /** The receiver's answers to control messages. */

@@ -27,8 +27,8 @@ public final class StreamSource implements Source {
       writer.send(Unpooled.wrappedBuffer(chunk));
       writer.flush();
     }
-    if (reader.hasUnreadInput()) {
-      throw new IOException("stopped with input still unread, so the stream is incomplete");
+    if (!reader.hasEnded()) {
+      throw new IOException("stopped before the end of the input, so the stream is incomplete");
     }
     return true;
   }

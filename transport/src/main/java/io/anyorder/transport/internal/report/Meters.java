@@ -25,8 +25,14 @@ import java.util.regex.Pattern;
 public final class Meters {
   public static final String BUFFERED_BYTES = "buffered_bytes";
 
+  public static final String SILENCE = "seconds_since_last_packet";
+
   private static final Pattern GAUGE =
-      Pattern.compile(BUFFERED_BYTES + "|kept_bytes|longest_outage_millis|seed|\\w+_held");
+      Pattern.compile(
+          BUFFERED_BYTES
+              + "|"
+              + SILENCE
+              + "|files_missing|kept_bytes|longest_outage_millis|seed|\\w+_held");
   private static final Pattern PATH = Pattern.compile("path_(\\d+)_(\\w+)");
 
   /** A registry holds what it reads only weakly, so this keeps it alive while it is bound. */

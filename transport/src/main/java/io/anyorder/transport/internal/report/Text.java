@@ -22,7 +22,9 @@ public final class Text {
                     Character.FORMAT,
                     Character.LINE_SEPARATOR,
                     Character.PARAGRAPH_SEPARATOR ->
-                    safe.append("\\u%04x".formatted(point));
+                    Character.toString(point)
+                        .chars()
+                        .forEach(unit -> safe.append("\\u%04x".formatted(unit)));
                 default -> safe.appendCodePoint(point);
               }
             });

@@ -114,7 +114,7 @@ final class BlockDecoder implements FlowDecoder {
   private void accept(PendingBlock block, VerifiedBlock verified, long now) {
     long number = sequencer.extend(block.number);
     if (sequencer.isFinished(number)) {
-      // The flow moved past it unawares, which takes a sender whose totals are false.
+      // This block was already skipped. That happens only if the sender's totals are wrong.
       verified.discard();
       collector.drop(block);
       return;
@@ -207,12 +207,16 @@ final class BlockDecoder implements FlowDecoder {
     }
   }
 
-  /** Drops the blocks that no verified block has come to prove in all this time. */
+  /** Drops the old blocks that no later verified block shows to have been sent. */
   private void sweep(long now) {
     long silence = context.silenceNanos();
     sweepAt = now + silence;
     Predicate<PendingBlock> stale =
-        block -> now - block.lastArrival() >= silence && !sequencer.proves(block.number);
+        block ->
+            now - block.lastArrival()
+                    >= silence
+                        + (flow.isStarted() && !isDistant(block) ? context.maxSilenceNanos() : 0)
+                && !sequencer.proves(block.number);
     if (collector.exhaust(stale, GiveUpReason.TIMEOUT, now)) {
       pending.matching(stale).forEach(collector::drop);
     }

@@ -1,0 +1,129 @@
+package io.anyorder.cli.internal.events;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.daemon.internal.status.Events;
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.transport.internal.report.Text;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Stamps a daemon's events, and passes them to a file and to a program. */
+public final class EventLog implements Events, AutoCloseable {
+  private static final int VERSION = 1;
+  private static final int MAX_RECENT = 50;
+
+  private final List<EventQueue> queues = new ArrayList<>();
+  private final ArrayDeque<Map<String, Object>> recent = new ArrayDeque<>();
+
+  /** Fails now if the file cannot be written, or the program cannot be found. */
+  public EventLog(@Nullable Path file, @Nullable Path program, Notices notices) {
+    if (program != null) {
+      Path found = find(program);
+      queues.add(new EventQueue("--run", event -> run(found, event), notices));
+    }
+    if (file != null) {
+      try {
+        // Opening a pipe would wait for its reader.
+        if (!Files.exists(file) || Files.isRegularFile(file) || Files.isDirectory(file)) {
+          append(file, "");
+        }
+      } catch (IOException e) {
+        throw Failure.wrongCall("cannot write the events to " + file + ": " + Text.reason(e));
+      }
+      queues.add(new EventQueue("--events", event -> append(file, Json.of(event) + "\n"), notices));
+    }
+  }
+
+  @Override
+  public synchronized void emit(String name, Map<String, Object> fields) {
+    Map<String, Object> event = new LinkedHashMap<>();
+    event.put("time", Instant.now().truncatedTo(ChronoUnit.MILLIS).toString());
+    event.put("event", name);
+    event.putAll(fields);
+    event.put("version", VERSION);
+    queues.forEach(queue -> queue.add(event));
+    recent.addFirst(event);
+    if (recent.size() > MAX_RECENT) {
+      recent.removeLast();
+    }
+  }
+
+  /** The latest events, newest first. */
+  public synchronized List<Map<String, Object>> recent() {
+    return List.copyOf(recent);
+  }
+
+  /** The events that were dropped, could not be written, or made the program fail. */
+  public long failed() {
+    return queues.stream().mapToLong(queue -> queue.failed.get()).sum();
+  }
+
+  @Override
+  public void close() {
+    queues.forEach(EventQueue::close);
+  }
+
+  /** The file is opened for each line, so it can be rotated without a signal. */
+  private static void append(Path file, String text) throws IOException {
+    Files.write(file, text.getBytes(UTF_8), StandardOpenOption.CREATE, StandardOpenOption.APPEND);
+  }
+
+  private static void run(Path program, Map<String, Object> event)
+      throws IOException, InterruptedException {
+    // The daemon's standard output may carry data, so the program's is discarded.
+    var builder =
+        new ProcessBuilder(program.toString())
+            .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+            .redirectError(ProcessBuilder.Redirect.INHERIT);
+    event.forEach(
+        (field, value) ->
+            builder
+                .environment()
+                .put(
+                    field.equals("event")
+                        ? "ANYORDER_EVENT"
+                        : "ANYORDER_EVENT_" + field.toUpperCase(Locale.ROOT),
+                    value.toString().replace('\0', '?')));
+    Process process = builder.start();
+    process.getOutputStream().close();
+    if (process.waitFor() != 0) {
+      throw new IOException(
+          program + " exited with " + process.exitValue() + " for " + event.get("event"));
+    }
+  }
+
+  /** A bare name is looked up in the working folder, and then on the PATH. */
+  private static Path find(Path program) {
+    Stream<String> folders =
+        program.getParent() == null
+            ? Stream.of(requireNonNullElse(System.getenv("PATH"), "").split(File.pathSeparator, -1))
+            : Stream.empty();
+    return Stream.concat(
+            Stream.of(program), folders.map(folder -> Path.of(folder).resolve(program)))
+        .filter(path -> Files.isRegularFile(path) && Files.isExecutable(path))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                Failure.wrongCall(
+                    "--run: "
+                        + program
+                        + " is not an executable file; it takes no arguments, so put those in a script"))
+        .toAbsolutePath();
+  }
+}

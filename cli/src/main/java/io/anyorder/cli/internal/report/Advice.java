@@ -1,0 +1,94 @@
+package io.anyorder.cli.internal.report;
+
+import io.anyorder.cli.internal.options.Quantity;
+import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.control.ControlFormat;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.receiver.internal.LossCauses;
+import io.anyorder.receiver.internal.output.OutputCounter;
+import io.anyorder.receiver.internal.output.ReceiveStatus;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/** Names the cause of a receiver's losses, and an option that would help and is not in use. */
+public final class Advice {
+  /** Block parity handles shorter outages, so they get no advice. */
+  private static final long MIN_OUTAGE_MILLIS = 20;
+
+  private Advice() {}
+
+  /** {@code kernelDrops} counts what the host dropped before the receiver could read it. */
+  public static Optional<String> afterLoss(
+      Counters counters, ReceiveStatus status, LossCauses causes, long kernelDrops) {
+    long outageMillis = counters.get(Counter.LONGEST_OUTAGE_MILLIS);
+    if (counters.get(Counter.BLOCKS_LOST) + counters.get(Counter.MESSAGES_LOST) == 0
+        || counters.get(Counter.PACKETS_MISSING) == 0) {
+      return Optional.empty();
+    } else if (kernelDrops > 0 || counters.get(Counter.MEMORY_SHORTAGES) > 0) {
+      // This machine's own trouble has been named already.
+      return Optional.empty();
+    }
+    List<String> advice = new ArrayList<>();
+    if (outageMillis >= MIN_OUTAGE_MILLIS) {
+      advice.add(onOutage(outageMillis, causes.plannedOutage()));
+    } else if (!causes.hasLaterLoss()
+        && counters.get(Counter.MESSAGES_LOST) > 0
+        && !isLinkTooLossy(counters)) {
+      advice.add(
+          "only the start of the data is missing; start the receiver, and bring the link up, before the sender");
+    } else {
+      advice.add(onLoss(counters));
+    }
+    if (outageMillis >= MIN_OUTAGE_MILLIS && isLinkTooLossy(counters)) {
+      advice.add(onLoss(counters));
+    }
+    if (status.get(OutputCounter.FILES_STILL_LOST) > 0
+        && status.get(OutputCounter.SENDERS_RETRY) == 0) {
+      advice.add(
+          "Files can also be sent with --passes 2, or with --confirm if there is a return path");
+    }
+    return Optional.of(String.join(". ", advice));
+  }
+
+  private static String onOutage(long millis, Duration planned) {
+    long suggestedMillis = (millis * 12 / 10 / 100 + 1) * 100;
+    String seconds = Quantity.plain(BigDecimal.valueOf(suggestedMillis, 3));
+    String remedy =
+        suggestedMillis > ControlFormat.MAX_OUTAGE.toMillis()
+            ? "that is too long for --outage"
+            : planned.isZero()
+                ? "send --outage " + seconds + "s would have been enough"
+                : planned.toMillis() < millis
+                    ? "raise the sender's outage from "
+                        + Figures.duration(planned)
+                        + " to "
+                        + seconds
+                        + " s"
+                    : "the sender's outage parity repairs one of "
+                        + Figures.duration(planned)
+                        + ", but not several close together";
+    return "the longest outage was %,d ms; %s".formatted(millis, remedy);
+  }
+
+  private static String onLoss(Counters counters) {
+    long sent = counters.get(Counter.PACKETS_EXPECTED);
+    long missing = counters.get(Counter.PACKETS_MISSING);
+    String share =
+        Figures.percent((double) missing, (double) sent) + " of the packets did not arrive";
+    if (!isLinkTooLossy(counters)) {
+      return share
+          + ". The parity allows for that, but not in such long runs; raise the sender's --burst";
+    }
+    long percent = Math.min(90, 5 * (long) Math.ceil((100.0 * missing / sent + 2) / 5));
+    return share + ", which was too many for the parity; send with --loss " + percent + "% or more";
+  }
+
+  /** Whether even the blocks that came through were short of parity, so that the loss was even. */
+  private static boolean isLinkTooLossy(Counters counters) {
+    return 2 * counters.get(Counter.PARITY_SPARE) <= counters.get(Counter.PARITY_EXPECTED);
+  }
+}

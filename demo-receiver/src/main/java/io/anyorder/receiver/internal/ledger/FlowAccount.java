@@ -1,0 +1,97 @@
+package io.anyorder.receiver.internal.ledger;
+
+import io.anyorder.daemon.internal.files.Manifest;
+import java.time.Duration;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/** Decides, from one flow's manifests and progress, when its entries have had their last chance. */
+public final class FlowAccount {
+  /** The entries below {@code index} were all sent before the message {@code number} or in it. */
+  private record Mark(long number, long index) {}
+
+  private final long flow;
+  private final Ledger ledger;
+  private @Nullable Manifest manifest;
+  private Mark latest = new Mark(-1, 0);
+  private Mark awaited = latest;
+  private boolean hasControlFlow;
+  private long finalBelow;
+  private boolean isDue;
+
+  /** The last message that may be lost, and the last that a checkpoint has accounted for. */
+  private long lostUntil;
+
+  private long checkpointAt;
+
+  public FlowAccount(long flow, Ledger ledger) {
+    this.flow = flow;
+    this.ledger = ledger;
+    ledger.setActive(flow, true);
+  }
+
+  public boolean says(Manifest.Flag flag) {
+    return manifest != null && manifest.flags().contains(flag);
+  }
+
+  /** Whether the sender has announced everything that it will send. */
+  public boolean knowsAll() {
+    return manifest != null && !says(Manifest.Flag.MORE);
+  }
+
+  /** The number of entries that are known to have been sent or announced. */
+  public long total() {
+    return Math.max(latest.index, manifest == null ? 0 : manifest.total());
+  }
+
+  /** Whether messages were lost after everything that is known of. */
+  public boolean hasLostTail() {
+    return !knowsAll() && lostUntil > Math.max(latest.number + 1, checkpointAt);
+  }
+
+  public void controlFlowHeard() {
+    hasControlFlow = true;
+  }
+
+  /** The message with this number shows that the entries below the index were sent. */
+  public void reached(long number, long index) {
+    latest = new Mark(Math.max(latest.number, number), Math.max(latest.index, index));
+  }
+
+  public void messagesLost(long end) {
+    lostUntil = Math.max(lostUntil, end);
+  }
+
+  public void completedBelow(long number) {
+    // A sender with a control flow will say what it is sending, and whether it will try again.
+    boolean isFinal = !says(Manifest.Flag.AGAIN) && (manifest != null || !hasControlFlow);
+    if (awaited.number < number) {
+      long index = (latest.number < number ? latest : awaited).index;
+      isDue |= isFinal && index > finalBelow;
+      finalBelow = isFinal ? Math.max(finalBelow, index) : finalBelow;
+      awaited = latest;
+    }
+  }
+
+  /** Takes a manifest that was sent after that many messages, all of which are dealt with. */
+  public void announce(Manifest next, long after, Duration uptime) {
+    ledger.announce(flow, next, uptime);
+    if (!(next.part() instanceof Manifest.History)) {
+      manifest = next;
+    }
+    if (next.part() instanceof Manifest.Checkpoint || next.part() instanceof Manifest.Question) {
+      checkpointAt = Math.max(checkpointAt, after);
+      if (!says(Manifest.Flag.AGAIN)) {
+        finalBelow = Math.max(finalBelow, next.total());
+        isDue = true;
+      }
+    }
+  }
+
+  /** The index below which entries must now be given up, if that is due. */
+  public OptionalLong pollFinalIndex() {
+    boolean wasDue = isDue;
+    isDue = false;
+    return wasDue ? OptionalLong.of(finalBelow) : OptionalLong.empty();
+  }
+}

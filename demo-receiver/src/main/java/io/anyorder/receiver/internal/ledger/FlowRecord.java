@@ -1,0 +1,36 @@
+package io.anyorder.receiver.internal.ledger;
+
+import io.anyorder.protocol.internal.runtime.RangeSet;
+import io.netty.buffer.ByteBuf;
+
+/** What the ledger knows of one flow of files. */
+final class FlowRecord {
+  final long id;
+
+  /** The entries that are on disk, by their index in the flow. */
+  final RangeSet delivered = new RangeSet();
+
+  /** The flow's own id, until it is known to belong to a journal. */
+  long series;
+
+  /** An entry's number in the series is its index plus this. */
+  long base;
+
+  /** Whether the flow is being heard, so that its entries may still come. Not stored. */
+  boolean isActive;
+
+  FlowRecord(long id) {
+    this.id = id;
+    series = id;
+  }
+
+  void write(ByteBuf out) {
+    Series.write(delivered, out.writeLong(id).writeLong(series).writeLong(base));
+  }
+
+  void read(ByteBuf in) {
+    series = in.readLong();
+    base = in.readLong();
+    Series.read(delivered, in);
+  }
+}
