@@ -2,6 +2,7 @@ package io.anyorder.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -31,6 +32,15 @@ abstract class InFolder {
 
   void awaitFile(String name) throws Exception {
     Job.await(() -> name, () -> Files.exists(folder.resolve(name)));
+  }
+
+  boolean hasPartFile(String inbox) {
+    return folder
+            .resolve(inbox)
+            .toFile()
+            .list((parent, name) -> new File(parent, name + "/0.part").exists())
+            .length
+        > 0;
   }
 
   void assertSame(String copy, String original) throws IOException {

@@ -38,7 +38,7 @@ class OneWayLinkTest extends TwoHosts {
     randomFile("outbox/f", 3_000_000);
     Job receiver = far.start("anyorder receive --listen :9000 --out inbox").listening();
     Job sender = near.start("anyorder send --watch outbox --rate 20M --to " + to + ":9000");
-    Job.await(() -> "a part file", () -> folder.resolve("inbox").toFile().list().length > 0);
+    Job.await(() -> "a part file", () -> hasPartFile("inbox"));
 
     near.run(entry.formatted("delete"));
     sender.says("ip neighbour replace").says("not sent yet: f");
@@ -87,7 +87,7 @@ class OneWayLinkTest extends TwoHosts {
     randomFile("f", 3_000_000);
     far.start("anyorder receive --listen :9000 --out inbox").listening();
     Job sender = near.start("anyorder send --rate 10M --to 10.98.0.2:9000 f");
-    Job.await(() -> "a part file", () -> folder.resolve("inbox").toFile().list().length > 0);
+    Job.await(() -> "a part file", () -> hasPartFile("inbox"));
     far.run("ip link set eth0 down; ip link set eth0 up");
 
     sender.endsWith(1);

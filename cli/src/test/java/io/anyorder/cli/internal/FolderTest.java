@@ -8,6 +8,7 @@ import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.transport.Impairments;
 import io.anyorder.transport.LossyProxy;
 import io.anyorder.transport.internal.socket.Addresses;
+import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -143,7 +144,13 @@ class FolderTest {
     Path out = folder.resolve("in");
     try (Call receiver = Call.receive("--once --out %s", out);
         Call sender = Call.of("send --rate 10M --to %s %s", receiver.address(), file)) {
-      Call.await("a part file", () -> out.toFile().list().length > 0);
+      Call.await(
+          "a part file",
+          () ->
+              out.toFile()
+                      .list((parent, name) -> new File(parent, name + "/0.part").exists())
+                      .length
+                  > 0);
       sender.stop().endsWith(1);
       assertThat(receiver.endsWith(1).err()).contains("lost slow: the sender was stopped");
     }
@@ -175,7 +182,8 @@ class FolderTest {
     }
     assertThat(out.resolve("open")).hasContent("first half, second half");
     assertThat(out.resolve("sub").toFile().list()).containsExactly("early");
-    assertThat(watched.toFile().list()).containsExactlyInAnyOrder(".sent", "sub", "download.part");
+    assertThat(watched.toFile().list())
+        .containsExactlyInAnyOrder(".anyorder-journal", ".sent", "sub", "download.part");
   }
 
   private static Map<Path, String> describe(Path root) throws IOException {

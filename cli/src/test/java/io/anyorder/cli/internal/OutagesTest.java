@@ -137,7 +137,8 @@ class OutagesTest {
       first.stop().endsWith(0);
       second.stop().endsWith(0);
     }
-    assertThat(inbox()).containsExactly("f");
+    // The ledger stays, so that a restart does not take the file again.
+    assertThat(inbox()).containsExactly(".anyorder-keep", "f");
   }
 
   @Test
@@ -218,7 +219,7 @@ class OutagesTest {
       proxy.impair(Impairments.NONE);
       sender.stop().endsWith(0);
     }
-    assertThat(inbox()).containsExactly("long", "short");
+    assertThat(inbox()).containsExactly(".anyorder-keep", "long", "short");
   }
 
   @Test

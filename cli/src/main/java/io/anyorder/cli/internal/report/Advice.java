@@ -33,18 +33,20 @@ public final class Advice {
       return Optional.empty();
     }
     List<String> advice = new ArrayList<>();
-    if (outageMillis >= MIN_OUTAGE_MILLIS) {
+    // The loss was even if it came in short runs, or if the blocks that came through had little to
+    // spare.
+    boolean isEven =
+        counters.get(Counter.PACKETS_MISSING) < 3 * causes.lossRuns()
+            || 2 * counters.get(Counter.PARITY_SPARE) < counters.get(Counter.PARITY_EXPECTED)
+            || counters.get(Counter.BLOCKS_VERIFIED) == 0;
+    boolean hadOutage = outageMillis >= (isEven ? 10 : 1) * MIN_OUTAGE_MILLIS;
+    if (hadOutage) {
       advice.add(onOutage(outageMillis, causes.plannedOutage()));
-    } else if (!causes.hasLaterLoss()
-        && counters.get(Counter.MESSAGES_LOST) > 0
-        && !isLinkTooLossy(counters)) {
+    } else if (!isEven && !causes.hasLaterLoss() && counters.get(Counter.MESSAGES_LOST) > 0) {
       advice.add(
           "only the start of the data is missing; start the receiver, and bring the link up, before the sender");
     } else {
-      advice.add(onLoss(counters));
-    }
-    if (outageMillis >= MIN_OUTAGE_MILLIS && isLinkTooLossy(counters)) {
-      advice.add(onLoss(counters));
+      advice.add(onLoss(counters, isEven));
     }
     if (status.get(OutputCounter.FILES_STILL_LOST) > 0
         && status.get(OutputCounter.SENDERS_RETRY) == 0) {
@@ -74,21 +76,15 @@ public final class Advice {
     return "the longest outage was %,d ms; %s".formatted(millis, remedy);
   }
 
-  private static String onLoss(Counters counters) {
+  private static String onLoss(Counters counters, boolean isEven) {
     long sent = counters.get(Counter.PACKETS_EXPECTED);
     long missing = counters.get(Counter.PACKETS_MISSING);
     String share =
         Figures.percent((double) missing, (double) sent) + " of the packets did not arrive";
-    if (!isLinkTooLossy(counters)) {
-      return share
-          + ". The parity allows for that, but not in such long runs; raise the sender's --burst";
+    if (!isEven) {
+      return share + ", in runs. The sender's --loss plans for single losses, so raise its --burst";
     }
     long percent = Math.min(90, 5 * (long) Math.ceil((100.0 * missing / sent + 2) / 5));
     return share + ", which was too many for the parity; send with --loss " + percent + "% or more";
-  }
-
-  /** Whether even the blocks that came through were short of parity, so that the loss was even. */
-  private static boolean isLinkTooLossy(Counters counters) {
-    return 2 * counters.get(Counter.PARITY_SPARE) <= counters.get(Counter.PARITY_EXPECTED);
   }
 }

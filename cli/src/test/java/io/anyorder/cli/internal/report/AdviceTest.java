@@ -58,6 +58,7 @@ class AdviceTest {
     counters.add(Counter.PACKETS_EXPECTED, 100);
     counters.add(Counter.PACKETS_MISSING, percent);
     counters.increment(Counter.BLOCKS_LOST);
+    counters.increment(Counter.BLOCKS_VERIFIED);
   }
 
   private Optional<String> advise(long kernelDrops) {

@@ -18,6 +18,9 @@ public interface Flow {
   /** The outage that the sender has said it survives, or 0. */
   long plannedOutageNanos();
 
+  /** How often a packet did not follow the one before it in its block. */
+  long tagJumps();
+
   /** Whether being cut off made it throw away data that had come but was not yet delivered. */
   boolean discardedData();
 }

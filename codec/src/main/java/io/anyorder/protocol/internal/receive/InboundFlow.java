@@ -51,6 +51,8 @@ final class InboundFlow implements FlowDecoder.Owner {
   private long earliestStop = Long.MIN_VALUE;
   private boolean isStarted;
   private int latestBlock;
+  private int latestTag;
+  private long tagJumps;
   private int cipher;
   private boolean hasEnded;
   private boolean isSilent;
@@ -124,6 +126,11 @@ final class InboundFlow implements FlowDecoder.Owner {
   }
 
   @Override
+  public long tagJumps() {
+    return tagJumps;
+  }
+
+  @Override
   public boolean isStarted() {
     return isStarted;
   }
@@ -143,7 +150,9 @@ final class InboundFlow implements FlowDecoder.Owner {
   void handlePacket(PacketView packet, InetSocketAddress source, long now) {
     reporter.handlePacket(packet, source, now);
     pauses.heard(packet.block() == latestBlock + 1 && packet.tag() < FIRST_TAGS, now);
+    tagJumps += packet.block() == latestBlock && packet.tag() > latestTag + 1 ? 1 : 0;
     latestBlock = packet.block();
+    latestTag = packet.tag();
     cipher = packet.cipher();
     if (packet.epoch() < firstEpoch && decoder.needs(packet)) {
       context.counters().increment(Counter.PACKETS_STALE);

@@ -1,7 +1,6 @@
 package io.anyorder.receiver.internal.files;
 
 import io.anyorder.daemon.internal.files.Entry;
-import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.ledger.Ledger;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
@@ -45,7 +44,7 @@ final class FolderContext {
     // The ledger comes first, since it looks at the staging folders that a kill left behind.
     ledger =
         new Ledger(
-            root.path.resolve(FileName.OWN_PREFIX + "ledger"),
+            root.path.resolve(PartialFileStore.FOLDER).resolve(PartialFileStore.LEDGER),
             part -> Staging.wasPlaced(root.path.resolve(part)),
             status.notices());
     keep = new PartialFileStore(root, options, status);

@@ -36,6 +36,9 @@ import org.jspecify.annotations.Nullable;
 final class PartialFileStore {
   static final String FOLDER = FileName.OWN_PREFIX + "keep";
 
+  /** The ledgers are in the same folder, under names that begin with this. */
+  static final String LEDGER = "ledger";
+
   private static final int MAX_FILES = 10_000;
 
   /** A file system may round each range of bytes up by this much. */
@@ -211,7 +214,11 @@ final class PartialFileStore {
             .flatMap(name -> Stream.of(dataOf(name), path(name, ".map")))
             .collect(Collectors.toSet());
     files.stream()
-        .filter(file -> !known.contains(file) && isExpired(timeOf(file)))
+        .filter(
+            file ->
+                !known.contains(file)
+                    && !file.getFileName().toString().startsWith(LEDGER)
+                    && isExpired(timeOf(file)))
         .forEach(PartialFileStore::deleteQuietly);
     trim();
     removeFolderIfEmpty();

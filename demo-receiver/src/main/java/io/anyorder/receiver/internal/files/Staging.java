@@ -51,7 +51,7 @@ final class Staging {
   static boolean isReserved(FileName name) {
     List<FileName> parts = name.parts();
     return name.startsWith(FileName.OWN_PREFIX)
-        || (parts.size() > 1 && parts.get(1).startsWith(FileName.OWN_PREFIX + "ledger"));
+        || (parts.size() > 1 && parts.get(1).startsWith(PartialFileStore.FOLDER));
   }
 
   /**

@@ -108,7 +108,8 @@ class FolderStoreTest implements Notices {
         0,
         List.of(new Entry(Entry.Kind.STREAMED, FileName.of("big"), false, 0, 3, otherHash)));
     assertThat(receive(false, piece.writeMedium(1), entry, batch(1, "next"))).isFalse();
-    assertThat(folder.resolve("in").toFile().list()).containsExactly("next");
+    assertThat(folder.resolve("in").toFile().list())
+        .containsExactlyInAnyOrder(PartialFileStore.FOLDER, "next");
   }
 
   @Test
@@ -171,7 +172,7 @@ class FolderStoreTest implements Notices {
     assertThat(status.conclude()).isFalse();
     assertThat(status.counters()).containsEntry("files_lost", 1L);
     assertThat(status.get(OutputCounter.BYTES_DELIVERED)).isEqualTo(4);
-    assertThat(in.toFile().list()).containsExactly("next");
+    assertThat(in.toFile().list()).containsExactlyInAnyOrder(PartialFileStore.FOLDER, "next");
     try (Stream<Path> left = Files.walk(moved)) {
       assertThat(left.filter(Files::isRegularFile)).allMatch(file -> file.toFile().length() == 0);
     }

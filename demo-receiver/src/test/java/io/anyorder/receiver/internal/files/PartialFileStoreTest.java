@@ -55,7 +55,7 @@ class PartialFileStoreTest {
           file.toPath(), FileTime.from(Instant.now().minus(Duration.ofDays(2))));
     }
     receive(3 * PIECE);
-    assertThat(folder).isEmptyDirectory();
+    assertThat(folder.resolve(PartialFileStore.FOLDER).toFile().list()).containsExactly("ledger");
   }
 
   @Test
@@ -95,7 +95,7 @@ class PartialFileStoreTest {
   }
 
   @Test
-  void theEntryOfAnEarlierSendDeliversTheFileButIsNoSuccess() throws Exception {
+  void theEntryOfAnEarlierSendDeliversNothing() throws Exception {
     receive(1 << 20, piece("f", PIECE), entry("f"));
     var second = new ReceiveStatus(Notices.NONE, Events.NONE);
     FolderStore store = open(1 << 20, second);
@@ -103,7 +103,7 @@ class PartialFileStoreTest {
     feed(store, 2, piece("f", 0)).end(Ending.CUT_OFF, 0);
     store.close();
 
-    assertThat(folder.resolve("f")).hasBinaryContent(new byte[2 * PIECE]);
+    assertThat(folder.resolve("f")).doesNotExist();
     assertThat(second.conclude()).isFalse();
   }
 
@@ -117,9 +117,9 @@ class PartialFileStoreTest {
       assertThat(status.hasLostData()).isFalse();
     }
     store.close();
-
     assertThat(folder.resolve("f")).hasBinaryContent(new byte[2 * PIECE]);
-    assertThat(folder.toFile().list()).containsExactly("f");
+    assertThat(kept()).isEmpty();
+    assertThat(status.conclude()).isTrue();
   }
 
   private List<String> kept() throws IOException {

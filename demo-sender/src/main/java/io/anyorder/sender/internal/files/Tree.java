@@ -19,7 +19,7 @@ final class Tree {
   interface Visitor {
     /** Whether to visit the file or folder with this name. A daemon's own records are left out. */
     default boolean accepts(Path path, FileName part) {
-      return !part.startsWith(FileName.OWN_PREFIX + "ledger")
+      return !part.startsWith(FileName.OWN_PREFIX + "keep")
           && !part.startsWith(FileName.OWN_PREFIX + "journal");
     }
 
