@@ -9,6 +9,8 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.util.collection.LongObjectHashMap;
 import java.io.IOException;
+import java.nio.file.DirectoryNotEmptyException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collection;
 import java.util.Comparator;
@@ -67,22 +69,20 @@ final class LedgerState {
 
   private final Set<Object> changed = new LinkedHashSet<>();
   private final ByteBuf record = Unpooled.buffer();
-  private final RecordLog log;
+  private final Path path;
+
+  /** Null while there is nothing to keep. */
+  private @Nullable RecordLog log;
+
   private long nextGroup;
   private long nameBytes;
   private long rewriteAt;
 
   LedgerState(Path path) throws IOException {
-    RecordLog opened = null;
-    for (int n = 1; opened == null && n <= MAX_LEDGERS; n++) {
-      opened =
-          RecordLog.open(
-              n == 1 ? path : path.resolveSibling(path.getFileName() + "-" + n), TITLE, this::read);
+    this.path = path;
+    for (int slot = 1; log == null && slot <= MAX_LEDGERS; slot++) {
+      log = Files.exists(pathOf(slot)) ? RecordLog.open(pathOf(slot), TITLE, this::read) : null;
     }
-    if (opened == null) {
-      throw new IOException(MAX_LEDGERS + " other receivers use this folder");
-    }
-    log = opened;
     for (NameGroup group : List.copyOf(groups.values())) {
       group.series.groups.put(group.key(), group);
       nameBytes += group.footprint();
@@ -175,10 +175,12 @@ final class LedgerState {
   boolean save() throws IOException {
     boolean hasChanged = record.isReadable() || !changed.isEmpty();
     try {
-      if (log.size() >= rewriteAt) {
-        log.rewrite(this::writeAll);
-        rewriteAt = 2 * log.size() + (4 << 20);
-      } else if (hasChanged) {
+      if (log == null ? !isEmpty() : log.size() >= rewriteAt) {
+        RecordLog target = log != null ? log : create();
+        log = target;
+        target.rewrite(this::writeAll);
+        rewriteAt = 2 * target.size() + (4 << 20);
+      } else if (log != null && hasChanged) {
         // A series must be read before its groups.
         changed.stream()
             .sorted(Comparator.comparing(NameGroup.class::isInstance))
@@ -196,24 +198,50 @@ final class LedgerState {
   }
 
   void sync() throws IOException {
-    log.sync();
+    if (log != null) {
+      log.sync();
+    }
   }
 
-  /** Writes the file again if someone has emptied the folder. */
+  /** Deletes the file if it holds nothing, and writes it again if someone has deleted it. */
   void restore() throws IOException {
-    rewriteAt = log.exists() || isEmpty() ? rewriteAt : 0;
+    if (log != null && (isEmpty() || !log.exists())) {
+      try (RecordLog old = log) {
+        log = null;
+        old.delete();
+        Files.deleteIfExists(path.getParent());
+      } catch (DirectoryNotEmptyException inUse) {
+        // The folder holds other things too.
+      }
+    }
     save();
   }
 
   void close() throws IOException {
-    try (log) {
-      if (isEmpty()) {
-        log.delete();
-      } else {
-        restore();
-        log.sync();
+    restore();
+    try (RecordLog last = log) {
+      if (last != null) {
+        last.sync();
       }
     }
+  }
+
+  private RecordLog create() throws IOException {
+    Files.createDirectories(path.getParent());
+    for (int slot = 1; slot <= MAX_LEDGERS; slot++) {
+      RecordLog created =
+          Files.exists(pathOf(slot))
+              ? null
+              : RecordLog.open(pathOf(slot), TITLE, (offset, bytes) -> true);
+      if (created != null) {
+        return created;
+      }
+    }
+    throw new IOException(MAX_LEDGERS + " other receivers use this folder");
+  }
+
+  private Path pathOf(int slot) {
+    return slot == 1 ? path : path.resolveSibling(path.getFileName() + "-" + slot);
   }
 
   private boolean isEmpty() {
