@@ -99,8 +99,9 @@ class FolderTest {
       Call.of("send --to %s %s", Addresses.format(proxy.localAddress()), tree).endsWith(0);
       assertThat(receiver.endsWith(1).err()).contains("--loss");
     }
+        Path ledger = folder.resolve("in/.anyorder-keep/ledger");
     try (Stream<Path> files = Files.walk(folder.resolve("in")).filter(Files::isRegularFile)) {
-      assertThat(files)
+      assertThat(files.filter(file -> !file.equals(ledger)))
           .hasSizeBetween(1, 299)
           .allSatisfy(
               file -> assertThat(file).hasSameBinaryContentAs(tree.resolve(file.getFileName())));
