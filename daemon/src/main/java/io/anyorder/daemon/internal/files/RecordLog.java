@@ -107,9 +107,10 @@ public final class RecordLog implements Closeable {
   /** Visits the records from an offset on, and returns the offset after the last one visited. */
   public long scan(long from, Visitor visitor) throws IOException {
     long end = file.size();
+    int bufferBytes = (int) Math.max(1, Math.min(BUFFER_BYTES, end - from));
     var in =
         new DataInputStream(
-            new BufferedInputStream(Channels.newInputStream(file.position(from)), BUFFER_BYTES));
+            new BufferedInputStream(Channels.newInputStream(file.position(from)), bufferBytes));
     long at = from;
     for (boolean goesOn = true; goesOn && end - at >= HEADER_SIZE; ) {
       int length = in.readInt();
@@ -139,7 +140,8 @@ public final class RecordLog implements Closeable {
         open(temporary, new String(title, US_ASCII).strip(), (offset, record) -> true)) {
       contents.appendTo(requireNonNull(next));
       next.sync();
-      Files.move(temporary, path, StandardCopyOption.ATOMIC_MOVE);
+      Files.move(
+          temporary, path, StandardCopyOption.ATOMIC_MOVE, StandardCopyOption.REPLACE_EXISTING);
       FileChannel old = file;
       file = next.file;
       size = next.size;

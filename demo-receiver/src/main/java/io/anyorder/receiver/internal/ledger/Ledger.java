@@ -223,7 +223,12 @@ public final class Ledger implements Closeable {
    * @param recreated folders that were made from their listing alone
    */
   public synchronized void placed(List<Arrival> arrivals, List<FileName> recreated) {
-    if (!state.placing.isEmpty()) {
+    // A skipped repeat comes from another thread, and says nothing of the files being placed.
+    boolean isSkippedRepeat =
+        arrivals.size() == 1
+            && !state.placing.containsKey(arrivals.get(0))
+            && isLatest(arrivals.get(0));
+    if (!state.placing.isEmpty() && !isSkippedRepeat) {
       state.placing.clear();
       state.markPlacingChanged();
     }
@@ -231,12 +236,12 @@ public final class Ledger implements Closeable {
       FlowRecord flow = state.flow(arrival.flow());
       Series series = seriesOf(flow.id);
       long number = flow.base + arrival.index();
+      state.addArrival(arrival);
       names.strike(arrival.name(), series, number);
       flow.delivered.add(arrival.index(), arrival.index() + 1);
       series.committing.remove(number, number + 1);
       dismiss(flow.id, arrival.index());
       state.markChanged(flow);
-      state.addArrival(arrival);
     }
     recreated.forEach(name -> names.strike(Arrival.hash(name), new Series(0, false), 0));
     save();
@@ -355,6 +360,7 @@ public final class Ledger implements Closeable {
       state.flows.put(flow.id, flow);
       flow.series = journal.id;
       flow.base = place.base();
+      names.strikeDelivered(flow);
       state.markChanged(flow);
       state.markChanged(journal);
     }

@@ -63,7 +63,13 @@ final class PendingNames {
       long held = holder == null ? -1 : holder.numberAt(holder.find(hashes[at]));
       boolean isOwn = holder != null && holder.series.id == series.id;
       boolean isLatest = isOwn ? held < number : holder == null || how.isLive;
-      if (isLatest && !hasArrived(series, number, hashes[at], entries.get(at).modified(), how)) {
+      boolean hasArrived = hasArrived(series, number, hashes[at], entries.get(at).modified(), how);
+      if (hasArrived && how.isFinal) {
+        strikeUpTo(hashes[at], series.id, number);
+        rememberStruck(hashes[at], series, number);
+        // A group that the strike has emptied is dropped, so later names need a new one.
+        group = group == null || group.isEmpty() ? null : group;
+      } else if (isLatest && !hasArrived) {
         group = group != null ? group : state.newGroup(series, first, listing, hashes);
         if (group == null) {
           return;
@@ -89,13 +95,30 @@ final class PendingNames {
           group.series.id == series.id
               ? group.numberAt(at) > number
               : series.named.contains(number)
-                  && state.isActive(group.series)
+                  && (state.isActive(group.series)
+                      || (series.latestFlow == 0 && isOtherVersion(group, at)))
                   && !group.is(at, NameGroup.REPORTED);
       if (isLater) {
         set(group, at, group.states[at] & ~NameGroup.REPLACES);
       } else {
+        long struck = group.numberAt(at);
+        if (group.series.id != series.id
+            && struck >= 0
+            && (struck < group.series.finalBelow || group.series.settled.contains(struck))) {
+          rememberStruck(hash, group.series, struck);
+        }
         remove(group, at);
       }
+    }
+  }
+
+  /** Strikes off the earlier losses that a flow made up for before its journal was known. */
+  void strikeDelivered(FlowRecord flow) {
+    if (!flow.delivered.isEmpty()) {
+      state.recent.values().stream()
+          .flatMap(List::stream)
+          .filter(arrival -> arrival.flow() == flow.id)
+          .forEach(arrival -> strikeUpTo(arrival.name(), flow.series, flow.base + arrival.index()));
     }
   }
 
@@ -133,6 +156,42 @@ final class PendingNames {
     }
   }
 
+  /**
+   * At a start no flow is active, so only the version tells a later send from the one just placed.
+   */
+  private boolean isOtherVersion(NameGroup group, int at) {
+    List<Arrival> arrivals = state.recent.get(group.hashes[at]);
+    return arrivals != null
+        && arrivals.get(0).version() != group.listing.entries().get(at).modified();
+  }
+
+  private void strikeUpTo(long hash, long series, long number) {
+    NameGroup group = state.pending.get(hash);
+    if (group != null && group.series.id == series && group.numberAt(group.find(hash)) <= number) {
+      remove(group, group.find(hash));
+    }
+  }
+
+  /** Keeps a journal's entries up to this number from being listed when their names come later. */
+  private void rememberStruck(long hash, Series series, long number) {
+    List<Arrival> arrivals = state.recent.get(hash);
+    if (series.isJournal
+        && arrivals != null
+        && arrivals.stream().noneMatch(each -> numberIn(series, each) > number)) {
+      state.addArrival(new Arrival(series.id, number + 1, hash, arrivals.get(0).version()));
+    }
+  }
+
+  /**
+   * Returns -1 for an arrival of another series. See {@link #rememberStruck} for the first case.
+   */
+  private long numberIn(Series series, Arrival arrival) {
+    FlowRecord flow = state.flows.get(arrival.flow());
+    return series.isJournal && arrival.flow() == series.id
+        ? arrival.index()
+        : flow != null && flow.series == series.id ? flow.base + arrival.index() : -1;
+  }
+
   private void dropReplaced(Series series, long first, long[] hashes) {
     for (NameGroup old : series.groupsIn(first, first + hashes.length)) {
       for (int at = 0; at < old.hashes.length; at++) {
@@ -160,10 +219,8 @@ final class PendingNames {
       Series series, long number, long hash, long version, Announcement how) {
     List<Arrival> arrivals = state.recent.getOrDefault(hash, List.of());
     for (Arrival arrival : arrivals) {
-      FlowRecord flow = state.flows.get(arrival.flow());
-      if (flow != null && flow.series == series.id
-          ? flow.base + arrival.index() > number
-          : !how.isLive && arrival.version() == version) {
+      long own = numberIn(series, arrival);
+      if (own >= 0 ? own > number : !how.isLive && arrival.version() == version) {
         return true;
       }
     }
