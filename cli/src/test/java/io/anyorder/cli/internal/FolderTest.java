@@ -99,7 +99,7 @@ class FolderTest {
       Call.of("send --to %s %s", Addresses.format(proxy.localAddress()), tree).endsWith(0);
       assertThat(receiver.endsWith(1).err()).contains("--loss");
     }
-        Path ledger = folder.resolve("in/.anyorder-keep/ledger");
+    Path ledger = folder.resolve("in/.anyorder-keep/ledger");
     try (Stream<Path> files = Files.walk(folder.resolve("in")).filter(Files::isRegularFile)) {
       assertThat(files.filter(file -> !file.equals(ledger)))
           .hasSizeBetween(1, 299)

@@ -151,7 +151,7 @@ final class Committer {
   }
 
   private void commitAll(List<Job> jobs) throws InterruptedException {
-    Map<Job, Throwable> failures = new IdentityHashMap<>();
+    IdentityHashMap<Job, Throwable> failures = new IdentityHashMap<>();
     List<Future<Path>> syncs =
         syncers.invokeAll(
             jobs.stream()

@@ -227,6 +227,11 @@ final class FileSink implements FlowSink {
   }
 
   private void take(Manifest manifest, ControlEvent.Message message) {
+    if (manifest.flags().contains(Manifest.Flag.REPEAT)
+        && !(manifest.part() instanceof Manifest.History)) {
+      // A repeat is only recognized once its first copy is in the ledger.
+      context.committer.await();
+    }
     account.announce(manifest, message.after(), context.uptime());
     if (manifest.journal() != null) {
       context.status.accountedFor(manifest.journal().id());
