@@ -2,9 +2,9 @@ package io.anyorder.cli.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.cli.internal.options.HostPort;
 import io.anyorder.cli.internal.process.StopSignal;
 import io.anyorder.cli.internal.process.Streams;
+import io.anyorder.cli.internal.values.HostPort;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

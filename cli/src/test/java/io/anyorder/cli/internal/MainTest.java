@@ -2,8 +2,8 @@ package io.anyorder.cli.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.cli.internal.options.HostPort;
 import io.anyorder.cli.internal.process.StopSignal;
+import io.anyorder.cli.internal.values.HostPort;
 import java.io.BufferedReader;
 import java.io.PrintWriter;
 import java.io.StringWriter;

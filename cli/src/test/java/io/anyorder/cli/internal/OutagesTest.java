@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.protocol.internal.wire.Header;
 import io.anyorder.transport.Impairments;
 import io.anyorder.transport.LossyProxy;
 import io.anyorder.transport.internal.socket.Addresses;
@@ -13,6 +14,9 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileTime;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -49,12 +53,31 @@ class OutagesTest {
     }
   }
 
+  /** Where the outage parity lies among the data depends on the sender's timing. */
+  private static int nextRunOfData(List<byte[]> packets, int from) {
+    long main =
+        packets.stream()
+            .collect(Collectors.groupingBy(Header::flow, Collectors.counting()))
+            .entrySet()
+            .stream()
+            .max(Map.Entry.comparingByValue())
+            .orElseThrow()
+            .getKey();
+    return IntStream.range(from, packets.size() - 60)
+        .filter(
+            at ->
+                packets.subList(at, at + 20).stream()
+                    .allMatch(packet -> Header.flow(packet) == main))
+        .findFirst()
+        .orElseThrow();
+  }
+
   private List<String> inbox() {
     return Stream.of(folder.resolve("in").toFile().list()).sorted().toList();
   }
 
   @Test
-  void theCoverMendsLongAndShortFilesFromTheDisk() throws Exception {
+  void outageParityRepairsLongAndShortFilesFromTheDisk() throws Exception {
     file("t/a-long", 1_500_000, 1);
     for (int i = 0; i < 60; i++) {
       file("t/b" + i, i * 1_500, i);
@@ -62,7 +85,7 @@ class OutagesTest {
     List<byte[]> packets =
         Tap.record(NOTHING, folder, "--outage 200ms --rate 20M --fec 50+2 %s", folder.resolve("t"));
 
-    for (int from : new int[] {0, 1_500}) {
+    for (int from : new int[] {0, nextRunOfData(packets, 1_500)}) {
       Call receiver = play(without(packets, from, from + 60), 0, "--overwrite --wait 1500ms");
 
       assertThat(receiver.err())

@@ -2,8 +2,8 @@ package io.anyorder.cli.internal.command;
 
 import io.anyorder.cli.internal.demo.Demo;
 import io.anyorder.cli.internal.demo.Screen;
-import io.anyorder.cli.internal.options.Converters.Probability;
 import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.cli.internal.values.Converters.Probability;
 import io.anyorder.transport.Impairments;
 import java.io.IOException;
 import java.net.URISyntaxException;

@@ -1,10 +1,10 @@
 package io.anyorder.cli.internal.command;
 
-import io.anyorder.cli.internal.options.Converters;
 import io.anyorder.cli.internal.options.Environment;
 import io.anyorder.cli.internal.options.LinkOptions;
-import io.anyorder.cli.internal.options.Quantity;
 import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.cli.internal.values.Converters;
+import io.anyorder.cli.internal.values.Quantity;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.fec.Planner;
 import io.anyorder.fec.internal.LossModel;

@@ -1,10 +1,10 @@
 package io.anyorder.cli.internal.command;
 
-import io.anyorder.cli.internal.options.Converters.RemoteAddress;
-import io.anyorder.cli.internal.options.HostPort;
 import io.anyorder.cli.internal.options.ImpairmentOptions;
 import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.report.Reporting;
+import io.anyorder.cli.internal.values.Converters.RemoteAddress;
+import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.warmup.WarmUp;
 import io.anyorder.transport.Impairments;
 import io.anyorder.transport.LinkCounters;

@@ -1,9 +1,7 @@
 package io.anyorder.cli.internal.command;
 
 import io.anyorder.cli.internal.options.CodingOptions;
-import io.anyorder.cli.internal.options.Converters;
 import io.anyorder.cli.internal.options.EgressOptions;
-import io.anyorder.cli.internal.options.HostPort;
 import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.options.MulticastOptions;
 import io.anyorder.cli.internal.options.RepeatOptions;
@@ -12,6 +10,8 @@ import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.report.ProgressDisplay;
 import io.anyorder.cli.internal.report.Reporting;
 import io.anyorder.cli.internal.report.Summaries;
+import io.anyorder.cli.internal.values.Converters;
+import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.warmup.WarmUp;
 import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.protocol.internal.send.FlowPlan;

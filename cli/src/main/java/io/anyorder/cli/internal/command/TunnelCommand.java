@@ -2,14 +2,14 @@ package io.anyorder.cli.internal.command;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.cli.internal.options.Converters;
 import io.anyorder.cli.internal.options.Environment;
-import io.anyorder.cli.internal.options.HostPort;
 import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.options.KeyOption;
 import io.anyorder.cli.internal.options.TunnelLinkOptions;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.report.Reporting;
+import io.anyorder.cli.internal.values.Converters;
+import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.warmup.WarmUp;
 import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.daemon.internal.status.Figures;

@@ -1,6 +1,6 @@
 package io.anyorder.cli.internal.demo;
 
-import io.anyorder.cli.internal.options.Quantity;
+import io.anyorder.cli.internal.values.Quantity;
 import io.anyorder.transport.Impairments;
 import java.math.BigDecimal;
 import java.math.MathContext;

@@ -3,6 +3,8 @@ package io.anyorder.cli.internal.options;
 import static java.util.Objects.requireNonNullElse;
 
 import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.cli.internal.values.BlockShape;
+import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.link.LinkLoss;

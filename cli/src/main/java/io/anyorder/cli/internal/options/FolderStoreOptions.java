@@ -1,5 +1,6 @@
 package io.anyorder.cli.internal.options;
 
+import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.receiver.internal.files.FolderOptions;
 import java.nio.file.Path;
 import java.time.Duration;

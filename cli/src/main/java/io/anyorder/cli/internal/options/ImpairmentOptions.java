@@ -1,7 +1,7 @@
 package io.anyorder.cli.internal.options;
 
-import io.anyorder.cli.internal.options.Converters.Probability;
-import io.anyorder.cli.internal.options.Converters.Rate;
+import io.anyorder.cli.internal.values.Converters.Probability;
+import io.anyorder.cli.internal.values.Converters.Rate;
 import io.anyorder.transport.Impairments;
 import java.time.Duration;
 import picocli.CommandLine.Option;

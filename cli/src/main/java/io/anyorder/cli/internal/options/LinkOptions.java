@@ -2,6 +2,7 @@ package io.anyorder.cli.internal.options;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.protocol.internal.send.LinkSettings;
 import java.time.Duration;
 import java.util.Optional;

@@ -1,6 +1,7 @@
 package io.anyorder.cli.internal.options;
 
 import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.cli.internal.values.Quantity;
 import io.anyorder.sender.internal.files.Repeats;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;

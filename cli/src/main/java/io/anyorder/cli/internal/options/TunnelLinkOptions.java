@@ -1,6 +1,7 @@
 package io.anyorder.cli.internal.options;
 
 import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.send.Coding;

@@ -1,6 +1,6 @@
 package io.anyorder.cli.internal.report;
 
-import io.anyorder.cli.internal.options.Quantity;
+import io.anyorder.cli.internal.values.Quantity;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.control.ControlFormat;

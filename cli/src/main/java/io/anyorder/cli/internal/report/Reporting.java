@@ -1,6 +1,6 @@
 package io.anyorder.cli.internal.report;
 
-import io.anyorder.cli.internal.options.HostPort;
+import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.daemon.internal.status.LinkMonitor;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.fec.internal.kernel.Kernels;

@@ -45,9 +45,13 @@ final class ModelReceiver {
 
   /** Leaves the file as it is now, without what closing would write. */
   void kill() throws IOException {
-    byte[] bytes = Files.readAllBytes(path);
+    byte[] bytes = Files.exists(path) ? Files.readAllBytes(path) : null;
     ledger.close();
-    Files.write(path, bytes);
+    if (bytes == null) {
+      Files.deleteIfExists(path);
+    } else {
+      Files.write(path, bytes);
+    }
   }
 
   Set<String> missing() {

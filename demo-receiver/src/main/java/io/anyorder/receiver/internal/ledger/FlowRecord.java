@@ -11,17 +11,38 @@ final class FlowRecord {
   final RangeSet delivered = new RangeSet();
 
   /** The flow's own id, until it is known to belong to a journal. */
-  long series;
+  private long series;
 
   /** An entry's number in the series is its index plus this. */
-  long base;
+  private long base;
 
   /** Whether the flow is being heard, so that its entries may still come. Not stored. */
-  boolean isActive;
+  private boolean isActive;
 
   FlowRecord(long id) {
     this.id = id;
     series = id;
+  }
+
+  long series() {
+    return series;
+  }
+
+  long base() {
+    return base;
+  }
+
+  boolean isActive() {
+    return isActive;
+  }
+
+  void setActive(boolean value) {
+    isActive = value;
+  }
+
+  void join(long journal, long firstNumber) {
+    series = journal;
+    base = firstNumber;
   }
 
   void write(ByteBuf out) {

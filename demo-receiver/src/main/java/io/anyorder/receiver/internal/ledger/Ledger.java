@@ -60,9 +60,9 @@ public final class Ledger implements Closeable {
 
   /** An inactive flow is silent or over, so the files that it has not brought are listed. */
   public synchronized void setActive(long flow, boolean isActive) {
-    state.flow(flow).isActive = isActive;
-    if (isActive && seriesOf(flow).latestFlow == 0) {
-      seriesOf(flow).latestFlow = flow;
+    state.flow(flow).setActive(isActive);
+    if (isActive && seriesOf(flow).latestFlow() == 0) {
+      seriesOf(flow).setLatestFlow(flow);
     }
     changes++;
   }
@@ -76,13 +76,13 @@ public final class Ledger implements Closeable {
 
   /** The id of the flow's journal, or else the flow's own. */
   public synchronized long seriesId(long flow) {
-    return state.flow(flow).series;
+    return state.flow(flow).series();
   }
 
   /** Whether a later run of the flow's sender has been heard. */
   public synchronized boolean isSuperseded(long flow) {
     Series series = seriesOf(flow);
-    return series.isJournal && series.latestFlow != flow;
+    return series.isJournal && series.latestFlow() != flow;
   }
 
   /** Takes a manifest that came with this flow, when the receiver has run for {@code uptime}. */
@@ -96,12 +96,12 @@ public final class Ledger implements Closeable {
       join(state.flow(subject), place, subject == flow, firstUnfinished(manifest), uptime);
     }
     Series series = seriesOf(subject);
-    long base = state.flow(subject).base;
+    long base = state.flow(subject).base();
     Manifest.Listing listing =
         history != null
             ? history.listing()
             : manifest.part() instanceof Manifest.Listing part ? part : null;
-    if (history == null && series.latestFlow == flow) {
+    if (history == null && series.latestFlow() == flow) {
       names.withdrawFrom(series, base + manifest.total());
     }
     if (listing != null) {
@@ -125,17 +125,17 @@ public final class Ledger implements Closeable {
    */
   public synchronized List<RangeSet.Range> giveUpBelow(long flow, long index, boolean isFinal) {
     Series series = seriesOf(flow);
-    long base = state.flow(flow).base;
+    long base = state.flow(flow).base();
     long end = base + index;
-    if (end <= series.finalBelow || awaitsEarlierFlow(series, flow)) {
+    if (end <= series.finalBelow() || awaitsEarlierFlow(series, flow)) {
       return List.of();
     }
-    report(series, series.finalBelow, end, NOTHING_CAME);
-    RangeSet unnamed = series.named.gaps(series.finalBelow, end);
+    report(series, series.finalBelow(), end, NOTHING_CAME);
+    RangeSet unnamed = series.named.gaps(series.finalBelow(), end);
     unnamed.removeAll(series.committing);
     unnamed.removeAll(series.unnamed);
     series.unnamed.addAll(unnamed, 0);
-    series.finalBelow = isFinal || !series.isJournal ? end : series.finalBelow;
+    series.setFinalBelow(isFinal || !series.isJournal ? end : series.finalBelow());
     state.markChanged(series);
     save();
     return unnamed.ranges().stream()
@@ -146,7 +146,7 @@ public final class Ledger implements Closeable {
   /** Reports the pending names that no flow has brought back since the start. */
   public synchronized void giveUpUnheard() {
     for (NameGroup group : List.copyOf(state.groups.values())) {
-      if (group.series.latestFlow == 0) {
+      if (group.series().latestFlow() == 0) {
         report(group, at -> !group.is(at, NameGroup.LOST), "the receiver was not running");
       }
     }
@@ -156,7 +156,7 @@ public final class Ledger implements Closeable {
   /** Takes the loss of an entry whose name is known without a listing. */
   public synchronized void lost(long flow, long index, FileName name, String why) {
     Series series = seriesOf(flow);
-    long number = state.flow(flow).base + index;
+    long number = state.flow(flow).base() + index;
     series.committing.remove(number, number + 1);
     var entry = Entry.listed(name, 0);
     add(
@@ -171,7 +171,7 @@ public final class Ledger implements Closeable {
 
   /** Closes the account of an entry that is neither delivered nor missing. */
   public synchronized void dismiss(long flow, long index) {
-    long number = state.flow(flow).base + index;
+    long number = state.flow(flow).base() + index;
     Series series = seriesOf(flow);
     series.settle(number, number + 1);
     series.unnamed.remove(number, number + 1);
@@ -206,7 +206,7 @@ public final class Ledger implements Closeable {
 
   /** The entry is verified, and must not be reported lost while it waits for the disk. */
   public synchronized void accept(Arrival arrival) {
-    long number = state.flow(arrival.flow()).base + arrival.index();
+    long number = state.flow(arrival.flow()).base() + arrival.index();
     seriesOf(arrival.flow()).committing.add(number, number + 1);
   }
 
@@ -235,7 +235,7 @@ public final class Ledger implements Closeable {
     for (Arrival arrival : arrivals) {
       FlowRecord flow = state.flow(arrival.flow());
       Series series = seriesOf(flow.id);
-      long number = flow.base + arrival.index();
+      long number = flow.base() + arrival.index();
       state.addArrival(arrival);
       names.strike(arrival.name(), series, number);
       flow.delivered.add(arrival.index(), arrival.index() + 1);
@@ -324,7 +324,7 @@ public final class Ledger implements Closeable {
       PendingNames.Announcement how,
       String why) {
     names.add(series, first, listing, how);
-    report(series, first, Math.min(series.finalBelow, first + listing.count()), why);
+    report(series, first, Math.min(series.finalBelow(), first + listing.count()), why);
     for (long number = first;
         !series.unnamed.isEmpty() && number < first + listing.count();
         number++) {
@@ -339,16 +339,16 @@ public final class Ledger implements Closeable {
       FlowRecord flow, Manifest.JournalPlace place, boolean isLive, long start, Duration uptime) {
     boolean isNew = !state.series.containsKey(place.id());
     Series journal = state.series(place.id(), true);
-    if (flow.series != journal.id) {
+    if (flow.series() != journal.id) {
       Series own = seriesOf(flow.id);
       if (isLive
-          && place.base() < Math.max(journal.finalBelow, journal.settled.bound())
+          && place.base() < Math.max(journal.finalBelow(), journal.settled.bound())
           && !state.isActive(journal)) {
         notices.warn(
             "a sender's journal has gone back, so it was restored or copied; its numbers count afresh");
         List.of(journal.named, journal.settled, journal.unnamed)
             .forEach(set -> set.remove(place.base(), Long.MAX_VALUE));
-        journal.finalBelow = Math.min(journal.finalBelow, place.base());
+        journal.setFinalBelow(Math.min(journal.finalBelow(), place.base()));
       }
       journal.named.addAll(own.named, place.base());
       journal.settled.addAll(own.settled, place.base());
@@ -358,8 +358,7 @@ public final class Ledger implements Closeable {
       names.move(own, journal, place.base());
       state.forget(flow.id);
       state.flows.put(flow.id, flow);
-      flow.series = journal.id;
-      flow.base = place.base();
+      flow.join(journal.id, place.base());
       names.strikeDelivered(flow);
       state.markChanged(flow);
       state.markChanged(journal);
@@ -375,9 +374,9 @@ public final class Ledger implements Closeable {
       journal.settle(0, place.base() + start);
       journal.unnamed.clear();
     }
-    FlowRecord latest = state.flows.get(journal.latestFlow);
-    if (isLive && (latest == null || latest.base <= flow.base)) {
-      journal.latestFlow = flow.id;
+    FlowRecord latest = state.flows.get(journal.latestFlow());
+    if (isLive && (latest == null || latest.base() <= flow.base())) {
+      journal.setLatestFlow(flow.id);
     }
   }
 
@@ -392,9 +391,9 @@ public final class Ledger implements Closeable {
   /** An earlier flow of the journal may still be repairing its last files. */
   private boolean awaitsEarlierFlow(Series series, long flow) {
     return series.isJournal
-        && series.finalBelow < state.flow(flow).base
+        && series.finalBelow() < state.flow(flow).base()
         && state.flows.values().stream()
-            .anyMatch(other -> other.series == series.id && other.id != flow && other.isActive);
+            .anyMatch(other -> other.series() == series.id && other.id != flow && other.isActive());
   }
 
   private void report(Series series, long start, long end, String why) {
@@ -404,7 +403,7 @@ public final class Ledger implements Closeable {
           at ->
               group.numberAt(at) >= start
                   && group.numberAt(at) < end
-                  && !series.committing.contains(group.first + at),
+                  && !series.committing.contains(group.first() + at),
           why);
     }
   }
@@ -413,7 +412,7 @@ public final class Ledger implements Closeable {
     var found = new Losses(group, new BitSet(), new BitSet(), why);
     for (int at = 0; at < group.hashes.length; at++) {
       found.entries.set(at, isLost.test(at) && names.markLost(group, at));
-      found.counted.set(at, group.series.unnamed.contains(group.first + at));
+      found.counted.set(at, group.series().unnamed.contains(group.first() + at));
     }
     if (!found.entries.isEmpty()) {
       losses.add(found);
@@ -421,7 +420,7 @@ public final class Ledger implements Closeable {
   }
 
   private Series seriesOf(long flow) {
-    long id = state.flow(flow).series;
+    long id = state.flow(flow).series();
     return state.series(id, id != flow);
   }
 

@@ -84,7 +84,7 @@ final class LedgerState {
       log = Files.exists(pathOf(slot)) ? RecordLog.open(pathOf(slot), TITLE, this::read) : null;
     }
     for (NameGroup group : List.copyOf(groups.values())) {
-      group.series.groups.put(group.key(), group);
+      group.series().groups.put(group.key(), group);
       nameBytes += group.footprint();
       for (int at = 0; at < group.hashes.length; at++) {
         if (group.is(at, NameGroup.PENDING)) {
@@ -101,7 +101,7 @@ final class LedgerState {
     FlowRecord flow = flows.computeIfAbsent(id, FlowRecord::new);
     if (flows.size() > MAX_FLOWS) {
       flows.values().stream()
-          .filter(each -> !each.isActive)
+          .filter(each -> !each.isActive())
           .findFirst()
           .ifPresent(each -> forget(each.id));
     }
@@ -125,8 +125,8 @@ final class LedgerState {
 
   /** Whether a flow of the series is being heard. */
   boolean isActive(Series one) {
-    FlowRecord flow = flows.get(one.latestFlow);
-    return flow != null && flow.isActive;
+    FlowRecord flow = flows.get(one.latestFlow());
+    return flow != null && flow.isActive();
   }
 
   void markChanged(Object flowOrSeriesOrGroup) {
@@ -149,7 +149,7 @@ final class LedgerState {
   void dropIfEmpty(NameGroup group) {
     if (group.isEmpty() && groups.remove(group.id) != null) {
       nameBytes -= group.footprint();
-      group.series.groups.remove(group.key());
+      group.series().groups.remove(group.key());
     }
   }
 
@@ -321,8 +321,7 @@ final class LedgerState {
     long first = in.readLong();
     ByteBuf states = in.readSlice(in.readUnsignedShort());
     if (group != null) {
-      group.series = series.getOrDefault(owner, new Series(owner, false));
-      group.first = first;
+      group.place(series.getOrDefault(owner, new Series(owner, false)), first);
       states.readBytes(group.states);
       if (group.isEmpty()) {
         groups.remove(group.id);

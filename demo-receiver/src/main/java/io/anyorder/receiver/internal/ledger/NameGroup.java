@@ -39,10 +39,10 @@ final class NameGroup {
   final Manifest.Listing listing;
   final long[] hashes;
   final byte[] states;
-  Series series;
+  private Series series;
 
   /** The number of the first entry in the series. */
-  long first;
+  private long first;
 
   NameGroup(long id, Series series, long first, Manifest.Listing listing, long[] hashes) {
     this.id = id;
@@ -51,6 +51,19 @@ final class NameGroup {
     this.listing = listing;
     this.hashes = hashes;
     states = new byte[hashes.length];
+  }
+
+  Series series() {
+    return series;
+  }
+
+  long first() {
+    return first;
+  }
+
+  void place(Series owner, long firstNumber) {
+    series = owner;
+    first = firstNumber;
   }
 
   Key key() {

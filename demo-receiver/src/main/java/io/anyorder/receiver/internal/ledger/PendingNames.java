@@ -29,7 +29,7 @@ final class PendingNames {
 
   /** The entries that belong in the missing list: those that are lost, or whose flow is silent. */
   BitSet listed(NameGroup group) {
-    int bit = state.isActive(group.series) ? NameGroup.LOST : NameGroup.PENDING;
+    int bit = state.isActive(group.series()) ? NameGroup.LOST : NameGroup.PENDING;
     var listed = new BitSet();
     for (int at = 0; at < group.states.length; at++) {
       listed.set(at, group.is(at, bit));
@@ -61,7 +61,7 @@ final class PendingNames {
       }
       NameGroup holder = state.pending.get(hashes[at]);
       long held = holder == null ? -1 : holder.numberAt(holder.find(hashes[at]));
-      boolean isOwn = holder != null && holder.series.id == series.id;
+      boolean isOwn = holder != null && holder.series().id == series.id;
       boolean isLatest = isOwn ? held < number : holder == null || how.isLive;
       boolean hasArrived = hasArrived(series, number, hashes[at], entries.get(at).modified(), how);
       if (hasArrived && how.isFinal) {
@@ -92,20 +92,20 @@ final class PendingNames {
     if (group != null) {
       int at = group.find(hash);
       boolean isLater =
-          group.series.id == series.id
+          group.series().id == series.id
               ? group.numberAt(at) > number
               : series.named.contains(number)
-                  && (state.isActive(group.series)
-                      || (series.latestFlow == 0 && isOtherVersion(group, at)))
+                  && (state.isActive(group.series())
+                      || (series.latestFlow() == 0 && isOtherVersion(group, at)))
                   && !group.is(at, NameGroup.REPORTED);
       if (isLater) {
         set(group, at, group.states[at] & ~NameGroup.REPLACES);
       } else {
         long struck = group.numberAt(at);
-        if (group.series.id != series.id
+        if (group.series().id != series.id
             && struck >= 0
-            && (struck < group.series.finalBelow || group.series.settled.contains(struck))) {
-          rememberStruck(hash, group.series, struck);
+            && (struck < group.series().finalBelow() || group.series().settled.contains(struck))) {
+          rememberStruck(hash, group.series(), struck);
         }
         remove(group, at);
       }
@@ -118,7 +118,8 @@ final class PendingNames {
       state.recent.values().stream()
           .flatMap(List::stream)
           .filter(arrival -> arrival.flow() == flow.id)
-          .forEach(arrival -> strikeUpTo(arrival.name(), flow.series, flow.base + arrival.index()));
+          .forEach(
+              arrival -> strikeUpTo(arrival.name(), flow.series(), flow.base() + arrival.index()));
     }
   }
 
@@ -126,8 +127,8 @@ final class PendingNames {
   void withdrawFrom(Series series, long number) {
     series.named.remove(Math.max(number, series.settled.bound()), Long.MAX_VALUE);
     for (NameGroup group : series.groupsIn(number, Long.MAX_VALUE)) {
-      for (int at = (int) Math.max(0, number - group.first); at < group.hashes.length; at++) {
-        if (!series.settled.contains(group.first + at)) {
+      for (int at = (int) Math.max(0, number - group.first()); at < group.hashes.length; at++) {
+        if (!series.settled.contains(group.first() + at)) {
           withdraw(group, at);
         }
       }
@@ -149,8 +150,7 @@ final class PendingNames {
   /** Moves a flow's groups to the journal that the flow has turned out to belong to. */
   void move(Series from, Series to, long base) {
     for (NameGroup group : from.groups.values()) {
-      group.series = to;
-      group.first += base;
+      group.place(to, group.first() + base);
       to.groups.put(group.key(), group);
       state.markChanged(group);
     }
@@ -167,7 +167,9 @@ final class PendingNames {
 
   private void strikeUpTo(long hash, long series, long number) {
     NameGroup group = state.pending.get(hash);
-    if (group != null && group.series.id == series && group.numberAt(group.find(hash)) <= number) {
+    if (group != null
+        && group.series().id == series
+        && group.numberAt(group.find(hash)) <= number) {
       remove(group, group.find(hash));
     }
   }
@@ -189,17 +191,17 @@ final class PendingNames {
     FlowRecord flow = state.flows.get(arrival.flow());
     return series.isJournal && arrival.flow() == series.id
         ? arrival.index()
-        : flow != null && flow.series == series.id ? flow.base + arrival.index() : -1;
+        : flow != null && flow.series() == series.id ? flow.base() + arrival.index() : -1;
   }
 
   private void dropReplaced(Series series, long first, long[] hashes) {
     for (NameGroup old : series.groupsIn(first, first + hashes.length)) {
       for (int at = 0; at < old.hashes.length; at++) {
-        long index = old.first + at - first;
+        long index = old.first() + at - first;
         if (index >= 0
             && index < hashes.length
             && hashes[(int) index] != old.hashes[at]
-            && !series.settled.contains(old.first + at)) {
+            && !series.settled.contains(old.first() + at)) {
           withdraw(old, at);
         }
       }

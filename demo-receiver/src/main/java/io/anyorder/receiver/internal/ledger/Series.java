@@ -33,14 +33,30 @@ final class Series {
   final TreeMap<NameGroup.Key, NameGroup> groups = new TreeMap<>();
 
   /** The entries below this have had their last chance. It is stored only for a journal. */
-  long finalBelow;
+  private long finalBelow;
 
   /** The flow that last spoke for this series. Not stored. */
-  long latestFlow;
+  private long latestFlow;
 
   Series(long id, boolean isJournal) {
     this.id = id;
     this.isJournal = isJournal;
+  }
+
+  long finalBelow() {
+    return finalBelow;
+  }
+
+  long latestFlow() {
+    return latestFlow;
+  }
+
+  void setFinalBelow(long number) {
+    finalBelow = number;
+  }
+
+  void setLatestFlow(long flow) {
+    latestFlow = flow;
   }
 
   void settle(long start, long end) {

@@ -1,4 +1,4 @@
-package io.anyorder.cli.internal.options;
+package io.anyorder.cli.internal.values;
 
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;

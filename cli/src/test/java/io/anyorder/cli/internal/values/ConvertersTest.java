@@ -1,4 +1,4 @@
-package io.anyorder.cli.internal.options;
+package io.anyorder.cli.internal.values;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;

@@ -1,4 +1,4 @@
-package io.anyorder.cli.internal.options;
+package io.anyorder.cli.internal.values;
 
 import io.anyorder.transport.internal.socket.Addresses;
 import io.netty.util.NetUtil;

@@ -1,4 +1,4 @@
-package io.anyorder.cli.internal.options;
+package io.anyorder.cli.internal.values;
 
 import java.math.BigDecimal;
 import java.math.RoundingMode;
@@ -30,11 +30,11 @@ public record Quantity(String text, BigDecimal number, String unit, String expec
   }
 
   /** Also removes no-break spaces, which come along with text pasted from a web page. */
-  static String trim(String input) {
+  public static String trim(String input) {
     return OUTER_SPACE.matcher(input).replaceAll("");
   }
 
-  static TypeConversionException invalid(String text, String problem) {
+  public static TypeConversionException invalid(String text, String problem) {
     return new TypeConversionException("'" + text + "' " + problem);
   }
 

@@ -1,4 +1,4 @@
-package io.anyorder.cli.internal.options;
+package io.anyorder.cli.internal.values;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -8,7 +8,7 @@ import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
 /** Parses paths, and rejects one that the JVM decoded wrongly, which could name another file. */
-final class PathConverter implements ITypeConverter<Path> {
+public final class PathConverter implements ITypeConverter<Path> {
   /** The JVM's replacement for bytes that the locale cannot decode. */
   private static final String UNDECODED = Character.toString(0xFFFD);
 

@@ -1,6 +1,6 @@
-package io.anyorder.cli.internal.options;
+package io.anyorder.cli.internal.values;
 
-import static io.anyorder.cli.internal.options.Quantity.plain;
+import static io.anyorder.cli.internal.values.Quantity.plain;
 
 import java.math.BigDecimal;
 import java.nio.file.Path;
