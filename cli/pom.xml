@@ -17,7 +17,12 @@
     <module.name>io.anyorder.cli</module.name>
   </properties>
 
-  <dependencies>
+    <dependencies>
+    <dependency>
+      <groupId>org.tomlj</groupId>
+      <artifactId>tomlj</artifactId>
+      <version>1.1.1</version>
+    </dependency>
     <dependency>
       <groupId>me.tongfei</groupId>
       <artifactId>progressbar</artifactId>
@@ -84,6 +89,18 @@
                   <artifact>org.jline:*</artifact>
                   <includes>
                     <include>org/jline/utils/WCWidth*</include>
+                  </includes>
+                </filter>
+                                <filter>
+                  <!-- Libraries for rarer systems would add 4 MB. -->
+                  <artifact>com.github.luben:*</artifact>
+                  <includes>
+                    <include>com/**</include>
+                    <include>linux/amd64/**</include>
+                    <include>linux/aarch64/**</include>
+                    <include>linux/arm/**</include>
+                    <include>darwin/**</include>
+                    <include>win/amd64/**</include>
                   </includes>
                 </filter>
                 <filter>

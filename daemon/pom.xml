@@ -17,7 +17,12 @@
     <module.name>io.anyorder.daemon</module.name>
   </properties>
 
-  <dependencies>
+    <dependencies>
+    <dependency>
+      <groupId>com.github.luben</groupId>
+      <artifactId>zstd-jni</artifactId>
+      <version>1.5.7-28</version>
+    </dependency>
     <dependency>
       <groupId>io.anyorder</groupId>
       <artifactId>anyorder-transport</artifactId>

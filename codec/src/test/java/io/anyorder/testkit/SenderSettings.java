@@ -10,6 +10,7 @@ import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.FlowSettings;
 import io.anyorder.protocol.internal.send.LinkSettings;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Label;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.function.LongSupplier;
@@ -44,7 +45,7 @@ public final class SenderSettings {
   public SenderSettings content(Content content) {
     return with(
         new FlowSettings(
-            content,
+            Label.of(content),
             flow.coding(),
             flow.isEager(),
             flow.latency(),
@@ -56,7 +57,7 @@ public final class SenderSettings {
   public SenderSettings endsIdleFlows(boolean ends) {
     return with(
         new FlowSettings(
-            flow.content(),
+            flow.label(),
             flow.coding(),
             flow.isEager(),
             flow.latency(),

@@ -28,6 +28,7 @@ import picocli.CommandLine.ExecutionException;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ParseResult;
 import picocli.CommandLine.RunLast;
+import picocli.CommandLine.TypeConversionException;
 
 /** The entry point. A command is a {@code Callable<Integer>} that returns its exit status. */
 public final class Main {
@@ -99,6 +100,10 @@ public final class Main {
       return root.execute(all.toArray(String[]::new));
     } catch (ParameterException e) {
       return errors.usageError(e);
+    } catch (Failure | TypeConversionException e) {
+      return errors.failed(
+          Failure.wrongCall(String.valueOf(e.getMessage())),
+          root.getSubcommands().getOrDefault(args.get(0), root));
     }
   }
 

@@ -9,6 +9,7 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.receiver.internal.ReceiveDaemon;
 import io.anyorder.receiver.internal.ReceiveOptions;
+import io.anyorder.receiver.internal.Targets;
 import io.anyorder.receiver.internal.output.StandardOutput;
 import io.anyorder.receiver.internal.output.StoreTarget;
 import io.anyorder.transport.UdpEndpoint;
@@ -113,7 +114,8 @@ class MulticastTest implements Notices {
         new ReceiveOptions(
             List.of(new InetSocketAddress(GROUP, port)),
             Multicast.on("lo", 0),
-            (StoreTarget) (memory, status, counters) -> new StandardOutput(out, status),
+            Targets.of(
+                (StoreTarget) (backlog, status, counters) -> new StandardOutput(out, status)),
             new ReceiverSettings(),
             32 << 20,
             true,

@@ -41,6 +41,9 @@ public final class SenderDriver {
     }
   }
 
+  /** A peer, and the routes of its paths. */
+  public record Paths(Peer peer, PacketBatcher.Routes routes) {}
+
   private final LinkSettings link;
   private final LoopDriver driver;
   private final PacketBatcher batcher;
@@ -56,15 +59,27 @@ public final class SenderDriver {
 
   /** Opens a flow with one path for each recipient. */
   public ChannelFlow open(FlowPlan plan, List<? extends PacketBatcher.Recipient> recipients) {
-    Peer peer = plan.newPeer();
+    Paths paths = pathsTo(plan.newPeer(link.rate()), recipients);
+    return new ChannelFlow(
+        sender.open(plan.flow(), paths.peer, link.defaultQueueLimit(), driver.now()), paths.routes);
+  }
+
+  /** Opens a flow on paths that others may share. */
+  public ChannelFlow open(FlowPlan plan, Counters flowCounters, Paths paths) {
+    return new ChannelFlow(
+        sender.open(plan, flowCounters, paths.peer, plan.link().defaultQueueLimit(), driver.now()),
+        paths.routes);
+  }
+
+  /** Gives a new peer one path for each recipient. */
+  public Paths pathsTo(Peer peer, List<? extends PacketBatcher.Recipient> recipients) {
     PacketBatcher.Routes routes = batcher.new Routes();
     for (PacketBatcher.Recipient recipient : recipients) {
       boolean isIpv4 = recipient.address().getAddress() instanceof Inet4Address;
       peer.addPath(
           routes.add(recipient), isIpv4 ? Path.IPV4_OVERHEAD : Limits.IP_OVERHEAD, link.rate());
     }
-    return new ChannelFlow(
-        sender.open(plan.flow(), peer, link.defaultQueueLimit(), driver.now()), routes);
+    return new Paths(peer, routes);
   }
 
   /** See {@link LoopDriver#run}. */
@@ -89,6 +104,11 @@ public final class SenderDriver {
   /** Whether every flow has ended, and the socket has taken or refused every packet. */
   public boolean isDrained() {
     return sender.isDrained() && batcher.backlog() == 0;
+  }
+
+  /** Whether the socket has yet to take or refuse some packets. */
+  public boolean hasBacklog() {
+    return batcher.backlog() > 0;
   }
 
   /** Fails the messages that are not yet sent, sends no end marker, and then calls {@code then}. */

@@ -3,6 +3,7 @@ package io.anyorder.receiver.internal;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.Flow;
@@ -10,9 +11,10 @@ import io.anyorder.protocol.internal.message.FlowListener;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.protection.Mismatch;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.receiver.internal.output.FlowMark;
+import io.anyorder.receiver.internal.output.LineBatchSink;
 import io.anyorder.receiver.internal.output.Origin;
-import io.anyorder.receiver.internal.output.Output;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Addresses;
@@ -25,7 +27,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** Connects the decoder to the output, and picks the flow for --once. */
+/** Connects the decoder to the channels' outputs, and picks the flow for --once. */
 final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowListener {
   private static final List<Counter> INVALID =
       List.of(
@@ -35,7 +37,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
           Counter.PACKETS_UNAUTHENTICATED,
           Counter.PACKETS_STALE);
 
-  private final Output output;
+  private final Channels channels;
   private final ReceiveStatus status;
   private final Counters counters;
   private final AtomicLong validPackets = new AtomicLong();
@@ -54,9 +56,9 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
   final LossCauses causes = new LossCauses();
 
   FlowDispatcher(
-      Output output, ReceiveStatus status, Counters counters, boolean once, Notices notices) {
+      Channels channels, ReceiveStatus status, Counters counters, boolean once, Notices notices) {
     this.counters = counters;
-    this.output = output;
+    this.channels = channels;
     this.status = status;
     this.once = once;
     mismatches = new Throttle(notices::warn, 1);
@@ -102,12 +104,18 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
   @Override
   public FlowSink open(Flow flow) {
     if (takes(flow)) {
-      return new TrackingSink(flow, output.open(flow));
+      Channels.Channel channel = channels.of(flow);
+      return channel == null ? FlowSink.DISCARD : new TrackingSink(flow, channel);
     }
     if (!followedIsOver) {
       warnings.warn(() -> "ignoring " + Origin.of(flow) + ": --once takes only the first sender");
     }
     return FlowSink.DISCARD;
+  }
+
+  @Override
+  public Delivery delivery(Flow flow, Delivery configured) {
+    return channels.deliveryOf(flow).orElse(configured);
   }
 
   @Override
@@ -121,7 +129,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
 
   @Override
   public void flush() {
-    output.flush();
+    channels.flush();
   }
 
   @Override
@@ -132,12 +140,12 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
       valid -= counters.get(invalid);
     }
     validPackets.accumulateAndGet(valid, Math::max);
-    output.flush();
+    channels.flush();
   }
 
   @Override
   public void channelInactive(ChannelHandlerContext ctx) {
-    output.flush();
+    channels.flush();
   }
 
   @Override
@@ -158,12 +166,18 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
   private final class TrackingSink implements FlowSink {
     private final Flow flow;
     private final FlowSink sink;
+    private final ReceiveStatus status;
     private boolean isStarted;
     private boolean isSilent;
 
-    TrackingSink(Flow flow, FlowSink sink) {
+    TrackingSink(Flow flow, Channels.Channel channel) {
       this.flow = flow;
-      this.sink = sink;
+      status = channel.status();
+      FlowSink output = channel.output().open(flow);
+      sink =
+          flow.content() == Content.LINE_BATCHES
+              ? new LineBatchSink(Origin.of(flow), output, status)
+              : output;
     }
 
     @Override
@@ -181,7 +195,10 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
       if (value
           && !status.has(flow.id(), FlowMark.WHOLE)
           && !status.has(flow.id(), FlowMark.SUPERSEDED)) {
-        silences.warn(() -> Origin.of(flow) + " has fallen silent");
+        String channel = flow.label().channel();
+        silences.warn(
+            () ->
+                (channel.isEmpty() ? "" : channel + ": ") + Origin.of(flow) + " has fallen silent");
       }
       sink.silent(value);
     }

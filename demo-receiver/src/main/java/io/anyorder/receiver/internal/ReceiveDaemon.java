@@ -12,7 +12,6 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.wire.Liveness;
-import io.anyorder.receiver.internal.output.Output;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.output.Target;
@@ -20,6 +19,7 @@ import io.anyorder.transport.internal.socket.Transport;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
@@ -43,7 +43,7 @@ public final class ReceiveDaemon {
   private final ReceiveStatus status;
 
   private final EventLoopGroup loop = Transport.preferred().newLoop();
-  private final Output output;
+  private final Channels channels;
   private final FlowDispatcher dispatcher;
   private final MultisetDecoder decoder;
   private final SocketGroup sockets;
@@ -55,10 +55,9 @@ public final class ReceiveDaemon {
     this.options = options;
     status = new ReceiveStatus(notices, options.events());
     link = new LinkMonitor(options.events(), notices, System.nanoTime());
-    Target target = options.target();
-    Target.MemoryPlan memory = target.planMemory(options.memory());
+    Target.MemoryPlan memory = options.targets().planMemory(options.memory());
     int chunks = (int) (memory.readAhead() / ReadAheadQueue.CHUNK_BYTES);
-    Output opened = null;
+    channels = new Channels(options.targets(), memory, loop, status, counters);
     try {
       long queues =
           memory.outputQueue() + memory.backlog() + (long) chunks * ReadAheadQueue.CHUNK_BYTES;
@@ -67,13 +66,12 @@ public final class ReceiveDaemon {
               .codec()
               .copy()
               .memory(options.memory() - queues)
-              .delivery(target.delivery())
+              .delivery(options.targets().deliveryBeforeStart())
               .maxSilence(Liveness.MAX_SILENCE)
               .hostReadsAhead(chunks > 0);
-      opened = target.open(memory, loop, status, counters, notices);
-      output = opened;
+      channels.openConfigured();
       FlowDispatcher listener =
-          new FlowDispatcher(output, status, counters, options.once(), notices);
+          new FlowDispatcher(channels, status, counters, options.once(), notices);
       dispatcher = listener;
       decoder =
           new MultisetDecoder(settings.copy().reserve(memory.reserve()), counters, ctx -> listener);
@@ -85,9 +83,7 @@ public final class ReceiveDaemon {
               new ReadAheadQueue(chunks, decoder, dispatcher));
 
     } catch (IOException | RuntimeException e) {
-      if (opened != null) {
-        opened.close();
-      }
+      channels.close();
       stop(loop);
       throw e;
     }
@@ -108,7 +104,7 @@ public final class ReceiveDaemon {
     } finally {
       dispatcher.stop();
       sockets.close();
-      output.close();
+      channels.close();
       stop(loop);
     }
     dispatcher.warnOfShortage();
@@ -135,6 +131,7 @@ public final class ReceiveDaemon {
       Thread.sleep(POLL_MILLIS);
       long now = System.nanoTime();
       dispatcher.warnOfShortage();
+      channels.reportFailures();
       status.mentionHeldBackLines();
       long valid = dispatcher.validPackets();
       link.update(valid, now);
@@ -197,8 +194,13 @@ public final class ReceiveDaemon {
     return status;
   }
 
+  /** The status of each named channel that has an output so far. */
+  public Map<String, ReceiveStatus> channels() {
+    return channels.named();
+  }
+
   public long deliveredBytes() {
-    return options.target().deliveredBytes(counters, status);
+    return status.get(OutputCounter.BYTES_DELIVERED);
   }
 
   public long bufferedBytes() {

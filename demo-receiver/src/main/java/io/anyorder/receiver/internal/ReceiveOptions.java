@@ -2,7 +2,6 @@ package io.anyorder.receiver.internal;
 
 import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
-import io.anyorder.receiver.internal.output.Target;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -19,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 public record ReceiveOptions(
     List<InetSocketAddress> listen,
     Multicast multicast,
-    Target target,
+    Targets targets,
     ReceiverSettings codec,
     long memory,
     boolean once,

@@ -1,13 +1,14 @@
 package io.anyorder.cli.internal.command;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import io.anyorder.cli.internal.events.EventLog;
 import io.anyorder.cli.internal.options.AgreedOptions;
+import io.anyorder.cli.internal.options.ConfigOptions;
 import io.anyorder.cli.internal.options.EventOptions;
-import io.anyorder.cli.internal.options.FolderStoreOptions;
 import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.options.MulticastOptions;
+import io.anyorder.cli.internal.options.OutputOptions;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.report.Advice;
 import io.anyorder.cli.internal.report.ProgressDisplay;
@@ -17,36 +18,27 @@ import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.warmup.WarmUp;
 import io.anyorder.daemon.internal.network.Destination;
-import io.anyorder.daemon.internal.network.Egress;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.receiver.internal.ReceiveDaemon;
 import io.anyorder.receiver.internal.ReceiveOptions;
-import io.anyorder.receiver.internal.connections.ConnectionTarget;
-import io.anyorder.receiver.internal.files.FolderStore;
+import io.anyorder.receiver.internal.Targets;
 import io.anyorder.receiver.internal.output.OutputCounter;
-import io.anyorder.receiver.internal.output.StandardOutput;
-import io.anyorder.receiver.internal.output.StoreTarget;
-import io.anyorder.receiver.internal.output.Target;
-import io.anyorder.receiver.internal.output.UdpTarget;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.net.UnixDomainSocketAddress;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -59,9 +51,6 @@ public final class ReceiveCommand implements Callable<Integer> {
 
   /** Leaves the codec over 1 MiB beside the output's queue. */
   private static final long MIN_MEMORY = 2 << 20;
-
-  /** The JDK's limit on Linux. */
-  private static final int MAX_SOCKET_PATH_BYTES = 106;
 
   /** Below this a pause of a few milliseconds loses packets, so the cap is worth a word at once. */
   private static final int SMALL_SOCKET_BUFFER = 1 << 20;
@@ -78,30 +67,11 @@ public final class ReceiveCommand implements Callable<Integer> {
 
   @Mixin private MulticastOptions multicast;
 
-  @Option(names = "--out", paramLabel = "DIR", description = "Write files below DIR.")
-  private @Nullable Path out;
-
-  @Option(
-      names = "--udp-out",
-      paramLabel = "HOST:PORT",
-      converter = Converters.RemoteAddress.class,
-      description = "Send each message on as a datagram, as soon as it arrives.")
-  private @Nullable HostPort udpOut;
-
-  @Option(
-      names = "--tcp-out",
-      paramLabel = "HOST:PORT",
-      converter = Converters.RemoteAddress.class,
-      description = "Make a TCP connection to this address for each one that is carried.")
-  private @Nullable HostPort tcpOut;
-
-  @Option(names = "--unix-out", paramLabel = "PATH", description = "The same, to a Unix socket.")
-  private @Nullable Path unixOut;
+  @Mixin private ConfigOptions config;
+  @Mixin private OutputOptions output;
 
   @Option(names = "--once", description = "End after one sender's flow.")
   private boolean once;
-
-  @Mixin private FolderStoreOptions files;
 
   @Option(
       names = "--wait",
@@ -135,36 +105,55 @@ public final class ReceiveCommand implements Callable<Integer> {
     ReceiverSettings codec =
         new ReceiverSettings().key(agreed.key()).code(agreed.code()).silent(silent);
     Optional.ofNullable(wait).ifPresent(codec::gapWait);
+    Map<String, OutputOptions> outputs = outputs();
+    if (config.onlyChecks()) {
+      reporting.say(
+          config.describeChecked(
+              (int) outputs.keySet().stream().filter(name -> !name.isEmpty()).count()));
+      return 0;
+    }
     List<InetSocketAddress> addresses = new ArrayList<>();
     for (HostPort address : listen) {
       addresses.add(address.resolve());
     }
-    if (out != null) {
+    if (outputs.values().stream().anyMatch(OutputOptions::isFolder)) {
       invocation.stopSignal().ignoreHangupWhileTerminalLasts();
     }
     CompletableFuture<Void> stop = invocation.stopSignal().claim();
-    HostPort onward = udpOut != null ? udpOut : tcpOut;
-    try (EventLog events = eventOptions.open(reporting);
-        var peer = onward == null ? null : new Destination(onward.unresolved(), null, reporting)) {
-      Destination tunnel = udpOut != null ? peer : null;
-      Multicast groups =
-          multicast.toSettings(addresses, tunnel == null ? List.of() : List.of(tunnel.address()));
-      Target target =
-          tunnel != null ? new UdpTarget(tunnel, new Egress(null, 0, groups)) : storeTarget(peer);
+    Map<String, Optional<Destination>> peers =
+        config.map(outputs, (name, each) -> each.openDestination(reporting.about(name)));
+    try (EventLog events = eventOptions.open(reporting)) {
+      List<InetSocketAddress> sentTo =
+          outputs.entrySet().stream()
+              .filter(each -> each.getValue().isUdp())
+              .flatMap(each -> requireNonNull(peers.get(each.getKey())).stream())
+              .map(Destination::address)
+              .toList();
+      Multicast groups = multicast.toSettings(addresses, sentTo);
+      var targets =
+          new Targets(
+              config.map(
+                  outputs,
+                  (name, each) ->
+                      each.toTarget(
+                          requireNonNull(peers.get(name)), groups, invocation.streams().out())),
+              output.otherChannels());
       var options =
-          new ReceiveOptions(addresses, groups, target, codec, memory, once, timeout, events);
+          new ReceiveOptions(addresses, groups, targets, codec, memory, once, timeout, events);
       var daemon = new ReceiveDaemon(options, reporting);
       if (invocation.warmsUp()) {
         warmUp(daemon, codec.key() != null);
       }
       return run(daemon, events, stop) ? 0 : Failure.FAILED;
+    } finally {
+      peers.values().forEach(peer -> peer.ifPresent(Destination::close));
     }
   }
 
   /** The daemon takes real packets meanwhile, and the first of them ends the warm-up. */
   private void warmUp(ReceiveDaemon daemon, boolean isKeyed) throws InterruptedException {
     BooleanSupplier isLive = () -> daemon.counters().get(Counter.PACKETS_RECEIVED) > 0;
-    if (udpOut != null) {
+    if (output.isUdp()) {
       WarmUp.datagrams(isKeyed, CipherSuite.AES, isLive);
     } else {
       WarmUp.bulk(isKeyed, isLive);
@@ -175,30 +164,25 @@ public final class ReceiveCommand implements Callable<Integer> {
     }
   }
 
-  private StoreTarget storeTarget(@Nullable Destination tcpPeer) {
-    if (tcpPeer != null) {
-      return new ConnectionTarget(tcpPeer::address);
-    } else if (unixOut != null) {
-      if (unixOut.toString().getBytes(UTF_8).length > MAX_SOCKET_PATH_BYTES) {
-        throw Failure.wrongCall(
-            "--unix-out: the path of a socket has at most " + MAX_SOCKET_PATH_BYTES + " bytes");
-      }
-      var socket = UnixDomainSocketAddress.of(unixOut);
-      return new ConnectionTarget(() -> socket);
+  /** The outputs by channel. The empty name is for flows without one, if those have a place. */
+  private Map<String, OutputOptions> outputs() throws IOException {
+    Map<String, ReceiveCommand> named = config.channels(ReceiveCommand::new);
+    if (once && !named.isEmpty()) {
+      throw Failure.wrongCall("--once ends after one flow, so it does not go with channels");
     }
-    Path folder = out;
-    return folder != null
-        ? (plan, status, counters) -> new FolderStore(folder, files.toOptions(), status, counters)
-        : (plan, status, counters) -> new StandardOutput(invocation.streams().out(), status);
+    Map<String, OutputOptions> outputs = new LinkedHashMap<>();
+    output.checked("", output);
+    if (named.isEmpty() || output.isChosen()) {
+      outputs.put("", output);
+    }
+    outputs.putAll(config.map(named, (name, each) -> each.output.checked(name, output)));
+    config.requireDistinct(outputs, OutputOptions::claims);
+    return outputs;
   }
 
   private void checkOptions() {
     long heap = Runtime.getRuntime().maxMemory();
-    if (Stream.of(out, udpOut, tcpOut, unixOut).filter(Objects::nonNull).count() > 1) {
-      throw Failure.wrongCall("choose one output: --out, --udp-out, --tcp-out or --unix-out");
-    } else if (out == null && files.listsMissing()) {
-      throw Failure.wrongCall("--missing needs --out");
-    } else if (timeout != null && timeout.isZero()) {
+    if (timeout != null && timeout.isZero()) {
       throw Failure.wrongCall("--timeout must be above 0; leave it out to wait for ever");
     } else if (memory < MIN_MEMORY) {
       throw Failure.wrongCall("--memory must be at least 2MiB");
@@ -228,6 +212,7 @@ public final class ReceiveCommand implements Callable<Integer> {
     } finally {
       Summaries.received(daemon.counters(), daemon.status(), daemon.deliveredBytes())
           .forEach(reporting::say);
+      Summaries.receivedByChannel(daemon.channels()).forEach(reporting::say);
       Summaries.pathLines(daemon.sockets().counters()).forEach(reporting::say);
       long kernelDrops = daemon.sockets().kernelDrops().orElse(0);
       if (kernelDrops > 0 && daemon.status().get(OutputCounter.STALLS) == 0) {
@@ -244,6 +229,17 @@ public final class ReceiveCommand implements Callable<Integer> {
   private static Map<String, Long> report(ReceiveDaemon daemon, EventLog events) {
     Map<String, Long> more = daemon.status().counters();
     daemon.sockets().kernelDrops().ifPresent(drops -> more.put("kernel_drops", drops));
+    daemon
+        .channels()
+        .forEach(
+            (name, status) -> {
+              Map<String, Long> own = status.counters();
+              own.put("bytes_delivered", status.get(OutputCounter.BYTES_DELIVERED));
+              own.put("losses", status.get(OutputCounter.LOSSES));
+              own.put("failed", status.hasFailed() ? 1L : 0L);
+              own.remove("flows_unplaced");
+              own.forEach((key, value) -> more.put(Meters.channelKey(name, key), value));
+            });
     more.put("events_failed", events.failed());
     more.put(Meters.SILENCE, daemon.link().silence(System.nanoTime()).toSeconds());
     more.put(Meters.BUFFERED_BYTES, daemon.bufferedBytes());

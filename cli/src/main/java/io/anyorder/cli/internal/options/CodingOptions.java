@@ -15,6 +15,7 @@ import io.anyorder.protocol.internal.send.FlowSettings;
 import io.anyorder.protocol.internal.send.LinkSettings;
 import io.anyorder.protocol.internal.send.SettingsConflict;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Label;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -80,7 +81,13 @@ public final class CodingOptions {
         .withCode(agreed.code());
   }
 
-  public FlowPlan toPlan(LinkSettings linkSettings, Content content) {
+  /** The rate that was chosen, which for a channel is its cap. */
+  public long rate() {
+    return link.toSettings().rate();
+  }
+
+  public FlowPlan toPlan(LinkSettings linkSettings, Label label, FlowSettings.Priority priority) {
+    Content content = label.content();
     double risk = link.riskOr(content == Content.DATAGRAMS ? TUNNEL_RISK : Coding.DEFAULT_RISK);
     Coding coding =
         fec != null
@@ -90,7 +97,9 @@ public final class CodingOptions {
         FlowSettings.of(
                 content, capOverhead(linkSettings, coding.withWindow(window).withAdapting(adapt)))
             .withLatency(requireNonNullElse(latency, FlowSettings.DEFAULT_LATENCY))
-            .withOutage(link.outage().orElse(null));
+            .withOutage(link.outage().orElse(null))
+            .withChannel(label.channel())
+            .withPriority(priority);
     try {
       return new FlowPlan(linkSettings, flow);
     } catch (SettingsConflict conflict) {

@@ -1,5 +1,6 @@
 package io.anyorder.cli.internal.options;
 
+import io.anyorder.cli.internal.config.Setting;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -8,7 +9,7 @@ import java.util.Set;
 /** The options that do not go together, and which of them gives way. */
 final class Conflicts {
   /** Stands in the table for a command's arguments. */
-  static final String PATH = "PATH";
+  static final String PATH = Setting.PATHS;
 
   /** Dropping it would send or accept data without protection, so the command refuses instead. */
   private static final String NEVER_DROPPED = "--key";

@@ -1,5 +1,9 @@
 package io.anyorder.cli.internal.options;
 
+import io.anyorder.cli.internal.config.ConfigFile;
+import io.anyorder.cli.internal.config.Setting;
+import io.anyorder.cli.internal.config.Table;
+import io.anyorder.cli.internal.values.PathConverter;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -16,10 +20,10 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.ParameterException;
 
-/**
- * Reads options from {@code ANYORDER_<OPTION>} variables. They become ordinary arguments, so they
- * get the same checks. An empty variable counts as unset. The value of a repeatable option is split
- * at commas and spaces. A variable that {@link Conflicts} with a typed option is ignored.
+/* * Reads options from a configuration file and from {@code ANYORDER_<OPTION>} variables. They become
+ * ordinary arguments, so they get the same checks. Typed options count first, then the file's, and
+ * then the variables. An empty variable counts as unset. The value of a repeatable option is split
+ * at commas and spaces. A variable that {@link Conflicts} with any other source is ignored.
  */
 public final class Environment {
   private final Map<String, String> variables;
@@ -30,11 +34,22 @@ public final class Environment {
   /** The values taken from variables, by option. A flag has an empty list. */
   private final Map<String, List<String>> fromVariables = new LinkedHashMap<>();
 
+  private final Map<String, Setting> fromFile = new LinkedHashMap<>();
+  private Map<String, Table> channels = Map.of();
+
+  /** The channel whose options are being checked, to which a failure then belongs. */
+  private Table current = Table.EMPTY;
+
+  private @Nullable String configFile;
+
   public Environment(Map<String, String> variables) {
     this.variables = variables;
   }
 
-  /** Whether {@code option}, such as --ttl, was on the command line. A variable does not count. */
+  /**
+   * Whether {@code option}, such as --ttl, was on the command line or in the file. A variable does
+   * not count.
+   */
   public static boolean isTyped(CommandSpec command, String option) {
     return of(command).typed.contains(option);
   }
@@ -51,7 +66,7 @@ public final class Environment {
     command.commandLine().getErr().println("ignoring " + variableFor(option) + ": " + reason);
   }
 
-  private static Environment of(CommandSpec command) {
+  static Environment of(CommandSpec command) {
     return ((Invocation) command.root().userObject()).environment();
   }
 
@@ -73,7 +88,13 @@ public final class Environment {
         .anyMatch(each -> asksForHelp(each) && typed.contains(each.longestName()))) {
       return args; // A bad variable must not prevent --help.
     }
+    readFile(spec, effective);
     readVariables(spec);
+    for (String input : channels.isEmpty() ? Set.<String>of() : ConfigFile.INPUTS) {
+      if (fromVariables.remove(input) != null) {
+        warnings.add("ignoring " + variableFor(input) + ": the channels have their own inputs");
+      }
+    }
     var conflicts = new Conflicts(effective, fromVariables.keySet());
     fromVariables.keySet().removeIf(option -> !conflicts.keepsVariableOf(option));
     warnings.addAll(conflicts.warnings());
@@ -85,6 +106,7 @@ public final class Environment {
                 values.isEmpty()
                     ? List.of(option)
                     : values.stream().map(value -> option + "=" + value).toList()));
+    all.addAll(Setting.toArguments(fromFile.values()));
     all.addAll(args.subList(names, args.size()));
     return all;
   }
@@ -94,15 +116,40 @@ public final class Environment {
     return warnings;
   }
 
-  /** The variable that gave {@code argument} its value, if one did. */
+  Map<String, Table> channels() {
+    return channels;
+  }
+
+  void workOn(String channel) {
+    current = channels.getOrDefault(channel, Table.EMPTY);
+  }
+
+  /** The key or the variable that gave {@code argument} its value, if one did. */
   public Optional<String> sourceOf(@Nullable ArgSpec argument) {
+    String name = argument instanceof OptionSpec named ? named.longestName() : Setting.PATHS;
+    Setting setting = current.settings().getOrDefault(name, fromFile.get(name));
+    if (argument != null && setting != null) {
+      return Optional.of(setting.place());
+    }
     return argument instanceof OptionSpec option && readFromVariables.contains(option.longestName())
         ? Optional.of(variableFor(option.longestName()))
         : Optional.empty();
   }
 
-  /** The variables whose values {@code message} is about. */
+  /** The keys, or else the variables, whose values {@code message} is about. */
   public List<String> sourcesOf(String message) {
+    for (Map<String, Setting> settings : List.of(current.settings(), fromFile)) {
+      List<String> places =
+          settings.values().stream()
+              .filter(each -> Mentions.isAbout(message, each.option(), each.values()))
+              .map(Setting::place)
+              .toList();
+      if (!places.isEmpty()) {
+        return places;
+      } else if (!current.place().isEmpty()) {
+        return List.of(current.place());
+      }
+    }
     return fromVariables.entrySet().stream()
         .filter(each -> Mentions.isAbout(message, each.getKey(), each.getValue()))
         .map(each -> variableFor(each.getKey()))
@@ -129,6 +176,10 @@ public final class Environment {
       OptionSpec option = command.optionsMap().get(parts[0]);
       if (option != null) {
         typed.add(option.longestName());
+        if (option.longestName().equals("--config")) {
+          configFile =
+              parts.length == 2 ? parts[1] : at + 1 < args.size() ? args.get(at + 1) : null;
+        }
         if (!(option.typeInfo().isBoolean() && arg.equalsIgnoreCase(parts[0] + "=false"))) {
           effective.add(option.longestName());
         }
@@ -141,6 +192,23 @@ public final class Environment {
       effective.remove(Conflicts.PATH);
     }
     return effective;
+  }
+
+  /** Takes the settings at the top of the file as if they were typed, unless they really are. */
+  private void readFile(CommandSpec command, Set<String> effective) {
+    String name =
+        configFile != null
+            ? configFile
+            : variables.getOrDefault(variableFor("--config"), "").strip();
+    if (name.isEmpty() || !command.optionsMap().containsKey("--config")) {
+      return;
+    }
+    var file = new ConfigFile(new PathConverter().convert(name), command);
+    channels = file.channels;
+    fromFile.putAll(file.top.settings());
+    fromFile.keySet().removeIf(option -> typed.contains(option) || effective.contains(option));
+    typed.addAll(fromFile.keySet());
+    effective.addAll(new Table(fromFile, name).effectiveOptions());
   }
 
   private void readVariables(CommandSpec command) {

@@ -37,11 +37,18 @@ public final class FolderStoreOptions {
       description = "List the missing files and bytes in FILE, for send --only.")
   private @Nullable Path missing;
 
-  public boolean listsMissing() {
-    return missing != null;
+  void inheritMissingList(FolderStoreOptions top, String channel) {
+    missing = missing != null ? missing : top.toOptionsOf(channel).missingList();
   }
 
-  public FolderOptions toOptions() {
+  /** The options of a channel below this folder. Its list is FILE.NAME. */
+  FolderOptions toOptionsOf(String channel) {
+    Path list =
+        missing == null ? null : missing.resolveSibling(missing.getFileName() + "." + channel);
+    return new FolderOptions(overwrite, skipSame, keep, keepFor, list);
+  }
+
+  FolderOptions toOptions() {
     return new FolderOptions(overwrite, skipSame, keep, keepFor, missing);
   }
 }

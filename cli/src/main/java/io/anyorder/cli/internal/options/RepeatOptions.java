@@ -33,7 +33,8 @@ public final class RepeatOptions {
   }
 
   /** Rejects options that cannot work with this input or these destinations. */
-  public Repeats toRepeats(boolean hasPaths, boolean watches, boolean isMulticast) {
+  public Repeats toRepeats(
+      boolean hasPaths, boolean watches, boolean isMulticast, boolean compress) {
     if (only != null && !hasPaths) {
       throw Failure.wrongCall("--only needs the PATHs that were sent the first time");
     } else if ((passes > 1 || confirm) && !hasPaths && !watches) {
@@ -45,7 +46,7 @@ public final class RepeatOptions {
     } else if (confirm && isMulticast) {
       throw Failure.wrongCall("--confirm needs one receiver; for a group, use --passes");
     }
-    return new Repeats(passes, confirm);
+    return new Repeats(passes, confirm, compress);
   }
 
   /** A count from 1, or "forever". */

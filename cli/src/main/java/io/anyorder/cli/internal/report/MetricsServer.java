@@ -15,9 +15,12 @@ import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.LongSupplier;
@@ -36,7 +39,8 @@ final class MetricsServer implements AutoCloseable {
   private volatile @Nullable Supplier<Map<String, Long>> source;
   private volatile Map<String, Long> snapshot = Map.of();
   private volatile @Nullable LinkMonitor link;
-  private @Nullable Meters meters;
+  private final List<Meters> meters = new ArrayList<>();
+  private final Set<String> keys = new HashSet<>();
 
   MetricsServer(InetSocketAddress address) throws IOException {
     // The JDK's server has no limits of its own on slow or many clients.
@@ -58,14 +62,11 @@ final class MetricsServer implements AutoCloseable {
     return server.getAddress();
   }
 
-  /** The report's keys must not change. The health check passes after this call. */
+  /**
+   * The report may gain keys, as when a new channel is heard. The health check passes after this
+   * call.
+   */
   void publish(Supplier<Map<String, Long>> report) {
-    Map<String, LongSupplier> readings = new LinkedHashMap<>();
-    for (String key : report.get().keySet()) {
-      readings.put(key, () -> snapshot.getOrDefault(key, 0L));
-    }
-    meters = new Meters(readings, List.of());
-    meters.bindTo(registry);
     source = report;
   }
 
@@ -99,6 +100,14 @@ final class MetricsServer implements AutoCloseable {
   /** One reading of the report serves all the meters of a scrape. */
   private synchronized String scrape(Supplier<Map<String, Long>> report) {
     snapshot = report.get();
+    Map<String, LongSupplier> added = new LinkedHashMap<>();
+    snapshot.keySet().stream()
+        .filter(keys::add)
+        .forEach(key -> added.put(key, () -> snapshot.getOrDefault(key, 0L)));
+    if (!added.isEmpty()) {
+      meters.add(new Meters(added, List.of()));
+      meters.get(meters.size() - 1).bindTo(registry);
+    }
     return registry.scrape();
   }
 
@@ -113,11 +122,9 @@ final class MetricsServer implements AutoCloseable {
   }
 
   @Override
-  public void close() {
+  public synchronized void close() {
     server.stop(0);
     threads.shutdown();
-    if (meters != null) {
-      meters.unbind();
-    }
+    meters.forEach(Meters::unbind);
   }
 }

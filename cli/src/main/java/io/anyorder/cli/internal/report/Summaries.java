@@ -6,6 +6,7 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
+import io.anyorder.sender.internal.SendDaemon;
 import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.transport.internal.socket.Addresses;
 import java.time.Duration;
@@ -57,6 +58,42 @@ public final class Summaries {
             Figures.count(packets, "packet"),
             Figures.percent((double) parity, (double) (packets - parity)),
             Figures.bytes(counters.get(Counter.BYTES_SENT)));
+  }
+
+  public static List<String> sentByChannel(SendDaemon daemon) {
+    Map<String, Long> counters = daemon.sourceCounters();
+    List<String> lines = new ArrayList<>();
+    daemon
+        .contentBytesByChannel()
+        .forEach(
+            (name, bytes) ->
+                lines.add(
+                    "%-17s %s, as %s on the wire"
+                        .formatted(
+                            name + ":",
+                            Figures.bytes(bytes),
+                            Figures.bytes(
+                                counters.getOrDefault(
+                                    Meters.channelKey(name, "bytes_sent"), 0L)))));
+    return lines;
+  }
+
+  public static List<String> receivedByChannel(Map<String, ReceiveStatus> channels) {
+    List<String> lines = new ArrayList<>();
+    channels.forEach(
+        (name, status) -> {
+          long files = status.get(OutputCounter.FILES_RECEIVED);
+          lines.add(
+              "%-17s %s%s; %s"
+                  .formatted(
+                      name + ":",
+                      Figures.bytes(status.get(OutputCounter.BYTES_DELIVERED)),
+                      files > 0 ? ", " + Figures.count(files, "file") : "",
+                      status.hasLostData() || status.hasFailed()
+                          ? "data was lost"
+                          : "nothing lost"));
+        });
+    return lines;
   }
 
   public static List<String> received(

@@ -16,6 +16,7 @@ import io.anyorder.protocol.internal.send.LinkSettings;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.receiver.internal.ReceiveDaemon;
 import io.anyorder.receiver.internal.ReceiveOptions;
+import io.anyorder.receiver.internal.Targets;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.output.StandardOutput;
 import io.anyorder.receiver.internal.output.Store;
@@ -98,7 +99,7 @@ final class ScratchEnds implements AutoCloseable {
           }
 
           @Override
-          public Store openStore(MemoryPlan memory, ReceiveStatus status, Counters counters) {
+          public Store openStore(long backlog, ReceiveStatus status, Counters counters) {
             return new StandardOutput(OutputStream.nullOutputStream(), status);
           }
         });
@@ -189,7 +190,7 @@ final class ScratchEnds implements AutoCloseable {
         new ReceiveOptions(
             List.of(LOOPBACK),
             Multicast.DEFAULT,
-            target,
+            Targets.of(target),
             codec,
             MEMORY_BYTES,
             false,

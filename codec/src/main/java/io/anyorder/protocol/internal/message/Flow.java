@@ -1,6 +1,7 @@
 package io.anyorder.protocol.internal.message;
 
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Label;
 import java.net.InetSocketAddress;
 
 /** What a receiver knows of one sender's flow. */
@@ -10,7 +11,11 @@ public interface Flow {
   /** Where its latest verified block came from. */
   InetSocketAddress sender();
 
-  Content content();
+  Label label();
+
+  default Content content() {
+    return label().content();
+  }
 
   /** The bytes of all its messages up to the last block dealt with, delivered or not. */
   long messageBytesSent();

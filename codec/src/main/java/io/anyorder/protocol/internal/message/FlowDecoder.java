@@ -2,7 +2,7 @@ package io.anyorder.protocol.internal.message;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.memory.MemoryShare;
-import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Label;
 import io.anyorder.protocol.internal.wire.PacketView;
 import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
@@ -30,11 +30,11 @@ public interface FlowDecoder {
     /** A packet came that shows the sender to be alive. */
     void heard(long now);
 
-    /** Takes the content of a packet that no digest has verified, if none is known yet. */
-    void assume(Content content);
+    /** Takes the label of a packet that no digest has verified, if none is known yet. */
+    void assume(Label label);
 
     /** Something matched its digest. Only this can start the flow. */
-    void verified(InetSocketAddress source, Content content, long now);
+    void verified(InetSocketAddress source, Label label, long now);
 
     /** The flow has moved past something from this epoch, so older packets are replays. */
     void advancedTo(long epoch, boolean endsFlow);

@@ -1,5 +1,6 @@
 package io.anyorder.protocol.internal.message;
 
+import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.protection.Mismatch;
 import java.net.InetSocketAddress;
 
@@ -7,6 +8,11 @@ import java.net.InetSocketAddress;
 public interface FlowListener {
   /** Opens the sink for a flow that is new, or that has resumed after it was cut off. */
   FlowSink open(Flow flow);
+
+  /** The order in which a flow's sink takes its messages. */
+  default Delivery delivery(Flow flow, Delivery configured) {
+    return configured;
+  }
 
   /** A sender's packets cannot be read at all. The network decides how often this is called. */
   default void mismatch(InetSocketAddress sender, Mismatch mismatch) {}

@@ -10,6 +10,7 @@ import io.anyorder.protocol.internal.wire.SymbolLayout;
  */
 public final class SymbolWriter {
   private final int flags;
+  private final byte[] label;
   private final int capacity;
   private final boolean keepsMessagesWhole;
 
@@ -23,7 +24,8 @@ public final class SymbolWriter {
   private int limit;
 
   public SymbolWriter(Packing packing) {
-    flags = packing.flags();
+    flags = packing.flags() | packing.label().flags();
+    label = packing.label().toBytes();
     capacity = packing.symbolSize();
     keepsMessagesWhole = packing.isEager();
   }
@@ -39,6 +41,8 @@ public final class SymbolWriter {
     if (offset > 0) {
       length = Bytes.putVarint(bytes, length, offset);
     }
+    System.arraycopy(label, 0, bytes, length, label.length);
+    length += label.length;
     recordsStart = length;
   }
 

@@ -54,7 +54,7 @@ final class FlowOutput implements FlowSink {
     if (partner != null && partner.output.control != null) {
       partner.output.control.mainStarted(flow);
     }
-    return sink().repairsOutages() ? Delivery.UNORDERED : context.delivery();
+    return sink().repairsOutages() ? Delivery.UNORDERED : delivery();
   }
 
   @Override
@@ -125,10 +125,17 @@ final class FlowOutput implements FlowSink {
     return control != null ? control.evict() : repairer != null && repairer.evict();
   }
 
+  private Delivery delivery() {
+    return context.listener().delivery(flow, context.delivery());
+  }
+
   private FlowSink sink() {
     if (sink == null) {
       FlowSink opened = context.listener().open(flow);
-      repairer = opened.repairsOutages() ? null : new MemoryRepairer(opened, context, flow.share);
+      repairer =
+          opened.repairsOutages()
+              ? null
+              : new MemoryRepairer(opened, delivery(), context, flow.share);
       sink = repairer != null ? repairer : opened;
     }
     return sink;

@@ -13,6 +13,7 @@ import io.anyorder.protocol.internal.message.ReceiverContext;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.runtime.Workers;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Label;
 import io.anyorder.protocol.internal.wire.PacketView;
 import java.net.InetSocketAddress;
 
@@ -41,7 +42,7 @@ final class InboundFlow implements FlowDecoder.Owner {
   private final Reassembler reassembler;
   private final Timers.Timer timer;
   private InetSocketAddress sender;
-  private Content content = Content.MESSAGES;
+  private Label label = Label.of(Content.MESSAGES);
 
   /** Older packets are from a forgotten part of this flow, or from before its numbers wrapped. */
   private long firstEpoch;
@@ -106,8 +107,8 @@ final class InboundFlow implements FlowDecoder.Owner {
   }
 
   @Override
-  public Content content() {
-    return content;
+  public Label label() {
+    return label;
   }
 
   @Override
@@ -174,14 +175,15 @@ final class InboundFlow implements FlowDecoder.Owner {
   }
 
   @Override
-  public void assume(Content guess) {
-    content = decoder.hasVerified() ? content : guess;
+  public void assume(Label guess) {
+    // A label that the flags cannot hold chooses an output, so only a verified one counts.
+    label = decoder.hasVerified() || guess.size() > 0 ? label : guess;
   }
 
   @Override
-  public void verified(InetSocketAddress source, Content verifiedContent, long now) {
+  public void verified(InetSocketAddress source, Label verifiedLabel, long now) {
     sender = source;
-    content = verifiedContent;
+    label = verifiedLabel;
     heard(now);
     if (!isStarted) {
       isStarted = true;
@@ -193,7 +195,7 @@ final class InboundFlow implements FlowDecoder.Owner {
   /** Takes an event from this flow's control flow. */
   void control(ControlEvent event) {
     InboundFlow partner = table.partnerOf(this);
-    if (content != Content.CONTROL && !output.isComplete()) {
+    if (content() != Content.CONTROL && !output.isComplete()) {
       lastArrival = Math.max(lastArrival, partner == null ? lastArrival : partner.lastArrival);
       output.control(event);
       completeIfEnded();
@@ -226,7 +228,7 @@ final class InboundFlow implements FlowDecoder.Owner {
     // Holes between eager messages stay open, since no digest has verified the numbers around them.
     reassembler.discardPartials();
     reporter.stop();
-    boolean isCutOff = isStarted && !hasEnded && content != Content.CONTROL;
+    boolean isCutOff = isStarted && !hasEnded && content() != Content.CONTROL;
     context.counters().add(Counter.FLOWS_CUT_OFF, isCutOff ? 1 : 0);
     isStarted = false;
     isSilent = false;

@@ -1,5 +1,6 @@
 package io.anyorder.protocol.internal.receive;
 
+import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;
@@ -16,11 +17,10 @@ final class MemoryRepairer implements FlowSink {
   private final OutageRepairer repairer;
   private long charged;
 
-  MemoryRepairer(FlowSink sink, ReceiverContext context, MemoryShare share) {
+  MemoryRepairer(FlowSink sink, Delivery delivery, ReceiverContext context, MemoryShare share) {
     this.share = share;
     limit = context.memory().limit() / 2;
-    repairer =
-        new OutageRepairer(context.delivery(), RepairStorage.MEMORY, context.counters(), sink);
+    repairer = new OutageRepairer(delivery, RepairStorage.MEMORY, context.counters(), sink);
   }
 
   @Override

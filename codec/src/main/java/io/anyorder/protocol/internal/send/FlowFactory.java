@@ -11,6 +11,7 @@ import io.anyorder.protocol.internal.feedback.AdaptiveParity;
 import io.anyorder.protocol.internal.feedback.ReportLog;
 import io.anyorder.protocol.internal.link.Carrier;
 import io.anyorder.protocol.internal.link.LinkLoss;
+import io.anyorder.protocol.internal.link.Pacer;
 import io.anyorder.protocol.internal.link.PacketWriter;
 import io.anyorder.protocol.internal.link.ParityPolicy;
 import io.anyorder.protocol.internal.link.Peer;
@@ -25,6 +26,7 @@ import io.anyorder.protocol.internal.window.WindowEncoder;
 import io.anyorder.protocol.internal.window.WindowFormat;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Header;
+import io.anyorder.protocol.internal.wire.Label;
 import io.anyorder.protocol.internal.wire.SymbolLayout;
 import java.time.Duration;
 import java.util.function.LongFunction;
@@ -33,9 +35,13 @@ import org.jspecify.annotations.Nullable;
 /** Makes the encoders of the flows with one plan, and holds the buffers that those share. */
 final class FlowFactory {
   final FlowPlan plan;
+
+  /** Keeps the flows together within the plan's rate, where that is below the sender's. */
+  final Pacer pacer;
+
   private final LinkSettings link;
   private final Coding coding;
-  private final Counters counters;
+  final Counters counters;
   private final LongFunction<PacketProtector> protectors;
   private final BlockEncoders blocks;
   private final BlockEncoders controlBlocks;
@@ -46,12 +52,13 @@ final class FlowFactory {
     this.plan = plan;
     this.counters = counters;
     link = plan.link();
+    pacer = new Pacer(link.rate());
     coding = plan.flow().coding();
     protectors = link.protection().protectors(link.cipher(), link.numbering().wallClock());
     var shape =
         new BlockEncoders.Shape(
             link.numbering().firstBlock(), FlowPlan.bulkBlock(link), coding.maxOverhead());
-    var controlPacking = new Packing(Content.CONTROL.id(), link.symbolSize(), false, 0);
+    var controlPacking = new Packing(Label.of(Content.CONTROL), 0, link.symbolSize(), false, 0);
     blocks = new BlockEncoders(packing(link.symbolSize()), shape, counters, workers);
     controlBlocks = new BlockEncoders(controlPacking, shape, counters, workers);
     Packing sources = packing(link.symbolSize() - WindowFormat.DIGEST_SIZE);
@@ -138,8 +145,8 @@ final class FlowFactory {
 
   private Packing packing(int symbolSize) {
     FlowSettings flow = plan.flow();
-    int flags = flow.content().id() | (coding.adapts() ? SymbolLayout.WANTS_REPORTS : 0);
-    return new Packing(flags, symbolSize, flow.isEager(), flow.latency().toNanos());
+    int flags = coding.adapts() ? SymbolLayout.WANTS_REPORTS : 0;
+    return new Packing(flow.label(), flags, symbolSize, flow.isEager(), flow.latency().toNanos());
   }
 
   private PacketWriter newWriter(long id, int code, Carrier wire) {

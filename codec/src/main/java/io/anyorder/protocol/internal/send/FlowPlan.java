@@ -80,15 +80,25 @@ public record FlowPlan(LinkSettings link, FlowSettings flow) {
   }
 
   /** A peer for such flows, without paths yet. Messages that must not wait are never slowed. */
-  public Peer newPeer() {
-    Coding coding = flow.coding();
+  public Peer newPeer(long maxRate) {
     return new Peer(
-        coding.adapts() && !coding.usesWindow() && !flow.isEager()
-            ? new RateController(link.rate(), coding.loss().loss())
+        adaptsRate()
+            ? new RateController(maxRate, flow.coding().loss().loss())
             : CongestionControl.NONE);
   }
 
+  public boolean adaptsRate() {
+    return flow.coding().adapts() && !flow.coding().usesWindow() && !flow.isEager();
+  }
+
   private static void checkCode(LinkSettings link, FlowSettings flow) {
+    if (link.codewords() != null && flow.label().size() > 0) {
+      throw new SettingsConflict(
+          "code",
+          " is for experiments, and carries no channels and nothing that ",
+          "compress",
+          " makes of lines");
+    }
     Coding coding = flow.coding();
     String blockSetting =
         coding.blocks() instanceof Redundancy.Fixed

@@ -2,6 +2,7 @@ package io.anyorder.protocol.internal.send;
 
 import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Label;
 import io.anyorder.protocol.internal.wire.Liveness;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param endsWhenIdle whether the flow ends by itself after {@link Liveness#IDLE} without a message
  */
 public record FlowSettings(
-    Content content,
+    Label label,
     Coding coding,
     boolean isEager,
     Duration latency,
@@ -48,27 +49,36 @@ public record FlowSettings(
     boolean isEager = content == Content.DATAGRAMS;
     boolean endsWhenIdle = content == Content.MESSAGES;
     return new FlowSettings(
-        content, coding, isEager, DEFAULT_LATENCY, null, Priority.NORMAL, endsWhenIdle);
+        Label.of(content), coding, isEager, DEFAULT_LATENCY, null, Priority.NORMAL, endsWhenIdle);
+  }
+
+  public Content content() {
+    return label.content();
+  }
+
+  public FlowSettings withChannel(String name) {
+    return new FlowSettings(
+        new Label(content(), name), coding, isEager, latency, outage, priority, endsWhenIdle);
   }
 
   public FlowSettings withCoding(Coding value) {
-    return new FlowSettings(content, value, isEager, latency, outage, priority, endsWhenIdle);
+    return new FlowSettings(label, value, isEager, latency, outage, priority, endsWhenIdle);
   }
 
   public FlowSettings withEager(boolean value) {
-    return new FlowSettings(content, coding, value, latency, outage, priority, endsWhenIdle);
+    return new FlowSettings(label, coding, value, latency, outage, priority, endsWhenIdle);
   }
 
   public FlowSettings withLatency(Duration value) {
-    return new FlowSettings(content, coding, isEager, value, outage, priority, endsWhenIdle);
+    return new FlowSettings(label, coding, isEager, value, outage, priority, endsWhenIdle);
   }
 
   public FlowSettings withOutage(@Nullable Duration value) {
-    return new FlowSettings(content, coding, isEager, latency, value, priority, endsWhenIdle);
+    return new FlowSettings(label, coding, isEager, latency, value, priority, endsWhenIdle);
   }
 
   public FlowSettings withPriority(Priority value) {
-    return new FlowSettings(content, coding, isEager, latency, outage, value, endsWhenIdle);
+    return new FlowSettings(label, coding, isEager, latency, outage, value, endsWhenIdle);
   }
 
   boolean expectsOutage() {

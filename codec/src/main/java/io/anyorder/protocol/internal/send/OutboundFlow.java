@@ -6,6 +6,7 @@ import io.anyorder.protocol.internal.control.Answers;
 import io.anyorder.protocol.internal.control.PathProber;
 import io.anyorder.protocol.internal.feedback.ReportLog;
 import io.anyorder.protocol.internal.link.Carrier;
+import io.anyorder.protocol.internal.link.Pacer;
 import io.anyorder.protocol.internal.link.ParityPolicy;
 import io.anyorder.protocol.internal.link.Peer;
 import io.anyorder.protocol.internal.message.FlowEncoder;
@@ -28,6 +29,11 @@ public final class OutboundFlow {
   public final long id;
   final Peer peer;
   final FlowSettings settings;
+
+  /** When it last had a turn. */
+  long sentAt;
+
+  private final Pacer pacer;
   private final Sender sender;
   private final long queueLimit;
   private final MessageQueue queue;
@@ -50,10 +56,13 @@ public final class OutboundFlow {
     this.queueLimit = queueLimit;
     settings = factory.plan.flow();
     id = factory.plan.link().numbering().flowIds().getAsLong();
-    queue = sender.newQueue(now);
+    pacer = factory.pacer;
+    sentAt = now;
+    queue = sender.newQueue(factory.counters, now);
     reports = factory.newReportLog(peer);
     ParityPolicy policy = factory.newPolicy(peer, reports);
-    Carrier wire = (datagram, length, time) -> sender.send(peer, path, datagram, length, time);
+    Carrier wire =
+        (datagram, length, time) -> sender.send(factory, peer, path, datagram, length, time);
     boolean probes = reports != null && peer.pathCount() > 1;
     if (probes || settings.content() == Content.FILES || settings.expectsOutage()) {
       PathProber prober = new PathProber(peer);
@@ -170,6 +179,10 @@ public final class OutboundFlow {
 
   /** Sends one datagram by that path of the peer, if one is due. */
   boolean sendNext(int byPath, long now) {
+    sentAt = now;
+    if (!pacer.allows(now)) {
+      return false;
+    }
     path = byPath;
     planHeartbeat(now);
     if (now >= heartbeatAt && queue.isEmpty() && !queue.isEnding() && encoder.isIdle()) {
@@ -185,7 +198,8 @@ public final class OutboundFlow {
     return sent;
   }
 
-  boolean isFinished() {
+  /** Whether it has ended, and sent its last packet. */
+  public boolean isFinished() {
     return encoder.isFinished();
   }
 
@@ -194,11 +208,20 @@ public final class OutboundFlow {
     isScheduled = false;
     if (encoder.isFinished()) {
       timer.cancel();
+    } else if (!pacer.allows(sentAt)) {
+      timer.fireBy(pacer.resumeAt(sentAt));
     } else if (!encoder.isIdle()) {
       timer.fireBy(encoder.deadline());
     } else {
       timer.fireBy(control == null ? heartbeatAt : Math.min(heartbeatAt, control.probeDeadline()));
     }
+  }
+
+  /** Fails the messages that are not yet sent, and falls silent without an end marker. */
+  public void abandon(Throwable cause) {
+    sender.remove(this);
+    abort(cause);
+    isScheduled = true;
   }
 
   void abort(Throwable cause) {

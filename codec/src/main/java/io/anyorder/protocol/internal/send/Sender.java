@@ -18,6 +18,7 @@ import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +32,12 @@ import org.jspecify.annotations.Nullable;
 public final class Sender {
   /** Long enough for a turn's packets to leave in one system call. */
   private static final int PACKETS_PER_TURN = 64;
+
+  /** A flow that waits longer than this gets a packet, so that its receiver goes on waiting too. */
+  private static final long MAX_WAIT_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  /** At least this many packets of a higher priority go between two such packets. */
+  private static final int PACKETS_PER_OVERDUE = 20;
 
   final Timers timers = new Timers();
   private final LinkSettings link;
@@ -55,6 +62,7 @@ public final class Sender {
   private final Map<Peer, List<OutboundFlow>> waitingForPath = new HashMap<>();
 
   private long queuedBytes;
+  private int packetsSinceOverdue;
 
   /** Without workers, long blocks are coded inline. */
   public Sender(LinkSettings link, Counters counters, @Nullable Workers workers) {
@@ -73,9 +81,29 @@ public final class Sender {
    * @throws IllegalArgumentException if the settings do not go with the link's
    */
   public OutboundFlow open(FlowSettings settings, Peer peer, long queueLimit, long now) {
-    FlowFactory factory =
+    return open(
         factories.computeIfAbsent(
-            settings, unused -> new FlowFactory(new FlowPlan(link, settings), counters, workers));
+            settings, unused -> new FlowFactory(new FlowPlan(link, settings), counters, workers)),
+        peer,
+        queueLimit,
+        now);
+  }
+
+  /**
+   * The same, for a plan whose rate may be below the link's. Flows with the same settings object
+   * share that rate, and the first one's counters.
+   */
+  public OutboundFlow open(
+      FlowPlan plan, Counters flowCounters, Peer peer, long queueLimit, long now) {
+    return open(
+        factories.computeIfAbsent(
+            plan.flow(), unused -> new FlowFactory(plan, flowCounters, workers)),
+        peer,
+        queueLimit,
+        now);
+  }
+
+  private OutboundFlow open(FlowFactory factory, Peer peer, long queueLimit, long now) {
     var flow = new OutboundFlow(this, factory, peer, queueLimit, now);
     flows.put(flow.id, flow);
     return flow;
@@ -95,7 +123,15 @@ public final class Sender {
     timers.runDue(now);
     ArrayDeque<OutboundFlow> first;
     for (int left = maxPackets; left > 0 && pacer.allows(now) && (first = firstReady()) != null; ) {
-      left -= takeTurn(first.remove(), Math.min(left, PACKETS_PER_TURN), now);
+      ArrayDeque<OutboundFlow> overdue =
+          packetsSinceOverdue < PACKETS_PER_OVERDUE ? null : overdueBelow(first, now);
+      int sent =
+          overdue != null
+              ? takeTurn(overdue.remove(), 1, now)
+              : takeTurn(first.remove(), Math.min(left, PACKETS_PER_TURN), now);
+      packetsSinceOverdue =
+          overdue != null ? 0 : Math.min(PACKETS_PER_OVERDUE, packetsSinceOverdue + sent);
+      left -= sent;
     }
   }
 
@@ -122,8 +158,14 @@ public final class Sender {
     aborted.forEach(flow -> flow.abort(cause));
   }
 
-  MessageQueue newQueue(long now) {
-    return new MessageQueue(counters, change -> queuedBytes += change, now);
+  void remove(OutboundFlow flow) {
+    flows.remove(flow.id);
+    ready.forEach(queue -> queue.remove(flow));
+    waitingForPath.values().forEach(waiting -> waiting.remove(flow));
+  }
+
+  MessageQueue newQueue(Counters flowCounters, long now) {
+    return new MessageQueue(flowCounters, change -> queuedBytes += change, now);
   }
 
   @SuppressWarnings("EnumOrdinal") // The constants are in the order of their priority.
@@ -131,10 +173,28 @@ public final class Sender {
     ready.get(flow.settings.priority().ordinal()).add(flow);
   }
 
-  void send(Peer peer, int path, byte[] datagram, int length, long now) {
-    counters.increment(Counter.PACKETS_SENT);
-    counters.add(Counter.BYTES_SENT, length);
-    pacer.spend(Math.max(peer.send(path, datagram, length, now), minCharge), now);
+  void send(FlowFactory factory, Peer peer, int path, byte[] datagram, int length, long now) {
+    factory.counters.increment(Counter.PACKETS_SENT);
+    factory.counters.add(Counter.BYTES_SENT, length);
+    int bytes = Math.max(peer.send(path, datagram, length, now), minCharge);
+    pacer.spend(bytes, now);
+    if (factory.plan.link().rate() < link.rate()) {
+      factory.pacer.spend(bytes, now);
+    }
+  }
+
+  /** The queue of a lower priority whose first flow has waited longest, if that is too long. */
+  private @Nullable ArrayDeque<OutboundFlow> overdueBelow(
+      ArrayDeque<OutboundFlow> first, long now) {
+    ArrayDeque<OutboundFlow> overdue = null;
+    long oldest = now - MAX_WAIT_NANOS;
+    for (ArrayDeque<OutboundFlow> queue : ready.subList(ready.indexOf(first) + 1, ready.size())) {
+      if (!queue.isEmpty() && queue.element().sentAt < oldest) {
+        overdue = queue;
+        oldest = queue.element().sentAt;
+      }
+    }
+    return overdue;
   }
 
   private @Nullable ArrayDeque<OutboundFlow> firstReady() {

@@ -215,7 +215,7 @@ final class WindowDecoder implements FlowDecoder {
         symbol.bytes().length,
         (byte) 0);
     symbol.mark(Symbol.VERIFIED);
-    flow.verified(from, symbol.content(), now);
+    flow.verified(from, symbol.label(), now);
     activeAt = now;
     makeRoomFor(number);
     sources.put(number, symbol, epoch, now);

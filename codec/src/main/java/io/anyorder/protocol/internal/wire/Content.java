@@ -14,7 +14,9 @@ public enum Content {
   /** The control flow of a main flow. Its messages are not passed to listeners. */
   CONTROL(5),
   /** Frames of many byte streams. */
-  CONNECTIONS(6);
+  CONNECTIONS(6),
+  /** Several lines in each message, which may be compressed. Only a {@link Label} can name it. */
+  LINE_BATCHES(7);
 
   private static final Content[] ALL = values();
 

@@ -10,6 +10,9 @@ public final class Limits {
   /** Counts data and parity packets. */
   public static final int MAX_BLOCK_PACKETS = Planner.MAX_PACKETS;
 
+  /** The named channels of one daemon. Each has threads and files of its own. */
+  public static final int MAX_CHANNELS = 128;
+
   public static final int MIN_MTU = 256;
   public static final int MAX_MTU = 65_535;
 

@@ -1,5 +1,7 @@
 package io.anyorder.protocol.internal.wire;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -7,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * Reads the coded bytes of a packet; see "Data symbol" in docs/wire-format.md.
  *
  * <pre>
- * | masked length (2) | flags (1) | message number | offset? | records... | footer? |
+ * | masked length (2) | flags (1) | message number | offset? | label? | records... | footer? |
  * </pre>
  *
  * A record is a message's whole size followed by as much of the message as the symbol holds. So
@@ -37,7 +39,7 @@ public class SymbolLayout {
   private int length;
 
   // Set by parse().
-  private Content content = Content.MESSAGES;
+  private Label label = Label.of(Content.MESSAGES);
   private long firstMessage;
   private int firstOffset;
   private int recordsStart;
@@ -72,7 +74,11 @@ public class SymbolLayout {
   }
 
   public Content content() {
-    return content;
+    return label.content();
+  }
+
+  public Label label() {
+    return label;
   }
 
   public byte[] bytes() {
@@ -108,22 +114,31 @@ public class SymbolLayout {
   /** Parses the bytes as a data symbol. Returns false if they are malformed. */
   public boolean parse() {
     int flags = bytes[FLAGS_AT] & 0xFF;
-    Content declared = Content.withId(flags & CONTENT_BITS);
+
     firstMessage = Bytes.getVarint(bytes, NUMBER_AT, length);
-    if (declared == null || (flags & ~KNOWN_FLAGS) != 0 || firstMessage < 0) {
+    if ((flags & ~KNOWN_FLAGS) != 0 || firstMessage < 0) {
       return false;
     }
-    content = declared;
+
     recordsStart = NUMBER_AT + Bytes.varintSize(firstMessage);
     firstOffset = 0;
     if ((flags & CONTINUES) != 0) {
       long offset = Bytes.getVarint(bytes, recordsStart, length);
-      if (offset <= 0 || offset >= content.maxMessageSize()) {
+      if (offset <= 0 || offset >= Content.CONTROL.maxMessageSize()) {
         return false;
       }
       firstOffset = (int) offset;
       recordsStart += Bytes.varintSize(offset);
     }
+    Label declared =
+        (flags & CONTENT_BITS) == Label.FOLLOWS
+            ? Label.read(bytes, recordsStart, length, label)
+            : Label.of(requireNonNull(Content.withId(flags & CONTENT_BITS)));
+    if (declared == null || firstOffset >= declared.content().maxMessageSize()) {
+      return false;
+    }
+    label = declared;
+    recordsStart += label.size();
     recordsEnd = length;
     if ((flags & HAS_FOOTER) != 0) {
       footer = Footer.read(bytes, recordsStart, length);
@@ -143,7 +158,7 @@ public class SymbolLayout {
     nextOffset = firstOffset;
     for (int at = recordsStart; at < recordsEnd; ) {
       long size = Bytes.getVarint(bytes, at, recordsEnd);
-      if (size < 0 || size > content.maxMessageSize()) {
+      if (size < 0 || size > content().maxMessageSize()) {
         return false;
       }
       at += Bytes.varintSize(size);

@@ -100,7 +100,8 @@ class WorkersTest implements Workers, FlowSink {
     Sender sender = new Sender(plan.link(), counters, workers);
     Route route = (bytes, length) -> sent.add(Packet.parse(Arrays.copyOf(bytes, length)));
     OutboundFlow flow =
-        sender.open(plan.flow(), plan.newPeer().addPath(route, 0, Long.MAX_VALUE), 0, 0);
+        sender.open(
+            plan.flow(), plan.newPeer(plan.link().rate()).addPath(route, 0, Long.MAX_VALUE), 0, 0);
     Messages.onePerSmallPacket(900).forEach(body -> flow.write(message(body), 0));
     flow.end();
     sender.transmit(0, Integer.MAX_VALUE);

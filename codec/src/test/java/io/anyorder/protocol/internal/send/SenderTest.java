@@ -136,7 +136,7 @@ class SenderTest {
     OutboundFlow flow =
         open(
             plan.flow(),
-            plan.newPeer()
+            plan.newPeer(plan.link().rate())
                 .addPath(lossy, 28, plan.link().rate())
                 .addPath(lossy, 28, plan.link().rate()));
     for (int millis = 0; millis < 21_000; millis++) {

@@ -1,5 +1,6 @@
 package io.anyorder.daemon.internal.files;
 
+import io.anyorder.daemon.internal.compression.Compression;
 import io.anyorder.protocol.internal.wire.Bytes;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -66,7 +67,11 @@ public final class FileFormat {
   }
 
   /** Returns null if the message is malformed or fails its SHA-256. Names are not checked here. */
-  public static @Nullable FileMessage read(ByteBuf message) {
+  public static @Nullable FileMessage read(ByteBuf sent) {
+    ByteBuf message = Compression.expand(sent);
+    if (message == null) {
+      return null;
+    }
     ByteBuf in = message.slice();
     try {
       int type = in.readByte();

@@ -10,6 +10,17 @@ public interface Events {
   /** Each value is a string or a number. */
   void emit(String event, Map<String, Object> fields);
 
+  /** Returns events that name a channel, or these if the name is empty. */
+  default Events about(String channel) {
+    return channel.isEmpty()
+        ? this
+        : (event, fields) -> {
+          Map<String, Object> named = new LinkedHashMap<>(Map.of("channel", channel));
+          named.putAll(fields);
+          emit(event, named);
+        };
+  }
+
   /** Takes the fields as names and values in turn. */
   default void emit(String event, Object... namesAndValues) {
     Map<String, Object> fields = new LinkedHashMap<>();

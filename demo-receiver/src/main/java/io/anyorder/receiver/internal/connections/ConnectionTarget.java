@@ -16,7 +16,7 @@ public record ConnectionTarget(Supplier<SocketAddress> address) implements Store
   }
 
   @Override
-  public Store openStore(MemoryPlan memory, ReceiveStatus status, Counters counters) {
-    return new ConnectionStore(new OutgoingConnections(address, memory.backlog(), status), status);
+  public Store openStore(long backlog, ReceiveStatus status, Counters counters) {
+    return new ConnectionStore(new OutgoingConnections(address, backlog, status), status);
   }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.daemon.internal.connections.StreamSockets;
 import io.anyorder.protocol.internal.message.Ending;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
@@ -12,6 +13,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
@@ -24,6 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One connection to the server, from its wait for a socket to its close or reset. */
 @SuppressWarnings("FutureReturnValueIgnored") // The listeners handle either outcome.
+@ChannelHandler.Sharable // It moves to a new socket if its server restarts.
 final class OutgoingConnection extends SimpleChannelInboundHandler<ByteBuf> {
   /** The memory of a connection's objects, so that the limit also bounds empty connections. */
   private static final int FOOTPRINT = 512;
@@ -62,6 +65,9 @@ final class OutgoingConnection extends SimpleChannelInboundHandler<ByteBuf> {
   private boolean isWriting;
   private boolean hasServerEnded;
   private boolean isLost;
+
+  /** Pages of messages that were written after the server's end of file, and may be refused. */
+  private final ArrayDeque<ByteBuf> unconfirmed = new ArrayDeque<>(1);
 
   OutgoingConnection(Origin origin, OutgoingConnections owner, ReceiveStatus status) {
     this.origin = origin;
@@ -140,7 +146,9 @@ final class OutgoingConnection extends SimpleChannelInboundHandler<ByteBuf> {
 
   @Override
   public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
-    serverWentAway(cause);
+    if (unconfirmed.isEmpty() && socket != null && ctx.channel().equals(socket.channel)) {
+      serverWentAway(cause);
+    }
   }
 
   /** Writes after the tasks that are already queued, so that short messages share a system call. */
@@ -153,6 +161,10 @@ final class OutgoingConnection extends SimpleChannelInboundHandler<ByteBuf> {
 
   private void writeNext() {
     isWriting = !pages.isEmpty();
+    if (isWriting && hasServerEnded && origin.content() != Content.STREAM) {
+      writeUnconfirmed();
+      return;
+    }
     if (!isWriting && ending != null && phase == Phase.WRITING) {
       phase = Phase.DRAINING;
       awaitDrain();
@@ -169,6 +181,51 @@ final class OutgoingConnection extends SimpleChannelInboundHandler<ByteBuf> {
           .channel
           .writeAndFlush(Unpooled.EMPTY_BUFFER)
           .addListener(done -> socket().channel.eventLoop().execute(this::writeNext));
+    }
+  }
+
+  /**
+   * A server that has sent its end of file may still read, or may have gone. Only a reset tells.
+   * After one, it has read none of these messages, so they go to a new socket.
+   */
+  private void writeUnconfirmed() {
+    unconfirmed.addAll(pages);
+    pages.clear();
+    Channel channel = socket().channel;
+    unconfirmed.forEach(page -> channel.write(page.retainedDuplicate()));
+    channel
+        .writeAndFlush(Unpooled.EMPTY_BUFFER)
+        .addListener(
+            done ->
+                channel
+                    .eventLoop()
+                    .schedule(
+                        () -> confirm(done.isSuccess()),
+                        done.isSuccess() ? LAST_BYTES_MILLIS : 0,
+                        TimeUnit.MILLISECONDS));
+  }
+
+  private void confirm(boolean wasWritten) {
+    try {
+      if (isClosed()) {
+        return;
+      } else if (wasWritten && socket().channel.isOpen() && !StreamSockets.wasReset(socket().jdk)) {
+        for (ByteBuf page; (page = unconfirmed.poll()) != null; page.release()) {
+          written(page.readableBytes(), page.capacity() + PAGE_OVERHEAD, null);
+        }
+        writeNext();
+        return;
+      }
+      StreamSockets.reset(socket().channel);
+      for (ByteBuf page; (page = unconfirmed.pollLast()) != null; ) {
+        pages.addFirst(page);
+      }
+      socket = null;
+      isWriting = false;
+      hasServerEnded = false;
+      owner.connect(this);
+    } catch (IOException e) {
+      serverWentAway(e);
     }
   }
 
@@ -231,6 +288,8 @@ final class OutgoingConnection extends SimpleChannelInboundHandler<ByteBuf> {
 
   private void close(boolean isClean) {
     phase = Phase.CLOSED;
+    pages.addAll(unconfirmed);
+    unconfirmed.clear();
     pages.forEach(ByteBuf::release);
     pages.clear();
     charge(-footprint);

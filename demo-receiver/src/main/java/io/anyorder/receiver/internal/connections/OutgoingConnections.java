@@ -75,9 +75,8 @@ final class OutgoingConnections {
     run(
         () -> {
           all.add(connection);
-          waiting.add(connection);
           connection.opened();
-          connectNext();
+          connect(connection);
         });
     return connection;
   }
@@ -123,6 +122,12 @@ final class OutgoingConnections {
                     each ->
                         each.fail("the receiver ended before its server had taken it and closed")));
     group.shutdownGracefully(0, 5, TimeUnit.SECONDS).await();
+  }
+
+  /** Gives the connection a socket, when its turn comes. */
+  void connect(OutgoingConnection connection) {
+    waiting.add(connection);
+    connectNext();
   }
 
   void noteProgress() {

@@ -19,7 +19,8 @@ public record Origin(
   }
 
   public static Origin of(Flow flow) {
-    return new Origin(flow.id(), flow.sender(), flow.content(), flow.messageBytesSent());
+    Content content = flow.content() == Content.LINE_BATCHES ? Content.LINES : flow.content();
+    return new Origin(flow.id(), flow.sender(), content, flow.messageBytesSent());
   }
 
   /** One of its connections, as a byte stream. */

@@ -11,7 +11,7 @@ public enum OutputCounter {
   FILES_STILL_LOST(false),
   /** Lost files that the ledger does not hold, such as byte streams. */
   FILES_LOST_FOR_GOOD(false),
-  /** 1 once a sender has said that it will send missing files again. */
+  /** Above 0 once a sender has said that it will send missing files again. */
   SENDERS_RETRY(false),
   /** The times that the output held up the decoder. */
   STALLS(false),
@@ -30,9 +30,13 @@ public enum OutputCounter {
   CONNECTION_BYTES_DROPPED(true),
   CONNECTION_BYTES_HELD(true),
   BYTES_DELIVERED(false),
-  /** The bytes of messages that could not go on as datagrams. */
-  BYTES_REFUSED(false),
+  /** Flows of channels that have no output here. */
+  FLOWS_UNPLACED(true),
   MESSAGES_UNWRITTEN(false),
+  /** The times that a loss of data was reported, apart from files that have a name. */
+  LOSSES(false),
+  /** Messages that a stalled channel had no room for. */
+  MESSAGES_DROPPED(true),
   /** The bytes in frames that are no connection's own. An idle sender goes on sending them. */
   FRAMING_BYTES(false),
   /** The bytes that the incoming files still lack. */

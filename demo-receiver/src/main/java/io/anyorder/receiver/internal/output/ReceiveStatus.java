@@ -17,13 +17,18 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** How one output's run is going: its counters, its messages and its result. Thread-safe. */
+/**
+ * How a daemon's run is going, or one channel's part of it: counters, messages and the result.
+ * Thread-safe.
+ */
 public final class ReceiveStatus {
   /** The most flows of which marks, or an open account, are kept. */
   private static final int MAX_FLOWS = 1024;
@@ -31,7 +36,8 @@ public final class ReceiveStatus {
   private final Notices notices;
   private final Events events;
   private final Map<OutputCounter, Long> counts = new EnumMap<>(OutputCounter.class);
-  private final Map<Long, Set<FlowMark>> marks = new LinkedHashMap<>();
+  private final Map<Long, Set<FlowMark>> marks;
+  private final List<ReceiveStatus> channels = new CopyOnWriteArrayList<>();
 
   /** Flows and journals that stopped without saying what else they had sent. */
   private final Set<Long> unaccounted = new HashSet<>();
@@ -47,6 +53,11 @@ public final class ReceiveStatus {
   private volatile boolean lostData;
 
   public ReceiveStatus(Notices notices, Events events) {
+    this(notices, events, new LinkedHashMap<>());
+  }
+
+  private ReceiveStatus(Notices notices, Events events, Map<Long, Set<FlowMark>> marks) {
+    this.marks = marks;
     this.notices = notices;
     this.events = events;
     arrivals = new Throttle(notices::say, 20, n -> "received " + files(n) + ", not named here");
@@ -60,6 +71,13 @@ public final class ReceiveStatus {
     writeFailures = new Throttle(notices::warn, 3, n -> Figures.count(n, "more write") + " failed");
     stalls = new Throttle(notices::warn, 3);
     drops = new Throttle(notices::warn, 1);
+  }
+
+  /** Returns the status of a channel, whose counters and losses count as this one's too. */
+  public ReceiveStatus forChannel(String name) {
+    var channel = new ReceiveStatus(notices.about(name), events.about(name), marks);
+    channels.add(channel);
+    return channel;
   }
 
   public Notices notices() {
@@ -80,21 +98,24 @@ public final class ReceiveStatus {
   }
 
   public synchronized long get(OutputCounter counter) {
-    return Math.max(0, counts.getOrDefault(counter, 0L));
+    return Math.max(0, counts.getOrDefault(counter, 0L))
+        + channels.stream().mapToLong(channel -> channel.get(counter)).sum();
   }
 
-  public synchronized void mark(long flow, FlowMark mark) {
-    marks.computeIfAbsent(flow, unused -> EnumSet.noneOf(FlowMark.class)).add(mark);
-    counts.put(
-        OutputCounter.SENDERS_RETRY,
-        mark == FlowMark.WILL_RETRY ? 1 : get(OutputCounter.SENDERS_RETRY));
-    if (marks.size() > MAX_FLOWS) {
-      marks.remove(marks.keySet().iterator().next());
+  public void mark(long flow, FlowMark mark) {
+    add(OutputCounter.SENDERS_RETRY, mark == FlowMark.WILL_RETRY ? 1 : 0);
+    synchronized (marks) {
+      marks.computeIfAbsent(flow, unused -> EnumSet.noneOf(FlowMark.class)).add(mark);
+      if (marks.size() > MAX_FLOWS) {
+        marks.remove(marks.keySet().iterator().next());
+      }
     }
   }
 
-  public synchronized boolean has(long flow, FlowMark mark) {
-    return marks.getOrDefault(flow, Set.of()).contains(mark);
+  public boolean has(long flow, FlowMark mark) {
+    synchronized (marks) {
+      return marks.getOrDefault(flow, Set.of()).contains(mark);
+    }
   }
 
   /** Something that the operator should act on, though it has lost nothing yet. */
@@ -219,12 +240,16 @@ public final class ReceiveStatus {
   }
 
   public synchronized boolean hasLostData() {
-    return lostData || !unaccounted.isEmpty() || get(OutputCounter.FILES_STILL_LOST) > 0;
+    return channels.stream().anyMatch(channel -> channel.hasLostData() || channel.hasFailed())
+        || lostData
+        || !unaccounted.isEmpty()
+        || get(OutputCounter.FILES_STILL_LOST) > 0;
   }
 
   /** Says how many lines were left out of the log. It may be called often. */
   public void mentionHeldBackLines() {
     List.of(arrivals, renames, losses, writeFailures).forEach(Throttle::flushIfDue);
+    channels.forEach(ReceiveStatus::mentionHeldBackLines);
   }
 
   /** The output cannot go on. Only the first cause is kept. */
@@ -234,20 +259,36 @@ public final class ReceiveStatus {
     }
   }
 
+  /** The same, for a cause that a channel's status has reported as an event. */
+  public void failSilently(IOException cause) {
+    failure.complete(cause);
+  }
+
   public boolean hasFailed() {
     return failure.isDone();
   }
 
   /** Returns whether all was delivered, or throws what stopped the output. */
   public boolean conclude() throws IOException {
-    List.of(arrivals, renames, losses, writeFailures).forEach(Throttle::flush);
+    flushLines();
     if (hasFailed()) {
       throw failure.join();
     }
     return !hasLostData();
   }
 
+  /** What stopped the output, if anything has. */
+  public Optional<IOException> failure() {
+    return Optional.ofNullable(failure.getNow(null));
+  }
+
+  private void flushLines() {
+    List.of(arrivals, renames, losses, writeFailures).forEach(Throttle::flush);
+    channels.forEach(ReceiveStatus::flushLines);
+  }
+
   private void report(Throttle log, String what) {
+    add(OutputCounter.LOSSES, 1);
     log.warn(() -> what);
     events.emit("data_lost", "reason", what);
   }

@@ -24,5 +24,8 @@ public interface Store {
   /** Called when nothing is waiting to be written, and at least once a second. */
   void idle();
 
+  /** Asks a call that waits for the output to give up. Any thread may call it. */
+  default void stopWaiting() {}
+
   void close() throws IOException, InterruptedException;
 }

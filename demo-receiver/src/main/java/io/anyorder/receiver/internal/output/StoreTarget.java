@@ -1,9 +1,7 @@
 package io.anyorder.receiver.internal.output;
 
-import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.runtime.Counters;
-import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 
 /** A target that may block, so it is written to in order, behind queues, by a thread of its own. */
@@ -15,7 +13,7 @@ public interface StoreTarget extends Target {
   long MAX_OUTPUT_QUEUE_BYTES = 32 << 20;
 
   /** The counters are for the store's thread. */
-  Store openStore(MemoryPlan memory, ReceiveStatus status, Counters counters) throws IOException;
+  Store openStore(long backlog, ReceiveStatus status, Counters counters) throws IOException;
 
   /** Nothing is read ahead under a cap so small that long blocks need all of it. */
   @Override
@@ -31,20 +29,8 @@ public interface StoreTarget extends Target {
   }
 
   @Override
-  default Output open(
-      MemoryPlan memory,
-      EventLoopGroup loop,
-      ReceiveStatus status,
-      Counters counters,
-      Notices notices)
-      throws IOException {
-
-    return new WriterThread(
-        openStore(memory, status, counters.fork()), status, memory.outputQueue());
-  }
-
-  @Override
-  default long deliveredBytes(Counters counters, ReceiveStatus status) {
-    return status.get(OutputCounter.BYTES_DELIVERED);
+  default Output open(Resources resources) throws IOException {
+    Store store = openStore(resources.backlog(), resources.status(), resources.counters().fork());
+    return new WriterThread(store, resources.status(), resources.queues());
   }
 }

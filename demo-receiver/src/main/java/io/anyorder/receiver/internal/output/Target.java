@@ -1,6 +1,5 @@
 package io.anyorder.receiver.internal.output;
 
-import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.netty.channel.EventLoopGroup;
@@ -16,18 +15,21 @@ public interface Target {
    */
   public record MemoryPlan(long readAhead, long outputQueue, long backlog, long reserve) {}
 
+  /**
+   * What a daemon gives to one channel's target.
+   *
+   * @param backlog the bytes that the output itself may hold
+   */
+  public record Resources(
+      QueueMemory queues,
+      long backlog,
+      EventLoopGroup loop,
+      ReceiveStatus status,
+      Counters counters) {}
+
   MemoryPlan planMemory(long cap);
 
   Delivery delivery();
 
-  Output open(
-      MemoryPlan memory,
-      EventLoopGroup loop,
-      ReceiveStatus status,
-      Counters counters,
-      Notices notices)
-      throws IOException;
-
-  /** The content that reached the output: no framing, and nothing that was discarded. */
-  long deliveredBytes(Counters counters, ReceiveStatus status);
+  Output open(Resources resources) throws IOException;
 }

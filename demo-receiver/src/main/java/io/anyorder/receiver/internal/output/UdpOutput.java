@@ -96,11 +96,12 @@ final class UdpOutput implements Output {
     boolean isRefused = link.paths().get(0).refusal() != null;
     if (takes(flow) && size <= MAX_DATAGRAM && channel.isWritable() && !isRefused) {
       unflushed = true;
+      status.add(OutputCounter.BYTES_DELIVERED, size);
       link.messageBegun();
       channel.write(new DatagramPacket(body, destination.address())).addListener(onWritten);
       return;
     }
-    status.add(OutputCounter.BYTES_REFUSED, size);
+
     body.release();
     if (takes(flow)) {
       String why =

@@ -12,15 +12,16 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 
-/**
- * Takes disks and pipes off the decoder's thread. Its queue is bounded: when that is full the
- * decoder waits, the socket overflows, and what the parity cannot repair is reported as lost.
+/* * Takes disks and pipes off the decoder's thread, through a bounded queue. When the daemon's only
+ * queue is full, the decoder waits, the socket overflows, and what the parity cannot repair is
+ * reported as lost. With several channels, a full queue drops its own messages and reports those.
  */
 public final class WriterThread implements Output {
   /** Each flow may hold a file open. */
@@ -29,21 +30,17 @@ public final class WriterThread implements Output {
   /** Work that can wait still gets a turn this often. */
   private static final int BATCHES_PER_TURN = 8;
 
-  /** An estimate of a step's objects, so that empty messages are bounded too. */
-  private static final int STEP_FOOTPRINT = 128;
-
   /** Four pieces of a file for each handover between the threads. */
   private static final int BATCH_BYTES = 256 << 10;
 
   /** About what a socket buffer holds at the default rate. */
   private static final long STALL_MILLIS = 200;
 
-  private record Batch(List<Runnable> steps, int permits) {}
+  private record Batch(List<Runnable> steps, long bytes) {}
 
   private final Store store;
   private final ReceiveStatus status;
-  private final int queueBytes;
-  private final Semaphore room;
+  private final QueueMemory.Share room;
   private final BlockingQueue<Batch> queue = new LinkedBlockingQueue<>();
   private final Thread thread = new Thread(this::work, "anyorder-writer");
 
@@ -51,17 +48,17 @@ public final class WriterThread implements Output {
   private List<Runnable> steps = new ArrayList<>();
   private long stepBytes;
   private int openFlows;
+  private final Set<DroppingSink> dropping = new LinkedHashSet<>();
 
   // Used by the writer's thread.
   private final Demultiplexer.Shared connections;
   private boolean isBusy;
 
   /** Starts the thread. */
-  public WriterThread(Store store, ReceiveStatus status, long queueBytes) {
+  public WriterThread(Store store, ReceiveStatus status, QueueMemory memory) {
     this.store = store;
     this.status = status;
-    this.queueBytes = (int) Math.min(Integer.MAX_VALUE, queueBytes);
-    room = new Semaphore(this.queueBytes);
+    room = memory.new Share();
     connections = new Demultiplexer.Shared(store, status);
     thread.start();
   }
@@ -73,16 +70,29 @@ public final class WriterThread implements Output {
       status.lost(() -> "ignoring " + origin + ": " + MAX_FLOWS + " senders are active");
       return FlowSink.DISCARD;
     }
+    if (room.isExhausted()) {
+      status.lost(() -> "ignoring " + origin + ": the output has stalled");
+      return FlowSink.DISCARD;
+    }
     openFlows++;
-    return new QueuedSink(origin);
+    return new DroppingSink(
+        new QueuedSink(origin), bytes -> room.admits(stepBytes + bytes), dropping, status);
   }
 
   @Override
   public void flush() {
+    dropping.removeIf(DroppingSink::resume);
+    handOver();
+  }
+
+  private void handOver() {
     if (!steps.isEmpty()) {
-      int permits = (int) Math.min(stepBytes, queueBytes);
-      awaitRoom(permits);
-      queue.add(new Batch(steps, permits));
+      if (!room.take(stepBytes, STALL_MILLIS)) {
+        // The loss that follows a long wait would look like the link's, so the cause is named here.
+        status.outputStalled();
+        room.take(stepBytes, Long.MAX_VALUE);
+      }
+      queue.add(new Batch(steps, stepBytes));
       steps = new ArrayList<>();
       stepBytes = 0;
     }
@@ -93,6 +103,7 @@ public final class WriterThread implements Output {
   public void close() throws InterruptedException {
     flush();
     queue.add(new Batch(List.of(), 0));
+    store.stopWaiting();
     thread.join();
     try {
       store.close();
@@ -101,24 +112,11 @@ public final class WriterThread implements Output {
     }
   }
 
-  /** The loss that follows a long wait would look like the link's, so the cause is named here. */
-  private void awaitRoom(int permits) {
-    try {
-      if (room.tryAcquire(permits, STALL_MILLIS, TimeUnit.MILLISECONDS)) {
-        return;
-      }
-      status.outputStalled();
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    }
-    room.acquireUninterruptibly(permits);
-  }
-
   private void add(long bytes, Runnable step) {
     steps.add(step);
-    stepBytes += STEP_FOOTPRINT + bytes;
+    stepBytes += QueueMemory.STEP_FOOTPRINT + bytes;
     if (stepBytes >= BATCH_BYTES) {
-      flush();
+      handOver();
     }
   }
 
@@ -130,7 +128,7 @@ public final class WriterThread implements Output {
           return;
         } else if (batch != null) {
           batch.steps.forEach(this::attempt);
-          room.release(batch.permits);
+          room.release(batch.bytes);
         }
         isBusy = false;
         if (!status.hasFailed() && (queue.isEmpty() || turn % BATCHES_PER_TURN == 0)) {

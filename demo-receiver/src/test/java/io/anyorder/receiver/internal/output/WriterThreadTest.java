@@ -37,7 +37,9 @@ class WriterThreadTest implements Notices {
           }
         };
     ReceiveStatus status = new ReceiveStatus(this, Events.NONE);
-    Output output = new WriterThread(new StandardOutput(stuckUntilWarned, status), status, 1 << 20);
+    Output output =
+        new WriterThread(
+            new StandardOutput(stuckUntilWarned, status), status, new QueueMemory(1 << 20));
     Flow flow = stream();
 
     FlowSink sink = output.open(flow);

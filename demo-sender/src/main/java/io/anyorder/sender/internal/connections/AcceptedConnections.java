@@ -1,7 +1,6 @@
 package io.anyorder.sender.internal.connections;
 
 import io.anyorder.daemon.internal.connections.Frame;
-import io.anyorder.daemon.internal.connections.FrameFormat;
 import io.anyorder.daemon.internal.connections.StreamSockets;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.daemon.internal.status.Notices;
@@ -49,21 +48,22 @@ final class AcceptedConnections implements AutoCloseable {
   private final EventLoop loop = group.next();
   private final Listener listener;
   private final MessageWriter writer;
-  private final Multiplexer multiplexer;
+  private final ClientEncoder encoder;
   private final Channel server;
   private final int readBytes;
   private final Throttle warnings;
   private final Set<Channel> open = new HashSet<>();
   private volatile long activeAt = System.nanoTime();
 
-  AcceptedConnections(Listener listener, MessageWriter writer, Notices notices) {
+  AcceptedConnections(
+      Listener listener, MessageWriter writer, ClientEncoder encoder, Notices notices) {
     this.listener = listener;
     this.writer = writer;
     long rate = writer.plan().link().rate();
     readBytes =
         (int)
             Math.max(MIN_READ_BYTES, Math.min(MAX_READ_BYTES, rate / Byte.SIZE / READS_PER_SECOND));
-    multiplexer = new Multiplexer(rate, System.nanoTime());
+    this.encoder = encoder;
     warnings = new Throttle(notices::warn, 3);
     server = listener.newChannel();
     server
@@ -77,9 +77,9 @@ final class AcceptedConnections implements AutoCloseable {
 
   /**
    * Goes on reading while clients have more, for at most this long. Then it resets the connections
-   * that are open or waiting, and returns how many there were.
+   * that are open or waiting, and returns whether all that they wrote was sent.
    */
-  long stop(Duration limit) throws InterruptedException {
+  boolean stop(Duration limit) throws InterruptedException {
     long stoppedAt = System.nanoTime();
     activeAt = stoppedAt;
     while (writer.link().isSufficient()
@@ -89,7 +89,8 @@ final class AcceptedConnections implements AutoCloseable {
       Thread.sleep(POLL.toMillis() / 4);
       loop.submit(() -> {}).sync();
     }
-    return loop.submit(this::resetAll).sync().getNow();
+    boolean hasReadAll = System.nanoTime() - activeAt >= POLL.toNanos();
+    return loop.submit(() -> resetAll(hasReadAll)).sync().getNow();
   }
 
   @Override
@@ -99,9 +100,8 @@ final class AcceptedConnections implements AutoCloseable {
   }
 
   private void tick() {
-    if (multiplexer.isCensusDue(System.nanoTime())) {
-      send(multiplexer.census(System.nanoTime()));
-      writer.flush();
+    if (writer.isWritable() && writer.link().isSufficient()) {
+      encoder.tick();
     }
     server.config().setAutoRead(hasRoom() && server.isOpen());
   }
@@ -132,7 +132,8 @@ final class AcceptedConnections implements AutoCloseable {
     }
   }
 
-  private long resetAll() throws IOException {
+  private boolean resetAll(boolean hasReadAll) throws IOException, InterruptedException {
+    int served = open.size();
     for (int i = 0; i < Frame.MAX_CONNECTIONS && server.isOpen(); i++) {
       Channel waiting = listener.accept();
       if (waiting == null) {
@@ -146,23 +147,28 @@ final class AcceptedConnections implements AutoCloseable {
     open.forEach(StreamSockets::reset);
     open.clear();
     server.close();
-    if (accepted.get() > 0) {
-      send(multiplexer.census(System.nanoTime()));
-    }
     reset.addAndGet(count);
-    return count;
+    boolean isComplete = encoder.stop(count, hasReadAll && count == served);
+    encoder.flush();
+    return isComplete;
   }
 
-  /** Blocks while the queue is full, and while no packet can leave. */
-  private void send(Frame frame) {
+  /** Blocks while no packet can leave, then encodes, and then blocks while the queue is full. */
+  private void send(Step step) {
     try {
       while (!writer.link().isSufficient() && !writer.isStopping()) {
         writer.pause(POLL);
       }
-      writer.send(FrameFormat.write(frame, writer.channel().alloc()));
+      step.run();
+      writer.awaitWritable();
+      activeAt = System.nanoTime();
     } catch (InterruptedException e) {
       throw new IllegalStateException("an event loop was interrupted", e);
     }
+  }
+
+  private interface Step {
+    void run() throws InterruptedException;
   }
 
   private final class Acceptor extends ChannelInboundHandlerAdapter {
@@ -180,32 +186,30 @@ final class AcceptedConnections implements AutoCloseable {
   }
 
   private final class Client extends SimpleChannelInboundHandler<ByteBuf> {
-    private final long number;
+    private long number;
 
     Client() {
-      Frame.Data first = multiplexer.open();
-      number = first.connection();
       accepted.incrementAndGet();
-      sendActivity(first);
-      writer.flush();
+      send(() -> number = encoder.open());
+      encoder.flush();
     }
 
     @Override
     protected void channelRead0(ChannelHandlerContext ctx, ByteBuf bytes) {
       bytesRead.addAndGet(bytes.readableBytes());
-      sendActivity(multiplexer.data(number, bytes));
+      send(() -> encoder.data(number, bytes));
     }
 
     @Override
     public void channelReadComplete(ChannelHandlerContext ctx) {
-      writer.flush();
+      encoder.flush();
     }
 
     @Override
     public void userEventTriggered(ChannelHandlerContext ctx, Object event) {
       if (event instanceof ChannelInputShutdownEvent && open.remove(ctx.channel())) {
-        sendActivity(multiplexer.end(number, true));
-        writer.flush();
+        send(() -> encoder.end(number, true));
+        encoder.flush();
         StreamSockets.closeCleanly(ctx.channel());
       }
     }
@@ -213,21 +217,12 @@ final class AcceptedConnections implements AutoCloseable {
     @Override
     public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
       if (open.remove(ctx.channel())) {
-        warnings.warn(
-            () ->
-                "connection "
-                    + number
-                    + " was reset by its client, so it is reset at the far end too");
+
         reset.incrementAndGet();
         StreamSockets.reset(ctx.channel());
-        sendActivity(multiplexer.end(number, false));
-        writer.flush();
+        send(() -> encoder.end(number, false));
+        encoder.flush();
       }
-    }
-
-    private void sendActivity(Frame frame) {
-      send(frame);
-      activeAt = System.nanoTime();
     }
   }
 }

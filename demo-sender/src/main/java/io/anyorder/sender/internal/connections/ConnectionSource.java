@@ -1,6 +1,5 @@
 package io.anyorder.sender.internal.connections;
 
-import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Progress;
 import io.anyorder.protocol.internal.wire.Content;
@@ -9,10 +8,14 @@ import io.anyorder.sender.internal.source.Source;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Sends the connections that it accepts on a TCP port or a Unix socket. */
+/**
+ * Sends the connections that it accepts on a TCP port or a Unix socket, or their lines if the
+ * flow's content is lines.
+ */
 public final class ConnectionSource implements Source {
   /** How long a stopped sender goes on reading from clients that have more. */
   private static final Duration MAX_DRAIN = Duration.ofSeconds(10);
@@ -20,6 +23,7 @@ public final class ConnectionSource implements Source {
   private final SocketAddress address;
   private final Notices notices;
   private volatile @Nullable AcceptedConnections connections;
+  private volatile @Nullable ClientEncoder encoder;
 
   public ConnectionSource(SocketAddress address, Notices notices) {
     this.address = address;
@@ -34,17 +38,17 @@ public final class ConnectionSource implements Source {
   @Override
   public boolean run(MessageWriter writer) throws IOException, InterruptedException {
     writer.link().checkUntilKnown();
+    ClientEncoder clients =
+        writer.plan().flow().content() == Content.CONNECTIONS
+            ? new FrameEncoder(writer, notices)
+            : new LineEncoder(writer, notices);
+    encoder = clients;
     try (var listener = new Listener(address);
-        var open = new AcceptedConnections(listener, writer, notices)) {
+        var open = new AcceptedConnections(listener, writer, clients, notices)) {
       connections = open;
       notices.warn("listening on " + listener.name());
       writer.awaitStop();
-      long reset = open.stop(MAX_DRAIN);
-      if (reset > 0) {
-        notices.warn(
-            "stopped with " + Figures.count(reset, "connection") + " still open, and reset");
-      }
-      return reset == 0;
+      return open.stop(MAX_DRAIN);
     }
   }
 
@@ -63,10 +67,10 @@ public final class ConnectionSource implements Source {
   @Override
   public Map<String, Long> counters() {
     AcceptedConnections open = connections;
-    return Map.of(
-        "connections_accepted",
-        open == null ? 0 : open.accepted.get(),
-        "connections_reset",
-        open == null ? 0 : open.reset.get());
+    ClientEncoder clients = encoder;
+    Map<String, Long> counters = new HashMap<>(clients == null ? Map.of() : clients.counters());
+    counters.put("connections_accepted", open == null ? 0 : open.accepted.get());
+    counters.put("connections_reset", open == null ? 0 : open.reset.get());
+    return counters;
   }
 }

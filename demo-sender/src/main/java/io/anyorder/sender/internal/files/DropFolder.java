@@ -109,10 +109,14 @@ final class DropFolder {
   }
 
   /** The files that have settled, and that no visible process has open for writing. */
-  List<Item> ready() {
+  List<Item> ready(Predicate<Item> isWanted) {
     long now = System.nanoTime();
     List<Item> settled =
-        seen.values().stream().filter(file -> now - file.readyAt >= 0).map(Seen::item).toList();
+        seen.values().stream()
+            .filter(file -> now - file.readyAt >= 0)
+            .map(Seen::item)
+            .filter(isWanted)
+            .toList();
     Set<Path> open =
         settled.isEmpty()
             ? Set.of()

@@ -36,6 +36,7 @@ final class FileSender {
   private static final int ENTRY_OVERHEAD = 8;
 
   private final MessageWriter writer;
+  private final FileCompressor compressor;
   private final AtomicLong bytesRead;
   private final BooleanSupplier hasLinkFailed;
   private final List<Entry> batch = new ArrayList<>();
@@ -45,7 +46,12 @@ final class FileSender {
   private long index;
 
   /** Sending a long file is abandoned as soon as {@code hasLinkFailed} is true. */
-  FileSender(MessageWriter writer, AtomicLong bytesRead, BooleanSupplier hasLinkFailed) {
+  FileSender(
+      MessageWriter writer,
+      boolean compresses,
+      AtomicLong bytesRead,
+      BooleanSupplier hasLinkFailed) {
+    compressor = new FileCompressor(compresses);
     this.hasLinkFailed = hasLinkFailed;
     this.writer = writer;
     this.bytesRead = bytesRead;
@@ -87,6 +93,11 @@ final class FileSender {
     }
   }
 
+  /** About how many bytes of messages that much of a file makes. */
+  long estimate(Item item, MissingList.Need need) {
+    return compressor.estimate(item, need.of(item.size()).size());
+  }
+
   void flush() throws InterruptedException {
     if (!batch.isEmpty()) {
       ByteBuf message = writer.buffer(batchBytes + 64);
@@ -94,7 +105,7 @@ final class FileSender {
       index += batch.size();
       batch.clear();
       batchBytes = 0;
-      writer.send(message);
+      writer.send(compressor.apply(message));
     }
     writer.flush();
   }
@@ -143,7 +154,7 @@ final class FileSender {
         digest.update(message.nioBuffer(message.writerIndex() - length, length));
         if (wanted.intersects(offset, offset + length)) {
           bytesRead.addAndGet(length);
-          writer.send(message.retain());
+          writer.send(compressor.apply(message.retain()));
           writer.flush();
         }
       } finally {

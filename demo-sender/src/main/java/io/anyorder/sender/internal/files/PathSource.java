@@ -60,7 +60,7 @@ public final class PathSource implements Source {
           repeats.passes()
               * items.stream().mapToLong(item -> needOf(item).of(item.size()).size()).sum();
     }
-    FileSender files = new FileSender(writer, bytesRead, () -> false);
+    FileSender files = new FileSender(writer, repeats.compress(), bytesRead, () -> false);
     var announcer = new Announcer(writer, () -> null);
     Round round = new Round(announcer, files, 0, items, Set.of(), new CountingListener());
     // An interrupted walk must not be announced as the complete list.

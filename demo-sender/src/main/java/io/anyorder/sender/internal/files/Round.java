@@ -170,7 +170,7 @@ final class Round {
     long bytes = 0;
     for (int at = 0; at < items.size(); at++) {
       MissingList.Need need = needs.apply(at);
-      bytes += need == null ? 0 : need.of(items.get(at).size()).size() + ENTRY_BYTES;
+      bytes += need == null ? 0 : files.estimate(items.get(at), need) + ENTRY_BYTES;
     }
     writer.expect(bytes);
     boolean isStopped = false;

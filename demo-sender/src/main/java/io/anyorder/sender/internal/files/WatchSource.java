@@ -59,10 +59,28 @@ public final class WatchSource implements Source {
   private static final List<Duration> LISTING_REPEAT_DELAYS =
       List.of(Duration.ofSeconds(5), Duration.ofMinutes(1));
 
+  /**
+   * The files that a source takes. With a source for each size, a small file waits for no large
+   * one.
+   */
+  public enum Sizes {
+    ALL,
+    SMALL,
+    LARGE;
+
+    /** Under half a second at 20 Mbit/s. */
+    private static final long MAX_SMALL_BYTES = 1 << 20;
+
+    boolean contain(Item item) {
+      return this == ALL || (this == SMALL) == (item.size() <= MAX_SMALL_BYTES);
+    }
+  }
+
   private record ListingRepeat(
       long dueAt, Set<Manifest.Flag> flags, List<Manifest.Listing> listings) {}
 
   private final Path folder;
+  private final Sizes sizes;
   private final Repeats repeats;
   private final Notices notices;
   private final Throttle warnings;
@@ -73,7 +91,9 @@ public final class WatchSource implements Source {
   private final AtomicLong sent = new AtomicLong();
   private final AtomicLong bytesRead = new AtomicLong();
 
-  public WatchSource(WatchSettings settings, Repeats repeats, Notices notices) throws IOException {
+  public WatchSource(WatchSettings settings, Sizes sizes, Repeats repeats, Notices notices)
+      throws IOException {
+    this.sizes = sizes;
     this.repeats = repeats;
     this.notices = notices;
     folder = settings.folder().toRealPath();
@@ -99,8 +119,13 @@ public final class WatchSource implements Source {
   public boolean run(MessageWriter writer) throws IOException, InterruptedException {
     try (var journal =
         new Journal(
-            folder.resolve(FileName.OWN_PREFIX + "journal"), InstantSource.system(), notices)) {
-      notices.say("watching " + Text.printable(folder.toString()));
+            folder.resolve(
+                FileName.OWN_PREFIX + (sizes == Sizes.LARGE ? "journal-large" : "journal")),
+            InstantSource.system(),
+            notices)) {
+      if (sizes != Sizes.LARGE) {
+        notices.say("watching " + Text.printable(folder.toString()));
+      }
       new Watcher(writer, journal).run();
     }
     return true;
@@ -143,7 +168,7 @@ public final class WatchSource implements Source {
       this.journal = journal;
       base = journal.next();
       announcer = new Announcer(writer, () -> journal.place(base));
-      files = new FileSender(writer, bytesRead, this::hasLinkFailed);
+      files = new FileSender(writer, repeats.compress(), bytesRead, this::hasLinkFailed);
       confirmer = new Confirmer(writer, announcer, notices);
     }
 
@@ -183,7 +208,7 @@ public final class WatchSource implements Source {
       }
       sentFolder.tidy();
       Map<Boolean, List<Item>> bySent =
-          dropFolder.ready().stream()
+          dropFolder.ready(sizes::contain).stream()
               .collect(Collectors.partitioningBy(item -> fateOf(item) == Journal.Fate.SENT));
       moveToSent(requireNonNull(bySent.get(true)));
       List<Item> ready = requireNonNull(bySent.get(false));

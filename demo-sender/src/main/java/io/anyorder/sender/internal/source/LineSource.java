@@ -18,6 +18,7 @@ public final class LineSource implements Source {
   private final Throttle warnings;
   private final ByteArrayOutputStream begun = new ByteArrayOutputStream();
   private final AtomicLong tooLong = new AtomicLong();
+  private final AtomicLong bytesRead = new AtomicLong();
   private long length;
   private long number;
 
@@ -36,25 +37,34 @@ public final class LineSource implements Source {
   public boolean run(MessageWriter writer) throws IOException, InterruptedException {
     InputReader reader = new InputReader(in);
     LineSplitter splitter = new LineSplitter();
+    var lines = new LineWriter(writer);
     for (byte[] chunk; (chunk = reader.next(writer)) != null; ) {
+      writer.link().awaitUsable();
       int start = 0;
       for (int end; (end = splitter.nextEnd(chunk, start)) >= 0; start = end) {
         append(chunk, start, end);
-        sendLine(writer);
+        sendLine(lines);
       }
       append(chunk, start, chunk.length);
-      writer.flush();
+      lines.flush();
+      writer.awaitWritable();
     }
     // The signal that stops us often ends the writer too, in the middle of a line.
     if (writer.isStopping() && (length > 0 || reader.hasUnreadInput())) {
       notices.warn("stopped with input left over; it was sent up to line " + number);
-      writer.skip();
+      lines.skip();
       return false;
     } else if (length > 0) {
-      sendLine(writer);
+      sendLine(lines);
     }
+    lines.flush();
     warnings.flush();
     return tooLong.get() == 0;
+  }
+
+  @Override
+  public long contentBytes(long messageBytesSent) {
+    return bytesRead.get();
   }
 
   @Override
@@ -69,13 +79,14 @@ public final class LineSource implements Source {
     }
   }
 
-  private void sendLine(MessageWriter writer) throws InterruptedException {
+  private void sendLine(LineWriter lines) throws InterruptedException {
     number++;
-    if (length <= Limits.MAX_MESSAGE_SIZE) {
-      writer.send(Unpooled.wrappedBuffer(begun.toByteArray()));
+    if (length <= lines.maxLine()) {
+      bytesRead.addAndGet(length);
+      lines.add(Unpooled.wrappedBuffer(begun.toByteArray()));
     } else {
       tooLong.incrementAndGet();
-      writer.skip();
+      lines.skip();
       warnings.warn(
           () ->
               "line "

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.daemon.internal.network.OutboundLink;
 import io.anyorder.daemon.internal.network.PathDownException;
-import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.netty.internal.PacketBatcher;
 import io.anyorder.netty.internal.SenderDriver;
@@ -14,9 +13,6 @@ import io.anyorder.protocol.internal.send.OutboundFlow;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.SimpleChannelInboundHandler;
-import io.netty.channel.socket.DatagramPacket;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -33,10 +29,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A source's handle on its flow, for any thread. It holds the source back to the pace of the link.
- * As the socket's handler, it also reads the receiver's reports and answers.
  */
-public final class MessageWriter extends SimpleChannelInboundHandler<DatagramPacket>
-    implements SenderDriver.Writer {
+public final class MessageWriter {
   /** More answers than are ever awaited at once. */
   private static final int MAX_ANSWERS = 64;
 
@@ -46,10 +40,10 @@ public final class MessageWriter extends SimpleChannelInboundHandler<DatagramPac
   private final OutboundLink link;
   private final Counters counters;
   private final CompletableFuture<?> stop;
-  private final Notices notices;
+
   private final Throttle errors;
   private final long queueLimit;
-  private final byte[] reply = new byte[2048];
+
   private final BlockingQueue<byte[]> answers = new ArrayBlockingQueue<>(MAX_ANSWERS);
 
   /** Messages on their way to the event loop. */
@@ -66,18 +60,17 @@ public final class MessageWriter extends SimpleChannelInboundHandler<DatagramPac
   private volatile boolean isFull;
   private volatile boolean isDrained;
 
-  public MessageWriter(
+  MessageWriter(
       FlowPlan plan,
       OutboundLink link,
       Counters counters,
       CompletableFuture<?> stop,
-      Notices notices) {
+      Throttle errors) {
     this.plan = plan;
     this.link = link;
     this.counters = counters;
     this.stop = stop;
-    this.notices = notices;
-    errors = new Throttle(notices::warn, 1);
+    this.errors = errors;
     queueLimit = plan.link().defaultQueueLimit();
   }
 
@@ -137,6 +130,11 @@ public final class MessageWriter extends SimpleChannelInboundHandler<DatagramPac
   public void send(ByteBuf message) throws InterruptedException {
     link.awaitUsable();
     add(message);
+    awaitWritable();
+  }
+
+  /** Waits while the queue is full. */
+  public void awaitWritable() throws InterruptedException {
     if (isFull) {
       await(this::isWritable);
     }
@@ -221,66 +219,35 @@ public final class MessageWriter extends SimpleChannelInboundHandler<DatagramPac
     await(() -> isDrained);
   }
 
-  @Override
-  public void handlerAdded(ChannelHandlerContext ctx) {
-    var driver = new SenderDriver(ctx, plan.link(), counters, this);
-    SenderDriver.ChannelFlow flow = driver.open(plan, PathRecipient.allOf(link, notices));
-    flow.handle().onAnswer(answers::offer);
-    attached = new Attached(ctx.channel(), driver, flow);
+  /** Sends all messages, and then falls silent without an end marker. */
+  public void abandon() throws InterruptedException {
+    afterAllMessages(flow -> flow.abandon(new IOException("its input failed")));
   }
 
-  @Override
-  public void beforeTransmit(long now) {
+  void attach(Channel channel, SenderDriver driver, SenderDriver.Paths paths) {
+    SenderDriver.ChannelFlow flow = driver.open(plan, counters, paths);
+    flow.handle().onAnswer(answers::offer);
+    attached = new Attached(channel, driver, flow);
+  }
+
+  void beforeTransmit(long now) {
     for (Message message; (message = added.poll()) != null; ) {
       bytesInFlow += message.footprint();
       attached().flow.write(message, now);
     }
   }
 
-  @Override
-  public void afterTransmit() {
+  void afterTransmit() {
     long remaining = attached().flow.handle().queuedBytes();
     long queued = queuedBytes.addAndGet(remaining - bytesInFlow);
     bytesInFlow = remaining;
-    if (attached().driver.isDrained()) {
+    if (!isDrained && attached().flow.handle().isFinished() && !attached().driver.hasBacklog()) {
       isDrained = true;
       wake();
     } else if (isFull && queued <= queueLimit / 2) {
       isFull = false;
       wake();
       onWritable.run();
-    }
-  }
-
-  @Override
-  protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket datagram) {
-    int length = datagram.content().readableBytes();
-    if (length <= reply.length) {
-      datagram.content().readBytes(reply, 0, length);
-      attached().driver.handleReply(reply, length);
-    }
-  }
-
-  /** The first run sets the timer for the first heartbeat. */
-  @Override
-  public void channelActive(ChannelHandlerContext ctx) {
-    attached().driver.run();
-  }
-
-  /** Closing the socket before {@link #end} sends no end marker. */
-  @Override
-  public void channelInactive(ChannelHandlerContext ctx) {
-    beforeTransmit(0);
-    attached().driver.stop(this::wake);
-  }
-
-  @Override
-  public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
-    errors.warn(() -> "network error: " + Text.reason(cause));
-    if (!(cause instanceof IOException)) {
-      // A fault in coding leaves a block without its parity.
-      link.messageBegun();
-      link.messageFinished(false);
     }
   }
 
@@ -301,7 +268,7 @@ public final class MessageWriter extends SimpleChannelInboundHandler<DatagramPac
     }
   }
 
-  private synchronized void wake() {
+  synchronized void wake() {
     notifyAll();
   }
 

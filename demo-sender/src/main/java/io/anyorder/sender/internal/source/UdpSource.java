@@ -17,13 +17,17 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Sends each datagram that arrives on a local port, or for a group, as a message. */
+/**
+ * Sends each datagram that arrives on a local port, or for a group, as a message, or as a line if
+ * the flow's content is lines.
+ */
 public final class UdpSource implements Source {
   private final InetSocketAddress listen;
   private final Multicast multicast;
   private final Consumer<InetSocketAddress> onListening;
   private final Throttle warnings;
   private final AtomicLong dropped = new AtomicLong();
+  private final AtomicLong bytesRead = new AtomicLong();
   private volatile @Nullable ListeningSocket socket;
 
   public UdpSource(
@@ -66,6 +70,11 @@ public final class UdpSource implements Source {
   }
 
   @Override
+  public long contentBytes(long messageBytesSent) {
+    return bytesRead.get();
+  }
+
+  @Override
   public Map<String, Long> counters() {
     return Map.of("datagrams_dropped", dropped.get() + kernelDrops());
   }
@@ -77,16 +86,24 @@ public final class UdpSource implements Source {
 
   private final class DatagramReader extends SimpleChannelInboundHandler<DatagramPacket> {
     private final MessageWriter writer;
+    private final @Nullable LineWriter lines;
 
     DatagramReader(MessageWriter writer) {
       this.writer = writer;
+      lines = writer.plan().flow().content() == Content.DATAGRAMS ? null : new LineWriter(writer);
     }
 
     @Override
     protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket datagram) {
       if (writer.isWritable()) {
         ByteBuf payload = datagram.content();
-        writer.add(writer.buffer(payload.readableBytes()).writeBytes(payload));
+        bytesRead.addAndGet(payload.readableBytes());
+        ByteBuf copy = writer.buffer(payload.readableBytes() + 1).writeBytes(payload);
+        if (lines == null) {
+          writer.add(copy);
+        } else {
+          lines.addEnded(copy);
+        }
       } else {
         dropped.incrementAndGet();
         warnings.warn(
@@ -96,7 +113,11 @@ public final class UdpSource implements Source {
 
     @Override
     public void channelReadComplete(ChannelHandlerContext ctx) {
-      writer.flush();
+      if (lines == null) {
+        writer.flush();
+      } else {
+        lines.flush();
+      }
     }
 
     @Override

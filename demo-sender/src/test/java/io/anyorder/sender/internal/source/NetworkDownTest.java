@@ -124,7 +124,8 @@ class NetworkDownTest implements Notices {
         new FlowPlan(
             LinkSettings.DEFAULT,
             FlowSettings.of(Content.LINES, Coding.of(Redundancy.fixed(1, parity))));
-    writer = new MessageWriter(plan, link, counters, new CompletableFuture<>(), this);
+    var socket = new SendSocket(plan.link(), link, counters, this);
+    writer = socket.newWriter(plan, counters.fork(), new CompletableFuture<>());
     var network =
         new ChannelOutboundHandlerAdapter() {
           @Override
@@ -138,7 +139,7 @@ class NetworkDownTest implements Notices {
             }
           }
         };
-    channel = new EmbeddedChannel(network, writer);
+    channel = new EmbeddedChannel(network, socket);
     channel.freezeTime();
   }
 

@@ -32,8 +32,10 @@ public final class Meters {
           BUFFERED_BYTES
               + "|"
               + SILENCE
-              + "|files_missing|kept_bytes|longest_outage_millis|seed|\\w+_held");
+              + "|files_missing|failed|kept_bytes|longest_outage_millis|seed|\\w+_held");
   private static final Pattern PATH = Pattern.compile("path_(\\d+)_(\\w+)");
+
+  private static final Pattern CHANNEL = Pattern.compile("channel\\.([^.]+)\\.(\\w+)");
 
   /** A registry holds what it reads only weakly, so this keeps it alive while it is bound. */
   private static final Set<Meters> BOUND = ConcurrentHashMap.newKeySet();
@@ -49,6 +51,11 @@ public final class Meters {
 
   public static String keyOf(Counter counter) {
     return counter.name().toLowerCase(Locale.ROOT);
+  }
+
+  /** The key of a counter of one channel. Its meter has the channel as a tag. */
+  public static String channelKey(String channel, String key) {
+    return "channel." + channel + "." + key;
   }
 
   public void bindTo(MeterRegistry registry) {
@@ -79,15 +86,25 @@ public final class Meters {
               TimeUnit.NANOSECONDS)
           .tags(tags)
           .register(registry);
-    } else if (GAUGE.matcher(key).matches()) {
-      return Gauge.builder(name(key), reading, Meters::read).tags(tags).register(registry);
     }
     Matcher path = PATH.matcher(key);
-    return path.matches()
-        ? FunctionCounter.builder(name("path_" + path.group(2)), reading, Meters::read)
-            .tags(tags.and("path", path.group(1)))
-            .register(registry)
-        : FunctionCounter.builder(name(key), reading, Meters::read).tags(tags).register(registry);
+    Matcher channel = CHANNEL.matcher(key);
+    if (path.matches()) {
+      return register("path_", path.group(2), tags.and("path", path.group(1)), reading, registry);
+    }
+    return channel.matches()
+        ? register(
+            "channel_", channel.group(2), tags.and("channel", channel.group(1)), reading, registry)
+        : register("", key, tags, reading, registry);
+  }
+
+  private static Meter register(
+      String prefix, String key, Tags tags, LongSupplier reading, MeterRegistry registry) {
+    return GAUGE.matcher(key).matches()
+        ? Gauge.builder(name(prefix + key), reading, Meters::read).tags(tags).register(registry)
+        : FunctionCounter.builder(name(prefix + key), reading, Meters::read)
+            .tags(tags)
+            .register(registry);
   }
 
   private static String name(String key) {

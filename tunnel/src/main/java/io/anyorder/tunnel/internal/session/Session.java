@@ -80,7 +80,7 @@ public final class Session {
     var numbering = new LinkSettings.Numbering(() -> inboundFlow ^ 1, 0, InstantSource.system());
     sender = new Sender(plan.link().withNumbering(numbering), context.counters, null);
     flowSettings = plan.flow();
-    peer = plan.newPeer().addPath(route, Path.IPV4_OVERHEAD, settings.rate());
+    peer = plan.newPeer(settings.rate()).addPath(route, Path.IPV4_OVERHEAD, settings.rate());
     resequencer = new Resequencer(settings.hold().toNanos(), this::deliver);
     ReceiverSettings receiving =
         new ReceiverSettings()

@@ -105,8 +105,8 @@ final class BlockDecoder implements FlowDecoder {
   }
 
   private void unpackEagerly(Symbol symbol) {
-    flow.assume(symbol.content());
-    if (symbol.content() == flow.content() && flow.content().allowsEagerDelivery() && !hasEnded) {
+    flow.assume(symbol.label());
+    if (symbol.label().equals(flow.label()) && flow.content().allowsEagerDelivery() && !hasEnded) {
       reassembler.unpack(symbol);
     }
   }
@@ -125,7 +125,7 @@ final class BlockDecoder implements FlowDecoder {
     arrivals.add(number, block.tags(), verified);
     pending.release(block);
     verified.stamp(block.epoch(), now);
-    flow.verified(verified.source, verified.content, now);
+    flow.verified(verified.source, verified.label, now);
     sequencer.add(number, verified);
     while (sequencer.canAdvance()) {
       advance(false, now);

@@ -115,8 +115,8 @@ final class BlockSequencer {
   /** Delivers, unverified, the complete messages of a block in the first gap. */
   void salvage(PendingBlock block) {
     VerifiedBlock next = ahead.firstEntry().getValue();
-    if (!next.content.isByteStream()) {
-      for (Symbol symbol : block.salvage(next.content, position, next.start)) {
+    if (!next.label.content().isByteStream()) {
+      for (Symbol symbol : block.salvage(next.label.content(), position, next.start)) {
         reassembler.unpack(symbol);
         position = symbol.end();
       }

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.protocol.internal.memory.Symbol;
 import io.anyorder.protocol.internal.message.Reassembler;
-import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Footer;
+import io.anyorder.protocol.internal.wire.Label;
 import io.anyorder.protocol.internal.wire.Position;
 import java.net.InetSocketAddress;
 import java.util.function.IntFunction;
@@ -16,7 +16,7 @@ final class VerifiedBlock {
 
   final int dataCount;
   final Footer footer;
-  final Content content;
+  final Label label;
   final Position start;
   final Position end;
   final boolean endsFlow;
@@ -49,7 +49,7 @@ final class VerifiedBlock {
     }
     Symbol last = symbols.apply(dataCount - 1);
     footer = requireNonNull(last.footer());
-    content = last.content();
+    label = last.label();
     start = symbols.apply(0).start();
     end = last.end();
     endsFlow = last.endsFlow();

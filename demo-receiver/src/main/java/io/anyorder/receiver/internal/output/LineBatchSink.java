@@ -1,0 +1,63 @@
+package io.anyorder.receiver.internal.output;
+
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.daemon.internal.compression.LineBatch;
+import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.protocol.internal.message.Ending;
+import io.anyorder.protocol.internal.message.FlowSink;
+import io.netty.buffer.ByteBuf;
+import java.io.UncheckedIOException;
+import java.util.List;
+
+/** Passes on the lines of each batch. */
+public final class LineBatchSink implements FlowSink {
+  private final Origin origin;
+  private final FlowSink lines;
+  private final ReceiveStatus status;
+  private long next;
+
+  public LineBatchSink(Origin origin, FlowSink lines, ReceiveStatus status) {
+    this.origin = origin;
+    this.lines = lines;
+    this.status = status;
+  }
+
+  @Override
+  public void message(long number, ByteBuf body, boolean verified) {
+    try {
+      List<ByteBuf> batch = LineBatch.read(body);
+      if (batch == null) {
+        lost(number, 1);
+      } else {
+        batch.forEach(line -> lines.message(next++, line, verified));
+      }
+    } catch (UncheckedIOException noLibrary) {
+      status.fail(requireNonNull(noLibrary.getCause()));
+    } finally {
+      body.release();
+    }
+  }
+
+  @Override
+  public void lost(long first, long count) {
+    long before = next;
+    status.lost(
+        () ->
+            "lost %s of lines from %s, after %s had come"
+                .formatted(
+                    Figures.count(count, "compressed group"),
+                    origin,
+                    Figures.count(before, "line")));
+  }
+
+  @Override
+  public void silent(boolean isSilent) {
+    lines.silent(isSilent);
+  }
+
+  @Override
+  public void end(Ending ending, long missingBytes) {
+    lines.end(ending, missingBytes);
+  }
+}
