@@ -176,8 +176,8 @@ public final class SendDaemon {
     final Source source;
     final Counters counters = SendDaemon.this.counters.fork();
     final MessageWriter writer;
-    volatile boolean mayHaveLost;
-    volatile boolean hasFailed;
+    private volatile boolean mayHaveLost;
+    private volatile boolean hasFailed;
 
     Feed(SendChannel channel, Source source) {
       this.channel = channel;

@@ -78,7 +78,6 @@ public final class SendCommand implements Callable<Integer> {
   @Mixin private Reporting reporting;
 
   @Override
-  @SuppressWarnings("try") // The display works on its own thread.
   public Integer call() throws IOException, InterruptedException {
     LinkSettings settings =
         batch == null ? coding.toLinkSettings() : coding.toLinkSettings().withBatch(batch);
@@ -132,26 +131,32 @@ public final class SendCommand implements Callable<Integer> {
       if (!listened.isEmpty() && invocation.warmsUp()) {
         WarmUp.datagrams(settings.key() != null, settings.cipher(), stop::isDone);
       }
-      reporting.sayKernel();
-      long start = System.nanoTime();
-      boolean complete;
-      try (var display =
-          new ProgressDisplay(
-              "sent", daemon::progress, reporting, invocation.streams().errorIsTerminal())) {
-        complete = daemon.run(stop);
-      }
-      Duration time = Duration.ofNanos(System.nanoTime() - start);
-      reporting.say(Summaries.sent(daemon.counters(), daemon.contentBytes(), time));
-      Summaries.sentByChannel(daemon).forEach(reporting::say);
-      if (batch == null && settings.packetsPerBatch() > 1) {
-        reporting.say(
-            "packets left in batches, which a shaper such as netem drops whole; --batch 1 avoids that");
-      }
-      Summaries.pathLines(daemon.paths()).forEach(reporting::say);
-      return complete ? 0 : Failure.FAILED;
+      return run(daemon, settings, stop) ? 0 : Failure.FAILED;
     } finally {
       destinations.forEach(Destination::close);
     }
+  }
+
+  @SuppressWarnings("try") // The display works on its own thread.
+  private boolean run(SendDaemon daemon, LinkSettings settings, CompletableFuture<Void> stop)
+      throws IOException, InterruptedException {
+    reporting.sayKernel();
+    long start = System.nanoTime();
+    boolean complete;
+    try (var display =
+        new ProgressDisplay(
+            "sent", daemon::progress, reporting, invocation.streams().errorIsTerminal())) {
+      complete = daemon.run(stop);
+    }
+    Duration time = Duration.ofNanos(System.nanoTime() - start);
+    reporting.say(Summaries.sent(daemon.counters(), daemon.contentBytes(), time));
+    Summaries.sentByChannel(daemon).forEach(reporting::say);
+    if (batch == null && settings.packetsPerBatch() > 1) {
+      reporting.say(
+          "packets left in batches, which a shaper such as netem drops whole; --batch 1 avoids that");
+    }
+    Summaries.pathLines(daemon.paths()).forEach(reporting::say);
+    return complete;
   }
 
   private FlowPlan plan(String channel, LinkSettings link) {

@@ -20,7 +20,8 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.ParameterException;
 
-/* * Reads options from a configuration file and from {@code ANYORDER_<OPTION>} variables. They become
+/**
+ * Reads options from a configuration file and from {@code ANYORDER_<OPTION>} variables. They become
  * ordinary arguments, so they get the same checks. Typed options count first, then the file's, and
  * then the variables. An empty variable counts as unset. The value of a repeatable option is split
  * at commas and spaces. A variable that {@link Conflicts} with any other source is ignored.

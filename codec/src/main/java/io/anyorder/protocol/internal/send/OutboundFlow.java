@@ -31,7 +31,7 @@ public final class OutboundFlow {
   final FlowSettings settings;
 
   /** When it last had a turn. */
-  long sentAt;
+  private long sentAt;
 
   private final Pacer pacer;
   private final Sender sender;
@@ -201,6 +201,10 @@ public final class OutboundFlow {
   /** Whether it has ended, and sent its last packet. */
   public boolean isFinished() {
     return encoder.isFinished();
+  }
+
+  long sentAt() {
+    return sentAt;
   }
 
   /** Sets the timer for the next datagram, once {@link #sendNext} has returned false. */

@@ -189,9 +189,9 @@ public final class Sender {
     ArrayDeque<OutboundFlow> overdue = null;
     long oldest = now - MAX_WAIT_NANOS;
     for (ArrayDeque<OutboundFlow> queue : ready.subList(ready.indexOf(first) + 1, ready.size())) {
-      if (!queue.isEmpty() && queue.element().sentAt < oldest) {
+      if (!queue.isEmpty() && queue.element().sentAt() < oldest) {
         overdue = queue;
-        oldest = queue.element().sentAt;
+        oldest = queue.element().sentAt();
       }
     }
     return overdue;

@@ -19,7 +19,8 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 
-/* * Takes disks and pipes off the decoder's thread, through a bounded queue. When the daemon's only
+/**
+ * Takes disks and pipes off the decoder's thread, through a bounded queue. When the daemon's only
  * queue is full, the decoder waits, the socket overflows, and what the parity cannot repair is
  * reported as lost. With several channels, a full queue drops its own messages and reports those.
  */
