@@ -57,9 +57,10 @@ public final class Sender {
           .toList();
 
   /**
-   * Flows that wait for a path. One timer wakes all of a peer's, so that priority decides again.
+   * Flows by the peer or the cap that they wait for. One timer wakes them all, in their order, so
+   * that priority decides again and equals take turns.
    */
-  private final Map<Peer, List<OutboundFlow>> waitingForPath = new HashMap<>();
+  private final Map<Object, List<OutboundFlow>> waiting = new HashMap<>();
 
   private long queuedBytes;
   private int packetsSinceOverdue;
@@ -154,14 +155,14 @@ public final class Sender {
     List<OutboundFlow> aborted = List.copyOf(flows.values());
     flows.clear();
     ready.forEach(ArrayDeque::clear);
-    waitingForPath.values().forEach(List::clear);
+    waiting.values().forEach(List::clear);
     aborted.forEach(flow -> flow.abort(cause));
   }
 
   void remove(OutboundFlow flow) {
     flows.remove(flow.id);
     ready.forEach(queue -> queue.remove(flow));
-    waitingForPath.values().forEach(waiting -> waiting.remove(flow));
+    waiting.values().forEach(each -> each.remove(flow));
   }
 
   MessageQueue newQueue(Counters flowCounters, long now) {
@@ -207,14 +208,19 @@ public final class Sender {
   }
 
   private int takeTurn(OutboundFlow flow, int maxPackets, long now) {
+    Pacer cap = requireNonNull(factories.get(flow.settings)).pacer;
     int sent = 0;
     while (!flow.isFinished()) {
       int path = flow.peer.scheduler().choose(now);
-      if (sent == maxPackets || !pacer.allows(now) || (sent > 0 && path == PathScheduler.NO_PATH)) {
+      boolean mustWait = path == PathScheduler.NO_PATH || !cap.allows(now);
+      if (sent == maxPackets || !pacer.allows(now) || (sent > 0 && mustWait)) {
         schedule(flow);
         return sent;
       } else if (path == PathScheduler.NO_PATH) {
-        waitForPath(flow, now);
+        waitFor(flow.peer, flow.peer.scheduler().resumeAt(now), flow);
+        return sent;
+      } else if (mustWait) {
+        waitFor(cap, cap.resumeAt(now), flow);
         return sent;
       } else if (!flow.sendNext(path, now)) {
         break;
@@ -228,13 +234,12 @@ public final class Sender {
     return sent;
   }
 
-  private void waitForPath(OutboundFlow flow, long now) {
-    Peer peer = flow.peer;
-    if (!waitingForPath.containsKey(peer)) {
+  private void waitFor(Object limit, long until, OutboundFlow flow) {
+    if (!waiting.containsKey(limit)) {
       timers
-          .newTimer(time -> requireNonNull(waitingForPath.remove(peer)).forEach(this::schedule))
-          .fireBy(peer.scheduler().resumeAt(now));
+          .newTimer(time -> requireNonNull(waiting.remove(limit)).forEach(this::schedule))
+          .fireBy(until);
     }
-    waitingForPath.computeIfAbsent(peer, unused -> new ArrayList<>()).add(flow);
+    waiting.computeIfAbsent(limit, unused -> new ArrayList<>()).add(flow);
   }
 }

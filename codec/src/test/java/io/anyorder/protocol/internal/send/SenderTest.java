@@ -87,6 +87,35 @@ class SenderTest {
   }
 
   @Test
+  void aChannelsFlowsShareItsCapAndOtherChannelsShareTheRest() {
+    Peer peer = new Peer(CongestionControl.NONE).addPath(route(0), 28, LINK.rate());
+    var capped =
+        new FlowPlan(
+            LINK.withRate(2_000_000),
+            BULK.withChannel("a").withPriority(FlowSettings.Priority.HIGH));
+    OutboundFlow small = sender.open(capped, new Counters(), peer, 256 << 10, now);
+    OutboundFlow large = sender.open(capped, new Counters(), peer, 256 << 10, now);
+    OutboundFlow one = open(BULK.withChannel("b"), peer);
+    OutboundFlow two = open(BULK.withChannel("c"), peer);
+    run(10 * SECOND, small, large, one, two);
+    assertThat(rateOf(packet -> packet.flow == small.id || packet.flow == large.id))
+        .isBetween(1.9e6, 2.05e6);
+    assertThat(rateOf(packet -> packet.flow == small.id)).isBetween(0.8e6, 1.2e6);
+    assertThat(rateOf(packet -> packet.flow == one.id)).isBetween(3.8e6, 4.2e6);
+    assertThat(rateOf(packet -> packet.flow == two.id)).isBetween(3.8e6, 4.2e6);
+    sender.abort(new ClosedChannelException());
+  }
+
+  @Test
+  void aFlowBelowABusyOneGetsAPacketEachSecond() {
+    Peer peer = new Peer(CongestionControl.NONE).addPath(route(0), 28, LINK.rate());
+    OutboundFlow low = open(BULK.withPriority(FlowSettings.Priority.LOW), peer);
+    run(10 * SECOND, open(BULK, peer), low);
+    assertThat(sent.stream().filter(packet -> packet.flow == low.id).count()).isBetween(9L, 11L);
+    sender.abort(new ClosedChannelException());
+  }
+
+  @Test
   void eachPathIsPacedAtItsOwnRate() {
     long[] rates = {6_000_000, 1_500_000};
     Peer peer =
