@@ -89,6 +89,26 @@ class HostTest extends TwoHosts {
   }
 
   @Test
+  void aChannelsFullDiskCostsNoOtherChannel() throws Exception {
+    randomFile("a", 8_000_000);
+    near.run("mkdir disk");
+    Files.write(
+        folder.resolve("r.toml"), List.of("[channel.alarms]", "[channel.a]", "out = 'disk'"));
+    Files.write(
+        folder.resolve("s.toml"), List.of("channel.alarms.lines = true", "channel.a.path = 'a'"));
+    Job receiver =
+        far.start(
+                "sh -c 'mount -t tmpfs -o size=4m none disk; exec anyorder receive --listen :9000 --config r.toml'")
+            .listening();
+    Job sender = near.start("anyorder send --config s.toml" + TO);
+
+    receiver.says("No space left");
+    sender.type("alarm\n").endInput().endsWith(0);
+    assertThat(receiver.prints("alarm").stop().endsWith(1).err())
+        .containsPattern("alarms: .*nothing lost");
+  }
+
+  @Test
   void aTypedOptionBeatsAVariable() throws Exception {
     randomFile("f", 2_000_000);
     far.filter("udp dport 9000 numgen random mod 100 < 25 drop");

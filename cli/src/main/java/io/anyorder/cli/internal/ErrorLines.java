@@ -40,6 +40,9 @@ final class ErrorLines {
         hint = "did you mean " + String.join(" or ", suggestions) + "?";
       }
     }
+    if (message.startsWith("Missing required option")) {
+      hint = environment.configFile().map(file -> file + " does not set it either").orElse(hint);
+    }
     hint = environment.sourceOf(e.getArgSpec()).map(name -> "from " + name).orElse(hint);
     print(command, message + " (" + hint + ")");
     return Failure.WRONG_CALL;

@@ -37,6 +37,7 @@ class ConfigTest {
         "send|[chanel.a]|2: chanel|did you mean channel?",
         "send|rate = 20M|2: |needs straight quotes",
         "send|rate = 'fast'|2: rate|fast",
+        "send|rate =\u00a0'1M'|2: |no-break space",
         "send|version = 2|2: version|only version = 1",
         "send|[channel.a];priority = 'top'|3: priority|top",
         "send|[channel.a];lines = 'yes'|3: lines|true or false",
@@ -73,6 +74,12 @@ class ConfigTest {
                   Call.NO_STREAMS))
           .isEqualTo(text.isEmpty() ? 2 : 0);
     }
+  }
+
+  @Test
+  void anEmptyFileIsNamed() throws Exception {
+    assertThat(Call.of("receive --config %s", file("")).endsWith(2).err())
+        .contains("--listen", "a.toml does not set it");
   }
 
   @Test

@@ -123,7 +123,11 @@ public final class ConfigFile {
   }
 
   private static String hintFor(TomlParseError error) {
-    return String.valueOf(error.getMessage()).startsWith("Unexpected")
+    String message = String.valueOf(error.getMessage());
+    if (message.startsWith("Unexpected '\\u00a0'")) {
+      return "; that is a no-break space, so type a plain one";
+    }
+    return message.startsWith("Unexpected")
         ? "; text needs straight quotes, as in rate = \"20M\""
         : "";
   }

@@ -117,6 +117,10 @@ public final class Environment {
     return warnings;
   }
 
+  public Optional<String> configFile() {
+    return Optional.ofNullable(configFile);
+  }
+
   Map<String, Table> channels() {
     return channels;
   }
@@ -205,6 +209,7 @@ public final class Environment {
       return;
     }
     var file = new ConfigFile(new PathConverter().convert(name), command);
+    configFile = name;
     channels = file.channels;
     fromFile.putAll(file.top.settings());
     fromFile.keySet().removeIf(option -> typed.contains(option) || effective.contains(option));

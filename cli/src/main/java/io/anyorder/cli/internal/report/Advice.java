@@ -28,7 +28,9 @@ public final class Advice {
     if (counters.get(Counter.BLOCKS_LOST) + counters.get(Counter.MESSAGES_LOST) == 0
         || counters.get(Counter.PACKETS_MISSING) == 0) {
       return Optional.empty();
-    } else if (kernelDrops > 0 || counters.get(Counter.MEMORY_SHORTAGES) > 0) {
+    } else if (kernelDrops > 0
+        || counters.get(Counter.MEMORY_SHORTAGES) > 0
+        || status.get(OutputCounter.MESSAGES_DROPPED) > 0) {
       // This machine's own trouble has been named already.
       return Optional.empty();
     }

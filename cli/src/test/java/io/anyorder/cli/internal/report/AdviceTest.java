@@ -8,6 +8,7 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.LossCauses;
 import io.anyorder.receiver.internal.output.FlowMark;
+import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import java.util.List;
 import java.util.Optional;
@@ -51,6 +52,13 @@ class AdviceTest {
     lose(10);
     assertThat(advise(5)).isEmpty();
     counters.increment(Counter.MEMORY_SHORTAGES);
+    assertThat(advise(0)).isEmpty();
+  }
+
+  @Test
+  void theLinkIsNotBlamedForWhatAStalledChannelDropped() {
+    lose(10);
+    status.forChannel("a").add(OutputCounter.MESSAGES_DROPPED, 1);
     assertThat(advise(0)).isEmpty();
   }
 
