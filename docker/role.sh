@@ -85,6 +85,17 @@ case $1 in
     make_key
     receive
     ;;
+  receive-plant)
+    # shellcheck source=docker/plant/roles.sh
+    . /plant/roles.sh
+    receive_plant
+    ;;
+  send-plant)
+    # shellcheck source=docker/plant/roles.sh
+    . /plant/roles.sh
+    send_plant
+    outlast_receiver $?
+    ;;
   proxy)
     relay proxy
     ;;

@@ -10,6 +10,8 @@ tests:
       - {series: 'anyorder_connections_lost_total{job="anyorder", instance="connections_lost"}', values: 0x10 1x20}
       - {series: 'anyorder_connection_bytes_dropped_total{job="anyorder", instance="connection_bytes_dropped"}', values: 0x10 1x20}
       - {series: 'anyorder_datagrams_dropped_total{job="anyorder", instance="datagrams_dropped"}', values: 0x10 1x20}
+      - {series: 'anyorder_messages_dropped_total{job="anyorder", instance="messages_dropped"}', values: 0x10 1x20}
+      - {series: 'anyorder_flows_unplaced_total{job="anyorder", instance="flows_unplaced"}', values: 0x10 1x20}
       - {series: 'anyorder_send_errors_total{job="anyorder", instance="send_errors"}', values: 0x10 1x20}
       - {series: 'anyorder_messages_lost_total{job="anyorder", instance="restarted"}', values: 5x10 0x20}
     alert_rule_test:
@@ -27,6 +29,10 @@ tests:
             exp_annotations: {summary: "connection_bytes_dropped has lost data; see its log"}
           - exp_labels: {job: anyorder, instance: datagrams_dropped, severity: critical}
             exp_annotations: {summary: "datagrams_dropped has lost data; see its log"}
+          - exp_labels: {job: anyorder, instance: messages_dropped, severity: critical}
+            exp_annotations: {summary: "messages_dropped has lost data; see its log"}
+          - exp_labels: {job: anyorder, instance: flows_unplaced, severity: critical}
+            exp_annotations: {summary: "flows_unplaced has lost data; see its log"}
           - exp_labels: {job: anyorder, instance: send_errors, severity: critical}
             exp_annotations: {summary: "send_errors has lost data; see its log"}
       - {eval_time: 20m, alertname: AnyorderDataLost}

@@ -9,6 +9,8 @@ groups:
           or increase(anyorder_connections_lost_total[5m]) > 0
           or increase(anyorder_connection_bytes_dropped_total[5m]) > 0
           or increase(anyorder_datagrams_dropped_total[5m]) > 0
+          or increase(anyorder_messages_dropped_total[5m]) > 0
+          or increase(anyorder_flows_unplaced_total[5m]) > 0
           or increase(anyorder_send_errors_total[5m]) > 0
         labels:
           severity: critical
