@@ -1,5 +1,6 @@
 package io.anyorder.transport;
 
+import io.anyorder.transport.internal.socket.AddressSockets;
 import io.anyorder.transport.internal.socket.Addresses;
 import io.anyorder.transport.internal.socket.KernelDrops;
 import io.anyorder.transport.internal.socket.Sockets;
@@ -116,7 +117,8 @@ public final class UdpEndpoint implements AutoCloseable {
     OptionalLong drops = KernelDrops.of(channel, localAddress);
     if (drops.isPresent()) {
       long overflows = KernelDrops.overflowsOfAllSockets().orElse(Long.MAX_VALUE) - overflowsBefore;
-      lastKernelDrops = OptionalLong.of(Math.min(drops.getAsLong(), overflows));
+      long all = drops.getAsLong() + AddressSockets.kernelDropsBeside(channel);
+      lastKernelDrops = OptionalLong.of(Math.min(all, overflows));
     }
     return lastKernelDrops;
   }

@@ -215,7 +215,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
 
     @Override
     public void lost(long first, long count) {
-      causes.noteLoss(flow, first);
+      causes.noteLoss(flow, first, count);
       sink.lost(first, count);
     }
 

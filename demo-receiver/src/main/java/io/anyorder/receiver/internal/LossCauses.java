@@ -6,10 +6,14 @@ import org.jspecify.annotations.Nullable;
 
 /** What the losses of a run had in common, for the advice at its end. */
 public final class LossCauses {
+  private long gaps;
+  private long afterLoss = -1;
   private volatile boolean hasLaterLoss;
   private volatile @Nullable Flow latest;
 
-  void noteLoss(Flow flow, long firstMessage) {
+  void noteLoss(Flow flow, long firstMessage, long count) {
+    gaps += firstMessage == afterLoss ? 0 : 1;
+    afterLoss = firstMessage + count;
     hasLaterLoss |= firstMessage > 0;
     latest = flow;
   }
@@ -32,5 +36,18 @@ public final class LossCauses {
   public long lossRuns() {
     Flow flow = latest;
     return flow == null ? 0 : flow.tagJumps();
+  }
+
+  /** Whether that flow's missing packets were, on average, longer than any that arrived. */
+  public boolean missedLongerPackets(long missingPackets) {
+    Flow flow = latest;
+    return flow != null
+        && flow.messageBytesSent() - flow.dataBytesArrived()
+            > missingPackets * flow.longestPacket();
+  }
+
+  /** The separate runs of lost messages. Ask after the decoder has stopped. */
+  public long gaps() {
+    return gaps;
   }
 }

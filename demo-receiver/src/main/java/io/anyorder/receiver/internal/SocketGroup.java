@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.daemon.internal.network.ListeningSocket;
 import io.anyorder.daemon.internal.network.PathCounters;
 import io.anyorder.transport.UdpEndpoint;
+import io.anyorder.transport.internal.socket.AddressSockets;
 import io.anyorder.transport.internal.socket.Multicast;
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandler;
@@ -80,6 +81,9 @@ public final class SocketGroup implements AutoCloseable {
             : new ChannelHandler[] {new Feeder(path)};
     sockets.add(ListeningSocket.open(address, multicast, loop, () -> new Feeder(path), pipeline));
     counters.add(path);
+    if (!Multicast.isGroup(address)) {
+      AddressSockets.beside(sockets.get(index).endpoint().channel(), () -> new Feeder(path));
+    }
   }
 
   /** In the order of their addresses, as are the counters. */
@@ -116,7 +120,7 @@ public final class SocketGroup implements AutoCloseable {
     public void channelRead(ChannelHandlerContext ctx, Object message) {
       DatagramPacket datagram = (DatagramPacket) message;
       path.carried(1, datagram.content().readableBytes());
-      boolean isOnlyWay = isSingle && ctx.equals(junction);
+      boolean isOnlyWay = isSingle && ctx.equals(junction) && waysBack.isEmpty();
       if (!isOnlyWay
           && waysBack.put(datagram.sender(), ctx) == null
           && waysBack.size() > MAX_WAYS_BACK) {

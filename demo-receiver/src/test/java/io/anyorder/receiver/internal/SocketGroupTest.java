@@ -18,6 +18,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 
 class SocketGroupTest {
   @Test
@@ -90,6 +92,36 @@ class SocketGroupTest {
         peer.setSoTimeout(30_000);
         peer.receive(answer);
         assertThat(answer.getSocketAddress()).isEqualTo(asked.get(peer));
+      }
+    } finally {
+      loop.shutdownGracefully(0, 5, TimeUnit.SECONDS).sync();
+    }
+  }
+
+  @Test
+  @EnabledOnOs(OS.LINUX)
+  void aWildcardAnswersFromTheAddressThatWasAsked() throws Exception {
+    var echo =
+        new SimpleChannelInboundHandler<DatagramPacket>() {
+          @Override
+          @SuppressWarnings("FutureReturnValueIgnored")
+          protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket packet) {
+            ctx.writeAndFlush(new DatagramPacket(Unpooled.copyInt(1), packet.sender()));
+          }
+        };
+    var any = List.of(new InetSocketAddress("0.0.0.0", 0));
+    EventLoopGroup loop = Transport.preferred().newLoop();
+    try (SocketGroup socketGroup =
+            SocketGroup.open(any, Multicast.DEFAULT, loop, new ReadAheadQueue(1, echo));
+        var peer = new DatagramSocket(new InetSocketAddress("127.0.0.1", 0))) {
+      peer.setSoTimeout(30_000);
+      for (String host : List.of("127.0.0.2", "127.0.0.1")) {
+        var asked =
+            new InetSocketAddress(host, socketGroup.endpoints().get(0).localAddress().getPort());
+        var packet = new java.net.DatagramPacket(new byte[5], 5, asked);
+        peer.send(packet);
+        peer.receive(packet);
+        assertThat(packet.getSocketAddress()).isEqualTo(asked);
       }
     } finally {
       loop.shutdownGracefully(0, 5, TimeUnit.SECONDS).sync();

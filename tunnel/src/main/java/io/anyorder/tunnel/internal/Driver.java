@@ -1,14 +1,13 @@
 package io.anyorder.tunnel.internal;
 
+import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.netty.internal.LoopDriver;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.runtime.Route;
-import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.report.Text;
-import io.anyorder.transport.internal.socket.ClientSockets;
 import io.anyorder.transport.internal.socket.Transport;
 import io.anyorder.tunnel.internal.session.TunnelContext;
 import io.netty.buffer.ByteBuf;
@@ -18,18 +17,17 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /** Runs one end of a tunnel and its sockets on one event loop. */
 final class Driver implements LoopDriver.Machine, AutoCloseable {
@@ -51,8 +49,8 @@ final class Driver implements LoopDriver.Machine, AutoCloseable {
     void read(Channel channel, DatagramPacket datagram, long now);
   }
 
-  Driver(@Nullable SharedKey key, Notices notices) {
-    context = new TunnelContext(key, ByteBufAllocator.DEFAULT, notices);
+  Driver(Map<String, SharedKey> keys, Notices notices, Events events) {
+    context = new TunnelContext(keys, ByteBufAllocator.DEFAULT, notices, events);
     errors = new Throttle(notices::warn, 1);
     driver = new LoopDriver(loop, this, failure::completeExceptionally);
   }
@@ -105,12 +103,6 @@ final class Driver implements LoopDriver.Machine, AutoCloseable {
         failed(cause);
       }
     };
-  }
-
-  UdpEndpoint.Builder endpoint() {
-    return UdpEndpoint.builder()
-        .group(group)
-        .option(ChannelOption.WRITE_BUFFER_WATER_MARK, ClientSockets.BACKLOG);
   }
 
   /** Runs a step on the loop, and waits for it. */

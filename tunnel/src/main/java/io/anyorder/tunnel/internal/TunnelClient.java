@@ -2,17 +2,15 @@ package io.anyorder.tunnel.internal;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.network.Destination;
+import io.anyorder.daemon.internal.network.ReplyingSocket;
+import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.SharedKey;
-import io.anyorder.protocol.internal.runtime.Route;
-import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.tunnel.internal.session.Client;
 import io.anyorder.tunnel.internal.session.SessionSettings;
 import io.anyorder.tunnel.internal.session.TunnelCounter;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelOption;
 import io.netty.channel.socket.DatagramPacket;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -32,7 +30,11 @@ public final class TunnelClient extends TunnelEnd {
     final InetSocketAddress address;
     private long activeAt;
 
-    Program(int number, InetSocketAddress address) {
+    /** The socket that it reached, which its replies must come from. */
+    private Channel socket;
+
+    Program(int number, InetSocketAddress address, Channel socket) {
+      this.socket = socket;
       this.number = number;
       this.address = address;
     }
@@ -40,34 +42,30 @@ public final class TunnelClient extends TunnelEnd {
 
   private final Map<InetSocketAddress, Program> byAddress = new LinkedHashMap<>(16, 0.75f, true);
   private final Map<Integer, Program> byNumber = new HashMap<>();
-  private final UdpEndpoint local;
-  private final UdpEndpoint link;
+  private final ReplyingSocket local;
   private @Nullable Client client;
   private int latestNumber;
 
+  /** {@code keys} has one key or none. */
   public TunnelClient(
       InetSocketAddress listen,
-      Destination server,
+      List<UplinkSettings> paths,
       SessionSettings settings,
-      @Nullable SharedKey key,
-      Notices notices)
+      Map<String, SharedKey> keys,
+      Notices notices,
+      Events events)
       throws IOException {
-    super(key, notices);
+    super(keys, notices, events);
     try {
-      link =
-          driver
-              .endpoint()
-              .bind(Destination.localFor(List.of(server)), driver.handler(this::fromServer));
-      local =
-          driver
-              .endpoint()
-              .option(ChannelOption.AUTO_READ, false)
-              .bind(listen, driver.handler(this::fromProgram));
-      Route route = driver.routeTo(link.channel(), server::address);
+      List<UplinkSocket> uplinks =
+          paths.stream()
+              .map(path -> new UplinkSocket(path, driver, this::fromServer, notices))
+              .toList();
       driver.call(
           now ->
-              client = new Client(driver.context, settings, route, this::toProgram, notices, now));
-      local.channel().config().setAutoRead(true);
+              client =
+                  new Client(driver.context, settings, uplinks, this::toProgram, notices, now));
+      local = new ReplyingSocket(listen, driver.group, () -> driver.handler(this::fromProgram));
     } catch (IOException | RuntimeException e) {
       driver.close();
       throw e;
@@ -76,12 +74,19 @@ public final class TunnelClient extends TunnelEnd {
 
   @Override
   public InetSocketAddress address() {
-    return local.localAddress();
+    return local.address();
+  }
+
+  @Override
+  Status readStatus() {
+    return client == null
+        ? status()
+        : new Status(client.isConnected(), Map.of(driver.context.keys.get(0).name, client.paths()));
   }
 
   @Override
   public void close() {
-    local.channel().config().setAutoRead(false);
+
     driver.call(
         now -> {
           requireNonNull(client).close(now);
@@ -98,7 +103,8 @@ public final class TunnelClient extends TunnelEnd {
 
   private void fromProgram(Channel channel, DatagramPacket datagram, long now) {
     Program program = byAddress.get(datagram.sender());
-    program = program != null ? program : open(datagram.sender(), now);
+    program = program != null ? program : open(datagram.sender(), channel, now);
+    program.socket = channel;
     program.activeAt = now;
     if (client != null) {
       client.send(program.number, datagram.content(), now);
@@ -106,7 +112,7 @@ public final class TunnelClient extends TunnelEnd {
   }
 
   /** Numbers go round, so a new program does not get the far socket of one that has just gone. */
-  private Program open(InetSocketAddress address, long now) {
+  private Program open(InetSocketAddress address, Channel socket, long now) {
     for (Iterator<Program> each = byAddress.values().iterator(); each.hasNext(); ) {
       Program oldest = each.next();
       if (byNumber.size() < MAX_PROGRAMS && now - oldest.activeAt < PROGRAM_TIMEOUT) {
@@ -118,7 +124,7 @@ public final class TunnelClient extends TunnelEnd {
     do {
       latestNumber = (latestNumber + 1) % PROGRAM_NUMBERS;
     } while (byNumber.containsKey(latestNumber));
-    var program = new Program(latestNumber, address);
+    var program = new Program(latestNumber, address, socket);
     byAddress.put(address, program);
     byNumber.put(program.number, program);
     driver.context.count(TunnelCounter.PROGRAMS_OPENED);
@@ -132,7 +138,7 @@ public final class TunnelClient extends TunnelEnd {
       driver.context.count(TunnelCounter.DATAGRAMS_DROPPED);
     } else {
       requireNonNull(byAddress.get(program.address)).activeAt = driver.now();
-      driver.write(local.channel(), datagram, program.address);
+      driver.write(program.socket, datagram, program.address);
     }
   }
 }

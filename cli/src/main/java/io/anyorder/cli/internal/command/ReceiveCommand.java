@@ -11,6 +11,7 @@ import io.anyorder.cli.internal.options.MulticastOptions;
 import io.anyorder.cli.internal.options.OutputOptions;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.report.Advice;
+import io.anyorder.cli.internal.report.Health;
 import io.anyorder.cli.internal.report.ProgressDisplay;
 import io.anyorder.cli.internal.report.Reporting;
 import io.anyorder.cli.internal.report.Summaries;
@@ -198,7 +199,7 @@ public final class ReceiveCommand implements Callable<Integer> {
       throws IOException, InterruptedException {
     // The kernel grants every socket the same buffer, so one speaks for all.
     UdpEndpoint endpoint = daemon.sockets().endpoints().get(0);
-    reporting.watchLink(daemon.link());
+    reporting.watchLink(() -> Health.of(daemon.link()));
     reporting.reportFrom(() -> report(daemon, events));
     daemon.sockets().endpoints().forEach(each -> reporting.listeningOn(each.localAddress()));
     reporting.sayKernel();

@@ -2,35 +2,37 @@ package io.anyorder.cli.internal.command;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.cli.internal.events.EventLog;
 import io.anyorder.cli.internal.options.Environment;
+import io.anyorder.cli.internal.options.EventOptions;
 import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.options.KeyOption;
 import io.anyorder.cli.internal.options.TunnelLinkOptions;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.report.Reporting;
+import io.anyorder.cli.internal.report.TunnelReport;
 import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.warmup.WarmUp;
 import io.anyorder.daemon.internal.network.Destination;
-import io.anyorder.daemon.internal.status.Figures;
-import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
-import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.tunnel.internal.TunnelClient;
 import io.anyorder.tunnel.internal.TunnelEnd;
 import io.anyorder.tunnel.internal.TunnelServer;
+import io.anyorder.tunnel.internal.UplinkSettings;
+import io.anyorder.tunnel.internal.multipath.Connection;
 import io.anyorder.tunnel.internal.session.SessionSettings;
-import io.anyorder.tunnel.internal.session.TunnelContext;
-import io.anyorder.tunnel.internal.session.TunnelCounter;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -47,6 +49,8 @@ public final class TunnelCommand implements Callable<Integer> {
   /** WireGuard's header and tag. */
   private static final int WIREGUARD_OVERHEAD = 32;
 
+  private static final int IPV6_MTU = 1280;
+
   /** A ceiling, not a pace: the programs inside set that. */
   private static final long DEFAULT_RATE = 1_000_000_000;
 
@@ -59,7 +63,9 @@ public final class TunnelCommand implements Callable<Integer> {
           "--hold",
           "--mtu",
           "--max-overhead",
-          "--cipher");
+          "--cipher",
+          "--from",
+          "--standby");
 
   @ParentCommand private Invocation invocation;
 
@@ -83,8 +89,20 @@ public final class TunnelCommand implements Callable<Integer> {
       names = "--to",
       paramLabel = "HOST:PORT",
       converter = Converters.RemoteAddress.class,
-      description = "Client: the server.")
-  private @Nullable HostPort to;
+      description = "Client: the server. Repeat it for several paths.")
+  private List<HostPort> to = new ArrayList<>();
+
+  @Option(
+      names = "--from",
+      paramLabel = "ADDRESS|INTERFACE",
+      description = "Client: send from this address or interface. Repeat it for several paths.")
+  private List<String> from = new ArrayList<>();
+
+  @Option(
+      names = "--standby",
+      paramLabel = "ADDRESS|INTERFACE",
+      description = "Client: like --from, but it carries only probes while another path works.")
+  private List<String> standby = new ArrayList<>();
 
   @Option(
       names = "--udp-in",
@@ -92,7 +110,14 @@ public final class TunnelCommand implements Callable<Integer> {
       description = "Client: where programs send, and get their replies from.")
   private @Nullable HostPort udpIn;
 
-  @Mixin private KeyOption key;
+  @Option(
+      names = "--key",
+      paramLabel = "FILE",
+      description =
+          "Encrypt and authenticate with this key file. A server takes one for each client.")
+  private List<Path> keyFiles = new ArrayList<>();
+
+  @Mixin private EventOptions eventOptions;
 
   @Mixin private TunnelLinkOptions link;
 
@@ -100,44 +125,109 @@ public final class TunnelCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    boolean isServer = listen != null && udpOut != null && to == null && udpIn == null;
-    if (!isServer && !(listen == null && udpOut == null && to != null && udpIn != null)) {
+    boolean isServer = listen != null && udpOut != null && to.isEmpty() && udpIn == null;
+    if (!isServer && !(listen == null && udpOut == null && !to.isEmpty() && udpIn != null)) {
       throw Failure.wrongCall(
           "give a server --listen and --udp-out, and a client --to and --udp-in");
     }
-    SharedKey shared = key.read();
-    SessionSettings settings = link.toSettings(DEFAULT_RATE, shared != null);
+    Map<String, SharedKey> keys = readKeys(isServer);
+    SessionSettings settings = link.toSettings(DEFAULT_RATE, !keys.isEmpty());
     CompletableFuture<Void> stop = invocation.stopSignal().claim();
-    try (var far =
-        new Destination(requireNonNull(isServer ? udpOut : to).unresolved(), null, reporting)) {
+    List<UplinkSettings> paths = new ArrayList<>();
+    try (EventLog events = eventOptions.open(reporting)) {
+      if (isServer) {
+        paths.add(pathOf("", requireNonNull(udpOut)));
+      } else {
+        addPaths(paths);
+      }
       InetSocketAddress local =
-          isServer ? serverAddress(shared != null) : requireNonNull(udpIn).resolve();
-      if (local.equals(far.address())) {
+          isServer ? serverAddress(!keys.isEmpty()) : requireNonNull(udpIn).resolve();
+      if (paths.stream().anyMatch(path -> local.equals(path.server().address()))) {
         throw Failure.wrongCall(
             "it would send to the address that it listens on; choose another port");
       }
       if (invocation.warmsUp()) {
-        WarmUp.tunnel(shared != null, settings.cipher());
+        WarmUp.tunnel(!keys.isEmpty(), settings.cipher());
       }
       TunnelEnd end =
           isServer
-              ? new TunnelServer(local, far, link.rateOr(Long.MAX_VALUE), shared, reporting)
-              : new TunnelClient(local, far, settings, shared, reporting);
+              ? new TunnelServer(
+                  local,
+                  paths.get(0).server(),
+                  link.rateOr(Long.MAX_VALUE),
+                  keys,
+                  reporting,
+                  events)
+              : new TunnelClient(local, paths, settings, keys, reporting, events);
       try (end) {
-        reporting.reportFrom(() -> report(end.context()));
+        reporting.watchLink(() -> TunnelReport.health(end.status()));
+        reporting.reportFrom(() -> TunnelReport.counters(end, isServer));
         if (!isServer) {
-          int largest = settings.largestDatagram(shared);
-          reporting.say(
-              "datagrams of up to %d bytes fit one packet at --mtu %d; give WireGuard MTU = %d"
-                  .formatted(largest, settings.mtu(), largest - WIREGUARD_OVERHEAD));
+          adviseOnMtu(settings, keys.values().stream().findFirst().orElse(null));
         }
         reporting.listeningOn(end.address());
         reporting.sayKernel();
         end.await(stop);
       }
-      reporting.say(summary(end.context()));
+      reporting.say(TunnelReport.summary(end.context()));
+    } finally {
+      paths.forEach(path -> path.server().close());
     }
     return 0;
+  }
+
+  /** Each key is named after its file, without the extension. */
+  private Map<String, SharedKey> readKeys(boolean isServer) {
+    if (!isServer && keyFiles.size() > 1) {
+      throw Failure.wrongCall("a client has one --key");
+    }
+    Map<String, SharedKey> keys = new LinkedHashMap<>();
+    for (Path file : keyFiles) {
+      String name =
+          String.valueOf(file.getFileName())
+              .replaceFirst("(?<=.)\\.[^.]*$", "")
+              .replaceAll("[^\\w-]", "_");
+      if (keys.put(name, KeyOption.read(file)) != null) {
+        throw Failure.wrongCall("two --key files are named " + name + "; rename one");
+      }
+    }
+    return keys;
+  }
+
+  /** Each uplink has a path to each of the server's addresses. */
+  private void addPaths(List<UplinkSettings> paths) throws IOException {
+    Set<String> uplinks = new LinkedHashSet<>(from.isEmpty() ? List.of("") : from);
+    uplinks.addAll(standby);
+    if (uplinks.size() * to.size() > Connection.MAX_PATHS) {
+      throw Failure.wrongCall(
+          "each --from has a path to each --to, and the limit is "
+              + Connection.MAX_PATHS
+              + " paths");
+    }
+    for (String uplink : uplinks) {
+      for (HostPort server : to) {
+        paths.add(pathOf(uplink, server));
+      }
+    }
+  }
+
+  private UplinkSettings pathOf(String uplink, HostPort address) throws IOException {
+    return new UplinkSettings(
+        uplink,
+        new Destination(address.unresolved(), UplinkSettings.addressOf(uplink), reporting),
+        standby.contains(uplink));
+  }
+
+  private void adviseOnMtu(SessionSettings settings, @Nullable SharedKey key) {
+    int largest = settings.largestDatagram(key);
+    int inner = largest - WIREGUARD_OVERHEAD;
+    reporting.say(
+        "datagrams of up to %d bytes fit one packet at --mtu %d; give WireGuard MTU = %d"
+            .formatted(largest, settings.mtu(), inner));
+    if (inner < IPV6_MTU) {
+      reporting.say(
+          "IPv6 inside WireGuard needs an MTU of " + IPV6_MTU + "; for that, give --mtu 1500");
+    }
   }
 
   private InetSocketAddress serverAddress(boolean hasKey) throws UnknownHostException {
@@ -154,28 +244,5 @@ public final class TunnelCommand implements Callable<Integer> {
       return new InetSocketAddress(InetAddress.getLoopbackAddress(), address.port());
     }
     return address.resolve();
-  }
-
-  private static Map<String, Long> report(TunnelContext context) {
-    Map<String, Long> report = new LinkedHashMap<>();
-    for (Counter counter : Counter.values()) {
-      report.put(Meters.keyOf(counter), context.counters.get(counter));
-    }
-    for (TunnelCounter counter : TunnelCounter.values()) {
-      report.put(counter.name().toLowerCase(Locale.ROOT), context.get(counter));
-    }
-    return report;
-  }
-
-  private static String summary(TunnelContext context) {
-    Counters counters = context.counters;
-    return "sent %s in %s on the wire, and dropped %,d; delivered %,d, with %s repaired and %,d lost for good"
-        .formatted(
-            Figures.count(counters.get(Counter.MESSAGES_SENT), "datagram"),
-            Figures.bytes(counters.get(Counter.BYTES_SENT)),
-            context.get(TunnelCounter.DATAGRAMS_DROPPED),
-            counters.get(Counter.MESSAGES_DELIVERED),
-            Figures.count(counters.get(Counter.PACKETS_REPAIRED), "packet"),
-            counters.get(Counter.MESSAGES_LOST));
   }
 }

@@ -4,6 +4,8 @@ import io.anyorder.cli.internal.config.ConfigFile;
 import io.anyorder.cli.internal.config.Setting;
 import io.anyorder.cli.internal.config.Table;
 import io.anyorder.cli.internal.values.PathConverter;
+import java.io.File;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -237,10 +239,18 @@ public final class Environment {
     return option.usageHelp() || option.versionHelp();
   }
 
+  /** A file's name may hold the spaces and commas that otherwise separate values. */
+  private static boolean isOneFile(OptionSpec option, String value) {
+    return List.of(option.auxiliaryTypes()).contains(Path.class) && new File(value).exists();
+  }
+
   private void addVariable(CommandSpec command, OptionSpec option, String value) {
     String name = option.longestName();
     if (!option.typeInfo().isBoolean()) {
-      List<String> values = option.isMultiValue() ? List.of(value.split("[,\\s]+")) : List.of();
+      List<String> values =
+          option.isMultiValue() && !isOneFile(option, value)
+              ? List.of(value.split("[,\\s]+"))
+              : List.of();
       fromVariables.put(name, values.isEmpty() ? List.of(value) : values);
       return;
     }

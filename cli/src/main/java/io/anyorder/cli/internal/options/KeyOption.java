@@ -17,8 +17,12 @@ public final class KeyOption {
   private @Nullable Path file;
 
   public @Nullable SharedKey read() {
+    return file == null ? null : read(file);
+  }
+
+  public static SharedKey read(Path file) {
     try {
-      return file == null ? null : SharedKey.read(file);
+      return SharedKey.read(file);
     } catch (IOException e) {
       throw Failure.wrongCall(
           "cannot read the key " + file + ": " + Text.reason(e) + "; make one with keygen");

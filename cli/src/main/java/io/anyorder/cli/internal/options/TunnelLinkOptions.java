@@ -33,7 +33,8 @@ public final class TunnelLinkOptions {
       names = "--risk",
       paramLabel = "P",
       converter = Converters.Probability.class,
-      description = "The accepted chance of losing a datagram (default: 1e-4).")
+      description =
+          "With a server of 0.2.0: the accepted chance of losing a datagram (default: 1e-4).")
   private double risk = CodingOptions.TUNNEL_RISK;
 
   @Option(
@@ -45,7 +46,8 @@ public final class TunnelLinkOptions {
   @Option(
       names = "--hold",
       paramLabel = "DURATION",
-      description = "How long datagrams wait behind a missing one (default: twice --latency).")
+      description =
+          "How long datagrams wait behind a missing one (default: from the paths' delays).")
   private @Nullable Duration hold;
 
   @Option(
@@ -59,7 +61,7 @@ public final class TunnelLinkOptions {
   @Option(
       names = "--mtu",
       paramLabel = "BYTES",
-      description = "The longest IP packet that the path carries (default: 1280).")
+      description = "The longest IP packet to try on each path (default: 1280).")
   private int mtu = LinkSettings.DEFAULT.mtu();
 
   @Option(
@@ -92,6 +94,7 @@ public final class TunnelLinkOptions {
         mtu,
         latency,
         Objects.requireNonNullElse(hold, usualHold),
-        Objects.requireNonNullElse(cipher, CipherSuite.AES));
+        Objects.requireNonNullElse(cipher, CipherSuite.AES),
+        hold == null);
   }
 }

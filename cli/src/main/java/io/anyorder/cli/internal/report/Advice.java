@@ -19,6 +19,14 @@ public final class Advice {
   /** Block parity handles shorter outages, so they get no advice. */
   private static final long MIN_OUTAGE_MILLIS = 20;
 
+  /** Among so many blocks, loss by chance would leave some to be repaired. */
+  private static final int MANY_BLOCKS = 10;
+
+  private static final int MANY_GAPS = 5;
+
+  private static final String OR_MTU =
+      ". If the link was up, the likely cause is its MTU, since only short packets arrived; send with a lower --mtu";
+
   private Advice() {}
 
   /** {@code kernelDrops} counts what the host dropped before the receiver could read it. */
@@ -42,11 +50,17 @@ public final class Advice {
             || 2 * counters.get(Counter.PARITY_SPARE) < counters.get(Counter.PARITY_EXPECTED)
             || counters.get(Counter.BLOCKS_VERIFIED) == 0;
     boolean hadOutage = outageMillis >= (isEven ? 10 : 1) * MIN_OUTAGE_MILLIS;
-    if (hadOutage) {
-      advice.add(onOutage(outageMillis, causes.plannedOutage()));
+    boolean missedLonger = causes.missedLongerPackets(counters.get(Counter.PACKETS_MISSING));
+    // Packets that are too long leave pauses too, but many more gaps than an outage.
+    if (hadOutage && !(missedLonger && causes.gaps() >= MANY_GAPS)) {
+      advice.add(onOutage(outageMillis, causes.plannedOutage()) + (missedLonger ? OR_MTU : ""));
     } else if (!isEven && !causes.hasLaterLoss() && counters.get(Counter.MESSAGES_LOST) > 0) {
       advice.add(
-          "only the start of the data is missing; start the receiver, and bring the link up, before the sender");
+          "only the start of the data is missing; start the receiver, and bring the link up, before the sender"
+              + (missedLonger ? OR_MTU : ""));
+    } else if (missedLonger || neverRepaired(counters)) {
+      advice.add(
+          "short packets arrived and long ones did not, so the likely cause is a hop with a smaller MTU; send with a lower --mtu");
     } else {
       advice.add(onLoss(counters, isEven));
     }
@@ -56,6 +70,14 @@ public final class Advice {
           "Files can also be sent with --passes 2, or with --confirm if there is a return path");
     }
     return Optional.of(String.join(". ", advice));
+  }
+
+  /** Parity is as long as its block's longest packet, so it repairs no packet that was too long. */
+  private static boolean neverRepaired(Counters counters) {
+    return counters.get(Counter.PACKETS_REPAIRED) == 0
+        && counters.get(Counter.PARITY_EXPECTED) > 0
+        && counters.get(Counter.BLOCKS_VERIFIED) >= MANY_BLOCKS
+        && counters.get(Counter.BLOCKS_LOST) >= MANY_BLOCKS;
   }
 
   private static String onOutage(long millis, Duration planned) {

@@ -4,8 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
-import io.anyorder.daemon.internal.status.Figures;
-import io.anyorder.daemon.internal.status.LinkMonitor;
 import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Addresses;
@@ -38,7 +36,7 @@ final class MetricsServer implements AutoCloseable {
   private final HttpServer server;
   private volatile @Nullable Supplier<Map<String, Long>> source;
   private volatile Map<String, Long> snapshot = Map.of();
-  private volatile @Nullable LinkMonitor link;
+  private volatile @Nullable Supplier<Health> link;
   private final List<Meters> meters = new ArrayList<>();
   private final Set<String> keys = new HashSet<>();
 
@@ -70,7 +68,7 @@ final class MetricsServer implements AutoCloseable {
     source = report;
   }
 
-  void watchLink(LinkMonitor monitor) {
+  void watchLink(Supplier<Health> monitor) {
     link = monitor;
   }
 
@@ -78,15 +76,10 @@ final class MetricsServer implements AutoCloseable {
     try (exchange) {
       Supplier<Map<String, Long>> report = source;
       String path = exchange.getRequestURI().getPath();
-      LinkMonitor monitor = link;
+      Supplier<Health> monitor = link;
       if ("/health/link".equals(path) && monitor != null) {
-        boolean isUp = monitor.isUp(System.nanoTime());
-        send(
-            exchange,
-            isUp ? 200 : 503,
-            isUp
-                ? "ok\n"
-                : "no packet for " + Figures.duration(monitor.silence(System.nanoTime())) + "\n");
+        Health health = monitor.get();
+        send(exchange, health.isUp() ? 200 : 503, health.text());
       } else if (!List.of("/metrics", "/health").contains(String.valueOf(path))) {
         send(exchange, 404, "try /metrics or /health\n");
       } else if (report == null) {

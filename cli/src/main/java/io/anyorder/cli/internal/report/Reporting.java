@@ -1,7 +1,6 @@
 package io.anyorder.cli.internal.report;
 
 import io.anyorder.cli.internal.values.HostPort;
-import io.anyorder.daemon.internal.status.LinkMonitor;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.fec.internal.kernel.Kernels;
 import io.anyorder.transport.internal.socket.Addresses;
@@ -57,7 +56,7 @@ public final class Reporting implements Notices {
   }
 
   /** Has /health/link answer for this link. */
-  public void watchLink(LinkMonitor link) {
+  public void watchLink(Supplier<Health> link) {
     if (metrics != null) {
       metrics.watchLink(link);
     }

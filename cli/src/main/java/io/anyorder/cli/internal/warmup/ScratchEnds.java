@@ -31,6 +31,7 @@ import io.anyorder.transport.LossyProxy;
 import io.anyorder.transport.internal.socket.Multicast;
 import io.anyorder.tunnel.internal.TunnelClient;
 import io.anyorder.tunnel.internal.TunnelServer;
+import io.anyorder.tunnel.internal.UplinkSettings;
 import io.anyorder.tunnel.internal.session.SessionSettings;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -41,6 +42,7 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
@@ -153,7 +155,10 @@ final class ScratchEnds implements AutoCloseable {
 
   /** Starts both ends of a tunnel, and returns the address at which the client takes datagrams. */
   InetSocketAddress tunnelTo(InetSocketAddress target) throws IOException {
-    var server = new TunnelServer(LOOPBACK, destination(target), Long.MAX_VALUE, key, Notices.NONE);
+    Map<String, SharedKey> keys = key == null ? Map.of() : Map.of("scratch", key);
+    var server =
+        new TunnelServer(
+            LOOPBACK, destination(target), Long.MAX_VALUE, keys, Notices.NONE, Events.NONE);
     stops.push(server::close);
     Destination relay = destination(relay(LOSSY, server.address()).localAddress());
     var settings =
@@ -165,8 +170,16 @@ final class ScratchEnds implements AutoCloseable {
             1280,
             DATAGRAM_LATENCY,
             DATAGRAM_LATENCY,
-            cipher);
-    var client = new TunnelClient(LOOPBACK, relay, settings, key, Notices.NONE);
+            cipher,
+            false);
+    var client =
+        new TunnelClient(
+            LOOPBACK,
+            List.of(new UplinkSettings("", relay, false)),
+            settings,
+            keys,
+            Notices.NONE,
+            Events.NONE);
     stops.push(client::close);
     return client.address();
   }

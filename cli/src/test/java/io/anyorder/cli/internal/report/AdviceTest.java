@@ -12,6 +12,7 @@ import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -53,6 +54,16 @@ class AdviceTest {
     assertThat(advise(5)).isEmpty();
     counters.increment(Counter.MEMORY_SHORTAGES);
     assertThat(advise(0)).isEmpty();
+  }
+
+  @Test
+  void blocksThatComeWholeOrNotAtAllPointToTheMtu() {
+    IntStream.range(0, 10).forEach(block -> lose(80));
+    counters.add(Counter.PARITY_EXPECTED, 100);
+    assertThat(advise(0)).get().asString().contains("--mtu").doesNotContain("--loss");
+
+    counters.increment(Counter.PACKETS_REPAIRED);
+    assertThat(advise(0)).get().asString().contains("--loss 85%").doesNotContain("--mtu");
   }
 
   @Test

@@ -61,6 +61,11 @@ public interface CongestionControl {
    */
   boolean handleMeasurement(Measurement measurement, LossSample recent, long now);
 
+  /** The most loss to plan parity for. It is low on a full path whose rate cannot be lowered. */
+  default double maxPlannedLoss(long now) {
+    return 1;
+  }
+
   /** Reports have stopped, or never came. */
   void handleReportTimeout();
 }

@@ -76,6 +76,11 @@ public final class Peer {
     return now - reportAt > REPORT_TIMEOUT ? LossSample.NONE : reportedLoss.total();
   }
 
+  /** See {@link CongestionControl#maxPlannedLoss}. */
+  public double maxPlannedLoss(long now) {
+    return congestion.maxPlannedLoss(now);
+  }
+
   public void reportArrived(long now) {
     reportAt = now;
   }

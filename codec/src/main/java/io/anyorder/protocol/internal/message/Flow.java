@@ -28,4 +28,10 @@ public interface Flow {
 
   /** Whether being cut off made it throw away data that had come but was not yet delivered. */
   boolean discardedData();
+
+  /** The bytes of its longest packet that arrived, without the trailer. */
+  int longestPacket();
+
+  /** The bytes of its data packets that arrived, without their trailers. */
+  long dataBytesArrived();
 }

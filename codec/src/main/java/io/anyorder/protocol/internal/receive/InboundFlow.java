@@ -54,6 +54,8 @@ final class InboundFlow implements FlowDecoder.Owner {
   private int latestBlock;
   private int latestTag;
   private long tagJumps;
+  private int longestPacket;
+  private long dataBytesArrived;
   private int cipher;
   private boolean hasEnded;
   private boolean isSilent;
@@ -132,6 +134,16 @@ final class InboundFlow implements FlowDecoder.Owner {
   }
 
   @Override
+  public int longestPacket() {
+    return longestPacket;
+  }
+
+  @Override
+  public long dataBytesArrived() {
+    return dataBytesArrived;
+  }
+
+  @Override
   public boolean isStarted() {
     return isStarted;
   }
@@ -154,6 +166,8 @@ final class InboundFlow implements FlowDecoder.Owner {
     tagJumps += packet.block() == latestBlock && packet.tag() > latestTag + 1 ? 1 : 0;
     latestBlock = packet.block();
     latestTag = packet.tag();
+    longestPacket = Math.max(longestPacket, packet.end());
+    dataBytesArrived += packet.isParity() ? 0 : packet.end();
     cipher = packet.cipher();
     if (packet.epoch() < firstEpoch && decoder.needs(packet)) {
       context.counters().increment(Counter.PACKETS_STALE);

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.anyorder.protocol.internal.block.encode.BlockEncoders;
 import io.anyorder.protocol.internal.feedback.AdaptiveParity;
+import io.anyorder.protocol.internal.feedback.ParityBrake;
 import io.anyorder.protocol.internal.feedback.RateController;
-import io.anyorder.protocol.internal.link.CongestionControl;
 import io.anyorder.protocol.internal.link.Peer;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.outage.OutagePlan;
@@ -84,7 +84,7 @@ public record FlowPlan(LinkSettings link, FlowSettings flow) {
     return new Peer(
         adaptsRate()
             ? new RateController(maxRate, flow.coding().loss().loss())
-            : CongestionControl.NONE);
+            : new ParityBrake(flow.coding().usesWindow()));
   }
 
   public boolean adaptsRate() {

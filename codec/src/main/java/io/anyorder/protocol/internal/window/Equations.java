@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * The linear equations that repair packets give for the missing source packets, in reduced form:
  * each row has a pivot, an unknown that no other row has. A row with only that unknown is solved.
  */
-final class Equations {
+public final class Equations {
   /** Bounds the memory, and the work for one packet. */
   static final int MAX_UNKNOWNS = 256;
 
@@ -20,7 +20,7 @@ final class Equations {
   private static final long FREE = Long.MIN_VALUE;
 
   /** A repaired source packet. The caller of {@link #poll} must verify and release it. */
-  record Solved(long number, Symbol symbol) {}
+  public record Solved(long number, Symbol symbol) {}
 
   private static final class Row {
     final byte[] factors = new byte[MAX_UNKNOWNS];
@@ -43,12 +43,12 @@ final class Equations {
   private @Nullable Row[] rows = {};
   private int slots;
 
-  Equations(MemoryShare share, Combiner combiner) {
+  public Equations(MemoryShare share, Combiner combiner) {
     this.share = share;
     this.combiner = combiner;
   }
 
-  boolean isEmpty() {
+  public boolean isEmpty() {
     return slots == 0;
   }
 
@@ -58,7 +58,7 @@ final class Equations {
    *
    * @param unknowns in rising order; at most half the limit
    */
-  void add(long[] unknowns, int[] factors, int count, Symbol sum) {
+  public void add(long[] unknowns, int[] factors, int count, Symbol sum) {
     if (numbers.length == 0) {
       numbers = new long[MAX_UNKNOWNS];
       rows = new Row[MAX_UNKNOWNS];
@@ -78,7 +78,7 @@ final class Equations {
   }
 
   /** Removes an unknown whose source packet has arrived. The caller still owns the symbol. */
-  void substitute(long number, Symbol source, int length) {
+  public void substitute(long number, byte[] source, int length) {
     int slot = slotOf(number);
     if (slot < 0) {
       return;
@@ -87,7 +87,7 @@ final class Equations {
     for (int other = 0; other < slots; other++) {
       Row row = rows[other];
       if (row != null && row.factor(slot) != 0) {
-        addTo(row, row.factor(slot), source.bytes(), length);
+        addTo(row, row.factor(slot), source, length);
         row.factors[slot] = 0;
       }
     }
@@ -98,7 +98,7 @@ final class Equations {
     }
   }
 
-  @Nullable Solved poll() {
+  public @Nullable Solved poll() {
     for (int slot = 0; slot < slots; slot++) {
       Row row = rows[slot];
       if (row != null && isSolved(row, slot)) {
@@ -113,7 +113,7 @@ final class Equations {
   }
 
   /** Drops the unknowns below {@code number}, and every row that uses one. */
-  void forgetBelow(long number) {
+  public void forgetBelow(long number) {
     for (int slot = slots - 1; slot >= 0; slot--) {
       if (slot < slots && numbers[slot] != FREE && numbers[slot] < number) {
         for (int other = 0; other < slots; other++) {

@@ -95,7 +95,7 @@ final class WindowDecoder implements FlowDecoder {
       Symbol symbol = share.copyOf(packet, from);
       if (accept(number, symbol, packet.epoch(), from, now)) {
         sources.markArrived(number);
-        equations.substitute(number, symbol, packet.symbolLength());
+        equations.substitute(number, symbol.bytes(), packet.symbolLength());
       }
     }
     for (Equations.Solved solved; (solved = equations.poll()) != null; ) {

@@ -18,7 +18,7 @@ public final class WindowFormat {
   }
 
   /** The nonzero coefficient, in a repair packet, of source packet {@code last - age}. */
-  static int factor(long last, int tag, int age) {
+  public static int factor(long last, int tag, int age) {
     long mixed = mix(((last & 0xFFFF_FFFFL) << 32 | (long) tag << 16 | age) + GOLDEN_GAMMA);
     return 1 + (int) (((mixed >>> 32) * 255) >>> 32);
   }

@@ -6,6 +6,7 @@ import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Addresses;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
@@ -46,7 +47,7 @@ public final class Destination implements AutoCloseable {
       throws UnknownHostException {
     this(
         name,
-        host -> preferring(source, List.of(InetAddress.getAllByName(host))),
+        host -> routed(preferring(source, List.of(InetAddress.getAllByName(host)))),
         name.getHostString().contains("%") ? SCOPE_REFRESH : REFRESH,
         notices);
   }
@@ -107,6 +108,21 @@ public final class Destination implements AutoCloseable {
 
   private boolean isCurrent(InetSocketAddress other) {
     return other.equals(address) && Addresses.scopeOf(other) == Addresses.scopeOf(address);
+  }
+
+  /** The addresses to which this host has a route, or all if there are none. */
+  static List<InetAddress> routed(List<InetAddress> all) {
+    List<InetAddress> routed = all.stream().filter(Destination::hasRoute).toList();
+    return routed.isEmpty() ? all : routed;
+  }
+
+  private static boolean hasRoute(InetAddress host) {
+    try {
+      Addresses.sourceFor(new InetSocketAddress(host, 0), null, null);
+      return true;
+    } catch (IOException noRoute) {
+      return false;
+    }
   }
 
   /** The addresses in the same family as {@code like}, or all if there are none. */

@@ -7,6 +7,7 @@ import io.anyorder.transport.internal.socket.ClientSockets;
 import io.anyorder.transport.internal.socket.Sockets;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
@@ -16,7 +17,8 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The handler of the proxy's listening socket. Everything runs on that socket's event loop. */
+/** The handler of the proxy's listening sockets. Everything runs on their one event loop. */
+@ChannelHandler.Sharable
 final class ProxyHandler extends SimpleChannelInboundHandler<DatagramPacket> {
   private static final Logger LOG = LoggerFactory.getLogger(ProxyHandler.class);
 
@@ -54,6 +56,7 @@ final class ProxyHandler extends SimpleChannelInboundHandler<DatagramPacket> {
     }
     client = client != null ? client : open(packet.sender());
     client.markActive();
+    client.replyBy(ctx.channel());
     forward.offer(ByteBufUtil.getBytes(packet.content()), requireNonNull(client.toTarget));
   }
 
@@ -87,13 +90,23 @@ final class ProxyHandler extends SimpleChannelInboundHandler<DatagramPacket> {
   }
 
   private final class Client extends ClientSockets.Socket {
-    private final RecipientQueue toClient;
+    private final InetSocketAddress address;
+    private @Nullable Channel reached;
+    private @Nullable RecipientQueue toClient;
     private @Nullable RecipientQueue toTarget;
 
     Client(InetSocketAddress address) {
       super(listener.eventLoop());
-      toClient =
-          new RecipientQueue(listener.newSucceededFuture(), address, backward.link().counts());
+      this.address = address;
+    }
+
+    /** Replies leave by the socket that the client last reached. */
+    void replyBy(Channel channel) {
+      if (!channel.equals(reached)) {
+        reached = channel;
+        toClient =
+            new RecipientQueue(channel.newSucceededFuture(), address, backward.link().counts());
+      }
     }
 
     /** Keeps the socket open while datagrams are on the link, since the target may still reply. */
@@ -106,7 +119,7 @@ final class ProxyHandler extends SimpleChannelInboundHandler<DatagramPacket> {
     protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket packet) {
       if (packet.sender().equals(target)) {
         markActive();
-        backward.offer(ByteBufUtil.getBytes(packet.content()), toClient);
+        backward.offer(ByteBufUtil.getBytes(packet.content()), requireNonNull(toClient));
       } else {
         backward.link().counts().refused();
       }

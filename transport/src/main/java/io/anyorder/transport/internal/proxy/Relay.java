@@ -3,6 +3,7 @@ package io.anyorder.transport.internal.proxy;
 import io.anyorder.transport.Impairments;
 import io.anyorder.transport.LinkCounters;
 import io.anyorder.transport.UdpEndpoint;
+import io.anyorder.transport.internal.socket.AddressSockets;
 import io.anyorder.transport.internal.socket.Addresses;
 import io.anyorder.transport.internal.socket.ClientSockets;
 import io.anyorder.transport.internal.socket.Multicast;
@@ -55,6 +56,10 @@ public final class Relay implements AutoCloseable {
         Multicast.isGroup(listen)
             ? Multicast.DEFAULT.scopedAs(listen).join(builder, listen, initializer)
             : builder.bind(listen, initializer);
+    if (!Multicast.isGroup(listen)) {
+      ProxyHandler handler = endpoint.channel().pipeline().get(ProxyHandler.class);
+      AddressSockets.beside(endpoint.channel(), () -> handler);
+    }
   }
 
   /** The listening socket. */

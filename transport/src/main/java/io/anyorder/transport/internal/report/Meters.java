@@ -32,10 +32,10 @@ public final class Meters {
           BUFFERED_BYTES
               + "|"
               + SILENCE
-              + "|files_missing|failed|kept_bytes|longest_outage_millis|seed|\\w+_held");
+              + "|up|rate|round_trip_micros|loss_ppm|payload_limit|files_missing|failed|kept_bytes|longest_outage_millis|seed|\\w+_held");
   private static final Pattern PATH = Pattern.compile("path_(\\d+)_(\\w+)");
 
-  private static final Pattern CHANNEL = Pattern.compile("channel\\.([^.]+)\\.(\\w+)");
+  private static final Pattern NAMED = Pattern.compile("(channel|key)\\.([^.]+)\\.(\\w+)");
 
   /** A registry holds what it reads only weakly, so this keeps it alive while it is bound. */
   private static final Set<Meters> BOUND = ConcurrentHashMap.newKeySet();
@@ -87,19 +87,24 @@ public final class Meters {
           .tags(tags)
           .register(registry);
     }
-    Matcher path = PATH.matcher(key);
-    Matcher channel = CHANNEL.matcher(key);
-    if (path.matches()) {
-      return register("path_", path.group(2), tags.and("path", path.group(1)), reading, registry);
-    }
-    return channel.matches()
+    Matcher named = NAMED.matcher(key);
+    return named.matches()
         ? register(
-            "channel_", channel.group(2), tags.and("channel", channel.group(1)), reading, registry)
+            named.group(1) + "_",
+            named.group(3),
+            tags.and(named.group(1), named.group(2)),
+            reading,
+            registry)
         : register("", key, tags, reading, registry);
   }
 
   private static Meter register(
       String prefix, String key, Tags tags, LongSupplier reading, MeterRegistry registry) {
+    Matcher path = PATH.matcher(key);
+    if (path.matches()) {
+      return register(
+          prefix + "path_", path.group(2), tags.and("path", path.group(1)), reading, registry);
+    }
     return GAUGE.matcher(key).matches()
         ? Gauge.builder(name(prefix + key), reading, Meters::read).tags(tags).register(registry)
         : FunctionCounter.builder(name(prefix + key), reading, Meters::read)

@@ -1,6 +1,7 @@
 package io.anyorder.transport.internal.socket;
 
 import io.anyorder.netty.internal.PacketRun;
+import io.anyorder.transport.internal.report.Text;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelException;
@@ -10,18 +11,24 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
+import io.netty.channel.ChannelOutboundHandlerAdapter;
+import io.netty.channel.ChannelPromise;
 import io.netty.channel.EventLoop;
 import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.socket.SocketProtocolFamily;
 import io.netty.channel.socket.nio.NioChannelOption;
 import io.netty.channel.socket.nio.NioDatagramChannel;
 import io.netty.channel.unix.IntegerUnixChannelOption;
+import io.netty.channel.unix.RawUnixChannelOption;
 import io.netty.channel.unix.Socket;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.PortUnreachableException;
+import java.net.SocketAddress;
 import java.net.StandardSocketOptions;
+import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
+import java.nio.charset.StandardCharsets;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -40,6 +47,12 @@ public final class Sockets {
 
   private static final ChannelOption<Integer> SO_RCVBUFFORCE =
       new IntegerUnixChannelOption("SO_RCVBUFFORCE", 1, 33);
+
+  /** The kernel's IFNAMSIZ, which counts a final zero. */
+  private static final int DEVICE_NAME_BYTES = 16;
+
+  private static final ChannelOption<ByteBuffer> SO_BINDTODEVICE =
+      new RawUnixChannelOption("SO_BINDTODEVICE", 1, 25, DEVICE_NAME_BYTES);
 
   private Sockets() {}
 
@@ -72,6 +85,51 @@ public final class Sockets {
                 channel.pipeline().addLast(new PortUnreachableFilter()).addLast(handlers);
               }
             });
+  }
+
+  /** Adds {@link #onDevice} to a bootstrap that already has its handler. */
+  public static void bindToDevice(Bootstrap bootstrap, String name) {
+    ChannelHandler rest = bootstrap.config().handler();
+    bootstrap.handler(
+        new ChannelInitializer<>() {
+          @Override
+          protected void initChannel(Channel channel) {
+            channel.pipeline().addLast(onDevice(name), rest);
+          }
+        });
+  }
+
+  /**
+   * A handler that ties its socket to a network interface. Binding fails with an {@link
+   * IOException} if the interface is absent, or the transport is not epoll.
+   */
+  public static ChannelHandler onDevice(String name) {
+    return new ChannelOutboundHandlerAdapter() {
+      @Override
+      @SuppressWarnings("FutureReturnValueIgnored") // The outcome travels through the promise.
+      public void bind(ChannelHandlerContext ctx, SocketAddress local, ChannelPromise promise)
+          throws IOException {
+        setDevice(ctx.channel(), name);
+        ctx.bind(local, promise);
+      }
+    };
+  }
+
+  private static void setDevice(Channel channel, String name) throws IOException {
+    byte[] bytes = name.getBytes(StandardCharsets.UTF_8);
+    String failure = "cannot use the interface " + Text.printable(name) + ": ";
+    if (!(channel instanceof EpollDatagramChannel)) {
+      throw new IOException(failure + "that needs Linux and epoll; give its address instead");
+    } else if (bytes.length == 0 || bytes.length >= DEVICE_NAME_BYTES) {
+      // The kernel would take an empty name as any interface, and cut a long one.
+      throw new IOException(failure + "No such device");
+    }
+    try {
+      ByteBuffer padded = ByteBuffer.allocateDirect(DEVICE_NAME_BYTES).put(0, bytes);
+      channel.config().setOption(SO_BINDTODEVICE, padded);
+    } catch (ChannelException e) {
+      throw new IOException(failure + String.valueOf(e.getMessage()).replaceFirst(".*: ", ""), e);
+    }
   }
 
   /** The granted receive buffer size. Linux reports double the size, which only NIO corrects. */

@@ -1,19 +1,23 @@
 package io.anyorder.tunnel.internal.session;
 
 import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.RandomIds;
-import io.anyorder.protocol.internal.runtime.Route;
 import io.anyorder.protocol.internal.runtime.Timers;
-import io.anyorder.protocol.internal.wire.Header;
+import io.anyorder.tunnel.internal.multipath.Connection;
+import io.anyorder.tunnel.internal.multipath.PathStatus;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The client's end of the protocol. Its hellos get a session, keep it and any NAT's mapping alive,
- * and find out when the server has restarted or sees a new address.
+ * The client's end of the protocol. Its hellos get a session and validate each path. They keep both
+ * alive, and any NAT's mapping too, and find out when the server has restarted or sees a new
+ * address.
  */
 public final class Client {
   private static final long RETRY = TimeUnit.MILLISECONDS.toNanos(200);
@@ -24,10 +28,13 @@ public final class Client {
   /** RFC 8085, 3.5. */
   private static final long IDLE_INTERVAL = TimeUnit.SECONDS.toNanos(15);
 
-  /** After this many hellos in a row without a reply, it says so and slows down. */
+  /** After this many hellos in a row without a reply, a path counts as lost, and they slow down. */
   private static final int MAX_UNANSWERED_HELLOS = 20;
 
-  /** Datagrams wait for a session for as long as its set-up may handleReply on a bad link. */
+  /** From then on, each port gets this many hellos. A NAT may have stopped passing just the one. */
+  private static final int HELLOS_PER_PORT = 5;
+
+  /** Datagrams wait for a session for as long as its set-up may take on a bad link. */
   private static final long MAX_WAIT = TimeUnit.SECONDS.toNanos(2);
 
   private static final int MAX_WAITING_BYTES = 4 << 20;
@@ -35,42 +42,52 @@ public final class Client {
   private record Waiting(int program, ByteBuf datagram, long since) {}
 
   private final TunnelContext context;
+  private final TunnelKey key;
   private final SessionSettings settings;
-  private final Route server;
+  private final List<Greeter> greeters = new ArrayList<>();
   private final Session.Programs programs;
   private final Notices notices;
-  private final Timers.Timer timer;
   private final ArrayDeque<Waiting> waiting = new ArrayDeque<>();
   private long waitingBytes;
   private @Nullable Session session;
+
+  /** The one path of a session with a server of 0.2.0. */
+  private @Nullable Greeter onlyPath;
+
   private long nonce = RandomIds.nextLong();
-  private long cookie;
-  private long serial;
-
-  /** Replies to hellos up to this one have been acted on. */
-  private long answered;
-
-  private long helloAt;
+  private long hellos;
   private long trafficAt;
   private boolean isFull;
+  private boolean isUnheard;
 
   /** Throws {@link IllegalArgumentException} for settings that no session could have. */
   public Client(
       TunnelContext context,
       SessionSettings settings,
-      Route server,
+      List<? extends Uplink> uplinks,
       Session.Programs programs,
       Notices notices,
       long now) {
-    settings.toPlan(context.key);
+    key = context.keys.get(0);
+    settings.toPlan(key.key);
     this.context = context;
     this.settings = settings;
-    this.server = server;
     this.programs = programs;
     this.notices = notices;
-    timer = context.timers.newTimer(this::sendHello);
     trafficAt = now;
-    timer.fireBy(now);
+    uplinks.forEach(uplink -> greeters.add(new Greeter(greeters.size(), uplink)));
+    greeters.forEach(greeter -> greeter.timer.fireBy(now));
+  }
+
+  public List<PathStatus> paths() {
+    return session == null ? List.of() : session.paths();
+  }
+
+  /** Whether the server answers on some path. */
+  public boolean isConnected() {
+    return session != null
+        && !isUnheard
+        && (onlyPath != null || paths().stream().anyMatch(PathStatus::isUp));
   }
 
   /** The datagram is only lent. */
@@ -88,107 +105,85 @@ public final class Client {
   /** Takes a packet from any address: only its key or its checksum counts. */
   public void handlePacket(byte[] packet, int length, long now) {
     Greeting reply =
-        Greeting.isGreeting(packet, length) ? Greeting.read(packet, length, context.secrets) : null;
-    if (reply != null && reply.kind() != Greeting.Kind.HELLO && reply.nonce() == nonce) {
-      if (reply.serial() > answered && reply.serial() <= serial) {
-        handleReply(reply, now);
-      }
-    } else if (session == null
-        || !Header.looksLikePacket(packet, length)
-        || !session.handlePacket(packet, length, now)) {
+        Greeting.isGreeting(packet, length) ? Greeting.read(packet, length, key.secrets) : null;
+    long delivered = key.counters.get(Counter.MESSAGES_DELIVERED);
+    if (reply != null
+        && reply.kind() != Greeting.Kind.HELLO
+        && reply.nonce() == nonce
+        && reply.path() < greeters.size()) {
+      key.counters.increment(Counter.PACKETS_RECEIVED);
+      greeters.get(reply.path()).handleReply(reply, now);
+    } else if (session == null || !session.handlePacket(packet, length, now)) {
       context.count(TunnelCounter.PACKETS_IGNORED);
+    } else if (session.hasPeerStopped()) {
+      restart("the server has stopped", now);
+    } else if (key.counters.get(Counter.MESSAGES_DELIVERED) > delivered) {
+      noteTraffic(now);
     }
   }
 
   public void close(long now) {
-    timer.cancel();
+    greeters.forEach(greeter -> greeter.timer.cancel());
     endSession(now);
     dropOverdue(Timers.NEVER);
   }
 
-  private void handleReply(Greeting reply, long now) {
-    boolean wasUnheard = serial - answered > MAX_UNANSWERED_HELLOS;
-    answered = reply.serial();
-    switch (reply.kind()) {
-      case CHALLENGE -> {
-        cookie = reply.cookie();
-        answered = serial;
-        sendHello(now);
-      }
-      case RESET -> {
-        notices.say("the server has forgotten this session; opening another");
-        endSession(now);
-        nonce = RandomIds.nextLong();
-        cookie = 0;
-        sendHello(now);
-      }
-      case FULL -> {
-        if (!isFull) {
-          notices.warn("the server has no room for another session; still trying");
-        }
-        isFull = true;
-        scheduleNextHello(now);
-      }
-      default -> {
-        if (session == null || wasUnheard) {
-          notices.say("connected");
-        }
-        open(reply, now);
-      }
+  private void restart(String why, long now) {
+    notices.say(why + "; opening another session");
+    endSession(now);
+    nonce = RandomIds.nextLong();
+    for (Greeter greeter : greeters) {
+      greeter.cookie = 0;
+      greeter.sendHello(now);
     }
   }
 
-  private void open(Greeting welcome, long now) {
-    Session open =
-        session != null
-            ? session
-            : new Session(context, true, welcome, settings, server, unused -> programs);
-    session = open;
-    cookie = 0;
+  private void welcome(Greeter greeter, Greeting welcome, long now) {
+    if (session == null || isUnheard) {
+      notices.say("connected");
+    }
     isFull = false;
+    isUnheard = false;
+    if (session == null && welcome.knowsPaths()) {
+      session =
+          new MultipathSession(
+              context,
+              key,
+              true,
+              welcome,
+              settings,
+              path -> greeters.get(path).uplink.name(),
+              unused -> programs);
+    } else if (session == null) {
+      session =
+          new SinglePathSession(
+              context, key, true, welcome, settings, greeter.uplink, unused -> programs);
+      onlyPath = greeter;
+      notices.warn("the server is of 0.2.0, so the tunnel has one path and no congestion control");
+    }
+    Session open = session;
+    if (welcome.session() == open.id()) {
+      open.pathReached(greeter.path, greeter.uplink, greeter.uplink.isStandby(), now);
+    }
     dropOverdue(now);
     for (Waiting each; (each = waiting.poll()) != null; each.datagram.release()) {
       open.send(each.program, each.datagram, now);
     }
     waitingBytes = 0;
-    scheduleNextHello(now);
-  }
-
-  private void sendHello(long now) {
-    byte[] hello =
-        new Greeting(
-                Greeting.Kind.HELLO,
-                nonce,
-                ++serial,
-                session == null ? 0 : session.id,
-                cookie,
-                settings)
-            .write(context.secrets);
-    server.send(hello, hello.length);
-    helloAt = now;
-    dropOverdue(now);
-    if (serial - answered == MAX_UNANSWERED_HELLOS + 1) {
-      notices.warn("no answer from the server; check --to, and that both ends have the same --key");
-    }
-    timer.cancel();
-    timer.fireBy(now + (serial - answered > MAX_UNANSWERED_HELLOS ? BUSY_INTERVAL : RETRY));
-  }
-
-  private void scheduleNextHello(long now) {
-    timer.cancel();
-    timer.fireBy(
-        helloAt + (now - trafficAt < IDLE_INTERVAL || isFull ? BUSY_INTERVAL : IDLE_INTERVAL));
   }
 
   private void noteTraffic(long now) {
     trafficAt = now;
-    timer.fireBy(Math.max(now, helloAt + BUSY_INTERVAL));
+    for (Greeter greeter : greeters) {
+      greeter.timer.fireBy(Math.max(now, greeter.helloAt + BUSY_INTERVAL));
+    }
   }
 
   private void endSession(long now) {
     if (session != null) {
       session.close(now);
       session = null;
+      onlyPath = null;
     }
   }
 
@@ -204,5 +199,100 @@ public final class Client {
 
   private static long footprint(ByteBuf datagram) {
     return datagram.readableBytes() + 128L;
+  }
+
+  /** The hellos of one path. */
+  private final class Greeter {
+    final int path;
+    final Uplink uplink;
+    final Timers.Timer timer = context.timers.newTimer(this::sendHello);
+    private long cookie;
+    private long serial;
+
+    /** Replies to hellos up to this one have been acted on. */
+    private long answered;
+
+    private int unanswered;
+    private long helloAt;
+
+    Greeter(int path, Uplink uplink) {
+      this.path = path;
+      this.uplink = uplink;
+    }
+
+    void handleReply(Greeting reply, long now) {
+      if (reply.serial() <= answered || reply.serial() > serial || isUnused()) {
+        return;
+      }
+      answered = reply.serial();
+      unanswered = 0;
+      timer.cancel();
+      timer.fireBy(
+          helloAt
+              + (now - trafficAt < IDLE_INTERVAL || reply.kind() == Greeting.Kind.FULL
+                  ? BUSY_INTERVAL
+                  : IDLE_INTERVAL));
+      switch (reply.kind()) {
+        case CHALLENGE -> {
+          cookie = reply.cookie();
+          answered = serial;
+          sendHello(now);
+        }
+        case RESET -> restart("the server has forgotten this session", now);
+        case FULL -> {
+          if (!isFull) {
+            notices.warn("the server has no room for another session; still trying");
+          }
+          isFull = true;
+        }
+        default -> {
+          cookie = 0;
+          welcome(this, reply, now);
+        }
+      }
+    }
+
+    void sendHello(long now) {
+      helloAt = now;
+      timer.cancel();
+      if (isUnused()) {
+        return;
+      } else if (++unanswered > MAX_UNANSWERED_HELLOS && (unanswered - 1) % HELLOS_PER_PORT == 0) {
+        giveUpPort(now);
+      }
+      serial = ++hellos * Connection.MAX_PATHS + path;
+      byte[] hello =
+          new Greeting(
+                  Greeting.Kind.HELLO,
+                  nonce,
+                  serial,
+                  session == null ? 0 : session.id(),
+                  cookie,
+                  settings,
+                  true,
+                  uplink.isStandby())
+              .write(key.secrets);
+      uplink.send(hello, hello.length);
+      dropOverdue(now);
+      timer.fireBy(now + (unanswered > MAX_UNANSWERED_HELLOS ? BUSY_INTERVAL : RETRY));
+    }
+
+    private boolean isUnused() {
+      return onlyPath != null && !equals(onlyPath);
+    }
+
+    private void giveUpPort(long now) {
+      uplink.reopen();
+      if (session != null) {
+        session.pathLost(path, now);
+      }
+      if (!isUnheard
+          && greeters.stream()
+              .allMatch(each -> each.isUnused() || each.unanswered > MAX_UNANSWERED_HELLOS)) {
+        isUnheard = true;
+        notices.warn(
+            "no answer from the server; check --to, and that both ends have the same --key");
+      }
+    }
   }
 }

@@ -1,5 +1,6 @@
 package io.anyorder.tunnel.internal.session;
 
+import io.anyorder.tunnel.internal.multipath.Connection;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
@@ -15,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param serial counts a client's hellos; a reply has that of its hello
  * @param session 0 until there is one
  * @param cookie the server's proof that a client was reached at its address; 0 if there is none
+ * @param knowsPaths whether it has the extension of the protocol with paths
  */
 record Greeting(
     Kind kind,
@@ -22,7 +24,9 @@ record Greeting(
     long serial,
     long session,
     long cookie,
-    @Nullable SessionSettings settings) {
+    @Nullable SessionSettings settings,
+    boolean knowsPaths,
+    boolean isStandby) {
   /** The number of each is its place here. */
   enum Kind {
     HELLO,
@@ -37,19 +41,38 @@ record Greeting(
   private static final byte VERSION = (byte) 0xA2;
   private static final int FIXED_SIZE = 2 + 4 * Long.BYTES;
 
+  // The extension: the highest version of the protocol with paths, and flags.
+  private static final int PATHS_VERSION = 1;
+  private static final int EXTENSION_SIZE = 2;
+  private static final int STANDBY = 1;
+  private static final int CHOOSES_HOLD = 2;
+
+  /** The path that a new client gave to this serial. A server of 0.2.0 echoes it unawares. */
+  int path() {
+    return Math.floorMod(serial, Connection.MAX_PATHS);
+  }
+
+  /** The path of a hello from any client. */
+  int clientPath() {
+    return knowsPaths ? path() : 0;
+  }
+
   static boolean isGreeting(byte[] datagram, int length) {
     return length > 0 && datagram[0] == VERSION;
   }
 
   Greeting reply(Kind as, long withSession, long withCookie) {
-    return new Greeting(as, nonce, serial, withSession, withCookie, null);
+    return new Greeting(as, nonce, serial, withSession, withCookie, null, knowsPaths, false);
   }
 
   @SuppressWarnings("EnumOrdinal") // The order is part of the format.
   byte[] write(Secrets secrets) {
     ByteBuffer out =
         ByteBuffer.allocate(
-            FIXED_SIZE + (settings == null ? 0 : SessionSettings.SIZE) + Secrets.TAG_SIZE);
+            FIXED_SIZE
+                + (settings == null ? 0 : SessionSettings.SIZE)
+                + (knowsPaths ? EXTENSION_SIZE : 0)
+                + Secrets.TAG_SIZE);
     out.put(VERSION)
         .put((byte) kind.ordinal())
         .putLong(nonce)
@@ -58,6 +81,13 @@ record Greeting(
         .putLong(cookie);
     if (settings != null) {
       settings.write(out);
+    }
+    if (knowsPaths) {
+      out.put((byte) PATHS_VERSION)
+          .put(
+              (byte)
+                  ((isStandby ? STANDBY : 0)
+                      | (settings != null && settings.choosesHold() ? CHOOSES_HOLD : 0)));
     }
     return out.put(secrets.tag(out.array(), out.position())).array();
   }
@@ -76,13 +106,22 @@ record Greeting(
     ByteBuffer in = ByteBuffer.wrap(datagram, 1, end - 1);
     try {
       Kind kind = List.of(Kind.values()).get(in.get());
+      long nonce = in.getLong();
+      long serial = in.getLong();
+      long session = in.getLong();
+      long cookie = in.getLong();
+      SessionSettings settings = kind == Kind.HELLO ? SessionSettings.read(in) : null;
+      boolean knowsPaths = in.remaining() >= EXTENSION_SIZE && in.get() >= PATHS_VERSION;
+      int flags = knowsPaths ? in.get() : 0;
       return new Greeting(
           kind,
-          in.getLong(),
-          in.getLong(),
-          in.getLong(),
-          in.getLong(),
-          kind == Kind.HELLO ? SessionSettings.read(in) : null);
+          nonce,
+          serial,
+          session,
+          cookie,
+          settings == null ? null : settings.withChosenHold((flags & CHOOSES_HOLD) != 0),
+          knowsPaths,
+          (flags & STANDBY) != 0);
     } catch (IndexOutOfBoundsException
         | BufferUnderflowException
         | IllegalArgumentException unsound) {

@@ -48,6 +48,11 @@ final class Secrets {
         : null;
   }
 
+  /** The same for the protocol with paths, which always encrypts. */
+  SharedKey pathsKey(boolean fromClient, long nonce, long cookie) {
+    return SharedKey.of(derive(fromClient ? "client paths" : "server paths", pair(nonce, cookie)));
+  }
+
   /** Never 0. */
   long cookie(InetSocketAddress client, long nonce, long period) {
     byte[] host = client.getAddress().getAddress();

@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
  * What a client tells its server of the link. Both directions start from it.
  *
  * @param hold how long datagrams wait behind one that may yet be repaired
+ * @param choosesHold whether the hold follows the paths' delays instead, where both ends can do
+ *     that
  */
 public record SessionSettings(
     LinkLoss link,
@@ -27,7 +29,8 @@ public record SessionSettings(
     int mtu,
     Duration latency,
     Duration hold,
-    CipherSuite cipher) {
+    CipherSuite cipher,
+    boolean choosesHold) {
   static final int SIZE = 4 * Float.BYTES + Long.BYTES + Short.BYTES + 2 * Integer.BYTES + 1;
 
   private static final Duration MAX_HOLD = Duration.ofSeconds(1);
@@ -57,7 +60,19 @@ public record SessionSettings(
 
   public SessionSettings limitedTo(long bitsPerSecond) {
     return new SessionSettings(
-        link, risk, maxOverhead, Math.min(rate, bitsPerSecond), mtu, latency, hold, cipher);
+        link,
+        risk,
+        maxOverhead,
+        Math.min(rate, bitsPerSecond),
+        mtu,
+        latency,
+        hold,
+        cipher,
+        choosesHold);
+  }
+
+  SessionSettings withChosenHold(boolean value) {
+    return new SessionSettings(link, risk, maxOverhead, rate, mtu, latency, hold, cipher, value);
   }
 
   /** Throws if no sender can have these settings. */
@@ -92,6 +107,7 @@ public record SessionSettings(
         Short.toUnsignedInt(in.getShort()),
         Duration.ofNanos(1000L * in.getInt()),
         Duration.ofNanos(1000L * in.getInt()),
-        in.get() == 1 ? CipherSuite.CHACHA20 : CipherSuite.AES);
+        in.get() == 1 ? CipherSuite.CHACHA20 : CipherSuite.AES,
+        false);
   }
 }

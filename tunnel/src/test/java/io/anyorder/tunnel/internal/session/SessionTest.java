@@ -2,6 +2,7 @@ package io.anyorder.tunnel.internal.session;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.Counter;
@@ -16,6 +17,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
@@ -36,7 +38,8 @@ class SessionTest {
           1280,
           Duration.ofMillis(20),
           Duration.ofMillis(40),
-          CipherSuite.AES);
+          CipherSuite.AES,
+          true);
 
   private record Flight(long due, byte[] bytes, boolean toServer, InetSocketAddress client) {}
 
@@ -50,6 +53,7 @@ class SessionTest {
   private TunnelContext far;
   private Client client;
   private Server server;
+  private InetSocketAddress blocked;
   private double loss;
   private long now;
   private int asked;
@@ -61,7 +65,12 @@ class SessionTest {
   }
 
   private void startServer() {
-    far = new TunnelContext(KEY, UnpooledByteBufAllocator.DEFAULT, Notices.NONE);
+    far =
+        new TunnelContext(
+            Map.of("other", SharedKey.generate(), "key", KEY),
+            UnpooledByteBufAllocator.DEFAULT,
+            Notices.NONE,
+            Events.NONE);
     server =
         new Server(
             far,
@@ -76,7 +85,9 @@ class SessionTest {
   }
 
   private void startClient(SharedKey key) {
-    near = new TunnelContext(key, UnpooledByteBufAllocator.DEFAULT, Notices.NONE);
+    near =
+        new TunnelContext(
+            Map.of("key", key), UnpooledByteBufAllocator.DEFAULT, Notices.NONE, Events.NONE);
     Session.Programs programs =
         (program, datagram) -> {
           assertThat(datagram.getInt(datagram.readerIndex()) % 20).isEqualTo(program);
@@ -87,7 +98,18 @@ class SessionTest {
         new Client(
             near,
             SETTINGS,
-            (packet, length) -> launch(packet, length, true, address),
+            List.of(
+                new Uplink() {
+                  @Override
+                  public void send(byte[] packet, int length) {
+                    launch(packet, length, true, address);
+                  }
+
+                  @Override
+                  public void reopen() {
+                    address = new InetSocketAddress(address.getAddress(), address.getPort() + 1);
+                  }
+                }),
             programs,
             Notices.NONE,
             now);
@@ -96,7 +118,7 @@ class SessionTest {
   private void launch(byte[] packet, int length, boolean toServer, InetSocketAddress at) {
     var flight = new Flight(now + 20 * MILLI, Arrays.copyOf(packet, length), toServer, at);
     sent.add(flight);
-    if (random.nextDouble() >= loss) {
+    if (random.nextDouble() >= loss && !at.equals(blocked)) {
       flights.add(flight);
     }
   }
@@ -241,10 +263,8 @@ class SessionTest {
     client.send(0, Unpooled.wrappedBuffer(new byte[SETTINGS.largestDatagram(KEY)]), now);
     run(300, 0);
 
-    assertThat(
-            near.counters.get(Counter.PACKETS_SENT)
-                - near.counters.get(Counter.PARITY_PACKETS_SENT))
-        .isOne();
+    assertThat(near.counters.get(Counter.MESSAGES_SENT)).isOne();
+    assertThat(far.counters.get(Counter.PACKETS_EXPECTED)).isOne();
     assertThat(sent).allMatch(flight -> flight.bytes.length <= 1280 - 48);
     assertThat(near.get(TunnelCounter.DATAGRAMS_SPLIT)).isZero();
     client.send(0, Unpooled.wrappedBuffer(new byte[1400]), now);
@@ -253,11 +273,46 @@ class SessionTest {
     assertThat(answers).hasSize(2);
   }
 
+  @Test
+  void aServerIsSilentOnceItsClientHasStoppedAndNoReplayWakesIt() {
+    assertWorksWithin(0);
+    List<Flight> recording = sent.stream().filter(Flight::toServer).toList();
+    int delivered = atTarget.size();
+    client.close(now);
+    run(100, 0);
+    sent.clear();
+    run(5_000, 0);
+    assertThat(sent).isEmpty();
+
+    recording.forEach(this::land);
+    run(100, 0);
+    assertThat(atTarget).hasSize(delivered);
+    assertThat(server.isConnected()).isFalse();
+  }
+
+  @Test
+  void anIdleTunnelOnlyGreetsEveryFifteenSeconds() {
+    assertWorksWithin(0);
+    run(20_000, 0);
+    sent.clear();
+    run(60_000, 0);
+    assertThat(sent).hasSize(2 * 4);
+    assertThat(client.isConnected() && server.isConnected()).isTrue();
+  }
+
+  @Test
+  void aClientTakesANewPortWhenItsOldOneGetsNoAnswer() {
+    assertWorksWithin(0);
+    blocked = address;
+    assertWorksWithin(6_000);
+    assertThat(address).isNotEqualTo(blocked);
+  }
+
   /** These bytes are the format. */
   @Test
   void aGreetingKeepsItsBytes() {
     byte[] bytes =
-        new Greeting(Greeting.Kind.CHALLENGE, 1, 2, 0, 3, null)
+        new Greeting(Greeting.Kind.CHALLENGE, 1, 2, 0, 3, null, false, false)
             .write(new Secrets(SharedKey.of(new byte[32])));
 
     assertThat(HexFormat.of().formatHex(bytes))

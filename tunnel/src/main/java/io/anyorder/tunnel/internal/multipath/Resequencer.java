@@ -1,4 +1,4 @@
-package io.anyorder.tunnel.internal.session;
+package io.anyorder.tunnel.internal.multipath;
 
 import static java.util.Objects.requireNonNull;
 
@@ -13,7 +13,7 @@ import java.util.function.Consumer;
  * Holds datagrams briefly behind one that is missing, since TCP inside would take their overtaking
  * for a loss. A datagram that is repaired after that is still passed on.
  */
-final class Resequencer {
+public final class Resequencer {
   /** Over 30 ms at 1 Gbit/s. */
   private static final long MAX_HELD_BYTES = 4 << 20;
 
@@ -21,7 +21,7 @@ final class Resequencer {
 
   private record Held(ByteBuf body, long since) {}
 
-  private final long holdNanos;
+  private long holdNanos;
   private final Consumer<ByteBuf> out;
   private final TreeMap<Long, Held> held = new TreeMap<>();
 
@@ -32,12 +32,16 @@ final class Resequencer {
   private long next;
 
   /** {@code out} takes ownership of each datagram. */
-  Resequencer(long holdNanos, Consumer<ByteBuf> out) {
+  public Resequencer(long holdNanos, Consumer<ByteBuf> out) {
     this.holdNanos = holdNanos;
     this.out = out;
   }
 
-  void add(long number, ByteBuf body, long now) {
+  void setHold(long nanos) {
+    holdNanos = nanos;
+  }
+
+  public void add(long number, ByteBuf body, long now) {
     if (number <= next || holdNanos == 0) {
       next = Math.max(next, number + 1);
       out.accept(body);
@@ -49,19 +53,19 @@ final class Resequencer {
     release(now);
   }
 
-  long deadline() {
+  public long deadline() {
     return held.isEmpty()
         ? Timers.NEVER
         : requireNonNull(held.get(arrivals.element())).since + holdNanos;
   }
 
-  void release(long now) {
+  public void release(long now) {
     while (!held.isEmpty()
-        && (held.firstKey() == next || deadline() <= now || heldBytes > MAX_HELD_BYTES)) {
+        && (held.firstKey() <= next || deadline() <= now || heldBytes > MAX_HELD_BYTES)) {
       Map.Entry<Long, Held> first = held.pollFirstEntry();
-      next = first.getKey() + 1;
+      next = Math.max(next, first.getKey() + 1);
       heldBytes -= FOOTPRINT + first.getValue().body.capacity();
-      while (!arrivals.isEmpty() && arrivals.element() < next) {
+      while (!arrivals.isEmpty() && !held.containsKey(arrivals.element())) {
         arrivals.remove();
       }
       out.accept(first.getValue().body);

@@ -1,0 +1,186 @@
+package io.anyorder.tunnel.internal.multipath;
+
+import java.util.concurrent.TimeUnit;
+
+/**
+ * The congestion control of one direction of a path. It is that of Network Coded TCP (Kim et al.,
+ * 2013): after a loss, the window shrinks by the share of the round trip that is spent in a queue.
+ * So a loss without a queue costs nothing, and any other empties the queue and no more. As in
+ * H-TCP, the window grows faster the longer no queue is seen.
+ *
+ * <p>Two cases are added. A long queue counts as a loss, for deep buffers. A sharp rise in loss
+ * counts as congestion, for policers, which have no queue.
+ */
+final class CongestionWindow {
+  private static final int PACKET = 1400;
+  private static final double INITIAL = 24 * PACKET;
+  private static final double MIN = 4 * PACKET;
+  private static final long MAX_QUEUE = TimeUnit.MILLISECONDS.toNanos(40);
+
+  /** A reduction leaves this much of the queue, so that a late timer does not idle the path. */
+  private static final long KEPT_QUEUE = TimeUnit.MILLISECONDS.toNanos(2);
+
+  /** Growth is Reno's for this long after a queue, which is what keeps it fair to TCP. */
+  private static final long SLOW_GROWTH = TimeUnit.MILLISECONDS.toNanos(300);
+
+  private static final double GROWTH_PER_ROUND = 0.02;
+  private static final double MAX_GROWTH = 0.25;
+
+  private static final int SAMPLE_PACKETS = 80;
+
+  /** This much more loss than usual, beyond what chance explains, counts as congestion. */
+  private static final double EXCESS_LOSS = 0.04;
+
+  /** More loss than this counts as congestion, unless the user has said to expect it. */
+  private static final double MAX_USUAL_LOSS = 0.3;
+
+  /** After this many reductions in a row that did not help, the loss counts as the path's own. */
+  private static final int MAX_FUTILE_REDUCTIONS = 3;
+
+  final QueueDelay queue = new QueueDelay();
+
+  private final double maxUsualLoss;
+  private double window = INITIAL;
+  private double slowStartLimit = Double.POSITIVE_INFINITY;
+  private long queuedAt;
+  private long emptyAt;
+  private long reducedAt = Long.MIN_VALUE;
+
+  // The window, the longest queue and the time, since the queue last responded to a reduction.
+  private double windowBefore;
+  private long queueBefore;
+  private long unresponsiveSince;
+
+  private int sampled;
+  private int sampledLost;
+  private double usualLoss;
+  private long sampleFrom = Long.MIN_VALUE;
+  private int excessSamples;
+  private boolean hasHadExcess;
+  private double firstExcess;
+  private double windowBeforeExcess;
+
+  CongestionWindow(double expectedLoss) {
+    usualLoss = expectedLoss;
+    maxUsualLoss = Math.max(MAX_USUAL_LOSS, expectedLoss);
+  }
+
+  double bytes() {
+    return window;
+  }
+
+  boolean isInSlowStart() {
+    return window < slowStartLimit;
+  }
+
+  /** {@code wasLimited} says whether the window was in use when the packet left. */
+  void acknowledged(int bytes, boolean wasLimited, long sentAt, long roundTrip, long now) {
+    sample(false, sentAt, 0, now);
+    if (queue.isNotable()) {
+      queuedAt = now;
+    } else {
+      emptyAt = now;
+    }
+    // As in HyStart++, a queue only pauses the slow start at first, since it may be jitter.
+    slowStartLimit = now - emptyAt > roundTrip ? Math.min(slowStartLimit, window) : slowStartLimit;
+    if (queue.nanos() < queueBefore * 0.6) {
+      queueBefore = 0;
+    }
+    if (queue.nanos() > MAX_QUEUE) {
+      reduce(sentAt, roundTrip, now);
+    } else if (wasLimited && isInSlowStart()) {
+      window += queue.isNotable() ? 0 : bytes;
+    } else if (wasLimited && excessSamples == 0) {
+      double rounds =
+          (double) (now - queuedAt - Math.max(SLOW_GROWTH, 2 * roundTrip)) / (double) roundTrip;
+      window += bytes * Math.max(PACKET / window, Math.min(MAX_GROWTH, rounds * GROWTH_PER_ROUND));
+    }
+  }
+
+  void lost(long sentAt, long inFlight, long roundTrip, long now) {
+    sample(true, sentAt, inFlight, now);
+    reduce(sentAt, roundTrip, now);
+  }
+
+  /** The path was dead for a while, so it starts slowly, up to its former window. */
+  void restart(long now) {
+    slowStartLimit =
+        Math.max(window, slowStartLimit == Double.POSITIVE_INFINITY ? slowStartLimit : 0);
+    window = Math.min(window, INITIAL);
+    reducedAt = now;
+  }
+
+  private void reduce(long sentAt, long roundTrip, long now) {
+    // The queue's measure lags by up to half a round trip.
+    if (!queue.isNotable()
+        || (isInSlowStart() && queue.nanos() <= MAX_QUEUE)
+        || sentAt - roundTrip / 2 <= reducedAt) {
+      return;
+    } else if (queueBefore == 0) {
+      windowBefore = window;
+      unresponsiveSince = now;
+    } else if (window <= Math.max(MIN, windowBefore / 2)
+        && now - unresponsiveSince > 4 * roundTrip
+        && excessSamples == 0) {
+      // Half the window made no difference, so the delay is another flow's or a new route's.
+      queue.rebase();
+      queueBefore = 0;
+      return;
+    }
+    queueBefore = Math.max(queueBefore, queue.nanos());
+    shrinkBy((double) (queue.nanos() - KEPT_QUEUE) / (double) roundTrip, now);
+  }
+
+  /**
+   * A sample ends as soon as it has too many losses. It has only packets that left after the last
+   * reduction.
+   */
+  private void sample(boolean isLost, long sentAt, long inFlight, long now) {
+    if (sentAt <= sampleFrom) {
+      return;
+    }
+    sampledLost += isLost ? 1 : 0;
+    double excess = (double) sampledLost / ++sampled - usualLoss;
+    double usual = SAMPLE_PACKETS * usualLoss;
+    if (sampledLost > usual + 3 * Math.sqrt(usual + 1) + SAMPLE_PACKETS * EXCESS_LOSS) {
+      handleExcess(excess, inFlight, now);
+    } else if (sampled == SAMPLE_PACKETS) {
+      usualLoss = Math.min(maxUsualLoss, usualLoss + excess / (excess < 0 ? 8 : 32));
+      excessSamples = 0;
+    } else {
+      return;
+    }
+    sampled = 0;
+    sampledLost = 0;
+  }
+
+  private void handleExcess(double excess, long inFlight, long now) {
+    sampleFrom = now;
+    if (excessSamples == 0 || excess < 0.7 * firstExcess) {
+      excessSamples = 0;
+      firstExcess = excess;
+      windowBeforeExcess = Math.min(window, (double) inFlight);
+    }
+    if (++excessSamples > MAX_FUTILE_REDUCTIONS
+        && window <= Math.max(MIN + PACKET, windowBeforeExcess / 2)) {
+      usualLoss = Math.min(maxUsualLoss, usualLoss + excess / 2);
+      window = Math.max(window, windowBeforeExcess);
+      excessSamples = 0;
+    } else {
+      boolean isFirstOfSlowStart = isInSlowStart() && excessSamples == 1;
+      window = Math.min(window, 1.5 * (double) inFlight);
+      shrinkBy(Math.max(0.2, excess), now);
+      // The configured loss is only a guess, so one sample does not end the slow start.
+      slowStartLimit =
+          isFirstOfSlowStart && !hasHadExcess ? Double.POSITIVE_INFINITY : slowStartLimit;
+      hasHadExcess = true;
+    }
+  }
+
+  private void shrinkBy(double share, long now) {
+    window = Math.max(MIN, window * Math.max(0.5, 1 - share));
+    slowStartLimit = window;
+    reducedAt = now;
+    queuedAt = now;
+  }
+}

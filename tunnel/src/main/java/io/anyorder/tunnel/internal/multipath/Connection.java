@@ -1,0 +1,432 @@
+package io.anyorder.tunnel.internal.multipath;
+
+import io.anyorder.protocol.CipherSuite;
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.SharedKey;
+import io.anyorder.protocol.internal.link.LinkLoss;
+import io.anyorder.protocol.internal.link.Pacer;
+import io.anyorder.protocol.internal.protection.PathCipher;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.Route;
+import io.anyorder.protocol.internal.runtime.Timers;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Both directions of a tunnel's session, over any number of paths. Each packet takes the path on
+ * which it would arrive first, among those whose window has room.
+ *
+ * <p>A lost source is sent again, which costs only what was lost. Repairs in advance make losses
+ * shorter. They use only spare room, unless the round trip is too long to wait for. So they never
+ * add to congestion. Call {@link #transmit} after any other call, and at {@link #deadline}.
+ */
+public final class Connection {
+  public static final int MAX_PATHS = 16;
+
+  private static final byte VERSION = (byte) 0xA3;
+  private static final int PACKETS_PER_TURN = 256;
+  private static final int IPV4_OVERHEAD = 28;
+
+  /** For this long after a datagram, in either direction, the paths are kept measured. */
+  private static final long BUSY_TIME = TimeUnit.SECONDS.toNanos(3);
+
+  /** A round trip of up to this many latencies is short enough to wait for a source to go again. */
+  private static final int LATENCIES_PER_ROUND_TRIP = 6;
+
+  private static final long MAX_HOLD = TimeUnit.MILLISECONDS.toNanos(400);
+
+  /**
+   * Times are in nanoseconds.
+   *
+   * @param link the loss until the paths have measured their own
+   * @param rate the cap on all paths together
+   * @param hold negative to choose it from the paths' delays
+   */
+  public record Settings(
+      long id,
+      SharedKey outboundKey,
+      SharedKey inboundKey,
+      CipherSuite cipher,
+      LinkLoss link,
+      double maxOverhead,
+      long rate,
+      int mtu,
+      long latency,
+      long hold) {}
+
+  public interface Listener {
+    /** Takes ownership of the datagram, which follows its program's number. */
+    void deliver(ByteBuf datagram);
+
+    void dropped();
+
+    /** A datagram took several packets, since only {@code largest} bytes fit one. */
+    void split(int length, int largest);
+
+    void pathChanged(int path, boolean isUp);
+
+    /** The other end has stopped. */
+    void closed();
+  }
+
+  private final Settings settings;
+  private final Counters counters;
+  private final Listener listener;
+  private final List<TunnelPath> paths = new ArrayList<>();
+  private final BitSet reportedUp = new BitSet();
+  private final DatagramQueue queue;
+  private final SourceWindow sources = new SourceWindow();
+  private final RepairEncoder repairs;
+  private final SourceDecoder decoder;
+  private final Pacer cap;
+  private final ByteBuffer frames;
+  private final byte[] packet;
+  private final byte[] opened;
+  private long busyUntil = Long.MIN_VALUE;
+
+  public Connection(Settings settings, Counters counters, Listener listener) {
+    this.settings = settings;
+    this.counters = counters;
+    this.listener = listener;
+    queue = new DatagramQueue(listener::dropped);
+    repairs = new RepairEncoder(settings);
+    decoder = new SourceDecoder(counters, this::deliver);
+    cap = new Pacer(settings.rate());
+    frames = ByteBuffer.allocate(settings.mtu());
+    packet = new byte[settings.mtu()];
+    opened = new byte[settings.mtu()];
+  }
+
+  public static boolean isPacket(byte[] packet, int length) {
+    return length >= PathCipher.OVERHEAD && packet[0] == VERSION;
+  }
+
+  /** A greeting has validated the path. The first call adds it. */
+  public void pathReached(int id, Route route, boolean isStandby) {
+    TunnelPath path = find(id);
+    if (path == null) {
+      paths.add(new TunnelPath(id, route, isStandby, settings, sources::resend));
+    } else {
+      path.setReachable(true);
+    }
+  }
+
+  /** The path's greetings have stopped. */
+  public void pathLost(int id) {
+    Optional.ofNullable(find(id)).ifPresent(path -> path.setReachable(false));
+  }
+
+  public List<PathStatus> paths() {
+    return paths.stream()
+        .map(
+            path ->
+                new PathStatus(
+                    path.id,
+                    path.isUp(),
+                    Math.min(settings.rate(), path.rate()),
+                    path.sent.roundTrip(),
+                    path.loss(),
+                    path.mtu.size()))
+        .toList();
+  }
+
+  /** The datagram is only lent. */
+  public void send(int program, ByteBuf datagram, long now) {
+    busyUntil = now + BUSY_TIME;
+    queue.add(new DatagramQueue.Datagram(program, ByteBufUtil.getBytes(datagram), now));
+  }
+
+  /** Returns whether the packet is authentic and new. */
+  public boolean handlePacket(byte[] bytes, int length, long now) {
+    TunnelPath path = length <= opened.length ? find(bytes[1]) : null;
+    long number = PathCipher.numberOf(bytes);
+    counters.increment(Counter.PACKETS_RECEIVED);
+    counters.add(Counter.BYTES_RECEIVED, length);
+    if (path == null || !path.received.isNew(number)) {
+      counters.increment(path == null ? Counter.PACKETS_STRAY : Counter.PACKETS_DUPLICATE);
+      return false;
+    } else if (!path.inbound.decrypt(bytes, length, opened)) {
+      counters.increment(Counter.PACKETS_UNAUTHENTICATED);
+      return false;
+    }
+    try {
+      path.received.add(
+          number,
+          readFrames(
+              path,
+              ByteBuffer.wrap(opened, PathCipher.HEADER_SIZE, length - PathCipher.OVERHEAD),
+              now),
+          now);
+    } catch (BufferUnderflowException | IndexOutOfBoundsException malformed) {
+      counters.increment(Counter.PACKETS_MALFORMED);
+    }
+    return true;
+  }
+
+  public void transmit(long now) {
+    decoder.advance(now);
+    sources.trim(now);
+    queue.dropOverdue(now);
+    for (TunnelPath path : paths) {
+      path.sent.detectLosses(now);
+      if (now >= path.timeoutAt(now < busyUntil)) {
+        path.handleTimeout(
+            paths.stream().anyMatch(other -> !other.equals(path) && other.isAnswering()), now);
+      }
+      if (path.isUp() != reportedUp.get(path.id)) {
+        reportedUp.flip(path.id);
+        listener.pathChanged(path.id, path.isUp());
+      }
+    }
+    TunnelPath chosen;
+    for (int i = 0;
+        i < PACKETS_PER_TURN && (chosen = choosePath(now)) != null && sendAt(chosen, now) <= now;
+        i++) {
+      sendData(chosen, now);
+    }
+    paths.forEach(path -> sendControl(path, now));
+  }
+
+  public long deadline(long now) {
+    TunnelPath chosen = choosePath(now);
+    long deadline =
+        Math.min(decoder.deadline(), chosen == null ? Timers.NEVER : sendAt(chosen, now));
+    for (TunnelPath path : paths) {
+      deadline =
+          Math.min(
+              Math.min(deadline, path.received.deadline()),
+              Math.min(path.sent.lossDeadline(), path.timeoutAt(now < busyUntil)));
+    }
+    return deadline;
+  }
+
+  /** Sends what the paths allow at once, tells the other end, and passes on all that has come. */
+  public void close(long now) {
+    transmit(now);
+    for (TunnelPath path : paths) {
+      for (int copy = 0; copy < 3; copy++) {
+        begin(path).put((byte) Frames.CLOSE);
+        finish(path, null, false, now);
+      }
+    }
+    queue.dropOverdue(Timers.NEVER);
+    decoder.advance(Timers.NEVER);
+  }
+
+  /** Returns whether the packet asks for an acknowledgement. */
+  private boolean readFrames(TunnelPath path, ByteBuffer in, long now) {
+    boolean asksForAck = false;
+    while (in.hasRemaining()) {
+      int kind = in.get();
+      asksForAck |= kind != Frames.ACK;
+      switch (kind) {
+        case Frames.PING -> {}
+        case Frames.ACK -> {
+          Ack ack = Ack.read(in, path.nextNumber());
+          counters.increment(Counter.REPORTS_RECEIVED);
+          sources.settleBelow(ack.knownBelow(), now);
+          path.handleAck(ack, now);
+        }
+        case Frames.SOURCE, Frames.RESENT -> {
+          busyUntil = now + BUSY_TIME;
+          decoder.readSource(in, kind == Frames.RESENT, now);
+        }
+        case Frames.REPAIR -> decoder.readRepair(in, now);
+        case Frames.CLOSE -> listener.closed();
+        default -> in.position(in.limit());
+      }
+    }
+    return asksForAck;
+  }
+
+  /** Paths that answer come first, and among those the ones that are not on standby. */
+  private static int rank(TunnelPath path) {
+    return (path.isAnswering() ? 0 : path.isUp() ? 2 : 4) + (path.isStandby ? 1 : 0);
+  }
+
+  private int bestRank() {
+    int best = Integer.MAX_VALUE;
+    for (TunnelPath path : paths) {
+      best = Math.min(best, rank(path));
+    }
+    return best;
+  }
+
+  private @Nullable TunnelPath choosePath(long now) {
+    int best = bestRank();
+    TunnelPath chosen = null;
+    for (TunnelPath path : paths) {
+      if (rank(path) == best
+          && path.hasRoom()
+          && (chosen == null || path.expectedArrival(now) < chosen.expectedArrival(now))) {
+        chosen = path;
+      }
+    }
+    return chosen;
+  }
+
+  private boolean hasSource() {
+    return sources.peek() != null || (!queue.isEmpty() && sources.hasRoom());
+  }
+
+  private long sendAt(TunnelPath path, long now) {
+    long readyAt = hasSource() ? now : repairs.deadline();
+    return Math.max(readyAt, Math.max(path.pacer.resumeAt(now), cap.resumeAt(now)));
+  }
+
+  private void sendData(TunnelPath path, long now) {
+    int best = bestRank();
+    long shortest = Long.MAX_VALUE;
+    long longest = 0;
+    int packetLength = path.mtu.size();
+    boolean isRateKnown = true;
+    for (TunnelPath each : paths) {
+      packetLength = each.isUp() ? Math.min(packetLength, each.mtu.size()) : packetLength;
+      if (rank(each) == best) {
+        shortest = Math.min(shortest, each.sent.roundTrip());
+        longest = Math.max(longest, each.sent.roundTrip());
+        isRateKnown &= !each.window.isInSlowStart() || each.rate() > settings.rate();
+      }
+    }
+    boolean waitsForResends =
+        shortest <= LATENCIES_PER_ROUND_TRIP * settings.latency() || shortest <= MAX_HOLD / 4;
+    begin(path);
+    if (repairs.deadline() <= now && !(waitsForResends && hasSource())) {
+
+      if (repairs.write(sources, frames, now)) {
+        counters.increment(Counter.PARITY_PACKETS_SENT);
+        finish(path, List.of(), false, now);
+      }
+      return;
+    }
+    long hold =
+        settings.hold() >= 0
+            ? settings.hold()
+            : 2 * settings.latency()
+                + (waitsForResends ? Math.min(MAX_HOLD, 4 * longest) : longest - shortest);
+    List<Source> carried = new ArrayList<>(1);
+    for (Source source; (source = nextSource(packetLength, isRateKnown, longest, now)) != null; ) {
+      boolean fits = Frames.SOURCE_HEADER + source.length <= frames.remaining();
+      if (!fits && !carried.isEmpty()) {
+        break;
+      }
+      boolean isResent = sources.remove(source);
+      if (fits) {
+        frames.put((byte) (isResent ? Frames.RESENT : Frames.SOURCE)).putInt((int) source.number);
+        frames
+            .put((byte) Math.min(0xFF, (hold + Frames.HOLD_UNIT - 1) / Frames.HOLD_UNIT))
+            .put(source.symbol, 0, source.length);
+        carried.add(source);
+      }
+      if (!isResent) {
+        repairs.sourceSent(path.loss(), now);
+      }
+    }
+    if (!carried.isEmpty()) {
+      writeAck(path, now);
+      finish(path, carried, false, now);
+    }
+  }
+
+  /**
+   * A datagram leaves the queue only when the packet may have room for it, so that its wait is
+   * measured.
+   */
+  private @Nullable Source nextSource(
+      int packetLength, boolean isRateKnown, long roundTrip, long now) {
+    while (sources.peek() == null
+        && sources.hasRoom()
+        && !queue.isEmpty()
+        && frames.remaining() > packetLength / 8) {
+      DatagramQueue.Datagram datagram = queue.poll(isRateKnown, roundTrip, repairs.loss(), now);
+      int fragments = datagram == null ? -1 : sources.add(datagram, packetLength, now);
+      if (fragments == 0) {
+        listener.dropped();
+      } else if (datagram != null) {
+        counters.increment(Counter.MESSAGES_SENT);
+        counters.add(Counter.MESSAGE_BYTES_SENT, Short.BYTES + datagram.bytes().length);
+        if (fragments > 1
+            && paths.stream().allMatch(path -> path.mtu.isSettled() || !path.isUp())) {
+          listener.split(datagram.bytes().length, SourceWindow.largestDatagram(packetLength));
+        }
+      }
+    }
+    return sources.peek();
+  }
+
+  private void sendControl(TunnelPath path, long now) {
+    boolean isBusy = now < busyUntil;
+    int probe =
+        path.isAnswering() && (isBusy || !path.mtu.isSettled()) ? path.mtu.takeProbe(now) : 0;
+    if (probe > 0) {
+      Arrays.fill(frames.array(), 0, probe, (byte) Frames.PADDING);
+      frames.clear().position(probe - PathCipher.OVERHEAD);
+      finish(path, List.of(), true, now);
+    }
+    // A ping after a probe shows at once whether the probe is lost.
+    boolean pings = path.takePing(isBusy, now) || probe > 0;
+    if (pings || path.received.deadline() <= now) {
+      begin(path);
+      writeAck(path, now);
+      if (pings) {
+        frames.put((byte) Frames.PING);
+      }
+      finish(path, pings ? List.of() : null, false, now);
+    }
+  }
+
+  private ByteBuffer begin(TunnelPath path) {
+    return frames.clear().limit(path.mtu.size() - PathCipher.OVERHEAD);
+  }
+
+  private void writeAck(TunnelPath path, long now) {
+    if (path.received.deadline() != Timers.NEVER) {
+      Ack ack = path.received.toAck(decoder.firstMissing(), now);
+      if (ack.size() < frames.remaining()) {
+        ack.write(frames);
+        path.received.acknowledged();
+        counters.increment(Counter.REPORTS_SENT);
+      }
+    }
+  }
+
+  private void finish(TunnelPath path, @Nullable List<Source> carried, boolean isProbe, long now) {
+    long number = path.nextNumber();
+    ByteBuffer.wrap(packet)
+        .put(VERSION)
+        .put((byte) path.id)
+        .putLong(settings.id())
+        .putInt((int) (number >> Short.SIZE))
+        .putShort((short) number);
+    int length = path.outbound.encrypt(packet, frames.array(), frames.position());
+    path.packetSent(length, carried, isProbe, now);
+    cap.spend(length + IPV4_OVERHEAD, now);
+    counters.increment(Counter.PACKETS_SENT);
+    counters.add(Counter.BYTES_SENT, length);
+    path.route.send(packet, length);
+  }
+
+  private void deliver(ByteBuf datagram) {
+    counters.increment(Counter.MESSAGES_DELIVERED);
+    counters.add(Counter.MESSAGE_BYTES_DELIVERED, datagram.readableBytes());
+    listener.deliver(datagram);
+  }
+
+  private @Nullable TunnelPath find(int id) {
+    for (TunnelPath path : paths) {
+      if (path.id == id) {
+        return path;
+      }
+    }
+    return null;
+  }
+}

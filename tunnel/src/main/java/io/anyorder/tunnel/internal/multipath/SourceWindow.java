@@ -1,0 +1,116 @@
+package io.anyorder.tunnel.internal.multipath;
+
+import io.anyorder.fec.internal.BlockCode;
+import io.anyorder.protocol.internal.protection.PathCipher;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.TreeSet;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** The sources that are not yet known to have arrived, and which of them to send next. */
+final class SourceWindow {
+  /** An older datagram is of no use to the program any more. */
+  static final long MAX_AGE = TimeUnit.MILLISECONDS.toNanos(1500);
+
+  private static final int MAX_FRAGMENTS = 255;
+  private static final long MAX_BYTES = 16 << 20;
+
+  private final ArrayDeque<Source> window = new ArrayDeque<>();
+  private final ArrayDeque<Source> unsent = new ArrayDeque<>();
+  private final TreeSet<Source> lost =
+      new TreeSet<>(Comparator.comparingLong(source -> source.number));
+  private long next;
+  private long bytes;
+
+  /** The most bytes of a datagram that fit a packet of that length, and a repair of it too. */
+  static int largestDatagram(int packetLength) {
+    return packetLength - PathCipher.OVERHEAD - Frames.REPAIR_HEADER - Frames.SYMBOL_HEADER;
+  }
+
+  boolean hasRoom() {
+    return window.size() < Frames.MAX_SOURCES - MAX_FRAGMENTS && bytes < MAX_BYTES;
+  }
+
+  /** Cuts a datagram into sources, and returns how many. That is 0 if it would take too many. */
+  int add(DatagramQueue.Datagram datagram, int packetLength, long now) {
+    int room = largestDatagram(packetLength);
+    int count = Math.max(1, (datagram.bytes().length + room - 1) / room);
+    for (int index = 0; index < count && count <= MAX_FRAGMENTS; index++) {
+      int size = Math.min(room, datagram.bytes().length - index * room);
+      int length = Frames.SYMBOL_HEADER + size;
+      ByteBuffer symbol = ByteBuffer.allocate(BlockCode.padded(length));
+      symbol
+          .putChar((char) length)
+          .put((byte) index)
+          .put((byte) count)
+          .putChar((char) datagram.program());
+      unsent.add(
+          new Source(
+              next++, symbol.put(datagram.bytes(), index * room, size).array(), length, now));
+    }
+    return count <= MAX_FRAGMENTS ? count : 0;
+  }
+
+  /** The next source to send, which is a lost one if there is any. */
+  @Nullable Source peek() {
+    while (!lost.isEmpty() && lost.first().isSettled()) {
+      lost.pollFirst();
+    }
+    return lost.isEmpty() ? unsent.peek() : lost.first();
+  }
+
+  /** Takes the source that {@link #peek} returned, and returns whether it was sent before. */
+  boolean remove(Source source) {
+    if (lost.remove(source)) {
+      return true;
+    }
+    window.add(unsent.remove());
+    bytes += source.length;
+    return false;
+  }
+
+  void resend(Source source) {
+    if (!source.isSettled()) {
+      lost.add(source);
+    }
+  }
+
+  /** The receiver awaits nothing below this, whether it came or was rebuilt. */
+  void settleBelow(int low, long now) {
+    long end = Frames.extend(low, next);
+    for (Source oldest; (oldest = window.peek()) != null && oldest.number < end; ) {
+      oldest.settle();
+      trim(now);
+    }
+  }
+
+  void trim(long now) {
+    while (!window.isEmpty()
+        && (window.element().isSettled() || now - window.element().createdAt > MAX_AGE)) {
+      window.element().settle();
+      bytes -= window.remove().length;
+    }
+  }
+
+  /**
+   * The sources that were sent since that time and may still be missing, newest first, without
+   * gaps.
+   */
+  List<Source> sentSince(long time) {
+    List<Source> recent = new ArrayList<>();
+    for (Iterator<Source> each = window.descendingIterator();
+        each.hasNext() && recent.size() < Frames.MAX_REPAIR_WINDOW; ) {
+      Source source = each.next();
+      if (source.createdAt < time && !recent.isEmpty()) {
+        break;
+      }
+      recent.add(source);
+    }
+    return recent;
+  }
+}
