@@ -279,7 +279,7 @@ public final class Connection {
   }
 
   private long sendAt(TunnelPath path, long now) {
-    long readyAt = hasSource() ? now : repairs.deadline();
+    long readyAt = hasSource() || sources.peekCopy() != null ? now : repairs.deadline();
     return Math.max(readyAt, Math.max(path.pacer.resumeAt(now), cap.resumeAt(now)));
   }
 
@@ -312,9 +312,12 @@ public final class Connection {
         settings.hold() >= 0
             ? settings.hold()
             : 2 * settings.latency()
-                + (waitsForResends ? Math.min(MAX_HOLD, 4 * longest) : longest - shortest);
+                + (waitsForResends ? Math.min(MAX_HOLD, 6 * longest) : longest - shortest);
     List<Source> carried = new ArrayList<>(1);
-    for (Source source; (source = nextSource(packetLength, isRateKnown, longest, now)) != null; ) {
+    for (Source source =
+            hasSource() ? nextSource(packetLength, isRateKnown, longest, now) : sources.peekCopy();
+        source != null;
+        source = nextSource(packetLength, isRateKnown, longest, now)) {
       boolean fits = Frames.SOURCE_HEADER + source.length <= frames.remaining();
       if (!fits && !carried.isEmpty()) {
         break;

@@ -41,6 +41,7 @@ final class SourceDecoder {
 
   private final Counters counters;
   private final Resequencer resequencer;
+  private final BurstLimiter limiter;
   private final TreeMap<Long, Known> known = new TreeMap<>();
   private final MemoryShare share = new MemoryShare(new MemoryBudget(1 << 20));
   private final Combiner combiner = new Combiner();
@@ -53,12 +54,8 @@ final class SourceDecoder {
   /** {@code out} takes ownership of each datagram, which follows its program's number. */
   SourceDecoder(Counters counters, Consumer<ByteBuf> out) {
     this.counters = counters;
-    resequencer =
-        new Resequencer(
-            0,
-            datagram ->
-                (datagram.isReadable() ? out : (Consumer<ByteBuf>) ByteBuf::release)
-                    .accept(datagram));
+    limiter = new BurstLimiter(out);
+    resequencer = new Resequencer(0, limiter::add);
   }
 
   long firstMissing() {
@@ -118,13 +115,14 @@ final class SourceDecoder {
   long deadline() {
     Map.Entry<Long, Known> afterGap = known.higherEntry(firstMissing);
     return Math.min(
-        resequencer.deadline(),
+        Math.min(resequencer.deadline(), limiter.deadline()),
         afterGap == null ? Timers.NEVER : afterGap.getValue().at + MAX_WAIT);
   }
 
   /** Passes on what has waited long enough, and gives up the gaps that will never be filled. */
   void advance(long now) {
     resequencer.release(now);
+    limiter.release(now);
     for (Map.Entry<Long, Known> next; (next = known.ceilingEntry(firstMissing)) != null; ) {
       long gap = next.getKey() - firstMissing;
       if (gap > 0
@@ -165,6 +163,7 @@ final class SourceDecoder {
     counters.increment(Counter.PACKETS_EXPECTED);
     counters.add(Counter.PACKETS_MISSING, wasMissing ? 1 : 0);
     counters.add(Counter.PACKETS_REPAIRED, wasMissing ? 1 : 0);
+    limiter.sourceArrived();
     resequencer.add(number, datagramWith(number, symbol, length), now);
   }
 

@@ -24,6 +24,13 @@ final class SourceWindow {
   private final ArrayDeque<Source> unsent = new ArrayDeque<>();
   private final TreeSet<Source> lost =
       new TreeSet<>(Comparator.comparingLong(source -> source.number));
+
+  /**
+   * Sources that were sent again. A second loss would stall the flows inside, so spare room carries
+   * a copy.
+   */
+  private final ArrayDeque<Source> copies = new ArrayDeque<>();
+
   private long next;
   private long bytes;
 
@@ -64,9 +71,24 @@ final class SourceWindow {
     return lost.isEmpty() ? unsent.peek() : lost.first();
   }
 
-  /** Takes the source that {@link #peek} returned, and returns whether it was sent before. */
+  /** A source to send once more if nothing else is waiting. */
+  @Nullable Source peekCopy() {
+    while (!copies.isEmpty() && copies.element().isSettled()) {
+      copies.remove();
+    }
+    return copies.peek();
+  }
+
+  /**
+   * Takes the source that {@link #peek} or {@link #peekCopy} returned, and returns whether it was
+   * sent before.
+   */
   boolean remove(Source source) {
     if (lost.remove(source)) {
+      copies.add(source);
+      return true;
+    } else if (source.equals(copies.peek())) {
+      copies.remove();
       return true;
     }
     window.add(unsent.remove());
@@ -90,6 +112,7 @@ final class SourceWindow {
   }
 
   void trim(long now) {
+    copies.removeIf(Source::isSettled);
     while (!window.isEmpty()
         && (window.element().isSettled() || now - window.element().createdAt > MAX_AGE)) {
       window.element().settle();
