@@ -63,6 +63,7 @@ public final class Connection {
       long latency,
       long hold) {}
 
+  /** Hears what becomes of datagrams and paths. It must not call {@link #transmit}. */
   public interface Listener {
     /** Takes ownership of the datagram, which follows its program's number. */
     void deliver(ByteBuf datagram);
