@@ -5,6 +5,8 @@ set -u
 
 file=/opt/anyorder/lib/anyorder.jar
 ended=/data/receiver-ended
+sending=/data/sender-started
+events=/data/events.jsonl
 child=
 stopping=
 
@@ -58,6 +60,21 @@ relay() {
   await_child
 }
 
+receive_file() {
+  receive --out /data/received --overwrite && sha256sum "$file" /data/received/anyorder.jar
+}
+
+# A proxy that stops 5 s after the sender has started.
+relay_until_cut() {
+  anyorder proxy &
+  child=$!
+  until [ -e "$sending" ] || [ -e "$ended" ] || [ -n "$stopping" ]; do sleep 0.2; done
+  [ -n "$stopping" ] || sleep 5
+  echo "cutting this link"
+  [ -n "$stopping" ] || kill "$child"
+  await_child
+}
+
 make_key() {
   [ -e "$ANYORDER_KEY" ] || anyorder keygen "$ANYORDER_KEY"
 }
@@ -79,7 +96,18 @@ case $1 in
     esac
     ;;
   receive-file)
-    receive --out /data/received --overwrite && sha256sum "$file" /data/received/anyorder.jar
+    receive_file
+    ;;
+  receive-over-cut)
+    rm -f "$sending" "$events"
+    receive_file || exit
+    case $(cat "$events") in
+      *path_down*) echo "the file arrived whole, although a link was cut" ;;
+      *)
+        echo "role.sh: the file arrived before any path went down; lower SEND_RATE" >&2
+        exit 1
+        ;;
+    esac
     ;;
   receive-log)
     make_key
@@ -99,11 +127,16 @@ case $1 in
   proxy)
     relay proxy
     ;;
+  cut-proxy)
+    relay_until_cut
+    outlast_receiver $?
+    ;;
   tunnel)
     make_key
     relay tunnel
     ;;
   send-file)
+    : >"$sending"
     run send "$file"
     outlast_receiver $?
     ;;

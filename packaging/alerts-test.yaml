@@ -61,6 +61,45 @@ tests:
           - exp_labels: {job: anyorder, instance: wrong_key, severity: critical}
             exp_annotations: {summary: "wrong_key receives no valid packets"}
       - {eval_time: 26m, alertname: AnyorderLinkSilent}
+  - name: a tunnel that has stopped hearing greetings, and not an idle one
+    interval: 1m
+    input_series:
+      - {series: 'anyorder_packets_received_total{job="anyorder", instance="tunnel"}', values: 0+4x10 40x10}
+      - {series: 'anyorder_packets_corrupt_total{job="anyorder", instance="tunnel"}', values: 0x21}
+      - {series: 'anyorder_packets_malformed_total{job="anyorder", instance="tunnel"}', values: 0x21}
+      - {series: 'anyorder_packets_unsupported_total{job="anyorder", instance="tunnel"}', values: 0x21}
+      - {series: 'anyorder_packets_unauthenticated_total{job="anyorder", instance="tunnel"}', values: 0x21}
+      - {series: 'anyorder_packets_stale_total{job="anyorder", instance="tunnel"}', values: 0x21}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: AnyorderLinkSilent}
+      - eval_time: 15m
+        alertname: AnyorderLinkSilent
+        exp_alerts:
+          - exp_labels: {job: anyorder, instance: tunnel, severity: critical}
+            exp_annotations: {summary: "tunnel receives no valid packets"}
+  - name: not the drops of a tunnel's congestion control
+    interval: 1m
+    input_series:
+      - {series: 'anyorder_datagrams_dropped_total{job="anyorder", instance="tunnel"}', values: 0+50x10}
+      - {series: 'anyorder_sessions_opened_total{job="anyorder", instance="tunnel"}', values: 1x10}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: AnyorderDataLost}
+  - name: a path that is down, and not a short outage
+    interval: 1m
+    input_series:
+      - {series: 'anyorder_path_up{job="anyorder", instance="client", path="1"}', values: 1x15}
+      - {series: 'anyorder_path_up{job="anyorder", instance="client", path="2"}', values: 1 1 0 1 1 0x5 1x5}
+      - {series: 'anyorder_key_path_up{job="anyorder", instance="server", key="van", path="2"}', values: 1 1 0 1 1 0x5 1x5}
+    alert_rule_test:
+      - {eval_time: 2m, alertname: AnyorderPathDown}
+      - eval_time: 8m
+        alertname: AnyorderPathDown
+        exp_alerts:
+          - exp_labels: {job: anyorder, instance: client, path: "2", severity: warning}
+            exp_annotations: {summary: "path 2 is down at client"}
+          - exp_labels: {job: anyorder, instance: server, key: van, path: "2", severity: warning}
+            exp_annotations: {summary: "path 2 of van is down at server"}
+      - {eval_time: 12m, alertname: AnyorderPathDown}
   - name: a daemon that is gone, and not one missed scrape
     interval: 1m
     input_series:

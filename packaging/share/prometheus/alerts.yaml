@@ -2,13 +2,14 @@
 groups:
   - name: anyorder
     rules:
+      # A tunnel, which alone counts sessions, drops datagrams to slow TCP down.
       - alert: AnyorderDataLost
         expr: |
           increase(anyorder_messages_lost_total[5m]) > 0
           or increase(anyorder_files_lost_total[5m]) > 0
           or increase(anyorder_connections_lost_total[5m]) > 0
           or increase(anyorder_connection_bytes_dropped_total[5m]) > 0
-          or increase(anyorder_datagrams_dropped_total[5m]) > 0
+          or (increase(anyorder_datagrams_dropped_total[5m]) > 0 unless anyorder_sessions_opened_total)
           or increase(anyorder_messages_dropped_total[5m]) > 0
           or increase(anyorder_flows_unplaced_total[5m]) > 0
           or increase(anyorder_send_errors_total[5m]) > 0
@@ -17,7 +18,7 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} has lost data; see its log"
 
-      # A sender sends at least every 3 s. Invalid packets do not count.
+      # A sender sends at least every 3 s, and an idle tunnel every 15 s. Invalid packets do not count.
       - alert: AnyorderLinkSilent
         expr: |
           increase(anyorder_packets_received_total[2m])
@@ -32,6 +33,15 @@ groups:
           severity: critical
         annotations:
           summary: "{{ $labels.instance }} receives no valid packets"
+
+      # A tunnel's client has the first gauge, and its server the second.
+      - alert: AnyorderPathDown
+        expr: anyorder_path_up == 0 or anyorder_key_path_up == 0
+        for: 2m
+        labels:
+          severity: warning
+        annotations:
+          summary: "path {{ $labels.path }}{{ with $labels.key }} of {{ . }}{{ end }} is down at {{ $labels.instance }}"
 
       - alert: AnyorderDown
         expr: up{job="anyorder"} == 0
