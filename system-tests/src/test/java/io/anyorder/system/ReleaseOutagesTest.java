@@ -5,7 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -68,7 +71,11 @@ class ReleaseOutagesTest extends TwoBuilds {
     send(from, false, link, NO_OUTAGE_PARITY + "--passes 2 f").endsWith(0);
 
     receiver.endsWith(0);
-    assertThat(folder.resolve("inbox").toFile().list()).containsExactly("f");
+    // A receiver that ends before the last pass keeps its ledger, but no partial file.
+    try (Stream<Path> files = Files.walk(folder.resolve("inbox")).filter(Files::isRegularFile)) {
+      assertThat(files.filter(file -> !file.endsWith(".anyorder-keep/ledger")))
+          .containsExactly(folder.resolve("inbox/f"));
+    }
     assertSame("inbox/f", "f");
   }
 

@@ -58,9 +58,8 @@ public final class TunnelReport {
     var text = new StringBuilder(status.isConnected() ? "ok\n" : "no path works\n");
     status
         .paths()
-        .values()
         .forEach(
-            paths ->
+            (key, paths) ->
                 paths.forEach(
                     path ->
                         text.append(

@@ -31,6 +31,9 @@ final class CongestionWindow {
   /** This much more loss than usual, beyond what chance explains, counts as congestion. */
   private static final double EXCESS_LOSS = 0.04;
 
+  /** The configured loss is only a guess, so only more than this ends a slow start. */
+  private static final double SLOW_START_LOSS = 0.15;
+
   /** More loss than this counts as congestion, unless the user has said to expect it. */
   private static final double MAX_USUAL_LOSS = 0.3;
 
@@ -56,7 +59,7 @@ final class CongestionWindow {
   private double usualLoss;
   private long sampleFrom = Long.MIN_VALUE;
   private int excessSamples;
-  private boolean hasHadExcess;
+
   private double firstExcess;
   private double windowBeforeExcess;
 
@@ -141,7 +144,7 @@ final class CongestionWindow {
     }
     sampledLost += isLost ? 1 : 0;
     double excess = (double) sampledLost / ++sampled - usualLoss;
-    double usual = SAMPLE_PACKETS * usualLoss;
+    double usual = SAMPLE_PACKETS * Math.max(usualLoss, isInSlowStart() ? SLOW_START_LOSS : 0);
     if (sampledLost > usual + 3 * Math.sqrt(usual + 1) + SAMPLE_PACKETS * EXCESS_LOSS) {
       handleExcess(excess, inFlight, now);
     } else if (sampled == SAMPLE_PACKETS) {
@@ -167,13 +170,9 @@ final class CongestionWindow {
       window = Math.max(window, windowBeforeExcess);
       excessSamples = 0;
     } else {
-      boolean isFirstOfSlowStart = isInSlowStart() && excessSamples == 1;
+
       window = Math.min(window, 1.5 * (double) inFlight);
       shrinkBy(Math.max(0.2, excess), now);
-      // The configured loss is only a guess, so one sample does not end the slow start.
-      slowStartLimit =
-          isFirstOfSlowStart && !hasHadExcess ? Double.POSITIVE_INFINITY : slowStartLimit;
-      hasHadExcess = true;
     }
   }
 

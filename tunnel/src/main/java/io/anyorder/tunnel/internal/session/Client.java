@@ -11,6 +11,9 @@ import io.netty.buffer.Unpooled;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -79,8 +82,16 @@ public final class Client {
     greeters.forEach(greeter -> greeter.timer.fireBy(now));
   }
 
+  /** A path that has never been answered is down. */
   public List<PathStatus> paths() {
-    return session == null ? List.of() : session.paths();
+    Map<Integer, PathStatus> paths = new TreeMap<>();
+    greeters.stream()
+        .filter(greeter -> onlyPath == null)
+        .forEach(
+            greeter -> paths.put(greeter.path, new PathStatus(greeter.path, false, 0, 0, 0, 0)));
+    Optional.ofNullable(session)
+        .ifPresent(open -> open.paths().forEach(path -> paths.put(path.id(), path)));
+    return List.copyOf(paths.values());
   }
 
   /** Whether the server answers on some path. */

@@ -118,7 +118,7 @@ final class Simulation {
               2,
               outbound,
               inbound,
-              CipherSuite.AES,
+              CipherSuite.CHACHA20,
               new LinkLoss(0.05, 1),
               Double.POSITIVE_INFINITY,
               1_000_000_000,
