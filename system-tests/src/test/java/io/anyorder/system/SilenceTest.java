@@ -79,6 +79,8 @@ class SilenceTest extends Accounts {
     client.endInput();
     server.endsWith(0);
     awaitGauge("connections_delivered_total", 1);
+    // Only the next census, a second later, shows that the outage hid no whole connection.
+    Thread.sleep(3_000);
     receiver.stop().endsWith(0);
   }
 

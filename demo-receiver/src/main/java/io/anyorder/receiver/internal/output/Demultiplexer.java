@@ -106,6 +106,10 @@ final class Demultiplexer implements FlowSink {
       }
     } else if (frame instanceof Frame.Census census && takenEarly.bound() <= number) {
       take(census);
+    } else if (frame instanceof Frame.Census census) {
+      // Its lengths are out of date, but it still shows whether whole connections were lost.
+      giveUpBelow(census.next());
+      awaitsCensus = false;
     } else if (frame == null) {
       awaitsCensus = true;
     }

@@ -82,7 +82,7 @@ public final class Connection {
   private final Settings settings;
   private final Counters counters;
   private final Listener listener;
-  private final List<TunnelPath> paths = new ArrayList<>();
+  private final PathSet paths = new PathSet();
   private final BitSet reportedUp = new BitSet();
   private final DatagramQueue queue;
   private final SourceWindow sources = new SourceWindow();
@@ -113,7 +113,7 @@ public final class Connection {
 
   /** A greeting has validated the path. The first call adds it. */
   public void pathReached(int id, Route route, boolean isStandby) {
-    TunnelPath path = find(id);
+    TunnelPath path = paths.find(id);
     if (path == null) {
       paths.add(new TunnelPath(id, route, isStandby, settings, sources::resend));
     } else {
@@ -123,7 +123,7 @@ public final class Connection {
 
   /** The path's greetings have stopped. */
   public void pathLost(int id) {
-    Optional.ofNullable(find(id)).ifPresent(path -> path.setReachable(false));
+    Optional.ofNullable(paths.find(id)).ifPresent(path -> path.setReachable(false));
   }
 
   public List<PathStatus> paths() {
@@ -148,7 +148,7 @@ public final class Connection {
 
   /** Returns whether the packet is authentic and new. */
   public boolean handlePacket(byte[] bytes, int length, long now) {
-    TunnelPath path = length <= opened.length ? find(bytes[1]) : null;
+    TunnelPath path = length <= opened.length ? paths.find(bytes[1]) : null;
     long number = PathCipher.numberOf(bytes);
     counters.increment(Counter.PACKETS_RECEIVED);
     counters.add(Counter.BYTES_RECEIVED, length);
@@ -190,7 +190,7 @@ public final class Connection {
     }
     TunnelPath chosen;
     for (int i = 0;
-        i < PACKETS_PER_TURN && (chosen = choosePath(now)) != null && sendAt(chosen, now) <= now;
+        i < PACKETS_PER_TURN && (chosen = paths.choose(now)) != null && sendAt(chosen, now) <= now;
         i++) {
       sendData(chosen, now);
     }
@@ -198,7 +198,7 @@ public final class Connection {
   }
 
   public long deadline(long now) {
-    TunnelPath chosen = choosePath(now);
+    TunnelPath chosen = paths.choose(now);
     long deadline =
         Math.min(decoder.deadline(), chosen == null ? Timers.NEVER : sendAt(chosen, now));
     for (TunnelPath path : paths) {
@@ -249,32 +249,6 @@ public final class Connection {
     return asksForAck;
   }
 
-  /** Paths that answer come first, and among those the ones that are not on standby. */
-  private static int rank(TunnelPath path) {
-    return (path.isAnswering() ? 0 : path.isUp() ? 2 : 4) + (path.isStandby ? 1 : 0);
-  }
-
-  private int bestRank() {
-    int best = Integer.MAX_VALUE;
-    for (TunnelPath path : paths) {
-      best = Math.min(best, rank(path));
-    }
-    return best;
-  }
-
-  private @Nullable TunnelPath choosePath(long now) {
-    int best = bestRank();
-    TunnelPath chosen = null;
-    for (TunnelPath path : paths) {
-      if (rank(path) == best
-          && path.hasRoom()
-          && (chosen == null || path.expectedArrival(now) < chosen.expectedArrival(now))) {
-        chosen = path;
-      }
-    }
-    return chosen;
-  }
-
   private boolean hasSource() {
     return sources.peek() != null || (!queue.isEmpty() && sources.hasRoom());
   }
@@ -285,19 +259,9 @@ public final class Connection {
   }
 
   private void sendData(TunnelPath path, long now) {
-    int best = bestRank();
-    long shortest = Long.MAX_VALUE;
-    long longest = 0;
-    int packetLength = path.mtu.size();
-    boolean isRateKnown = true;
-    for (TunnelPath each : paths) {
-      packetLength = each.isUp() ? Math.min(packetLength, each.mtu.size()) : packetLength;
-      if (rank(each) == best) {
-        shortest = Math.min(shortest, each.sent.roundTrip());
-        longest = Math.max(longest, each.sent.roundTrip());
-        isRateKnown &= !each.window.isInSlowStart() || each.rate() > settings.rate();
-      }
-    }
+    PathSet.InUse inUse = paths.inUse(path, settings.rate());
+    long shortest = inUse.shortestRoundTrip();
+    long longest = inUse.longestRoundTrip();
     boolean waitsForResends =
         shortest <= LATENCIES_PER_ROUND_TRIP * settings.latency() || shortest <= MAX_HOLD / 4;
     begin(path);
@@ -315,10 +279,9 @@ public final class Connection {
             : 2 * settings.latency()
                 + (waitsForResends ? Math.min(MAX_HOLD, 6 * longest) : longest - shortest);
     List<Source> carried = new ArrayList<>(1);
-    for (Source source =
-            hasSource() ? nextSource(packetLength, isRateKnown, longest, now) : sources.peekCopy();
+    for (Source source = hasSource() ? nextSource(inUse, now) : sources.peekCopy();
         source != null;
-        source = nextSource(packetLength, isRateKnown, longest, now)) {
+        source = nextSource(inUse, now)) {
       boolean fits = Frames.SOURCE_HEADER + source.length <= frames.remaining();
       if (!fits && !carried.isEmpty()) {
         break;
@@ -345,13 +308,14 @@ public final class Connection {
    * A datagram leaves the queue only when the packet may have room for it, so that its wait is
    * measured.
    */
-  private @Nullable Source nextSource(
-      int packetLength, boolean isRateKnown, long roundTrip, long now) {
+  private @Nullable Source nextSource(PathSet.InUse inUse, long now) {
+    int packetLength = inUse.packetLength();
     while (sources.peek() == null
         && sources.hasRoom()
         && !queue.isEmpty()
         && frames.remaining() > packetLength / 8) {
-      DatagramQueue.Datagram datagram = queue.poll(isRateKnown, roundTrip, repairs.loss(), now);
+      DatagramQueue.Datagram datagram =
+          queue.poll(inUse.isRateKnown(), inUse.longestRoundTrip(), repairs.loss(), now);
       int fragments = datagram == null ? -1 : sources.add(datagram, packetLength, now);
       if (fragments == 0) {
         listener.dropped();
@@ -423,14 +387,5 @@ public final class Connection {
     counters.increment(Counter.MESSAGES_DELIVERED);
     counters.add(Counter.MESSAGE_BYTES_DELIVERED, datagram.readableBytes());
     listener.deliver(datagram);
-  }
-
-  private @Nullable TunnelPath find(int id) {
-    for (TunnelPath path : paths) {
-      if (path.id == id) {
-        return path;
-      }
-    }
-    return null;
   }
 }

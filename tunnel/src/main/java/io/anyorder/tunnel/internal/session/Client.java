@@ -150,6 +150,12 @@ public final class Client {
   }
 
   private void welcome(Greeter greeter, Greeting welcome, long now) {
+    if (session == null
+        && !welcome.knowsPaths()
+        && greeter.uplink.isStandby()
+        && greeters.stream().anyMatch(Greeter::mayCarryData)) {
+      return; // That server takes one path, which should not be a standby.
+    }
     if (session == null || isUnheard) {
       notices.say("connected");
     }
@@ -286,6 +292,10 @@ public final class Client {
       uplink.send(hello, hello.length);
       dropOverdue(now);
       timer.fireBy(now + (unanswered > MAX_UNANSWERED_HELLOS ? BUSY_INTERVAL : RETRY));
+    }
+
+    boolean mayCarryData() {
+      return !uplink.isStandby() && unanswered <= MAX_UNANSWERED_HELLOS;
     }
 
     private boolean isUnused() {
