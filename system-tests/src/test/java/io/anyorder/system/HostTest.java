@@ -79,11 +79,11 @@ class HostTest extends TwoHosts {
     // The mount belongs to this one command, so it goes when that ends.
     Job receiver =
         far.start(
-                "sh -c 'mount -t tmpfs -o size=4m none disk; anyorder receive --listen :9000 --out disk --once; echo $?; ls -A disk'")
+                "sh -c 'mount -t tmpfs -o size=4m none disk; anyorder receive --listen :9000 --out disk --once; echo $?; cd disk; find . -type f ! -name ledger | sort'")
             .listening();
 
     near.run("anyorder send a b c" + TO);
-    assertThat(receiver.endsWith(0).out().lines()).containsExactly("1", "b", "c");
+    assertThat(receiver.endsWith(0).out().lines()).containsExactly("1", "./b", "./c");
     assertThat(receiver.err())
         .contains("lost a: ", "No space left", "delivered         4 B, 2 files");
   }

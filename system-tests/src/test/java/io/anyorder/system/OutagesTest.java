@@ -133,7 +133,8 @@ class OutagesTest extends TwoHosts {
     Job last = far.start(RECEIVE + "--once").listening();
     last.endsWith(0);
     sender.stop().endsWith(0);
-    assertThat(far.run("diff -r t inbox/t; ls -A inbox")).isEqualTo("t");
+    assertThat(far.run("diff -r t inbox/t; find inbox -type f ! -path 'inbox/t/*' ! -name ledger"))
+        .isEmpty();
   }
 
   @Test
@@ -160,7 +161,7 @@ class OutagesTest extends TwoHosts {
   }
 
   @Test
-  void confirmingMendsWhatNoCoverCould() throws Exception {
+  void confirmingRepairsWhatNoOutageParityCould() throws Exception {
     largeFile(30);
     dropInARow(9_000, 6_000);
     Job receiver = far.start(RECEIVE + "--once").listening();
@@ -179,8 +180,12 @@ class OutagesTest extends TwoHosts {
     near.filter("udp sport 9000 drop");
     far.start(RECEIVE).listening();
 
-    assertThat(near.start("anyorder send --confirm --watch outbox" + TO).endsWith(1).err())
+    randomFile("g", 100_000);
+    Job watcher = near.start("anyorder send --confirm --watch outbox" + TO);
+
+    assertThat(near.start("anyorder send --confirm" + TO + "g").endsWith(1).err())
         .contains("no answer");
+    watcher.says("not sent yet: f: no answer");
 
     assertSame("inbox/f", "outbox/f");
   }

@@ -12,6 +12,9 @@ import java.util.concurrent.TimeUnit;
  * counts as congestion, for policers, which have no queue.
  */
 final class CongestionWindow {
+  /** A shorter round trip counts as this, or a host's brief pause would look like a long queue. */
+  static final long MIN_ROUND_TRIP = TimeUnit.MILLISECONDS.toNanos(20);
+
   private static final int PACKET = 1400;
   private static final double INITIAL = 24 * PACKET;
   private static final double MIN = 4 * PACKET;
@@ -45,6 +48,7 @@ final class CongestionWindow {
   private final double maxUsualLoss;
   private double window = INITIAL;
   private double slowStartLimit = Double.POSITIVE_INFINITY;
+  private double floor;
   private long queuedAt;
   private long emptyAt;
   private long reducedAt = Long.MIN_VALUE;
@@ -72,6 +76,11 @@ final class CongestionWindow {
     return window;
   }
 
+  /** Below this the window ignores delays, though not an excess of loss. */
+  void keepAtLeast(double bytes) {
+    floor = bytes;
+  }
+
   boolean isInSlowStart() {
     return window < slowStartLimit;
   }
@@ -89,7 +98,9 @@ final class CongestionWindow {
     if (queue.nanos() < queueBefore * 0.6) {
       queueBefore = 0;
     }
-    if (queue.nanos() > MAX_QUEUE) {
+    if (window < floor && excessSamples == 0) {
+      window += wasLimited ? bytes : 0;
+    } else if (queue.nanos() > MAX_QUEUE) {
       reduce(sentAt, roundTrip, now);
     } else if (wasLimited && isInSlowStart()) {
       window += queue.isNotable() ? 0 : bytes;
@@ -115,7 +126,8 @@ final class CongestionWindow {
 
   private void reduce(long sentAt, long roundTrip, long now) {
     // The queue's measure lags by up to half a round trip.
-    if (!queue.isNotable()
+    if (window <= floor
+        || !queue.isNotable()
         || (isInSlowStart() && queue.nanos() <= MAX_QUEUE)
         || sentAt - roundTrip / 2 <= reducedAt) {
       return;
@@ -131,7 +143,8 @@ final class CongestionWindow {
       return;
     }
     queueBefore = Math.max(queueBefore, queue.nanos());
-    shrinkBy((double) (queue.nanos() - KEPT_QUEUE) / (double) roundTrip, now);
+    shrinkBy(
+        (double) (queue.nanos() - KEPT_QUEUE) / (double) Math.max(MIN_ROUND_TRIP, roundTrip), now);
   }
 
   /**

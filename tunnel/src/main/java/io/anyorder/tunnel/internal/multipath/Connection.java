@@ -230,7 +230,7 @@ public final class Connection {
       int kind = in.get();
       asksForAck |= kind != Frames.ACK;
       switch (kind) {
-        case Frames.PING -> {}
+        case Frames.PING -> path.received.ackAt(now);
         case Frames.ACK -> {
           Ack ack = Ack.read(in, path.nextNumber());
           counters.increment(Counter.REPORTS_RECEIVED);
@@ -300,6 +300,9 @@ public final class Connection {
     }
     if (!carried.isEmpty()) {
       writeAck(path, now);
+      if (frames.hasRemaining() && path.needsAckAtOnce(frames.position())) {
+        frames.put((byte) Frames.PING);
+      }
       finish(path, carried, false, now);
     }
   }

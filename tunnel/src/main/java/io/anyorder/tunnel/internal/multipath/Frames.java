@@ -7,7 +7,7 @@ final class Frames {
   /** The rest of the packet means nothing. */
   static final int PADDING = 0;
 
-  /** Only asks for an acknowledgement. */
+  /** Asks for an acknowledgement at once. */
   static final int PING = 1;
 
   static final int ACK = 2;

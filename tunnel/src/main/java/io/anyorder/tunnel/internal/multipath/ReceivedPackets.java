@@ -52,6 +52,10 @@ final class ReceivedPackets {
     }
   }
 
+  void ackAt(long now) {
+    deadline = Math.min(deadline, now);
+  }
+
   /** When an acknowledgement must leave, or never if none is owed. */
   long deadline() {
     return deadline;

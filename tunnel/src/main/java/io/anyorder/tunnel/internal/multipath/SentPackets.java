@@ -51,6 +51,7 @@ final class SentPackets {
   private long roundTrip = INITIAL_ROUND_TRIP;
   private long variation = INITIAL_ROUND_TRIP / 2;
   private long latest = INITIAL_ROUND_TRIP;
+  private long least = INITIAL_ROUND_TRIP;
   private long reordering = 10 * MILLI;
 
   /** The most bytes a nanosecond that lately arrived within a round trip. */
@@ -81,6 +82,16 @@ final class SentPackets {
     return capacity == 0 ? 0 : (long) ((double) bytes / capacity);
   }
 
+  /** The bytes that the path has lately carried in that time. */
+  double bytesIn(long nanos) {
+    return capacity * (double) nanos;
+  }
+
+  /** The least round trip so far. */
+  long leastRoundTrip() {
+    return least;
+  }
+
   /** How long an acknowledgement may take on a working path. */
   long timeout() {
     return roundTrip + Math.max(4 * variation, 10 * MILLI) + ReceivedPackets.MAX_ACK_DELAY;
@@ -103,6 +114,7 @@ final class SentPackets {
         variation =
             hasSample ? variation + (Math.abs(latest - roundTrip) - variation) / 4 : latest / 2;
         roundTrip = hasSample ? roundTrip + (latest - roundTrip) / 8 : latest;
+        least = Math.min(least, latest);
         hasSample = true;
         queue.add(ack.arrivedAt() - (int) (packet.sentAt / 1000), roundTrip, now);
       }
@@ -125,7 +137,7 @@ final class SentPackets {
         listener.acknowledged(packet, now);
       }
     }
-    if (now - roundAt >= roundTrip) {
+    if (now - roundAt >= Math.max(roundTrip, CongestionWindow.MIN_ROUND_TRIP)) {
       capacity = Math.max(0.98 * capacity, (double) roundBytes / (double) (now - roundAt));
       roundAt = now;
       roundBytes = 0;

@@ -28,6 +28,12 @@ final class TunnelPath implements SentPackets.Listener {
 
   private static final int CONFIGURED_LOSS_PACKETS = 20;
 
+  /**
+   * On a very short path, the delays are mostly the hosts' own pauses. The window spans one this
+   * long.
+   */
+  private static final long HOST_PAUSE = TimeUnit.MILLISECONDS.toNanos(80);
+
   /** A longer run of losses is an outage too. */
   private static final int MAX_LOSS_RUN = 16;
 
@@ -100,6 +106,14 @@ final class TunnelPath implements SentPackets.Listener {
     return (double) sent.bytes() < window.bytes();
   }
 
+  /**
+   * On a short path, a packet that fills the window must not wait for a delayed acknowledgement.
+   */
+  boolean needsAckAtOnce(int length) {
+    return sent.roundTrip() < CongestionWindow.MIN_ROUND_TRIP
+        && (double) (sent.bytes() + length + PathCipher.OVERHEAD) >= window.bytes();
+  }
+
   /** When a packet would arrive, relative to the other paths. */
   long expectedArrival(long now) {
     long emptyRoundTrip = sent.roundTrip() - window.queue.nanos();
@@ -144,6 +158,7 @@ final class TunnelPath implements SentPackets.Listener {
     timeouts = 0;
     waitingSince = now;
     sent.measure(ack, window.queue, now);
+    window.keepAtLeast(sent.bytesIn(HOST_PAUSE - 8 * sent.leastRoundTrip()));
     sent.handleAck(ack, now);
   }
 
