@@ -111,6 +111,11 @@ final class CongestionWindow {
     }
   }
 
+  /** A packet that counted as lost was only late. */
+  void found() {
+    sampledLost = Math.max(0, sampledLost - 1);
+  }
+
   void lost(long sentAt, long inFlight, long roundTrip, long now) {
     sample(true, sentAt, inFlight, now);
     reduce(sentAt, roundTrip, now);
@@ -161,7 +166,8 @@ final class CongestionWindow {
     if (sampledLost > usual + 3 * Math.sqrt(usual + 1) + SAMPLE_PACKETS * EXCESS_LOSS) {
       handleExcess(excess, inFlight, now);
     } else if (sampled == SAMPLE_PACKETS) {
-      usualLoss = Math.min(maxUsualLoss, usualLoss + excess / (excess < 0 ? 8 : 32));
+      usualLoss =
+          Math.min(maxUsualLoss, usualLoss + excess / (excess < 0 ? 8 : isInSlowStart() ? 2 : 128));
       excessSamples = 0;
     } else {
       return;
@@ -173,7 +179,7 @@ final class CongestionWindow {
   private void handleExcess(double excess, long inFlight, long now) {
     sampleFrom = now;
     if (excessSamples == 0 || excess < 0.7 * firstExcess) {
-      excessSamples = 0;
+      excessSamples = Math.min(1, excessSamples);
       firstExcess = excess;
       windowBeforeExcess = Math.min(window, (double) inFlight);
     }
@@ -182,8 +188,8 @@ final class CongestionWindow {
       usualLoss = Math.min(maxUsualLoss, usualLoss + excess / 2);
       window = Math.max(window, windowBeforeExcess);
       excessSamples = 0;
-    } else {
-
+    } else if (excessSamples > 1 || excess > MAX_USUAL_LOSS) {
+      // One sample with a little too much loss may be chance.
       window = Math.min(window, 1.5 * (double) inFlight);
       shrinkBy(Math.max(0.2, excess), now);
     }

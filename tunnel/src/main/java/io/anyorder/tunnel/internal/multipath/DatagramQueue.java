@@ -17,11 +17,14 @@ final class DatagramQueue {
 
   private static final long MAX_TARGET = TimeUnit.MILLISECONDS.toNanos(100);
   private static final double ROUND_TRIPS_PER_LOSS = 25;
-  private static final double MAX_ROUND_TRIPS = 2;
+  private static final double MAX_ROUND_TRIPS = 1.5;
   private static final int TARGETS_PER_INTERVAL = 12;
 
-  /** For flows that do not slow down. */
-  private static final long MAX_WAIT = TimeUnit.MILLISECONDS.toNanos(300);
+  /** Long enough for a pause of either host. */
+  private static final long MAX_WAIT = TimeUnit.SECONDS.toNanos(1);
+
+  /** The limit once drops have begun, for flows that do not slow down. */
+  private static final long MAX_CONGESTED_WAIT = TimeUnit.MILLISECONDS.toNanos(300);
 
   private static final int MAX_BYTES = 4 << 20;
   private static final int FOOTPRINT = 64;
@@ -73,6 +76,10 @@ final class DatagramQueue {
       dropAt = now + interval;
       drops = now - droppedAt < 4 * interval ? Math.max(0, drops - 2) : 0;
     } else if (now >= dropAt) {
+      while (drops > 1 && queue.size() > 2 && now - queue.element().addedAt > MAX_CONGESTED_WAIT) {
+        remove();
+        onDrop.run();
+      }
       remove();
       onDrop.run();
       droppedAt = now;

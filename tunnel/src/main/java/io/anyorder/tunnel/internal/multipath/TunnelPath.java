@@ -215,6 +215,7 @@ final class TunnelPath implements SentPackets.Listener {
 
   @Override
   public void found() {
+    window.found();
     loss = Math.max(0, loss - 1.0 / lossPackets);
   }
 

@@ -129,11 +129,11 @@ class ConnectionTest {
     simulation.random.setSeed(seed);
     simulation.link(1000, 50, 20, 0.1).up.get(0).jitter = 10 * SimulatedLink.MILLI;
     simulation.down.get(0).jitter = 10 * SimulatedLink.MILLI;
-    List<Long> delays = simulation.stream(2000, 1000, 4);
-    double cost = simulation.runUntil(6) / 8e6;
-    assertThat(delays.size()).isEqualTo(8_000);
+    List<Long> delays = simulation.stream(2000, 1000, 10);
+    double cost = simulation.runUntil(12) / 2e7;
+    assertThat(delays.size()).isEqualTo(20_000);
     assertThat(cost).isLessThan(1.5);
-    assertThat(Simulation.percentileMillis(delays.subList(4000, 8_000), 0.99)).isLessThan(60);
+    assertThat(Simulation.percentileMillis(delays.subList(4000, 20_000), 0.99)).isLessThan(60);
   }
 
   @ParameterizedTest
