@@ -23,8 +23,16 @@ final class CongestionWindow {
   /** A reduction leaves this much of the queue, so that a late timer does not idle the path. */
   private static final long KEPT_QUEUE = TimeUnit.MILLISECONDS.toNanos(2);
 
-  /** Growth is Reno's for this long after a queue, which is what keeps it fair to TCP. */
+  /** Growth is slow for this long after a queue, which is what keeps it fair to TCP. */
   private static final long SLOW_GROWTH = TimeUnit.MILLISECONDS.toNanos(300);
+
+  /**
+   * A clean path's short queue may be shared with CUBIC, which shrinks more and adds half a packet
+   * in each round.
+   */
+  private static final double SHARED_GROWTH = 0.35 * PACKET;
+
+  private static final double CLEAN_LOSS = 0.03;
 
   private static final double GROWTH_PER_ROUND = 0.02;
   private static final double MAX_GROWTH = 0.25;
@@ -107,7 +115,12 @@ final class CongestionWindow {
     } else if (wasLimited && excessSamples == 0) {
       double rounds =
           (double) (now - queuedAt - Math.max(SLOW_GROWTH, 2 * roundTrip)) / (double) roundTrip;
-      window += bytes * Math.max(PACKET / window, Math.min(MAX_GROWTH, rounds * GROWTH_PER_ROUND));
+      window +=
+          bytes
+              * Math.max(
+                  (usualLoss < CLEAN_LOSS && queue.nanos() < MAX_QUEUE / 2 ? SHARED_GROWTH : PACKET)
+                      / window,
+                  Math.min(MAX_GROWTH, rounds * GROWTH_PER_ROUND));
     }
   }
 
