@@ -14,7 +14,6 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -26,10 +25,8 @@ import org.jspecify.annotations.Nullable;
 /** Stamps a daemon's events, and passes them to a file and to a program. */
 public final class EventLog implements Events, AutoCloseable {
   private static final int VERSION = 1;
-  private static final int MAX_RECENT = 50;
 
   private final List<EventQueue> queues = new ArrayList<>();
-  private final ArrayDeque<Map<String, Object>> recent = new ArrayDeque<>();
 
   /** Fails now if the file cannot be written, or the program cannot be found. */
   public EventLog(@Nullable Path file, @Nullable Path program, Notices notices) {
@@ -58,15 +55,6 @@ public final class EventLog implements Events, AutoCloseable {
     event.putAll(fields);
     event.put("version", VERSION);
     queues.forEach(queue -> queue.add(event));
-    recent.addFirst(event);
-    if (recent.size() > MAX_RECENT) {
-      recent.removeLast();
-    }
-  }
-
-  /** The latest events, newest first. */
-  public synchronized List<Map<String, Object>> recent() {
-    return List.copyOf(recent);
   }
 
   /** The events that were dropped, could not be written, or made the program fail. */

@@ -268,10 +268,6 @@ public final class Ledger implements Closeable {
         .toList();
   }
 
-  public synchronized boolean isPending(FileName name) {
-    return state.pending.containsKey(Arrival.hash(name));
-  }
-
   /** The missing names, in groups that are decompressed only as the stream is read. */
   public synchronized Stream<List<FileName>> missing() {
     List<Losses> all =

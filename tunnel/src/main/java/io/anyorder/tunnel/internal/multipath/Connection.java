@@ -5,6 +5,7 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.link.Pacer;
+import io.anyorder.protocol.internal.link.Path;
 import io.anyorder.protocol.internal.protection.PathCipher;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Route;
@@ -34,7 +35,6 @@ public final class Connection {
 
   private static final byte VERSION = (byte) 0xA3;
   private static final int PACKETS_PER_TURN = 256;
-  private static final int IPV4_OVERHEAD = 28;
 
   /** For this long after a datagram, in either direction, the paths are kept measured. */
   private static final long BUSY_TIME = TimeUnit.SECONDS.toNanos(3);
@@ -380,7 +380,7 @@ public final class Connection {
         .putShort((short) number);
     int length = path.outbound.encrypt(packet, frames.array(), frames.position());
     path.packetSent(length, carried, isProbe, now);
-    cap.spend(length + IPV4_OVERHEAD, now);
+    cap.spend(length + Path.IPV4_OVERHEAD, now);
     counters.increment(Counter.PACKETS_SENT);
     counters.add(Counter.BYTES_SENT, length);
     path.route.send(packet, length);

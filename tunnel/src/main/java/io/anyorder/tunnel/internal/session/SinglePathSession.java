@@ -25,8 +25,9 @@ import java.time.InstantSource;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/* * A session with an end of 0.2.0: a window flow in each direction, over one path. Each message is
- * a program's number and its datagram.
+/**
+ * A session with an end of 0.2.0: a window flow in each direction, over one path. Each message is a
+ * program's number and its datagram.
  */
 final class SinglePathSession implements Session {
 
