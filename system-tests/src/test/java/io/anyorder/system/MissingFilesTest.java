@@ -65,7 +65,8 @@ class MissingFilesTest extends Accounts {
   @Test
   void filesFromBeforeTheFirstContactOrARestartAreNotLost() throws Exception {
     randomFile("outbox/early", 100);
-    Job sender = near.start(SEND + "--watch outbox");
+    // Settling makes the journal clearly older than the receiver. Its age is in whole seconds.
+    Job sender = near.start(SEND + "--watch outbox --settle 10s");
     awaitFile("outbox/.sent/early");
     sender.stop().endsWith(0);
 

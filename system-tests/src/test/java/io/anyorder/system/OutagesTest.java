@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.util.Locale;
 import java.util.Random;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 
 /** Large files through outages of the link and of the receiver. */
@@ -145,7 +147,14 @@ class OutagesTest extends TwoHosts {
     dropInARow(10_000, 5_500);
     Job receiver = far.start(RECEIVE + "--once --missing list").listening();
     near.run("anyorder send" + TO + "t");
-    assertThat(receiver.endsWith(1).err()).contains("the longest outage was", "--outage 0.");
+    Matcher advice =
+        Pattern.compile("the longest outage was ([\\d,]+) ms; send --outage ([\\d.]+)s")
+            .matcher(receiver.endsWith(1).err());
+    assertThat(advice.find()).as(receiver.err()).isTrue();
+    // At the default rate the dropped packets take 560 ms, and a busy sender takes longer.
+    double outage = Double.parseDouble(advice.group(1).replace(",", "")) / 1000;
+    assertThat(outage).isGreaterThan(0.4);
+    assertThat(Double.parseDouble(advice.group(2))).isBetween(outage, 1.2 * outage + 0.101);
     long first = ipBytesSent();
 
     String absent = far.run("for f in t/*; do [ -e inbox/$f ] || echo all $f; done");

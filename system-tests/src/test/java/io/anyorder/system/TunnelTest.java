@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.ResourceLock;
+import org.junit.jupiter.api.parallel.Resources;
 
 /** The two-way tunnel between real hosts. */
 class TunnelTest extends TwoHosts {
@@ -30,7 +32,9 @@ class TunnelTest extends TwoHosts {
     assertThat(tally).as("wrong and repeated answers").endsWith("0", "0");
   }
 
+  /** It runs alone, since a tunnel drops the datagrams that a starved host cannot carry. */
   @Test
+  @ResourceLock(Resources.GLOBAL)
   void twentyProgramsGetTheirOwnAnswersBeforeAndAfterTheServerIsKilled() throws Exception {
     far.filter("udp dport 9000 numgen random mod 100 < 10 drop");
     near.filter("udp sport 9000 numgen random mod 100 < 10 drop");
@@ -75,6 +79,35 @@ class TunnelTest extends TwoHosts {
     assertAnswered(1, 20);
     server.stop().endsWith(0);
     assertThat(reported("s.json", "sessions_opened")).isEqualTo(1);
+  }
+
+  @Test
+  void anUplinkMayAppearAfterTheStart() throws Exception {
+    far.start(SERVER).listening();
+    near.run("ip link delete eth0");
+    Job client =
+        near.start(
+                "anyorder tunnel --udp-in 127.0.0.1:7001 --key k --from eth0 --to 10.98.0.2:9000")
+            .says("cannot send from eth0 yet");
+
+    plug();
+
+    client.says("connected");
+    assertAnswered(1, 20);
+  }
+
+  @Test
+  void aHostWithOnlyIpv6ReachesANameWithBothFamilies() throws Exception {
+    far.start(SERVER).listening();
+    Job receiver = far.start("anyorder receive --listen :9001 --once").listening();
+    near.run("ip -4 address flush dev eth0; printf '10.98.0.2 both\\nfd98::2 both\\n' > hosts");
+    String anyorder = "env JAVA_OPTS=-Djdk.net.hosts.file=hosts anyorder ";
+
+    near.start(anyorder + "tunnel --udp-in 127.0.0.1:7001 --key k --to both:9000")
+        .says("connected");
+    assertAnswered(1, 20);
+    near.run("echo text | " + anyorder + "send --to both:9001");
+    assertThat(receiver.endsWith(0).out()).isEqualTo("text\n");
   }
 
   @Test

@@ -118,7 +118,7 @@ final class Adapting extends Run {
         .start(receiver.socketAddress());
   }
 
-  private static CompletableFuture<?> after(long seconds, Runnable action) {
+  static CompletableFuture<?> after(long seconds, Runnable action) {
     return CompletableFuture.runAsync(
         action, CompletableFuture.delayedExecutor(seconds, TimeUnit.SECONDS));
   }

@@ -17,6 +17,7 @@ public final class EndToEnd {
           new Flood(),
           new Tunnel(),
           new Adapting(),
+          new BadLinks(),
           new CleanTunnel(),
           new Overhead(),
           new KernelRace(),

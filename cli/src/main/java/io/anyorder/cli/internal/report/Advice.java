@@ -24,6 +24,8 @@ public final class Advice {
 
   private static final int MANY_GAPS = 5;
 
+  private static final double HEAVY_LOSS = 0.3;
+
   private static final String OR_MTU =
       ". If the link was up, the likely cause is its MTU, since only short packets arrived; send with a lower --mtu";
 
@@ -45,11 +47,17 @@ public final class Advice {
     List<String> advice = new ArrayList<>();
     // The loss was even if it came in short runs, or if the blocks that came through had little to
     // spare.
+    boolean hasShortRuns = counters.get(Counter.PACKETS_MISSING) < 3 * causes.lossRuns();
     boolean isEven =
-        counters.get(Counter.PACKETS_MISSING) < 3 * causes.lossRuns()
+        hasShortRuns
             || 2 * counters.get(Counter.PARITY_SPARE) < counters.get(Counter.PARITY_EXPECTED)
             || counters.get(Counter.BLOCKS_VERIFIED) == 0;
-    boolean hadOutage = outageMillis >= (isEven ? 10 : 1) * MIN_OUTAGE_MILLIS;
+    // Beside heavy loss in short runs, a pause of either host is not the cause.
+    boolean isHeavy =
+        hasShortRuns
+            && counters.get(Counter.PACKETS_MISSING)
+                > HEAVY_LOSS * (double) counters.get(Counter.PACKETS_EXPECTED);
+    boolean hadOutage = !isHeavy && outageMillis >= (isEven ? 10 : 1) * MIN_OUTAGE_MILLIS;
     boolean missedLonger = causes.missedLongerPackets(counters.get(Counter.PACKETS_MISSING));
     // Packets that are too long leave pauses too, but many more gaps than an outage.
     if (hadOutage && !(missedLonger && causes.gaps() >= MANY_GAPS)) {

@@ -69,9 +69,6 @@ public final class AdaptiveParity implements ParityPolicy {
   @Override
   public int parityFor(int data, long now) {
     LossSample known = peer.loss(now);
-    if (known.loss() >= peer.maxPlannedLoss(now)) {
-      return plannedParity(data, peer.maxPlannedLoss(now), 1);
-    }
     // Only a flow that fills its blocks is really trying the higher rate.
     double extra = data == fullBlock ? overshoot : 0;
     if (known.sent() > 0) {
@@ -85,9 +82,6 @@ public final class AdaptiveParity implements ParityPolicy {
   @Override
   public LinkLoss expectedLoss(long now) {
     LossSample known = peer.loss(now);
-    if (known.loss() >= peer.maxPlannedLoss(now)) {
-      return roundedUp(peer.maxPlannedLoss(now), 1, WINDOW_LOSS_STEP);
-    }
     return known.sent() == 0
         ? configured.loss()
         : roundedUp(known.cautiousLoss(), known.burst(), WINDOW_LOSS_STEP);

@@ -53,6 +53,8 @@ public final class RateController implements CongestionControl {
 
   private static final double STEADY_BLOCK_SECONDS = 0.4;
 
+  private static final double UNKNOWN = -1;
+
   private enum State {
     STEADY,
     /** Slowed down, to see whether a new loss goes away. */
@@ -128,11 +130,14 @@ public final class RateController implements CongestionControl {
         Math.min(sendRate, rate)
             * (1 - measurement.loss().loss())
             / Math.max(1, measurement.stretch());
-    if (state == State.CHECKING) {
+    if (state == State.CHECKING && suspectDelivery == UNKNOWN) {
+      concludeRequestedCheck(now);
+      return false;
+    } else if (state == State.CHECKING) {
       boolean precise = 6 * inPhase.error(inPhase.sent()) < suspectLoss - linkLoss;
       boolean enough = precise ? samplesInPhase >= 2 : samplesInPhase >= MAX_CHECK_SAMPLES;
       return enough && inPhase.sent() >= ENOUGH_PACKETS && concludeCheck(now);
-    } else if (state == State.CLIMBING && sendRate > formerRate) {
+    } else if (isExperimenting(measurement)) {
       return evaluateStep(delivery, delay, now);
     }
     if (isAboveLinkLoss(recent)) {
@@ -150,6 +155,49 @@ public final class RateController implements CongestionControl {
     return false;
   }
 
+  boolean isLimiting() {
+    return state != State.STEADY || rate < maxRate;
+  }
+
+  /** Whether the measurement is the outcome of a lower or a higher rate that is being tried. */
+  boolean isExperimenting(Measurement measurement) {
+    return state == State.CHECKING
+        || (state == State.CLIMBING && measurement.sendRate() > formerRate);
+  }
+
+  boolean isChecking() {
+    return state == State.CHECKING;
+  }
+
+  boolean hasMetLimit() {
+    return hasMetLimit;
+  }
+
+  double linkLoss() {
+    return linkLoss;
+  }
+
+  void setLinkLoss(double loss) {
+    linkLoss = loss;
+  }
+
+  void liftLimit() {
+    hasMetLimit = false;
+    enter(State.STEADY, maxRate);
+  }
+
+  /**
+   * Slows down, to see whether the loss goes away. If it does, the limit is sought from there, and
+   * otherwise it is lifted.
+   */
+  void check(double loss, double lowerRate) {
+    suspectLoss = loss;
+    suspectDelivery = UNKNOWN;
+    hasMetLimit = false;
+    enter(State.CHECKING, lowerRate);
+    firstUncongestedPhase = phase;
+  }
+
   private boolean concludeCheck(long now) {
     double loss = inPhase.loss();
     if (loss < (suspectLoss + linkLoss) / 2 && inPhase.cautiousLoss() < suspectLoss) {
@@ -162,6 +210,20 @@ public final class RateController implements CongestionControl {
     return false;
   }
 
+  /** A wrong limit would cost live data, so the loss must clearly have gone. */
+  private void concludeRequestedCheck(long now) {
+    if (samplesInPhase < 2 || inPhase.sent() < ENOUGH_PACKETS) {
+      return;
+    }
+    boolean hasGone =
+        inPhase.cautiousLoss() < (suspectLoss + linkLoss) / 2
+            || inPhase.loss() <= Math.min(linkLoss, NOTABLE_LOSS);
+    linkLoss = inPhase.cautiousLoss();
+    climbAt = now;
+    slowStepsLeft = SLOW_STEPS;
+    enter(State.STEADY, hasGone ? rate : maxRate);
+  }
+
   private boolean evaluateStep(double delivery, long delay, long now) {
     if (isAboveLinkLoss(inPhase) || delay - baseDelay > NOTABLE_DELAY) {
       settleBelow(Math.max(0.8 * formerRate, Math.min(formerRate, delivery / (1 - linkLoss))), now);
@@ -170,10 +232,8 @@ public final class RateController implements CongestionControl {
     if (samplesInPhase >= 2 && inPhase.sent() >= ENOUGH_PACKETS) {
       if (rate < maxRate) {
         climb();
-
       } else {
-        hasMetLimit = false;
-        enter(State.STEADY, rate);
+        liftLimit();
       }
     }
     return false;
@@ -196,7 +256,7 @@ public final class RateController implements CongestionControl {
     firstUncongestedPhase = phase;
   }
 
-  private boolean isAboveLinkLoss(LossSample sample) {
+  boolean isAboveLinkLoss(LossSample sample) {
     return sample.loss() - linkLoss > NOTABLE_LOSS + 3 * sample.error(sample.sent());
   }
 

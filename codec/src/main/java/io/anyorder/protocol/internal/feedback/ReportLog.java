@@ -27,16 +27,23 @@ public final class ReportLog {
   /** Two blocks may await their parity while a third is open. */
   private static final int UNSENT_BLOCKS = 4;
 
-  /** A block that has left, with the flow's packets and the peer's bytes up to its end. */
+  /**
+   * A block that has left, with the flow's packets and the peer's packets and bytes up to its end.
+   */
   private record SentBlock(
-      int number, int phase, long packets, long bytes, long meanTime, long endedAt) {}
+      int number,
+      int phase,
+      long packets,
+      long peerPackets,
+      long bytes,
+      long meanTime,
+      long endedAt) {}
 
   /** A report, and the last block that it counts. */
   private record Mark(Report report, SentBlock block) {}
 
   private static final class ReceiverState {
     final LossEstimator loss = new LossEstimator();
-    final QueueDetector queue = new QueueDetector();
     private @Nullable Mark latest;
     private long heardAt;
   }
@@ -58,7 +65,7 @@ public final class ReportLog {
 
   void blockOpened(int number, int phase, long now) {
     if (start == null) {
-      start = new SentBlock(number - 1, 0, 0, peer.bytesSent(), now, now);
+      start = new SentBlock(number - 1, 0, 0, peer.packetsSent(), peer.bytesSent(), now, now);
     }
     phases[number & (UNSENT_BLOCKS - 1)] = phase;
   }
@@ -67,7 +74,8 @@ public final class ReportLog {
     packets += blockPackets;
     int phase = phases[number & (UNSENT_BLOCKS - 1)];
     log[number & (LOGGED_BLOCKS - 1)] =
-        new SentBlock(number, phase, packets, peer.bytesSent(), meanSendTime, now);
+        new SentBlock(
+            number, phase, packets, peer.packetsSent(), peer.bytesSent(), meanSendTime, now);
   }
 
   /** Returns whether the datagram was a valid report. The array is not kept. */
@@ -114,14 +122,17 @@ public final class ReportLog {
     long sendNanos = Math.max(1, to.block.endedAt - from.block.endedAt);
     long meanTimeNanos = Math.max(1, to.block.meanTime - from.block.meanTime);
     long delay = to.report.arrival() - to.block.meanTime;
+    double sendRate = (to.block.bytes - from.block.bytes) * 8e9 / sendNanos;
     var measurement =
         new CongestionControl.Measurement(
             new LossSample(sent, lost, runs),
             first == null ? -1 : first.phase,
-            (to.block.bytes - from.block.bytes) * 8e9 / sendNanos,
+            sendRate,
+            sendRate
+                * (double) sent
+                / (double) Math.max(1, to.block.peerPackets - from.block.peerPackets),
             (double) (to.report.arrival() - from.report.arrival()) / meanTimeNanos,
-            delay,
-            receiver.queue.isLong(delay, now));
+            delay);
     if (!peer.isCongestionLoss(measurement)) {
       receiver.loss.add(measurement.loss());
       double loss = receiver.loss.total().loss();

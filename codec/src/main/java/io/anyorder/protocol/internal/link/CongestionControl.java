@@ -2,17 +2,17 @@ package io.anyorder.protocol.internal.link;
 
 /** Finds the rate that a path can take, and tells the path's own loss from loss by congestion. */
 public interface CongestionControl {
-  /** Never lowers the rate. Loss behind a queue gets no parity, which would lengthen the queue. */
+  /** Never lowers the rate. */
   CongestionControl NONE =
       new CongestionControl() {
         @Override
         public Phase phase() {
-          return Phase.UNLIMITED;
+          return Phase.unlimited(0);
         }
 
         @Override
         public boolean causedLoss(Measurement measurement) {
-          return measurement.wasQueued;
+          return false;
         }
 
         @Override
@@ -32,8 +32,9 @@ public interface CongestionControl {
    * @param overshoot the share of packets that this rate may cost, if the path is already full
    */
   record Phase(int number, double rate, double blockSeconds, double overshoot) {
-    static final Phase UNLIMITED =
-        new Phase(0, Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY, 0);
+    public static Phase unlimited(int number) {
+      return new Phase(number, Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY, 0);
+    }
   }
 
   /**
@@ -41,12 +42,18 @@ public interface CongestionControl {
    *
    * @param phase the phase in which the first block was sent, or -1 if that is forgotten
    * @param sendRate bits a second at which the blocks were sent
+   * @param reportedRate about the part of that rate which reports count. They leave out the window
+   *     code's repairs, and other flows
    * @param stretch how much longer they took to arrive than to send, as a factor
    * @param delay their one-way delay, plus the unknown offset between the clocks
-   * @param wasQueued whether that delay is well above the least one seen lately
    */
   record Measurement(
-      LossSample loss, int phase, double sendRate, double stretch, long delay, boolean wasQueued) {}
+      LossSample loss,
+      int phase,
+      double sendRate,
+      double reportedRate,
+      double stretch,
+      long delay) {}
 
   Phase phase();
 
@@ -61,9 +68,9 @@ public interface CongestionControl {
    */
   boolean handleMeasurement(Measurement measurement, LossSample recent, long now);
 
-  /** The most loss to plan parity for. It is low on a full path whose rate cannot be lowered. */
-  default double maxPlannedLoss(long now) {
-    return 1;
+  /** Whether the path cannot take all of some live traffic, so that a backlog would only grow. */
+  default boolean isFull() {
+    return false;
   }
 
   /** Reports have stopped, or never came. */

@@ -21,6 +21,7 @@ public final class Peer {
   private LossEstimator reportedLoss = new LossEstimator();
   private long reportAt = Timers.NEVER;
   private long bytesSent;
+  private long packetsSent;
 
   public Peer(CongestionControl congestion) {
     this.congestion = congestion;
@@ -52,11 +53,16 @@ public final class Peer {
     return bytesSent;
   }
 
+  public long packetsSent() {
+    return packetsSent;
+  }
+
   /** Sends by the path that the scheduler chose, and returns the bytes on the wire. */
   public int send(int path, byte[] datagram, int length, long now) {
     scheduler.advance(path);
     int bytes = paths.get(path).send(datagram, length, now);
     bytesSent += bytes;
+    packetsSent++;
     return bytes;
   }
 
@@ -76,9 +82,13 @@ public final class Peer {
     return now - reportAt > REPORT_TIMEOUT ? LossSample.NONE : reportedLoss.total();
   }
 
-  /** See {@link CongestionControl#maxPlannedLoss}. */
-  public double maxPlannedLoss(long now) {
-    return congestion.maxPlannedLoss(now);
+  /**
+   * The bytes of live traffic that are worth queueing, which is a tenth of a second if it is full.
+   */
+  public long usefulBacklog() {
+    return congestion.isFull()
+        ? (long) (congestion.phase().rate() / Byte.SIZE / 10)
+        : Long.MAX_VALUE;
   }
 
   public void reportArrived(long now) {

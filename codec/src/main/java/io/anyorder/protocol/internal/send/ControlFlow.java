@@ -195,6 +195,10 @@ final class ControlFlow implements FlowEncoder {
               failure -> {}),
           now);
     }
+    // A receiver holds control messages until the main flow has started.
+    if (!background.isEmpty() && mainQueue.nextNumber() == 0 && !mainQueue.isEnding()) {
+      main.requestHeartbeat();
+    }
     background = List.of();
     while (!messages.isEmpty() && !outage.isFlushing()) {
       controlQueue.add(messages.remove(), now);

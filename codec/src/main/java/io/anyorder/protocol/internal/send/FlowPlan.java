@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.anyorder.protocol.internal.block.encode.BlockEncoders;
 import io.anyorder.protocol.internal.feedback.AdaptiveParity;
-import io.anyorder.protocol.internal.feedback.ParityBrake;
+import io.anyorder.protocol.internal.feedback.LiveRateController;
 import io.anyorder.protocol.internal.feedback.RateController;
 import io.anyorder.protocol.internal.link.Peer;
 import io.anyorder.protocol.internal.link.Redundancy;
@@ -79,12 +79,12 @@ public record FlowPlan(LinkSettings link, FlowSettings flow) {
         <= (flow.coding().adapts() ? AdaptiveParity.MAX_LOSS : (double) parity / (data + parity));
   }
 
-  /** A peer for such flows, without paths yet. Messages that must not wait are never slowed. */
+  /** A peer for such flows, without paths yet. */
   public Peer newPeer(long maxRate) {
     return new Peer(
         adaptsRate()
             ? new RateController(maxRate, flow.coding().loss().loss())
-            : new ParityBrake(flow.coding().usesWindow()));
+            : new LiveRateController(maxRate, flow.coding().loss().loss()));
   }
 
   public boolean adaptsRate() {

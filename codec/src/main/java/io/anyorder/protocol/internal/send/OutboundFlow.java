@@ -6,7 +6,6 @@ import io.anyorder.protocol.internal.control.Answers;
 import io.anyorder.protocol.internal.control.PathProber;
 import io.anyorder.protocol.internal.feedback.ReportLog;
 import io.anyorder.protocol.internal.link.Carrier;
-import io.anyorder.protocol.internal.link.Pacer;
 import io.anyorder.protocol.internal.link.ParityPolicy;
 import io.anyorder.protocol.internal.link.Peer;
 import io.anyorder.protocol.internal.message.FlowEncoder;
@@ -33,7 +32,6 @@ public final class OutboundFlow {
   /** When it last had a turn. */
   private long sentAt;
 
-  private final Pacer pacer;
   private final Sender sender;
   private final long queueLimit;
   private final MessageQueue queue;
@@ -56,7 +54,6 @@ public final class OutboundFlow {
     this.queueLimit = queueLimit;
     settings = factory.plan.flow();
     id = factory.plan.link().numbering().flowIds().getAsLong();
-    pacer = factory.pacer;
     sentAt = now;
     queue = sender.newQueue(factory.counters, now);
     reports = factory.newReportLog(peer);
@@ -95,9 +92,14 @@ public final class OutboundFlow {
     }
   }
 
-  /** Whether the queue is within this flow's limit. */
+  /** Whether more waits than a full path can send soon. A live datagram is then better dropped. */
+  public boolean isCongested() {
+    return queue.footprint() > peer.usefulBacklog();
+  }
+
+  /** Whether the queue is within this flow's limit, and the flow is not congested. */
   public boolean isWritable() {
-    return queue.footprint() <= queueLimit;
+    return queue.footprint() <= queueLimit && !isCongested();
   }
 
   /** The footprint of the messages that are not yet in packets. */
@@ -180,9 +182,6 @@ public final class OutboundFlow {
   /** Sends one datagram by that path of the peer, if one is due. */
   boolean sendNext(int byPath, long now) {
     sentAt = now;
-    if (!pacer.allows(now)) {
-      return false;
-    }
     path = byPath;
     planHeartbeat(now);
     if (now >= heartbeatAt && queue.isEmpty() && !queue.isEnding() && encoder.isIdle()) {
@@ -212,8 +211,6 @@ public final class OutboundFlow {
     isScheduled = false;
     if (encoder.isFinished()) {
       timer.cancel();
-    } else if (!pacer.allows(sentAt)) {
-      timer.fireBy(pacer.resumeAt(sentAt));
     } else if (!encoder.isIdle()) {
       timer.fireBy(encoder.deadline());
     } else {

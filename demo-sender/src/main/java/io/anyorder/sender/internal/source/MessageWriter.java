@@ -121,6 +121,11 @@ public final class MessageWriter {
     return !isFull;
   }
 
+  /** See {@link OutboundFlow#isCongested}. Call it on the event loop. */
+  boolean isCongested() {
+    return attached().flow.handle().isCongested();
+  }
+
   /** Sets the listener that runs on the event loop when the flow becomes writable again. */
   public void onWritable(Runnable listener) {
     onWritable = listener;

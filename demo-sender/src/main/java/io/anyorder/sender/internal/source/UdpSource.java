@@ -95,7 +95,10 @@ public final class UdpSource implements Source {
 
     @Override
     protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket datagram) {
-      if (writer.isWritable()) {
+      if (lines == null && writer.isCongested()) {
+        dropped.incrementAndGet();
+        warnings.warn(() -> "dropping datagrams, since the link is congested");
+      } else if (writer.isWritable()) {
         ByteBuf payload = datagram.content();
         bytesRead.addAndGet(payload.readableBytes());
         ByteBuf copy = writer.buffer(payload.readableBytes() + 1).writeBytes(payload);

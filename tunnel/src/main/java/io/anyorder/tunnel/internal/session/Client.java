@@ -176,7 +176,8 @@ public final class Client {
           new SinglePathSession(
               context, key, true, welcome, settings, greeter.uplink, unused -> programs);
       onlyPath = greeter;
-      notices.warn("the server is of 0.2.0, so the tunnel has one path and no congestion control");
+      notices.warn(
+          "the server is of 0.2.0, so the tunnel has one path, and the server has no congestion control");
     }
     Session open = session;
     if (welcome.session() == open.id()) {

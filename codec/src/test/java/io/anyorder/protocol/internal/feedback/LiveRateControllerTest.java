@@ -10,15 +10,23 @@ import io.anyorder.testkit.Link;
 import io.anyorder.testkit.MockSocket;
 import io.anyorder.testkit.SenderSettings;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Random;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
-/** Datagrams at 2.6 Mbit/s, from a sender that adapts, on a link with a queue of 10 ms. */
+/** Datagrams at 2.6 Mbit/s, from a sender that adapts, on a link with a queue. */
 @SuppressWarnings("FutureReturnValueIgnored")
-class ParityBrakeTest {
+class LiveRateControllerTest {
   private static final double OFFERED = 2.6e6;
+
+  /** It takes a burst of 10 ms, and delays nothing. */
+  private static final int POLICER = 0;
 
   private final Link link = new Link();
   private final Random random = new Random(1);
@@ -28,23 +36,35 @@ class ParityBrakeTest {
   private double loss;
   private long freeAt;
   private long wireBits;
+  private long queueMillis = 10;
+  private long written;
+
+  static Stream<Arguments> fullLinks() {
+    List<Arguments> links = new ArrayList<>();
+    for (long rate : new long[] {1_000_000, 2_000_000, 2_500_000}) {
+      for (int queue : new int[] {POLICER, 10, 300}) {
+        for (int cleanSeconds : new int[] {0, 5}) {
+          links.add(Arguments.of(false, rate, queue, cleanSeconds));
+          links.add(Arguments.of(true, rate, queue, cleanSeconds));
+        }
+      }
+    }
+    return links.stream();
+  }
 
   @ParameterizedTest
-  @CsvSource({
-    "false, 2000000, 0",
-    "true, 2000000, 0",
-    "false, 2000000, 5",
-    "true, 2000000, 5",
-    "false, 1000000, 0",
-    "true, 1000000, 5",
-    "false, 2500000, 5"
-  })
-  void aFullLinkGetsLittleParityUntilItHasRoom(boolean window, long rate, int cleanSeconds) {
+  @MethodSource("fullLinks")
+  void aFullLinkGetsAboutItsRateUntilItHasRoom(
+      boolean window, long rate, int queue, int cleanSeconds) {
     start(window);
     run(cleanSeconds);
     limit = rate;
-    run(5);
-    assertThat(run(20)).isLessThan(1.5 * OFFERED);
+    queueMillis = queue;
+    long before = receiver.count(Counter.MESSAGE_BYTES_DELIVERED);
+    double wire = run(60) / rate;
+    double delivered = (receiver.count(Counter.MESSAGE_BYTES_DELIVERED) - before) * 8.0 / 60 / rate;
+    assertThat(wire).isLessThan(rate < 2_000_000 ? 1.5 : 1.25);
+    assertThat(delivered).isGreaterThan(rate < 2_000_000 ? 0.6 : 0.75);
 
     limit = Long.MAX_VALUE;
     loss = 0.2;
@@ -90,11 +110,13 @@ class ParityBrakeTest {
     long bits = 8L * (sent.bytes().length + 28);
     wireBits += bits;
     long queuedMillis = Math.max(0, freeAt - sent.time()) / 1_000_000;
-    if (queuedMillis > 10) {
+    if (queuedMillis > Math.max(10, queueMillis)) {
       return new long[0];
     }
     freeAt = Math.max(freeAt, sent.time()) + bits * 1_000_000_000L / limit;
-    return random.nextDouble() < loss ? new long[0] : new long[] {20 + queuedMillis};
+    return random.nextDouble() < loss
+        ? new long[0]
+        : new long[] {20 + Math.min(queueMillis, queuedMillis)};
   }
 
   private double deliveredShare(int seconds) {
@@ -107,7 +129,11 @@ class ParityBrakeTest {
   private double run(int seconds) {
     wireBits = 0;
     for (int millis = 0; millis < seconds * 1000; millis += 3) {
-      sender.send(new byte[975]);
+      // Like a daemon, this drops what would wait for long.
+      if (written - sender.count(Counter.MESSAGES_SENT) < 100) {
+        sender.send(new byte[975]);
+        written++;
+      }
       link.runMillis(3);
     }
     return (double) wireBits / Math.max(1, seconds);
