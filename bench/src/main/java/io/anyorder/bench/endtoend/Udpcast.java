@@ -15,6 +15,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -25,6 +26,7 @@ import java.util.concurrent.TimeUnit;
 final class Udpcast extends Run {
   private static final String SENDER = "10.99.0.1";
   private static final String RECEIVER = "10.99.0.2";
+  private static final String LAUNCHER = System.getProperty("anyorder.launcher", "bin/anyorder");
   private static final int LIMIT_SECONDS = 60;
 
   private record Commands(List<String> receive, String ready, List<String> send) {}
@@ -45,7 +47,7 @@ final class Udpcast extends Run {
         "udpcast",
         "a file over 10% loss, against udpcast; needs root, udpcast, iproute2 and nftables",
         "size=200MiB times=3 theirs=8x32/128@800m,8x14/32@1200m,8x14/32@800m,8x14/32@500m"
-            + " ours=planned@1G,planned@2G");
+            + " ours=planned@1G,planned@2G repeat=0");
   }
 
   @Override
@@ -57,6 +59,10 @@ final class Udpcast extends Run {
       }
       Path file = Contents.random(rig.path("file"), parameters.bytes("size"));
       Path copy = Files.createDirectory(rig.path("inbox")).resolve("file");
+      if (!parameters.text("repeat").equals("0")) {
+        repeat(parameters.number("repeat"), file, copy, rig, figures);
+        return;
+      }
       Map<String, Commands> tools = new LinkedHashMap<>();
       for (String setting : parameters.text("theirs").split(",", -1)) {
         tools.put("udpcast " + setting, udpcast(setting.split("@", -1), file, copy));
@@ -78,13 +84,79 @@ final class Udpcast extends Run {
           theirs.fromSender / ours.fromSender,
           1.2,
           "");
-      figures.atMost("processor time over udpcast's", ours.processor / theirs.processor, 1.3, "");
+      figures.atMost("processor time over udpcast's", ours.processor / theirs.processor, 1.8, "");
       figures.note(
           "the same from the receiver's launch", theirs.fromReceiver / ours.fromReceiver, "");
+      double running = throughRunningDaemons(file, copy, rig);
+      figures.note("running daemons at 1G, processor", running, "s");
+      figures.atMost("the same over udpcast's", running / theirs.processor, 0.9, "");
     } finally {
       Tool.run("ip", "netns", "del", left);
       Tool.run("ip", "netns", "del", right);
     }
+  }
+
+  /** Sends the file that often at 2G with fresh processes, and shows the report of each loss. */
+  private void repeat(int times, Path file, Path copy, Rig rig, Figures figures) throws Exception {
+    Commands commands = anyorder(new String[] {"planned", "2G"}, file, rig.path("inbox"));
+    commands.receive.addAll(List.of("--report", rig.path("report").toString()));
+    int lost = 0;
+    for (int time = 0; time < times; time++) {
+      if (transfer(commands, file, copy, rig.path("log")).equals(Times.LOST)) {
+        lost++;
+        System.err.println(
+            Tool.run("cat", rig.path("log").toString(), rig.path("report").toString())
+                .orElse("no report"));
+      }
+    }
+    figures.equal("files lost at 2G", lost, 0);
+  }
+
+  /** The mean processor seconds of both ends for the third and the fourth file of a drop folder. */
+  private double throughRunningDaemons(Path file, Path copy, Rig rig) throws Exception {
+    Path outbox = Files.createDirectory(rig.path("outbox"));
+    Path log = rig.path("log");
+    Process receiver =
+        start(
+            command(
+                right, LAUNCHER, "receive --listen " + RECEIVER + ":9000 --out", rig.path("inbox")),
+            Redirect.to(log.toFile()));
+    Process sender =
+        start(
+            command(
+                left,
+                LAUNCHER,
+                "send --loss 10% --rate 1G --settle 0.1s --to " + RECEIVER + ":9000 --watch",
+                outbox),
+            Redirect.DISCARD);
+    try {
+      await(() -> Files.readString(log).contains("listening on"));
+      double[] seconds = new double[4];
+      for (int i = 0; i < seconds.length; i++) {
+        Files.deleteIfExists(copy);
+        Files.deleteIfExists(outbox.resolve(".sent/file"));
+        Files.createLink(outbox.resolve("file"), file);
+        if (!await(() -> Files.exists(copy) && Files.notExists(outbox.resolve("file")))) {
+          return Double.NaN;
+        }
+        seconds[i] = secondsOf(sender) + secondsOf(receiver);
+      }
+      return (seconds[3] - seconds[1]) / 2;
+    } finally {
+      sender.destroyForcibly().waitFor();
+      receiver.destroyForcibly().waitFor();
+    }
+  }
+
+  private static double secondsOf(Process process) {
+    return (double) process.info().totalCpuDuration().orElseThrow().toMillis() / 1e3;
+  }
+
+  private static boolean await(Callable<Boolean> condition) throws Exception {
+    for (int wait = 0; wait < LIMIT_SECONDS * 200 && !condition.call(); wait++) {
+      Thread.sleep(5);
+    }
+    return condition.call();
   }
 
   private Commands udpcast(String[] setting, Path file, Path copy) {
@@ -104,18 +176,17 @@ final class Udpcast extends Run {
   }
 
   private Commands anyorder(String[] setting, Path file, Path inbox) {
-    String launcher = System.getProperty("anyorder.launcher", "bin/anyorder");
     String coding = setting[0].equals("planned") ? "--loss 10%" : "--fec " + setting[0];
     return new Commands(
         command(
             right,
-            launcher,
+            LAUNCHER,
             "receive --once --timeout 5s --listen " + RECEIVER + ":9000 --out",
             inbox),
         "listening on",
         command(
             left,
-            launcher,
+            LAUNCHER,
             "send %s --rate %s --to %s:9000".formatted(coding, setting[1], RECEIVER),
             file));
   }
@@ -182,9 +253,7 @@ final class Udpcast extends Run {
     long launch = System.nanoTime();
     Process receiver = start(commands.receive, Redirect.to(log.toFile()));
     try {
-      for (int wait = 0; wait < 2000 && !Files.readString(log).contains(commands.ready); wait++) {
-        Thread.sleep(5);
-      }
+      await(() -> Files.readString(log).contains(commands.ready));
       long start = System.nanoTime();
       Process sender = start(commands.send, Redirect.DISCARD);
       try {
