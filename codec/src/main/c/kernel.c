@@ -77,7 +77,7 @@ bool checked_run(const kernel *k, uint8_t *buffer, int64_t capacity, int32_t ste
   const step *program = (const step *)buffer;
   for (const step *s = program; s < program + steps; s++) {
     int64_t highest = s->to > s->from ? s->to : s->from;
-    if (s->operation > INVERSE_BUTTERFLIES || s->constant > 0xFFFF || highest + s->count > rows) {
+    if (s->operation > ADD_DERIVATIVE || s->constant > 0xFFFF || highest + s->count > rows) {
       return false;
     }
   }

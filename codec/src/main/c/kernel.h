@@ -10,7 +10,7 @@
 enum { VECTOR = 64 };
 
 /* The operations of a program, as in RowProgram.java. */
-enum { CLEAR, LOAD, STORE, ADD, ADD_PRODUCT, BUTTERFLIES, INVERSE_BUTTERFLIES };
+enum { CLEAR, LOAD, STORE, ADD, ADD_PRODUCT, BUTTERFLIES, INVERSE_BUTTERFLIES, ADD_DERIVATIVE };
 
 typedef struct {
   uint32_t operation, to, from, count, constant;

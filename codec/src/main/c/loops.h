@@ -30,6 +30,21 @@ TARGET static void multiply(const uint8_t *matrix, size_t rows, size_t columns,
   }
 }
 
+INLINE void add_derivative(uint8_t *rows, size_t count, size_t width) {
+  for (size_t i = 0; i < count; i++) {
+    uint8_t *x = rows + i * width;
+    size_t distances[32], terms = 0;
+    for (size_t zeros = ~i, bit; i + (bit = zeros & -zeros) < count; zeros ^= bit) {
+      distances[terms++] = bit * width;
+    }
+    for (const uint8_t *end = x + width; x < end; x += VECTOR) {
+      vector sum = load(x);
+      for (size_t term = 0; term < terms; term++) sum = add(sum, load(x + distances[term]));
+      store(x, sum);
+    }
+  }
+}
+
 TARGET static void run(const step *steps, size_t count, uint8_t *rows, size_t width) {
   for (const step *s = steps; s < steps + count; s++) {
     uint8_t *x = rows + s->to * width, *y = rows + s->from * width;
@@ -65,6 +80,9 @@ TARGET static void run(const step *steps, size_t count, uint8_t *rows, size_t wi
           store(y, b);
           store(x, add(a, times16(b, &c)));
         }
+        break;
+      case ADD_DERIVATIVE:
+        add_derivative(x, s->count, width);
     }
   }
 }

@@ -47,7 +47,12 @@ static void test_multiply(const kernel *k) {
 }
 
 static void apply(const step *s, uint8_t *rows, int width) {
-  for (uint32_t i = 0; i < s->count * width; i += 2) {
+  for (uint32_t i = 0; s->operation == ADD_DERIVATIVE && i < s->count * width; i++) {
+    for (uint32_t bit = 1, row = i / width; row + bit < s->count; bit *= 2) {
+      if (!(row & bit)) rows[s->to * width + i] ^= rows[(s->to + bit) * width + i];
+    }
+  }
+  for (uint32_t i = 0; s->operation != ADD_DERIVATIVE && i < s->count * width; i += 2) {
     uint8_t *to = rows + s->to * width + i, *from = rows + s->from * width + i;
     unsigned x = to[0] << 8 | to[1], y = from[0] << 8 | from[1];
     if (s->operation == INVERSE_BUTTERFLIES) y ^= x;
@@ -70,14 +75,14 @@ static void test_run(const kernel *k) {
     int count = 1 + below(half), to = below(half - count + 1);
     program[i] = i == 0 || i == steps - 1
                      ? (step){i ? STORE : LOAD, 0, 0, rows, below(1 << 16)}
-                     : (step){below(9) ? ADD + below(4) : CLEAR, to, rows - count, count, below(1 << 16)};
+                     : (step){below(9) ? ADD + below(5) : CLEAR, to, rows - count, count, below(1 << 16)};
     apply(program + i, expected, width);
   }
   REQUIRE(!checked_run(k, buffer, size - 1, steps, rows, width));
   REQUIRE(!checked_run(k, buffer, size, steps, rows - 1, width));
   REQUIRE(checked_run(k, buffer, size, steps, rows, width));
   REQUIRE(memcmp(expected, buffer + head, rows * width) == 0);
-  const step wrong[] = {{7, 0, 0, 1, 0}, {ADD, UINT32_MAX, 0, 2, 0}, {ADD, 0, 1, UINT32_MAX, 0},
+  const step wrong[] = {{8, 0, 0, 1, 0}, {ADD, UINT32_MAX, 0, 2, 0}, {ADD, 0, 1, UINT32_MAX, 0},
                         {LOAD, 0, 0, 1, 1 << 16}};
   program[below(steps)] = wrong[below(4)];
   REQUIRE(!checked_run(k, buffer, size, steps, rows, width));

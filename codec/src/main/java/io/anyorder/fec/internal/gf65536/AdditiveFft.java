@@ -16,6 +16,7 @@ final class AdditiveFft {
   private final PointProducts weights;
   private final TagSet sources;
   private final TagSet targets;
+  private int targetShift;
 
   AdditiveFft(RowProgram program, TagSet sources, TagSet targets, PointProducts weights) {
     this.program = program;
@@ -25,30 +26,61 @@ final class AdditiveFft {
   }
 
   /**
-   * Adds the steps that set each target row t to the sum of row s / (point t - point s) over the
-   * sources s, with the weights of both. That is the derivative at t of the polynomial that has the
-   * sources' values and is zero at the other tags below {@code span}. All other rows become
+   * Adds the steps that set the row of each target t to the sum of row s / (point t - point s) over
+   * the sources s, with the weights of both. That is the derivative at t of the polynomial that has
+   * the sources' values and is zero at the other tags below {@code span}. All other rows become
    * undefined.
+   *
+   * @return how many rows the steps use
    */
-  void cauchySums(int span) {
+  int cauchySums(int span) {
     int half = span / 2;
     int count = sources.size();
     int lower = sources.split(0, count, half);
     interpolate(0, half, 0, lower);
+    if (lower == count && targets.get(0) >= half) {
+      // In the upper half, the lower half's sum is simply its own polynomial.
+      targetShift = half;
+      evaluate(half, half, 0, targets.size());
+      return half;
+    } else if (targets.last() < half) {
+      int used = lower == count ? 1 : Math.min(half, Gf65536.span(sources.last() - half));
+      interpolate(half, used, lower, count);
+      addDerivative(0, half);
+      addExtended(0, half, half, used, 1);
+      evaluate(0, half, 0, targets.size());
+      return half + used;
+    }
     interpolate(half, half, lower, count);
-    if (targets.get(0) < half && targets.last() >= half) {
+    if (targets.get(0) < half) {
       program.add(Operation.ADD, half, 0, half, 0);
       addDerivative(0, span);
       evaluate(0, span, 0, targets.size());
-      return;
+    } else {
+      addDerivative(half, half);
+      program.add(Operation.ADD, half, 0, half, 0);
+      evaluate(half, half, 0, targets.size());
     }
-    // Only one half is wanted, and there the other half's sum is simply its own polynomial.
-    int start = targets.get(0) & half;
-    if (start == 0 ? lower > 0 : lower < count) {
-      addDerivative(start, half);
+    return span;
+  }
+
+  int rowOfTarget(int tag) {
+    return tag - targetShift;
+  }
+
+  /**
+   * Adds, times a constant, the coefficients of {@code size} rows from {@code start}, of which only
+   * the first {@code used} held sources and were interpolated. The rest would be multiples of
+   * those.
+   */
+  private void addExtended(int to, int size, int start, int used, int constant) {
+    int half = size / 2;
+    if (size == used) {
+      program.add(Operation.ADD_PRODUCT, to, start, size, constant);
+    } else {
+      addExtended(to, half, start, used, Gf65536.multiply(constant, factor(start, half) ^ 1));
+      addExtended(to + half, half, start, used, constant);
     }
-    program.add(Operation.ADD, start, start ^ half, half, 0);
-    evaluate(start, half, 0, targets.size());
   }
 
   /** Values to coefficients. The range holds the sources with the indexes {@code from..to}. */
@@ -71,23 +103,21 @@ final class AdditiveFft {
     if (from == to) {
       return;
     } else if (size == 1) {
-      program.add(Operation.STORE, start, start, 1, Gf65536.exp(weights.log(start)));
+      program.add(Operation.STORE, rowOfTarget(start), 0, 1, Gf65536.exp(weights.log(start)));
       return;
     }
     int half = size / 2;
     int middle = targets.split(from, to, start + half);
     Operation operation = middle < to ? Operation.BUTTERFLIES : Operation.ADD_PRODUCT;
-    program.add(operation, start, start + half, half, factor(start, half));
+    program.add(
+        operation, rowOfTarget(start), rowOfTarget(start + half), half, factor(start, half));
     evaluate(start, half, from, middle);
     evaluate(start + half, half, middle, to);
   }
 
   /** The polynomial itself is zero at every target, so it need not be taken out again. */
   private void addDerivative(int start, int size) {
-    for (int i = 1; i < size; i++) {
-      int width = Integer.lowestOneBit(i);
-      program.add(Operation.ADD, start + i - width, start + i, width, 0);
-    }
+    program.add(Operation.ADD_DERIVATIVE, start, start, size, 0);
   }
 
   private static int factor(int start, int half) {

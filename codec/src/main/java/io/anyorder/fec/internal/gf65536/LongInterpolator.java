@@ -1,11 +1,14 @@
 package io.anyorder.fec.internal.gf65536;
 
+import static java.util.Objects.requireNonNull;
+
 import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.fec.internal.field.Gf65536;
 import io.anyorder.fec.internal.kernel.LongKernel;
 import io.anyorder.fec.internal.kernel.RowProgram;
 import io.anyorder.fec.internal.kernel.RowProgram.Operation;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Computes the shards at some tags, the targets, from those at k others, the sources.
@@ -28,6 +31,8 @@ final class LongInterpolator {
 
   /** Whether the rows are the active sources and then the targets. Otherwise a row is a tag. */
   private boolean isDirect;
+
+  private @Nullable AdditiveFft fft;
 
   /** The two sets are read again on each call, and must then be disjoint and not empty. */
   LongInterpolator(TagSet sources, TagSet targets, LongKernel kernel) {
@@ -101,12 +106,12 @@ final class LongInterpolator {
     // A transform takes span * log(span) / 2 butterflies. Direct sums get two thirds of that.
     isDirect = active.size() * targets.size() <= span * Integer.numberOfTrailingZeros(span) / 3;
     program.clear();
+    fft = new AdditiveFft(program, active, targets, products);
     if (isDirect) {
       planDirectSums();
-    } else {
-      new AdditiveFft(program, active, targets, products).cauchySums(span);
+      return active.size() + targets.size();
     }
-    return isDirect ? active.size() + targets.size() : span;
+    return fft.cauchySums(span);
   }
 
   private void planDirectSums() {
@@ -129,6 +134,6 @@ final class LongInterpolator {
   }
 
   private int rowOfTarget(int index) {
-    return isDirect ? active.size() + index : targets.get(index);
+    return isDirect ? active.size() + index : requireNonNull(fft).rowOfTarget(targets.get(index));
   }
 }

@@ -1,6 +1,7 @@
 package io.anyorder.fec.internal.gf65536;
 
 import io.anyorder.fec.internal.field.Gf65536;
+import java.util.Arrays;
 
 /**
  * For a tag, the product of the differences between its point and the other points of a set. These
@@ -18,7 +19,6 @@ final class PointProducts {
     int span = Gf65536.span(Math.max(set.last(), others.last()));
     if (logs.length < span) {
       logs = new long[span];
-      spectrum = new long[span];
     }
     int directCost = set.size() * (set.size() + others.size());
     if (directCost <= span * Integer.numberOfTrailingZeros(span)) {
@@ -49,15 +49,16 @@ final class PointProducts {
 
   /** No value exceeds 2^58, so the arithmetic is exact and is reduced once. */
   private void convolve(TagSet set, int span) {
-    for (int tag = 0; tag < span; tag++) {
-      logs[tag] = 0;
-      spectrum[tag] = Gf65536.log(Gf65536.point(tag));
+    if (spectrum.length != span) {
+      spectrum = new long[span];
+      Arrays.setAll(spectrum, tag -> Gf65536.log(Gf65536.point(tag)));
+      hadamard(spectrum, span);
     }
+    Arrays.fill(logs, 0, span, 0);
     for (int i = 0; i < set.size(); i++) {
       logs[set.get(i)] = 1;
     }
     hadamard(logs, span);
-    hadamard(spectrum, span);
     for (int i = 0; i < span; i++) {
       logs[i] *= spectrum[i];
     }
@@ -69,14 +70,25 @@ final class PointProducts {
   }
 
   private static void hadamard(long[] values, int span) {
-    for (int half = 1; half < span; half *= 2) {
-      for (int pair = 0; pair < span / 2; pair++) {
-        int i = pair + (pair & -half);
-        long a = values[i];
-        long b = values[i + half];
-        values[i] = a + b;
-        values[i + half] = a - b;
+    // Two layers at a time, and a last one alone if their number is odd.
+    int half = 1;
+    for (; 4 * half <= span; half *= 4) {
+      for (int group = 0; group < span / 4; group++) {
+        int i = group + 3 * (group & -half);
+        long a = values[i] + values[i + half];
+        long b = values[i] - values[i + half];
+        long c = values[i + 2 * half] + values[i + 3 * half];
+        long d = values[i + 2 * half] - values[i + 3 * half];
+        values[i] = a + c;
+        values[i + half] = b + d;
+        values[i + 2 * half] = a - c;
+        values[i + 3 * half] = b - d;
       }
+    }
+    for (int i = 0; i < span - half; i++) {
+      long a = values[i];
+      values[i] = a + values[i + half];
+      values[i + half] = a - values[i + half];
     }
   }
 }

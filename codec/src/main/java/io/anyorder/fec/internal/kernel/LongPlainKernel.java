@@ -56,7 +56,11 @@ final class LongPlainKernel implements LongKernel {
     int[] ints = program.ints();
     for (int at = 0; at < program.size(); at += RowProgram.INTS_PER_STEP) {
       for (int i = 0; i < ints[at + 3]; i++) {
-        apply(OPERATIONS[ints[at]], ints[at + 1] + i, ints[at + 2] + i, ints[at + 4]);
+        if (OPERATIONS[ints[at]] == Operation.ADD_DERIVATIVE) {
+          addDerivative(ints[at + 1], i, ints[at + 3]);
+        } else {
+          apply(OPERATIONS[ints[at]], ints[at + 1] + i, ints[at + 2] + i, ints[at + 4]);
+        }
       }
     }
   }
@@ -81,6 +85,15 @@ final class LongPlainKernel implements LongKernel {
       case INVERSE_BUTTERFLIES -> {
         addRow(words, y * WORDS, x * WORDS);
         addRowProduct(x, y, constant);
+      }
+      default -> throw new IllegalArgumentException(operation + " is not for one pair of rows");
+    }
+  }
+
+  private void addDerivative(int first, int i, int count) {
+    for (int bit = 1; i + bit < count; bit *= 2) {
+      if ((i & bit) == 0) {
+        addRow(words, (first + i) * WORDS, (first + i + bit) * WORDS);
       }
     }
   }

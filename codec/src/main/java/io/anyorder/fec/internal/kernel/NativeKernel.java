@@ -12,8 +12,10 @@ final class NativeKernel implements Kernel, LongKernel {
   /** Matrix products take strips of this width, which keeps their rows in the cache. */
   private static final int STRIP_BYTES = 2048;
 
-  /** The rows of a program take at most this much, or else one vector each. */
-  private static final int MAX_ROWS_BYTES = 6 << 20;
+  /**
+   * The rows of a program take at most this much, about a level 2 cache, or else one vector each.
+   */
+  private static final int MAX_ROWS_BYTES = 1300 << 10;
 
   private static final byte[] ZEROS = new byte[BlockCode.MAX_LENGTH];
 

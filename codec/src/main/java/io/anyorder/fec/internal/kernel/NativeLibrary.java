@@ -76,6 +76,7 @@ final class NativeLibrary {
     for (Operation operation : EnumSet.range(Operation.ADD, Operation.INVERSE_BUTTERFLIES)) {
       program.add(operation, 0, 1, 1, 0x51C4 + 0x0123 * program.size());
     }
+    program.add(Operation.ADD_DERIVATIVE, 0, 0, 2, 0);
     program.add(Operation.STORE, 0, 0, 2, 0xE8B1);
     longKernel.prepare(program, 2, 128);
     longKernel.put(0, inputs[0], 0, 128);

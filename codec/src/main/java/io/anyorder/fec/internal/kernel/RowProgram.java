@@ -23,7 +23,11 @@ public final class RowProgram {
     /** x += constant * y, and then y += x. */
     BUTTERFLIES,
     /** y += x, and then x += constant * y. */
-    INVERSE_BUTTERFLIES
+    INVERSE_BUTTERFLIES,
+    /**
+     * The i-th x += the j-th x as it was, for each j below the count that is i with one more bit.
+     */
+    ADD_DERIVATIVE
   }
 
   static final int INTS_PER_STEP = 5;

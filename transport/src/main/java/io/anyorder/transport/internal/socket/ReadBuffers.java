@@ -7,6 +7,7 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
 import io.netty.channel.RecvByteBufAllocator;
 import io.netty.channel.socket.DatagramPacket;
+import io.netty.util.UncheckedBooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,14 +22,17 @@ final class ReadBuffers extends ChannelInboundHandlerAdapter {
   static final int SLOT_BYTES = 65_536;
 
   private final int slabBytes;
-  private final int readBytes;
+  private final int maxSlotsPerRead;
+  private int slotsPerRead;
+  private int datagramsRead;
   private @Nullable ByteBuf slab;
   private int usedBytes;
   private boolean copying;
 
-  ReadBuffers(int slots, int slotsPerRead) {
+  ReadBuffers(int slots, int maxSlotsPerRead) {
     slabBytes = slots * SLOT_BYTES;
-    readBytes = slotsPerRead * SLOT_BYTES;
+    this.maxSlotsPerRead = maxSlotsPerRead;
+    slotsPerRead = maxSlotsPerRead;
   }
 
   /** The channel's allocator, which ends a round of reads after {@code datagramsPerRound}. */
@@ -39,7 +43,16 @@ final class ReadBuffers extends ChannelInboundHandlerAdapter {
         return new MaxMessageHandle() {
           @Override
           public int guess() {
-            return readBytes;
+            return slotsPerRead * SLOT_BYTES;
+          }
+
+          /**
+           * A batch with empty slots has drained the socket, so another read would find nothing.
+           */
+          @Override
+          public boolean continueReading(UncheckedBooleanSupplier maybeMoreData) {
+            return (maxSlotsPerRead == 1 || datagramsRead >= slotsPerRead)
+                && super.continueReading(maybeMoreData);
           }
 
           @Override
@@ -52,9 +65,17 @@ final class ReadBuffers extends ChannelInboundHandlerAdapter {
   }
 
   private ByteBuf nextSlice(ByteBufAllocator alloc) {
+    // Each slot costs time even if it stays empty, so their number follows the traffic.
+    if (datagramsRead >= slotsPerRead) {
+      slotsPerRead = Math.min(maxSlotsPerRead, 2 * slotsPerRead);
+    } else if (datagramsRead > 0 && 2 * datagramsRead < slotsPerRead) {
+      slotsPerRead /= 2;
+    }
+    datagramsRead = 0;
+    int readBytes = slotsPerRead * SLOT_BYTES;
     if (slab != null && slab.refCnt() == 1) {
       usedBytes = 0;
-    } else if (slab != null && usedBytes == slabBytes) {
+    } else if (slab != null && usedBytes + readBytes > slabBytes) {
       copying = true;
       releaseSlab();
     }
@@ -69,6 +90,7 @@ final class ReadBuffers extends ChannelInboundHandlerAdapter {
 
   @Override
   public void channelRead(ChannelHandlerContext ctx, Object message) {
+    datagramsRead++;
     if (copying && message instanceof DatagramPacket packet) {
       DatagramPacket copy;
       try {

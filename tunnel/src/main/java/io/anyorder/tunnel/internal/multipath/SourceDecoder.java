@@ -49,7 +49,11 @@ final class SourceDecoder {
   private final long[] unknowns = new long[MAX_UNKNOWNS];
   private final int[] factors = new int[MAX_UNKNOWNS];
   private long firstMissing;
+  private long highest = -1;
   private long bytes;
+
+  /** When the source after the first gap came, while there is a gap. */
+  private long gapSince;
 
   /** {@code out} takes ownership of each datagram, which follows its program's number. */
   SourceDecoder(Counters counters, Consumer<ByteBuf> out) {
@@ -69,7 +73,7 @@ final class SourceDecoder {
     int length = in.getChar(in.position());
     byte[] symbol = new byte[BlockCode.padded(Math.max(length, Frames.SYMBOL_HEADER))];
     in.get(symbol, 0, Math.max(length, Frames.SYMBOL_HEADER));
-    if (number < firstMissing || known.containsKey(number)) {
+    if (number < firstMissing || (number <= highest && known.containsKey(number))) {
       counters.increment(Counter.PACKETS_DUPLICATE);
       return;
     }
@@ -78,6 +82,7 @@ final class SourceDecoder {
       equations.substitute(number, symbol, length);
       solve(now);
     }
+    passKnown(now);
     advance(now);
   }
 
@@ -108,27 +113,34 @@ final class SourceDecoder {
       counters.increment(Counter.DECODES);
       equations.add(unknowns, factors, missing, rest);
       solve(now);
+      passKnown(now);
       advance(now);
     }
   }
 
   long deadline() {
-    Map.Entry<Long, Known> afterGap = known.higherEntry(firstMissing);
     return Math.min(
         Math.min(resequencer.deadline(), limiter.deadline()),
-        afterGap == null ? Timers.NEVER : afterGap.getValue().at + MAX_WAIT);
+        highest < firstMissing ? Timers.NEVER : gapSince + MAX_WAIT);
   }
 
   /** Passes on what has waited long enough, and gives up the gaps that will never be filled. */
   void advance(long now) {
     resequencer.release(now);
     limiter.release(now);
+    if (highest >= firstMissing && now - MAX_WAIT >= gapSince) {
+      passKnown(now);
+    }
+  }
+
+  private void passKnown(long now) {
     for (Map.Entry<Long, Known> next; (next = known.ceilingEntry(firstMissing)) != null; ) {
       long gap = next.getKey() - firstMissing;
       if (gap > 0
           && now - MAX_WAIT < next.getValue().at
           && bytes <= MAX_BYTES
-          && known.lastKey() - firstMissing < Frames.MAX_SOURCES) {
+          && highest - firstMissing < Frames.MAX_SOURCES) {
+        gapSince = next.getValue().at;
         break;
       } else if (gap > 0) {
         List.of(Counter.MESSAGES_LOST, Counter.PACKETS_MISSING, Counter.PACKETS_EXPECTED)
@@ -159,6 +171,7 @@ final class SourceDecoder {
   private void accept(long number, byte[] symbol, boolean wasMissing, long now) {
     int length = Math.max(Frames.SYMBOL_HEADER, Bytes.getUnsignedShort(symbol, 0));
     known.put(number, new Known(symbol, length, now));
+    highest = Math.max(highest, number);
     bytes += length;
     counters.increment(Counter.PACKETS_EXPECTED);
     counters.add(Counter.PACKETS_MISSING, wasMissing ? 1 : 0);
