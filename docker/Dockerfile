@@ -7,10 +7,11 @@ ARG DEFAULT_JDK_IMAGE=${BASE_IMAGE:-eclipse-temurin:17-jdk}
 
 FROM ${JDK_IMAGE:-$DEFAULT_JDK_IMAGE} AS bundle
 COPY bin/anyorder /source/bin/
+COPY libexec /source/libexec
 COPY cli/target/anyorder.jar /source/cli/target/
 COPY packaging/bundle /source/packaging/
 RUN if [ -x "${JAVA_HOME:-}/bin/jlink" ]; then /source/packaging/bundle /anyorder; else \
-      mkdir -p /anyorder/lib && cp -R /source/bin /anyorder/ && cp /source/cli/target/* /anyorder/lib/; fi
+      mkdir -p /anyorder/lib && cp -R /source/bin /source/libexec /anyorder/ && cp /source/cli/target/* /anyorder/lib/; fi
 
 FROM ${BASE_IMAGE:-debian:bookworm-slim}
 

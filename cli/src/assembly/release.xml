@@ -24,6 +24,12 @@
   </files>
   <fileSets>
     <fileSet>
+      <directory>${project.basedir}/../libexec</directory>
+      <outputDirectory>libexec</outputDirectory>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
+    </fileSet>
+    <fileSet>
       <directory>${project.build.directory}/share</directory>
       <outputDirectory>share</outputDirectory>
       <fileMode>0644</fileMode>

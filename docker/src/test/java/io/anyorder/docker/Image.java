@@ -34,6 +34,7 @@ final class Image {
               // Not withDockerfile, which may pull the base image.
               .withFileFromPath("Dockerfile", ROOT.resolve("docker/Dockerfile"))
               .withFileFromPath("bin/anyorder", ROOT.resolve("bin/anyorder"))
+              .withFileFromPath("libexec", ROOT.resolve("libexec"))
               .withFileFromPath("cli/target/anyorder.jar", JAR)
               .withFileFromPath("packaging/bundle", ROOT.resolve("packaging/bundle"))
               .withBuildArg("BASE_IMAGE", BASE)

@@ -54,6 +54,10 @@ class LauncherTest {
   void layOutACheckout() throws IOException {
     root = temp.toRealPath().resolve("a checkout");
     launcher = write(root.resolve("bin/anyorder"), Files.readString(Path.of("../bin/anyorder")));
+    for (String part :
+        List.of("libexec/checkout.sh", "libexec/class-archive.sh", "libexec/java.sh")) {
+      write(root.resolve(part), Files.readString(Path.of("..", part)));
+    }
     write(root.resolve("pom.xml"), "");
     write(root.resolve("cli/pom.xml"), "");
     source = write(root.resolve("cli/src/main/Code.java"), "first\n");
