@@ -189,7 +189,8 @@ public final class Sender {
       ArrayDeque<OutboundFlow> first, long now) {
     ArrayDeque<OutboundFlow> overdue = null;
     long oldest = now - MAX_WAIT_NANOS;
-    for (ArrayDeque<OutboundFlow> queue : ready.subList(ready.indexOf(first) + 1, ready.size())) {
+    for (int lower = ready.indexOf(first) + 1; lower < ready.size(); lower++) {
+      ArrayDeque<OutboundFlow> queue = ready.get(lower);
       if (!queue.isEmpty() && queue.element().sentAt() < oldest) {
         overdue = queue;
         oldest = queue.element().sentAt();
@@ -199,9 +200,10 @@ public final class Sender {
   }
 
   private @Nullable ArrayDeque<OutboundFlow> firstReady() {
-    for (ArrayDeque<OutboundFlow> queue : ready) {
-      if (!queue.isEmpty()) {
-        return queue;
+    // An iterator would be garbage on every turn.
+    for (int priority = 0; priority < ready.size(); priority++) {
+      if (!ready.get(priority).isEmpty()) {
+        return ready.get(priority);
       }
     }
     return null;
