@@ -40,6 +40,8 @@ services:
     <<: *tunnel
     environment:
       ANYORDER_UDP_IN: ":9000"
+      ANYORDER_METRICS: tunnel-client:9100
+      ANYORDER_STATUS_NAMES: "true"
       ANYORDER_TO: proxy:9000
       ANYORDER_KEY: /data/demo.key
       ANYORDER_LOSS: ${SEND_LOSS:-15%}

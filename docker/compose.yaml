@@ -25,6 +25,9 @@ services:
     healthcheck: *listening
     environment:
       ANYORDER_LISTEN: ":9000"
+      # The receiver prints the address of its status page.
+      ANYORDER_METRICS: receiver:9100
+      ANYORDER_STATUS_NAMES: "true"
       # Ends the demo even on a link that lets nothing through.
       ANYORDER_TIMEOUT: ${RECEIVE_TIMEOUT:-60s}
 

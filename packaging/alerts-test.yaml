@@ -139,3 +139,35 @@ tests:
           - exp_labels: {job: anyorder, instance: a, severity: warning}
             exp_annotations: {summary: "a reads too slowly; raise net.core.rmem_max, or lower --rate"}
       - {eval_time: 20m, alertname: AnyorderSocketOverflow}
+  - name: files that stay missing, and not those that a later pass brings
+    interval: 1m
+    input_series:
+      - {series: 'anyorder_files_missing{instance="a"}', values: 0 5x4 0x4 3x20 0x5}
+    alert_rule_test:
+      - {eval_time: 12m, alertname: AnyorderFilesMissing}
+      - eval_time: 25m
+        alertname: AnyorderFilesMissing
+        exp_alerts:
+          - exp_labels: {instance: a, severity: warning}
+            exp_annotations: {summary: "a lacks 3 files; its status page has the list"}
+      - {eval_time: 35m, alertname: AnyorderFilesMissing}
+  - name: one channel that loses data, and another that stops
+    interval: 1m
+    input_series:
+      - {series: 'anyorder_channel_losses_total{instance="a", channel="alarms"}', values: 0x10 1x20}
+      - {series: 'anyorder_channel_files_lost_total{instance="a", channel="backups"}', values: 0x30}
+      - {series: 'anyorder_channel_failed{instance="a", channel="alarms"}', values: 0x30}
+      - {series: 'anyorder_channel_failed{instance="a", channel="backups"}', values: 0x20 1x10}
+    alert_rule_test:
+      - eval_time: 12m
+        alertname: AnyorderChannelDataLost
+        exp_alerts:
+          - exp_labels: {instance: a, channel: alarms, severity: warning}
+            exp_annotations: {summary: "the channel alarms has lost data at a"}
+      - {eval_time: 20m, alertname: AnyorderChannelDataLost}
+      - {eval_time: 19m, alertname: AnyorderChannelStopped}
+      - eval_time: 22m
+        alertname: AnyorderChannelStopped
+        exp_alerts:
+          - exp_labels: {instance: a, channel: backups, severity: critical}
+            exp_annotations: {summary: "the channel backups has stopped at a; see its log"}

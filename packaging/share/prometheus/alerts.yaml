@@ -18,6 +18,29 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} has lost data; see its log"
 
+      # It stays until the files arrive, also across restarts. A later pass gets some time to bring them.
+      - alert: AnyorderFilesMissing
+        expr: anyorder_files_missing > 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} lacks {{ $value }} files; its status page has the list"
+
+      - alert: AnyorderChannelDataLost
+        expr: increase(anyorder_channel_losses_total[5m]) > 0 or increase(anyorder_channel_files_lost_total[5m]) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: "the channel {{ $labels.channel }} has lost data at {{ $labels.instance }}"
+
+      - alert: AnyorderChannelStopped
+        expr: anyorder_channel_failed == 1
+        labels:
+          severity: critical
+        annotations:
+          summary: "the channel {{ $labels.channel }} has stopped at {{ $labels.instance }}; see its log"
+
       # A sender sends at least every 3 s, and an idle tunnel every 15 s. Invalid packets do not count.
       - alert: AnyorderLinkSilent
         expr: |

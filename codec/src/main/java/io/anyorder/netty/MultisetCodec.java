@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.multiset.MultisetCode;
 import io.anyorder.netty.internal.MultisetDecoder;
 import io.anyorder.netty.internal.MultisetEncoder;
+import io.anyorder.netty.internal.NettyVersions;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
@@ -230,8 +231,10 @@ public final class MultisetCodec
      * Builds a codec for one channel.
      *
      * @throws IllegalArgumentException if no block can meet the risk on the expected link
+     * @throws IllegalStateException if the class path mixes Netty 4.1 and 4.2
      */
     public MultisetCodec build() {
+      NettyVersions.check();
       if (redundancy == null) {
         redundancy = Redundancy.planned(loss, burst, risk);
       }

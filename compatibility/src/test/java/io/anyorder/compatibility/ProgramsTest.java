@@ -2,6 +2,7 @@ package io.anyorder.compatibility;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.ByteArrayOutputStream;
 import java.io.File;
@@ -62,6 +63,21 @@ class ProgramsTest {
     compile("-cp", path, write("Hello.java", readmeExample()));
     assertThat(run("-cp", path + File.pathSeparator + folder, "Hello"))
         .isEqualTo("hello, in any order");
+  }
+
+  @Test
+  void aMixtureOfNettyVersionsIsNamed() throws Exception {
+    compile("-cp", path("4.1"), write("Hello.java", readmeExample()));
+    String mixture =
+        String.join(
+            File.pathSeparator,
+            "target/netty-4.2/netty-transport.jar",
+            path("4.1"),
+            folder.toString());
+
+    assertThatThrownBy(() -> run("-cp", mixture, "Hello"))
+        .hasMessageContaining("IllegalStateException: the class path mixes Netty 4.1 and 4.2")
+        .hasMessageContainingAll("netty-common 4.1.", "io.netty:netty-bom");
   }
 
   @ParameterizedTest

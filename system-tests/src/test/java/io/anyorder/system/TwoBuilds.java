@@ -11,20 +11,15 @@ import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.List;
-import java.util.function.IntPredicate;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.provider.Arguments;
 
 /** A release and this checkout, whose commands run in the test's folder and meet on loopback. */
 @Tag("release")
-abstract class TwoBuilds extends InFolder {
+abstract class TwoBuilds extends OnLoopback {
   static final String BOTH_DIRECTIONS = "bothDirections";
-  static final String METRICS = "--metrics 127.0.0.1:0";
   private static final int TIMEOUT_MILLIS = 60_000;
 
   enum Build {
@@ -44,34 +39,14 @@ abstract class TwoBuilds extends InFolder {
     }
   }
 
-  private final List<Relay> relays = new ArrayList<>();
-  private final List<Job> jobs = new ArrayList<>();
-
   /** Each build as the sender, without a key and with one. */
   static Stream<Arguments> bothDirections() {
     return Stream.of(Build.values())
         .flatMap(from -> Stream.of(Arguments.of(from, false), Arguments.of(from, true)));
   }
 
-  @AfterEach
-  void endJobsAndRelays() throws Exception {
-    for (Job job : jobs) {
-      job.kill();
-    }
-    for (Relay relay : relays) {
-      relay.close();
-    }
-  }
-
-  /** Starts anyorder with these arguments, which may have redirections. */
   Job start(Build build, String arguments) throws IOException {
-    var builder =
-        new ProcessBuilder("sh", "-c", "exec \"$0\" " + arguments, build.launcher().toString())
-            .directory(folder.toFile());
-    builder.environment().keySet().removeIf(variable -> variable.startsWith("ANYORDER_"));
-    Job job = new Job(builder, Files.createDirectories(folder.resolve(".logs")));
-    jobs.add(job);
-    return job;
+    return launch(build.launcher(), arguments);
   }
 
   Job receive(Build build, boolean keyed, String rest) throws Exception {
@@ -89,16 +64,6 @@ abstract class TwoBuilds extends InFolder {
       start(Build.RELEASE, "keygen key").endsWith(0);
     }
     return keyed ? "--key key " : "";
-  }
-
-  Relay relay(Job to, IntPredicate drops) throws Exception {
-    return relay(to, drops, Relay.NONE);
-  }
-
-  Relay relay(Job to, IntPredicate dropsForward, IntPredicate dropsBackward) throws Exception {
-    var relay = new Relay(to.socketAddress(), dropsForward, dropsBackward);
-    relays.add(relay);
-    return relay;
   }
 
   /** With --quiet, all but the address is a warning. No flag pauses the JVM's own. */

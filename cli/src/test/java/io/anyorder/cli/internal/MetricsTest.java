@@ -17,10 +17,12 @@ import java.net.HttpURLConnection;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -110,8 +112,6 @@ class MetricsTest {
               "anyorder_decode_seconds_sum",
               "anyorder_path_packets_received_total{path=\"2\"} 0.0");
       assertThat(get(sender, "/metrics")).contains("anyorder_messages_sent_total 2.0");
-      assertThat(get(receiver, "/metrics") + get(relay, "/metrics"))
-          .contains(namesInAlertsAndDashboard());
       assertThat(get(proxy, "/metrics")).contains("anyorder_forward_lost_total 0.0");
       assertThat(get(sender, "/health")).isEqualTo("ok\n");
       assertThatThrownBy(() -> get(sender, "/other"))
@@ -125,16 +125,54 @@ class MetricsTest {
     }
   }
 
+  @Test
+  void everyMetricHasHelpAndEveryOneThatAlertsAndPanelsUseExists() throws Exception {
+    Path config =
+        Files.writeString(
+            folder.resolve("send.toml"),
+            """
+        [channel.files]
+        watch = "."
+        [channel.lines]
+        tcp-in = "127.0.0.1:0"
+        lines = true
+        [channel.datagrams]
+        udp-in = "127.0.0.1:0"
+        """);
+    String metrics = " --metrics 127.0.0.1:0 ";
+    try (Call receiver = Call.receive(metrics.strip() + " --out %s", folder.resolve(".in"));
+        Call proxy =
+            Call.of("proxy --listen 127.0.0.1:0" + metrics + "--to %s", receiver.address());
+        Call sender = Call.of("send --config %s" + metrics + "--to %s", config, proxy.address());
+        Call server =
+            Call.of("tunnel --listen 127.0.0.1:0" + metrics + "--udp-out %s", receiver.address());
+        Call client =
+            Call.of("tunnel --udp-in 127.0.0.1:0" + metrics + "--to %s", server.address())) {
+      Call.await("a channel", () -> get(receiver, "/metrics").contains("channel=\"files\""));
+      Call.await("a path", () -> get(server, "/metrics").contains("anyorder_key_path_up"));
+      List<String> help = new ArrayList<>();
+      for (Call daemon : List.of(receiver, proxy, sender, server, client)) {
+        get(daemon, "/metrics")
+            .lines()
+            .filter(line -> line.startsWith("# HELP"))
+            .forEach(help::add);
+      }
+
+      assertThat(help).allMatch(line -> line.matches("# HELP \\w+ \\w.{8,}\\."));
+      assertThat(help).map(line -> line.split(" ")[2]).containsAll(namesInAlertsAndDashboard());
+    }
+  }
+
   private static List<String> namesInAlertsAndDashboard() throws IOException {
     Path share = Path.of("../packaging/share");
     String text =
         Files.readString(share.resolve("prometheus/alerts.yaml"))
             + Files.readString(share.resolve("grafana/dashboard.json"));
     List<String> names =
-        Pattern.compile("anyorder_\\w+(?=[{\\[])")
+        Pattern.compile("anyorder_\\w+(?=[{\\[ ])")
             .matcher(text)
             .results()
-            .map(name -> "\n" + name.group() + " ")
+            .map(MatchResult::group)
             .toList();
     assertThat(names).hasSizeGreaterThan(10);
     return names;

@@ -101,9 +101,14 @@ final class Channels {
         .map(channel -> channel.target.delivery());
   }
 
+  Map<String, ReceiveStatus> all() {
+    Map<String, ReceiveStatus> all = new LinkedHashMap<>();
+    open.forEach((name, channel) -> all.put(name, channel.status));
+    return all;
+  }
+
   Map<String, ReceiveStatus> named() {
-    Map<String, ReceiveStatus> named = new LinkedHashMap<>();
-    open.forEach((name, channel) -> named.put(name, channel.status));
+    Map<String, ReceiveStatus> named = all();
     named.remove("");
     return named;
   }

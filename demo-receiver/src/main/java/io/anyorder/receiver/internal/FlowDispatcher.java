@@ -210,6 +210,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
 
     @Override
     public void message(long number, ByteBuf body, boolean verified) {
+      status.arrivedBytes.add(body.readableBytes());
       (takes(flow) ? sink : DISCARD).message(number, body, verified);
     }
 

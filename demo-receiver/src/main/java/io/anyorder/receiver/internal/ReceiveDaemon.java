@@ -199,6 +199,11 @@ public final class ReceiveDaemon {
     return channels.named();
   }
 
+  /** The same, and under the empty name the output of flows that name no channel. */
+  public Map<String, ReceiveStatus> outputs() {
+    return channels.all();
+  }
+
   public long deliveredBytes() {
     return status.get(OutputCounter.BYTES_DELIVERED);
   }

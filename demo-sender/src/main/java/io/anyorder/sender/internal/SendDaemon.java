@@ -6,6 +6,7 @@ import io.anyorder.daemon.internal.network.OutboundLink;
 import io.anyorder.daemon.internal.network.OutboundPath;
 import io.anyorder.daemon.internal.network.PathCounters;
 import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.daemon.internal.status.FileProgress;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Progress;
 import io.anyorder.protocol.Counter;
@@ -26,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadFactory;
+import java.util.function.BiConsumer;
 
 /** Sends channels through one socket, at one rate. Each source runs on a thread of its own. */
 public final class SendDaemon {
@@ -104,6 +106,21 @@ public final class SendDaemon {
 
   public List<PathCounters> paths() {
     return link.paths().stream().map(OutboundPath::counters).toList();
+  }
+
+  public List<OutboundPath> outboundPaths() {
+    return link.paths();
+  }
+
+  public boolean hasFailedChannel() {
+    return feeds.stream().anyMatch(feed -> feed.hasFailed);
+  }
+
+  /** Gives each long file that is being read, with the name of its channel. */
+  public void forEachFileUnderWay(BiConsumer<String, FileProgress> action) {
+    feeds.forEach(
+        feed ->
+            feed.writer.fileUnderWay().ifPresent(file -> action.accept(feed.channel.name(), file)));
   }
 
   public Counters counters() {

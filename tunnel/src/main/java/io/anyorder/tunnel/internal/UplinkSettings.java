@@ -1,6 +1,7 @@
 package io.anyorder.tunnel.internal;
 
 import io.anyorder.daemon.internal.network.Destination;
+import io.anyorder.transport.internal.socket.Addresses;
 import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import org.jspecify.annotations.Nullable;
@@ -14,5 +15,9 @@ public record UplinkSettings(String from, Destination server, boolean isStandby)
   /** The source address, unless it names an interface or nothing. */
   public static @Nullable InetAddress addressOf(String from) {
     return NetUtil.createInetAddressFromIpAddressString(from);
+  }
+
+  public String name() {
+    return (from.isEmpty() ? "" : from + " to ") + Addresses.format(server.address());
   }
 }

@@ -4,7 +4,6 @@ import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.transport.internal.report.Text;
-import io.anyorder.transport.internal.socket.Addresses;
 import io.anyorder.transport.internal.socket.ClientSockets;
 import io.anyorder.transport.internal.socket.Sockets;
 import io.anyorder.tunnel.internal.session.Uplink;
@@ -43,8 +42,7 @@ final class UplinkSocket implements Uplink {
 
   @Override
   public String name() {
-    return (settings.from().isEmpty() ? "" : settings.from() + " to ")
-        + Addresses.format(settings.server().address());
+    return settings.name();
   }
 
   @Override

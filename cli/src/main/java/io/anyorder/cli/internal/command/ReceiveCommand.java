@@ -14,7 +14,9 @@ import io.anyorder.cli.internal.report.Advice;
 import io.anyorder.cli.internal.report.Health;
 import io.anyorder.cli.internal.report.ProgressDisplay;
 import io.anyorder.cli.internal.report.Reporting;
+import io.anyorder.cli.internal.report.StatusOption;
 import io.anyorder.cli.internal.report.Summaries;
+import io.anyorder.cli.internal.status.ReceiverPage;
 import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.warmup.WarmUp;
@@ -99,6 +101,7 @@ public final class ReceiveCommand implements Callable<Integer> {
   @Mixin private AgreedOptions agreed;
   @Mixin private EventOptions eventOptions;
   @Mixin private Reporting reporting;
+  @Mixin private StatusOption statusPage;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
@@ -201,6 +204,7 @@ public final class ReceiveCommand implements Callable<Integer> {
     UdpEndpoint endpoint = daemon.sockets().endpoints().get(0);
     reporting.watchLink(() -> Health.of(daemon.link()));
     reporting.reportFrom(() -> report(daemon, events));
+    statusPage.serve(new ReceiverPage(daemon), reporting);
     daemon.sockets().endpoints().forEach(each -> reporting.listeningOn(each.localAddress()));
     reporting.sayKernel();
     if (endpoint.receiveBufferBytes() < SMALL_SOCKET_BUFFER) {

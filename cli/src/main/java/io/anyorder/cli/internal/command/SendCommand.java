@@ -11,7 +11,9 @@ import io.anyorder.cli.internal.options.MulticastOptions;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.report.ProgressDisplay;
 import io.anyorder.cli.internal.report.Reporting;
+import io.anyorder.cli.internal.report.StatusOption;
 import io.anyorder.cli.internal.report.Summaries;
+import io.anyorder.cli.internal.status.SenderPage;
 import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.warmup.WarmUp;
@@ -76,6 +78,7 @@ public final class SendCommand implements Callable<Integer> {
   private @Nullable Integer batch;
 
   @Mixin private Reporting reporting;
+  @Mixin private StatusOption statusPage;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
@@ -127,6 +130,8 @@ public final class SendCommand implements Callable<Integer> {
               reporting);
       reporting.reportFrom(
           () -> Summaries.report(daemon.counters(), true, daemon.paths(), daemon.sourceCounters()));
+      statusPage.serve(new SenderPage(daemon), reporting);
+      reporting.showMessagesAsEvents();
       CompletableFuture<Void> stop = invocation.stopSignal().claim();
       if (!listened.isEmpty() && invocation.warmsUp()) {
         WarmUp.datagrams(settings.key() != null, settings.cipher(), stop::isDone);

@@ -10,7 +10,9 @@ import io.anyorder.cli.internal.options.KeyOption;
 import io.anyorder.cli.internal.options.TunnelLinkOptions;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.report.Reporting;
+import io.anyorder.cli.internal.report.StatusOption;
 import io.anyorder.cli.internal.report.TunnelReport;
+import io.anyorder.cli.internal.status.TunnelPage;
 import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.warmup.WarmUp;
@@ -122,6 +124,7 @@ public final class TunnelCommand implements Callable<Integer> {
   @Mixin private TunnelLinkOptions link;
 
   @Mixin private Reporting reporting;
+  @Mixin private StatusOption statusPage;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
@@ -162,6 +165,10 @@ public final class TunnelCommand implements Callable<Integer> {
       try (end) {
         reporting.watchLink(() -> TunnelReport.health(end.status()));
         reporting.reportFrom(() -> TunnelReport.counters(end, isServer));
+        statusPage.serve(
+            new TunnelPage(
+                end, isServer ? List.of() : paths.stream().map(UplinkSettings::name).toList()),
+            reporting);
         if (!isServer) {
           adviseOnMtu(settings, keys.values().stream().findFirst().orElse(null));
         }

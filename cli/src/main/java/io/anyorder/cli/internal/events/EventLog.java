@@ -22,14 +22,17 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Stamps a daemon's events, and passes them to a file and to a program. */
+/** Stamps a daemon's events, and passes them to a file, a program and the status page. */
 public final class EventLog implements Events, AutoCloseable {
   private static final int VERSION = 1;
 
   private final List<EventQueue> queues = new ArrayList<>();
 
+  private final Events page;
+
   /** Fails now if the file cannot be written, or the program cannot be found. */
-  public EventLog(@Nullable Path file, @Nullable Path program, Notices notices) {
+  public EventLog(@Nullable Path file, @Nullable Path program, Events page, Notices notices) {
+    this.page = page;
     if (program != null) {
       Path found = find(program);
       queues.add(new EventQueue("--run", event -> run(found, event), notices));
@@ -55,6 +58,7 @@ public final class EventLog implements Events, AutoCloseable {
     event.putAll(fields);
     event.put("version", VERSION);
     queues.forEach(queue -> queue.add(event));
+    page.emit(name, fields);
   }
 
   /** The events that were dropped, could not be written, or made the program fail. */

@@ -1,7 +1,7 @@
 package io.anyorder.cli.internal.options;
 
 import io.anyorder.cli.internal.events.EventLog;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.cli.internal.report.Reporting;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -20,7 +20,7 @@ public final class EventOptions {
       description = "Run PROGRAM for each event, with its fields as ANYORDER_EVENT_* variables.")
   private @Nullable Path program;
 
-  public EventLog open(Notices notices) {
-    return new EventLog(file, program, notices);
+  public EventLog open(Reporting reporting) {
+    return new EventLog(file, program, reporting.latestEvents, reporting);
   }
 }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import io.anyorder.cli.internal.status.StatusPage;
 import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Addresses;
@@ -18,6 +19,7 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -25,7 +27,10 @@ import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Serves a command's report as Prometheus text at /metrics, and a health check at /health. */
+/**
+ * Serves a command's report as Prometheus text at /metrics, a health check at /health, and the
+ * status page.
+ */
 final class MetricsServer implements AutoCloseable {
   private static final String PROMETHEUS_TEXT = "text/plain; version=0.0.4; charset=utf-8";
 
@@ -37,13 +42,14 @@ final class MetricsServer implements AutoCloseable {
   private volatile @Nullable Supplier<Map<String, Long>> source;
   private volatile Map<String, Long> snapshot = Map.of();
   private volatile @Nullable Supplier<Health> link;
+  private volatile @Nullable StatusPage page;
   private final List<Meters> meters = new ArrayList<>();
   private final Set<String> keys = new HashSet<>();
 
   MetricsServer(InetSocketAddress address) throws IOException {
     // The JDK's server has no limits of its own on slow or many clients.
     System.getProperties().putIfAbsent("sun.net.httpserver.maxReqTime", "5");
-    System.getProperties().putIfAbsent("sun.net.httpserver.maxRspTime", "5");
+    System.getProperties().putIfAbsent("sun.net.httpserver.maxRspTime", "60");
     System.getProperties().putIfAbsent("jdk.httpserver.maxConnections", "64");
     try {
       server = HttpServer.create(address, 0);
@@ -68,6 +74,11 @@ final class MetricsServer implements AutoCloseable {
     source = report;
   }
 
+  /** Takes ownership of the page. */
+  void serve(StatusPage value) {
+    page = value;
+  }
+
   void watchLink(Supplier<Health> monitor) {
     link = monitor;
   }
@@ -77,7 +88,10 @@ final class MetricsServer implements AutoCloseable {
       Supplier<Map<String, Long>> report = source;
       String path = exchange.getRequestURI().getPath();
       Supplier<Health> monitor = link;
-      if ("/health/link".equals(path) && monitor != null) {
+      StatusPage shown = page;
+      if (shown != null && shown.answer(exchange, String.valueOf(path))) {
+        return;
+      } else if ("/health/link".equals(path) && monitor != null) {
         Health health = monitor.get();
         send(exchange, health.isUp() ? 200 : 503, health.text());
       } else if (!List.of("/metrics", "/health").contains(String.valueOf(path))) {
@@ -118,6 +132,7 @@ final class MetricsServer implements AutoCloseable {
   public synchronized void close() {
     server.stop(0);
     threads.shutdown();
+    Optional.ofNullable(page).ifPresent(StatusPage::close);
     meters.forEach(Meters::unbind);
   }
 }

@@ -1,6 +1,10 @@
 package io.anyorder.cli.internal.report;
 
+import io.anyorder.cli.internal.status.LatestEvents;
+import io.anyorder.cli.internal.status.StatusPage;
+import io.anyorder.cli.internal.status.StatusSource;
 import io.anyorder.cli.internal.values.HostPort;
+import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.fec.internal.kernel.Kernels;
 import io.anyorder.transport.internal.socket.Addresses;
@@ -31,12 +35,16 @@ public final class Reporting implements Notices {
   @Option(
       names = "--metrics",
       paramLabel = "HOST:PORT",
-      description = "Serve Prometheus metrics at /metrics, and a health check at /health.")
+      description =
+          "Serve Prometheus metrics at /metrics, a health check at /health, and any status page at /.")
   private @Nullable HostPort metricsAddress;
 
   @Option(names = "--quiet", description = "Print only the address, warnings and errors.")
   private boolean quiet;
 
+  public final LatestEvents latestEvents = new LatestEvents();
+
+  private volatile Events messages = Events.NONE;
   private boolean showingStatus;
   private @Nullable MetricsServer metrics;
 
@@ -55,6 +63,21 @@ public final class Reporting implements Notices {
     }
   }
 
+  void servePage(StatusSource source, boolean showsNames) {
+    if (metrics != null) {
+      metrics.serve(
+          new StatusPage(source, latestEvents, metrics.address().getAddress(), showsNames));
+      say("status page at http://" + Addresses.format(metrics.address()) + "/");
+    } else if (showsNames) {
+      warn("ignoring --status-names, since there is no --metrics");
+    }
+  }
+
+  /** For a command that has no events: from now on, the page lists its messages instead. */
+  public void showMessagesAsEvents() {
+    messages = latestEvents;
+  }
+
   /** Has /health/link answer for this link. */
   public void watchLink(Supplier<Health> link) {
     if (metrics != null) {
@@ -64,7 +87,7 @@ public final class Reporting implements Notices {
 
   /** Scripts wait for this line, so it is printed even with {@code --quiet}. */
   public void listeningOn(InetSocketAddress address) {
-    warn("listening on " + Addresses.format(address));
+    print("listening on " + Addresses.format(address));
   }
 
   public void sayKernel() {
@@ -73,13 +96,19 @@ public final class Reporting implements Notices {
 
   @Override
   public void say(String line) {
+    messages.emit("notice", "text", line);
     if (!quiet) {
-      warn(line);
+      print(line);
     }
   }
 
   @Override
-  public synchronized void warn(String line) {
+  public void warn(String line) {
+    messages.emit("warning", "text", line);
+    print(line);
+  }
+
+  private synchronized void print(String line) {
     showStatus("");
     spec.commandLine().getErr().println(line);
   }

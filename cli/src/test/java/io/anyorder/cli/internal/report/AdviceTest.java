@@ -8,6 +8,7 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.LossCauses;
 import io.anyorder.receiver.internal.output.FlowMark;
+import io.anyorder.receiver.internal.output.MissingFiles;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import java.util.List;
@@ -36,7 +37,7 @@ class AdviceTest {
     counters.add(Counter.PARITY_EXPECTED, 100);
     counters.add(Counter.PARITY_SPARE, 100);
     counters.raiseTo(Counter.LONGEST_OUTAGE_MILLIS, 1000);
-    status.setMissingFiles(1, 1, List.of());
+    status.setMissingFiles(new MissingFiles(1, 1, List.of(), List.of()));
     assertThat(advise(0))
         .get()
         .asString()

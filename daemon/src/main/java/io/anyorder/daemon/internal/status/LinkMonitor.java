@@ -7,7 +7,7 @@ import java.time.Duration;
 public final class LinkMonitor {
   private final Events events;
   private final Notices notices;
-  private long packets;
+  private volatile long packets;
   private boolean isReportedDown;
   private volatile long heardAt;
 
@@ -38,6 +38,10 @@ public final class LinkMonitor {
   /** The time since the last valid packet, or since the start. */
   public Duration silence(long now) {
     return Duration.ofNanos(Math.max(0, now - heardAt));
+  }
+
+  public boolean hasHeard() {
+    return packets > 0;
   }
 
   public boolean isUp(long now) {

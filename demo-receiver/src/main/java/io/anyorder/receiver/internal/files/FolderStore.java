@@ -4,6 +4,7 @@ import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.daemon.internal.status.FileProgress;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.runtime.Counters;
@@ -32,6 +33,8 @@ import org.jspecify.annotations.Nullable;
 public final class FolderStore implements Store {
   private static final long TIDY_NANOS = TimeUnit.MILLISECONDS.toNanos(900);
 
+  private static final int MAX_SHOWN_FILES = 10;
+
   private final OutFolder root;
   private final ReceiveStatus status;
   private final FolderContext context;
@@ -41,6 +44,7 @@ public final class FolderStore implements Store {
 
   private boolean hasGivenUpUnheard;
   private long tidiedAt = System.nanoTime();
+  private long shownAt = tidiedAt;
 
   public FolderStore(Path folder, FolderOptions options, ReceiveStatus status, Counters counters)
       throws IOException {
@@ -77,6 +81,16 @@ public final class FolderStore implements Store {
       worked |= sink.work();
     }
     fileSinks.removeIf(FileSink::isOver);
+    if (System.nanoTime() - shownAt >= TIDY_NANOS) {
+      shownAt = System.nanoTime();
+      status.setIncomingFiles(
+          context.incoming.stream()
+              .limit(MAX_SHOWN_FILES)
+              .map(
+                  file ->
+                      new FileProgress(file.map.name.text(), file.map.have.size(), file.map.size))
+              .toList());
+    }
     return worked;
   }
 

@@ -7,6 +7,7 @@ import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.MissingList;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.receiver.internal.ledger.Ledger;
+import io.anyorder.receiver.internal.output.MissingFiles;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -77,13 +78,20 @@ final class MissingListWriter {
     }
     Ledger.Totals totals = context.ledger.totals();
     Map<FileName, MissingList.Need> partial = partialFiles();
+    Iterable<byte[]> text = () -> text(totals.unnamed(), partial);
+    List<String> firstNames =
+        context
+            .ledger
+            .missing()
+            .flatMap(List::stream)
+            .limit(MissingFiles.MAX_NAMES)
+            .map(FileName::text)
+            .toList();
     context.status.setMissingFiles(
-        totals.named() + totals.unnamed(),
-        totals.inThisRun(),
-        () -> text(totals.unnamed(), partial));
+        new MissingFiles(totals.named() + totals.unnamed(), totals.inThisRun(), firstNames, text));
     try {
       if (list != null) {
-        AtomicFile.write(list, () -> text(totals.unnamed(), partial));
+        AtomicFile.write(list, text);
       }
     } catch (IOException e) {
       throw new IOException("cannot write the list " + list + ": " + Text.reason(e), e);

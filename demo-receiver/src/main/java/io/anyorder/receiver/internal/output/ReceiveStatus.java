@@ -4,6 +4,7 @@ import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.daemon.internal.status.FileProgress;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.transport.internal.report.Text;
@@ -21,6 +22,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +34,9 @@ import org.jspecify.annotations.Nullable;
 public final class ReceiveStatus {
   /** The most flows of which marks, or an open account, are kept. */
   private static final int MAX_FLOWS = 1024;
+
+  /** The bytes of the messages that have come, before the output has dealt with them. */
+  public final LongAdder arrivedBytes = new LongAdder();
 
   private final Notices notices;
   private final Events events;
@@ -49,7 +54,8 @@ public final class ReceiveStatus {
   private final Throttle stalls;
   private final Throttle drops;
   private final CompletableFuture<IOException> failure = new CompletableFuture<>();
-  private volatile Iterable<byte[]> missingList = List.of();
+  private volatile @Nullable MissingFiles missingFiles;
+  private volatile List<FileProgress> incomingFiles = List.of();
   private volatile boolean lostData;
 
   public ReceiveStatus(Notices notices, Events events) {
@@ -181,16 +187,24 @@ public final class ReceiveStatus {
         losses, "lost " + count + (count == 1 ? " file or folder" : " files or folders") + place);
   }
 
-  /** Takes the ledger's totals, and the text of its list. */
-  public synchronized void setMissingFiles(
-      long missing, long lostInThisRun, Iterable<byte[]> list) {
-    counts.put(OutputCounter.FILES_MISSING, missing);
-    counts.put(OutputCounter.FILES_STILL_LOST, lostInThisRun);
-    missingList = list;
+  public synchronized void setMissingFiles(MissingFiles missing) {
+    counts.put(OutputCounter.FILES_MISSING, missing.count());
+    counts.put(OutputCounter.FILES_STILL_LOST, missing.inThisRun());
+    missingFiles = missing;
   }
 
-  public Iterable<byte[]> missingList() {
-    return missingList;
+  /** Empty unless the output is a folder. */
+  public Optional<MissingFiles> missingFiles() {
+    return Optional.ofNullable(missingFiles);
+  }
+
+  public void setIncomingFiles(List<FileProgress> files) {
+    incomingFiles = files;
+  }
+
+  /** The first few of the long files that are arriving, as of about a second ago. */
+  public List<FileProgress> incomingFiles() {
+    return incomingFiles;
   }
 
   /** A file that no later send can make up for. */

@@ -5,6 +5,7 @@ import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileMessage;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.daemon.internal.status.FileProgress;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.netty.buffer.ByteBuf;
@@ -90,6 +91,8 @@ final class FileSender {
       }
       Entry.Kind kind = inline ? Entry.Kind.INLINE : Entry.Kind.STREAMED;
       add(new Entry(kind, item.name(), executable, nanos(attributes), size, data));
+    } finally {
+      writer.setFileUnderWay(null);
     }
   }
 
@@ -140,12 +143,14 @@ final class FileSender {
       throws IOException, InterruptedException {
     flush();
     MessageDigest digest = FileFormat.sha256();
+    String shownName = name.text();
     for (long offset = 0; offset < size; offset += FileMessage.PIECE_SIZE) {
       if (writer.isStopping()) {
         throw new InterruptedIOException("stopped by a signal");
       } else if (hasLinkFailed.getAsBoolean()) {
         throw new IOException("the link failed");
       }
+      writer.setFileUnderWay(new FileProgress(shownName, offset, size));
       int length = (int) Math.min(FileMessage.PIECE_SIZE, size - offset);
       ByteBuf message = writer.buffer(length + name.length() + 40);
       try {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.daemon.internal.network.OutboundLink;
 import io.anyorder.daemon.internal.network.PathDownException;
+import io.anyorder.daemon.internal.status.FileProgress;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.netty.internal.PacketBatcher;
 import io.anyorder.netty.internal.SenderDriver;
@@ -16,6 +17,7 @@ import io.netty.channel.Channel;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
@@ -57,6 +59,7 @@ public final class MessageWriter {
   private long bytesInFlow;
   private volatile @Nullable Attached attached;
   private volatile Runnable onWritable = () -> {};
+  private volatile @Nullable FileProgress fileUnderWay;
   private volatile boolean isFull;
   private volatile boolean isDrained;
 
@@ -99,6 +102,15 @@ public final class MessageWriter {
 
   public ByteBuf buffer(int capacity) {
     return channel().alloc().buffer(capacity);
+  }
+
+  /** The long file that the source is reading, if any. */
+  public Optional<FileProgress> fileUnderWay() {
+    return Optional.ofNullable(fileUnderWay);
+  }
+
+  public void setFileUnderWay(@Nullable FileProgress file) {
+    fileUnderWay = file;
   }
 
   public boolean isStopping() {

@@ -10,9 +10,13 @@ import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tag;
 import io.micrometer.core.instrument.Tags;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Properties;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -36,6 +40,8 @@ public final class Meters {
   private static final Pattern PATH = Pattern.compile("path_(\\d+)_(\\w+)");
 
   private static final Pattern NAMED = Pattern.compile("(channel|key)\\.([^.]+)\\.(\\w+)");
+
+  private static final Pattern DIRECTION = Pattern.compile("(forward|backward)_(\\w+)");
 
   /** A registry holds what it reads only weakly, so this keeps it alive while it is bound. */
   private static final Set<Meters> BOUND = ConcurrentHashMap.newKeySet();
@@ -84,6 +90,7 @@ public final class Meters {
               unused -> decodes.getAsLong(),
               Meters::read,
               TimeUnit.NANOSECONDS)
+          .description(help("", key))
           .tags(tags)
           .register(registry);
     }
@@ -106,10 +113,28 @@ public final class Meters {
           prefix + "path_", path.group(2), tags.and("path", path.group(1)), reading, registry);
     }
     return GAUGE.matcher(key).matches()
-        ? Gauge.builder(name(prefix + key), reading, Meters::read).tags(tags).register(registry)
+        ? Gauge.builder(name(prefix + key), reading, Meters::read)
+            .description(help(prefix, key))
+            .tags(tags)
+            .register(registry)
         : FunctionCounter.builder(name(prefix + key), reading, Meters::read)
+            .description(help(prefix, key))
             .tags(tags)
             .register(registry);
+  }
+
+  /** {@code prefix} has the labels, as "key_path_". Empty for a key that has no help. */
+  private static String help(String prefix, String key) {
+    Matcher direction = DIRECTION.matcher(key);
+    String text = Help.TEXTS.getProperty(direction.matches() ? direction.group(2) : key);
+    String labels = String.join(" and ", prefix.split("_"));
+    return text == null
+        ? ""
+        : text
+            + (direction.matches()
+                ? ", " + direction.group(1)
+                : labels.isEmpty() ? "" : ", by " + labels)
+            + ".";
   }
 
   private static String name(String key) {
@@ -118,5 +143,18 @@ public final class Meters {
 
   private static double read(LongSupplier reading) {
     return (double) reading.getAsLong();
+  }
+
+  /** Read on first use, since every run needs the keys and few need their meters. */
+  private static final class Help {
+    static final Properties TEXTS = new Properties();
+
+    static {
+      try (InputStream in = requireNonNull(Meters.class.getResourceAsStream("help.properties"))) {
+        TEXTS.load(in);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
   }
 }

@@ -136,7 +136,8 @@ public final class Connection {
                     Math.min(settings.rate(), path.rate()),
                     path.sent.roundTrip(),
                     path.loss(),
-                    path.mtu.size()))
+                    path.mtu.size(),
+                    path.bytes()))
         .toList();
   }
 
@@ -159,6 +160,7 @@ public final class Connection {
       counters.increment(Counter.PACKETS_UNAUTHENTICATED);
       return false;
     }
+    path.packetReceived(length);
     try {
       path.received.add(
           number,

@@ -6,5 +6,7 @@ package io.anyorder.tunnel.internal.multipath;
  * @param rate the bits a second that its congestion control allows
  * @param roundTrip in nanoseconds
  * @param mtu the longest UDP payload that is known to pass
+ * @param bytes the UDP payload so far, in both directions
  */
-public record PathStatus(int id, boolean isUp, long rate, long roundTrip, double loss, int mtu) {}
+public record PathStatus(
+    int id, boolean isUp, long rate, long roundTrip, double loss, int mtu, long bytes) {}

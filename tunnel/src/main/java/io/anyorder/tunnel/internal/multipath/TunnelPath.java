@@ -50,6 +50,7 @@ final class TunnelPath implements SentPackets.Listener {
 
   private final Consumer<Source> resend;
   private long nextNumber;
+  private long bytes;
   private double loss;
   private int lossPackets = CONFIGURED_LOSS_PACKETS;
   private long lastLost = -1;
@@ -146,6 +147,16 @@ final class TunnelPath implements SentPackets.Listener {
       pacer.spend(length, now);
     }
     nextNumber++;
+    bytes += length;
+  }
+
+  void packetReceived(int length) {
+    bytes += length;
+  }
+
+  /** The bytes that were sent and received. */
+  long bytes() {
+    return bytes;
   }
 
   void handleAck(Ack ack, long now) {

@@ -88,7 +88,7 @@ public final class Client {
     greeters.stream()
         .filter(greeter -> onlyPath == null)
         .forEach(
-            greeter -> paths.put(greeter.path, new PathStatus(greeter.path, false, 0, 0, 0, 0)));
+            greeter -> paths.put(greeter.path, new PathStatus(greeter.path, false, 0, 0, 0, 0, 0)));
     Optional.ofNullable(session)
         .ifPresent(open -> open.paths().forEach(path -> paths.put(path.id(), path)));
     return List.copyOf(paths.values());

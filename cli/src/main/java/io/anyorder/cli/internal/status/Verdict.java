@@ -1,0 +1,24 @@
+package io.anyorder.cli.internal.status;
+
+import java.util.Locale;
+import java.util.Map;
+
+/** The answer to one of the page's three questions. Its words hold no names. */
+public record Verdict(Level level, String headline, String detail) {
+  /** The colour of an answer. */
+  public enum Level {
+    GOOD,
+    WARNING,
+    BAD,
+    UNKNOWN;
+
+    Verdict says(String headline, String detail) {
+      return new Verdict(this, headline, detail);
+    }
+  }
+
+  Map<String, String> toJson() {
+    return Map.of(
+        "level", level.name().toLowerCase(Locale.ROOT), "headline", headline, "detail", detail);
+  }
+}

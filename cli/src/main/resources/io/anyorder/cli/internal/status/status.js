@@ -1,0 +1,168 @@
+// Draws status.json. Text from the daemon only ever becomes a text node.
+
+const POLL_MILLIS = 2000;
+const TIMEOUT_MILLIS = 5000;
+const CHART_SECONDS = 15 * 60;
+
+const scaled = (units) => (value) => {
+  const power = Math.max(0, Math.min(units.length - 1, Math.floor(Math.log10(value) / 3)));
+  return `${Number((value / 1000 ** power).toPrecision(3))} ${units[power]}`;
+};
+const bytes = scaled(["B", "kB", "MB", "GB", "TB", "PB"]);
+const rate = scaled(["bit/s", "kbit/s", "Mbit/s", "Gbit/s"]);
+const percent = (share) => `${Number((100 * share).toFixed(1))}%`;
+const count = (value) => value.toLocaleString("en");
+const clock = (time) => new Date(time).toLocaleTimeString();
+const dayAndClock = (time) =>
+  new Date(time).toDateString() === new Date().toDateString() ? clock(time) : new Date(time).toLocaleString();
+
+// Shows the characters that would hide or reorder the text around them.
+const printable = (text) =>
+  text.replace(/[\p{Cc}\p{Cf}]/gu, (character) => `\\u${character.codePointAt(0).toString(16).padStart(4, "0")}`);
+
+// The heading and the format of each column.
+const COLUMNS = {
+  time: ["Time", dayAndClock],
+  event: ["Event", (name) => name.replaceAll("_", " ")],
+  channel: ["Channel", printable],
+  key: ["Key", printable],
+  path: ["Path", String],
+  address: ["Address", printable],
+  name: ["File", printable],
+  detail: ["Detail", printable],
+  state: ["State", String],
+  size: ["Size", bytes],
+  progress: ["Progress", (share) => [element("progress", { value: share }), percent(share)]],
+  bytes: ["Carried", bytes],
+  packets: ["Packets", count],
+  files: ["Files", count],
+  missing: ["Missing", count],
+  rate: ["Allowed", rate],
+  round_trip: ["Round trip", (millis) => `${millis} ms`],
+  loss: ["Loss", percent],
+};
+
+const LEVELS = {
+  good: ["ok", "up", "link_up", "path_up"],
+  warning: ["lost data", "warning"],
+  bad: ["down", "stopped", "files missing", "link_down", "path_down", "file_lost", "data_lost"],
+};
+
+function element(name, attributes = {}, ...children) {
+  const isDrawing = ["line", "path", "rect", "text"].includes(name);
+  const node = isDrawing ? document.createElementNS("http://www.w3.org/2000/svg", name) : document.createElement(name);
+  for (const [key, value] of Object.entries(attributes)) node.setAttribute(key, value);
+  node.append(...children.flat());
+  return node;
+}
+
+// Leaves a section alone while its data is the same, so that a selection or a scroll in it lasts.
+const drawn = new Map();
+function fill(id, data, draw) {
+  const section = document.getElementById(id);
+  const text = JSON.stringify(data);
+  section.hidden = !data;
+  if (data && drawn.get(id) !== text) section.querySelector("div").replaceChildren(...[draw(data)].flat());
+  drawn.set(id, text);
+}
+
+function cell(column, value) {
+  const hasLevel = column === "state" || column === "event";
+  const level = Object.keys(LEVELS).find((each) => hasLevel && LEVELS[each].includes(value));
+  return element("td", { class: ["name", "detail"].includes(column) ? "name" : level ?? "" }, COLUMNS[column][1](value));
+}
+
+function table(rows) {
+  const columns = Object.keys(rows[0]).filter((column) => rows.some((row) => row[column] !== ""));
+  return element("table", {},
+    element("tr", {}, columns.map((column) => element("th", {}, COLUMNS[column][0]))),
+    rows.map((row) => element("tr", {}, columns.map((column) => cell(column, row[column])))));
+}
+
+function missingFiles(lists) {
+  return lists.flatMap((list) => {
+    const summary = `${count(list.count)} ${list.count === 1 ? "file" : "files"}${list.channel && ` in ${printable(list.channel)}`}. `;
+    if (!list.names) return [element("p", {}, summary)];
+    const href = `missing.txt?channel=${encodeURIComponent(list.channel)}`;
+    const more = list.count - list.names.length;
+    return [
+      element("p", {}, summary, element("a", { href }, "Download the list"), " for send --only."),
+      element("ul", {}, list.names.map((name) => element("li", {}, printable(name))),
+        more > 0 ? element("li", {}, `and ${count(more)} more`) : []),
+    ];
+  });
+}
+
+// The smallest round number that is at least the value, and has a round half.
+function roundUp(value) {
+  const power = 10 ** Math.floor(Math.log10(value));
+  return power * [1, 2, 4, 6, 8, 10].find((factor) => factor * power >= value);
+}
+
+function chart(id, history, lines, format, least) {
+  const svg = document.querySelector(`#${id} svg`);
+  const [left, right, top, bottom] = [70, svg.clientWidth - 2, 8, svg.clientHeight - 20];
+  const known = lines.filter((line) => line.values.some((value) => value !== null));
+  const highest = roundUp(Math.max(least, ...known.flatMap((line) => line.values)));
+  const x = (age) => right - (right - left) * Math.min(1, age / CHART_SECONDS);
+  const y = (value) => bottom - ((bottom - top) * value) / highest;
+  const outline = (values) => values.map((value, at) =>
+    value === null ? "" : `${(values[at - 1] ?? null) === null ? "M" : "L"}${x(history.age[at])} ${y(value)}h0`).join("");
+  svg.replaceChildren(
+    ...[0, highest / 2, highest].flatMap((value) => [
+      element("line", { x1: left, x2: right, y1: y(value), y2: y(value) }),
+      element("text", { x: left - 6, y: y(value) + 4, "text-anchor": "end" }, format(value)),
+    ]),
+    ...[15, 10, 5, 0].map((minutes) =>
+      element("text", { x: x(60 * minutes), y: bottom + 15, "text-anchor": minutes ? "middle" : "end" },
+        minutes ? `${minutes} min ago` : "now")),
+    ...history.outages.map(([began, ended]) =>
+      element("rect", { x: x(began), width: Math.max(1, x(ended) - x(began)), y: top, height: bottom - top })),
+    ...known.map((line) => element("path", { class: `line${lines.indexOf(line)}`, d: outline(line.values) })));
+  document.querySelector(`#${id} ul`).replaceChildren(
+    ...known.map((line) => element("li", { class: `line${lines.indexOf(line)}` },
+      printable(line.name), line.values.at(-1) === null ? "" : `: ${format(line.values.at(-1))}`)),
+    ...(history.outages.length ? [element("li", { class: "outage" }, "outage")] : []));
+}
+
+function draw(status) {
+  const { command, names, verdicts, tables } = status;
+  onresize = () => drawCharts(status);
+  document.getElementById("command").textContent = command;
+  document.getElementById("no-names").hidden = names;
+  ["link", "whole", "margin"].forEach((id, at) => {
+    const section = document.getElementById(id);
+    section.className = verdicts[at].level;
+    section.querySelector("strong").textContent = verdicts[at].headline;
+    section.querySelector("p").textContent = verdicts[at].detail;
+  });
+  const worst = ["bad", "warning"].flatMap((level) => verdicts.filter((each) => each.level === level))[0];
+  document.title = `${(worst ?? verdicts[0]).headline} · anyorder ${command}`;
+  fill("missing", tables.missing, missingFiles);
+  for (const id of ["files", "channels", "paths", "events"]) fill(id, tables[id], table);
+  drawCharts(status);
+}
+
+function drawCharts({ command, history }) {
+  chart("rates", history, history.rates, rate, 10_000);
+  const parity = command === "tunnel" ? "repairs sent in advance" : "parity can repair";
+  chart("losses", history, [{ name: parity, values: history.parity }, { name: "lost on the link", values: history.loss }], percent, 0.1);
+}
+
+let answeredAt;
+async function poll() {
+  const stale = document.getElementById("stale");
+  try {
+    const response = await fetch("status.json", { signal: AbortSignal.timeout(TIMEOUT_MILLIS) });
+    draw(await response.json());
+    answeredAt = Date.now();
+    document.getElementById("updated").textContent = `Updated at ${clock(answeredAt)}`;
+    stale.hidden = true;
+  } catch {
+    document.title = "No answer · anyorder";
+    stale.textContent = `The daemon does not answer.${answeredAt ? ` This page shows its state at ${dayAndClock(answeredAt)}.` : ""}`;
+    stale.hidden = false;
+  }
+  setTimeout(poll, POLL_MILLIS);
+}
+poll();
