@@ -47,7 +47,7 @@ final class History {
     return Map.of(
         "age", eachStep(all, at -> (double) (now - all.get(at).time) / 1000),
         "rates", rates(all),
-        "loss", eachStep(all, at -> lately.apply(at).share(Total.MISSING, Total.EXPECTED)),
+        "loss", eachStep(all, at -> lately.apply(at).loss()),
         "parity", eachStep(all, at -> lately.apply(at).share(Total.PARITY, Total.CODED)),
         "outages", outages(all, now));
   }
@@ -101,10 +101,11 @@ final class History {
   private static List<List<Long>> outages(List<Point> all, long now) {
     List<List<Long>> outages = new ArrayList<>();
     long began = 0;
-    for (int at = 0; at < all.size(); at++) {
+    // The first reading is from before a tunnel could connect.
+    for (int at = 1; at < all.size(); at++) {
       Point point = all.get(at);
       if (!point.reading.outage().isZero()) {
-        boolean continues = at > 0 && !all.get(at - 1).reading.outage().isZero();
+        boolean continues = at > 1 && !all.get(at - 1).reading.outage().isZero();
         began = continues ? began : point.time - point.reading.outage().toMillis();
         if (continues) {
           outages.remove(outages.size() - 1);

@@ -15,6 +15,8 @@ public record Reading(Map<String, Long> bytes, Map<Total, Long> totals, Duration
     /** The packets that should have come, and those of them that did not. */
     EXPECTED,
     MISSING,
+    /** In their place, a gauge of the loss in parts per million. */
+    LOSS_PPM,
     /** The packets of a code, and those of them that are parity. */
     CODED,
     PARITY,

@@ -33,8 +33,7 @@ public record ReceiverPage(ReceiveDaemon daemon) implements StatusSource {
   public Reading read() {
     Counters counters = daemon.counters();
     Map<String, Long> bytes = new LinkedHashMap<>();
-    daemon
-        .outputs()
+    outputsInUse()
         .forEach(
             (name, status) ->
                 bytes.put(name.isEmpty() ? "data" : "channel " + name, status.arrivedBytes.sum()));
@@ -68,7 +67,7 @@ public record ReceiverPage(ReceiveDaemon daemon) implements StatusSource {
   @Override
   public List<Row> rows() {
     List<Row> rows = new ArrayList<>();
-    daemon.outputs().forEach((name, status) -> addRows(name, status, rows));
+    outputsInUse().forEach((name, status) -> addRows(name, status, rows));
     List<PathCounters> paths = daemon.sockets().counters();
     for (int i = 0; i < paths.size(); i++) {
       rows.add(
@@ -88,6 +87,16 @@ public record ReceiverPage(ReceiveDaemon daemon) implements StatusSource {
         .map(MissingFiles::list);
   }
 
+  /** Beside named channels, the output for flows without a name counts only once it is used. */
+  private Map<String, ReceiveStatus> outputsInUse() {
+    Map<String, ReceiveStatus> outputs = daemon.outputs();
+    ReceiveStatus unnamed = outputs.get("");
+    boolean isUnused =
+        unnamed != null
+            && unnamed.arrivedBytes.sum() + unnamed.get(OutputCounter.FILES_MISSING) == 0;
+    return isUnused && outputs.size() > 1 ? daemon.channels() : outputs;
+  }
+
   private static void addRows(String channel, ReceiveStatus status, List<Row> rows) {
     long missing = status.get(OutputCounter.FILES_MISSING);
     String state =
@@ -98,7 +107,7 @@ public record ReceiverPage(ReceiveDaemon daemon) implements StatusSource {
         new Row("channels")
             .with("channel", channel)
             .with("state", state)
-            .with("bytes", status.get(OutputCounter.BYTES_DELIVERED))
+            .with("bytes", status.arrivedBytes.sum())
             .with("files", status.get(OutputCounter.FILES_RECEIVED))
             .with("missing", missing));
     status.incomingFiles().forEach(file -> rows.add(Row.of(channel, file)));
@@ -125,9 +134,7 @@ public record ReceiverPage(ReceiveDaemon daemon) implements StatusSource {
                   : "Packets come, but none is valid. Check that both ends have the same key.");
     }
     return link.isUp(now)
-        ? Level.GOOD.says(
-            "The link is alive",
-            "A valid packet came within the last " + (link.silence(now).toSeconds() + 1) + " s.")
+        ? Level.GOOD.says("The link is alive", "Valid packets are arriving.")
         : Level.BAD.says(
             "The link is silent", "No packet for " + silence + ". The link or the sender is down.");
   }
@@ -165,7 +172,7 @@ public record ReceiverPage(ReceiveDaemon daemon) implements StatusSource {
         "In the last 15 minutes the link lost "
             + recent.percent(Total.MISSING, Total.EXPECTED)
             + " of the packets"
-            + (recent.count(Total.PARITY) > 0
+            + (recent.count(Total.PARITY) > 0 && recent.count(Total.BLOCKS_LOST) == 0
                 ? ", and the parity could repair " + recent.percent(Total.PARITY, Total.CODED) + "."
                 : ".");
     if (recent.count(Total.KERNEL_DROPS) > 0) {

@@ -17,6 +17,13 @@ public record Recent(Reading from, Reading to) {
         : null;
   }
 
+  @Nullable Double loss() {
+    Long gauge = to.totals().get(Total.LOSS_PPM);
+    return gauge == null
+        ? share(Total.MISSING, Total.EXPECTED)
+        : Double.valueOf((double) gauge / 1e6);
+  }
+
   String percent(Total part, Total whole) {
     return Figures.percent((double) count(part), (double) count(whole));
   }

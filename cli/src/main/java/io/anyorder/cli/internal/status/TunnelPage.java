@@ -9,9 +9,11 @@ import io.anyorder.tunnel.internal.TunnelEnd;
 import io.anyorder.tunnel.internal.multipath.PathStatus;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.DoubleStream;
 
 /**
  * What one end of a tunnel shows. A server shows the newest session of each key.
@@ -40,20 +42,20 @@ public record TunnelPage(TunnelEnd end, List<String> addresses) implements Statu
                         bytes.put(
                             (isServer() ? key + ", " : "") + "path " + (path.id() + 1),
                             path.bytes())));
+    Map<Total, Long> totals = new EnumMap<>(Total.class);
+    totals.put(Total.CODED, counters.get(Counter.PACKETS_SENT));
+    totals.put(Total.PARITY, counters.get(Counter.PARITY_PACKETS_SENT));
+    totals.put(Total.LOST, counters.get(Counter.MESSAGES_LOST));
+    lossesOf(allPaths())
+        .average()
+        .ifPresent(loss -> totals.put(Total.LOSS_PPM, Math.round(loss * 1e6)));
     return new Reading(
-        bytes,
-        Map.of(
-            Total.EXPECTED, counters.get(Counter.PACKETS_EXPECTED),
-            Total.MISSING, counters.get(Counter.PACKETS_MISSING),
-            Total.CODED, counters.get(Counter.PACKETS_SENT),
-            Total.PARITY, counters.get(Counter.PARITY_PACKETS_SENT),
-            Total.LOST, counters.get(Counter.MESSAGES_LOST)),
-        end.status().isConnected() ? Duration.ZERO : Duration.ofSeconds(1));
+        bytes, totals, end.status().isConnected() ? Duration.ZERO : Duration.ofSeconds(1));
   }
 
   @Override
   public List<Verdict> verdicts(Recent recent) {
-    List<PathStatus> paths = end.status().paths().values().stream().flatMap(List::stream).toList();
+    List<PathStatus> paths = allPaths();
     long up = paths.stream().filter(PathStatus::isUp).count();
     long lost = recent.count(Total.LOST);
     return List.of(
@@ -90,6 +92,14 @@ public record TunnelPage(TunnelEnd end, List<String> addresses) implements Statu
     return rows;
   }
 
+  private List<PathStatus> allPaths() {
+    return end.status().paths().values().stream().flatMap(List::stream).toList();
+  }
+
+  private static DoubleStream lossesOf(List<PathStatus> paths) {
+    return paths.stream().filter(PathStatus::isUp).mapToDouble(PathStatus::loss);
+  }
+
   private boolean isServer() {
     return addresses.isEmpty();
   }
@@ -108,8 +118,7 @@ public record TunnelPage(TunnelEnd end, List<String> addresses) implements Statu
   }
 
   private static Verdict margin(List<PathStatus> paths) {
-    double least =
-        paths.stream().filter(PathStatus::isUp).mapToDouble(PathStatus::loss).min().orElse(-1);
+    double least = lossesOf(paths).min().orElse(-1);
     String loss =
         "The best path loses about "
             + Figures.percent(least, 1)

@@ -2,7 +2,8 @@
 
 const POLL_MILLIS = 2000;
 const TIMEOUT_MILLIS = 5000;
-const CHART_SECONDS = 15 * 60;
+// A chart takes the shortest of these spans that holds the history.
+const CHART_SECONDS = [90, 180, 360, 900];
 
 const scaled = (units) => (value) => {
   const power = Math.max(0, Math.min(units.length - 1, Math.floor(Math.log10(value) / 3)));
@@ -33,7 +34,7 @@ const COLUMNS = {
   state: ["State", String],
   size: ["Size", bytes],
   progress: ["Progress", (share) => [element("progress", { value: share }), percent(share)]],
-  bytes: ["Carried", bytes],
+  bytes: ["Bytes", bytes],
   packets: ["Packets", count],
   files: ["Files", count],
   missing: ["Missing", count],
@@ -104,7 +105,8 @@ function chart(id, history, lines, format, least) {
   const [left, right, top, bottom] = [70, svg.clientWidth - 2, 8, svg.clientHeight - 20];
   const known = lines.filter((line) => line.values.some((value) => value !== null));
   const highest = roundUp(Math.max(least, ...known.flatMap((line) => line.values)));
-  const x = (age) => right - (right - left) * Math.min(1, age / CHART_SECONDS);
+  const span = CHART_SECONDS.find((seconds) => seconds >= (history.age[0] ?? 0)) ?? CHART_SECONDS.at(-1);
+  const x = (age) => right - (right - left) * Math.min(1, age / span);
   const y = (value) => bottom - ((bottom - top) * value) / highest;
   const outline = (values) => values.map((value, at) =>
     value === null ? "" : `${(values[at - 1] ?? null) === null ? "M" : "L"}${x(history.age[at])} ${y(value)}h0`).join("");
@@ -113,9 +115,9 @@ function chart(id, history, lines, format, least) {
       element("line", { x1: left, x2: right, y1: y(value), y2: y(value) }),
       element("text", { x: left - 6, y: y(value) + 4, "text-anchor": "end" }, format(value)),
     ]),
-    ...[15, 10, 5, 0].map((minutes) =>
-      element("text", { x: x(60 * minutes), y: bottom + 15, "text-anchor": minutes ? "middle" : "end" },
-        minutes ? `${minutes} min ago` : "now")),
+    ...[span, (2 * span) / 3, span / 3, 0].map((age) =>
+      element("text", { x: x(age), y: bottom + 15, "text-anchor": age ? "middle" : "end" },
+        !age ? "now" : span < 180 ? `${age} s ago` : `${age / 60} min ago`)),
     ...history.outages.map(([began, ended]) =>
       element("rect", { x: x(began), width: Math.max(1, x(ended) - x(began)), y: top, height: bottom - top })),
     ...known.map((line) => element("path", { class: `line${lines.indexOf(line)}`, d: outline(line.values) })));
