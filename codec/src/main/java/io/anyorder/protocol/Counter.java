@@ -64,7 +64,7 @@ public enum Counter {
   PARITY_EXPECTED,
   /** How many more packets the verified blocks could have lost and still been repaired. */
   PARITY_SPARE,
-  /** Verified blocks that had less than a quarter of their parity to spare. */
+  /** Verified blocks of messages that had less than a quarter of their parity to spare. */
   BLOCKS_NEARLY_LOST,
   /** Attempts to repair a block. */
   DECODES,

@@ -41,6 +41,16 @@ class LossTest {
   }
 
   @Test
+  void onlyABlockWithMessagesCountsAsNearlyLost() {
+    List<Packet> packets = End.record(End.fec(1, 1), List.of(new byte[10]));
+    End receiver = End.receiving(Delivery.ORDERED);
+    packets.stream().filter(packet -> !packet.isParity()).forEach(receiver::receive);
+    receiver.advanceMillis(5_000);
+    assertThat(receiver.count(Counter.BLOCKS_VERIFIED)).isGreaterThan(1);
+    assertThat(receiver.count(Counter.BLOCKS_NEARLY_LOST)).isEqualTo(1);
+  }
+
+  @Test
   void anEagerSenderDoesNotWaitToFillAPacket() {
     End eager = End.of(MultisetCodec.builder().delivery(Delivery.EAGER).build());
     End ordered = End.of(MultisetCodec.builder().build());

@@ -22,7 +22,8 @@ public record Reading(Map<String, Long> bytes, Map<Total, Long> totals, Duration
     PARITY,
     BLOCKS,
     BLOCKS_NEARLY_LOST,
-    BLOCKS_LOST,
+    /** The messages that their own blocks could not repair. */
+    BEYOND_PARITY,
     KERNEL_DROPS,
     /** Anything that was lost for good, in any unit. */
     LOST

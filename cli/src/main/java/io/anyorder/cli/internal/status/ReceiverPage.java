@@ -51,7 +51,8 @@ public record ReceiverPage(ReceiveDaemon daemon) implements StatusSource {
             Total.PARITY, counters.get(Counter.PARITY_EXPECTED),
             Total.BLOCKS, counters.get(Counter.BLOCKS_VERIFIED),
             Total.BLOCKS_NEARLY_LOST, counters.get(Counter.BLOCKS_NEARLY_LOST),
-            Total.BLOCKS_LOST, counters.get(Counter.BLOCKS_LOST),
+            Total.BEYOND_PARITY,
+                counters.get(Counter.MESSAGES_LOST) + counters.get(Counter.MESSAGES_RESTORED),
             Total.KERNEL_DROPS, daemon.sockets().kernelDrops().orElse(0),
             Total.LOST,
                 daemon.status().get(OutputCounter.LOSSES)
@@ -172,17 +173,17 @@ public record ReceiverPage(ReceiveDaemon daemon) implements StatusSource {
         "In the last 15 minutes the link lost "
             + recent.percent(Total.MISSING, Total.EXPECTED)
             + " of the packets"
-            + (recent.count(Total.PARITY) > 0 && recent.count(Total.BLOCKS_LOST) == 0
+            + (recent.count(Total.PARITY) > 0 && recent.count(Total.BEYOND_PARITY) == 0
                 ? ", and the parity could repair " + recent.percent(Total.PARITY, Total.CODED) + "."
                 : ".");
     if (recent.count(Total.KERNEL_DROPS) > 0) {
       return Level.WARNING.says(
           "This host drops packets",
           loss + " Raise net.core.rmem_max, or lower the sender's --rate.");
-    } else if (recent.count(Total.BLOCKS_LOST) > 0 || recent.count(Total.LOST) > 0) {
+    } else if (recent.count(Total.BEYOND_PARITY) > 0 || recent.count(Total.LOST) > 0) {
       return (recent.count(Total.LOST) > 0 ? Level.BAD : Level.WARNING)
           .says(
-              recent.count(Total.BLOCKS_LOST) > 0
+              recent.count(Total.BEYOND_PARITY) > 0
                   ? "The parity was not always enough"
                   : "There was a loss",
               loss);

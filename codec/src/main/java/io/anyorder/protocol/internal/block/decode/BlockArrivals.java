@@ -2,6 +2,7 @@ package io.anyorder.protocol.internal.block.decode;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.wire.Content;
 import java.util.BitSet;
 
 /** The tags that arrived for one finished block, and the counts from its footer and decoder. */
@@ -19,6 +20,11 @@ final class BlockArrivals {
   private long packetsBefore;
   private int wrongPackets;
   private boolean corrected;
+
+  /**
+   * Heartbeats and control messages are repeated, so they get little parity and may lose it all.
+   */
+  private boolean hasMessages;
 
   BlockArrivals(long number, BitSet tags) {
     this.number = number;
@@ -39,6 +45,7 @@ final class BlockArrivals {
     packetsBefore = block.footer.packetsBefore();
     wrongPackets = block.wrongPackets;
     corrected = block.corrected;
+    hasMessages = !block.start.equals(block.end) && block.label.content() != Content.CONTROL;
     if (tags.length() > block.packets()) {
       tags.clear(block.packets(), tags.length());
     }
@@ -53,6 +60,7 @@ final class BlockArrivals {
     packetsBefore = other.packetsBefore;
     wrongPackets = other.wrongPackets;
     corrected = other.corrected;
+    hasMessages = other.hasMessages;
   }
 
   void waitUntil(long time) {
@@ -82,7 +90,7 @@ final class BlockArrivals {
     int spare = Math.max(0, tags.cardinality() - dataCount - 2 * wrongPackets);
     counters.add(Counter.PARITY_EXPECTED, parityCount);
     counters.add(Counter.PARITY_SPARE, spare);
-    counters.add(Counter.BLOCKS_NEARLY_LOST, 4 * spare < parityCount ? 1 : 0);
+    counters.add(Counter.BLOCKS_NEARLY_LOST, hasMessages && 4 * spare < parityCount ? 1 : 0);
     counters.add(Counter.PACKETS_REPAIRED, repaired);
     counters.add(Counter.BLOCKS_REPAIRED, repaired > 0 || corrected ? 1 : 0);
   }
