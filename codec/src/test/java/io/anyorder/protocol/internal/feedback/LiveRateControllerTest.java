@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
+import io.anyorder.testkit.Effort;
 import io.anyorder.testkit.End;
 import io.anyorder.testkit.Link;
 import io.anyorder.testkit.MockSocket;
@@ -13,6 +14,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -49,7 +51,8 @@ class LiveRateControllerTest {
         }
       }
     }
-    return links.stream();
+    int step = Math.max(1, 5 / Effort.scale(1));
+    return IntStream.range(0, links.size()).filter(at -> at % step == 0).mapToObj(links::get);
   }
 
   @ParameterizedTest
