@@ -180,9 +180,21 @@ public final class Server {
         return;
       }
     }
-    context.count(
-        TunnelCounter.PACKETS_IGNORED,
-        () -> "ignoring " + Addresses.format(origin.client) + "; give both ends the same --key");
+    if (hasOpenSession(origin.client)) {
+      // This client has proved its key, so the link damaged its greeting.
+      context.count(TunnelCounter.PACKETS_IGNORED);
+    } else {
+      context.count(
+          TunnelCounter.PACKETS_IGNORED,
+          () -> "ignoring " + Addresses.format(origin.client) + "; give both ends the same --key");
+    }
+  }
+
+  private boolean hasOpenSession(InetSocketAddress client) {
+    return sessions.values().stream()
+        .filter(entry -> !entry.isClosed)
+        .flatMap(entry -> entry.paths.values().stream())
+        .anyMatch(path -> path.origin.client.equals(client));
   }
 
   private @Nullable Greeting answer(TunnelKey key, Greeting hello, Origin origin, long now) {

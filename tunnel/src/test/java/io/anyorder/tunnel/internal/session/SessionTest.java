@@ -48,6 +48,7 @@ class SessionTest {
   private final List<Flight> sent = new ArrayList<>();
   private final List<Integer> atTarget = new ArrayList<>();
   private final List<Integer> answers = new ArrayList<>();
+  private final List<String> serverWarnings = new ArrayList<>();
   private InetSocketAddress address = new InetSocketAddress("127.0.0.1", 1);
   private TunnelContext near;
   private TunnelContext far;
@@ -69,7 +70,15 @@ class SessionTest {
         new TunnelContext(
             Map.of("other", SharedKey.generate(), "key", KEY),
             UnpooledByteBufAllocator.DEFAULT,
-            Notices.NONE,
+            new Notices() {
+              @Override
+              public void say(String line) {}
+
+              @Override
+              public void warn(String line) {
+                serverWarnings.add(line);
+              }
+            },
             Events.NONE);
     server =
         new Server(
@@ -239,6 +248,20 @@ class SessionTest {
           .isBetween(1, greetings);
     }
     assertThat(far.get(TunnelCounter.SESSIONS_MOVED)).isZero();
+  }
+
+  @Test
+  void aDamagedGreetingIsNotTakenForTheWrongKey() {
+    run(200, 0);
+    byte[] damaged = sent.get(0).bytes.clone();
+    damaged[5] ^= 1;
+
+    land(new Flight(now, damaged, true, address));
+    assertThat(far.get(TunnelCounter.PACKETS_IGNORED)).isOne();
+    assertThat(serverWarnings).isEmpty();
+
+    land(new Flight(now, damaged, true, new InetSocketAddress("127.0.0.1", 99)));
+    assertThat(serverWarnings).singleElement().asString().endsWith("the same --key");
   }
 
   @Test
