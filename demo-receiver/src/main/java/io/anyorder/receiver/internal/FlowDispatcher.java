@@ -250,6 +250,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
                       + Origin.of(flow)
                       + " was still incomplete, so it is lost");
         }
+        causes.noteEnd(missingBytes);
         sink.end(ending, missingBytes);
         followedIsOver = once && ending != Ending.STOPPED;
       }

@@ -9,6 +9,7 @@ public final class LossCauses {
   private long gaps;
   private long afterLoss = -1;
   private volatile boolean hasLaterLoss;
+  private volatile boolean hasLostBytes;
   private volatile @Nullable Flow latest;
 
   void noteLoss(Flow flow, long firstMessage, long count) {
@@ -16,6 +17,15 @@ public final class LossCauses {
     afterLoss = firstMessage + count;
     hasLaterLoss |= firstMessage > 0;
     latest = flow;
+  }
+
+  void noteEnd(long missingBytes) {
+    hasLostBytes |= missingBytes > 0;
+  }
+
+  /** Whether bytes that were sent are missing. A line that its sender dropped has none. */
+  public boolean hasLostBytes() {
+    return hasLostBytes;
   }
 
   /** Whether anything was lost but the first messages of flows. */

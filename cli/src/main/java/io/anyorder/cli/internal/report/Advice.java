@@ -35,8 +35,10 @@ public final class Advice {
   public static Optional<String> afterLoss(
       Counters counters, ReceiveStatus status, LossCauses causes, long kernelDrops) {
     long outageMillis = counters.get(Counter.LONGEST_OUTAGE_MILLIS);
-    if (counters.get(Counter.BLOCKS_LOST) + counters.get(Counter.MESSAGES_LOST) == 0
-        || counters.get(Counter.PACKETS_MISSING) == 0) {
+    boolean hasLostSentData =
+        counters.get(Counter.BLOCKS_LOST) > 0
+            || (counters.get(Counter.MESSAGES_LOST) > 0 && causes.hasLostBytes());
+    if (!hasLostSentData || counters.get(Counter.PACKETS_MISSING) == 0) {
       return Optional.empty();
     } else if (kernelDrops > 0
         || counters.get(Counter.MEMORY_SHORTAGES) > 0

@@ -74,6 +74,15 @@ class AdviceTest {
     assertThat(advise(0)).isEmpty();
   }
 
+  @Test
+  void theLinkIsNotBlamedForALineThatItsSenderDropped() {
+    counters.add(Counter.PACKETS_EXPECTED, 100);
+    counters.add(Counter.PACKETS_MISSING, 3);
+    counters.increment(Counter.BLOCKS_VERIFIED);
+    counters.increment(Counter.MESSAGES_LOST);
+    assertThat(advise(0)).isEmpty();
+  }
+
   private void lose(int percent) {
     counters.add(Counter.PACKETS_EXPECTED, 100);
     counters.add(Counter.PACKETS_MISSING, percent);
