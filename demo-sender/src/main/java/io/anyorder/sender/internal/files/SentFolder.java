@@ -64,7 +64,8 @@ final class SentFolder {
   /** Brings back the files that have changed, and deletes those that are too old. */
   void tidy() throws InterruptedException {
     long now = System.nanoTime();
-    if (now - checkAt >= 0) {
+    // A flood of files must not outgrow the limit while the next check is put off.
+    if (now - checkAt >= 0 || watched.size() > 2 * MAX_WATCHED) {
       watched.removeIf(this::returnIfChanged);
       while (!watched.isEmpty()
           && (watched.size() > MAX_WATCHED || now - watched.element().at > WATCH_NANOS)) {
