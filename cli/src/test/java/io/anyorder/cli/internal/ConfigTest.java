@@ -18,6 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The configuration file. In the texts here, a semicolon stands for a line's end. */
 class ConfigTest {
@@ -35,6 +36,8 @@ class ConfigTest {
         "send|rtae = '1M'|2: rtae|did you mean rate?",
         "send|[channel.a];tcp_in = ':1'|3: tcp_in|did you mean tcp-in?",
         "send|[chanel.a]|2: chanel|did you mean channel?",
+        "send|listen = ':1'|2: listen|the file of the other end?",
+        "receive|to = 'host:1'|2: to|the file of the other end?",
         "send|rate = 20M|2: |needs straight quotes",
         "send|rate = 'fast'|2: rate|fast",
         "send|rate =\u00a0'1M'|2: |no-break space",
@@ -74,6 +77,23 @@ class ConfigTest {
                   Call.NO_STREAMS))
           .isEqualTo(text.isEmpty() ? 2 : 0);
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "--only list",
+        "--lines",
+        "--watch w",
+        "--udp-in :1",
+        "--tcp-in :1",
+        "--unix-in s",
+        "f"
+      })
+  void aTypedInputIsRefusedBesideChannels(String input) throws Exception {
+    Path file = file("to = '127.0.0.1:9';[channel.a];watch = 'w'");
+    assertThat(Call.of("send --check --config %s " + input, file).endsWith(2).err())
+        .contains("each input belongs to one of them");
   }
 
   @Test

@@ -16,6 +16,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -116,10 +117,16 @@ class TransferTest {
 
   @Test
   void aStreamStopsAtAGapAndNamesTheOffset() throws Exception {
-    byte[] input = Call.randomBytes(600_000, 5);
-    List<byte[]> packets = Tap.record(input, folder, "--fec 100+4");
+    byte[] input = Call.randomBytes(1_200_000, 5);
+    List<byte[]> all = Tap.record(input, folder, "--fec 100+4");
+    // One gap would be taken for an outage if this host paused in it, but heavy, even loss is not.
+    List<byte[]> packets =
+        IntStream.range(0, all.size())
+            .filter(i -> i % 3 == 0 || Tap.blockOf(all.get(i)) < 2 || Tap.blockOf(all.get(i)) > 8)
+            .mapToObj(all::get)
+            .toList();
     try (Call receiver = Call.receive("--wait 100ms")) {
-      Tap.replay(Tap.withoutBlock(packets, 2), receiver.socketAddress());
+      Tap.replay(packets, receiver.socketAddress());
       byte[] output = receiver.endsWith(1).out();
       assertThat(output).hasSizeBetween(1, 300_000).isEqualTo(Arrays.copyOf(input, output.length));
       assertThat(receiver.err()).contains("stops at offset " + output.length, "--loss");

@@ -215,7 +215,7 @@ public final class ReceiveCommand implements Callable<Integer> {
             "received", daemon::progress, reporting, invocation.streams().errorIsTerminal())) {
       return daemon.run(stop);
     } finally {
-      Summaries.received(daemon.counters(), daemon.status(), daemon.deliveredBytes())
+      Summaries.received(daemon.counters(), daemon.status(), daemon.channels().values())
           .forEach(reporting::say);
       Summaries.receivedByChannel(daemon.channels()).forEach(reporting::say);
       Summaries.pathLines(daemon.sockets().counters()).forEach(reporting::say);

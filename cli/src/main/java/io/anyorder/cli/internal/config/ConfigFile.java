@@ -74,6 +74,7 @@ public final class ConfigFile {
           "--keep-for");
 
   private static final Set<String> NO_KEYS = Set.of("--config", "--check", "--help", "--version");
+  private static final Set<String> ADDRESS_KEYS = Set.of("to", "listen");
   private static final long VERSION = 1;
   private static final int MAX_BYTES = 1 << 20;
 
@@ -165,7 +166,11 @@ public final class ConfigFile {
       if (isTop && (key.equals("channel") || key.equals("version"))) {
         continue;
       } else if (argument == null) {
-        throw mistake(table, key, "unknown key; did you mean " + nearest(key, isTop) + "?");
+        String hint =
+            isTop && ADDRESS_KEYS.contains(key)
+                ? "is this the file of the other end"
+                : "did you mean " + nearest(key, isTop);
+        throw mistake(table, key, "unknown key; " + hint + "?");
       }
       String option = argument instanceof OptionSpec named ? named.longestName() : Setting.PATHS;
       if (!isTop && !isChannelOption(option)) {

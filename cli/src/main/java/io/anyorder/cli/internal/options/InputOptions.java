@@ -77,7 +77,7 @@ public final class InputOptions {
 
   /** Whether any option chooses an input. */
   public boolean isChosen() {
-    return lines || !paths.isEmpty() || watch != null || hasSocket();
+    return lines || !paths.isEmpty() || watch != null || hasSocket() || repeat.only() != null;
   }
 
   /** Checks the options against each other, and returns what they send. */

@@ -11,6 +11,7 @@ import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.transport.internal.socket.Addresses;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -97,7 +98,7 @@ public final class Summaries {
   }
 
   public static List<String> received(
-      Counters counters, ReceiveStatus status, long deliveredBytes) {
+      Counters counters, ReceiveStatus status, Collection<ReceiveStatus> channels) {
     if (counters.get(Counter.BLOCKS_VERIFIED) + counters.get(Counter.MESSAGES_DELIVERED) == 0) {
       return List.of(
           "delivered nothing: no block could be decoded from "
@@ -113,7 +114,7 @@ public final class Summaries {
     boolean cutOff = counters.get(Counter.FLOWS_CUT_OFF) > 0;
     return List.of(
         "delivered         "
-            + Figures.bytes(deliveredBytes)
+            + Figures.bytes(status.get(OutputCounter.BYTES_DELIVERED))
             + (files > 0 ? ", " + Figures.count(files, "file") : "")
             + (connections > 0 ? ", " + Figures.count(connections, "connection") : "")
             + (unchanged > 0 ? "; " + Figures.count(unchanged, "file") + " unchanged" : ""),
@@ -127,7 +128,7 @@ public final class Summaries {
             + Figures.count(counters.get(Counter.PACKETS_REPAIRED), "data packet")
             + repairedFromOutageParity(counters),
         "lost for good     "
-            + lostForGood(counters, status)
+            + lostForGood(counters, status, channels)
             + (cutOff ? ", up to where the senders went silent" : ""));
   }
 
@@ -138,7 +139,8 @@ public final class Summaries {
         : ", and " + Figures.count(messages, "message") + " from outage parity";
   }
 
-  private static String lostForGood(Counters counters, ReceiveStatus status) {
+  private static String lostForGood(
+      Counters counters, ReceiveStatus status, Collection<ReceiveStatus> channels) {
     if (!status.hasLostData() && !status.hasFailed()) {
       return "nothing"; // A later pass may have made up for lost messages.
     }
@@ -148,8 +150,16 @@ public final class Summaries {
     long files =
         status.get(OutputCounter.FILES_STILL_LOST) + status.get(OutputCounter.FILES_LOST_FOR_GOOD);
     List<String> losses = new ArrayList<>();
-    if (messages > 0) {
+    long recovered =
+        channels.stream()
+            .filter(channel -> !channel.hasLostData() && !channel.hasFailed())
+            .mapToLong(channel -> channel.get(OutputCounter.MESSAGE_BYTES_LOST))
+            .sum();
+    if (messages > 0 && recovered == 0) {
       losses.add(Figures.count(messages, "message") + " (" + Figures.bytes(bytes) + ")");
+    } else if (messages > 0 && bytes > recovered) {
+      // Lost messages are not counted by channel, so their number includes the recovered ones.
+      losses.add(Figures.bytes(bytes - recovered));
     }
     if (files > 0) {
       losses.add(Figures.count(files, "file"));

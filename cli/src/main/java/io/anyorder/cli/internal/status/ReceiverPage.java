@@ -108,7 +108,7 @@ public record ReceiverPage(ReceiveDaemon daemon) implements StatusSource {
         new Row("channels")
             .with("channel", channel)
             .with("state", state)
-            .with("bytes", status.arrivedBytes.sum())
+            .with("delivered", status.get(OutputCounter.BYTES_DELIVERED))
             .with("files", status.get(OutputCounter.FILES_RECEIVED))
             .with("missing", missing));
     status.incomingFiles().forEach(file -> rows.add(Row.of(channel, file)));
@@ -149,7 +149,7 @@ public record ReceiverPage(ReceiveDaemon daemon) implements StatusSource {
     } else if (files > 0) {
       return Level.BAD.says(
           Figures.count(files, "file") + (files == 1 ? " is" : " are") + " missing",
-          "Download the list below, and give it to send --only.");
+          "Send the files that are listed below again.");
     } else if (!status.hasLostData()) {
       return recent.to().outage().isZero() && daemon.link().hasHeard()
           ? Level.GOOD.says(

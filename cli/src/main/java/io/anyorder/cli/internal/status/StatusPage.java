@@ -122,7 +122,9 @@ public final class StatusPage implements AutoCloseable {
           404,
           TEXT,
           "there is no missing list for "
-              + (channel.isEmpty() ? "flows without a channel" : Text.printable(channel))
+              + (channel.isEmpty()
+                  ? "flows without a channel; try ?channel=NAME"
+                  : Text.printable(channel))
               + "\n");
     } else if (!downloads.tryAcquire()) {
       send(exchange, 503, TEXT, "another list is being downloaded; try again\n");

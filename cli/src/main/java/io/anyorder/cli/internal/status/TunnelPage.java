@@ -120,7 +120,7 @@ public record TunnelPage(TunnelEnd end, List<String> addresses) implements Statu
   private static Verdict margin(List<PathStatus> paths) {
     double least = lossesOf(paths).min().orElse(-1);
     String loss =
-        "The best path loses about "
+        "The best path loses an estimated "
             + Figures.percent(least, 1)
             + " of what this end sends. Lost packets are sent again.";
     return least < 0

@@ -35,6 +35,7 @@ const COLUMNS = {
   size: ["Size", bytes],
   progress: ["Progress", (share) => [element("progress", { value: share }), percent(share)]],
   bytes: ["Bytes", bytes],
+  delivered: ["Delivered", bytes],
   packets: ["Packets", count],
   files: ["Files", count],
   missing: ["Missing", count],
@@ -87,7 +88,8 @@ function missingFiles(lists) {
     const href = `missing.txt?channel=${encodeURIComponent(list.channel)}`;
     const more = list.count - list.names.length;
     return [
-      element("p", {}, summary, element("a", { href }, "Download the list"), " for send --only."),
+      element("p", {}, summary, element("a", { href }, "Download the list"),
+        " for send --only, or move a drop folder's files back from .sent."),
       element("ul", {}, list.names.map((name) => element("li", {}, printable(name))),
         more > 0 ? element("li", {}, `and ${count(more)} more`) : []),
     ];
