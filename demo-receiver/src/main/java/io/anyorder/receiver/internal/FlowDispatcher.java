@@ -250,7 +250,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
                       + Origin.of(flow)
                       + " was still incomplete, so it is lost");
         }
-        causes.noteEnd(missingBytes);
+        causes.noteEnd(flow, missingBytes);
         sink.end(ending, missingBytes);
         followedIsOver = once && ending != Ending.STOPPED;
       }

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 public final class LossCauses {
   private long gaps;
   private long afterLoss = -1;
+  private int longestPacket;
   private volatile boolean hasLaterLoss;
   private volatile boolean hasLostBytes;
   private volatile @Nullable Flow latest;
@@ -19,7 +20,8 @@ public final class LossCauses {
     latest = flow;
   }
 
-  void noteEnd(long missingBytes) {
+  void noteEnd(Flow flow, long missingBytes) {
+    longestPacket = Math.max(longestPacket, flow.longestPacket());
     hasLostBytes |= missingBytes > 0;
   }
 
@@ -48,12 +50,14 @@ public final class LossCauses {
     return flow == null ? 0 : flow.tagJumps();
   }
 
-  /** Whether that flow's missing packets were, on average, longer than any that arrived. */
+  /**
+   * Whether that flow's missing packets were, on average, longer than any of any flow that arrived.
+   */
   public boolean missedLongerPackets(long missingPackets) {
     Flow flow = latest;
     return flow != null
         && flow.messageBytesSent() - flow.dataBytesArrived()
-            > missingPackets * flow.longestPacket();
+            > missingPackets * Math.max(longestPacket, flow.longestPacket());
   }
 
   /** The separate runs of lost messages. Ask after the decoder has stopped. */
