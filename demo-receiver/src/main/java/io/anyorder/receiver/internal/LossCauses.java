@@ -51,7 +51,7 @@ public final class LossCauses {
   }
 
   /**
-   * Whether that flow's missing packets were, on average, longer than any of any flow that arrived.
+   * Whether that flow's missing packets were, on average, longer than every packet that arrived.
    */
   public boolean missedLongerPackets(long missingPackets) {
     Flow flow = latest;

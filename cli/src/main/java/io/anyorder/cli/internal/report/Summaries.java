@@ -90,9 +90,7 @@ public final class Summaries {
                       name + ":",
                       Figures.bytes(status.get(OutputCounter.BYTES_DELIVERED)),
                       files > 0 ? ", " + Figures.count(files, "file") : "",
-                      status.hasLostData() || status.hasFailed()
-                          ? "data was lost"
-                          : "nothing lost"));
+                      hasLostNothing(status) ? "nothing lost" : "data was lost"));
         });
     return lines;
   }
@@ -139,9 +137,13 @@ public final class Summaries {
         : ", and " + Figures.count(messages, "message") + " from outage parity";
   }
 
+  private static boolean hasLostNothing(ReceiveStatus status) {
+    return !status.hasLostData() && !status.hasFailed();
+  }
+
   private static String lostForGood(
       Counters counters, ReceiveStatus status, Collection<ReceiveStatus> channels) {
-    if (!status.hasLostData() && !status.hasFailed()) {
+    if (hasLostNothing(status)) {
       return "nothing"; // A later pass may have made up for lost messages.
     }
     long messages =
@@ -152,7 +154,7 @@ public final class Summaries {
     List<String> losses = new ArrayList<>();
     long recovered =
         channels.stream()
-            .filter(channel -> !channel.hasLostData() && !channel.hasFailed())
+            .filter(Summaries::hasLostNothing)
             .mapToLong(channel -> channel.get(OutputCounter.MESSAGE_BYTES_LOST))
             .sum();
     if (messages > 0 && recovered == 0) {
