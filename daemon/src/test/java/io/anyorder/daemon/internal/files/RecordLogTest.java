@@ -1,11 +1,10 @@
-package io.anyorder.cli.internal.accounts;
+package io.anyorder.daemon.internal.files;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.anyorder.daemon.internal.files.RecordLog;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -43,6 +42,75 @@ class RecordLogTest {
         assertThat(readAndAppend(path, "last")).isEqualTo(expected);
       }
     }
+  }
+
+  @Test
+  void anyFlippedBitCostsAtMostItsRecordAndIsTold() throws IOException {
+    Path path = folder.resolve("log");
+    List<String> records = List.of("one", "second", "3");
+    List<Long> ends = new ArrayList<>();
+    for (String record : records) {
+      readAndAppend(path, record);
+      ends.add(Files.size(path));
+    }
+    byte[] whole = Files.readAllBytes(path);
+    int version = TITLE.length() - 1;
+
+    for (int bit = 0; bit < 8 * whole.length; bit++) {
+      int at = bit / 8;
+      byte[] damaged = whole.clone();
+      damaged[at] ^= (byte) (1 << bit % 8);
+      if (at == version && Character.isDigit(damaged[at])) {
+        continue;
+      }
+      var expected = new ArrayList<>(records);
+      if (at > TITLE.length()) {
+        expected.remove((int) ends.stream().filter(end -> end <= at).count());
+      }
+      List<String> found = new ArrayList<>();
+
+      try (RecordLog log =
+          requireNonNull(
+              RecordLog.open(
+                  Files.write(path, damaged),
+                  TITLE,
+                  (offset, record) -> found.add(record.toString(UTF_8))))) {
+        assertThat(log.isDamaged()).as("bit %d", bit).isTrue();
+        assertThat(found).as("bit %d", bit).isEqualTo(expected);
+      }
+    }
+  }
+
+  @Test
+  void aRecordThatWasCutShortIsNotDamage() throws IOException {
+    Path path = folder.resolve("log");
+    readAndAppend(path, "one");
+    readAndAppend(path, "second");
+    byte[] whole = Files.readAllBytes(path);
+
+    for (int length = 0; length <= whole.length; length++) {
+      Files.write(path, Arrays.copyOf(whole, length));
+      try (RecordLog log = requireNonNull(RecordLog.open(path, TITLE, (offset, record) -> true))) {
+        assertThat(log.isDamaged()).as("length %d", length).isFalse();
+      }
+    }
+  }
+
+  @Test
+  void anEarlierVersionIsReadAndGetsTheNewTitleWithTheNextRecord() throws IOException {
+    Path path = folder.resolve("log");
+    readAndAppend(path, "old");
+    List<String> found = new ArrayList<>();
+
+    try (RecordLog log =
+        requireNonNull(
+            RecordLog.open(path, "test 2", (offset, bytes) -> found.add(bytes.toString(UTF_8))))) {
+      assertThat(Files.readAllBytes(path)).startsWith("test 1".getBytes(UTF_8));
+      log.append(Unpooled.copiedBuffer("new", UTF_8));
+    }
+
+    assertThat(found).containsExactly("old");
+    assertThat(Files.readAllBytes(path)).startsWith("test 2".getBytes(UTF_8));
   }
 
   @Test

@@ -1,0 +1,27 @@
+package io.anyorder.daemon.internal.files;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+
+/** Syncs folders, which makes the changes of their names survive a power cut. */
+public final class Folders {
+  private Folders() {}
+
+  public static void sync(Path folder) throws IOException {
+    try (FileChannel channel = FileChannel.open(folder, StandardOpenOption.READ)) {
+      channel.force(true);
+    }
+  }
+
+  /** Returns false if it fails, as it does on systems that cannot sync a folder. */
+  public static boolean trySync(Path folder) {
+    try {
+      sync(folder);
+      return true;
+    } catch (IOException unsupported) {
+      return false;
+    }
+  }
+}
