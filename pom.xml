@@ -6,7 +6,7 @@
 
   <groupId>io.anyorder</groupId>
   <artifactId>anyorder-parent</artifactId>
-  <version>0.3.0</version>
+  <version>0.4.0</version>
   <packaging>pom</packaging>
   <name>anyorder</name>
   <description>Messaging over UDP that survives loss, reordering, duplication and corruption with nothing sent back</description>

@@ -7,7 +7,7 @@
   <parent>
     <groupId>io.anyorder</groupId>
     <artifactId>anyorder-parent</artifactId>
-    <version>0.3.0</version>
+    <version>0.4.0</version>
   </parent>
 
   <artifactId>anyorder-codec</artifactId>
