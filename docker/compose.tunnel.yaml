@@ -24,7 +24,7 @@ services:
     environment:
       ANYORDER_LISTEN: ":9000"
       ANYORDER_UDP_OUT: receiver:9000
-      ANYORDER_KEY: /data/demo.key
+      ANYORDER_KEY: /data/tunnel.key
     depends_on:
       receiver:
         condition: service_healthy
@@ -43,7 +43,7 @@ services:
       ANYORDER_METRICS: tunnel-client:9100
       ANYORDER_STATUS_NAMES: "true"
       ANYORDER_TO: proxy:9000
-      ANYORDER_KEY: /data/demo.key
+      ANYORDER_KEY: /data/tunnel.key
       ANYORDER_LOSS: ${SEND_LOSS:-15%}
       ANYORDER_BURST: ${SEND_BURST:-1}
     depends_on:

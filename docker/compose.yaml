@@ -25,6 +25,8 @@ services:
     healthcheck: *listening
     environment:
       ANYORDER_LISTEN: ":9000"
+      # The receiver makes the key at its start.
+      ANYORDER_KEY: /data/link.key
       # The receiver prints the address of its status page.
       ANYORDER_METRICS: receiver:9100
       ANYORDER_STATUS_NAMES: "true"
@@ -54,6 +56,7 @@ services:
     command: [send-file]
     environment:
       ANYORDER_TO: proxy:9000
+      ANYORDER_KEY: /data/link.key
       ANYORDER_LOSS: ${SEND_LOSS:-15%}
       ANYORDER_BURST: ${SEND_BURST:-1}
       ANYORDER_RATE: ${SEND_RATE:-20M}

@@ -49,7 +49,7 @@ outlast_receiver() {
 receive() {
   rm -f "$ended"
   trap ': >"$ended"' EXIT
-  run receive --once "$@"
+  make_key && run receive --once "$@"
 }
 
 relay() {
@@ -110,7 +110,6 @@ case $1 in
     esac
     ;;
   receive-log)
-    make_key
     receive
     ;;
   receive-plant)

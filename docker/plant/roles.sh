@@ -48,7 +48,7 @@ has_sent_files() {
 
 send_plant() {
   trap ': >"$near/ended"' EXIT
-  mkdir -p $near/outbox/exports $near/outbox/backups && cd $near && cp /plant/send.toml . && make_data || return
+  mkdir -p $near/outbox/exports $near/outbox/backups && cd $near && cp /plant/send.toml "$ANYORDER_KEY" . && make_data || return
   # Typed options override the file, so the demo's link takes the place of the diode.
   anyorder send --config send.toml --to "$ANYORDER_TO" --loss "$ANYORDER_LOSS" --rate "$ANYORDER_RATE" &
   child=$!
@@ -84,7 +84,7 @@ has_everything() {
 receive_plant() {
   rm -rf "$ended" $near $far
   trap ': >"$ended"' EXIT
-  mkdir $far && cd $far && cp /plant/receive.toml . || return
+  mkdir $far && cd $far && make_key && cp /plant/receive.toml "$ANYORDER_KEY" . || return
   anyorder receive --config receive.toml >alarms &
   child=$!
   # A receiver with channels runs until it is stopped. The last packets may still be on the link.

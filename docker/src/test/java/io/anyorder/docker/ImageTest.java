@@ -38,7 +38,7 @@ class ImageTest {
 
   @Test
   void fileCrossesALossyProxyWithoutRoot() throws Exception {
-    Node receiver = node("receiver").run("receive --listen :9000 --once --out /data/out");
+    Node receiver = node("receiver").run("receive --no-key --listen :9000 --once --out /data/out");
     Node proxy = proxy("proxy", "--loss 10% --jitter 20ms --corrupt 1% --seed 7");
     receiver.awaitListening(1);
     assertThat(receiver.execInContainer("cat", "/proc/1/status").getStdout())
@@ -46,7 +46,8 @@ class ImageTest {
 
     Node sender =
         node("sender")
-            .run("send --to proxy:9000 --loss 20% --rate 20M /opt/anyorder/lib/anyorder.jar");
+            .run(
+                "send --no-key --to proxy:9000 --loss 20% --rate 20M /opt/anyorder/lib/anyorder.jar");
 
     assertThat(sender.awaitStatus()).as(sender::getLogs).isZero();
     assertThat(receiver.awaitStatus()).as(receiver::getLogs).isZero();
@@ -59,8 +60,8 @@ class ImageTest {
 
   @Test
   void restartedReceiverJoinsTheRunningStream() throws Exception {
-    Node receiver = node("receiver").run("receive --listen :9000").awaitListening(1);
-    Node sender = node("sender").runScript(TWO_HALVES + "--to receiver:9000");
+    Node receiver = node("receiver").run("receive --no-key --listen :9000").awaitListening(1);
+    Node sender = node("sender").runScript(TWO_HALVES + "--no-key --to receiver:9000");
     receiver.awaitLine("1000");
 
     receiver.terminate();
@@ -75,12 +76,13 @@ class ImageTest {
 
   @Test
   void streamSurvivesTheEndOfOneOfTwoPaths() throws Exception {
-    Node receiver = node("receiver").run("receive --listen :9000 --once");
+    Node receiver = node("receiver").run("receive --no-key --listen :9000 --once");
     Node kept = proxy("kept", "--delay 5ms");
     Node stopped = proxy("stopped", "--delay 40ms");
     receiver.awaitListening(1);
     Node sender =
-        node("sender").runScript(TWO_HALVES + "--to kept:9000 --to stopped:9000 --fec 8+12");
+        node("sender")
+            .runScript(TWO_HALVES + "--no-key --to kept:9000 --to stopped:9000 --fec 8+12");
     receiver.awaitLine("1000");
 
     stopped.terminate();

@@ -7,8 +7,8 @@ import java.util.List;
 
 /** Two hosts, and a receiver that keeps a missing list, an event file and metrics. */
 abstract class Accounts extends TwoHosts {
-  static final String SEND = "anyorder send --to 10.98.0.2:9000 ";
-  static final String LISTEN = "anyorder receive --listen :9000 --metrics 127.0.0.1:9100 ";
+  static final String SEND = "anyorder send --no-key --to 10.98.0.2:9000 ";
+  static final String LISTEN = "anyorder receive --no-key --listen :9000 --metrics 127.0.0.1:9100 ";
 
   Job receive(String options) throws Exception {
     return far.start(LISTEN + "--out inbox --missing list --events events " + options).listening();

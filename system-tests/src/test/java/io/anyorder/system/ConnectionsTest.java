@@ -11,9 +11,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Connections between real programs on real hosts. */
 class ConnectionsTest extends TwoHosts {
   private static final String RECEIVE =
-      "anyorder receive --listen :9000 --tcp-out 127.0.0.1:6514 --report r.json";
+      "anyorder receive --no-key --listen :9000 --tcp-out 127.0.0.1:6514 --report r.json";
   private static final String SEND =
-      "anyorder send --tcp-in 127.0.0.1:5514 --to 10.98.0.2:9000 --loss 10%";
+      "anyorder send --no-key --tcp-in 127.0.0.1:5514 --to 10.98.0.2:9000 --loss 10%";
 
   /** It shows how the connection ended. */
   private Job server() throws Exception {

@@ -13,8 +13,8 @@ class HostTest extends TwoHosts {
   @Test
   void aStoppedSenderOfLinesCutsNoneAndFailsAtBothEnds() throws Exception {
     near.run("seq -f 'line %0100.0f' 200000 > lines");
-    Job receiver = far.start("anyorder receive --listen :9000 --once").listening();
-    Job sender = near.start("anyorder send --lines --rate 10M < lines" + TO);
+    Job receiver = far.start("anyorder receive --no-key --listen :9000 --once").listening();
+    Job sender = near.start("anyorder send --no-key --lines --rate 10M < lines" + TO);
     receiver.prints("line");
 
     sender.stop().endsWith(1);
@@ -27,11 +27,20 @@ class HostTest extends TwoHosts {
   void aSecondInterruptEndsASlowDrain() throws Exception {
     randomFile("f", 3_000_000);
     Job sender =
-        near.start("anyorder send --rate 10k --metrics 127.0.0.1:9100 f" + TO).says("sending to");
+        near.start("anyorder send --no-key --rate 10k --metrics 127.0.0.1:9100 f" + TO)
+            .says("sending to");
     near.awaitMetric(9100, "packets_sent_total", packets -> packets > 0);
 
     sender.signal("INT").says("stopping").signal("INT");
     assertThat(sender.endsWith(1).err()).doesNotContain("gave up draining");
+  }
+
+  @Test
+  void withoutAKeyNeitherEndStarts() throws Exception {
+    randomFile("f", 100);
+    far.start("anyorder receive --listen :9000 --out inbox").endsWith(2).says("--no-key");
+    near.start("anyorder send f" + TO).endsWith(2).says("--no-key");
+    assertThat(folder.resolve("inbox")).doesNotExist();
   }
 
   @Test
@@ -48,8 +57,8 @@ class HostTest extends TwoHosts {
 
   @Test
   void aLogIsFollowedThroughEveryKindOfRotation() throws Exception {
-    Job receiver = far.start("anyorder receive --listen :9000 --out inbox").listening();
-    Job sender = near.start("anyorder send --lines" + TO);
+    Job receiver = far.start("anyorder receive --no-key --listen :9000 --out inbox").listening();
+    Job sender = near.start("anyorder send --no-key --lines" + TO);
     int number = 0;
     for (String rotation :
         List.of(
@@ -79,10 +88,10 @@ class HostTest extends TwoHosts {
     // The mount belongs to this one command, so it goes when that ends.
     Job receiver =
         far.start(
-                "sh -c 'mount -t tmpfs -o size=4m none disk; anyorder receive --listen :9000 --out disk --once; echo $?; cd disk; find . -type f ! -name ledger | sort'")
+                "sh -c 'mount -t tmpfs -o size=4m none disk; anyorder receive --no-key --listen :9000 --out disk --once; echo $?; cd disk; find . -type f ! -name ledger | sort'")
             .listening();
 
-    near.run("anyorder send a b c" + TO);
+    near.run("anyorder send --no-key a b c" + TO);
     assertThat(receiver.endsWith(0).out().lines()).containsExactly("1", "./b", "./c");
     assertThat(receiver.err())
         .contains("lost a: ", "No space left", "delivered         4 B, 2 files");
@@ -98,9 +107,9 @@ class HostTest extends TwoHosts {
         folder.resolve("s.toml"), List.of("channel.alarms.lines = true", "channel.a.path = 'a'"));
     Job receiver =
         far.start(
-                "sh -c 'mount -t tmpfs -o size=4m none disk; exec anyorder receive --listen :9000 --config r.toml'")
+                "sh -c 'mount -t tmpfs -o size=4m none disk; exec anyorder receive --no-key --listen :9000 --config r.toml'")
             .listening();
-    Job sender = near.start("anyorder send --config s.toml" + TO);
+    Job sender = near.start("anyorder send --no-key --config s.toml" + TO);
 
     receiver.says("No space left");
     sender.type("alarm\n").endInput().endsWith(0);
@@ -112,9 +121,9 @@ class HostTest extends TwoHosts {
   void aTypedOptionBeatsAVariable() throws Exception {
     randomFile("f", 2_000_000);
     far.filter("udp dport 9000 numgen random mod 100 < 25 drop");
-    Job receiver = far.start("anyorder receive --listen :9000 --once > got").listening();
+    Job receiver = far.start("anyorder receive --no-key --listen :9000 --once > got").listening();
 
-    near.run("ANYORDER_FEC=10+4 anyorder send --loss 30% f" + TO);
+    near.run("ANYORDER_FEC=10+4 anyorder send --no-key --loss 30% f" + TO);
     receiver.endsWith(0);
     assertSame("got", "f");
   }
@@ -126,7 +135,7 @@ class HostTest extends TwoHosts {
     near.run("mkdir d%1$s; echo text > %1$s.txt".formatted(accent));
     Job receiver =
         far.start(
-                "env -C d%s %s receive --listen :9000 --out inbox --once"
+                "env -C d%s %s receive --no-key --listen :9000 --out inbox --once"
                     .formatted(accent, foreign))
             .listening();
 
@@ -140,9 +149,10 @@ class HostTest extends TwoHosts {
   void namesakesSurviveOverwritingAndOldTimesArrive() throws Exception {
     near.run("mkdir a b; echo a > a/n.txt; echo b > b/n.txt; touch -d @-86399.5 a/n.txt");
     Job receiver =
-        far.start("anyorder receive --listen :9000 --out inbox --overwrite --once").listening();
+        far.start("anyorder receive --no-key --listen :9000 --out inbox --overwrite --once")
+            .listening();
 
-    near.run("anyorder send a/n.txt b/n.txt" + TO);
+    near.run("anyorder send --no-key a/n.txt b/n.txt" + TO);
     assertThat(receiver.endsWith(0).err()).contains("4 B, 2 files").doesNotContain("sysctl");
     assertThat(far.run("cat inbox/n.txt inbox/n.txt.1; stat -c %Y inbox/n.txt"))
         .isEqualTo("a\nb\n-86400");

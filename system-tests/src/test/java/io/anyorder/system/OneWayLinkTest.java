@@ -16,9 +16,10 @@ class OneWayLinkTest extends TwoHosts {
       throws Exception {
     cutTheWayBack();
     randomFile("outbox/f", 3_000_000);
-    Job receiver = far.start("anyorder receive --listen :9000 --out inbox").listening();
+    Job receiver = far.start("anyorder receive --no-key --listen :9000 --out inbox").listening();
     String cure = "ip neighbour replace " + hop + " lladdr MAC dev eth0 nud permanent";
-    Job sender = near.start("anyorder send --watch outbox --to " + to + ":9000").says(cure);
+    Job sender =
+        near.start("anyorder send --no-key --watch outbox --to " + to + ":9000").says(cure);
     sender.says("1 file is waiting until packets can leave");
     assertThat(folder.resolve("outbox/f")).exists();
 
@@ -36,8 +37,9 @@ class OneWayLinkTest extends TwoHosts {
     String entry = "ip neighbour %s " + hop + " lladdr " + FAR_MAC + " dev eth0";
     near.run(entry.formatted("add"));
     randomFile("outbox/f", 3_000_000);
-    Job receiver = far.start("anyorder receive --listen :9000 --out inbox").listening();
-    Job sender = near.start("anyorder send --watch outbox --rate 20M --to " + to + ":9000");
+    Job receiver = far.start("anyorder receive --no-key --listen :9000 --out inbox").listening();
+    Job sender =
+        near.start("anyorder send --no-key --watch outbox --rate 20M --to " + to + ":9000");
     Job.await(() -> "a part file", () -> hasPartFile("inbox"));
 
     near.run(entry.formatted("delete"));
@@ -56,11 +58,11 @@ class OneWayLinkTest extends TwoHosts {
   void everyInputEndsWithOneIfNothingCouldLeave() throws Exception {
     cutTheWayBack();
     near.run("echo line > f; mkdir outbox; cp f outbox; ip route add 10.97.0.0/24 via 10.98.0.2");
-    Job watcher = near.start("anyorder send --to 10.98.0.2:9000 --watch outbox");
+    Job watcher = near.start("anyorder send --no-key --to 10.98.0.2:9000 --watch outbox");
     List<Job> senders = new ArrayList<>(List.of(watcher));
     for (String rest :
         List.of("10.98.0.2:9000 f", "10.98.0.2:9000 < /dev/null", "10.97.0.1:9000 --lines < f")) {
-      senders.add(near.start("anyorder send --to " + rest));
+      senders.add(near.start("anyorder send --no-key --to " + rest));
     }
     watcher.says("nothing can leave").stop();
 
@@ -75,8 +77,8 @@ class OneWayLinkTest extends TwoHosts {
     near.run("echo line > f; ip neighbour add 10.98.0.2 lladdr " + FAR_MAC + " dev eth0");
     far.run("ip link set eth0 down");
     Job.await(() -> "no carrier", () -> near.run("ip link show eth0").contains("NO-CARRIER"));
-    Job dark = near.start("anyorder send --to 10.98.0.2:9000 f");
-    Job unrouted = near.start("anyorder send --to 10.97.0.2:9000 f");
+    Job dark = near.start("anyorder send --no-key --to 10.98.0.2:9000 f");
+    Job unrouted = near.start("anyorder send --no-key --to 10.97.0.2:9000 f");
 
     assertThat(dark.endsWith(1).err()).contains("the link on eth0 is down");
     assertThat(unrouted.endsWith(1).err()).contains("no route");
@@ -85,8 +87,8 @@ class OneWayLinkTest extends TwoHosts {
   @Test
   void aCarrierThatDropsForAnInstantIsNoSuccess() throws Exception {
     randomFile("f", 3_000_000);
-    far.start("anyorder receive --listen :9000 --out inbox").listening();
-    Job sender = near.start("anyorder send --rate 10M --to 10.98.0.2:9000 f");
+    far.start("anyorder receive --no-key --listen :9000 --out inbox").listening();
+    Job sender = near.start("anyorder send --no-key --rate 10M --to 10.98.0.2:9000 f");
     Job.await(() -> "a part file", () -> hasPartFile("inbox"));
     far.run("ip link set eth0 down; ip link set eth0 up");
 
@@ -96,8 +98,9 @@ class OneWayLinkTest extends TwoHosts {
   @Test
   void aDeadPathIsASuccessOnlyIfTheParityCoversIt() throws Exception {
     randomFile("f", 1_000_000);
-    Job receiver = far.start("anyorder receive --listen :9000 --out inbox --once").listening();
-    String send = "anyorder send --to 10.98.0.2:9000 --to 10.98.0.3:9000 f";
+    Job receiver =
+        far.start("anyorder receive --no-key --listen :9000 --out inbox --once").listening();
+    String send = "anyorder send --no-key --to 10.98.0.2:9000 --to 10.98.0.3:9000 f";
 
     near.start(send + " --fec 10+10").endsWith(0);
     receiver.endsWith(0);
@@ -108,8 +111,9 @@ class OneWayLinkTest extends TwoHosts {
   @Test
   void datagramsThatCannotBePassedOnAreLost() throws Exception {
     Job receiver =
-        far.start("anyorder receive --listen :9000 --udp-out 10.98.0.3:514 --once").listening();
-    near.run("echo line | anyorder send --lines --to 10.98.0.2:9000");
+        far.start("anyorder receive --no-key --listen :9000 --udp-out 10.98.0.3:514 --once")
+            .listening();
+    near.run("echo line | anyorder send --no-key --lines --to 10.98.0.2:9000");
 
     assertThat(receiver.endsWith(1).err()).contains("ip neighbour replace 10.98.0.3");
   }
@@ -122,9 +126,10 @@ class OneWayLinkTest extends TwoHosts {
     near.run("echo text > f; ip address add %s/%d dev eth0".formatted(host, bits));
     far.filter("%1$s saddr %2$s udp sport 4000 %1$s dscp af41 accept".formatted(family, host));
     far.filter("udp dport 9000 counter drop");
-    Job receiver = far.start("anyorder receive --listen :9000 --once").listening();
+    Job receiver = far.start("anyorder receive --no-key --listen :9000 --once").listening();
 
-    near.run("anyorder send --from %s:4000 --dscp AF41 --to %s:9000 f".formatted(from, to));
+    near.run(
+        "anyorder send --no-key --from %s:4000 --dscp AF41 --to %s:9000 f".formatted(from, to));
     assertThat(receiver.endsWith(0).out()).isEqualTo("text\n");
     assertThat(far.counted()).isZero();
   }
@@ -134,9 +139,10 @@ class OneWayLinkTest extends TwoHosts {
     near.run("seq -f 'line %0100.0f' 40000 > lines");
     far.filter("udp dport 9000 numgen random mod 100 < 4 drop");
     Job receiver =
-        far.start("anyorder receive --listen :9000 --once --report r.json > got").listening();
+        far.start("anyorder receive --no-key --listen :9000 --once --report r.json > got")
+            .listening();
 
-    near.run("anyorder send --lines --to 10.98.0.2:9000 < lines");
+    near.run("anyorder send --no-key --lines --to 10.98.0.2:9000 < lines");
     receiver.endsWith(0);
     assertSame("got", "lines");
     assertThat(reported("r.json", "packets_repaired")).isGreaterThan(50);
@@ -150,9 +156,10 @@ class OneWayLinkTest extends TwoHosts {
     far.run("ethtool -K eth0 rx off");
     far.filter("udp dport 9000 udp length > 1000 numgen inc mod 50 0 udp checksum set 1");
     Job receiver =
-        far.start("anyorder receive --listen :9000 --once --report r.json > got").listening();
+        far.start("anyorder receive --no-key --listen :9000 --once --report r.json > got")
+            .listening();
 
-    near.run("anyorder send --rate 10M --to 10.98.0.2:9000 f");
+    near.run("anyorder send --no-key --rate 10M --to 10.98.0.2:9000 f");
     assertThat(receiver.endsWith(0).err()).doesNotContain("--rate", "sysctl");
     assertThat(reported("r.json", "packets_missing")).isGreaterThan(10);
     assertThat(reported("r.json", "kernel_drops")).isZero();

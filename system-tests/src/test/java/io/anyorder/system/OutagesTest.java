@@ -13,7 +13,7 @@ import org.junit.jupiter.api.Test;
 class OutagesTest extends TwoHosts {
   private static final String TO = " --to 10.98.0.2:9000 --report s.json ";
   private static final String RECEIVE =
-      "anyorder receive --listen :9000 --out inbox --report r.json ";
+      "anyorder receive --no-key --listen :9000 --out inbox --report r.json ";
   private static final long MIB = 1 << 20;
 
   private void largeFile(long mebibytes) throws Exception {
@@ -49,7 +49,8 @@ class OutagesTest extends TwoHosts {
     largeFile(200);
     dropAtRandom(1);
     Job receiver = far.start(RECEIVE + "--once").listening();
-    Job sender = near.start("anyorder send --loss 2% --outage 1.2s --rate 100M" + TO + "f");
+    Job sender =
+        near.start("anyorder send --no-key --loss 2% --outage 1.2s --rate 100M" + TO + "f");
 
     awaitBytesOnDisk(50 * MIB);
     far.run(
@@ -69,7 +70,7 @@ class OutagesTest extends TwoHosts {
     // The usual socket buffer would hold a third of what is sent during the stop.
     String smallBuffer = "env JAVA_OPTS=-Danyorder.receiveBuffer=" + 4 * MIB + " ";
     Job receiver = far.start(smallBuffer + RECEIVE + "--once --memory 64MiB").listening();
-    Job sender = near.start("anyorder send --outage 2s --rate 500M" + TO + "f");
+    Job sender = near.start("anyorder send --no-key --outage 2s --rate 500M" + TO + "f");
 
     awaitBytesOnDisk(500 * MIB);
     receiver.signal("STOP");
@@ -89,7 +90,7 @@ class OutagesTest extends TwoHosts {
     dropAtRandom(1);
     Job receiver = far.start(RECEIVE + "--once").listening();
 
-    near.run("anyorder send --loss 1% --rate 250M" + TO + "f");
+    near.run("anyorder send --no-key --loss 1% --rate 250M" + TO + "f");
 
     receiver.endsWith(0);
     assertSame("inbox/f", "f");
@@ -103,14 +104,14 @@ class OutagesTest extends TwoHosts {
     largeFile(30);
     dropInARow(3_000, 4_000);
     Job first = far.start(RECEIVE).listening();
-    near.run("anyorder send" + TO + "f");
+    near.run("anyorder send --no-key" + TO + "f");
     first.signal("KILL").endsWith(137);
     assertThat(folder.resolve("inbox/f")).doesNotExist();
 
     far.run("nft flush ruleset");
     dropInARow(18_000, 4_000);
     Job second = far.start(RECEIVE + "--once").listening();
-    near.run("anyorder send" + TO + "f");
+    near.run("anyorder send --no-key" + TO + "f");
 
     second.endsWith(0);
     assertSame("inbox/f", "f");
@@ -122,7 +123,7 @@ class OutagesTest extends TwoHosts {
     for (int i = 0; i < 40; i++) {
       randomFile("t/f" + i, i % 4 == 0 ? 3_000_000 : random.nextInt(100_000));
     }
-    Job sender = near.start("anyorder send --passes forever --rate 30M" + TO + "t");
+    Job sender = near.start("anyorder send --no-key --passes forever --rate 30M" + TO + "t");
     for (int kill = 0; kill < 50; kill++) {
       Job receiver = far.start(RECEIVE).listening();
       Thread.sleep(random.nextInt(600));
@@ -146,7 +147,7 @@ class OutagesTest extends TwoHosts {
     }
     dropInARow(10_000, 5_500);
     Job receiver = far.start(RECEIVE + "--once --missing list").listening();
-    near.run("anyorder send" + TO + "t");
+    near.run("anyorder send --no-key" + TO + "t");
     Matcher advice =
         Pattern.compile("the longest outage was ([\\d,]+) ms; send --outage ([\\d.]+)s")
             .matcher(receiver.endsWith(1).err());
@@ -161,7 +162,7 @@ class OutagesTest extends TwoHosts {
     assertThat(far.run("grep -v '^#' list")).isEqualTo(absent);
     assertThat(measured("files lost of 1,500", absent.lines().count())).isBetween(270.0, 360.0);
     receiver = far.start(RECEIVE + "--once").listening();
-    near.run("anyorder send --only list" + TO + "t");
+    near.run("anyorder send --no-key --only list" + TO + "t");
 
     receiver.endsWith(0);
     assertThat(far.run("diff -r t inbox/t")).isEmpty();
@@ -175,7 +176,7 @@ class OutagesTest extends TwoHosts {
     dropInARow(9_000, 6_000);
     Job receiver = far.start(RECEIVE + "--once").listening();
 
-    near.run("anyorder send --confirm" + TO + "f");
+    near.run("anyorder send --no-key --confirm" + TO + "f");
 
     assertSame("inbox/f", "f");
     receiver.endsWith(0);
@@ -190,9 +191,9 @@ class OutagesTest extends TwoHosts {
     far.start(RECEIVE).listening();
 
     randomFile("g", 100_000);
-    Job watcher = near.start("anyorder send --confirm --watch outbox" + TO);
+    Job watcher = near.start("anyorder send --no-key --confirm --watch outbox" + TO);
 
-    assertThat(near.start("anyorder send --confirm" + TO + "g").endsWith(1).err())
+    assertThat(near.start("anyorder send --no-key --confirm" + TO + "g").endsWith(1).err())
         .contains("no answer");
     watcher.says("not sent yet: f: no answer");
 

@@ -99,29 +99,28 @@ class TunnelTest extends TwoHosts {
   @Test
   void aHostWithOnlyIpv6ReachesANameWithBothFamilies() throws Exception {
     far.start(SERVER).listening();
-    Job receiver = far.start("anyorder receive --listen :9001 --once").listening();
+    Job receiver = far.start("anyorder receive --no-key --listen :9001 --once").listening();
     near.run("ip -4 address flush dev eth0; printf '10.98.0.2 both\\nfd98::2 both\\n' > hosts");
     String anyorder = "env JAVA_OPTS=-Djdk.net.hosts.file=hosts anyorder ";
 
     near.start(anyorder + "tunnel --udp-in 127.0.0.1:7001 --key k --to both:9000")
         .says("connected");
     assertAnswered(1, 20);
-    near.run("echo text | " + anyorder + "send --to both:9001");
+    near.run("echo text | " + anyorder + "send --no-key --to both:9001");
     assertThat(receiver.endsWith(0).out()).isEqualTo("text\n");
   }
 
   @Test
   void withoutAKeyTheServerIsOutOfReachUnlessAskedFor() throws Exception {
-    Job server = far.start("anyorder tunnel --listen :9000 --udp-out 127.0.0.1:7000");
-    assertThat(server.address()).isEqualTo("127.0.0.1:9000");
-    Job client =
-        near.start("anyorder tunnel --udp-in 127.0.0.1:7001 --to 10.98.0.2:9000")
-            .says("no answer from the server");
-    server.stop().endsWith(0);
+    String server = "anyorder tunnel --listen :9000 --udp-out 127.0.0.1:7000";
+    String client = "anyorder tunnel --udp-in 127.0.0.1:7001 --to 10.98.0.2:9000";
+    far.start(server).endsWith(2).says("--no-key");
+    near.start(client).endsWith(2).says("--no-key");
+    Job waiting = near.start(client + " --no-key").says("no answer from the server");
 
-    far.start("anyorder tunnel --listen 0.0.0.0:9000 --udp-out 127.0.0.1:7000");
+    far.start(server + " --no-key");
 
-    client.says("connected");
+    waiting.says("connected");
     assertAnswered(1, 20);
   }
 }

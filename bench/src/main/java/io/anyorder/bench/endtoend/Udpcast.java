@@ -119,14 +119,19 @@ final class Udpcast extends Run {
     Process receiver =
         start(
             command(
-                right, LAUNCHER, "receive --listen " + RECEIVER + ":9000 --out", rig.path("inbox")),
+                right,
+                LAUNCHER,
+                "receive --no-key --listen " + RECEIVER + ":9000 --out",
+                rig.path("inbox")),
             Redirect.to(log.toFile()));
     Process sender =
         start(
             command(
                 left,
                 LAUNCHER,
-                "send --loss 10% --rate 1G --settle 0.1s --to " + RECEIVER + ":9000 --watch",
+                "send --no-key --loss 10% --rate 1G --settle 0.1s --to "
+                    + RECEIVER
+                    + ":9000 --watch",
                 outbox),
             Redirect.DISCARD);
     try {
@@ -181,13 +186,13 @@ final class Udpcast extends Run {
         command(
             right,
             LAUNCHER,
-            "receive --once --timeout 5s --listen " + RECEIVER + ":9000 --out",
+            "receive --no-key --once --timeout 5s --listen " + RECEIVER + ":9000 --out",
             inbox),
         "listening on",
         command(
             left,
             LAUNCHER,
-            "send %s --rate %s --to %s:9000".formatted(coding, setting[1], RECEIVER),
+            "send --no-key %s --rate %s --to %s:9000".formatted(coding, setting[1], RECEIVER),
             file));
   }
 

@@ -137,8 +137,10 @@ public final class Main {
       command.usage(command.getErr());
       return Failure.WRONG_CALL;
     }
+    // A check must work beside the running daemon, which holds the port of --metrics.
+    boolean onlyChecks = command.getParseResult().matchedOptionValue("--check", false);
     for (Object mixin : command.getMixins().values()) {
-      if (mixin instanceof Reporting reporting) {
+      if (mixin instanceof Reporting reporting && !onlyChecks) {
         try {
           return reporting.around(() -> new RunLast().execute(parsed));
         } catch (IOException | Failure e) {

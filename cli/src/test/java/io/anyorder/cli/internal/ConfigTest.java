@@ -7,6 +7,8 @@ import io.anyorder.transport.internal.report.Meters;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -94,6 +96,14 @@ class ConfigTest {
     Path file = file("to = '127.0.0.1:9';[channel.a];watch = 'w'");
     assertThat(Call.of("send --check --config %s " + input, file).endsWith(2).err())
         .contains("each input belongs to one of them");
+  }
+
+  @Test
+  void aCheckLeavesThePortOfTheMetricsAlone() throws Exception {
+    try (var taken = new ServerSocket(0, 0, InetAddress.getByName("127.0.0.1"))) {
+      Path file = file("listen = '127.0.0.1:9';metrics = '127.0.0.1:" + taken.getLocalPort() + "'");
+      Call.of("receive --check --config %s", file).endsWith(0);
+    }
   }
 
   @Test

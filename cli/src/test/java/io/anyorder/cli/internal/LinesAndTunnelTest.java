@@ -139,7 +139,7 @@ class LinesAndTunnelTest {
         !host.contains(":")
             || NetworkInterface.getByInetAddress(InetAddress.getByName("::1")) != null,
         "this machine has no IPv6 loopback");
-    try (Call receiver = Call.of("receive --once --listen %s", listen + ":0")) {
+    try (Call receiver = Call.of("receive --once --no-key --listen %s", listen + ":0")) {
       String to = host + ":" + receiver.socketAddress().getPort();
       assertThat(Call.reading(new byte[5000], "send --to %s", to).endsWith(0).err())
           .contains(family);

@@ -85,8 +85,9 @@ class MulticastTest implements Notices {
 
   @Test
   void twoCommandsShareAPort() throws Exception {
-    try (Call first = Call.of("receive --once --interface lo --listen %s", GROUP + ":0");
-        Call second = Call.of("receive --once --interface lo --listen %s", first.address())) {
+    try (Call first = Call.of("receive --once --no-key --interface lo --listen %s", GROUP + ":0");
+        Call second =
+            Call.of("receive --once --no-key --interface lo --listen %s", first.address())) {
       send(second.address());
       assertThat(first.endsWith(0).out()).isEqualTo(DATA);
       assertThat(second.endsWith(0).out()).isEqualTo(DATA);
@@ -95,17 +96,17 @@ class MulticastTest implements Notices {
 
   @ParameterizedTest
   @CsvSource({
-    "receive --listen 239.255.77.1:0 --interface nowhere0, no interface called nowhere0",
+    "receive --no-key --listen 239.255.77.1:0 --interface nowhere0, no interface called nowhere0",
     "receive --listen 127.0.0.1:0 --interface lo, only to a multicast group",
-    "send --to 239.255.77.1:9 --interface lo --ttl -1, from 0 to 255",
-    "send --to 239.255.77.1:9 --to [::1]:9 --interface lo --ttl 0, every --to must be IPv4"
+    "send --no-key --to 239.255.77.1:9 --interface lo --ttl -1, from 0 to 255",
+    "send --no-key --to 239.255.77.1:9 --to [::1]:9 --interface lo --ttl 0, every --to must be IPv4"
   })
   void aWrongCallIsOneLine(String words, String cause) throws Exception {
     assertThat(Call.of(words).endsWith(2).err()).contains(cause).hasLineCount(1);
   }
 
   private static void send(String group) throws Exception {
-    Call.reading(DATA, "send --interface lo --ttl 0 --loss 20% --rate 10M --to %s", group)
+    Call.reading(DATA, "send --no-key --interface lo --ttl 0 --loss 20% --rate 10M --to %s", group)
         .endsWith(0);
   }
 

@@ -123,7 +123,7 @@ public final class PlanCommand implements Callable<Integer> {
 
   /** Names the link where send would choose this block itself, so that short ones cost less. */
   private String sendLine(Plan plan, boolean isSendersChoice) {
-    var line = new StringJoiner(" ").add("anyorder send --to HOST:PORT");
+    var line = new StringJoiner(" ").add("anyorder send --to HOST:PORT --key KEY");
     if (isSendersChoice) {
       line.add("--loss " + plain(loss, 2) + "%");
       if (link.burst() != 1) {

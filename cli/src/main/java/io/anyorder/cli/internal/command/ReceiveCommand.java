@@ -107,7 +107,10 @@ public final class ReceiveCommand implements Callable<Integer> {
   public Integer call() throws IOException, InterruptedException {
     checkOptions();
     ReceiverSettings codec =
-        new ReceiverSettings().key(agreed.key()).code(agreed.code()).silent(silent);
+        new ReceiverSettings()
+            .key(agreed.key("--listen", listen))
+            .code(agreed.code())
+            .silent(silent);
     Optional.ofNullable(wait).ifPresent(codec::gapWait);
     Map<String, OutputOptions> outputs = outputs();
     if (config.onlyChecks()) {

@@ -82,8 +82,8 @@ public final class SendCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    LinkSettings settings =
-        batch == null ? coding.toLinkSettings() : coding.toLinkSettings().withBatch(batch);
+    LinkSettings link = coding.toLinkSettings(to);
+    LinkSettings settings = batch == null ? link : link.withBatch(batch);
     Map<String, SendCommand> named = config.channels(SendCommand::new);
     if (!named.isEmpty() && input.isChosen()) {
       throw Failure.wrongCall("the file has channels, so each input belongs to one of them");

@@ -6,7 +6,7 @@ import io.anyorder.cli.internal.events.EventLog;
 import io.anyorder.cli.internal.options.Environment;
 import io.anyorder.cli.internal.options.EventOptions;
 import io.anyorder.cli.internal.options.Invocation;
-import io.anyorder.cli.internal.options.KeyOption;
+import io.anyorder.cli.internal.options.KeyRule;
 import io.anyorder.cli.internal.options.TunnelLinkOptions;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.report.Reporting;
@@ -25,7 +25,6 @@ import io.anyorder.tunnel.internal.UplinkSettings;
 import io.anyorder.tunnel.internal.multipath.Connection;
 import io.anyorder.tunnel.internal.session.SessionSettings;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.nio.file.Path;
@@ -76,8 +75,7 @@ public final class TunnelCommand implements Callable<Integer> {
   @Option(
       names = "--listen",
       paramLabel = "HOST:PORT",
-      description =
-          "Server: where clients send. :PORT is every address, or without --key loopback.")
+      description = "Server: where clients send. :PORT is every address.")
   private @Nullable HostPort listen;
 
   @Option(
@@ -119,6 +117,11 @@ public final class TunnelCommand implements Callable<Integer> {
           "Encrypt and authenticate with this key file. A server takes one for each client.")
   private List<Path> keyFiles = new ArrayList<>();
 
+  @Mixin private KeyRule keyRule;
+
+  @Option(names = "--check", description = "Only check the options, and start nothing.")
+  private boolean check;
+
   @Mixin private EventOptions eventOptions;
 
   @Mixin private TunnelLinkOptions link;
@@ -133,8 +136,14 @@ public final class TunnelCommand implements Callable<Integer> {
       throw Failure.wrongCall(
           "give a server --listen and --udp-out, and a client --to and --udp-in");
     }
+    keyRule.check(
+        !keyFiles.isEmpty(), isServer ? "--listen" : "--to", listen != null ? List.of(listen) : to);
     Map<String, SharedKey> keys = readKeys(isServer);
     SessionSettings settings = link.toSettings(DEFAULT_RATE, !keys.isEmpty());
+    if (check) {
+      reporting.say("the options are valid");
+      return 0;
+    }
     CompletableFuture<Void> stop = invocation.stopSignal().claim();
     List<UplinkSettings> paths = new ArrayList<>();
     try (EventLog events = eventOptions.open(reporting)) {
@@ -143,8 +152,7 @@ public final class TunnelCommand implements Callable<Integer> {
       } else {
         addPaths(paths);
       }
-      InetSocketAddress local =
-          isServer ? serverAddress(!keys.isEmpty()) : requireNonNull(udpIn).resolve();
+      InetSocketAddress local = isServer ? serverAddress() : requireNonNull(udpIn).resolve();
       if (paths.stream().anyMatch(path -> local.equals(path.server().address()))) {
         throw Failure.wrongCall(
             "it would send to the address that it listens on; choose another port");
@@ -194,7 +202,7 @@ public final class TunnelCommand implements Callable<Integer> {
           String.valueOf(file.getFileName())
               .replaceFirst("(?<=.)\\.[^.]*$", "")
               .replaceAll("[^\\w-]", "_");
-      if (keys.put(name, KeyOption.read(file)) != null) {
+      if (keys.put(name, KeyRule.read(file)) != null) {
         throw Failure.wrongCall("two --key files are named " + name + "; rename one");
       }
     }
@@ -237,19 +245,12 @@ public final class TunnelCommand implements Callable<Integer> {
     }
   }
 
-  private InetSocketAddress serverAddress(boolean hasKey) throws UnknownHostException {
+  private InetSocketAddress serverAddress() throws UnknownHostException {
     for (String option : CLIENT_OPTIONS) {
       if (Environment.isTyped(spec, option)) {
         reporting.warn("ignoring " + option + ": each client sets it for both directions");
       }
     }
-    HostPort address = requireNonNull(listen);
-    if (!hasKey && address.host().isEmpty()) {
-      reporting.warn(
-          "without --key it listens only on loopback; to let anyone in, write --listen 0.0.0.0"
-              + address);
-      return new InetSocketAddress(InetAddress.getLoopbackAddress(), address.port());
-    }
-    return address.resolve();
+    return requireNonNull(listen).resolve();
   }
 }

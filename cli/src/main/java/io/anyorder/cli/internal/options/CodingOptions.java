@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.values.BlockShape;
 import io.anyorder.cli.internal.values.Converters;
+import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.link.LinkLoss;
@@ -17,6 +18,7 @@ import io.anyorder.protocol.internal.send.SettingsConflict;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Label;
 import java.time.Duration;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -71,8 +73,8 @@ public final class CodingOptions {
       description = "The cipher to use with --key (default: aes).")
   private @Nullable CipherSuite cipher;
 
-  public LinkSettings toLinkSettings() {
-    SharedKey shared = agreed.key();
+  public LinkSettings toLinkSettings(List<HostPort> to) {
+    SharedKey shared = agreed.key("--to", to);
     if (shared == null && cipher != null) {
       throw Failure.wrongCall("--cipher needs --key; without one nothing is encrypted");
     }

@@ -41,6 +41,7 @@ final class Conflicts {
           new Rule(Kind.ONE_OF, "--window", "--code"),
           new Rule(Kind.ONE_OF, "--window", "--outage"),
           new Rule(Kind.ONE_OF, "--key", "--code"),
+          new Rule(Kind.ONE_OF, "--key", "--no-key"),
           new Rule(Kind.ONE_OF, PATH, "--watch", "--lines", "--udp-in", "--tcp-in", "--unix-in"),
           new Rule(Kind.ONE_OF, "--out", "--udp-out", "--tcp-out", "--unix-out"),
           new Rule(Kind.ONE_OF, "--data", "--latency"),

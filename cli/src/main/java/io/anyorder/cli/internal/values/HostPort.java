@@ -2,6 +2,7 @@ package io.anyorder.cli.internal.values;
 
 import io.anyorder.transport.internal.socket.Addresses;
 import io.netty.util.NetUtil;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.regex.Matcher;
@@ -35,6 +36,12 @@ public record HostPort(String host, int port) {
       throw new TypeConversionException("'" + text + "' has a port above " + MAX_PORT);
     }
     return new HostPort(bracketed != null ? bracketed : parts.group(2), port);
+  }
+
+  /** Of the names only localhost counts, since any other may lead elsewhere at the next lookup. */
+  public boolean isLoopback() {
+    InetAddress literal = NetUtil.createInetAddressFromIpAddressString(host);
+    return literal != null ? literal.isLoopbackAddress() : host.equalsIgnoreCase("localhost");
   }
 
   /** Resolves the host. The result's {@code getHostString()} is still the name. */

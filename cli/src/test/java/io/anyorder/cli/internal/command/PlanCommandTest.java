@@ -39,7 +39,7 @@ class PlanCommandTest {
   })
   void printsTheLineThatSendsWithThePlan(String request, String options) throws Exception {
     assertThat(Call.of("plan " + request).endsWith(0).printed())
-        .contains("anyorder send --to HOST:PORT " + options + " FILE");
+        .contains("anyorder send --to HOST:PORT --key KEY " + options + " FILE");
   }
 
   @Test

@@ -45,6 +45,8 @@ class ConflictsTest {
           CODE=golay          | send --adapt         | | ANYORDER_CODE: it conflicts with the typed --adapt
           CODE=golay          | receive --key k      | | ANYORDER_CODE: it conflicts with the typed --key
           KEY=k               | send --code golay    | --key=k |
+          NO_KEY=1            | send --key k         | | ANYORDER_NO_KEY: it conflicts with the typed --key
+          KEY=k               | send --no-key        | --key=k |
           CIPHER=aes          | send                 | | ANYORDER_CIPHER: it has no effect without --key
           CIPHER=aes          | send --key k         | --cipher=aes |
           OUT=d               | receive --udp-out a:1 | | ANYORDER_OUT: it conflicts with the typed --udp-out
@@ -76,6 +78,10 @@ class ConflictsTest {
           RATE=1M                  | send --to 127.0.0.1:9 --mtu 100     | 2 | not 100
           KEY=DIR/absent           | send --to 127.0.0.1:9               | 2 | keygen (from ANYORDER_KEY)
           KEY=DIR/k                | send --to 127.0.0.1:9 --code golay  | 2 | (from ANYORDER_KEY)
+          KEY=DIR/k                | send --to 127.0.0.1:9 --no-key      | 2 | remove one (from ANYORDER_KEY)
+          LISTEN=:9                | receive --check                     | 2 | data (from ANYORDER_LISTEN)
+          TO=192.0.2.7:9 NO_KEY=0  | send --check                        | 2 | data (from ANYORDER_TO)
+          TO=192.0.2.7:9 NO_KEY=1  | send --check                        | 0 | valid
           WATCH=DIR/absent         | send --to 127.0.0.1:9               | 1 | (from ANYORDER_WATCH)
           FEC=4+4 MAX_OVERHEAD=5%  | send --to 127.0.0.1:9 | 2 | (from ANYORDER_FEC, ANYORDER_MAX_OVERHEAD)
           """)
