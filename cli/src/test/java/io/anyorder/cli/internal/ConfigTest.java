@@ -98,6 +98,25 @@ class ConfigTest {
         .contains("each input belongs to one of them");
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "'to = ', [, 1, ]",
+    "'to = ', [, '', ''",
+    "'to = ', {a=, 1, }",
+    "'', a., a=1, ''",
+    "[, a., a], ''",
+    "[[channel., a., a]], ''"
+  })
+  void deepNestingIsOneLine(String start, String open, String middle, String close)
+      throws Exception {
+    for (int depth : List.of(100, 1_000, 100_000)) {
+      Path file = file(start + open.repeat(depth) + middle + close.repeat(depth));
+      assertThat(Call.of("send --check --config %s", file).endsWith(2).err())
+          .hasLineCount(1)
+          .contains(file.toString());
+    }
+  }
+
   @Test
   void aCheckLeavesThePortOfTheMetricsAlone() throws Exception {
     try (var taken = new ServerSocket(0, 0, InetAddress.getByName("127.0.0.1"))) {

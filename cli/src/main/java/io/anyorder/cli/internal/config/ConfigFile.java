@@ -93,7 +93,7 @@ public final class ConfigFile {
         .filter(option -> !NO_KEYS.contains(option.longestName()))
         .forEach(option -> keys.put(option.longestName().substring("--".length()), option));
     command.positionalParameters().forEach(paths -> keys.put("path", paths));
-    TomlParseResult toml = Toml.parse(readText());
+    TomlParseResult toml = parse();
     if (toml.hasErrors()) {
       TomlParseError error = toml.errors().get(0);
       throw Failure.wrongCall(
@@ -104,6 +104,15 @@ public final class ConfigFile {
     top = readTable(toml, file.toString(), true);
     if (toml.contains("channel")) {
       readChannels(toml);
+    }
+  }
+
+  private TomlParseResult parse() {
+    try {
+      return Toml.parse(readText());
+    } catch (StackOverflowError e) { // The parser recurses, and has no limit of its own.
+      throw Failure.wrongCall(
+          "cannot read " + file + ": its lists or tables are nested too deeply");
     }
   }
 
