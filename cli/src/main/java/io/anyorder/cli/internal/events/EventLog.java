@@ -83,20 +83,40 @@ public final class EventLog implements Events, AutoCloseable {
         new ProcessBuilder(program.toString())
             .redirectOutput(ProcessBuilder.Redirect.DISCARD)
             .redirectError(ProcessBuilder.Redirect.INHERIT);
-    event.forEach(
-        (field, value) ->
-            builder
-                .environment()
-                .put(
-                    field.equals("event")
-                        ? "ANYORDER_EVENT"
-                        : "ANYORDER_EVENT_" + field.toUpperCase(Locale.ROOT),
-                    value.toString().replace('\0', '?')));
+    // The daemon's options would otherwise apply to any anyorder that the program starts.
+    builder.environment().keySet().removeIf(variable -> variable.startsWith("ANYORDER_"));
+    setVariables(builder, event);
     Process process = builder.start();
     process.getOutputStream().close();
     if (process.waitFor() != 0) {
       throw new IOException(
           program + " exited with " + process.exitValue() + " for " + event.get("event"));
+    }
+  }
+
+  /**
+   * Java can pass only text that the locale encodes. Other bytes go as octal escapes to a shell,
+   * which restores them and then becomes the program. No value is ever part of its script.
+   */
+  private static void setVariables(ProcessBuilder builder, Map<String, Object> event) {
+    var script = new StringBuilder();
+    for (String field : event.keySet()) {
+      String variable =
+          "ANYORDER_EVENT" + (field.equals("event") ? "" : "_" + field.toUpperCase(Locale.ROOT));
+      String value = String.valueOf(event.get(field)).replace('\0', '?');
+      if (File.separatorChar == '/' && value.chars().anyMatch(c -> c >= 0x80)) {
+        var escaped = new StringBuilder();
+        for (byte each : Events.bytesOf(event, field)) {
+          escaped.append("\\0").append(Integer.toOctalString(each == 0 ? '?' : each & 0xFF));
+        }
+        value = escaped.toString();
+        // The dot keeps a line feed at the end.
+        script.append("V=$(printf %b. \"$V\"); V=${V%.}; ".replace("V", variable));
+      }
+      builder.environment().put(variable, value);
+    }
+    if (!script.isEmpty()) {
+      builder.command("/bin/sh", "-c", script + "exec \"$0\"", builder.command().get(0));
     }
   }
 

@@ -154,30 +154,37 @@ public final class ReceiveStatus {
                   + " is taken, so the new file is "
                   + Text.printable(renamedTo.toString()));
     }
-    events.emit(
-        "file_arrived",
-        "path",
-        path.toString(),
-        "name",
-        entry.name().text(),
-        "size",
-        entry.size(),
-        "sha256",
-        HexFormat.of().formatHex(entry.data()));
+    Map<String, Object> fields = fileFields(nameOf(path), entry.name());
+    fields.put("size", entry.size());
+    fields.put("sha256", HexFormat.of().formatHex(entry.data()));
+    events.emit("file_arrived", fields);
   }
 
   /** A file that the ledger holds as missing, so that a later delivery makes up for it. */
   public void fileMissing(FileName name, Path folder, String why, boolean wasCounted) {
     add(OutputCounter.FILES_LOST, wasCounted ? 0 : 1);
     losses.warn(() -> "lost " + name + ": " + why);
-    events.emit(
-        "file_lost",
-        "path",
-        name.isSafe() ? folder + "/" + name.text() : "",
-        "name",
-        name.text(),
-        "reason",
-        why);
+    Map<String, Object> fields =
+        fileFields(name.isSafe() ? nameOf(folder).child(name) : FileName.of(""), name);
+    fields.put("reason", why);
+    events.emit("file_lost", fields);
+  }
+
+  private static Map<String, Object> fileFields(FileName path, FileName name) {
+    Map<String, Object> fields = new LinkedHashMap<>();
+    Events.putBytes(fields, "path", path.bytes());
+    Events.putBytes(fields, "name", name.bytes());
+    return fields;
+  }
+
+  /** Keeps the bytes that {@link Path#toString} would lose. */
+  private static FileName nameOf(Path path) {
+    Path parent = path.getParent();
+    if (path.getFileName() == null) { // A root, after which child() puts the separator back.
+      return FileName.of(path.toString().replaceFirst(".$", ""));
+    }
+    FileName last = FileName.lastPartOf(path);
+    return parent == null ? last : nameOf(parent).child(last);
   }
 
   /** Entries that the ledger holds as missing without their names. */
