@@ -97,7 +97,11 @@ public final class Main {
     try {
       List<String> all = environment.addTo(args, root);
       environment.warnings().forEach(err::println);
-      return root.execute(all.toArray(String[]::new));
+      int status = root.execute(all.toArray(String[]::new));
+      CommandLine send = root.getSubcommands().get("send");
+      return status == Failure.FAILED && send != null
+          ? send.<SendCommand>getCommand().failureStatus()
+          : status;
     } catch (ParameterException e) {
       return errors.usageError(e);
     } catch (Failure | TypeConversionException e) {

@@ -19,6 +19,7 @@ import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.warmup.WarmUp;
 import io.anyorder.daemon.internal.network.Destination;
 import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.FlowSettings;
 import io.anyorder.protocol.internal.send.LinkSettings;
@@ -36,6 +37,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -77,11 +79,23 @@ public final class SendCommand implements Callable<Integer> {
       description = "The most packets handed to the kernel as one (default: 1; 64 above 250M).")
   private @Nullable Integer batch;
 
+  @Option(
+      names = "--final-status",
+      paramLabel = "N",
+      description =
+          "Fail with N, not 1, if a restart would send PATHs again. For service managers.")
+  private int finalStatus = Failure.FAILED;
+
+  private BooleanSupplier hasSentPaths = () -> false;
+
   @Mixin private Reporting reporting;
   @Mixin private StatusOption statusPage;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
+    if (finalStatus < 1 || finalStatus > 255) {
+      throw Failure.wrongCall("--final-status must be from 1 to 255");
+    }
     LinkSettings link = coding.toLinkSettings(to);
     LinkSettings settings = batch == null ? link : link.withBatch(batch);
     Map<String, SendCommand> named = config.channels(SendCommand::new);
@@ -128,6 +142,9 @@ public final class SendCommand implements Callable<Integer> {
               destinations,
               egress.toEgress(groups),
               reporting);
+      if (channels.values().stream().anyMatch(each -> each.input.hasPaths())) {
+        hasSentPaths = () -> daemon.counters().get(Counter.MESSAGES_SENT) > 0;
+      }
       reporting.reportFrom(
           () -> Summaries.report(daemon.counters(), true, daemon.paths(), daemon.sourceCounters()));
       statusPage.serve(new SenderPage(daemon), reporting);
@@ -140,6 +157,13 @@ public final class SendCommand implements Callable<Integer> {
     } finally {
       destinations.forEach(Destination::close);
     }
+  }
+
+  /**
+   * The exit status if this call has failed. Other inputs go on where they were after a restart.
+   */
+  public int failureStatus() {
+    return hasSentPaths.getAsBoolean() ? finalStatus : Failure.FAILED;
   }
 
   @SuppressWarnings("try") // The display works on its own thread.

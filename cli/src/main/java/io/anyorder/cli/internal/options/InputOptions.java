@@ -157,7 +157,7 @@ public final class InputOptions {
     return repeat.toRepeats(hasPaths(), watch != null, isMulticast, compress);
   }
 
-  private boolean hasPaths() {
+  public boolean hasPaths() {
     return !paths.isEmpty() && !paths.equals(List.of(Path.of("-")));
   }
 
