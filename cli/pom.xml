@@ -91,18 +91,6 @@
                     <include>org/jline/utils/WCWidth*</include>
                   </includes>
                 </filter>
-                                <filter>
-                  <!-- Libraries for rarer systems would add 4 MB. -->
-                  <artifact>com.github.luben:*</artifact>
-                  <includes>
-                    <include>com/**</include>
-                    <include>linux/amd64/**</include>
-                    <include>linux/aarch64/**</include>
-                    <include>linux/arm/**</include>
-                    <include>darwin/**</include>
-                    <include>win/amd64/**</include>
-                  </includes>
-                </filter>
                 <filter>
                   <!-- Only the lightweight API is used. -->
                   <artifact>org.bouncycastle:*</artifact>

@@ -17,11 +17,19 @@
     <module.name>io.anyorder.daemon</module.name>
   </properties>
 
-    <dependencies>
+  <dependencies>
     <dependency>
+      <groupId>io.airlift</groupId>
+      <artifactId>aircompressor</artifactId>
+      <!-- Version 3 needs Java 22. -->
+      <version>2.0.3</version>
+    </dependency>
+    <dependency>
+      <!-- The reference implementation, which the other end of a link may use. -->
       <groupId>com.github.luben</groupId>
       <artifactId>zstd-jni</artifactId>
       <version>1.5.7-28</version>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>io.anyorder</groupId>

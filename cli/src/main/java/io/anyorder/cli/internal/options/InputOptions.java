@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.values.HostPort;
-import io.anyorder.daemon.internal.compression.Compression;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.sender.internal.connections.ConnectionSource;
@@ -123,9 +122,6 @@ public final class InputOptions {
       boolean isNamed, Multicast groups, boolean isMulticast, InputStream in, Notices notices)
       throws IOException {
     Repeats repeats = toRepeats(isMulticast);
-    if (compress) {
-      Compression.requireLibrary();
-    }
     if (udpIn != null) {
       return List.of(
           new UdpSource(

@@ -1,13 +1,10 @@
 package io.anyorder.daemon.internal.compression;
 
-import com.github.luben.zstd.ZstdCompressCtx;
-import com.github.luben.zstd.ZstdDecompressCtx;
-import com.github.luben.zstd.ZstdException;
+import io.airlift.compress.zstd.ZstdCompressor;
+import io.airlift.compress.zstd.ZstdDecompressor;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,29 +19,17 @@ public final class Compression {
   public static final int TYPE = 3;
 
   private static final int HEADER_SIZE = 4;
-  private static final int LEVEL = 3;
 
   /** Shorter messages never shrink by more than a frame costs. */
   private static final int MIN_SIZE = 64;
 
-  /** Setting a context up costs more than compressing a short message. */
-  private static final ThreadLocal<ZstdCompressCtx> COMPRESSORS =
-      ThreadLocal.withInitial(() -> new ZstdCompressCtx().setLevel(LEVEL).setContentSize(false));
+  private static final ZstdCompressor COMPRESSOR = new ZstdCompressor();
 
-  private static final ThreadLocal<ZstdDecompressCtx> DECOMPRESSORS =
-      ThreadLocal.withInitial(ZstdDecompressCtx::new);
+  /** Setting one up costs more than expanding a short message. */
+  private static final ThreadLocal<ZstdDecompressor> DECOMPRESSORS =
+      ThreadLocal.withInitial(ZstdDecompressor::new);
 
   private Compression() {}
-
-  /** Fails now, rather than at the first message, if zstd's native library cannot be loaded. */
-  public static void requireLibrary() throws IOException {
-    try {
-      COMPRESSORS.get().setLevel(LEVEL);
-    } catch (LinkageError e) {
-      throw new IOException(
-          "cannot load zstd; its library needs a java.io.tmpdir from which programs can run", e);
-    }
-  }
 
   /** Takes ownership of the message, and returns it as it is unless it shrinks by 3%. */
   public static ByteBuf compress(ByteBuf message) {
@@ -52,22 +37,22 @@ public final class Compression {
     if (size < MIN_SIZE || size > MAX_SIZE) {
       return message;
     }
-    byte[] frame = COMPRESSORS.get().compress(ByteBufUtil.getBytes(message));
-    if (HEADER_SIZE + frame.length > size - size / 32) {
+    byte[] frame = new byte[COMPRESSOR.maxCompressedLength(size)];
+    int length =
+        COMPRESSOR.compress(ByteBufUtil.getBytes(message), 0, size, frame, 0, frame.length);
+    if (HEADER_SIZE + length > size - size / 32) {
       return message;
     }
     message.release();
-    return Unpooled.buffer(HEADER_SIZE + frame.length)
+    return Unpooled.buffer(HEADER_SIZE + length)
         .writeByte(TYPE)
         .writeMedium(size)
-        .writeBytes(frame);
+        .writeBytes(frame, 0, length);
   }
 
   /**
    * Returns the message itself if it is not compressed, or else a buffer that needs no release.
    * Returns null if it is malformed, or does not expand to exactly its declared size.
-   *
-   * @throws UncheckedIOException if zstd cannot be loaded
    */
   public static @Nullable ByteBuf expand(ByteBuf message) {
     int start = message.readerIndex();
@@ -81,14 +66,13 @@ public final class Compression {
     byte[] frame =
         ByteBufUtil.getBytes(message, start + HEADER_SIZE, message.readableBytes() - HEADER_SIZE);
     try {
-      requireLibrary();
-      return DECOMPRESSORS.get().decompress(original, frame) == original.length
-          ? Unpooled.wrappedBuffer(original)
-          : null;
-    } catch (ZstdException malformed) {
+      int size =
+          DECOMPRESSORS.get().decompress(frame, 0, frame.length, original, 0, original.length);
+      return size == original.length && size > 0 ? Unpooled.wrappedBuffer(original) : null;
+    } catch (RuntimeException malformed) {
+      // Some damage shows as a wrong index or state, and not as the library's own exception.
+      DECOMPRESSORS.remove();
       return null;
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
     }
   }
 }

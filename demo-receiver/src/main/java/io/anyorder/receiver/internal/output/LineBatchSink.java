@@ -1,13 +1,10 @@
 package io.anyorder.receiver.internal.output;
 
-import static java.util.Objects.requireNonNull;
-
 import io.anyorder.daemon.internal.compression.LineBatch;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.netty.buffer.ByteBuf;
-import java.io.UncheckedIOException;
 import java.util.List;
 
 /** Passes on the lines of each batch. */
@@ -32,8 +29,6 @@ public final class LineBatchSink implements FlowSink {
       } else {
         batch.forEach(line -> lines.message(next++, line, verified));
       }
-    } catch (UncheckedIOException noLibrary) {
-      status.fail(requireNonNull(noLibrary.getCause()));
     } finally {
       body.release();
     }
