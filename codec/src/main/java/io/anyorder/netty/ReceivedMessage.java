@@ -38,8 +38,8 @@ public final class ReceivedMessage extends DatagramPacket {
   }
 
   /**
-   * Whether a digest verified this message. If not, only its packets' checksums were checked: it
-   * was delivered eagerly, or it arrived complete in a block that could not be repaired.
+   * Whether a digest or a key verified this message. Only eager delivery of blocks without a key
+   * passes on one that has passed no more than its packets' checksums.
    */
   public boolean isVerified() {
     return verified;

@@ -76,7 +76,7 @@ public enum Counter {
   MESSAGES_DELIVERED,
   /** Bytes in the messages delivered. */
   MESSAGE_BYTES_DELIVERED,
-  /** Messages that were delivered without being verified against a digest. */
+  /** Messages that were delivered although neither a digest nor a key had verified them. */
   MESSAGES_UNVERIFIED,
   /** Messages reported as lost. */
   MESSAGES_LOST,

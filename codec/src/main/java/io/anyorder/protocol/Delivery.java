@@ -9,9 +9,10 @@ public enum Delivery {
   UNORDERED,
 
   /**
-   * As soon as its own packets pass their checksum; lost messages follow when they are repaired. A
-   * wrong packet with a valid checksum can then be delivered. A sender with this setting sends each
-   * message when it is flushed, instead of waiting to fill the packet.
+   * As soon as its own packets pass their checksum; lost messages follow when they are repaired.
+   * With neither a key nor the window code, a wrong packet with a valid checksum can then be
+   * delivered. A sender with this setting sends each message when it is flushed, instead of waiting
+   * to fill the packet.
    */
   EAGER
 }

@@ -4,6 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.SharedKey;
+import io.anyorder.protocol.internal.protection.Checksum;
+import io.anyorder.protocol.internal.protection.Protection;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.testkit.Damage;
@@ -11,6 +14,7 @@ import io.anyorder.testkit.End;
 import io.anyorder.testkit.Inbox;
 import io.anyorder.testkit.LeakCheck;
 import io.anyorder.testkit.Messages;
+import io.anyorder.testkit.MockSocket;
 import io.anyorder.testkit.Packet;
 import io.anyorder.testkit.SenderSettings;
 import java.time.Duration;
@@ -22,6 +26,7 @@ import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What is delivered and reported when a block is late or beyond repair. */
 @ExtendWith(LeakCheck.class)
@@ -61,8 +66,8 @@ class LossTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"4,4", "13,10"})
-  void anUnrecoverableBlockIsReportedAfterTheWait(int dropped, int lost) {
+  @ValueSource(ints = {4, 13})
+  void anUnrecoverableBlockIsReportedAfterTheWait(int dropped) {
     List<byte[]> messages = Messages.onePerSmallPacket(1_000);
     List<Packet> packets = End.record(End.fec(10, 3).mtu(256), messages);
     packets.removeIf(packet -> packet.block() == 5 && packet.tag() < dropped);
@@ -73,7 +78,8 @@ class LossTest {
     receiver.advance(Duration.ofNanos(1));
     receiver.inbox.assertExactOrLost(messages);
     receiver.inbox.assertInOrder();
-    assertThat(receiver.inbox.lostNumbers()).isEqualTo(Messages.numbers(50, 50 + lost));
+    assertThat(receiver.inbox.lostNumbers()).isEqualTo(Messages.numbers(50, 60));
+    assertThat(receiver.inbox.losses).hasSize(1);
   }
 
   @Test
@@ -90,20 +96,44 @@ class LossTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"MESSAGES,false,14", "MESSAGES,true,0", "STREAM,false,0"})
-  void wholeMessagesOfALostBlockAreDeliveredUnlessSuspectOrInAStream(
-      Content content, boolean conflict, int salvaged) {
+  @CsvSource({"MESSAGES,true,14", "MESSAGES,false,0", "STREAM,true,0", "STREAM,false,0"})
+  void wholeMessagesOfALostBlockAreDeliveredOnlyWithAKeyAndNotInAStream(
+      Content content, boolean isKeyed, int salvaged) {
+    SharedKey key = isKeyed ? SharedKey.of(Messages.bytes(1, 32)) : null;
     List<byte[]> messages = Messages.onePerSmallPacket(20);
-    List<Packet> packets = End.record(End.fec(20, 10).mtu(256).content(content), messages);
-    packets.removeIf(packet -> packet.block() == 0 && packet.tag() >= 14 && packet.tag() < 25);
-    if (conflict) {
-      packets.add(Damage.PAYLOAD.apply(packets.get(0), true, new Random(1)));
+    int mtu = 256 + Protection.of(key).trailerSize() - Checksum.SIZE;
+    End sender = End.sending(End.fec(20, 10).mtu(mtu).key(key).content(content));
+    sender.sendAll(messages);
+    sender.close();
+    End receiver = End.receiving(new ReceiverSettings().key(key));
+    for (MockSocket.Sent sent : sender.socket.take()) {
+      Packet header = Packet.parse(sent.bytes());
+      if (header.block() > 0 || header.tag() < 14 || header.tag() >= 25) {
+        receiver.receive(sent.bytes());
+      }
     }
-    End receiver = End.receiving(Delivery.ORDERED);
-    receiver.receiveAll(packets);
     receiver.advanceMillis(2_000);
     receiver.inbox.assertExactOrLost(messages);
-    assertThat(receiver.inbox.messages).hasSize(salvaged).noneMatch(Inbox.Message::verified);
+    assertThat(receiver.inbox.messages).hasSize(salvaged).allMatch(Inbox.Message::verified);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"ORDERED,0", "UNORDERED,0", "ORDERED,1", "UNORDERED,1"})
+  void farBeyondTheBoundEachMessageIsExactOrReportedLost(Delivery delivery, int outageSeconds) {
+    List<byte[]> messages = Messages.of(5_000, i -> 1 + i % 300);
+    SenderSettings settings = End.fec(10, 3).mtu(256).outage(Duration.ofSeconds(outageSeconds));
+    Random random = new Random(2);
+    End receiver = End.receiving(delivery);
+    for (Packet packet : End.record(settings, messages)) {
+      int fate = packet.block() < 300 ? random.nextInt(100) : 99;
+      if (fate >= 25) {
+        receiver.receive(fate < 28 ? Damage.PAYLOAD.apply(packet, true, random) : packet);
+      }
+    }
+    receiver.advanceMillis(60_000);
+    receiver.inbox.assertExactOrLost(messages);
+    assertThat(receiver.inbox.losses).isNotEmpty();
+    assertThat(receiver.inbox.messages).isNotEmpty().allMatch(Inbox.Message::verified);
   }
 
   @ParameterizedTest
@@ -121,7 +151,7 @@ class LossTest {
     receiver.advanceMillis(2_000);
     receiver.inbox.assertExactOrLost(messages);
     assertThat(receiver.inbox.lostNumbers())
-        .isEqualTo(Messages.numbers(100, 100 + dropped / 13 * 10 + dropped % 13));
+        .isEqualTo(Messages.numbers(100, 100 + (dropped + 12) / 13 * 10));
     assertThat(receiver.count(Counter.FLOWS_STARTED)).isEqualTo(millis > 0 ? 2 : 1);
   }
 
@@ -159,7 +189,7 @@ class LossTest {
     receiver.receiveAll(packets.subList(1, 8));
     receiver.close();
     receiver.inbox.assertExactOrLost(messages);
-    assertThat(receiver.inbox.lostNumbers()).containsExactly(0L);
+    assertThat(receiver.inbox.lostNumbers()).containsExactly(0L, 1L, 2L, 3L);
     assertThat(receiver.bufferedBytes()).isZero();
   }
 

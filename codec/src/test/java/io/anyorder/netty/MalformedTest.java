@@ -40,7 +40,7 @@ class MalformedTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"3,0", "4,4"})
+  @CsvSource({"3,0", "4,5"})
   void flipsUpToTheParityAreRepairedAndMoreAreReported(int damaged, int lost) {
     End receiver = End.receiving(Delivery.ORDERED);
     packets.subList(0, damaged).forEach(packet -> receiver.receive(flipped(packet, 50)));

@@ -117,7 +117,7 @@ class StreamTest {
     receiver.close();
     receiver.inbox.assertExactOrLost(messages);
     receiver.inbox.assertInOrder();
-    assertThat(receiver.inbox.lostNumbers()).containsExactly(5L);
+    assertThat(receiver.inbox.lostNumbers()).containsExactly(4L, 5L, 6L, 7L);
     assertThat(receiver.count(Counter.PACKETS_LATE)).isOne();
   }
 
@@ -196,8 +196,7 @@ class StreamTest {
     assertThat(receiver.count(Counter.BLOCKS_REPAIRED))
         .isEqualTo(repaired.stream().map(Packet::block).distinct().count());
     assertThat(receiver.count(Counter.BLOCKS_LOST)).isPositive().isEqualTo(lostBlocks);
-    assertThat(receiver.count(Counter.MESSAGES_LOST)).isEqualTo(data.size() - repaired.size());
-    assertThat(receiver.count(Counter.MESSAGES_UNVERIFIED))
-        .isEqualTo(10 * lostBlocks - receiver.count(Counter.MESSAGES_LOST));
+    assertThat(receiver.count(Counter.MESSAGES_LOST)).isEqualTo(10 * lostBlocks);
+    assertThat(receiver.count(Counter.MESSAGES_UNVERIFIED)).isZero();
   }
 }

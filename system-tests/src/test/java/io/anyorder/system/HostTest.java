@@ -98,6 +98,20 @@ class HostTest extends TwoHosts {
   }
 
   @Test
+  void compressionNeedsNoTemporaryFolderThatRunsPrograms() throws Exception {
+    near.run("seq 200000 > f; mkdir temp");
+    String command =
+        "sh -c 'mount -t tmpfs -o noexec none temp; JAVA_OPTS=-Djava.io.tmpdir=$PWD/temp exec anyorder %s'";
+    Job receiver =
+        far.start(command.formatted("receive --listen :9000 --out inbox --once")).listening();
+
+    near.start(command.formatted("send --compress --report report f" + TO)).endsWith(0);
+    receiver.endsWith(0);
+    assertSame("inbox/f", "f");
+    assertThat(reported("report", "packets_sent")).isLessThan(500);
+  }
+
+  @Test
   void aChannelsFullDiskCostsNoOtherChannel() throws Exception {
     randomFile("a", 8_000_000);
     near.run("mkdir disk");

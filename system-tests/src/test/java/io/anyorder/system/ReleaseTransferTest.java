@@ -77,7 +77,11 @@ class ReleaseTransferTest extends TwoBuilds {
   void datagrams(Build from, boolean keyed) throws Exception {
     try (DatagramSocket socket = socket()) {
       Job receiver = receive(from.other(), keyed, "--udp-out 127.0.0.1:" + socket.getLocalPort());
-      Job sender = send(from, keyed, receiver.address(), "--udp-in 127.0.0.1:0");
+      boolean needsBlocks =
+          from == Build.CURRENT
+              && System.getProperty("anyorder.release").matches(SinceSecondRelease.FIRST);
+      String code = needsBlocks ? " --window=false" : "";
+      Job sender = send(from, keyed, receiver.address(), "--udp-in 127.0.0.1:0" + code);
       for (int size : new int[] {0, 1, 1200, 9000, 65_507}) {
         assertThat(passThrough(random(size, size), sender, socket)).isEqualTo(random(size, size));
       }

@@ -11,6 +11,8 @@ import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 @Retention(RetentionPolicy.RUNTIME)
 @DisabledIfSystemProperty(
     named = "anyorder.release",
-    matches = ".*/ae9e9df83cb3f1bfa00939b68154cdb7bdc926a6",
+    matches = SinceSecondRelease.FIRST,
     disabledReason = "0.1.0 lacks the feature")
-@interface SinceSecondRelease {}
+@interface SinceSecondRelease {
+  String FIRST = ".*/ae9e9df83cb3f1bfa00939b68154cdb7bdc926a6";
+}

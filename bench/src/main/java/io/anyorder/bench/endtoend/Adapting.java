@@ -45,7 +45,8 @@ final class Adapting extends Run {
         Tunnel.words(
             "--adapt --udp-in "
                 + Rig.ANY_PORT
-                + (parameters.text("code").equals("window") ? " --window" : ""));
+                + " --window="
+                + parameters.text("code").equals("window"));
     jump(options, rig, figures);
     twoPaths(options, rig, figures);
   }

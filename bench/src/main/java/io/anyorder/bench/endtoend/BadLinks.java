@@ -37,8 +37,8 @@ final class BadLinks extends Run {
     callWhileALinkDies(1, rig, figures);
     callAfterAnOutage(rig, figures);
     overload("tunnel", "tunnel", rig, figures);
+    overload("send --adapt --window=false", "receive", rig, figures);
     overload("send --adapt", "receive", rig, figures);
-    overload("send --adapt --window", "receive", rig, figures);
   }
 
   private static void callWhileALinkDies(int dying, Rig rig, Figures figures) throws Exception {

@@ -10,7 +10,6 @@ import io.anyorder.bench.traffic.Probe;
 import io.anyorder.bench.traffic.Traffic;
 import java.util.List;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /** Measures the one-way tunnel on several links, and optionally each link without it. */
 final class Tunnel extends Run {
@@ -23,12 +22,7 @@ final class Tunnel extends Run {
   private record Bounds(double lostPercent, double wire, double p99Ms) {}
 
   private record Link(
-      String name,
-      String proxy,
-      String sender,
-      Traffic traffic,
-      Bounds window,
-      @Nullable Bounds block) {}
+      String name, String proxy, String sender, Traffic traffic, Bounds window, Bounds block) {}
 
   private static final List<Link> LINKS =
       List.of(
@@ -60,14 +54,13 @@ final class Tunnel extends Run {
               TRICKLE,
               new Bounds(0.2, 3, 55),
               new Bounds(ANY, 7, ANY)),
-          // The block code delivers these eagerly, so some are wrong.
           new Link(
               "altered",
               "--loss 10% --substitute 1%",
               "--loss 12%",
               STEADY,
               new Bounds(ANY, ANY, ANY),
-              null));
+              new Bounds(ANY, ANY, ANY)));
 
   Tunnel() {
     super(
@@ -90,9 +83,7 @@ final class Tunnel extends Run {
       if (parameters.text("bare").equals("yes")) {
         measureBare(link, rig, figures);
       }
-      if (bounds != null) {
-        measureCoded(link, link.sender + (window ? " --window" : ""), bounds, rig, figures);
-      }
+      measureCoded(link, link.sender + " --window=" + window, bounds, rig, figures);
     }
   }
 

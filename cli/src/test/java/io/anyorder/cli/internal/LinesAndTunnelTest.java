@@ -108,6 +108,23 @@ class LinesAndTunnelTest {
     }
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "--loss 5%, true",
+    "--window=false, false",
+    "--fec 4+2, false",
+    "--outage 100ms, false",
+    "--lines, false"
+  })
+  void datagramsUseTheWindowCodeUnlessAnOptionNeedsBlocks(String option, boolean usesWindow)
+      throws Exception {
+    try (Tap link = new Tap();
+        Call sender = Call.of("send --udp-in 127.0.0.1:0 " + option + " --to %s", link.address())) {
+      Tap.replay(List.of(new byte[1]), sender.socketAddress());
+      assertThat(link.await(1).get(0)[1] % 8 == 3).isEqualTo(usesWindow);
+    }
+  }
+
   @Test
   void theTunnelCarriesAnyDatagramOnce() throws Exception {
     List<byte[]> datagrams =

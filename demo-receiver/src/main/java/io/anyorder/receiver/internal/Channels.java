@@ -31,6 +31,7 @@ final class Channels {
   record Channel(Target target, Output output, ReceiveStatus status) {}
 
   private final Targets targets;
+  private final boolean hasKey;
   private final QueueMemory queues;
   private final long backlog;
   private final EventLoopGroup loop;
@@ -41,11 +42,13 @@ final class Channels {
 
   Channels(
       Targets targets,
+      boolean hasKey,
       Target.MemoryPlan memory,
       EventLoopGroup loop,
       ReceiveStatus status,
       Counters counters) {
     this.targets = targets;
+    this.hasKey = hasKey;
     this.loop = loop;
     this.status = status;
     this.counters = counters;
@@ -98,7 +101,7 @@ final class Channels {
 
   Optional<Delivery> deliveryOf(Flow flow) {
     return Optional.ofNullable(open.get(flow.label().channel()))
-        .map(channel -> channel.target.delivery());
+        .map(channel -> channel.target.delivery(hasKey));
   }
 
   Map<String, ReceiveStatus> all() {

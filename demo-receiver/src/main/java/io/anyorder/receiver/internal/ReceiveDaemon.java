@@ -57,7 +57,8 @@ public final class ReceiveDaemon {
     link = new LinkMonitor(options.events(), notices, System.nanoTime());
     Target.MemoryPlan memory = options.targets().planMemory(options.memory());
     int chunks = (int) (memory.readAhead() / ReadAheadQueue.CHUNK_BYTES);
-    channels = new Channels(options.targets(), memory, loop, status, counters);
+    boolean hasKey = options.codec().key() != null;
+    channels = new Channels(options.targets(), hasKey, memory, loop, status, counters);
     try {
       long queues =
           memory.outputQueue() + memory.backlog() + (long) chunks * ReadAheadQueue.CHUNK_BYTES;
@@ -66,7 +67,7 @@ public final class ReceiveDaemon {
               .codec()
               .copy()
               .memory(options.memory() - queues)
-              .delivery(options.targets().deliveryBeforeStart())
+              .delivery(options.targets().deliveryBeforeStart(hasKey))
               .maxSilence(Liveness.MAX_SILENCE)
               .hostReadsAhead(chunks > 0);
       channels.openConfigured();

@@ -32,8 +32,8 @@ public record Targets(Map<String, Target> configured, @Nullable Function<String,
   }
 
   /** The order for a flow whose channel is not yet verified. */
-  Delivery deliveryBeforeStart() {
-    return hasNamedChannels() ? Delivery.ORDERED : unnamed().delivery();
+  Delivery deliveryBeforeStart(boolean hasKey) {
+    return hasNamedChannels() ? Delivery.ORDERED : unnamed().delivery(hasKey);
   }
 
   private Target unnamed() {

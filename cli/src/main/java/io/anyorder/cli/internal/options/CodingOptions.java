@@ -62,8 +62,9 @@ public final class CodingOptions {
 
   @Option(
       names = "--window",
-      description = "Use the sliding-window code, which suits live traffic.")
-  private boolean window;
+      description =
+          "Use the sliding-window code, which suits live traffic (default: for datagrams).")
+  private @Nullable Boolean window;
 
   @Mixin private AgreedOptions agreed;
 
@@ -95,9 +96,15 @@ public final class CodingOptions {
         fec != null
             ? Coding.of(Redundancy.fixed(fec.data(), fec.parity()))
             : Coding.planned(new LinkLoss(loss, link.burst()), risk);
+    boolean needsBlocks =
+        fec != null
+            || linkSettings.codewords() != null
+            || !link.outage().orElse(Duration.ZERO).isZero();
+    boolean usesWindow = requireNonNullElse(window, content == Content.DATAGRAMS && !needsBlocks);
     FlowSettings flow =
         FlowSettings.of(
-                content, capOverhead(linkSettings, coding.withWindow(window).withAdapting(adapt)))
+                content,
+                capOverhead(linkSettings, coding.withWindow(usesWindow).withAdapting(adapt)))
             .withLatency(requireNonNullElse(latency, FlowSettings.DEFAULT_LATENCY))
             .withOutage(link.outage().orElse(null))
             .withChannel(label.channel())

@@ -32,6 +32,10 @@ public final class Environment {
   private final Map<String, String> variables;
   private final Set<String> typed = new HashSet<>();
   private final Set<String> readFromVariables = new HashSet<>();
+
+  /** Flags that may be on by default, and that a variable turns off. They conflict with nothing. */
+  private final List<String> turnedOff = new ArrayList<>();
+
   private final List<String> warnings = new ArrayList<>();
 
   /** The values taken from variables, by option. A flag has an empty list. */
@@ -109,6 +113,7 @@ public final class Environment {
                 values.isEmpty()
                     ? List.of(option)
                     : values.stream().map(value -> option + "=" + value).toList()));
+    all.addAll(turnedOff);
     all.addAll(Setting.toArguments(fromFile.values()));
     all.addAll(args.subList(names, args.size()));
     return all;
@@ -256,7 +261,11 @@ public final class Environment {
     }
     switch (value.toLowerCase(Locale.ROOT)) {
       case "1", "true", "yes", "on" -> fromVariables.put(name, List.of());
-      case "0", "false", "no", "off" -> {}
+      case "0", "false", "no", "off" -> {
+        if (option.type() == Boolean.class) {
+          turnedOff.add(name + "=false");
+        }
+      }
       default ->
           throw new ParameterException(
               command.commandLine(),

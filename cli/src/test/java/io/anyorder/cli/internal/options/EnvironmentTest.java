@@ -27,6 +27,9 @@ class EnvironmentTest {
 
     @Option(names = "--once")
     boolean once;
+
+    @Option(names = "--window")
+    Boolean window;
   }
 
   @Test
@@ -45,6 +48,12 @@ class EnvironmentTest {
   void emptyAndFalseVariablesAddNothing() {
     assertThat(expand(Map.of("ANYORDER_TO", "", "ANYORDER_ONCE", "0"), "run"))
         .containsExactly("run");
+  }
+
+  @Test
+  void aVariableTurnsOffAFlagThatMayBeOnByDefault() {
+    assertThat(expand(Map.of("ANYORDER_WINDOW", "no"), "run"))
+        .containsExactly("run", "--window=false");
   }
 
   private static List<String> expand(Map<String, String> variables, String... args) {

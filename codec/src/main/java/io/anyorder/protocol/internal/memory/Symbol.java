@@ -14,7 +14,7 @@ public final class Symbol extends SymbolLayout {
   /** The reassembler has read the symbol. */
   public static final int UNPACKED = 2;
 
-  /** The symbol matches its block's digest. */
+  /** The symbol matches its block's digest, or a key has authenticated its packet. */
   public static final int VERIFIED = 4;
 
   /** An intrusive stack. A symbol may be in one message's stack and one block's at a time. */

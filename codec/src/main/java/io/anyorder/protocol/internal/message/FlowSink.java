@@ -6,7 +6,10 @@ import io.netty.buffer.ByteBuf;
 public interface FlowSink {
   FlowSink DISCARD = (number, body, verified) -> body.release();
 
-  /** Takes ownership of the body. */
+  /**
+   * Takes ownership of the body. It is verified, by a digest or a key, unless delivery is eager or
+   * the sink {@link #repairsOutages}.
+   */
   void message(long number, ByteBuf body, boolean verified);
 
   /** These messages will never be delivered. */

@@ -20,6 +20,9 @@ import org.jspecify.annotations.Nullable;
  * Without such parity everything passes straight through. It also counts delivered and lost
  * messages.
  *
+ * <p>It is also the last place where an unverified message can be verified, and so the one that
+ * reports such a message as lost.
+ *
  * <p>Repair takes time, so the owner calls {@link #repairNext} when it has time to spare.
  */
 public final class OutageRepairer implements FlowSink {
@@ -27,6 +30,7 @@ public final class OutageRepairer implements FlowSink {
   private record Pending(List<ControlEvent.Chunk> chunks, RepairStorage.Item sum, long footprint) {}
 
   private final Delivery delivery;
+  private final boolean passesUnverified;
   private final RepairStorage storage;
   private final Counters counters;
   private final FlowSink out;
@@ -56,8 +60,24 @@ public final class OutageRepairer implements FlowSink {
   private long givenUpBelow;
   private long completedBelow = -1;
 
+  /** For a sink with digests of its own, which therefore gets unverified messages too. */
   public OutageRepairer(Delivery delivery, RepairStorage storage, Counters counters, FlowSink out) {
+    this(delivery, true, storage, counters, out);
+  }
+
+  /** For a sink that trusts what it gets. Only eager delivery gives it unverified messages. */
+  public OutageRepairer(Delivery delivery, Counters counters, FlowSink out) {
+    this(delivery, delivery == Delivery.EAGER, RepairStorage.MEMORY, counters, out);
+  }
+
+  private OutageRepairer(
+      Delivery delivery,
+      boolean passesUnverified,
+      RepairStorage storage,
+      Counters counters,
+      FlowSink out) {
     this.delivery = delivery;
+    this.passesUnverified = passesUnverified;
     this.storage = storage;
     this.counters = counters;
     this.out = out;
@@ -79,7 +99,13 @@ public final class OutageRepairer implements FlowSink {
   public void message(long number, ByteBuf body, boolean verified) {
     undeliveredBytes += body.readableBytes();
     boolean isProtected = number >= finalBelow();
-    boolean isUnverified = !verified && delivery != Delivery.EAGER && (isProtected || mustQueue());
+    if (verified && Math.min(missing.first(), unverified.first()) < finalBelow()) {
+      release();
+    }
+    boolean isUnverified =
+        !verified
+            && delivery != Delivery.EAGER
+            && (!passesUnverified || isProtected || mustQueue());
     if (isUnverified || mustQueue()) {
       (isUnverified ? unverified : queued).add(number, number + 1);
       history.copy(number, body);
@@ -96,7 +122,10 @@ public final class OutageRepairer implements FlowSink {
   @Override
   public void lost(long first, long count) {
     missing.add(first, first + count);
-    release();
+    // Withheld messages may follow, and all make one report at the next verified message or block.
+    if (passesUnverified) {
+      release();
+    }
   }
 
   @Override
@@ -254,6 +283,11 @@ public final class OutageRepairer implements FlowSink {
   /** Passes on the messages, losses and control messages that no longer wait for parity. */
   private void release() {
     long finalBelow = finalBelow();
+    while (!passesUnverified && unverified.first() < finalBelow) {
+      long end = Math.min(unverified.nextAbsent(unverified.first()), finalBelow);
+      missing.add(unverified.first(), end);
+      unverified.remove(0, end);
+    }
     long next;
     while ((next = Math.min(missing.first(), unverified.first())) < finalBelow
         || queued.first() < next) {

@@ -7,7 +7,6 @@ import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.message.ReceiverContext;
 import io.anyorder.protocol.internal.outage.OutageRepairer;
-import io.anyorder.protocol.internal.outage.RepairStorage;
 import io.netty.buffer.ByteBuf;
 
 /** Repairs a flow's outages in the receiver's memory, in front of the flow's sink. */
@@ -20,7 +19,7 @@ final class MemoryRepairer implements FlowSink {
   MemoryRepairer(FlowSink sink, Delivery delivery, ReceiverContext context, MemoryShare share) {
     this.share = share;
     limit = context.memory().limit() / 2;
-    repairer = new OutageRepairer(delivery, RepairStorage.MEMORY, context.counters(), sink);
+    repairer = new OutageRepairer(delivery, context.counters(), sink);
   }
 
   @Override

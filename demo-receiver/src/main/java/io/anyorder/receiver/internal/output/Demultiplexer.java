@@ -64,7 +64,7 @@ final class Demultiplexer implements FlowSink {
   public void message(long number, ByteBuf body, boolean verified) {
     try {
       if (!takenEarly.contains(number)) {
-        handle(number, body, verified ? FrameFormat.read(body) : null);
+        handle(number, body, FrameFormat.read(body));
       }
       takenEarly.remove(0, number + 1);
     } finally {

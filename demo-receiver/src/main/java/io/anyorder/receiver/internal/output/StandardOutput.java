@@ -82,7 +82,7 @@ public final class StandardOutput implements Store {
     public final void message(long number, ByteBuf body, boolean verified) {
       try {
         if (open.contains(this)) {
-          take(body, verified);
+          take(body);
         } else {
           status.dropping(origin);
         }
@@ -92,7 +92,7 @@ public final class StandardOutput implements Store {
     }
 
     /** The bytes are only lent. */
-    void take(ByteBuf bytes, boolean verified) {
+    void take(ByteBuf bytes) {
       offset += bytes.readableBytes();
       section.write(bytes);
     }
@@ -150,11 +150,11 @@ public final class StandardOutput implements Store {
     }
 
     @Override
-    void take(ByteBuf body, boolean verified) {
+    void take(ByteBuf body) {
       if (isWhole()) {
         return;
       }
-      FileMessage message = verified ? FileFormat.read(body) : null;
+      FileMessage message = FileFormat.read(body);
       if (message != null
           && message.index() < nextIndex
           && !(message instanceof FileMessage.Interrupted)) {
@@ -162,7 +162,7 @@ public final class StandardOutput implements Store {
       } else if (message instanceof FileMessage.Piece piece && inFile == (piece.offset() > 0)) {
         inFile = true;
         digest.update(piece.bytes().nioBuffer());
-        super.take(piece.bytes(), true);
+        super.take(piece.bytes());
       } else if (message instanceof FileMessage.Batch batch
           && (batch.index() == nextIndex || total == Long.MAX_VALUE)) {
         for (Entry entry : batch.entries()) {
@@ -224,7 +224,7 @@ public final class StandardOutput implements Store {
       }
       inFile = false;
       if (entry.kind() == Entry.Kind.INLINE) {
-        super.take(Unpooled.wrappedBuffer(entry.data()), true);
+        super.take(Unpooled.wrappedBuffer(entry.data()));
       }
       status.add(OutputCounter.FILES_RECEIVED, entry.kind() == Entry.Kind.FOLDER ? 0 : 1);
     }

@@ -24,7 +24,7 @@ public interface StoreTarget extends Target {
   }
 
   @Override
-  default Delivery delivery() {
+  default Delivery delivery(boolean hasKey) {
     return Delivery.ORDERED;
   }
 

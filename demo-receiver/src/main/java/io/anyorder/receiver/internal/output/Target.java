@@ -29,7 +29,7 @@ public interface Target {
 
   MemoryPlan planMemory(long cap);
 
-  Delivery delivery();
+  Delivery delivery(boolean hasKey);
 
   Output open(Resources resources) throws IOException;
 }

@@ -5,16 +5,17 @@ import io.anyorder.daemon.internal.network.Egress;
 import io.anyorder.protocol.Delivery;
 import java.io.IOException;
 
-/** Each message as a datagram, as soon as it arrives. Nothing waits in a queue. */
+/** Each message as a datagram, as soon as it is verified. Nothing waits in a queue. */
 public record UdpTarget(Destination destination, Egress egress) implements Target {
   @Override
   public MemoryPlan planMemory(long cap) {
     return new MemoryPlan(0, 0, 0, 0);
   }
 
+  /** A key verifies each packet by itself. Without one, a packet waits for its digest. */
   @Override
-  public Delivery delivery() {
-    return Delivery.EAGER;
+  public Delivery delivery(boolean hasKey) {
+    return hasKey ? Delivery.EAGER : Delivery.UNORDERED;
   }
 
   @Override

@@ -98,8 +98,14 @@ final class BlockDecoder implements FlowDecoder {
     } else if (!flow.isStarted() || !isStray(block)) {
       flow.heard(now);
     }
-    if (!packet.isParity() && reassembler.delivery() == Delivery.EAGER) {
-      unpackEagerly(requireNonNull(block.data.get(packet.tag())));
+    if (!packet.isParity()) {
+      Symbol symbol = requireNonNull(block.data.get(packet.tag()));
+      if (context.protection().hasKey()) {
+        symbol.mark(Symbol.VERIFIED);
+      }
+      if (reassembler.delivery() == Delivery.EAGER) {
+        unpackEagerly(symbol);
+      }
     }
     collector.tryToFinish(block, now);
   }

@@ -112,7 +112,9 @@ final class BlockSequencer {
     return Math.max(progressAt, ahead.firstEntry().getValue().verifiedAt());
   }
 
-  /** Delivers, unverified, the complete messages of a block in the first gap. */
+  /**
+   * Passes on the complete messages of a block in the first gap. Without a key they are unverified.
+   */
   void salvage(PendingBlock block) {
     VerifiedBlock next = ahead.firstEntry().getValue();
     if (!next.label.content().isByteStream()) {
