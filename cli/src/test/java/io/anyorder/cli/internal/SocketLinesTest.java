@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.net.SocketAddress;
 import java.net.UnixDomainSocketAddress;
+import java.nio.ByteBuffer;
 import java.nio.channels.SocketChannel;
 import java.nio.file.Path;
 import java.util.List;
@@ -61,6 +62,67 @@ class SocketLinesTest {
       }
       sender.stop().endsWith(0);
       assertThat(receiver.endsWith(0).out()).asString(UTF_8).isEqualTo("one\ntwo\nthree\n");
+    }
+  }
+
+  @Test
+  void aDatagramOfSeveralLinesStaysOneLine() throws Exception {
+    try (Call receiver = Call.receive("--once");
+        Call sender = Call.of("send --lines --udp-in 127.0.0.1:0 --to %s", receiver.address())) {
+      Tap.replay(
+          List.of("a\n\nb\n\n".getBytes(UTF_8), "<14>c\nd\n\0".getBytes(UTF_8)),
+          sender.socketAddress());
+      awaitOutput(receiver, "d");
+      sender.stop().endsWith(0);
+      assertThat(receiver.endsWith(0).out())
+          .asString(UTF_8)
+          .isEqualTo("a#012#012b#012\n<14>c#012d\n");
+    }
+  }
+
+  @Test
+  void clientsWithDifferentFramingsShareAnInput() throws Exception {
+    try (Call receiver = Call.receive("--once");
+        Call sender = Call.of("send --lines --tcp-in 127.0.0.1:0 --to %s", receiver.address());
+        var counted = SocketChannel.open(sender.socketAddress());
+        var nul = SocketChannel.open(sender.socketAddress());
+        var plain = SocketChannel.open(sender.socketAddress())) {
+      counted.write(UTF_8.encode("7 <14>a\nb99 <14>cut"));
+      awaitOutput(receiver, "b\n");
+      nul.write(UTF_8.encode("<14>c\nd\0"));
+      awaitOutput(receiver, "d\n");
+      plain.write(UTF_8.encode("<14>e\n150000 rows\n"));
+      awaitOutput(receiver, "rows\n");
+      counted.shutdownOutput();
+      sender.awaitError("ended in the middle of a line");
+      sender.stop().endsWith(1);
+      assertThat(receiver.endsWith(1).out())
+          .asString(UTF_8)
+          .isEqualTo("<14>a#012b\n<14>c#012d\n<14>e\n150000 rows\n");
+    }
+  }
+
+  @Test
+  void aClientThatEndsNoLineIsNamed() throws Exception {
+    try (Call receiver = Call.receive("--once");
+        Call sender = Call.of("send --lines --tcp-in 127.0.0.1:0 --to %s", receiver.address());
+        var client = SocketChannel.open(sender.socketAddress())) {
+      client.write(UTF_8.encode("{}\0{}\0"));
+      sender.awaitError("connection 1 has written 6 bytes, but no whole line");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"UTF-16LE", "UTF-16BE"})
+  void aByteOrderMarkOfUtf16IsNamed(String encoding) throws Exception {
+    byte[] text = "\ufeffone\r\ntwo\r\n".getBytes(encoding);
+    try (Call receiver = Call.receive("--quiet");
+        Call piped = Call.reading(text, "send --lines --to %s", receiver.address());
+        Call sender = Call.of("send --lines --tcp-in 127.0.0.1:0 --to %s", receiver.address());
+        var client = SocketChannel.open(sender.socketAddress())) {
+      client.write(ByteBuffer.wrap(text));
+      sender.awaitError("the byte-order mark of UTF-16");
+      assertThat(piped.endsWith(0).err()).containsOnlyOnce("the byte-order mark of UTF-16");
     }
   }
 

@@ -101,7 +101,11 @@ final class AcceptedConnections implements AutoCloseable {
 
   private void tick() {
     if (writer.isWritable() && writer.link().isSufficient()) {
-      encoder.tick();
+      try {
+        encoder.tick();
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+      }
     }
     server.config().setAutoRead(hasRoom() && server.isOpen());
   }

@@ -14,8 +14,8 @@ interface ClientEncoder {
   /** The client has closed its connection, or reset it. It may wait as {@link #data} does. */
   void end(long connection, boolean isClean) throws InterruptedException;
 
-  /** Called a few times a second. */
-  default void tick() {}
+  /** Called ten times a second. It may wait as {@link #data} does. */
+  void tick() throws InterruptedException;
 
   void flush();
 

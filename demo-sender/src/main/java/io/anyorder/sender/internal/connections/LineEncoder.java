@@ -1,21 +1,20 @@
 package io.anyorder.sender.internal.connections;
 
+import static java.util.Objects.requireNonNull;
+
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.sender.internal.source.LineWriter;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.Unpooled;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Sends each line of each client as a message. A line waits until it is whole, so none are spliced.
+ * Sends each record of each client as a line. A record waits until it is whole, so none are
+ * spliced.
  */
 final class LineEncoder implements ClientEncoder {
   private static final int MAX_LINE = 1 << 20;
@@ -25,14 +24,13 @@ final class LineEncoder implements ClientEncoder {
 
   private static final int SHORT_LINE = 8 << 10;
 
+  /** About five seconds. */
+  private static final int PATIENT_TICKS = 50;
+
   private final LineWriter lines;
   private final Notices notices;
   private final Throttle warnings;
-  private final Map<Long, ByteBuf> unfinished = new HashMap<>();
-
-  /** The connections whose current line is being dropped. */
-  private final Set<Long> skipping = new HashSet<>();
-
+  private final Map<Long, Client> clients = new HashMap<>();
   private final AtomicLong tooLong = new AtomicLong();
   private final AtomicLong cut = new AtomicLong();
   private long unfinishedBytes;
@@ -40,36 +38,36 @@ final class LineEncoder implements ClientEncoder {
 
   LineEncoder(MessageWriter writer, Notices notices) {
     this.notices = notices;
-    lines = new LineWriter(writer);
+    lines = new LineWriter(writer, notices);
     warnings = new Throttle(notices::warn, 3);
   }
 
   @Override
   public long open() {
-    return ++next;
+    clients.put(++next, new Client(next));
+    return next;
   }
 
   @Override
   public void data(long connection, ByteBuf bytes) throws InterruptedException {
-    while (bytes.isReadable()) {
-      int before = bytes.bytesBefore((byte) '\n');
-      append(connection, bytes.readSlice(before < 0 ? bytes.readableBytes() : before + 1));
-      if (before >= 0) {
-        end(connection, true);
-      }
+    Client client = clients.get(connection);
+    if (client != null) {
+      client.reader.add(bytes);
+      client.sendRecords();
     }
   }
 
-  /** A line without an ending is whole only if its client closed cleanly after it. */
   @Override
   public void end(long connection, boolean isClean) throws InterruptedException {
-    ByteBuf line = take(connection);
-    skipping.remove(connection);
-    if (line != null && isClean) {
-      lines.addEnded(line);
-    } else if (line != null) {
-      drop(cut, "connection " + connection + " ended in the middle of a line, which was not sent");
+    requireNonNull(clients.remove(connection)).end(isClean);
+  }
+
+  @Override
+  public void tick() throws InterruptedException {
+    for (Client client : clients.values()) {
+      client.tick();
     }
+    lines.flush();
   }
 
   @Override
@@ -79,7 +77,7 @@ final class LineEncoder implements ClientEncoder {
 
   @Override
   public boolean stop(long reset, boolean hasReadAll) throws InterruptedException {
-    for (long connection : List.copyOf(unfinished.keySet())) {
+    for (long connection : List.copyOf(clients.keySet())) {
       end(connection, false);
     }
     warnings.flush();
@@ -95,34 +93,75 @@ final class LineEncoder implements ClientEncoder {
     return Map.of("lines_too_long", tooLong.get(), "lines_cut", cut.get());
   }
 
-  private void append(long connection, ByteBuf part) throws InterruptedException {
-    if (skipping.contains(connection)) {
-      return;
-    }
-    int size = part.readableBytes();
-    ByteBuf line =
-        unfinished.computeIfAbsent(connection, unused -> Unpooled.buffer(size)).writeBytes(part);
-    unfinishedBytes += size;
-    if (line.readableBytes() > (unfinishedBytes > MAX_UNFINISHED ? SHORT_LINE : MAX_LINE)) {
-      take(connection);
-      skipping.add(connection);
-      drop(
-          tooLong,
-          "a line of connection "
-              + connection
-              + " is too long, and was not sent; the limit is 1 MiB");
-    }
-  }
-
-  private @Nullable ByteBuf take(long connection) {
-    ByteBuf line = unfinished.remove(connection);
-    unfinishedBytes -= line == null ? 0 : line.readableBytes();
-    return line;
-  }
-
   private void drop(AtomicLong counter, String warning) throws InterruptedException {
     counter.incrementAndGet();
     warnings.warn(() -> warning);
     lines.skip();
+  }
+
+  private final class Client {
+    private final long number;
+    private final RecordReader reader = new RecordReader();
+
+    /** Its share of {@link #unfinishedBytes}. */
+    private int charged;
+
+    private boolean hasSent;
+    private long waitedTicks;
+
+    Client(long number) {
+      this.number = number;
+    }
+
+    void sendRecords() throws InterruptedException {
+      int limit = unfinishedBytes > MAX_UNFINISHED ? SHORT_LINE : MAX_LINE;
+      for (ByteBuf record; (record = reader.next()) != null; hasSent = true) {
+        if (record.readableBytes() > MAX_LINE) {
+          dropTooLong();
+        } else {
+          lines.addRecord(record);
+        }
+      }
+      // Only a line that grows is dropped, so an idle client does not pay for the others.
+      if (reader.heldBytes() > limit && reader.heldBytes() != charged) {
+        reader.skip();
+        dropTooLong();
+      }
+      unfinishedBytes += reader.heldBytes() - charged;
+      charged = reader.heldBytes();
+    }
+
+    void tick() throws InterruptedException {
+      if (hasSent || !reader.isInRecord()) {
+        return;
+      }
+      reader.tick();
+      sendRecords();
+      if (++waitedTicks == PATIENT_TICKS && !hasSent) {
+        warnings.warn(
+            () ->
+                "connection %d has written %d bytes, but no whole line or syslog record; end each line with LF, or leave out --lines"
+                    .formatted(number, charged));
+      }
+    }
+
+    /** A line without an ending is whole only if its client closed cleanly after it. */
+    void end(boolean isClean) throws InterruptedException {
+      reader.close();
+      sendRecords();
+      unfinishedBytes -= charged;
+      ByteBuf rest = reader.rest();
+      if (rest != null && isClean) {
+        lines.addRecord(rest);
+      } else if (reader.isInRecord()) {
+        drop(cut, "connection " + number + " ended in the middle of a line, which was not sent");
+      }
+    }
+
+    private void dropTooLong() throws InterruptedException {
+      drop(
+          tooLong,
+          "a line of connection " + number + " is too long, and was not sent; the limit is 1 MiB");
+    }
   }
 }

@@ -37,7 +37,7 @@ public final class LineSource implements Source {
   public boolean run(MessageWriter writer) throws IOException, InterruptedException {
     InputReader reader = new InputReader(in);
     LineSplitter splitter = new LineSplitter();
-    var lines = new LineWriter(writer);
+    var lines = new LineWriter(writer, notices);
     for (byte[] chunk; (chunk = reader.next(writer)) != null; ) {
       writer.link().awaitUsable();
       int start = 0;

@@ -2,9 +2,11 @@ package io.anyorder.sender.internal.source;
 
 import io.anyorder.daemon.internal.compression.Compression;
 import io.anyorder.daemon.internal.compression.LineBatch;
+import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Limits;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,12 +16,18 @@ public final class LineWriter {
   /** A loss costs a whole batch, and longer ones compress little better. */
   private static final int BATCH_BYTES = 32 << 10;
 
+  /** As syslog servers write an LF within a record. */
+  private static final byte[] ESCAPED_LINE_FEED = {'#', '0', '1', '2'};
+
   private final MessageWriter writer;
+  private final Notices notices;
   private final boolean compresses;
+  private boolean hasSeenUtf16;
   private @Nullable ByteBuf batch;
 
-  public LineWriter(MessageWriter writer) {
+  public LineWriter(MessageWriter writer, Notices notices) {
     this.writer = writer;
+    this.notices = notices;
     compresses = writer.plan().flow().content() == Content.LINE_BATCHES;
   }
 
@@ -28,14 +36,40 @@ public final class LineWriter {
     return compresses ? LineBatch.MAX_LINE : Limits.MAX_MESSAGE_SIZE;
   }
 
-  /** Takes ownership of the line, and ends it with LF if it does not end so. It never waits. */
-  public void addEnded(ByteBuf line) {
-    boolean isEnded = line.isReadable() && line.getByte(line.writerIndex() - 1) == '\n';
-    add(isEnded ? line : line.writeByte('\n'));
+  /**
+   * Takes ownership of a record that may end with LF, NUL or both, and sends it as exactly one
+   * line. It never waits.
+   */
+  public void addRecord(ByteBuf record) {
+    dropLast(record, '\0');
+    dropLast(record, '\n');
+    ByteBuf line = record;
+    if (record.bytesBefore((byte) '\n') >= 0) {
+      line = Unpooled.buffer();
+      for (int before; (before = record.bytesBefore((byte) '\n')) >= 0; record.skipBytes(1)) {
+        line.writeBytes(record, before).writeBytes(ESCAPED_LINE_FEED);
+      }
+      line.writeBytes(record);
+      record.release();
+    }
+    add(line.writeByte('\n'));
+  }
+
+  private static void dropLast(ByteBuf record, char ending) {
+    if (record.isReadable() && record.getByte(record.writerIndex() - 1) == ending) {
+      record.writerIndex(record.writerIndex() - 1);
+    }
   }
 
   /** Takes ownership of the line. It never waits. */
   void add(ByteBuf line) {
+    int mark = line.readableBytes() < 2 ? 0 : line.getUnsignedShort(line.readerIndex());
+    if ((mark == 0xFEFF || mark == 0xFFFE) && !hasSeenUtf16) {
+      hasSeenUtf16 = true;
+      notices.warn(
+          "the input has the byte-order mark of UTF-16, which --lines may split within a character;"
+              + " convert it first, as with iconv -f UTF-16 -t UTF-8");
+    }
     if (!compresses) {
       writer.add(line);
       return;

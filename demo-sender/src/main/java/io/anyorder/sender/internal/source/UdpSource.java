@@ -25,6 +25,7 @@ public final class UdpSource implements Source {
   private final InetSocketAddress listen;
   private final Multicast multicast;
   private final Consumer<InetSocketAddress> onListening;
+  private final Notices notices;
   private final Throttle warnings;
   private final AtomicLong dropped = new AtomicLong();
   private final AtomicLong bytesRead = new AtomicLong();
@@ -38,6 +39,7 @@ public final class UdpSource implements Source {
     this.listen = listen;
     this.multicast = multicast;
     this.onListening = onListening;
+    this.notices = notices;
     warnings = new Throttle(notices::warn, 1);
   }
 
@@ -90,7 +92,10 @@ public final class UdpSource implements Source {
 
     DatagramReader(MessageWriter writer) {
       this.writer = writer;
-      lines = writer.plan().flow().content() == Content.DATAGRAMS ? null : new LineWriter(writer);
+      lines =
+          writer.plan().flow().content() == Content.DATAGRAMS
+              ? null
+              : new LineWriter(writer, notices);
     }
 
     @Override
@@ -105,7 +110,7 @@ public final class UdpSource implements Source {
         if (lines == null) {
           writer.add(copy);
         } else {
-          lines.addEnded(copy);
+          lines.addRecord(copy);
         }
       } else {
         dropped.incrementAndGet();
