@@ -103,9 +103,9 @@ class HostTest extends TwoHosts {
     String command =
         "sh -c 'mount -t tmpfs -o noexec none temp; JAVA_OPTS=-Djava.io.tmpdir=$PWD/temp exec anyorder %s'";
     Job receiver =
-        far.start(command.formatted("receive --listen :9000 --out inbox --once")).listening();
+        far.start(command.formatted("receive --no-key --listen :9000 --out inbox --once")).listening();
 
-    near.start(command.formatted("send --compress --report report f" + TO)).endsWith(0);
+    near.start(command.formatted("send --no-key --compress --report report f" + TO)).endsWith(0);
     receiver.endsWith(0);
     assertSame("inbox/f", "f");
     assertThat(reported("report", "packets_sent")).isLessThan(500);
