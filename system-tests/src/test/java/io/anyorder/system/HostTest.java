@@ -103,7 +103,8 @@ class HostTest extends TwoHosts {
     String command =
         "sh -c 'mount -t tmpfs -o noexec none temp; JAVA_OPTS=-Djava.io.tmpdir=$PWD/temp exec anyorder %s'";
     Job receiver =
-        far.start(command.formatted("receive --no-key --listen :9000 --out inbox --once")).listening();
+        far.start(command.formatted("receive --no-key --listen :9000 --out inbox --once"))
+            .listening();
 
     near.start(command.formatted("send --no-key --compress --report report f" + TO)).endsWith(0);
     receiver.endsWith(0);
