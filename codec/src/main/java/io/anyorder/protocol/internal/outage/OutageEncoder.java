@@ -35,6 +35,7 @@ public final class OutageEncoder {
       OutagePlan.Link link,
       MessageQueue queue,
       ParityPolicy policy,
+      GroupMemory memory,
       Counters counters) {
     this.link = link;
     this.counters = counters;
@@ -43,7 +44,8 @@ public final class OutageEncoder {
         new OutageGroups(
             outage == null || outage.isZero()
                 ? OutagePlan.NONE
-                : OutagePlan.forOutage(outage.toNanos(), isFiles, link));
+                : OutagePlan.forOutage(outage.toNanos(), isFiles, link),
+            memory);
     blockData = groups.plan().blockData();
     chunker = new Chunker(policy, groups);
     queue.observe(chunker);

@@ -1,6 +1,7 @@
 package io.anyorder.protocol.internal.outage;
 
 import io.anyorder.protocol.internal.message.ControlEvent;
+import io.anyorder.protocol.internal.runtime.Allowance;
 import io.anyorder.protocol.internal.runtime.ObjectPool;
 import io.anyorder.protocol.internal.runtime.Timers;
 import java.util.ArrayDeque;
@@ -9,19 +10,19 @@ import org.jspecify.annotations.Nullable;
 
 /** Assigns chunks to groups by an {@link OutagePlan}, and says when their parity is due. */
 final class OutageGroups {
-  /** The most groups that the default outage parity has. */
-  private static final int MAX_SPARE = 256;
-
   // Both queues are ordered by each group's last chunk.
   private final ArrayDeque<OutageGroup> open = new ArrayDeque<>();
   private final ArrayDeque<OutageGroup> closed = new ArrayDeque<>();
 
-  private final ObjectPool<OutageGroup> spares = new ObjectPool<>(MAX_SPARE);
+  private final ObjectPool<OutageGroup> spares;
+  private final Allowance.Claim claim;
   private OutagePlan plan;
   private long openBytes;
 
-  OutageGroups(OutagePlan plan) {
+  OutageGroups(OutagePlan plan, GroupMemory memory) {
     this.plan = plan;
+    spares = memory.spares;
+    claim = memory.openGroups.newClaim();
   }
 
   OutagePlan plan() {
@@ -47,17 +48,20 @@ final class OutageGroups {
 
   void add(ControlEvent.Chunk chunk, byte[] records, BlockTimes beginsIn, BlockTimes endsIn) {
     boolean isOldestFree =
-        plan.isTimed() ? readyAt(open, 0) <= beginsIn.startedAt : open.size() >= plan.groups();
+        plan.isTimed()
+            ? readyAt(open, 0) <= beginsIn.startedAt
+            : open.size() >= plan.groups() || isCrowded();
     OutageGroup spare = isOldestFree ? open.remove() : spares.take();
     OutageGroup group = spare != null ? spare : new OutageGroup();
     group.add(chunk, records, endsIn);
     (group.chunks.size() < plan.depth() ? open : closed).add(group);
     openBytes += chunk.length();
+    claim.hold(plan.isTimed() ? 0 : groupBytes());
   }
 
   /** A span ends only between blocks, so that no block outlasts the parity of its chunks. */
   void beginBlock() {
-    if (!plan.isTimed() && openBytes >= plan.span()) {
+    if (!plan.isTimed() && openBytes >= span()) {
       closeAll();
     }
   }
@@ -66,6 +70,7 @@ final class OutageGroups {
     closed.addAll(open);
     open.clear();
     openBytes = 0;
+    claim.hold(0);
   }
 
   /**
@@ -96,6 +101,19 @@ final class OutageGroups {
     if (sent.resetForReuse()) {
       spares.give(sent);
     }
+  }
+
+  /** Fewer groups than planned cover fewer bytes, which keeps the overhead. */
+  private long span() {
+    return isCrowded() ? plan.span() * open.size() / plan.groups() : plan.span();
+  }
+
+  private boolean isCrowded() {
+    return groupBytes() >= claim.limit();
+  }
+
+  private long groupBytes() {
+    return (long) open.size() * ChunkFormat.CHUNK_BYTES;
   }
 
   private long lingerEndsAt() {

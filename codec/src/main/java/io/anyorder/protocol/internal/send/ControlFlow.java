@@ -164,6 +164,7 @@ final class ControlFlow implements FlowEncoder {
   public void abort(Throwable cause) {
     main.abort(cause);
     control.abort(cause);
+    outage.finish();
     controlQueue.abort(cause);
     while (!messages.isEmpty()) {
       messages.remove().refuse(cause);

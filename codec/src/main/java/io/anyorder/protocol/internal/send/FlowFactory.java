@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import io.anyorder.fec.internal.gf256.Combiner;
 import io.anyorder.protocol.internal.block.decode.BlockDecoders;
 import io.anyorder.protocol.internal.block.encode.BlockEncoders;
+import io.anyorder.protocol.internal.block.encode.BlockMemory;
 import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.control.PathProber;
 import io.anyorder.protocol.internal.feedback.AdaptiveParity;
@@ -18,6 +19,7 @@ import io.anyorder.protocol.internal.link.Peer;
 import io.anyorder.protocol.internal.message.FlowEncoder;
 import io.anyorder.protocol.internal.message.MessageQueue;
 import io.anyorder.protocol.internal.message.Packing;
+import io.anyorder.protocol.internal.outage.GroupMemory;
 import io.anyorder.protocol.internal.outage.OutageEncoder;
 import io.anyorder.protocol.internal.protection.PacketProtector;
 import io.anyorder.protocol.internal.runtime.Counters;
@@ -46,10 +48,17 @@ final class FlowFactory {
   private final BlockEncoders blocks;
   private final BlockEncoders controlBlocks;
   private final WindowEncoder.@Nullable Setup window;
+  private final GroupMemory groupMemory;
   private final byte[] packet;
 
-  FlowFactory(FlowPlan plan, Counters counters, @Nullable Workers workers) {
+  FlowFactory(
+      FlowPlan plan,
+      BlockMemory blockMemory,
+      GroupMemory groupMemory,
+      Counters counters,
+      @Nullable Workers workers) {
     this.plan = plan;
+    this.groupMemory = groupMemory;
     this.counters = counters;
     link = plan.link();
     pacer = new Pacer(link.rate());
@@ -59,8 +68,8 @@ final class FlowFactory {
         new BlockEncoders.Shape(
             link.numbering().firstBlock(), FlowPlan.bulkBlock(link), coding.maxOverhead());
     var controlPacking = new Packing(Label.of(Content.CONTROL), 0, link.symbolSize(), false, 0);
-    blocks = new BlockEncoders(packing(link.symbolSize()), shape, counters, workers);
-    controlBlocks = new BlockEncoders(controlPacking, shape, counters, workers);
+    blocks = new BlockEncoders(packing(link.symbolSize()), shape, blockMemory, counters, workers);
+    controlBlocks = new BlockEncoders(controlPacking, shape, blockMemory, counters, workers);
     Packing sources = packing(link.symbolSize() - WindowFormat.DIGEST_SIZE);
     window =
         coding.usesWindow()
@@ -107,7 +116,13 @@ final class FlowFactory {
             : requireNonNullElse(flow.outage(), Duration.ZERO);
     var outage =
         new OutageEncoder(
-            length, isFiles, FlowPlan.outageLink(link, coding), queue, policy, counters);
+            length,
+            isFiles,
+            FlowPlan.outageLink(link, coding),
+            queue,
+            policy,
+            groupMemory,
+            counters);
     // Control messages are not the application's, so they are not counted.
     var controlQueue = new MessageQueue(new Counters(), change -> {}, 0);
     PacketWriter writer = newWriter(ControlFormat.partnerOf(id), ControlFormat.CODE, wire);

@@ -3,10 +3,12 @@ package io.anyorder.protocol.internal.send;
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.block.encode.BlockMemory;
 import io.anyorder.protocol.internal.link.Pacer;
 import io.anyorder.protocol.internal.link.PathScheduler;
 import io.anyorder.protocol.internal.link.Peer;
 import io.anyorder.protocol.internal.message.MessageQueue;
+import io.anyorder.protocol.internal.outage.GroupMemory;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.runtime.Workers;
@@ -45,6 +47,8 @@ public final class Sender {
   private final @Nullable Workers workers;
   private final Pacer pacer;
   private final int minCharge;
+  private final BlockMemory blockMemory;
+  private final GroupMemory groupMemory = new GroupMemory();
   private final IdentityHashMap<FlowSettings, FlowFactory> factories = new IdentityHashMap<>();
 
   /** All flows by id, including those that are still sending their end marker. */
@@ -71,6 +75,7 @@ public final class Sender {
     this.counters = counters;
     this.workers = workers;
     pacer = new Pacer(link.rate());
+    blockMemory = new BlockMemory(link.symbolSize());
     minCharge = link.framing().leastCharge(link.rate());
   }
 
@@ -84,7 +89,7 @@ public final class Sender {
   public OutboundFlow open(FlowSettings settings, Peer peer, long queueLimit, long now) {
     return open(
         factories.computeIfAbsent(
-            settings, unused -> new FlowFactory(new FlowPlan(link, settings), counters, workers)),
+            settings, unused -> newFactory(new FlowPlan(link, settings), counters)),
         peer,
         queueLimit,
         now);
@@ -97,11 +102,14 @@ public final class Sender {
   public OutboundFlow open(
       FlowPlan plan, Counters flowCounters, Peer peer, long queueLimit, long now) {
     return open(
-        factories.computeIfAbsent(
-            plan.flow(), unused -> new FlowFactory(plan, flowCounters, workers)),
+        factories.computeIfAbsent(plan.flow(), unused -> newFactory(plan, flowCounters)),
         peer,
         queueLimit,
         now);
+  }
+
+  private FlowFactory newFactory(FlowPlan plan, Counters flowCounters) {
+    return new FlowFactory(plan, blockMemory, groupMemory, flowCounters, workers);
   }
 
   private OutboundFlow open(FlowFactory factory, Peer peer, long queueLimit, long now) {

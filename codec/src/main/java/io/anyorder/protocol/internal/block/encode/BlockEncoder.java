@@ -8,6 +8,7 @@ import io.anyorder.protocol.internal.message.MessageQueue;
 import io.anyorder.protocol.internal.message.OutboundMessage;
 import io.anyorder.protocol.internal.message.Packing;
 import io.anyorder.protocol.internal.message.SymbolWriter;
+import io.anyorder.protocol.internal.runtime.Allowance;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.wire.Liveness;
 
@@ -21,6 +22,7 @@ final class BlockEncoder implements FlowEncoder {
   private final MessageQueue queue;
   private final ParityPolicy policy;
   private final BlockWriter blocks;
+  private final Allowance.Claim claim;
   private int maxData;
   private long closeAt;
   private boolean isHeartbeatDue;
@@ -39,6 +41,7 @@ final class BlockEncoder implements FlowEncoder {
     this.queue = queue;
     this.policy = policy;
     packing = shared.packing;
+    claim = shared.memory.openBlocks.newClaim();
     blocks =
         new BlockWriter(
             shared,
@@ -89,6 +92,7 @@ final class BlockEncoder implements FlowEncoder {
   @Override
   public void abort(Throwable cause) {
     blocks.abort(cause);
+    claim.hold(0);
   }
 
   private boolean openBlock(long now) {
@@ -131,10 +135,20 @@ final class BlockEncoder implements FlowEncoder {
       lastBlockHadOneMessage =
           carriesMessages ? blocks.open().messages.size() == 1 : lastBlockHadOneMessage;
       blocks.sendLast(parity(now), endsFlow, now);
+      claim.hold(0);
     } else if (closing || due) {
       blocks.sendData(now);
+      shortenIfCrowded();
     }
     return closing || due;
+  }
+
+  /** Call it between symbols, since the last one must leave room for the footer. */
+  private void shortenIfCrowded() {
+    int data = blocks.open().dataCount();
+    long bytes = (long) data * packing.symbolSize();
+    claim.hold(bytes);
+    maxData = bytes >= claim.limit() ? data + 1 : maxData;
   }
 
   private int parity(long now) {

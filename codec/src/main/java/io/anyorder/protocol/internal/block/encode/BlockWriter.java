@@ -59,13 +59,13 @@ final class BlockWriter {
   SymbolWriter symbol(boolean last) {
     if (!hasBegun()) {
       digest.begin(out.flow(), open.number);
-      OutboundBlock sent = shared.sentBlocks.take();
+      OutboundBlock sent = shared.memory.sentBlocks.take();
       if (sent != null) {
         open.reuseTablesOf(sent);
       }
     }
     if (shard == null) {
-      shard = shared.takeShard();
+      shard = shared.memory.takeShard();
       writer.begin(shard, last);
     }
     return writer;
@@ -86,7 +86,7 @@ final class BlockWriter {
     writer.appendFooter(parity, packetsBefore, endsFlow);
     send(true, now);
     OutboundBlock block = open;
-    block.reserveParity(parity, shared::takeShard);
+    block.reserveParity(parity, shared.memory::takeShard);
     packetsBefore += block.packets();
     closed.add(block);
     open = new OutboundBlock(block.number + 1);
@@ -118,8 +118,8 @@ final class BlockWriter {
     if (block == null || !block.isSent() || out.carrier().isBusy()) {
       return null;
     }
-    block.release(shared.shards);
-    shared.sentBlocks.give(block);
+    block.release(shared.memory.shards);
+    shared.memory.sentBlocks.give(block);
     return closed.remove();
   }
 
