@@ -8,6 +8,7 @@ import io.anyorder.daemon.internal.status.FileProgress;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.netty.internal.PacketBatcher;
 import io.anyorder.netty.internal.SenderDriver;
+import io.anyorder.protocol.internal.runtime.Allowance;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.OutboundFlow;
@@ -44,7 +45,8 @@ public final class MessageWriter {
   private final CompletableFuture<?> stop;
 
   private final Throttle errors;
-  private final long queueLimit;
+  private final Allowance.Claim claim;
+  private final long maxQueueLimit;
 
   private final BlockingQueue<byte[]> answers = new ArrayBlockingQueue<>(MAX_ANSWERS);
 
@@ -57,9 +59,11 @@ public final class MessageWriter {
   private final AtomicLong queuedBytes = new AtomicLong();
 
   private long bytesInFlow;
+  private volatile long queueLimit;
   private volatile @Nullable Attached attached;
   private volatile Runnable onWritable = () -> {};
   private volatile @Nullable FileProgress fileUnderWay;
+  private volatile boolean sourceCanWait = true;
   private volatile boolean isFull;
   private volatile boolean isDrained;
 
@@ -68,13 +72,16 @@ public final class MessageWriter {
       OutboundLink link,
       Counters counters,
       CompletableFuture<?> stop,
-      Throttle errors) {
+      Throttle errors,
+      Allowance.Claim claim) {
     this.plan = plan;
     this.link = link;
     this.counters = counters;
     this.stop = stop;
     this.errors = errors;
-    queueLimit = plan.link().defaultQueueLimit();
+    this.claim = claim;
+    maxQueueLimit = plan.link().defaultQueueLimit();
+    queueLimit = maxQueueLimit;
   }
 
   public Channel channel() {
@@ -131,6 +138,11 @@ public final class MessageWriter {
   /** False from when the queue passes its limit until half of it has left. */
   public boolean isWritable() {
     return !isFull;
+  }
+
+  /** Keeps the queue long while other flows are busy, for a source that drops what does not fit. */
+  void keepWholeQueue() {
+    sourceCanWait = false;
   }
 
   /** See {@link OutboundFlow#isCongested}. Call it on the event loop. */
@@ -258,6 +270,10 @@ public final class MessageWriter {
     long remaining = attached().flow.handle().queuedBytes();
     long queued = queuedBytes.addAndGet(remaining - bytesInFlow);
     bytesInFlow = remaining;
+    if (sourceCanWait) {
+      claim.hold(queued);
+      queueLimit = Math.min(maxQueueLimit, claim.limit());
+    }
     if (!isDrained && attached().flow.handle().isFinished() && !attached().driver.hasBacklog()) {
       isDrained = true;
       wake();

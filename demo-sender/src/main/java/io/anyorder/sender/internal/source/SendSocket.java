@@ -6,6 +6,7 @@ import io.anyorder.daemon.internal.network.OutboundLink;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.netty.internal.SenderDriver;
+import io.anyorder.protocol.internal.runtime.Allowance;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.LinkSettings;
@@ -32,6 +33,10 @@ public final class SendSocket extends SimpleChannelInboundHandler<DatagramPacket
   private final Throttle errors;
   private final byte[] reply = new byte[2048];
   private final List<MessageWriter> writers = new ArrayList<>();
+
+  /** Half of the floor outlasts a flow's turn, so a busy source's blocks do not close early. */
+  private final Allowance queues = new Allowance(256 << 10, 32 << 20);
+
   private @Nullable SenderDriver driver;
 
   public SendSocket(LinkSettings settings, OutboundLink link, Counters counters, Notices notices) {
@@ -48,7 +53,7 @@ public final class SendSocket extends SimpleChannelInboundHandler<DatagramPacket
    * @param flowCounters a fork of the socket's counters
    */
   public MessageWriter newWriter(FlowPlan plan, Counters flowCounters, CompletableFuture<?> stop) {
-    var writer = new MessageWriter(plan, link, flowCounters, stop, errors);
+    var writer = new MessageWriter(plan, link, flowCounters, stop, errors, queues.newClaim());
     writers.add(writer);
     return writer;
   }

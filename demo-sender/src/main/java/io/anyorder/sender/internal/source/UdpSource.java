@@ -92,6 +92,7 @@ public final class UdpSource implements Source {
 
     DatagramReader(MessageWriter writer) {
       this.writer = writer;
+      writer.keepWholeQueue();
       lines =
           writer.plan().flow().content() == Content.DATAGRAMS
               ? null
