@@ -26,6 +26,8 @@ final class Job {
   Job(ProcessBuilder builder, Path logs) throws IOException {
     out = Files.createTempFile(logs, "out", "");
     err = Files.createTempFile(logs, "err", "");
+    builder.environment().remove("STATE_DIRECTORY");
+    builder.environment().put("XDG_STATE_HOME", logs.resolve("state").toString());
     process = builder.redirectOutput(out.toFile()).redirectError(err.toFile()).start();
   }
 

@@ -57,6 +57,7 @@ public final class Rig implements AutoCloseable {
     ProcessBuilder builder = new ProcessBuilder(words);
     // Options from the caller's environment would change what is measured.
     builder.environment().keySet().removeIf(key -> key.startsWith("ANYORDER_"));
+    builder.environment().put("STATE_DIRECTORY", path(name + ".state").toString());
     builder.environment().merge("JAVA_OPTS", javaOptions, (theirs, ours) -> theirs + " " + ours);
     Daemon daemon = Daemon.start(name, builder, path(name + ".log"), report);
     daemons.add(daemon);

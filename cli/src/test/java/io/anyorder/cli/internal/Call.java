@@ -21,6 +21,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
+import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -56,7 +57,7 @@ public final class Call implements AutoCloseable {
             () ->
                 Main.run(
                     args,
-                    Map.of(),
+                    Map.of("XDG_STATE_HOME", "target/state/" + UUID.randomUUID()),
                     new PrintWriter(printed, true),
                     new PrintWriter(err, true),
                     signal,

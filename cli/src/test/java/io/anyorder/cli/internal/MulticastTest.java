@@ -121,7 +121,8 @@ class MulticastTest implements Notices {
             32 << 20,
             true,
             null,
-            Events.NONE),
+            Events.NONE,
+            null),
         this);
   }
 

@@ -83,6 +83,7 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
 
     alarm = new LoopTimer(ctx, () -> step(() -> receiver().handleTimeout(now())));
     readClock = new ReadClock(ctx.executor(), alarm::now);
+    step(() -> receiver().restore(now()));
     if (readSize(ctx) == NETTY_READ_SIZE && ctx.channel() instanceof DatagramChannel channel) {
       FixedRecvByteBufAllocator small = channel.config().getRecvByteBufAllocator();
       channel

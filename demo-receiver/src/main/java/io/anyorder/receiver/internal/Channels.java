@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.wire.Label;
 import io.anyorder.protocol.internal.wire.Limits;
 import io.anyorder.receiver.internal.connections.ConnectionTarget;
 import io.anyorder.receiver.internal.output.Origin;
@@ -97,6 +98,12 @@ final class Channels {
     status.add(OutputCounter.FLOWS_UNPLACED, 1);
     status.lost(() -> what);
     return null;
+  }
+
+  /** The channel's status, or the daemon's if the channel is not open. */
+  ReceiveStatus statusOf(Label label) {
+    Channel channel = open.get(label.channel());
+    return channel == null ? status : channel.status;
   }
 
   Optional<Delivery> deliveryOf(Flow flow) {

@@ -4,6 +4,7 @@ import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.Flow;
@@ -25,6 +26,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Connects the decoder to the channels' outputs, and picks the flow for --once. */
@@ -36,6 +38,18 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
           Counter.PACKETS_UNSUPPORTED,
           Counter.PACKETS_UNAUTHENTICATED,
           Counter.PACKETS_STALE);
+
+  /** Leaves no bookmark, so that the next run does not take the flow as delivered. */
+  private static final FlowSink IGNORED =
+      new FlowSink() {
+        @Override
+        public void message(long number, ByteBuf body, boolean verified) {
+          body.release();
+        }
+
+        @Override
+        public void bookmark(Bookmark bookmark, Consumer<Bookmark> keeper) {}
+      };
 
   private final Channels channels;
   private final ReceiveStatus status;
@@ -110,7 +124,21 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
     if (!followedIsOver) {
       warnings.warn(() -> "ignoring " + Origin.of(flow) + ": --once takes only the first sender");
     }
-    return FlowSink.DISCARD;
+    return IGNORED;
+  }
+
+  /** A folder's ledger accounts for files, and --once answers only for the flow that it takes. */
+  @Override
+  public void unheard(Flow flow) {
+    if (!once && flow.content() != Content.FILES) {
+      channels
+          .statusOf(flow.label())
+          .unaccounted(
+              flow.id(),
+              () ->
+                  Origin.of(flow)
+                      + " has not been heard since the restart, so whatever it sent while the receiver was down is lost");
+    }
   }
 
   @Override
@@ -169,6 +197,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
     private final ReceiveStatus status;
     private boolean isStarted;
     private boolean isSilent;
+    private boolean hasEnded;
 
     TrackingSink(Flow flow, Channels.Channel channel) {
       this.flow = flow;
@@ -185,6 +214,8 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
       isStarted = true;
       followed = once && followed == null ? flow : followed;
       status.accountedFor(flow.id());
+      // Its channel may not have been open when the flow was missed.
+      FlowDispatcher.this.status.accountedFor(flow.id());
       sink.started();
     }
 
@@ -236,6 +267,13 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
     }
 
     @Override
+    public void bookmark(Bookmark bookmark, Consumer<Bookmark> keeper) {
+      if (hasEnded || takes(flow)) {
+        sink.bookmark(bookmark, keeper);
+      }
+    }
+
+    @Override
     public void end(Ending reported, long missingBytes) {
       if (isStarted && takes(flow)) {
         Ending ending =
@@ -250,6 +288,7 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
                       + Origin.of(flow)
                       + " was still incomplete, so it is lost");
         }
+        hasEnded = true;
         causes.noteEnd(flow, missingBytes);
         sink.end(ending, missingBytes);
         followedIsOver = once && ending != Ending.STOPPED;

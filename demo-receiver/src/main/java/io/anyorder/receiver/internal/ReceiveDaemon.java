@@ -9,19 +9,24 @@ import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Progress;
 import io.anyorder.netty.internal.MultisetDecoder;
 import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.wire.Liveness;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.output.Target;
+import io.anyorder.receiver.internal.state.BookmarkFile;
+import io.anyorder.transport.internal.socket.Addresses;
 import io.anyorder.transport.internal.socket.Transport;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** Listens on one or more ports and delivers the flows that arrive. */
 public final class ReceiveDaemon {
@@ -48,6 +53,7 @@ public final class ReceiveDaemon {
   private final MultisetDecoder decoder;
   private final SocketGroup sockets;
   private final LinkMonitor link;
+  private @Nullable BookmarkFile bookmarks;
 
   /** Binds the ports and starts receiving. {@link #run} must follow. */
   public ReceiveDaemon(ReceiveOptions options, Notices notices)
@@ -71,6 +77,8 @@ public final class ReceiveDaemon {
               .maxSilence(Liveness.MAX_SILENCE)
               .hostReadsAhead(chunks > 0);
       channels.openConfigured();
+      openBookmarks(notices);
+      settings.bookmarks(bookmarks);
       FlowDispatcher listener =
           new FlowDispatcher(channels, status, counters, options.once(), notices);
       dispatcher = listener;
@@ -84,9 +92,39 @@ public final class ReceiveDaemon {
               new ReadAheadQueue(chunks, decoder, dispatcher));
 
     } catch (IOException | RuntimeException e) {
-      channels.close();
-      stop(loop);
+      closeOutputs();
       throw e;
+    }
+  }
+
+  private void openBookmarks(Notices notices) {
+    Path folder = options.stateFolder();
+    if (folder == null) {
+      return;
+    }
+    String name = BookmarkFile.nameFor(options.listen(), options.codec().key());
+    var file = new BookmarkFile(folder.resolve(name), notices);
+    bookmarks = file;
+    for (Bookmark bookmark : file.all()) {
+      if (bookmark.output().holdsData()) {
+        String sender = Addresses.format(bookmark.flow().sender());
+        channels
+            .statusOf(bookmark.flow().label())
+            .lost(
+                () ->
+                    "data from "
+                        + sender
+                        + " was waiting for the output when the receiver was killed, and may be lost");
+        file.keep(bookmark.holdingData(false));
+      }
+    }
+  }
+
+  private void closeOutputs() throws InterruptedException {
+    channels.close();
+    stop(loop);
+    if (bookmarks != null) {
+      bookmarks.close();
     }
   }
 
@@ -105,8 +143,7 @@ public final class ReceiveDaemon {
     } finally {
       dispatcher.stop();
       sockets.close();
-      channels.close();
-      stop(loop);
+      closeOutputs();
     }
     dispatcher.warnOfShortage();
     if (timedOut) {

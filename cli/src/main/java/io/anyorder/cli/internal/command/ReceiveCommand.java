@@ -33,6 +33,7 @@ import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -145,8 +146,13 @@ public final class ReceiveCommand implements Callable<Integer> {
                       each.toTarget(
                           requireNonNull(peers.get(name)), groups, invocation.streams().out())),
               output.otherChannels());
+      Path state = output.stateFolder(invocation.environment()).orElse(null);
+      if (state == null) {
+        reporting.warn("a restart will forget what was delivered; set XDG_STATE_HOME to a folder");
+      }
       var options =
-          new ReceiveOptions(addresses, groups, targets, codec, memory, once, timeout, events);
+          new ReceiveOptions(
+              addresses, groups, targets, codec, memory, once, timeout, events, state);
       var daemon = new ReceiveDaemon(options, reporting);
       if (invocation.warmsUp()) {
         warmUp(daemon, codec.key() != null);

@@ -5,6 +5,7 @@ import io.anyorder.cli.internal.config.Setting;
 import io.anyorder.cli.internal.config.Table;
 import io.anyorder.cli.internal.values.PathConverter;
 import java.io.File;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -126,6 +127,16 @@ public final class Environment {
 
   public Optional<String> configFile() {
     return Optional.ofNullable(configFile);
+  }
+
+  /** The folder that a variable names. Of a list, which systemd may give, it is the first. */
+  Optional<Path> folder(String variable) {
+    String value = variables.getOrDefault(variable, "").split(File.pathSeparator + "(?=/)", 2)[0];
+    try {
+      return value.isBlank() ? Optional.empty() : Optional.of(Path.of(value));
+    } catch (InvalidPathException notInThisLocale) {
+      return Optional.empty();
+    }
   }
 
   Map<String, Table> channels() {

@@ -15,6 +15,7 @@ import io.anyorder.receiver.internal.output.StandardOutput;
 import io.anyorder.receiver.internal.output.StoreTarget;
 import io.anyorder.receiver.internal.output.Target;
 import io.anyorder.receiver.internal.output.UdpTarget;
+import io.anyorder.receiver.internal.state.BookmarkFile;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -65,6 +66,20 @@ public final class OutputOptions {
 
   public boolean isFolder() {
     return out != null;
+  }
+
+  /** Where the receiver remembers its flows; empty if nothing says where. */
+  public Optional<Path> stateFolder(Environment environment) {
+    // The packaged service's state folder is also its inbox, so it gets the same subfolder.
+    return Optional.ofNullable(out)
+        .or(() -> environment.folder("STATE_DIRECTORY"))
+        .map(BookmarkFile::folderBelow)
+        .or(
+            () ->
+                environment
+                    .folder("XDG_STATE_HOME")
+                    .or(() -> environment.folder("HOME").map(home -> home.resolve(".local/state")))
+                    .map(state -> state.resolve("anyorder")));
   }
 
   public boolean isUdp() {

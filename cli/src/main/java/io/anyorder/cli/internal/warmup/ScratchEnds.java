@@ -208,7 +208,8 @@ final class ScratchEnds implements AutoCloseable {
             MEMORY_BYTES,
             false,
             null,
-            Events.NONE);
+            Events.NONE,
+            null);
     var receiver = new ReceiveDaemon(options, Notices.NONE);
     // A receiver works from its construction on, so a run that is already stopped only ends it.
     stops.push(() -> receiver.run(CompletableFuture.completedFuture(null)));

@@ -3,6 +3,7 @@ package io.anyorder.protocol.internal.message;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Label;
 import java.net.InetSocketAddress;
+import org.jspecify.annotations.Nullable;
 
 /** What a receiver knows of one sender's flow. */
 public interface Flow {
@@ -34,4 +35,9 @@ public interface Flow {
 
   /** The bytes of its data packets that arrived, without their trailers. */
   long dataBytesArrived();
+
+  /** Where an earlier run of the receiver left it, until its first sink in this run has ended. */
+  default @Nullable Bookmark resumedFrom() {
+    return null;
+  }
 }

@@ -4,6 +4,7 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.wire.Label;
 import io.anyorder.protocol.internal.wire.PacketView;
+import io.anyorder.protocol.internal.wire.Position;
 import java.net.InetSocketAddress;
 import org.jspecify.annotations.Nullable;
 
@@ -63,6 +64,18 @@ public interface FlowDecoder {
 
   /** See {@link Flow#messageBytesSent}. */
   long messageBytes();
+
+  /** The first block that it has not moved past. */
+  long nextBlock();
+
+  /** Where that block starts in the stream. */
+  Position position();
+
+  /**
+   * Starts where an earlier run of the receiver was. What was sent in between does not count as the
+   * link's loss.
+   */
+  void restore(Bookmark.Place place);
 
   /** Decodes all that it can before a silent flow is stopped. False if a worker is still at it. */
   boolean makeLastAttempts(long now);

@@ -17,6 +17,9 @@ public interface FlowListener {
   /** A sender's packets cannot be read at all. The network decides how often this is called. */
   default void mismatch(InetSocketAddress sender, Mismatch mismatch) {}
 
+  /** A flow that an earlier run left unfinished has not come back, so its end is unknown. */
+  default void unheard(Flow flow) {}
+
   /** No more is coming for the moment. */
   default void flush() {}
 }

@@ -1,6 +1,7 @@
 package io.anyorder.protocol.internal.message;
 
 import io.netty.buffer.ByteBuf;
+import java.util.function.Consumer;
 
 /** Takes one flow's messages. Each message is delivered once, or reported lost once. */
 public interface FlowSink {
@@ -42,6 +43,16 @@ public interface FlowSink {
     return false;
   }
 
-  /** The last call. {@code missingBytes} counts the messages that were sent and not delivered. */
+  /**
+   * Hands the bookmark to {@code keeper} once all that came before it has left the process. The
+   * flow's last bookmark comes after {@link #end}.
+   */
+  default void bookmark(Bookmark bookmark, Consumer<Bookmark> keeper) {
+    keeper.accept(bookmark);
+  }
+
+  /**
+   * No message follows. {@code missingBytes} counts the messages that were sent and not delivered.
+   */
   default void end(Ending ending, long missingBytes) {}
 }

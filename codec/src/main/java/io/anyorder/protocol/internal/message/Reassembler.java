@@ -57,6 +57,19 @@ public final class Reassembler {
     return completed > 0 || !deliveredAhead.isEmpty();
   }
 
+  /** The messages that have been delivered or reported lost. */
+  public RangeSet done() {
+    RangeSet done = RangeSet.of(0, completed);
+    done.addAll(deliveredAhead, 0);
+    return done;
+  }
+
+  /** Takes over what an earlier run of the receiver had done. */
+  public void restore(RangeSet done) {
+    deliveredAhead.addAll(done, 0);
+    skipDelivered();
+  }
+
   /** Whether a message with bytes in this stretch is neither delivered nor reported lost. */
   public boolean awaitsAny(Position from, Position to) {
     long end = to.message() + (to.offset() > 0 ? 1 : 0);

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param waitNanos how long a gap may go without progress
  * @param maxSilenceNanos how long a silent flow keeps its unfinished data; 0 to cut it off at once
  * @param hostReadsAhead whether datagrams queue up safely while the receiver's thread is busy
+ * @param bookmarks null if nothing outlasts the receiver
  * @param replies takes what is sent back to a sender that asks; null if nothing may be
  */
 public record ReceiverContext(
@@ -30,6 +31,7 @@ public record ReceiverContext(
     ByteBufAllocator allocator,
     MemoryBudget memory,
     Timers timers,
+    @Nullable Bookmarks bookmarks,
     @Nullable BiConsumer<byte[], InetSocketAddress> replies) {
 
   /** How long a flow, or a block that no later block has confirmed, may go without a packet. */

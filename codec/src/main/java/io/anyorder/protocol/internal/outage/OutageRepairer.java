@@ -2,6 +2,7 @@ package io.anyorder.protocol.internal.outage;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
@@ -13,6 +14,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -185,6 +187,11 @@ public final class OutageRepairer implements FlowSink {
   @Override
   public void started() {
     out.started();
+  }
+
+  @Override
+  public void bookmark(Bookmark bookmark, Consumer<Bookmark> keeper) {
+    out.bookmark(bookmark.without(missing).without(unverified).without(queued), keeper);
   }
 
   /** Messages that wait behind a loss are not held back through a silence. */

@@ -3,6 +3,7 @@ package io.anyorder.protocol.internal.receive;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.control.ControlReader;
+import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
@@ -40,16 +41,27 @@ final class FlowOutput implements FlowSink {
     return isComplete;
   }
 
+  /** An earlier run of the receiver has accounted for these bytes. */
+  void restore(long messageBytes) {
+    accountedBytes = messageBytes;
+  }
+
+  /** The sink that takes the flow's messages now, if one does. */
+  @Nullable FlowSink openSink() {
+    return isComplete ? null : sink;
+  }
+
   /** Returns the order in which the sink takes messages. */
   Delivery start() {
     if (flow.content() == Content.CONTROL) {
-      close(Ending.CUT_OFF);
+      close(Bookmark.State.SILENT);
       control = new ControlOutput(flow, context, table);
       sink = new ControlReader(control);
       return Delivery.UNORDERED;
     }
     context.counters().increment(Counter.FLOWS_STARTED);
     sink().started();
+    flow.bookmarker.started(sink());
     InboundFlow partner = table.partnerOf(flow);
     if (partner != null && partner.output.control != null) {
       partner.output.control.mainStarted(flow);
@@ -60,6 +72,7 @@ final class FlowOutput implements FlowSink {
   @Override
   public void message(long number, ByteBuf body, boolean verified) {
     accountedBytes += body.readableBytes();
+    flow.bookmarker.moved();
     sink().message(number, body, verified);
   }
 
@@ -69,6 +82,7 @@ final class FlowOutput implements FlowSink {
       long millis = TimeUnit.NANOSECONDS.toMillis(flow.pauses.longestRecent());
       context.counters().raiseTo(Counter.LONGEST_OUTAGE_MILLIS, millis);
     }
+    flow.bookmarker.moved();
     sink().lost(first, count);
   }
 
@@ -79,11 +93,13 @@ final class FlowOutput implements FlowSink {
 
   @Override
   public void control(ControlEvent event) {
+    flow.bookmarker.moved();
     sink().control(event);
   }
 
   @Override
   public void silent(boolean isSilent) {
+    flow.bookmarker.moved();
     sink().silent(isSilent);
   }
 
@@ -101,18 +117,19 @@ final class FlowOutput implements FlowSink {
     if (!isComplete) {
       isComplete = true;
       context.counters().add(Counter.FLOWS_ENDED, flow.content() == Content.CONTROL ? 0 : 1);
-      close(Ending.COMPLETE);
+      close(Bookmark.State.ENDED);
     }
   }
 
-  void close(Ending ending) {
+  void close(Bookmark.State state) {
     FlowSink last = sink;
     sink = isComplete ? DISCARD : null;
     repairer = null;
     if (last != null) {
       long missing = Math.max(0, flow.decoder.messageBytes() - accountedBytes);
       accountedBytes += missing;
-      last.end(ending, missing);
+      last.end(isComplete ? Ending.COMPLETE : Ending.CUT_OFF, missing);
+      flow.bookmarker.closed(last, state);
     }
     if (control != null && !isComplete) {
       control.evict();

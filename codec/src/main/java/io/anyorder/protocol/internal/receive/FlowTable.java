@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.memory.MemoryBudget;
+import io.anyorder.protocol.internal.message.Bookmark;
+import io.anyorder.protocol.internal.message.Bookmarks;
 import io.anyorder.protocol.internal.message.FlowDecoder;
 import io.anyorder.protocol.internal.message.GiveUpReason;
 import io.anyorder.protocol.internal.message.ReceiverContext;
@@ -33,12 +35,31 @@ final class FlowTable {
   private final Map<Integer, FlowDecoder.Code> codes;
   private final RetiredFlows retired;
   private @Nullable InboundFlow latest;
+  private boolean isStopping;
 
   FlowTable(ReceiverContext context, Map<Integer, FlowDecoder.Code> codes) {
     this.codes = codes;
     this.context = context;
     memory = context.memory();
     retired = new RetiredFlows(context);
+  }
+
+  /** The flows of earlier runs are retired ones, so they resume and refuse replays as those do. */
+  void restore(long now) {
+    Bookmarks bookmarks = context.bookmarks();
+    for (Bookmark bookmark : bookmarks == null ? List.<Bookmark>of() : bookmarks.all()) {
+      Bookmark.Identity known = bookmark.flow();
+      if (codes.containsKey(known.code())) {
+        InboundFlow flow = newFlow(known.id(), known.code(), known.sender());
+        flow.restore(bookmark, now);
+        retired.add(flow, now);
+      }
+    }
+  }
+
+  /** Whether flows stop because the receiver does. */
+  boolean isStopping() {
+    return isStopping;
   }
 
   /** Whether the packet's flow is unknown, and old enough to have been known. */
@@ -63,8 +84,7 @@ final class FlowTable {
     if (flow == null) {
       flow = retired.get(id);
       if (flow == null) {
-        flow =
-            new InboundFlow(packet.flow(), code, source, retired.firstFreshEpoch(), context, this);
+        flow = newFlow(packet.flow(), packet.code(), source);
       } else if (flow.hasEnded() || !flow.decoder.needs(packet)) {
         return null;
       }
@@ -87,6 +107,17 @@ final class FlowTable {
       found = found == null || (flow != null && flow.decoder.hasVerified()) ? flow : found;
     }
     return found;
+  }
+
+  private InboundFlow newFlow(long id, int code, InetSocketAddress source) {
+    return new InboundFlow(
+        id,
+        code,
+        requireNonNull(codes.get(code)),
+        source,
+        retired.firstFreshEpoch(),
+        context,
+        this);
   }
 
   private FlowDecoder.Code codeOf(PacketView packet) {
@@ -121,6 +152,7 @@ final class FlowTable {
   }
 
   void stopAll(long now) {
+    isStopping = true;
     List.copyOf(unverified.values()).forEach(flow -> flow.stop(GiveUpReason.FINISH, now));
     // Control flows go first, since their outage parity may still repair the others.
     verified.values().stream()

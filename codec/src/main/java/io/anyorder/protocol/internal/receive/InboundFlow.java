@@ -4,8 +4,8 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.feedback.Reporter;
 import io.anyorder.protocol.internal.memory.MemoryShare;
+import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.ControlEvent;
-import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowDecoder;
 import io.anyorder.protocol.internal.message.GiveUpReason;
 import io.anyorder.protocol.internal.message.Reassembler;
@@ -16,6 +16,7 @@ import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Label;
 import io.anyorder.protocol.internal.wire.PacketView;
 import java.net.InetSocketAddress;
+import org.jspecify.annotations.Nullable;
 
 /** The life of one flow at the receiver, whatever its code: its start, its silence and its end. */
 final class InboundFlow implements FlowDecoder.Owner {
@@ -36,7 +37,9 @@ final class InboundFlow implements FlowDecoder.Owner {
   final FlowDecoder decoder;
   final FlowOutput output;
   final Reporter reporter;
+  final Bookmarker bookmarker;
   private final long id;
+  private final int codeNumber;
   private final ReceiverContext context;
   private final FlowTable table;
   private final Reassembler reassembler;
@@ -63,12 +66,14 @@ final class InboundFlow implements FlowDecoder.Owner {
 
   InboundFlow(
       long id,
+      int codeNumber,
       FlowDecoder.Code code,
       InetSocketAddress sender,
       long firstEpoch,
       ReceiverContext context,
       FlowTable table) {
     this.id = id;
+    this.codeNumber = codeNumber;
     this.sender = sender;
     this.firstEpoch = firstEpoch;
     this.context = context;
@@ -77,6 +82,7 @@ final class InboundFlow implements FlowDecoder.Owner {
     share = new MemoryShare(context.memory());
     InboundFlow partner = table.find(ControlFormat.partnerOf(id));
     pauses = partner != null ? partner.pauses : new Pauses(context.waitNanos());
+    bookmarker = new Bookmarker(this, context);
     output = new FlowOutput(this, context, table);
     reassembler = new Reassembler(context.allocator(), output, share);
     reassembler.delivery(context.delivery());
@@ -88,6 +94,10 @@ final class InboundFlow implements FlowDecoder.Owner {
 
   long latestEpoch() {
     return latestEpoch;
+  }
+
+  long lastArrival() {
+    return lastArrival;
   }
 
   int cipher() {
@@ -148,9 +158,40 @@ final class InboundFlow implements FlowDecoder.Owner {
     return isStarted;
   }
 
+  @Override
+  public @Nullable Bookmark resumedFrom() {
+    return bookmarker.resumedFrom();
+  }
+
+  Bookmark.Identity identity() {
+    return new Bookmark.Identity(id, codeNumber, label, sender);
+  }
+
+  Bookmark bookmark(Bookmark.State state) {
+    var place =
+        new Bookmark.Place(
+            decoder.nextBlock(),
+            decoder.position(),
+            decoder.messageBytes(),
+            firstEpoch,
+            latestEpoch);
+    return new Bookmark(identity(), state, place, reassembler.done(), Bookmark.Output.NONE);
+  }
+
+  void restore(Bookmark bookmark, long now) {
+    label = bookmark.flow().label();
+    firstEpoch = bookmark.place().firstEpoch();
+    latestEpoch = bookmark.place().latestEpoch();
+    hasEnded = bookmark.state() == Bookmark.State.ENDED;
+    decoder.restore(bookmark.place());
+    reassembler.restore(bookmark.done());
+    output.restore(bookmark.place().messageBytes());
+    bookmarker.restore(bookmark, now);
+  }
+
   /** Whether forgetting the flow could get a message delivered twice. */
   boolean hasHistory() {
-    return decoder.hasVerified() || reassembler.hasBegun();
+    return decoder.hasVerified() || reassembler.hasBegun() || resumedFrom() != null;
   }
 
   /** Begins, or resumes after {@link #stop}. */
@@ -244,13 +285,14 @@ final class InboundFlow implements FlowDecoder.Owner {
     reporter.stop();
     boolean isCutOff = isStarted && !hasEnded && content() != Content.CONTROL;
     context.counters().add(Counter.FLOWS_CUT_OFF, isCutOff ? 1 : 0);
+    boolean senderGoesOn = table.isStopping() && isStarted && !isSilent;
     isStarted = false;
     isSilent = false;
     if (hasEnded) {
       output.complete();
       output.evict();
     } else {
-      output.close(Ending.CUT_OFF);
+      output.close(senderGoesOn ? Bookmark.State.STOPPED : Bookmark.State.SILENT);
     }
     timer.cancel();
     table.retire(this, now);
@@ -258,6 +300,7 @@ final class InboundFlow implements FlowDecoder.Owner {
 
   /** Refunds what a stopped flow still holds. */
   void forget() {
+    bookmarker.cancel();
     reassembler.release();
     share.refund(FOOTPRINT);
   }

@@ -2,12 +2,14 @@ package io.anyorder.protocol.internal.receive;
 
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.memory.MemoryShare;
+import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.message.ReceiverContext;
 import io.anyorder.protocol.internal.outage.OutageRepairer;
 import io.netty.buffer.ByteBuf;
+import java.util.function.Consumer;
 
 /** Repairs a flow's outages in the receiver's memory, in front of the flow's sink. */
 final class MemoryRepairer implements FlowSink {
@@ -65,6 +67,11 @@ final class MemoryRepairer implements FlowSink {
   public void end(Ending ending, long missingBytes) {
     repairer.end(ending, missingBytes);
     repairAndCharge();
+  }
+
+  @Override
+  public void bookmark(Bookmark bookmark, Consumer<Bookmark> keeper) {
+    repairer.bookmark(bookmark, keeper);
   }
 
   boolean isSettled() {

@@ -73,6 +73,11 @@ public final class Receiver {
     reader = settings.newReader(context, mismatches, this::route);
   }
 
+  /** Takes up the flows of earlier runs, from the settings' bookmarks. Call it first. */
+  public void restore(long now) {
+    flows.restore(now);
+  }
+
   /**
    * Takes a datagram. The array may be overwritten, and is not kept.
    *

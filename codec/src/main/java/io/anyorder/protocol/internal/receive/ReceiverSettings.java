@@ -8,6 +8,7 @@ import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.codeword.CodewordCollector;
 import io.anyorder.protocol.internal.codeword.CodewordFormat;
 import io.anyorder.protocol.internal.memory.MemoryBudget;
+import io.anyorder.protocol.internal.message.Bookmarks;
 import io.anyorder.protocol.internal.message.DatagramReader;
 import io.anyorder.protocol.internal.message.FlowListener;
 import io.anyorder.protocol.internal.message.ReceiverContext;
@@ -39,6 +40,7 @@ public final class ReceiverSettings implements Cloneable {
   private boolean silent;
   private boolean hostReadsAhead;
   private @Nullable SharedKey key;
+  private @Nullable Bookmarks bookmarks;
   private @Nullable CodewordFormat codewords;
 
   /** 256 MiB, or half of a heap that is too small for that. */
@@ -113,6 +115,12 @@ public final class ReceiverSettings implements Cloneable {
     return this;
   }
 
+  /** Lets flows outlast the receiver. See {@link Receiver#restore}. */
+  public ReceiverSettings bookmarks(@Nullable Bookmarks value) {
+    bookmarks = value;
+    return this;
+  }
+
   /** Whether to ignore requests for reports. */
   public ReceiverSettings silent(boolean value) {
     silent = value;
@@ -139,6 +147,7 @@ public final class ReceiverSettings implements Cloneable {
         allocator,
         budget,
         new Timers(),
+        bookmarks,
         silent ? null : replies);
   }
 

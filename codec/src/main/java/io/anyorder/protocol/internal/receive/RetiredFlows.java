@@ -1,5 +1,6 @@
 package io.anyorder.protocol.internal.receive;
 
+import io.anyorder.protocol.internal.message.Bookmarks;
 import io.anyorder.protocol.internal.message.ReceiverContext;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.wire.Liveness;
@@ -25,6 +26,7 @@ final class RetiredFlows {
       new TreeSet<>(Comparator.comparingLong(Entry::age).thenComparingLong(Entry::serial));
   private final boolean keyed;
   private final long maxBytes;
+  private final @Nullable Bookmarks bookmarks;
   private final Timers.Timer timer;
   private long bytes;
   private long added;
@@ -33,6 +35,8 @@ final class RetiredFlows {
   RetiredFlows(ReceiverContext context) {
     keyed = context.protection().hasKey();
     maxBytes = context.memory().limit() / MEMORY_SHARE;
+    bookmarks = context.bookmarks();
+    firstFreshEpoch = bookmarks == null ? 0 : bookmarks.firstFreshEpoch();
     timer = context.timers().newTimer(this::trim);
   }
 
@@ -64,6 +68,7 @@ final class RetiredFlows {
     }
   }
 
+  /** Frees them, and leaves their bookmarks. */
   void forgetAll() {
     while (!byAge.isEmpty()) {
       forgetEldest();
@@ -73,7 +78,10 @@ final class RetiredFlows {
 
   private void trim(long now) {
     while (!byAge.isEmpty() && (bytes > maxBytes || (!keyed && byAge.first().age() <= now))) {
-      forgetEldest();
+      InboundFlow flow = forgetEldest();
+      if (bookmarks != null) {
+        bookmarks.forget(flow.identity(), firstFreshEpoch);
+      }
     }
     if (keyed || byAge.isEmpty()) {
       timer.cancel();
@@ -82,12 +90,13 @@ final class RetiredFlows {
     }
   }
 
-  private void forgetEldest() {
+  private InboundFlow forgetEldest() {
     Entry eldest = byAge.first();
     if (keyed) {
       firstFreshEpoch = Math.max(firstFreshEpoch, eldest.age() + 1);
     }
     remove(eldest.flow().key);
     eldest.flow().forget();
+    return eldest.flow();
   }
 }

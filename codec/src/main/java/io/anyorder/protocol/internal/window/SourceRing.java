@@ -25,9 +25,21 @@ final class SourceRing {
   /** Packets with lower numbers have been dropped. */
   private long floor;
 
+  /** Lower numbers were sent while the receiver was not running, so the link did not lose them. */
+  private long firstCounted;
+
   SourceRing(MemoryShare share, Counters counters) {
     this.share = share;
     this.counters = counters;
+  }
+
+  void restore(long next) {
+    floor = next;
+    firstCounted = Long.MAX_VALUE;
+  }
+
+  void heard(long number) {
+    firstCounted = Math.min(firstCounted, number);
   }
 
   long floor() {
@@ -68,7 +80,7 @@ final class SourceRing {
   }
 
   void forgetBelow(long number) {
-    long missing = Math.max(0, number - floor);
+    long missing = Math.max(0, number - Math.max(floor, firstCounted));
     counters.add(Counter.PACKETS_EXPECTED, missing);
     for (long each = floor; each < Math.min(number, floor + symbols.length); each++) {
       Symbol symbol = symbols[slot(each)];

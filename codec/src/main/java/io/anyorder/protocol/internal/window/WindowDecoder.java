@@ -7,6 +7,7 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.memory.Symbol;
+import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.FlowDecoder;
 import io.anyorder.protocol.internal.message.GiveUpReason;
 import io.anyorder.protocol.internal.message.Reassembler;
@@ -80,6 +81,25 @@ final class WindowDecoder implements FlowDecoder {
   @Override
   public long messageBytes() {
     return messageBytes;
+  }
+
+  @Override
+  public long nextBlock() {
+    return next;
+  }
+
+  @Override
+  public Position position() {
+    return position;
+  }
+
+  @Override
+  public void restore(Bookmark.Place place) {
+    next = place.nextBlock();
+    newest = next - 1;
+    position = place.position();
+    messageBytes = place.messageBytes();
+    sources.restore(next);
   }
 
   @Override
@@ -217,6 +237,7 @@ final class WindowDecoder implements FlowDecoder {
     symbol.mark(Symbol.VERIFIED);
     flow.verified(from, symbol.label(), now);
     activeAt = now;
+    sources.heard(number);
     makeRoomFor(number);
     sources.put(number, symbol, epoch, now);
     newest = Math.max(newest, number);

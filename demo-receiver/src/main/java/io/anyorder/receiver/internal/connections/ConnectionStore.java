@@ -43,6 +43,11 @@ final class ConnectionStore implements Store {
   public void idle() {}
 
   @Override
+  public boolean holdsData() {
+    return connections.holdsData();
+  }
+
+  @Override
   public void close() throws InterruptedException {
     connections.close();
   }

@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 @ChannelHandler.Sharable // It moves to a new socket if its server restarts.
 final class OutgoingConnection extends SimpleChannelInboundHandler<ByteBuf> {
   /** The memory of a connection's objects, so that the limit also bounds empty connections. */
-  private static final int FOOTPRINT = 512;
+  static final int FOOTPRINT = 512;
 
   /** Bytes wait in pages, so that tiny writes cost no more memory than large ones. */
   private static final int MIN_PAGE_BYTES = 2 << 10;

@@ -99,6 +99,13 @@ final class OutgoingConnections {
     loop.submit(() -> {}).syncUninterruptibly();
   }
 
+  /** Whether any bytes wait for the server. */
+  boolean holdsData() {
+    return loop.submit(() -> footprint > (long) all.size() * OutgoingConnection.FOOTPRINT)
+        .syncUninterruptibly()
+        .getNow();
+  }
+
   /** Returns when every connection has been delivered or given up. */
   void close() throws InterruptedException {
     // A connection is still open only if a failure ended the run before its flow.

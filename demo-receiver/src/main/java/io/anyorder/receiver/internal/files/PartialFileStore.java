@@ -6,6 +6,7 @@ import io.anyorder.daemon.internal.files.MissingList;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
+import io.anyorder.receiver.internal.state.BookmarkFile;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -218,6 +219,7 @@ final class PartialFileStore {
             file ->
                 !known.contains(file)
                     && !file.getFileName().toString().startsWith(LEDGER)
+                    && !file.getFileName().toString().startsWith(BookmarkFile.PREFIX)
                     && isExpired(timeOf(file)))
         .forEach(PartialFileStore::deleteQuietly);
     trim();

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.daemon.internal.connections.Frame;
 import io.anyorder.daemon.internal.connections.FrameFormat;
 import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.runtime.RangeSet;
@@ -12,6 +13,7 @@ import io.netty.buffer.ByteBuf;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Splits a flow of connections into byte streams, and ends those that a loss has touched. */
@@ -57,7 +59,19 @@ final class Demultiplexer implements FlowSink {
     this.origin = origin;
     this.shared = shared;
     status = shared.status;
-    knowsNext = origin.offset() == 0;
+    Bookmark earlier = origin.resumedFrom();
+    knowsNext = origin.offset() == 0 || earlier != null;
+    if (earlier != null) {
+      next = Math.max(next, earlier.output().nextConnection());
+      int broken = earlier.output().openConnections();
+      if (broken > 0) {
+        status.connectionsLost(
+            broken,
+            () ->
+                "lost %s from %s, open when the receiver was killed"
+                    .formatted(Figures.count(broken, "connection"), origin));
+      }
+    }
   }
 
   @Override
@@ -133,6 +147,11 @@ final class Demultiplexer implements FlowSink {
     }
   }
 
+  @Override
+  public void bookmark(Bookmark bookmark, Consumer<Bookmark> keeper) {
+    keeper.accept(bookmark.withConnections(next, open.size()));
+  }
+
   private void take(long number, Frame.Data data) {
     Connection connection = follow(data.connection(), data.offset());
     int size = data.bytes().readableBytes();
@@ -189,11 +208,16 @@ final class Demultiplexer implements FlowSink {
   private void giveUpBelow(long number) {
     long first = next;
     if (number > first && knowsNext) {
+      Bookmark earlier = origin.resumedFrom();
+      boolean followsRestart =
+          earlier != null
+              && first <= Math.max(Frame.FIRST_CONNECTION, earlier.output().nextConnection());
+      String doubt = followsRestart ? origin.describeDoubt(0) : "";
       status.connectionsLost(
           number - first,
           () ->
-              "lost %s from %s, starting with number %d: the first bytes never came"
-                  .formatted(Figures.count(number - first, "connection"), origin, first));
+              "lost %s from %s, starting with number %d: the first bytes never came%s"
+                  .formatted(Figures.count(number - first, "connection"), origin, first, doubt));
     }
     next = Math.max(first, number);
   }

@@ -1,12 +1,14 @@
 package io.anyorder.receiver.internal.output;
 
 import io.anyorder.daemon.internal.files.FileMessage;
+import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.netty.buffer.ByteBuf;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.LongPredicate;
 
 /** Drops what a queue has no room for, and reports it to the queue as lost once there is room. */
@@ -20,6 +22,7 @@ final class DroppingSink implements FlowSink {
   private final RangeSet lost = new RangeSet();
 
   private long completedBelow;
+  private Runnable heldBookmark = () -> {};
   private boolean isDropping;
 
   /** While it drops, it is in {@code dropping}, whose owner calls {@link #resume} now and then. */
@@ -97,6 +100,16 @@ final class DroppingSink implements FlowSink {
     queue.end(ending, missingBytes);
   }
 
+  /** It must not pass the losses that wait here. One that follows the end has none to pass. */
+  @Override
+  public void bookmark(Bookmark bookmark, Consumer<Bookmark> keeper) {
+    if (isDropping) {
+      heldBookmark = () -> queue.bookmark(bookmark, keeper);
+    } else {
+      queue.bookmark(bookmark, keeper);
+    }
+  }
+
   private boolean admits(long bytes) {
     if (!isDropping && !hasRoom.test(bytes + QueueMemory.STEP_FOOTPRINT)) {
       isDropping = true;
@@ -112,6 +125,8 @@ final class DroppingSink implements FlowSink {
       lost.ranges().forEach(range -> queue.lost(range.start(), range.length()));
       lost.clear();
       queue.completedBelow(completedBelow);
+      heldBookmark.run();
+      heldBookmark = () -> {};
     }
   }
 }

@@ -2,10 +2,12 @@ package io.anyorder.receiver.internal.output;
 
 import io.anyorder.daemon.internal.compression.LineBatch;
 import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.netty.buffer.ByteBuf;
 import java.util.List;
+import java.util.function.Consumer;
 
 /** Passes on the lines of each batch. */
 public final class LineBatchSink implements FlowSink {
@@ -39,11 +41,12 @@ public final class LineBatchSink implements FlowSink {
     long before = next;
     status.lost(
         () ->
-            "lost %s of lines from %s, after %s had come"
+            "lost %s of lines from %s, after %s had come%s"
                 .formatted(
                     Figures.count(count, "compressed group"),
                     origin,
-                    Figures.count(before, "line")));
+                    Figures.count(before, "line"),
+                    origin.describeDoubt(first)));
   }
 
   @Override
@@ -54,5 +57,10 @@ public final class LineBatchSink implements FlowSink {
   @Override
   public void end(Ending ending, long missingBytes) {
     lines.end(ending, missingBytes);
+  }
+
+  @Override
+  public void bookmark(Bookmark bookmark, Consumer<Bookmark> keeper) {
+    lines.bookmark(bookmark, keeper);
   }
 }

@@ -63,6 +63,10 @@ final class SharedStream {
     section.write(bytes);
   }
 
+  boolean holdsData() {
+    return waitingBytes > 0;
+  }
+
   void flush() {
     try {
       out.flush();

@@ -51,6 +51,11 @@ public final class StandardOutput implements Store {
   }
 
   @Override
+  public boolean holdsData() {
+    return stream.holdsData();
+  }
+
+  @Override
   public void close() throws IOException {
     stream.close();
   }

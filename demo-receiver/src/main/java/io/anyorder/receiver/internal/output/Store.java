@@ -24,6 +24,11 @@ public interface Store {
   /** Called when nothing is waiting to be written, and at least once a second. */
   void idle();
 
+  /** Whether, even after {@link #idle}, it holds messages that a kill would lose unreported. */
+  default boolean holdsData() {
+    return false;
+  }
+
   /** Asks a call that waits for the output to give up. Any thread may call it. */
   default void stopWaiting() {}
 

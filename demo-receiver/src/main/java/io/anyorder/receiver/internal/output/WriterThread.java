@@ -2,6 +2,7 @@ package io.anyorder.receiver.internal.output;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.Flow;
@@ -12,12 +13,15 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 
 /**
  * Takes disks and pipes off the decoder's thread, through a bounded queue. When the daemon's only
@@ -37,7 +41,12 @@ public final class WriterThread implements Output {
   /** About what a socket buffer holds at the default rate. */
   private static final long STALL_MILLIS = 200;
 
+  /** About the memory of a bookmark, and of each of its ranges. */
+  private static final int BOOKMARK_BYTES = 128;
+
   private record Batch(List<Runnable> steps, long bytes) {}
+
+  private record Marked(Bookmark bookmark, Consumer<Bookmark> keeper) {}
 
   private final Store store;
   private final ReceiveStatus status;
@@ -54,6 +63,11 @@ public final class WriterThread implements Output {
   // Used by the writer's thread.
   private final Demultiplexer.Shared connections;
   private boolean isBusy;
+
+  /** Each flow's latest bookmark, until the store has written all that came before it. */
+  private final Map<Long, Marked> marked = new HashMap<>();
+
+  private boolean hasNewBookmark;
 
   /** Starts the thread. */
   public WriterThread(Store store, ReceiveStatus status, QueueMemory memory) {
@@ -111,6 +125,18 @@ public final class WriterThread implements Output {
     } catch (IOException e) {
       status.fail(e);
     }
+    // Whatever the store could not write has been reported by now.
+    keepBookmarks(false);
+  }
+
+  private void keepBookmarks(boolean holdsData) {
+    if (hasNewBookmark || !holdsData) {
+      marked.values().forEach(each -> each.keeper.accept(each.bookmark.holdingData(holdsData)));
+    }
+    if (!holdsData) {
+      marked.clear();
+    }
+    hasNewBookmark = false;
   }
 
   private void add(long bytes, Runnable step) {
@@ -135,8 +161,11 @@ public final class WriterThread implements Output {
         if (!status.hasFailed() && (queue.isEmpty() || turn % BATCHES_PER_TURN == 0)) {
           attempt(() -> isBusy = store.work());
         }
-        if (!status.hasFailed() && queue.isEmpty() && !isBusy) {
+        if (!status.hasFailed() && (hasNewBookmark || (queue.isEmpty() && !isBusy))) {
           attempt(store::idle);
+        }
+        if (!marked.isEmpty()) {
+          attempt(() -> keepBookmarks(store.holdsData()));
         }
       }
     } catch (InterruptedException e) {
@@ -162,13 +191,24 @@ public final class WriterThread implements Output {
 
     QueuedSink(Origin origin) {
       repairsOutages = store.repairsOutages(origin.content());
-      add(
-          0,
-          () ->
-              sink =
-                  origin.content() == Content.CONNECTIONS
-                      ? new Demultiplexer(origin, connections)
-                      : store.open(origin));
+      add(0, () -> sink = open(origin));
+    }
+
+    private FlowSink open(Origin origin) {
+      boolean needsItsStart =
+          origin.content() == Content.STREAM
+              || (origin.content() == Content.FILES && !repairsOutages);
+      if (needsItsStart && origin.beganInEarlierRun()) {
+        status.lost(
+            () ->
+                "dropping the rest of the stream from "
+                    + origin
+                    + ": the receiver was restarted in the middle of it");
+        return DISCARD;
+      }
+      return origin.content() == Content.CONNECTIONS
+          ? new Demultiplexer(origin, connections)
+          : store.open(origin);
     }
 
     @Override
@@ -213,6 +253,23 @@ public final class WriterThread implements Output {
       openFlows--;
       status.add(OutputCounter.MESSAGE_BYTES_LOST, repairsOutages ? 0 : missingBytes);
       add(0, () -> sink().end(ending, missingBytes));
+    }
+
+    @Override
+    public void bookmark(Bookmark bookmark, Consumer<Bookmark> keeper) {
+      if (bookmark.done().isEmpty() && bookmark.state() == Bookmark.State.RUNNING) {
+        // It has nothing to wait for, and a flow must be on record even if the output never moves.
+        keeper.accept(bookmark);
+        return;
+      }
+      Consumer<Bookmark> afterStore =
+          passed -> {
+            marked.put(passed.flow().id(), new Marked(passed, keeper));
+            hasNewBookmark = true;
+          };
+      add(
+          (long) BOOKMARK_BYTES * (1 + bookmark.done().runCount()),
+          () -> sink().bookmark(bookmark, afterStore));
     }
 
     /** After a failure the queue is still emptied, so that the decoder never waits for good. */

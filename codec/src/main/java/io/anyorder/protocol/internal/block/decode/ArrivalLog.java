@@ -30,10 +30,17 @@ final class ArrivalLog {
   private @Nullable BlockArrivals latest;
   private long closedThrough = Long.MIN_VALUE;
   private long packetsAccounted;
+  private boolean wasAway;
 
   ArrivalLog(Counters counters, MemoryShare share) {
     this.counters = counters;
     this.share = share;
+  }
+
+  /** Counts nothing as missing up to the first verified block, since nobody was listening. */
+  void restore(long nextBlock) {
+    closedThrough = nextBlock - 1;
+    wasAway = true;
   }
 
   /** Records a finished block. {@code block} is null if it was given up. */
@@ -112,7 +119,8 @@ final class ArrivalLog {
       arrived += unverified.tags.cardinality();
       share.refund(unverified.footprint());
     }
-    long sent = block.packetsThrough() - packetsAccounted;
+    long sent = wasAway ? arrived : block.packetsThrough() - packetsAccounted;
+    wasAway = false;
     counters.add(Counter.PACKETS_EXPECTED, Math.max(0, sent));
     counters.add(Counter.PACKETS_MISSING, Math.max(0, sent - arrived));
     block.countRepairs(counters);

@@ -6,6 +6,7 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.memory.Symbol;
+import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.FlowDecoder;
 import io.anyorder.protocol.internal.message.GiveUpReason;
 import io.anyorder.protocol.internal.message.Reassembler;
@@ -44,6 +45,7 @@ final class BlockDecoder implements FlowDecoder {
   private long sweepAt;
   private long gapCheckedUntil = Long.MIN_VALUE;
   private boolean hasEnded;
+  private boolean wasAway;
 
   BlockDecoder(BlockDecoders shared, Owner flow, Reassembler reassembler, MemoryShare share) {
     this.flow = flow;
@@ -79,6 +81,23 @@ final class BlockDecoder implements FlowDecoder {
   @Override
   public long messageBytes() {
     return sequencer.messageBytes();
+  }
+
+  @Override
+  public long nextBlock() {
+    return sequencer.nextBlock();
+  }
+
+  @Override
+  public Position position() {
+    return sequencer.position();
+  }
+
+  @Override
+  public void restore(Bookmark.Place place) {
+    wasAway = true;
+    sequencer.restore(place);
+    arrivals.restore(place.nextBlock());
   }
 
   @Override
@@ -145,7 +164,8 @@ final class BlockDecoder implements FlowDecoder {
 
   /** Moves past the next verified block. Without a loss, what lies before it held no message. */
   private void advance(boolean overLoss, long now) {
-    counters.add(Counter.BLOCKS_LOST, overLoss ? sequencer.gapBlocks() : 0);
+    counters.add(Counter.BLOCKS_LOST, overLoss && !wasAway ? sequencer.gapBlocks() : 0);
+    wasAway = false;
     for (PendingBlock block : blocksInGap()) {
       if (overLoss) {
         sequencer.salvage(block);

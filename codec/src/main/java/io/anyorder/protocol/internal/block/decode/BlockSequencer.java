@@ -3,6 +3,7 @@ package io.anyorder.protocol.internal.block.decode;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.memory.Symbol;
+import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.Reassembler;
 import io.anyorder.protocol.internal.message.ReceiverContext;
 import io.anyorder.protocol.internal.wire.Position;
@@ -45,6 +46,17 @@ final class BlockSequencer {
   /** The stream position at the end of the last block that the flow has moved past. */
   Position position() {
     return position;
+  }
+
+  long nextBlock() {
+    return passed == NONE ? 0 : passed + 1;
+  }
+
+  void restore(Bookmark.Place place) {
+    passed = place.nextBlock() == 0 ? NONE : place.nextBlock() - 1;
+    newest = passed;
+    position = place.position();
+    messageBytes = place.messageBytes();
   }
 
   long messageBytes() {

@@ -1,0 +1,5 @@
+/** What a receiver remembers of its flows across a restart. */
+@NullMarked
+package io.anyorder.receiver.internal.state;
+
+import org.jspecify.annotations.NullMarked;
