@@ -19,6 +19,8 @@ FROM ${BASE_IMAGE:-debian:bookworm-slim}
 RUN mkdir /data && chown 10001:10001 /data
 COPY --from=bundle /anyorder /opt/anyorder
 ENV PATH=/opt/anyorder/bin:$PATH
+# A receiver without --out remembers its flows here.
+ENV STATE_DIRECTORY=/data
 
 # A numeric user needs no account, and lets an orchestrator see that it is not root.
 USER 10001:10001

@@ -136,7 +136,9 @@ class OutagesTest extends TwoHosts {
     Job last = far.start(RECEIVE + "--once").listening();
     last.endsWith(0);
     sender.stop().endsWith(0);
-    assertThat(far.run("diff -r t inbox/t; find inbox -type f ! -path 'inbox/t/*' ! -name ledger"))
+    assertThat(
+            far.run(
+                "diff -r t inbox/t; find inbox -type f ! -path 'inbox/t/*' ! -name ledger ! -name 'flows-*'"))
         .isEmpty();
   }
 

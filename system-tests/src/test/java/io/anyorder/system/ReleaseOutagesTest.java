@@ -73,7 +73,9 @@ class ReleaseOutagesTest extends TwoBuilds {
     receiver.endsWith(0);
     // A receiver that ends before the last pass keeps its ledger, but no partial file.
     try (Stream<Path> files = Files.walk(folder.resolve("inbox")).filter(Files::isRegularFile)) {
-      assertThat(files.filter(file -> !file.endsWith(".anyorder-keep/ledger")))
+      assertThat(
+              files.filter(
+                  file -> !file.toString().matches(".*/\\.anyorder-keep/(ledger|flows-.*)")))
           .containsExactly(folder.resolve("inbox/f"));
     }
     assertSame("inbox/f", "f");

@@ -8,6 +8,7 @@ import io.anyorder.protocol.internal.wire.Header;
 import io.anyorder.transport.Impairments;
 import io.anyorder.transport.LossyProxy;
 import io.anyorder.transport.internal.socket.Addresses;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -94,7 +95,11 @@ class OutagesTest {
       assertThat(folder.resolve("in/t/a-long")).hasSameBinaryContentAs(folder.resolve("t/a-long"));
       assertThat(Files.getLastModifiedTime(folder.resolve("in/t")))
           .isEqualTo(Files.getLastModifiedTime(folder.resolve("t")));
-      assertThat(inbox()).containsExactly("t");
+      // The flow stays on record, since its sender repeats its end. The next turn starts afresh.
+      assertThat(inbox()).containsExactly(".anyorder-keep", "t");
+      File[] records = folder.resolve("in/.anyorder-keep").toFile().listFiles();
+      assertThat(records).singleElement().matches(file -> file.getName().startsWith("flows-"));
+      Files.delete(records[0].toPath());
     }
   }
 

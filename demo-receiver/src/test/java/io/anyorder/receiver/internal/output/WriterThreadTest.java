@@ -4,10 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.daemon.internal.status.Events;
 import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowSink;
+import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Label;
+import io.anyorder.protocol.internal.wire.Position;
 import io.netty.buffer.Unpooled;
+import java.io.ByteArrayOutputStream;
 import java.io.OutputStream;
 import java.lang.reflect.Proxy;
 import java.net.InetSocketAddress;
@@ -49,6 +54,30 @@ class WriterThreadTest implements Notices {
     output.close();
 
     assertThat(warning.get()).contains("output is too slow", "--memory", "--rate");
+  }
+
+  @Test
+  void aBookmarkWaitsUntilTheOutputHasTakenWhatCameBefore() throws Exception {
+    var written = new ByteArrayOutputStream();
+    ReceiveStatus status = new ReceiveStatus(this, Events.NONE);
+    Output output =
+        new WriterThread(new StandardOutput(written, status), status, new QueueMemory(1 << 20));
+    FlowSink sink = output.open(stream());
+    var writtenAtBookmark = new CompletableFuture<Integer>();
+
+    sink.message(0, Unpooled.wrappedBuffer(new byte[10]), true);
+    sink.bookmark(
+        new Bookmark(
+            new Bookmark.Identity(0, 0, Label.of(Content.STREAM), stream().sender()),
+            Bookmark.State.RUNNING,
+            new Bookmark.Place(1, new Position(1, 0), 10, 0, 0),
+            RangeSet.of(0, 1),
+            Bookmark.Output.NONE),
+        bookmark -> writtenAtBookmark.complete(written.size()));
+    output.flush();
+
+    assertThat(writtenAtBookmark.get()).isEqualTo(10);
+    output.close();
   }
 
   private static Flow stream() {
