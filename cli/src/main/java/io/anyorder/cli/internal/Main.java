@@ -6,6 +6,7 @@ import io.anyorder.cli.internal.command.KeygenCommand;
 import io.anyorder.cli.internal.command.PlanCommand;
 import io.anyorder.cli.internal.command.ProxyCommand;
 import io.anyorder.cli.internal.command.ReceiveCommand;
+import io.anyorder.cli.internal.command.ResendCommand;
 import io.anyorder.cli.internal.command.SendCommand;
 import io.anyorder.cli.internal.command.TunnelCommand;
 import io.anyorder.cli.internal.options.Environment;
@@ -38,6 +39,7 @@ public final class Main {
           DemoCommand.class,
           SendCommand.class,
           ReceiveCommand.class,
+          ResendCommand.class,
           TunnelCommand.class,
           ProxyCommand.class,
           PlanCommand.class,

@@ -2,7 +2,6 @@ package io.anyorder.cli.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.MissingList;
 import io.anyorder.protocol.internal.wire.Header;
 import io.anyorder.transport.Impairments;
@@ -197,7 +196,8 @@ class OutagesTest {
             .map(name -> "t/" + name)
             .sorted()
             .toList();
-    assertThat(MissingList.read(list).keySet().stream().map(FileName::toString)).isEqualTo(absent);
+    assertThat(MissingList.read(list).files().stream().map(file -> file.name().toString()))
+        .containsExactlyInAnyOrderElementsOf(absent);
     assertThat(list)
         .content()
         .contains("all t/f40\n")
@@ -214,7 +214,7 @@ class OutagesTest {
       receiver.endsWith(0);
       assertThat(Call.reported(report, "message_bytes_sent")).isLessThan(400_000);
     }
-    assertThat(MissingList.read(folder.resolve("after.txt"))).isEmpty();
+    assertThat(MissingList.read(folder.resolve("after.txt")).files()).isEmpty();
     assertThat(folder.resolve("in/t").toFile().list()).hasSize(100);
     assertThat(folder.resolve("in/t/f50")).hasSameBinaryContentAs(tree.resolve("f50"));
     assertThat(inbox()).containsExactly("t");

@@ -132,7 +132,7 @@ public final class SendCommand implements Callable<Integer> {
                 Notices notices = reporting.about(name);
                 List<Source> sources =
                     each.input.toSources(
-                        !name.isEmpty(), groups, isMulticast, invocation.streams().in(), notices);
+                        name, groups, isMulticast, invocation.streams().in(), notices);
                 return new SendChannel(requireNonNull(plans.get(name)), sources, notices);
               });
       var daemon =

@@ -223,7 +223,8 @@ public final class Environment {
         configFile != null
             ? configFile
             : variables.getOrDefault(variableFor("--config"), "").strip();
-    if (name.isEmpty() || !command.optionsMap().containsKey("--config")) {
+    // Only a daemon takes its options from the file, and only a daemon has --check.
+    if (name.isEmpty() || !command.optionsMap().containsKey("--check")) {
       return;
     }
     var file = new ConfigFile(new PathConverter().convert(name), command);

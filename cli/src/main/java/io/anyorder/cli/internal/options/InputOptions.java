@@ -7,9 +7,10 @@ import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.sender.internal.connections.ConnectionSource;
+import io.anyorder.sender.internal.dropfolder.Sizes;
+import io.anyorder.sender.internal.dropfolder.WatchSource;
 import io.anyorder.sender.internal.files.PathSource;
 import io.anyorder.sender.internal.files.Repeats;
-import io.anyorder.sender.internal.files.WatchSource;
 import io.anyorder.sender.internal.source.LineSource;
 import io.anyorder.sender.internal.source.Source;
 import io.anyorder.sender.internal.source.StreamSource;
@@ -119,7 +120,7 @@ public final class InputOptions {
    * writes to standard output would wait for the end of the first.
    */
   public List<Source> toSources(
-      boolean isNamed, Multicast groups, boolean isMulticast, InputStream in, Notices notices)
+      String channel, Multicast groups, boolean isMulticast, InputStream in, Notices notices)
       throws IOException {
     Repeats repeats = toRepeats(isMulticast);
     if (udpIn != null) {
@@ -135,10 +136,8 @@ public final class InputOptions {
       return List.of(new ConnectionSource(UnixDomainSocketAddress.of(unixIn), notices));
     } else if (watch != null) {
       List<Source> sources = new ArrayList<>();
-      for (WatchSource.Sizes sizes :
-          isNamed
-              ? List.of(WatchSource.Sizes.SMALL, WatchSource.Sizes.LARGE)
-              : List.of(WatchSource.Sizes.ALL)) {
+      for (Sizes sizes :
+          channel.isEmpty() ? List.of(Sizes.ALL) : List.of(Sizes.SMALL, Sizes.LARGE)) {
         sources.add(new WatchSource(watching.toSettings(watch), sizes, repeats, notices));
       }
       return sources;
@@ -146,7 +145,9 @@ public final class InputOptions {
       return List.of(new LineSource(in, notices));
     }
     return List.of(
-        hasPaths() ? new PathSource(paths, repeat.only(), repeats, notices) : new StreamSource(in));
+        hasPaths()
+            ? new PathSource(paths, repeat.readList(channel), repeats, notices)
+            : new StreamSource(in));
   }
 
   private Repeats toRepeats(boolean isMulticast) {

@@ -2,7 +2,10 @@ package io.anyorder.cli.internal.options;
 
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.values.Quantity;
+import io.anyorder.daemon.internal.files.MissingList;
 import io.anyorder.sender.internal.files.Repeats;
+import io.anyorder.transport.internal.report.Text;
+import java.io.IOException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
@@ -32,11 +35,28 @@ public final class RepeatOptions {
     return only;
   }
 
+  /** The list of {@code --only}, if any. The files of another channel's would not arrive there. */
+  public @Nullable MissingList readList(String channel) throws IOException {
+    MissingList list = only == null ? null : MissingList.read(only);
+    String listed = list == null ? null : list.channel();
+    if (listed != null && !listed.equals(channel)) {
+      throw Failure.wrongCall(
+          listed.isEmpty()
+              ? only + " lists files that were sent without a channel"
+              : "%s lists files of the channel %s; give it to anyorder resend, or put only beside path in [channel.%2$s]"
+                  .formatted(only, Text.printable(listed)));
+    }
+    return list;
+  }
+
   /** Rejects options that cannot work with this input or these destinations. */
   public Repeats toRepeats(
       boolean hasPaths, boolean watches, boolean isMulticast, boolean compress) {
     if (only != null && !hasPaths) {
-      throw Failure.wrongCall("--only needs the PATHs that were sent the first time");
+      throw Failure.wrongCall(
+          watches
+              ? "--only needs PATHs; for a drop folder, give the list to anyorder resend"
+              : "--only needs the PATHs that were sent the first time");
     } else if ((passes > 1 || confirm) && !hasPaths && !watches) {
       throw Failure.wrongCall(
           (confirm ? "--confirm" : "--passes") + " needs files: PATHs or --watch");

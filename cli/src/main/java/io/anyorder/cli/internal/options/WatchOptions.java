@@ -1,7 +1,7 @@
 package io.anyorder.cli.internal.options;
 
 import io.anyorder.cli.internal.process.Failure;
-import io.anyorder.sender.internal.files.WatchSettings;
+import io.anyorder.sender.internal.dropfolder.WatchSettings;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -16,8 +16,8 @@ public final class WatchOptions {
       names = "--settle",
       paramLabel = "DURATION",
       description =
-          "With --watch: send a file when it has not changed for this long (default: 2s).")
-  private Duration settle = Duration.ofSeconds(2);
+          "With --watch: send a file when it has not changed for this long (default: 2s, or 30s if its writer cannot be seen).")
+  private @Nullable Duration settle;
 
   @Option(
       names = "--ignore",

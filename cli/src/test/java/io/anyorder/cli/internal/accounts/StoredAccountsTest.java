@@ -3,9 +3,10 @@ package io.anyorder.cli.internal.accounts;
 import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.daemon.internal.files.FileVersion;
+import io.anyorder.daemon.internal.files.ListedFile;
+import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.receiver.internal.ledger.Arrival;
 import io.anyorder.receiver.internal.ledger.Ledger;
 import io.anyorder.sender.internal.journal.Journal;
@@ -13,7 +14,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Instant;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -33,29 +33,45 @@ class StoredAccountsTest {
   }
 
   @Test
-  void aJournalOpensWithItsIdentityEntriesFatesAndOpenRound() throws IOException {
-    try (var journal = new Journal(folder, () -> Instant.ofEpochSecond(1060), History.NOTICES)) {
-      assertThat(journal.place(0))
-          .isEqualTo(new Manifest.JournalPlace(-3919615902703785190L, 0, 60));
-      assertThat(journal.read(0, journal.next()))
-          .containsExactly(
-              new Journal.Run(7, 0, 0, false, List.of(item("a", 1), item("b", 2), item("c", 3))),
-              new Journal.Run(7, 0, 3, true, List.of(item("b", 2))));
-      assertThat(journal.fateOf(item("a", 1))).isEqualTo(Journal.Fate.SENT);
-      assertThat(journal.fateOf(item("c", 3))).isEqualTo(Journal.Fate.MAY_BE_SENT);
+  void aJournalOpensWithItsIdentityEntriesStatesAndOpenRound() throws IOException {
+    for (int run = 0; run < 2; run++) {
+      try (var journal = new Journal(folder, () -> 0, Notices.NONE)) {
+        assertThat(journal.place(0).id()).isEqualTo(-3919615902703785190L);
+        assertThat(journal.read(0, journal.next()))
+            .map(
+                each ->
+                    List.of(each.flow(), each.first(), each.isRepeat(), withoutAges(each.files())))
+            .containsExactly(
+                List.of(7L, 0L, false, List.of(file("a", 1), file("b", 2), file("c", 3))),
+                List.of(7L, 3L, true, List.of(file("b", 2))));
+        assertThat(journal.unfinished(FileName.of("a")))
+            .isEqualTo(new Journal.Unfinished(file("a", 1), Journal.SendState.SENT));
+        assertThat(journal.unfinished(FileName.of("c")))
+            .isEqualTo(new Journal.Unfinished(file("c", 3), Journal.SendState.MAY_BE_SENT));
+      }
     }
   }
 
   @Test
   void aLedgerOpensWithItsLossesAndTheFileThatWasBeingPlaced() throws IOException {
-    try (var ledger = new Ledger(folder.resolve("ledger"), "2.part"::equals, History.NOTICES)) {
-      assertThat(ledger.missing().flatMap(List::stream)).containsExactly(FileName.of("b"));
-      assertThat(ledger.totals()).isEqualTo(new Ledger.Totals(1, 1, 0));
-      assertThat(ledger.isLatest(Arrival.of(8, 0, Entry.listed(FileName.of("a"), 1)))).isTrue();
+    var repeat =
+        new Arrival(8, 0, Arrival.hash(FileName.of("a")), new FileVersion(1, 5), 0, false, 0);
+    for (int run = 0; run < 2; run++) {
+      try (var ledger =
+          new Ledger(folder.resolve("ledger"), false, "2.part"::equals, Notices.NONE)) {
+        assertThat(ledger.wasDamaged()).isFalse();
+        assertThat(ledger.missing().flatMap(List::stream)).containsExactly(file("b", 2));
+        assertThat(ledger.totals()).isEqualTo(new Ledger.Totals(1, 1, 0));
+        assertThat(ledger.hasArrived(repeat)).isTrue();
+      }
     }
   }
 
-  private static Journal.Item item(String name, long version) {
-    return new Journal.Item(FileName.of(name), version);
+  private static List<ListedFile> withoutAges(List<ListedFile> files) {
+    return files.stream().map(file -> file.withAge(ListedFile.UNKNOWN_AGE)).toList();
+  }
+
+  private static ListedFile file(String name, long stamp) {
+    return new ListedFile(FileName.of(name), new FileVersion(stamp, 0));
   }
 }

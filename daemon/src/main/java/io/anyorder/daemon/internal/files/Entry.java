@@ -8,19 +8,23 @@ package io.anyorder.daemon.internal.files;
  */
 @SuppressWarnings("ArrayRecordComponent") // Entries are never compared, and data is never changed.
 public record Entry(
-    Kind kind, FileName name, boolean executable, long modified, long size, byte[] data) {
-  /** Tells the versions of a file apart. A journal's listings give it in place of the time. */
-  public static long version(long size, long modified) {
-    return modified + size;
+    Kind kind, FileName name, Handling handling, long modified, long size, byte[] data) {
+  /** An entry with the usual handling of its kind. */
+  public Entry(
+      Kind kind, FileName name, boolean executable, long modified, long size, byte[] data) {
+    this(kind, name, usualHandling(kind, executable), modified, size, data);
   }
 
-  /** A file as a listing gives it. */
-  public static Entry listed(FileName name, long version) {
-    return new Entry(Kind.INLINE, name, false, version, 0, new byte[0]);
+  static Handling usualHandling(Kind kind, boolean executable) {
+    return executable || kind == Kind.FOLDER ? Handling.PROGRAM_OR_FOLDER : Handling.FILE;
+  }
+
+  public boolean executable() {
+    return kind != Kind.FOLDER && (handling.mode() & 0100) != 0;
   }
 
   public Entry withData(byte[] value) {
-    return new Entry(kind, name, executable, modified, size, value);
+    return new Entry(kind, name, handling, modified, size, value);
   }
 
   /** How the contents were sent. */

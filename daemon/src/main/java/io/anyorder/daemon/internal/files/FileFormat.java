@@ -24,6 +24,10 @@ public final class FileFormat {
   private static final int INTERRUPTED = 2;
   private static final int EXECUTABLE = 0x04;
   private static final int MAX_VARINT_SIZE = 10;
+
+  /** A varint of full size has this many bits beyond its value. Two of them hold a handling. */
+  private static final int SPARE_BITS = 6;
+
   private static final List<Entry.Kind> KINDS_BY_ID =
       List.of(Entry.Kind.FOLDER, Entry.Kind.INLINE, Entry.Kind.STREAMED);
 
@@ -41,13 +45,24 @@ public final class FileFormat {
     putVarints(out.writeByte(BATCH), index);
     byte[] previousName = {};
     long previousTime = 0;
+    Handling stated = null;
     for (Entry entry : entries) {
       byte[] name = entry.name().bytes();
       int mismatch = Arrays.mismatch(previousName, name);
       int shared = mismatch < 0 ? name.length : mismatch;
       long change = entry.modified() - previousTime;
       out.writeByte(KINDS_BY_ID.indexOf(entry.kind()) | (entry.executable() ? EXECUTABLE : 0));
-      putVarints(out, shared, name.length - shared).writeBytes(name, shared, name.length - shared);
+      if (entry
+          .handling()
+          .equals(
+              stated != null ? stated : Entry.usualHandling(entry.kind(), entry.executable()))) {
+        putVarints(out, shared, name.length - shared);
+      } else {
+        stated = entry.handling();
+        putWithSpareBits(out, shared, stated.bits());
+        putWithSpareBits(out, name.length - shared, stated.bits() >> SPARE_BITS);
+      }
+      out.writeBytes(name, shared, name.length - shared);
       putVarints(out, change << 1 ^ change >> 63, entry.size()).writeBytes(entry.data());
       previousName = name;
       previousTime = entry.modified();
@@ -107,11 +122,15 @@ public final class FileFormat {
     List<Entry> entries = new ArrayList<>();
     byte[] name = {};
     long modified = 0;
+    Handling stated = null;
     while (in.isReadable()) {
       int flags = in.readUnsignedByte();
       Entry.Kind kind = KINDS_BY_ID.get(flags & ~EXECUTABLE);
+      int spare = peekSpareBits(in);
       int shared = (int) Objects.checkIndex(readCount(in), name.length + 1L);
+      spare |= peekSpareBits(in) << SPARE_BITS;
       byte[] suffix = readBytes(in, readCount(in));
+      stated = spare != 0 ? Handling.of(spare) : stated;
       name =
           Arrays.copyOf(name, Objects.checkIndex(shared + suffix.length, FileName.MAX_BYTES + 1));
       System.arraycopy(suffix, 0, name, shared, suffix.length);
@@ -119,8 +138,9 @@ public final class FileFormat {
       modified += change >>> 1 ^ -(change & 1);
       long size = readCount(in);
       byte[] data = readBytes(in, kind == Entry.Kind.STREAMED ? SHA_256_SIZE : size);
-      entries.add(
-          new Entry(kind, FileName.of(name), (flags & EXECUTABLE) != 0, modified, size, data));
+      Handling handling =
+          stated != null ? stated : Entry.usualHandling(kind, (flags & EXECUTABLE) != 0);
+      entries.add(new Entry(kind, FileName.of(name), handling, modified, size, data));
       Objects.checkIndex(entries.size(), MAX_BATCH_ENTRIES + 1);
     }
     return new FileMessage.Batch(index, entries);
@@ -153,6 +173,24 @@ public final class FileFormat {
         return value;
       }
     }
+  }
+
+  private static void putWithSpareBits(ByteBuf out, long value, int spare) {
+    for (int shift = 0; shift < Long.SIZE - 1; shift += 7) {
+      out.writeByte((int) (value >> shift) | 0x80);
+    }
+    out.writeByte(spare << 1 & 0x7F);
+  }
+
+  /** The spare bits of the next varint, or 0 if it is too short to have any. */
+  private static int peekSpareBits(ByteBuf in) {
+    int last = in.readerIndex();
+    while (last - in.readerIndex() < MAX_VARINT_SIZE - 1) {
+      if (in.getByte(last++) >= 0) {
+        return 0;
+      }
+    }
+    return in.getByte(last) >> 1;
   }
 
   static ByteBuf putVarints(ByteBuf out, long... values) {

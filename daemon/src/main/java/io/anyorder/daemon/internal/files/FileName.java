@@ -69,6 +69,16 @@ public final class FileName implements Comparable<FileName> {
     return Stream.of(raw.split("/", -1)).map(FileName::new).toList();
   }
 
+  public FileName lastPart() {
+    return new FileName(raw.substring(raw.lastIndexOf('/') + 1));
+  }
+
+  /** The parts before the last. */
+  public List<FileName> folders() {
+    List<FileName> parts = parts();
+    return parts.subList(0, parts.size() - 1);
+  }
+
   public boolean startsWith(String ascii) {
     return raw.startsWith(ascii);
   }
@@ -84,6 +94,11 @@ public final class FileName implements Comparable<FileName> {
       keep--;
     }
     return new FileName(raw.substring(0, keep) + ascii);
+  }
+
+  /** The name without a number such as ".2" at its end. */
+  public FileName withoutNumber() {
+    return new FileName(raw.replaceFirst("\\.\\d+\\z", ""));
   }
 
   /** Whether the name stays inside any folder that it is resolved against. */

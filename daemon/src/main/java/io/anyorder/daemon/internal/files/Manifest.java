@@ -12,6 +12,7 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.zip.DeflaterOutputStream;
 import java.util.zip.InflaterInputStream;
 import org.jspecify.annotations.Nullable;
@@ -40,7 +41,7 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
    * Ties a flow to a journal.
    *
    * @param base the journal's number for the flow's first entry
-   * @param ageSeconds since the journal was created
+   * @param ageSeconds at least how long ago the journal was created
    */
   public record JournalPlace(long id, long base, long ageSeconds) {
     private static final int SIZE = 1 + 2 * Long.BYTES + Integer.BYTES;
@@ -50,22 +51,29 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
   /** The body of a manifest. */
   public sealed interface Part {}
 
-  /** The names of some entries, and the times of the folders among them. */
+  /** The names and versions of consecutive entries. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared, and never changed.
   public record Listing(long first, int count, byte[] deflated) implements Part {
-    private static final int MAX_BYTES = FileFormat.MAX_BATCH_ENTRIES * (FileName.MAX_BYTES + 64);
+    private static final int MAX_BYTES = FileFormat.MAX_BATCH_ENTRIES * (FileName.MAX_BYTES + 128);
 
-    /** Files must be passed as empty inline entries. */
-    public static Listing of(long first, List<Entry> entries) {
+    public static Listing of(long first, List<ListedFile> files) {
       ByteBuf batch = Unpooled.buffer();
-      FileFormat.writeBatch(batch, first, entries);
+      FileFormat.writeBatch(batch, first, files.stream().map(ListedFile::toEntry).toList());
       var deflated = new ByteArrayOutputStream();
       try (var out = new DeflaterOutputStream(deflated)) {
         batch.readBytes(out, batch.readableBytes());
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
-      return new Listing(first, entries.size(), deflated.toByteArray());
+      return new Listing(first, files.size(), deflated.toByteArray());
+    }
+
+    /** As many listings as the files need. */
+    public static List<Listing> allOf(long first, List<ListedFile> files) {
+      int size = FileFormat.MAX_BATCH_ENTRIES;
+      return IntStream.iterate(0, at -> at < files.size(), at -> at + size)
+          .mapToObj(at -> of(first + at, files.subList(at, Math.min(files.size(), at + size))))
+          .toList();
     }
 
     private void write(ByteBuf out) {
@@ -79,13 +87,13 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
     }
 
     /** Returns an empty list if the listing is malformed. */
-    public List<Entry> entries() {
+    public List<ListedFile> files() {
       try (var in = new InflaterInputStream(new ByteArrayInputStream(deflated))) {
         FileMessage message = FileFormat.read(Unpooled.wrappedBuffer(in.readNBytes(MAX_BYTES)));
         return message instanceof FileMessage.Batch batch && batch.entries().size() == count
-            ? batch.entries()
+            ? batch.entries().stream().map(ListedFile::of).toList()
             : List.of();
-      } catch (IOException malformed) {
+      } catch (IOException | IndexOutOfBoundsException malformed) {
         return List.of();
       }
     }
@@ -106,6 +114,13 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
    * flow's.
    */
   public record History(long flow, Listing listing) implements Part {}
+
+  /** The entries that it names, from the past or the present, if any. */
+  public @Nullable Listing listing() {
+    return part instanceof History history
+        ? history.listing
+        : part instanceof Listing listing ? listing : null;
+  }
 
   private static final int HAS_JOURNAL = 0x80;
   private static final int HISTORY = 3;

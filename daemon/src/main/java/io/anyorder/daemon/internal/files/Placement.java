@@ -1,6 +1,7 @@
 package io.anyorder.daemon.internal.files;
 
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.DirectoryStream;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
@@ -10,7 +11,10 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Puts files below a folder. Follows no symbolic link, and overwrites only on request. */
@@ -18,22 +22,27 @@ public final class Placement {
   /** After this many name clashes the suffix is the time, so that a free name is found quickly. */
   private static final int MAX_NUMBERED = 100;
 
+  private static final Pattern NUMBER = Pattern.compile("\\.(\\d{1,18})\\z");
+
   private final Path root;
-  private final Consumer<Path> onFolderChanged;
+  private final Consumer<Path> onNewFolder;
 
   // The latest nested folders. Without them, a deep tree would be looked up again for each entry.
   private final List<FileName> names = new ArrayList<>();
   private final List<Path> folders = new ArrayList<>();
   private int firstRenamed = Integer.MAX_VALUE;
 
-  /** {@code onFolderChanged} is called with the parent of each new folder. */
-  public Placement(Path root, Consumer<Path> onFolderChanged) {
+  /** {@code onNewFolder} is called with each folder that is made. */
+  public Placement(Path root, Consumer<Path> onNewFolder) {
     this.root = root;
-    this.onFolderChanged = onFolderChanged;
+    this.onNewFolder = onNewFolder;
   }
 
-  /** Creates nested folders. If a file or link has a folder's name, the folder gets a number. */
-  public Path folder(List<FileName> parts) throws IOException {
+  /**
+   * Creates nested folders with this mode, less the umask. If a file or link has a folder's name,
+   * the folder gets a number.
+   */
+  public Path folder(List<FileName> parts, int mode) throws IOException {
     int known = 0;
     while (known < Math.min(parts.size(), names.size())
         && parts.get(known).equals(names.get(known))) {
@@ -52,7 +61,7 @@ public final class Placement {
       int attempt = 0;
       do {
         folder = variant(part, attempt++).in(parent);
-      } while (!ensureFolder(parent, folder));
+      } while (!ensureFolder(folder, mode));
       firstRenamed = attempt > 1 ? Math.min(firstRenamed, names.size()) : firstRenamed;
       names.add(part);
       folders.add(folder);
@@ -84,6 +93,29 @@ public final class Placement {
     }
   }
 
+  /** Finishes a copy before it gets its name. */
+  public interface Finisher {
+    void finish(Path copy) throws IOException;
+  }
+
+  /** As {@link #move}, for a file on another file system. The file itself stays. */
+  public static Path copy(
+      Path file, Path folder, FileName part, boolean overwrite, Finisher finisher)
+      throws IOException {
+    Path copy =
+        folder.resolve(FileName.OWN_PREFIX + ThreadLocalRandom.current().nextLong() + ".part");
+    try {
+      try (OutputStream out =
+          Files.newOutputStream(Files.createFile(copy, Modes.atCreation(copy, 0600)))) {
+        Files.copy(file, out);
+      }
+      finisher.finish(copy);
+      return move(copy, folder, part, overwrite);
+    } finally {
+      Files.deleteIfExists(copy);
+    }
+  }
+
   /** An identical file under this name or a numbered variant of it, or null. */
   public static @Nullable Path findIdentical(
       Path folder, FileName part, Path file, boolean exactNameOnly) throws IOException {
@@ -97,14 +129,27 @@ public final class Placement {
     }
     try (DirectoryStream<Path> numbered = Files.newDirectoryStream(folder, "*.[0-9]*")) {
       for (Path other : numbered) {
-        String name = other.getFileName().toString();
-        FileName variant = part.withSuffix(name.substring(name.lastIndexOf('.')));
-        if (variant.equals(FileName.lastPartOf(other)) && isIdentical(other, file)) {
+        if (numberOf(other, part) > 0 && isIdentical(other, file)) {
           return other;
         }
       }
     }
     return null;
+  }
+
+  /** The number that a file got because this name was taken: 0 for none, -1 for another name. */
+  public static long numberOf(Path file, FileName part) {
+    FileName actual = FileName.lastPartOf(file);
+    if (actual.equals(part)) {
+      return 0;
+    }
+    Matcher suffix = NUMBER.matcher(actual.text());
+    long number = suffix.find() ? Long.parseLong(suffix.group(1)) : -1;
+    return number > 0 && numbered(part, number).equals(actual) ? number : -1;
+  }
+
+  public static FileName numbered(FileName part, long number) {
+    return number == 0 ? part : part.withSuffix("." + number);
   }
 
   private static boolean isIdentical(Path other, Path file) throws IOException {
@@ -131,13 +176,12 @@ public final class Placement {
     return true;
   }
 
-  private boolean ensureFolder(Path parent, Path path) throws IOException {
+  private boolean ensureFolder(Path path, int mode) throws IOException {
     if (Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS)) {
       return true;
     }
     try {
-      Files.createDirectory(path);
-      onFolderChanged.accept(parent);
+      onNewFolder.accept(Files.createDirectory(path, Modes.atCreation(path, mode)));
       return true;
     } catch (FileAlreadyExistsException taken) {
       return Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS);
@@ -145,10 +189,6 @@ public final class Placement {
   }
 
   private static FileName variant(FileName part, int attempt) {
-    if (attempt == 0) {
-      return part;
-    }
-    return part.withSuffix(
-        "." + (attempt < MAX_NUMBERED ? attempt : System.currentTimeMillis() + attempt));
+    return numbered(part, attempt < MAX_NUMBERED ? attempt : System.currentTimeMillis() + attempt);
   }
 }

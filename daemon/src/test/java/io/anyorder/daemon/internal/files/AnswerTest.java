@@ -62,7 +62,7 @@ class AnswerTest {
                   bytes[at] = (byte) (random.nextBoolean() ? random.nextInt() : random.nextInt(3)));
       Manifest manifest = Manifest.read(bytes);
       if (manifest != null && manifest.part() instanceof Manifest.Listing listing) {
-        assertThat(listing.entries()).isEmpty();
+        assertThat(listing.files()).isEmpty();
       }
       read += Answer.read(bytes) == null ? 0 : 1;
     }

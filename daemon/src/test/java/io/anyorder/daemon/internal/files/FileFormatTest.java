@@ -9,6 +9,7 @@ import io.netty.buffer.Unpooled;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class FileFormatTest {
@@ -35,6 +36,29 @@ class FileFormatTest {
     assertThat(FileFormat.read(out))
         .usingRecursiveComparison()
         .isEqualTo(new FileMessage.Batch(7, ENTRIES));
+    out.release();
+  }
+
+  @Test
+  void aHandlingIsStatedOnceAndHoldsForTheRestOfItsBatch() {
+    var secret = new Handling(0600, true, Handling.Sending.RESEND);
+    List<Entry> entries =
+        Stream.of("a", "b")
+            .map(name -> new Entry(Entry.Kind.INLINE, FileName.of(name), secret, 0, 0, new byte[0]))
+            .toList();
+    ByteBuf out = Unpooled.buffer();
+    FileFormat.writeBatch(out, 0, entries);
+    assertThat(ByteBufUtil.hexDump(out, 0, out.readableBytes() - FileFormat.SHA_256_SIZE))
+        .isEqualTo(
+            "0000"
+                + "01"
+                + "80808080808080808000"
+                + "8180808080808080807c"
+                + "610000"
+                + "010001620000");
+    assertThat(FileFormat.read(out))
+        .usingRecursiveComparison()
+        .isEqualTo(new FileMessage.Batch(0, entries));
     out.release();
   }
 

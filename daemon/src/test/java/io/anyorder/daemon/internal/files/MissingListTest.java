@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.SortedMap;
-import java.util.TreeMap;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -21,7 +21,7 @@ class MissingListTest {
 
   @Test
   void everyNameSurvivesARoundTrip() throws IOException {
-    SortedMap<FileName, MissingList.Need> needs = new TreeMap<>();
+    List<MissingList.File> files = new ArrayList<>();
     Stream.of(
             "a b",
             " lead",
@@ -35,11 +35,21 @@ class MissingListTest {
             "日本/é",
             "nb\u00a0sp",
             "\ufeff")
-        .forEach(name -> needs.put(FileName.of(name), MissingList.Need.all()));
-    needs.put(FileName.of(new byte[] {'l', (byte) 0xE9, ' ', '\\'}), MissingList.Need.all());
+        .forEach(name -> files.add(whole(FileName.of(name), FileVersion.UNKNOWN)));
+    files.add(whole(FileName.of(new byte[] {'l', (byte) 0xE9, ' ', '\\'}), FileVersion.UNKNOWN));
 
-    assertThat(read((MissingList.header(3) + MissingList.lines(needs)).getBytes(UTF_8)))
-        .containsOnlyKeys(needs.keySet());
+    assertThat(writeAndRead("", files)).isEqualTo(new MissingList("", files));
+  }
+
+  @Test
+  void theChannelAndEachVersionOfANameSurviveARoundTrip() throws IOException {
+    FileName name = FileName.of("daily.csv");
+    List<MissingList.File> files =
+        List.of(
+            whole(name, new FileVersion(-5, 7)),
+            whole(name, new FileVersion(-5, -8)),
+            whole(FileName.of("other"), FileVersion.UNKNOWN));
+    assertThat(writeAndRead("reports", files)).isEqualTo(new MissingList("reports", files));
   }
 
   @ParameterizedTest
@@ -49,11 +59,11 @@ class MissingListTest {
         mark
             + "# anyorder missing list, version 1 \r\n\r\n  ALL\té \r\n0 - 9 of 100 b\r20\u201329 of 100 b\nchecksum of 5 c";
 
-    SortedMap<FileName, MissingList.Need> needs = read(text.getBytes(encoding));
+    List<MissingList.File> files = read(text.getBytes(encoding)).files();
 
-    assertThat(MissingList.lines(needs).lines())
-        .containsExactly("0-9 of 100 b", "20-29 of 100 b", "checksum of 5 c", "all é");
-    assertThat(needs.get(FileName.of("b")).of(101).size())
+    assertThat(MissingList.lines(files).lines())
+        .containsExactly("all é", "0-9 of 100 b", "20-29 of 100 b", "checksum of 5 c");
+    assertThat(files.get(1).need().of(101).size())
         .as("a file whose size has changed")
         .isEqualTo(101);
   }
@@ -66,7 +76,17 @@ class MissingListTest {
         .hasMessageContaining("line 2");
   }
 
-  private SortedMap<FileName, MissingList.Need> read(byte[] bytes) throws IOException {
+  private static MissingList.File whole(FileName name, FileVersion version) {
+    return new MissingList.File(name, version, MissingList.Need.ALL);
+  }
+
+  private MissingList writeAndRead(String channel, List<MissingList.File> files)
+      throws IOException {
+    return read(
+        (MissingList.header(channel, 3, true, true) + MissingList.lines(files)).getBytes(UTF_8));
+  }
+
+  private MissingList read(byte[] bytes) throws IOException {
     return MissingList.read(Files.write(folder.resolve("list"), bytes));
   }
 }

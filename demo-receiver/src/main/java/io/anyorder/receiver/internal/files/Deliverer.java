@@ -3,17 +3,17 @@ package io.anyorder.receiver.internal.files;
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.daemon.internal.files.FileVersion;
+import io.anyorder.daemon.internal.files.Handling;
+import io.anyorder.daemon.internal.files.ListedFile;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.receiver.internal.ledger.Arrival;
 import io.anyorder.receiver.internal.ledger.FlowAccount;
 import io.anyorder.receiver.internal.ledger.Ledger;
-import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
@@ -73,17 +73,18 @@ final class Deliverer {
       releaseFolders(firstAwaited());
       return;
     }
+    Entry hashed = entry.withData(FileFormat.sha256().digest(entry.data()));
     Staging.Part part = null;
     try {
       part = context.staging.newPart();
       part.write(ByteBuffer.wrap(entry.data()), 0);
-      deliver(index, entry.withData(FileFormat.sha256().digest(entry.data())), part);
+      deliver(index, hashed, part);
     } catch (IOException e) {
       Optional.ofNullable(part).ifPresent(Staging.Part::discard);
       if (context.freeRoomAfter(e)) {
         deliver(index, entry);
       } else {
-        lost(index, entry.name(), Text.reason(e));
+        lost(index, entry.name(), hashed, Text.reason(e), false);
       }
     }
   }
@@ -97,14 +98,7 @@ final class Deliverer {
     } else if (!isOutdated && context.options.overwrite() && overtakers.size() < MAX_WAITING) {
       overtakers.put(entry.name(), index);
     }
-    Arrival arrival = Arrival.of(flow, index, entry);
-    if (account.says(Manifest.Flag.REPEAT) && context.ledger.isLatest(arrival)) {
-      part.discard();
-      context.status.add(OutputCounter.FILES_UNCHANGED, 1);
-      context.ledger.placed(List.of(arrival), List.of());
-    } else {
-      commit(index, entry, part, context.options.overwrite() && !isOutdated);
-    }
+    commit(index, entry, part, context.options.overwrite() && !isOutdated);
     releaseFolders(firstAwaited());
   }
 
@@ -119,21 +113,23 @@ final class Deliverer {
     return isAllowed;
   }
 
-  /** The entry is not missing, since another has taken its place. */
-  void dismiss(long index) {
-    if (!done.contains(index)) {
-      context.ledger.dismiss(flow, index);
-    }
+  void begun(long index, FileName name) {
+    context.ledger.begun(flow, index, name);
   }
 
-  /** The entry may still come in a later pass. */
-  void lost(long index, FileName name, String why) {
-    context.ledger.lost(flow, index, name, why);
+  /** See {@link Ledger#lost}. The file may still come in a later pass. */
+  boolean lost(long index, FileName name, @Nullable Entry hashed, String why, boolean isOvertaken) {
+    FileVersion version = hashed == null ? FileVersion.UNKNOWN : FileVersion.of(hashed);
+    return context.ledger.lost(flow, index, new ListedFile(name, version), why, isOvertaken);
   }
 
   /** Reports the entries below an index that have not come. See {@link Ledger#giveUpBelow}. */
-  void giveUpBelow(long index, boolean isFinal) {
-    for (RangeSet.Range gap : context.ledger.giveUpBelow(flow, index, isFinal)) {
+  void giveUpBelow(long index) {
+    long unheard = context.ledger.giveUpEarlierFlows(flow);
+    if (unheard > 0) {
+      context.status.filesMissing(unheard, " from an earlier run of the sender");
+    }
+    for (RangeSet.Range gap : context.ledger.giveUpBelow(flow, index)) {
       FileName before = edges.get(gap.start() - 1);
       FileName after = edges.get(gap.end());
       String place =
@@ -142,7 +138,7 @@ final class Deliverer {
               : before != null ? " after " + before : after != null ? " before " + after : "";
       context.status.filesMissing(gap.length(), place);
     }
-    givenUpBelow = Math.max(givenUpBelow, index);
+    givenUpBelow = Math.max(givenUpBelow, Math.min(index, account.total()));
     edges.headMap(Math.min(index, done.bound()) - 1).clear();
     releaseFolders(index);
   }
@@ -160,7 +156,7 @@ final class Deliverer {
   }
 
   private void markDone(long index, Entry entry) {
-    context.ledger.accept(Arrival.of(flow, index, entry));
+    context.ledger.accept(flow, index);
     done.add(index, index + 1);
     edges.put(index, entry.name());
     for (long near = index - 1; near <= index + 1; near++) {
@@ -186,6 +182,7 @@ final class Deliverer {
             entry,
             part,
             Arrival.of(flow, index, entry),
+            entry.handling().sending() != Handling.Sending.FIRST || account.isRepeat(index),
             overwrite,
             context.options.skipSame(),
             context.onWriterThread(outcome)));

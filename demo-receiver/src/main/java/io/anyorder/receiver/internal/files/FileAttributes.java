@@ -1,26 +1,95 @@
 package io.anyorder.receiver.internal.files;
 
 import io.anyorder.daemon.internal.files.Entry;
+import io.anyorder.daemon.internal.files.Modes;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileTime;
-import java.nio.file.attribute.PosixFileAttributeView;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.util.concurrent.TimeUnit;
 
-/** Gives files and folders the time and the mode of their entries. */
+/**
+ * Gives files and folders the time and the mode of their entries. A network share may refuse
+ * either, which is no reason to lose a file.
+ */
 final class FileAttributes {
-  private FileAttributes() {}
+  /** The modes of a new folder until its own entry has come. */
+  static final int OPEN_FOLDER = 0755;
 
-  static Path apply(Path path, Entry entry) throws IOException {
-    PosixFileAttributeView view = Files.getFileAttributeView(path, PosixFileAttributeView.class);
-    if (entry.executable() && entry.kind() != Entry.Kind.FOLDER && view != null) {
-      // Whoever the umask lets read the file may run it.
-      changeMode(view, "r([w-])-", "r$1x");
+  static final int PRIVATE_FOLDER = 0700;
+
+  private static final int SETGID_AND_STICKY = 03000;
+
+  private final Staging staging;
+  private final OutFolder root;
+
+  FileAttributes(Staging staging, OutFolder root) {
+    this.staging = staging;
+    this.root = root;
+  }
+
+  /** The receiver keeps the right to read the file, since a repair may need it. */
+  void applyAndSync(Path file, Entry entry) throws IOException {
+    try (FileChannel channel = FileChannel.open(file, StandardOpenOption.WRITE)) {
+      int mode = fileMode(entry);
+      root.attempt("set the modes of files", () -> setMode(file, mode));
+      root.attempt("set the times of files", () -> setTime(file, entry));
+      channel.force(true);
     }
+  }
+
+  /** Makes an existing file stand for the entry. Returns false if it is not ours to change. */
+  boolean tryToUpdate(Path file, Entry entry) {
+    try (FileChannel channel = FileChannel.open(file)) {
+      if (!root.hasRefused()) {
+        setMode(file, fileMode(entry));
+        setTime(file, entry);
+      }
+      channel.force(true);
+      return true;
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  /** A folder that someone else has set up is closed as far as the entry's, but never opened. */
+  void applyToFolder(Path folder, Entry entry, boolean wasMadePrivate) throws IOException {
+    if (Modes.existAt(folder)) {
+      int allowed = staging.allowedMode();
+      int wanted = entry.handling().mode() | PRIVATE_FOLDER;
+      int present = Modes.of(Files.getPosixFilePermissions(folder));
+      boolean isOurs = wasMadePrivate || present == (OPEN_FOLDER & allowed);
+      int mode = isOurs ? wanted & allowed : present & (wanted | ~OPEN_FOLDER);
+      if (mode != present) {
+        root.attempt("set the modes of files", () -> setFolderMode(folder, mode));
+      }
+    }
+    root.attempt("set the times of files", () -> setTime(folder, entry));
+  }
+
+  private int fileMode(Entry entry) throws IOException {
+    return (entry.handling().mode() & staging.allowedMode()) | 0400;
+  }
+
+  private static void setMode(Path path, int mode) throws IOException {
+    if (Modes.existAt(path)) {
+      Files.setPosixFilePermissions(path, Modes.toPermissions(mode));
+    }
+  }
+
+  /** A folder inherits the setgid bit, which gives the files below it their readers' group. */
+  private static void setFolderMode(Path folder, int mode) throws IOException {
+    if (folder.getFileSystem().supportedFileAttributeViews().contains("unix")) {
+      int kept = (int) Files.getAttribute(folder, "unix:mode") & SETGID_AND_STICKY;
+      Files.setAttribute(folder, "unix:mode", kept | mode);
+    } else {
+      setMode(folder, mode);
+    }
+  }
+
+  private static void setTime(Path path, Entry entry) throws IOException {
     FileTime time = FileTime.from(entry.modified(), TimeUnit.NANOSECONDS);
     Files.setLastModifiedTime(path, time);
     // The JDK silently turns a time before 1970 that has a fraction into 1970.
@@ -29,34 +98,5 @@ final class FileAttributes {
         && Files.getLastModifiedTime(path).toInstant().getEpochSecond() != second) {
       Files.setLastModifiedTime(path, FileTime.from(second, TimeUnit.SECONDS));
     }
-    return path;
-  }
-
-  static Path applyAndSync(Path file, Entry entry) throws IOException {
-    try (FileChannel channel = FileChannel.open(apply(file, entry), StandardOpenOption.WRITE)) {
-      channel.force(true);
-    }
-    return file;
-  }
-
-  /** Makes an existing file stand for the entry. Returns false if it is not ours to change. */
-  static boolean tryToUpdate(Path file, Entry entry) {
-    try (FileChannel channel = FileChannel.open(file)) {
-      PosixFileAttributeView view = Files.getFileAttributeView(file, PosixFileAttributeView.class);
-      if (view != null && !entry.executable()) {
-        changeMode(view, "x", "-");
-      }
-      apply(file, entry);
-      channel.force(true);
-      return true;
-    } catch (IOException e) {
-      return false;
-    }
-  }
-
-  private static void changeMode(PosixFileAttributeView view, String pattern, String replacement)
-      throws IOException {
-    String mode = PosixFilePermissions.toString(view.readAttributes().permissions());
-    view.setPermissions(PosixFilePermissions.fromString(mode.replaceAll(pattern, replacement)));
   }
 }

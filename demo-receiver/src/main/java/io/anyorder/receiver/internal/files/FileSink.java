@@ -18,6 +18,7 @@ import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.netty.buffer.ByteBuf;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
@@ -43,6 +44,7 @@ final class FileSink implements FlowSink {
   private long missingBytes;
   private boolean wasInterrupted;
   private boolean isSilent;
+  private boolean hasGivenWay;
   private @Nullable Ending ending;
   private boolean isOver;
 
@@ -90,6 +92,9 @@ final class FileSink implements FlowSink {
   public void control(ControlEvent event) {
     if (ending == null) {
       account.controlFlowHeard();
+      if (event instanceof ControlEvent.Message message) {
+        Optional.ofNullable(Manifest.read(message.body())).ifPresent(account::noteRepeats);
+      }
       repairer.control(event);
       trimStorage();
     }
@@ -99,6 +104,7 @@ final class FileSink implements FlowSink {
   public void silent(boolean value) {
     if (ending == null) {
       isSilent = value;
+      hasGivenWay = false;
       longFiles.markStalled(value);
       context.ledger.setActive(origin.id(), !value);
     }
@@ -126,7 +132,7 @@ final class FileSink implements FlowSink {
     giveUpIndex = due.isPresent() ? due : giveUpIndex;
     if (giveUpIndex.isPresent()) {
       if (!longFiles.tryOtherCopies(giveUpIndex.getAsLong())) {
-        giveUpBelow(giveUpIndex.getAsLong(), "its end never came", true);
+        giveUpBelow(giveUpIndex.getAsLong(), "its end never came");
         giveUpIndex = OptionalLong.empty();
       }
       return true;
@@ -139,7 +145,12 @@ final class FileSink implements FlowSink {
     longFiles.writeMap();
     if (context.ledger.isSuperseded(origin.id())) {
       context.status.mark(origin.id(), FlowMark.SUPERSEDED);
-      ending = ending == null && isSilent ? Ending.SENDER_STOPPED : ending;
+      // The flow stays open, since its sender may be a second one with a copy of the journal.
+      if (isSilent && !hasGivenWay) {
+        hasGivenWay = true;
+        repairer.silent(true);
+        giveUpBelow(Long.MAX_VALUE, Ending.SENDER_STOPPED.describe());
+      }
     }
   }
 
@@ -150,7 +161,7 @@ final class FileSink implements FlowSink {
   }
 
   private boolean isWhole() {
-    return account.knowsAll() && deliverer.done.nextAbsent(0) >= account.total();
+    return account.isWholeWith(deliverer.done);
   }
 
   private void markIfWhole() {
@@ -159,10 +170,10 @@ final class FileSink implements FlowSink {
     }
   }
 
-  private void giveUpBelow(long index, String why, boolean isFinal) {
+  private void giveUpBelow(long index, String why) {
     longFiles.giveUpBelow(
         index, wasInterrupted ? Ending.SENDER_STOPPED.describe() : why, Long.MAX_VALUE);
-    deliverer.giveUpBelow(index, isFinal);
+    deliverer.giveUpBelow(index);
   }
 
   private void conclude(Ending how) {
@@ -175,24 +186,23 @@ final class FileSink implements FlowSink {
     longFiles.giveUpBelow(
         Long.MAX_VALUE, wasInterrupted ? Ending.SENDER_STOPPED.describe() : why, sent);
     context.ledger.setActive(origin.id(), false);
-    deliverer.giveUpBelow(account.total(), how == Ending.COMPLETE || isSuperseded);
-    deliverer.releaseFolders(Long.MAX_VALUE);
+    deliverer.giveUpBelow(account.total());
+    deliverer.giveUpBelow(Long.MAX_VALUE);
     context.status.add(OutputCounter.MESSAGE_BYTES_LOST, Math.max(0, missingBytes));
     FileName last = deliverer.lastName();
-    long series = context.ledger.seriesId(origin.id());
+    long sender = context.ledger.senderOf(origin.id());
     if (wasInterrupted) {
       context.status.lost(() -> origin + " was stopped before it had sent all its files");
     } else if (account.hasLostTail() && !isSuperseded) {
       context.status.unaccounted(
-          series,
+          sender,
           () -> "lost whatever " + origin + " sent" + (last == null ? "" : " after " + last));
     } else if (!account.knowsAll() && how == Ending.CUT_OFF && !wasInFile && !isSuperseded) {
-      context.status.unaccounted(series, origin::describeCutOff);
+      context.status.unaccounted(sender, origin::describeCutOff);
     }
     markIfWhole();
-    if (!hasMore && (how == Ending.COMPLETE || (isWhole() && !account.says(Manifest.Flag.AGAIN)))) {
-      context.committer.afterCommits(() -> context.ledger.forget(origin.id()));
-    }
+    boolean hasEnded = how == Ending.COMPLETE || (isWhole() && !account.says(Manifest.Flag.AGAIN));
+    context.ledger.setOver(origin.id(), !hasEnded);
     isOver = true;
   }
 
@@ -217,7 +227,7 @@ final class FileSink implements FlowSink {
       account.reached(number, index);
       if (deliverer.done.runCount() > gapsAllowed) {
         gapsAllowed = deliverer.done.runCount() + MAX_GAPS;
-        giveUpBelow(index, "part of it never came", true);
+        giveUpBelow(index, "part of it never came");
       }
     } else if (message != null && verified) {
       wasInterrupted = true;
@@ -227,11 +237,7 @@ final class FileSink implements FlowSink {
   }
 
   private void take(Manifest manifest, ControlEvent.Message message) {
-    if (manifest.flags().contains(Manifest.Flag.REPEAT)
-        && !(manifest.part() instanceof Manifest.History)) {
-      // A repeat is only recognized once its first copy is in the ledger.
-      context.committer.await();
-    }
+
     account.announce(manifest, message.after(), context.uptime());
     if (manifest.journal() != null) {
       context.status.accountedFor(manifest.journal().id());

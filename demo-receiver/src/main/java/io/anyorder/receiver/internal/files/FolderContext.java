@@ -1,6 +1,6 @@
 package io.anyorder.receiver.internal.files;
 
-import io.anyorder.daemon.internal.files.Entry;
+import io.anyorder.daemon.internal.files.ListedFile;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.ledger.Ledger;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
@@ -12,6 +12,7 @@ import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 
 /** The state that the flows of files into one folder share. It belongs to the writer's thread. */
 final class FolderContext {
@@ -22,6 +23,7 @@ final class FolderContext {
   final FolderOptions options;
   final ReceiveStatus status;
   final Counters counters;
+  final LongSupplier clock;
   final Ledger ledger;
   final PartialFileStore keep;
   final Staging staging;
@@ -31,12 +33,19 @@ final class FolderContext {
   /** The incoming files of all flows. */
   final Set<IncomingFile> incoming = new LinkedHashSet<>();
 
-  private final long startedAt = System.nanoTime();
+  private final long startedAt;
   private final Queue<Runnable> outcomes = new ConcurrentLinkedQueue<>();
   private int ranges;
 
-  FolderContext(OutFolder root, FolderOptions options, ReceiveStatus status, Counters counters)
+  FolderContext(
+      OutFolder root,
+      FolderOptions options,
+      ReceiveStatus status,
+      Counters counters,
+      FolderRuntime runtime)
       throws IOException {
+    clock = runtime.clock();
+    startedAt = clock.getAsLong();
     this.root = root;
     this.options = options;
     this.status = status;
@@ -45,16 +54,18 @@ final class FolderContext {
     ledger =
         new Ledger(
             root.path.resolve(PartialFileStore.FOLDER).resolve(PartialFileStore.LEDGER),
+            options.overwrite(),
             part -> Staging.wasPlaced(root.path.resolve(part)),
             status.notices());
     keep = new PartialFileStore(root, options, status);
+
     staging = new Staging(root, keep);
     repairStorage = new DiskRepairStorage(staging);
-    committer = new Committer(root, staging, ledger, status);
+    committer = new Committer(root, staging, ledger, status, runtime);
   }
 
   Duration uptime() {
-    return Duration.ofNanos(System.nanoTime() - startedAt);
+    return Duration.ofNanos(clock.getAsLong() - startedAt);
   }
 
   /** Brings the committer's result back to the writer's thread. */
@@ -72,12 +83,14 @@ final class FolderContext {
   boolean reportLosses() {
     List<Ledger.Loss> losses = ledger.pollLosses();
     for (Ledger.Loss loss : losses) {
-      Entry entry = loss.entry();
-      if (entry.kind() == Entry.Kind.FOLDER) {
+      ListedFile file = loss.file();
+      if (file.kind() == ListedFile.Kind.FOLDER) {
         // A listing has everything that there is to say of a folder.
-        committer.commit(new Committer.Job(entry, null, null, false, false, isStored -> {}));
+        committer.commit(Committer.Job.withoutFlow(file.toEntry(), null, false));
       } else {
-        status.fileMissing(entry.name(), root.path, loss.why(), loss.wasCounted());
+        String why =
+            file.kind() == ListedFile.Kind.SKIPPED ? "the sender cannot send it" : loss.why();
+        status.fileMissing(file.name(), root.path, why, loss.wasCounted());
       }
     }
     return !losses.isEmpty();

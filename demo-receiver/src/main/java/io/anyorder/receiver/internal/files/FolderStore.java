@@ -3,6 +3,7 @@ package io.anyorder.receiver.internal.files;
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.Handling;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.daemon.internal.status.FileProgress;
 import io.anyorder.protocol.internal.message.Ending;
@@ -43,14 +44,26 @@ public final class FolderStore implements Store {
   private final MissingListWriter missing;
 
   private boolean hasGivenUpUnheard;
-  private long tidiedAt = System.nanoTime();
-  private long shownAt = tidiedAt;
+  private long tidiedAt;
+  private long shownAt;
 
   public FolderStore(Path folder, FolderOptions options, ReceiveStatus status, Counters counters)
       throws IOException {
-    root = new OutFolder(folder);
+    this(folder, options, status, counters, FolderRuntime.ofSystem());
+  }
+
+  public FolderStore(
+      Path folder,
+      FolderOptions options,
+      ReceiveStatus status,
+      Counters counters,
+      FolderRuntime runtime)
+      throws IOException {
+    root = new OutFolder(folder, status.notices());
     this.status = status;
-    context = new FolderContext(root, options, status, counters);
+    context = new FolderContext(root, options, status, counters, runtime);
+    tidiedAt = context.clock.getAsLong();
+    shownAt = tidiedAt;
     missing = new MissingListWriter(context);
   }
 
@@ -81,8 +94,9 @@ public final class FolderStore implements Store {
       worked |= sink.work();
     }
     fileSinks.removeIf(FileSink::isOver);
-    if (System.nanoTime() - shownAt >= TIDY_NANOS) {
-      shownAt = System.nanoTime();
+    long now = context.clock.getAsLong();
+    if (now - shownAt >= TIDY_NANOS) {
+      shownAt = now;
       status.setIncomingFiles(
           context.incoming.stream()
               .limit(MAX_SHOWN_FILES)
@@ -99,13 +113,13 @@ public final class FolderStore implements Store {
     logs.forEach(MessageLog::flush);
     fileSinks.forEach(FileSink::idle);
     context.staging.removeIfEmpty();
-    if (System.nanoTime() - tidiedAt >= TIDY_NANOS) {
-      tidiedAt = System.nanoTime();
+    long now = context.clock.getAsLong();
+    if (now - tidiedAt >= TIDY_NANOS) {
+      tidiedAt = now;
       context.keep.trim();
       context.ledger.restore();
       if (!hasGivenUpUnheard && context.uptime().compareTo(Liveness.MAX_SILENCE) >= 0) {
-        hasGivenUpUnheard = true;
-        context.ledger.giveUpUnheard();
+        giveUpUnheard();
       }
       try {
         missing.updateIfDue();
@@ -116,21 +130,25 @@ public final class FolderStore implements Store {
   }
 
   @Override
-  public void close() throws IOException, InterruptedException {
+  public void close() throws IOException {
     // A flow is still open only if a failure ended the run before it.
     fileSinks.forEach(sink -> sink.end(Ending.STOPPED, 0));
     try (Ledger ledger = context.ledger) {
-      try {
-        finishWork();
-        ledger.giveUpUnheard();
-        finishWork();
-      } finally {
-        context.committer.close();
-      }
-      context.takeOutcomes();
+      finishWork();
+      giveUpUnheard();
+      finishWork();
       status.add(OutputCounter.FILES_LOST, context.staging.close());
       logs.forEach(MessageLog::close);
+      ledger.restore();
       missing.update();
+    }
+  }
+
+  private void giveUpUnheard() {
+    hasGivenUpUnheard = true;
+    long unnamed = context.ledger.giveUpUnheard();
+    if (unnamed > 0) {
+      status.filesMissing(unnamed, " while the receiver was not running");
     }
   }
 
@@ -142,7 +160,7 @@ public final class FolderStore implements Store {
       while (work()) {
         // What has come is still repaired and checked.
       }
-      context.committer.await();
+      context.committer.finish();
     } while (work());
   }
 
@@ -245,10 +263,10 @@ public final class FolderStore implements Store {
         giveUp(ending.describe());
       } else if (part != null) {
         long now = TimeUnit.MILLISECONDS.toNanos(System.currentTimeMillis());
-        var entry = new Entry(Entry.Kind.STREAMED, name, false, now, size, digest.digest());
+        var handling = new Handling(0666, false, Handling.Sending.FIRST);
+        var entry = new Entry(Entry.Kind.STREAMED, name, handling, now, size, digest.digest());
         context.committer.commit(
-            new Committer.Job(
-                entry, part, null, context.options.overwrite(), false, isStored -> {}));
+            Committer.Job.withoutFlow(entry, part, context.options.overwrite()));
       }
     }
 

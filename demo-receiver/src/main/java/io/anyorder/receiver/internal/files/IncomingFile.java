@@ -67,7 +67,7 @@ final class IncomingFile {
     return entry;
   }
 
-  /** Whether a file of its name has been verified since its own last piece. */
+  /** Whether a file of its name and size has been verified since its own last piece. */
   boolean isOvertaken() {
     return isOvertaken;
   }

@@ -70,7 +70,7 @@ public final class LazyFolderStore implements Store {
   }
 
   @Override
-  public void close() throws IOException, InterruptedException {
+  public void close() throws IOException {
     if (store != null) {
       store.close();
     }

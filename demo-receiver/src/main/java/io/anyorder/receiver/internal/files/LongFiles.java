@@ -66,6 +66,9 @@ final class LongFiles {
 
   void add(FileMessage.Piece piece, boolean verified) {
     IncomingFile file = fileFor(piece);
+    if (file != null && verified && !file.equals(latest)) {
+      deliverer.begun(piece.index(), piece.name());
+    }
     long end = piece.offset() + piece.bytes().readableBytes();
     if (file != null
         && file.wants(piece.offset(), end, verified)
@@ -129,19 +132,16 @@ final class LongFiles {
   void giveUpBelow(long below, String why, long sent) {
     for (Key key : files.keySet().stream().filter(each -> each.index < below).toList()) {
       IncomingFile file = remove(key);
-      if (deliverer.done.contains(key.index) || file.isOvertaken()) {
-        deliverer.dismiss(key.index);
-        discard(file);
-      } else if (key.index >= sent) {
+      String reason =
+          file.hasFailedCheck()
+              ? "part of it was wrong, or from another version"
+              : file.entry() != null ? "part of it never came" : why;
+      if (!deliverer.done.contains(key.index)
+          && (key.index >= sent
+              || deliverer.lost(key.index, key.name, file.entry(), reason, file.isOvertaken()))) {
         file.keepAsPartial();
       } else {
-        deliverer.lost(
-            key.index,
-            key.name,
-            file.hasFailedCheck()
-                ? "part of it was wrong, or from another version"
-                : file.entry() != null ? "part of it never came" : why);
-        file.keepAsPartial();
+        discard(file);
       }
     }
   }
@@ -258,7 +258,7 @@ final class LongFiles {
     if (result[0] == IncomingFile.Check.VERIFIED) {
 
       context.incoming.stream()
-          .filter(other -> other.map.name.equals(key.name))
+          .filter(other -> other.map.name.equals(key.name) && other.map.size == key.size)
           .forEach(IncomingFile::overtake);
       writeMapIfLong(file);
       deliverer.deliver(key.index, requireNonNull(file.entry()), remove(key).part);
@@ -306,7 +306,7 @@ final class LongFiles {
 
   private void refuse(Key key, IOException cause) {
     refused = key;
-    deliverer.lost(key.index, key.name, Text.reason(cause));
+    deliverer.lost(key.index, key.name, null, Text.reason(cause), false);
   }
 
   private void account(IncomingFile file, int sign) {

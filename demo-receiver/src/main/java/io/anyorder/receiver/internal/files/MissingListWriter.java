@@ -4,19 +4,23 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.anyorder.daemon.internal.files.AtomicFile;
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.FileVersion;
+import io.anyorder.daemon.internal.files.ListedFile;
 import io.anyorder.daemon.internal.files.MissingList;
 import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.receiver.internal.ledger.Arrival;
 import io.anyorder.receiver.internal.ledger.Ledger;
 import io.anyorder.receiver.internal.output.MissingFiles;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.SortedMap;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps the totals of missing files, and the list that {@code --missing} names, up to date. */
@@ -33,20 +37,23 @@ final class MissingListWriter {
   private final FolderContext context;
   private final @Nullable Path list;
   private long changesSeen = -1;
-  private long dueAt = System.nanoTime();
+  private long dueAt;
 
-  /** Fails now if the list cannot be written. */
+  /** Fails now if the list cannot be written, unless that is for want of room. */
   MissingListWriter(FolderContext context) throws IOException {
     this.context = context;
     list = context.options.missingList();
+    dueAt = context.clock.getAsLong();
     Path old = context.keep.findNote(OLD_LIST);
-    if (old != null) {
-      try {
-        context.ledger.importMissing(List.copyOf(MissingList.read(old).keySet()));
-        context.keep.deleteNote(OLD_LIST);
-      } catch (IllegalArgumentException e) {
-        context.status.warn(() -> "ignoring the earlier missing list: " + Text.reason(e));
-      }
+    if (old != null && importList(old)) {
+      context.keep.deleteNote(OLD_LIST);
+    }
+    // The list of the last run may know more than a ledger that was damaged, or had no room.
+    if (list != null
+        && Files.isRegularFile(list)
+        && Files.isReadable(list)
+        && (context.ledger.wasDamaged() || MissingList.isAheadOfLedger(list))) {
+      importList(list);
     }
     long missing = context.ledger.totals().named();
     if (missing > 0) {
@@ -55,37 +62,55 @@ final class MissingListWriter {
           .notices()
           .say("still missing from earlier runs: " + Figures.count(missing, "file"));
     }
-    if (list != null && missing > NAMES_PER_PART) {
-      AtomicFile.check(list);
-    } else {
-      update();
+    try {
+      if (list != null && missing > NAMES_PER_PART) {
+        AtomicFile.check(list);
+      } else {
+        update();
+      }
+    } catch (IOException e) {
+      if (!context.root.isFull(e)) {
+        throw e;
+      }
+      context.status.warn(() -> Text.reason(e));
     }
   }
 
   void updateIfDue() throws IOException {
-    long start = System.nanoTime();
+    long start = context.clock.getAsLong();
     if (start - dueAt >= 0) {
       update();
-      dueAt = start + TIME_SHARE * (System.nanoTime() - start);
+      dueAt = start + TIME_SHARE * (context.clock.getAsLong() - start);
     }
   }
 
   /** Does nothing unless there is news. A reader sees the list whole or not at all. */
   void update() throws IOException {
-    long changes = context.ledger.changes() + context.keep.changes();
+    Ledger ledger = context.ledger;
+    long changes = ledger.changes() + context.keep.changes();
     if (changes == changesSeen) {
       return;
     }
-    Ledger.Totals totals = context.ledger.totals();
+    Ledger.Totals totals = ledger.totals();
+    String header =
+        MissingList.header(
+            context.status.channel(), totals.unnamed(), ledger.isInDoubt(), ledger.isBehind());
     Map<FileName, MissingList.Need> partial = partialFiles();
-    Iterable<byte[]> text = () -> text(totals.unnamed(), partial);
+    List<MissingList.File> unannounced =
+        partial.entrySet().stream()
+            .filter(each -> ledger.countMissing(each.getKey()) == 0)
+            .filter(each -> ledger.latest(Arrival.hash(each.getKey())).isEmpty())
+            .map(each -> new MissingList.File(each.getKey(), FileVersion.UNKNOWN, each.getValue()))
+            .toList();
+    // Of several missing versions, it is not known which one a partial file belongs to.
+    partial.keySet().removeIf(name -> ledger.countMissing(name) != 1);
+    Iterable<byte[]> text = () -> text(header, unannounced, partial);
     List<String> firstNames =
-        context
-            .ledger
+        ledger
             .missing()
             .flatMap(List::stream)
             .limit(MissingFiles.MAX_NAMES)
-            .map(FileName::text)
+            .map(file -> file.name().text())
             .toList();
     context.status.setMissingFiles(
         new MissingFiles(totals.named() + totals.unnamed(), totals.inThisRun(), firstNames, text));
@@ -99,6 +124,20 @@ final class MissingListWriter {
     changesSeen = changes;
   }
 
+  /** Returns whether the file is a list. */
+  private boolean importList(Path file) throws IOException {
+    try {
+      context.ledger.importMissing(
+          MissingList.read(file).files().stream()
+              .map(each -> new ListedFile(each.name(), each.version()))
+              .toList());
+      return true;
+    } catch (IllegalArgumentException e) {
+      context.status.warn(() -> "ignoring the earlier missing list: " + Text.reason(e));
+      return false;
+    }
+  }
+
   private Map<FileName, MissingList.Need> partialFiles() {
     Map<FileName, MissingList.Need> needs = new HashMap<>(context.keep.needs());
     context.incoming.stream()
@@ -108,8 +147,9 @@ final class MissingListWriter {
   }
 
   /** Any thread may read the result. */
-  private Iterator<byte[]> text(long unnamed, Map<FileName, MissingList.Need> partial) {
-    Iterator<List<FileName>> groups = context.ledger.missing().iterator();
+  private Iterator<byte[]> text(
+      String header, List<MissingList.File> unannounced, Map<FileName, MissingList.Need> partial) {
+    Iterator<List<ListedFile>> groups = context.ledger.missing().iterator();
     return new Iterator<>() {
       private boolean isFirst = true;
 
@@ -120,16 +160,20 @@ final class MissingListWriter {
 
       @Override
       public byte[] next() {
-        SortedMap<FileName, MissingList.Need> part = new TreeMap<>(isFirst ? partial : Map.of());
-        MissingList.Need all = MissingList.Need.all();
+        List<MissingList.File> part = new ArrayList<>(isFirst ? unannounced : List.of());
         while (groups.hasNext() && part.size() < NAMES_PER_PART) {
-          groups.next().stream()
-              .filter(name -> !partial.containsKey(name))
-              .forEach(name -> part.put(name, all));
+          for (ListedFile file : groups.next()) {
+            MissingList.Need need = partial.getOrDefault(file.name(), MissingList.Need.ALL);
+            part.add(new MissingList.File(file.name(), file.version(), need));
+          }
         }
-        String header = isFirst ? MissingList.header(unnamed) : "";
+        part.sort(
+            Comparator.comparing(MissingList.File::name)
+                .thenComparingLong(file -> file.version().stamp())
+                .thenComparingInt(file -> file.version().digest()));
+        String start = isFirst ? header : "";
         isFirst = false;
-        return (header + MissingList.lines(part)).getBytes(UTF_8);
+        return (start + MissingList.lines(part)).getBytes(UTF_8);
       }
     };
   }

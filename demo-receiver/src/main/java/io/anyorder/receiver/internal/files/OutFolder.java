@@ -1,24 +1,34 @@
 package io.anyorder.receiver.internal.files;
 
 import io.anyorder.daemon.internal.files.FileMessage;
+import io.anyorder.daemon.internal.files.Folders;
+import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 
 /** The folder given as --out. Others may remove or rename it at any time. */
 final class OutFolder {
+  interface Call {
+    void run() throws IOException;
+  }
+
   final Path path;
 
   /** Not every system can sync a folder. Where one can, a failure means something. */
   private final boolean canSync;
 
-  OutFolder(Path folder) throws IOException {
+  private final Notices notices;
+  private final Set<String> refused = ConcurrentHashMap.newKeySet();
+
+  OutFolder(Path folder, Notices notices) throws IOException {
+    this.notices = notices;
     if (Files.exists(folder) && !Files.isDirectory(folder)) {
       throw new NotDirectoryException(folder.toString());
     }
@@ -27,7 +37,22 @@ final class OutFolder {
     if (!Files.isWritable(path)) {
       throw new AccessDeniedException(folder.toString());
     }
-    canSync = tryToSync(path);
+    canSync = Folders.trySync(path);
+  }
+
+  /** Does what a network share may refuse, and files can arrive without. It warns only once. */
+  void attempt(String what, Call call) {
+    try {
+      call.run();
+    } catch (IOException e) {
+      if (refused.add(what)) {
+        notices.warn("cannot " + what + " in the folder, and will do without: " + Text.reason(e));
+      }
+    }
+  }
+
+  boolean hasRefused() {
+    return !refused.isEmpty();
   }
 
   /** Makes it again if it has gone. */
@@ -36,15 +61,14 @@ final class OutFolder {
   }
 
   /** Makes the new names in this folder, or in one below it, last. */
-  Path sync(Path folder) throws IOException {
+  void sync(Path folder) throws IOException {
     try {
       if (canSync) {
-        force(folder);
+        Folders.sync(folder);
       }
     } catch (NoSuchFileException | AccessDeniedException takenOver) {
       // Whoever reads the output has moved it or closed it to us.
     }
-    return folder;
   }
 
   /**
@@ -55,7 +79,15 @@ final class OutFolder {
     String reason = Text.reason(failure);
     return reason.contains("No space left")
         || reason.contains("quota")
-        || (Files.isDirectory(path) && path.toFile().getUsableSpace() < FileMessage.PIECE_SIZE);
+        || usableSpace() < FileMessage.PIECE_SIZE;
+  }
+
+  private long usableSpace() {
+    try {
+      return Files.getFileStore(path).getUsableSpace();
+    } catch (IOException gone) {
+      return Long.MAX_VALUE;
+    }
   }
 
   private static void create(Path folder) throws IOException {
@@ -63,22 +95,7 @@ final class OutFolder {
     if (parent != null && !Files.isDirectory(folder)) {
       create(parent);
       Files.createDirectories(folder);
-      tryToSync(parent);
-    }
-  }
-
-  private static boolean tryToSync(Path folder) {
-    try {
-      force(folder);
-      return true;
-    } catch (IOException unsupported) {
-      return false;
-    }
-  }
-
-  private static void force(Path folder) throws IOException {
-    try (FileChannel channel = FileChannel.open(folder, StandardOpenOption.READ)) {
-      channel.force(true);
+      Folders.trySync(parent);
     }
   }
 }

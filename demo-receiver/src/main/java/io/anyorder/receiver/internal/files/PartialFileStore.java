@@ -105,7 +105,7 @@ final class PartialFileStore {
 
   /** Takes the data, in place of any other of that name. The caller removes what is left of it. */
   void put(PartMap map, Path data) {
-    long cost = costOf(map, data);
+    long cost = costOf(map);
     if (map.have.isEmpty()) {
       return;
     } else if (cost > options.keepBytes() || options.keepFor().isZero()) {
@@ -207,7 +207,7 @@ final class PartialFileStore {
     for (Path file : files) {
       PartMap map = file.toString().endsWith(".map") ? PartMap.read(file) : null;
       if (map != null && file.equals(path(map.name, ".map")) && Files.exists(dataOf(map.name))) {
-        note(map.name, new Kept(costOf(map, dataOf(map.name)), timeOf(file), map.need()));
+        note(map.name, new Kept(costOf(map), timeOf(file), map.need()));
       }
     }
     Set<Path> known =
@@ -237,8 +237,8 @@ final class PartialFileStore {
     status.add(OutputCounter.KEPT_BYTES, change);
   }
 
-  private long costOf(PartMap map, Path data) {
-    return (isSparse ? map.have.size() : data.toFile().length())
+  private long costOf(PartMap map) {
+    return (isSparse ? map.have.size() : map.have.bound())
         + (long) DISK_BLOCK * (map.have.runCount() + 1);
   }
 
@@ -258,7 +258,11 @@ final class PartialFileStore {
   }
 
   private static Instant timeOf(Path file) {
-    return Instant.ofEpochMilli(file.toFile().lastModified());
+    try {
+      return Files.getLastModifiedTime(file).toInstant();
+    } catch (IOException gone) {
+      return Instant.EPOCH;
+    }
   }
 
   private static String typeOf(Path folder) {

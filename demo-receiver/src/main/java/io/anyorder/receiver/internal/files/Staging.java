@@ -1,6 +1,7 @@
 package io.anyorder.receiver.internal.files;
 
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.Modes;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -28,10 +29,12 @@ final class Staging {
 
   private final OutFolder root;
   private final PartialFileStore keep;
+
   private final Path folder;
   private final Set<Part> parts = new HashSet<>();
   private @Nullable FileChannel lock;
   private long created;
+  private int allowedMode = -1;
 
   Staging(OutFolder root, PartialFileStore keep) throws IOException {
     this.keep = keep;
@@ -64,6 +67,14 @@ final class Staging {
     } catch (IOException | UnsupportedOperationException unknown) {
       return false;
     }
+  }
+
+  /** The permission bits that the umask, or the folder's default ACL, lets a new file have. */
+  synchronized int allowedMode() throws IOException {
+    if (allowedMode < 0) {
+      makeFolder();
+    }
+    return allowedMode;
   }
 
   synchronized Part newPart() throws IOException {
@@ -119,13 +130,15 @@ final class Staging {
     unlock();
     root.restore();
     Files.createDirectories(folder);
-    lock =
+    allowedMode = Modes.existAt(folder) ? Modes.of(Files.getPosixFilePermissions(folder)) : 0777;
+    FileChannel file =
         FileChannel.open(
             folder.resolve(LOCK),
             StandardOpenOption.CREATE,
             StandardOpenOption.WRITE,
             LinkOption.NOFOLLOW_LINKS);
-    lock.lock();
+    lock = file;
+    root.attempt("lock files", file::lock);
   }
 
   private void unlock() throws IOException {
@@ -175,7 +188,7 @@ final class Staging {
     Files.deleteIfExists(staging);
   }
 
-  /** A file being written. */
+  /** A file being written. It is private until its entry has given its mode. */
   final class Part {
     final Path path;
     private @Nullable FileChannel file;
@@ -186,9 +199,9 @@ final class Staging {
       file =
           FileChannel.open(
               path,
-              StandardOpenOption.CREATE_NEW,
-              StandardOpenOption.READ,
-              StandardOpenOption.WRITE);
+              Set.of(
+                  StandardOpenOption.CREATE_NEW, StandardOpenOption.READ, StandardOpenOption.WRITE),
+              Modes.atCreation(path, 0600));
     }
 
     /** Opens it again if it has been closed. */

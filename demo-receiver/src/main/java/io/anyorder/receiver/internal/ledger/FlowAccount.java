@@ -1,7 +1,10 @@
 package io.anyorder.receiver.internal.ledger;
 
+import io.anyorder.daemon.internal.files.ListedFile;
 import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.protocol.internal.runtime.RangeSet;
 import java.time.Duration;
+import java.util.List;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
@@ -10,8 +13,13 @@ public final class FlowAccount {
   /** The entries below {@code index} were all sent before the message {@code number} or in it. */
   private record Mark(long number, long index) {}
 
+  private static final int MAX_RANGES = 1000;
+
   private final long flow;
   private final Ledger ledger;
+  private final RangeSet repeats = new RangeSet();
+
+  private final RangeSet skipped = new RangeSet();
   private @Nullable Manifest manifest;
   private Mark latest = new Mark(-1, 0);
   private Mark awaited = latest;
@@ -49,6 +57,28 @@ public final class FlowAccount {
     return !knowsAll() && lostUntil > Math.max(latest.number + 1, checkpointAt);
   }
 
+  /** Whether every entry has been announced, and all are among these or cannot be sent. */
+  public boolean isWholeWith(RangeSet done) {
+    return knowsAll() && done.nextAbsent(0) >= Math.min(total(), skipped.first());
+  }
+
+  /** Notes the repeats in a manifest as soon as it comes, since their data may overtake it. */
+  public void noteRepeats(Manifest next) {
+    if (next.part() instanceof Manifest.Listing listing) {
+      long end = listing.first() + listing.count();
+      repeats.remove(listing.first(), end);
+      repeats.add(
+          listing.first(), next.flags().contains(Manifest.Flag.REPEAT) ? end : listing.first());
+      if (repeats.runCount() > MAX_RANGES) {
+        repeats.remove(0, repeats.nextAbsent(repeats.first()));
+      }
+    }
+  }
+
+  public boolean isRepeat(long index) {
+    return repeats.contains(index);
+  }
+
   public void controlFlowHeard() {
     hasControlFlow = true;
   }
@@ -75,7 +105,15 @@ public final class FlowAccount {
 
   /** Takes a manifest that was sent after that many messages, all of which are dealt with. */
   public void announce(Manifest next, long after, Duration uptime) {
-    ledger.announce(flow, next, uptime);
+    Manifest.Listing listing = next.listing();
+    List<ListedFile> files = listing == null ? List.of() : listing.files();
+    ledger.announce(flow, next, files, uptime);
+    for (int at = 0;
+        listing != null && !next.flags().contains(Manifest.Flag.MORE) && at < files.size();
+        at++) {
+      long index = listing.first() + at;
+      skipped.add(index, files.get(at).kind() == ListedFile.Kind.SKIPPED ? index + 1 : index);
+    }
     if (!(next.part() instanceof Manifest.History)) {
       manifest = next;
     }

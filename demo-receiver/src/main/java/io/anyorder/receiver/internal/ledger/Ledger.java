@@ -1,24 +1,26 @@
 package io.anyorder.receiver.internal.ledger;
 
-import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.FileVersion;
+import io.anyorder.daemon.internal.files.ListedFile;
 import io.anyorder.daemon.internal.files.Manifest;
-import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.protocol.internal.runtime.RandomIds;
 import io.anyorder.protocol.internal.runtime.RangeSet;
+import io.anyorder.receiver.internal.ledger.FlowRecord.State;
+import io.anyorder.receiver.internal.ledger.NameGroup.Slot;
+import io.anyorder.receiver.internal.ledger.OpenEntries.Announcement;
 import io.anyorder.transport.internal.report.Text;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayDeque;
-import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.IntPredicate;
+import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
@@ -31,190 +33,200 @@ import java.util.stream.Stream;
  */
 public final class Ledger implements Closeable {
   /** A named entry that is lost. {@code wasCounted} if it was reported without its name before. */
-  public record Loss(Entry entry, String why, boolean wasCounted) {}
+  public record Loss(ListedFile file, String why, boolean wasCounted) {}
 
   /** The files that are missing, and those of them that were lost in this run. */
   public record Totals(long named, long unnamed, long inThisRun) {}
 
-  private record Losses(NameGroup group, BitSet entries, BitSet counted, String why) {}
-
-  private static final String NOTHING_CAME = "none of it came";
-
-  private final LedgerState state;
-  private final PendingNames names;
-  private final Notices notices;
+  private final Tables tables = new Tables();
+  private final LedgerFile file;
+  private final OpenEntries entries;
+  private final Announcements announcements;
+  private final LastChances lastChances;
   private final Throttle warnings;
-  private final ArrayDeque<Losses> losses = new ArrayDeque<>();
   private long changes;
 
-  /** {@code wasPlaced} says of a staged file that an earlier run named whether it got its name. */
-  public Ledger(Path path, Predicate<String> wasPlaced, Notices notices) throws IOException {
-    this.notices = notices;
+  /**
+   * @param overwrites whether a file takes the place of an earlier one of its name
+   * @param wasPlaced says of a staged file that an earlier run named whether it got its name
+   */
+  public Ledger(Path path, boolean overwrites, Predicate<String> wasPlaced, Notices notices)
+      throws IOException {
     warnings = new Throttle(notices::warn, 1);
-    state = new LedgerState(path);
-    names = new PendingNames(state);
-    Map<Arrival, String> interrupted = new LinkedHashMap<>(state.placing);
+    file = new LedgerFile(path, tables);
+    entries = new OpenEntries(tables, overwrites);
+    announcements = new Announcements(tables, entries, notices);
+    lastChances = new LastChances(tables, entries);
+    if (file.wasDamaged()) {
+      notices.warn(
+          "the ledger %s is damaged; what is valid is kept, but a missing file may be left out, or one that arrived listed"
+              .formatted(Text.printable(path.toString())));
+      tables.putInDoubt();
+      tables.groups.values().stream()
+          .flatMap(NameGroup::slots)
+          .filter(slot -> slot.flow().closed.contains(slot.index()))
+          .toList()
+          .forEach(tables::remove);
+    } else {
+      lastChances.forgetUnnamedOfPaths();
+    }
+    Map<Arrival, String> interrupted = new LinkedHashMap<>(tables.placing);
     interrupted.values().removeIf(wasPlaced.negate());
     placed(List.copyOf(interrupted.keySet()), List.of());
+    restore();
   }
 
-  /** An inactive flow is silent or over, so the files that it has not brought are listed. */
+  /** Says that a flow has begun or come back, or is silent. A silent one's files are listed. */
   public synchronized void setActive(long flow, boolean isActive) {
-    state.flow(flow).setActive(isActive);
-    if (isActive && seriesOf(flow).latestFlow() == 0) {
-      seriesOf(flow).setLatestFlow(flow);
-    }
+    tables.flow(flow).setState(isActive ? State.ACTIVE : State.SILENT);
+    tables.trim();
+    changes++;
+  }
+
+  /** Says that a flow is over in this run. If {@code mayGoOn}, a later run may hear more of it. */
+  public synchronized void setOver(long flow, boolean mayGoOn) {
+    tables.flow(flow).setState(mayGoOn ? State.CUT_OFF : State.ENDED);
     changes++;
   }
 
   /** The indexes that this flow has delivered, in any run. */
   public synchronized RangeSet delivered(long flow) {
     RangeSet copy = new RangeSet();
-    copy.addAll(state.flow(flow).delivered, 0);
+    copy.addAll(tables.flow(flow).delivered, 0);
     return copy;
   }
 
   /** The id of the flow's journal, or else the flow's own. */
-  public synchronized long seriesId(long flow) {
-    return state.flow(flow).series();
+  public synchronized long senderOf(long flow) {
+    long journal = tables.flow(flow).journal();
+    return journal == 0 ? flow : journal;
   }
 
-  /** Whether a later run of the flow's sender has been heard. */
+  public synchronized boolean isFromDropFolder(long flow) {
+    return tables.flow(flow).journal() != 0;
+  }
+
+  /** Whether another run of the flow's sender has been heard since this one. */
   public synchronized boolean isSuperseded(long flow) {
-    Series series = seriesOf(flow);
-    return series.isJournal && series.latestFlow() != flow;
+    JournalRecord journal = tables.journals.get(tables.flow(flow).journal());
+    return journal != null && journal.latestFlow() != 0 && journal.latestFlow() != flow;
   }
 
-  /** Takes a manifest that came with this flow, when the receiver has run for {@code uptime}. */
-  public synchronized void announce(long flow, Manifest manifest, Duration uptime) {
-    Manifest.JournalPlace place = manifest.journal();
-    Manifest.History history = manifest.part() instanceof Manifest.History part ? part : null;
-    long subject = history == null ? flow : history.flow();
-    if (place != null && subject != flow && !state.series.containsKey(place.id())) {
-      return;
-    } else if (place != null) {
-      join(state.flow(subject), place, subject == flow, firstUnfinished(manifest), uptime);
-    }
-    Series series = seriesOf(subject);
-    long base = state.flow(subject).base();
-    Manifest.Listing listing =
-        history != null
-            ? history.listing()
-            : manifest.part() instanceof Manifest.Listing part ? part : null;
-    if (history == null && series.latestFlow() == flow) {
-      names.withdrawFrom(series, base + manifest.total());
-    }
-    if (listing != null) {
-      boolean isFinal = history != null || !manifest.flags().contains(Manifest.Flag.MORE);
-      add(
-          series,
-          base + listing.first(),
-          listing,
-          new PendingNames.Announcement(
-              isFinal, history == null, manifest.flags().contains(Manifest.Flag.REPEAT)),
-          NOTHING_CAME);
-    }
+  /** Takes a manifest, and the files that it lists, when the receiver has run for that long. */
+  public synchronized void announce(
+      long flow, Manifest manifest, List<ListedFile> files, Duration uptime) {
+    announcements.announce(flow, manifest, files, uptime);
     save();
+  }
+
+  /** Returns how many entries are newly lost of flows of this journal that were never heard of. */
+  public synchronized long giveUpEarlierFlows(long flow) {
+    long unnamed = lastChances.giveUpEarlierFlows(flow);
+    save();
+    return unnamed;
+  }
+
+  /** Gives up the flows that this run has not heard. Returns the losses that have no name. */
+  public synchronized long giveUpUnheard() {
+    long unnamed = lastChances.giveUpUnheard();
+    save();
+    return unnamed;
   }
 
   /**
    * Says that the flow's entries below an index cannot come any more.
    *
-   * @param isFinal false if a later run of the receiver may still get them
-   * @return the indexes that are newly lost without a name. Those of earlier flows are negative
+   * @return the indexes that are newly lost without a name
    */
-  public synchronized List<RangeSet.Range> giveUpBelow(long flow, long index, boolean isFinal) {
-    Series series = seriesOf(flow);
-    long base = state.flow(flow).base();
-    long end = base + index;
-    if (end <= series.finalBelow() || awaitsEarlierFlow(series, flow)) {
-      return List.of();
-    }
-    report(series, series.finalBelow(), end, NOTHING_CAME);
-    RangeSet unnamed = series.named.gaps(series.finalBelow(), end);
-    unnamed.removeAll(series.committing);
-    unnamed.removeAll(series.unnamed);
-    series.unnamed.addAll(unnamed, 0);
-    series.setFinalBelow(isFinal || !series.isJournal ? end : series.finalBelow());
-    state.markChanged(series);
+  public synchronized List<RangeSet.Range> giveUpBelow(long flow, long index) {
+    List<RangeSet.Range> unnamed =
+        lastChances.giveUpBelow(tables.flow(flow), index, OpenEntries.NOTHING_CAME).ranges();
     save();
-    return unnamed.ranges().stream()
-        .map(gap -> new RangeSet.Range(gap.start() - base, gap.end() - base))
-        .toList();
+    return unnamed;
   }
 
-  /** Reports the pending names that no flow has brought back since the start. */
-  public synchronized void giveUpUnheard() {
-    for (NameGroup group : List.copyOf(state.groups.values())) {
-      if (group.series().latestFlow() == 0) {
-        report(group, at -> !group.is(at, NameGroup.LOST), "the receiver was not running");
+  /** Takes an entry whose data has begun to come, so that its name is kept without a listing. */
+  public synchronized void begun(long flowId, long index, FileName name) {
+    FlowRecord flow = tables.flow(flowId);
+    if (!flow.named.contains(index)) {
+      addUnlisted(flow, index, new ListedFile(name, FileVersion.UNKNOWN));
+      save();
+    }
+  }
+
+  /**
+   * Takes the loss of an entry whose name is known without a listing.
+   *
+   * @param isOvertaken whether a file that looks the same has been delivered since. That counts
+   *     only until a listing gives the entry's version
+   * @return false if another entry has made up for it
+   */
+  public synchronized boolean lost(
+      long flowId, long index, ListedFile lost, String why, boolean isOvertaken) {
+    FlowRecord flow = tables.flow(flowId);
+    flow.committing.remove(index, index + 1);
+    addUnlisted(flow, index, lost);
+    for (Slot slot : Tables.slotsIn(flow, index, index + 1)) {
+      if (isOvertaken && slot.version().stamp() == 0) {
+        entries.makeUpFor(slot);
+      } else {
+        entries.markLost(slot, why, flow.counted.contains(index));
       }
     }
     save();
+    return tables.slotsNamed(Arrival.hash(lost.name())).stream().anyMatch(Slot::isMissing);
   }
 
-  /** Takes the loss of an entry whose name is known without a listing. */
-  public synchronized void lost(long flow, long index, FileName name, String why) {
-    Series series = seriesOf(flow);
-    long number = state.flow(flow).base() + index;
-    series.committing.remove(number, number + 1);
-    var entry = Entry.listed(name, 0);
-    add(
-        series,
-        number,
-        Manifest.Listing.of(0, List.of(entry)),
-        new PendingNames.Announcement(false, true, false),
-        why);
-    report(series, number, number + 1, why);
-    save();
+  /** Closes the account of an entry that can never be delivered. */
+  public synchronized void dismiss(long flowId, long index) {
+    FlowRecord flow = tables.flow(flowId);
+    Tables.slotsIn(flow, index, index + 1).forEach(tables::remove);
+    tables.close(flow, index);
   }
 
-  /** Closes the account of an entry that is neither delivered nor missing. */
-  public synchronized void dismiss(long flow, long index) {
-    long number = state.flow(flow).base() + index;
-    Series series = seriesOf(flow);
-    series.settle(number, number + 1);
-    series.unnamed.remove(number, number + 1);
-    state.markChanged(series);
-  }
-
-  /** Takes names that an earlier release had listed as missing. */
-  public synchronized void importMissing(List<FileName> missing) {
+  /** Takes files that an earlier run listed as missing, and may not have in its ledger. */
+  public synchronized void importMissing(List<ListedFile> missing) {
+    FlowRecord flow = tables.flow(RandomIds.nextLong());
     for (int at = 0; at < missing.size(); at += FileFormat.MAX_BATCH_ENTRIES) {
-      List<Entry> entries =
-          missing.stream()
-              .skip(at)
-              .limit(FileFormat.MAX_BATCH_ENTRIES)
-              .map(name -> Entry.listed(name, 0))
-              .toList();
-      var series = new Series(0, false);
-      names.add(
-          series,
-          0,
-          Manifest.Listing.of(0, entries),
-          new PendingNames.Announcement(true, false, false));
-      series.groups.values().forEach(names::markLostEarlier);
+      List<ListedFile> files =
+          missing.subList(at, Math.min(missing.size(), at + FileFormat.MAX_BATCH_ENTRIES));
+      entries.add(
+          flow,
+          Manifest.Listing.of(at, files),
+          files,
+          new Announcement(true, true),
+          each -> !isOpen(files.get(each)));
     }
+    Tables.slotsIn(flow, 0, missing.size())
+        .forEach(slot -> tables.set(slot, slot.state() | NameGroup.LOST));
+    tables.changed.add(flow);
+    lastChances.forgetUnnamedOfPaths();
     save();
   }
 
-  /** Whether the latest file under this name was this same version. */
-  public synchronized boolean isLatest(Arrival arrival) {
-    List<Arrival> arrivals = state.recent.get(arrival.name());
-    return arrivals != null && arrivals.get(0).version() == arrival.version();
+  /** Whether this very file was delivered lately, so that a repeat of it is to be dropped. */
+  public synchronized boolean hasArrived(Arrival arrival) {
+    return entries.hasArrived(arrival.name(), arrival.version());
+  }
+
+  /** The latest delivery under a name's hash, if it was recent. */
+  public synchronized Optional<Arrival> latest(long name) {
+    return tables.recent.under(name).stream().findFirst();
   }
 
   /** The entry is verified, and must not be reported lost while it waits for the disk. */
-  public synchronized void accept(Arrival arrival) {
-    long number = state.flow(arrival.flow()).base() + arrival.index();
-    seriesOf(arrival.flow()).committing.add(number, number + 1);
+  public synchronized void accept(long flow, long index) {
+    tables.flow(flow).committing.add(index, index + 1);
   }
 
   /** Call it before these staged files get their names. */
   public synchronized void placing(Map<Arrival, String> stagedFiles) {
-    state.placing.putAll(stagedFiles);
-    state.markPlacingChanged();
-    save();
+    if (!stagedFiles.isEmpty()) {
+      tables.placing.putAll(stagedFiles);
+      file.markPlacingChanged();
+      save();
+      attempt(file::sync);
+    }
   }
 
   /**
@@ -223,78 +235,58 @@ public final class Ledger implements Closeable {
    * @param recreated folders that were made from their listing alone
    */
   public synchronized void placed(List<Arrival> arrivals, List<FileName> recreated) {
-    // A skipped repeat comes from another thread, and says nothing of the files being placed.
-    boolean isSkippedRepeat =
-        arrivals.size() == 1
-            && !state.placing.containsKey(arrivals.get(0))
-            && isLatest(arrivals.get(0));
-    if (!state.placing.isEmpty() && !isSkippedRepeat) {
-      state.placing.clear();
-      state.markPlacingChanged();
+    if (!tables.placing.isEmpty()) {
+      tables.placing.clear();
+      file.markPlacingChanged();
     }
     for (Arrival arrival : arrivals) {
-      FlowRecord flow = state.flow(arrival.flow());
-      Series series = seriesOf(flow.id);
-      long number = flow.base() + arrival.index();
-      state.addArrival(arrival);
-      names.strike(arrival.name(), series, number);
-      flow.delivered.add(arrival.index(), arrival.index() + 1);
-      series.committing.remove(number, number + 1);
-      dismiss(flow.id, arrival.index());
-      state.markChanged(flow);
+      FlowRecord flow = tables.flow(arrival.flow());
+      long index = arrival.index();
+      entries.delivered(arrival, flow, !isSuperseded(flow.id));
+      // The entry's index may still be listed for a file that the sender put off.
+      if (flow.named.contains(index)) {
+        Tables.slotsIn(flow, index, index + 1).forEach(tables::remove);
+      }
+      flow.delivered.add(index, index + 1);
+      flow.committing.remove(index, index + 1);
+      tables.close(flow, index);
+      tables.markKnown(flow, index, index + 1);
+      tables.recent.add(arrival);
+      tables.changed.add(arrival);
     }
-    recreated.forEach(name -> names.strike(Arrival.hash(name), new Series(0, false), 0));
+    recreated.stream()
+        .flatMap(name -> tables.slotsNamed(Arrival.hash(name)).stream())
+        .filter(slot -> slot.is(NameGroup.FOLDER) && slot.is(NameGroup.LOST))
+        .forEach(entries::makeUpFor);
     save();
-    attempt(state::sync);
-  }
-
-  /** Drops the record of a flow that will send nothing more, unless it has unnamed losses. */
-  public synchronized void forget(long flow) {
-    if (!seriesOf(flow).isJournal && seriesOf(flow).unnamed.isEmpty()) {
-      state.forget(flow);
-      save();
-    }
+    attempt(file::sync);
   }
 
   /** Some of the losses that have not been handed out yet; empty if there are none. */
   public synchronized List<Loss> pollLosses() {
-    Losses next = losses.poll();
-    if (next == null) {
-      return List.of();
-    }
-    List<Entry> entries = next.group.listing.entries();
-    return next.entries.stream()
-        .mapToObj(at -> new Loss(entries.get(at), next.why, next.counted.get(at)))
-        .toList();
+    OpenEntries.Losses next = entries.losses.poll();
+    List<ListedFile> files = next == null ? List.of() : next.group().listing.files();
+    return next == null
+        ? List.of()
+        : next.entries().stream()
+            .mapToObj(at -> new Loss(files.get(at), next.why(), next.counted().get(at)))
+            .toList();
   }
 
-  /** The missing names, in groups that are decompressed only as the stream is read. */
-  public synchronized Stream<List<FileName>> missing() {
-    List<Losses> all =
-        state.groups.values().stream()
-            .map(group -> new Losses(group, names.listed(group), new BitSet(), ""))
-            .filter(each -> !each.entries.isEmpty())
-            .toList();
-    return all.stream()
-        .map(
-            each -> {
-              List<Entry> entries = each.group.listing.entries();
-              return each.entries.stream().mapToObj(at -> entries.get(at).name()).toList();
-            });
+  /** The missing files, in groups that are decompressed only as the stream is read. */
+  public synchronized Stream<List<ListedFile>> missing() {
+    return List.copyOf(tables.groups.values()).stream()
+        .map(this::missingIn)
+        .filter(files -> !files.isEmpty());
+  }
+
+  /** How many versions of this name are missing. */
+  public synchronized long countMissing(FileName name) {
+    return tables.slotsNamed(Arrival.hash(name)).stream().filter(tables::isListed).count();
   }
 
   public synchronized Totals totals() {
-    long named =
-        state.groups.values().stream().mapToLong(group -> names.listed(group).cardinality()).sum();
-    long unnamed = 0;
-    long inThisRun = names.lostInThisRun();
-    for (Series series : state.series.values()) {
-      RangeSet gaps = series.gaps();
-      gaps.addAll(series.unnamed, 0);
-      unnamed += gaps.size();
-      inThisRun += series.unnamed.size();
-    }
-    return new Totals(named, unnamed, inThisRun);
+    return lastChances.totals();
   }
 
   /** Rises whenever the missing files may have changed. */
@@ -302,126 +294,64 @@ public final class Ledger implements Closeable {
     return changes;
   }
 
-  /** Writes the ledger again if someone has deleted it. */
+  /** Whether this run found the file damaged. */
+  public boolean wasDamaged() {
+    return file.wasDamaged();
+  }
+
+  /** Whether any run did. */
+  public synchronized boolean isInDoubt() {
+    return tables.isInDoubt();
+  }
+
+  /** Whether the file lacks changes, since it cannot be written. */
+  public synchronized boolean isBehind() {
+    return file.isBehind();
+  }
+
+  /** Writes the ledger again if that has failed, or if someone has deleted it. */
   public synchronized void restore() {
-    attempt(state::restore);
+    lastChances.forgetEnded();
+    save();
+    attempt(file::restore);
   }
 
   /** Deletes the file if it holds nothing. */
   @Override
   public synchronized void close() {
-    attempt(state::close);
+    lastChances.forgetEnded();
+    save();
+    attempt(file::close);
   }
 
-  private void add(
-      Series series,
-      long first,
-      Manifest.Listing listing,
-      PendingNames.Announcement how,
-      String why) {
-    names.add(series, first, listing, how);
-    report(series, first, Math.min(series.finalBelow(), first + listing.count()), why);
-    for (long number = first;
-        !series.unnamed.isEmpty() && number < first + listing.count();
-        number++) {
-      series.unnamed.remove(number, series.named.contains(number) ? number + 1 : number);
-    }
+  private void addUnlisted(FlowRecord flow, long index, ListedFile listed) {
+    List<ListedFile> files = List.of(listed);
+    var how = new Announcement(flow.journal() == 0 && flow.total() > index, false);
+    entries.add(flow, Manifest.Listing.of(index, files), files, how, at -> true);
   }
 
-  /**
-   * Ties a flow to a journal, whose entries below {@code start} may be from before this receiver.
-   */
-  private void join(
-      FlowRecord flow, Manifest.JournalPlace place, boolean isLive, long start, Duration uptime) {
-    boolean isNew = !state.series.containsKey(place.id());
-    Series journal = state.series(place.id(), true);
-    if (flow.series() != journal.id) {
-      Series own = seriesOf(flow.id);
-      if (isLive
-          && place.base() < Math.max(journal.finalBelow(), journal.settled.bound())
-          && !state.isActive(journal)) {
-        notices.warn(
-            "a sender's journal has gone back, so it was restored or copied; its numbers count afresh");
-        List.of(journal.named, journal.settled, journal.unnamed)
-            .forEach(set -> set.remove(place.base(), Long.MAX_VALUE));
-        journal.setFinalBelow(Math.min(journal.finalBelow(), place.base()));
-      }
-      journal.named.addAll(own.named, place.base());
-      journal.settled.addAll(own.settled, place.base());
-      journal.committing.addAll(own.committing, place.base());
-      journal.unnamed.addAll(own.unnamed, place.base());
-      journal.unnamed.removeAll(journal.named);
-      names.move(own, journal, place.base());
-      state.forget(flow.id);
-      state.flows.put(flow.id, flow);
-      flow.join(journal.id, place.base());
-      names.strikeDelivered(flow);
-      state.markChanged(flow);
-      state.markChanged(journal);
-    }
-    long earlier =
-        isNew && place.ageSeconds() > uptime.toSeconds()
-            ? journal.named.gaps(0, place.base() + start).size()
-            : 0;
-    if (earlier > 0) {
-      notices.warn(
-          "a sender's journal has %s from before this receiver first heard it, which do not count as lost"
-              .formatted(Figures.count(earlier, "file")));
-      journal.settle(0, place.base() + start);
-      journal.unnamed.clear();
-    }
-    FlowRecord latest = state.flows.get(journal.latestFlow());
-    if (isLive && (latest == null || latest.base() <= flow.base())) {
-      journal.setLatestFlow(flow.id);
-    }
+  private boolean isOpen(ListedFile listed) {
+    return tables.slotsNamed(Arrival.hash(listed.name())).stream()
+        .anyMatch(slot -> listed.version().mayBe(slot.version()));
   }
 
-  /** The first index that the sender has not finished with. */
-  private static long firstUnfinished(Manifest manifest) {
-    Manifest.Part part = manifest.part();
-    return part instanceof Manifest.Listing listing
-        ? listing.first()
-        : part instanceof Manifest.Question question ? question.first() : manifest.total();
-  }
-
-  /** An earlier flow of the journal may still be repairing its last files. */
-  private boolean awaitsEarlierFlow(Series series, long flow) {
-    return series.isJournal
-        && series.finalBelow() < state.flow(flow).base()
-        && state.flows.values().stream()
-            .anyMatch(other -> other.series() == series.id && other.id != flow && other.isActive());
-  }
-
-  private void report(Series series, long start, long end, String why) {
-    for (NameGroup group : series.groupsIn(start, end)) {
-      report(
-          group,
-          at ->
-              group.numberAt(at) >= start
-                  && group.numberAt(at) < end
-                  && !series.committing.contains(group.first() + at),
-          why);
+  private List<ListedFile> missingIn(NameGroup group) {
+    record Found(int at, FileVersion version) {}
+    List<Found> found;
+    synchronized (this) {
+      found =
+          group
+              .slots().filter(tables::isListed)
+              .map(slot -> new Found(slot.at(), slot.version()))
+              .toList();
     }
-  }
-
-  private void report(NameGroup group, IntPredicate isLost, String why) {
-    var found = new Losses(group, new BitSet(), new BitSet(), why);
-    for (int at = 0; at < group.hashes.length; at++) {
-      found.entries.set(at, isLost.test(at) && names.markLost(group, at));
-      found.counted.set(at, group.series().unnamed.contains(group.first() + at));
-    }
-    if (!found.entries.isEmpty()) {
-      losses.add(found);
-    }
-  }
-
-  private Series seriesOf(long flow) {
-    long id = state.flow(flow).series();
-    return state.series(id, id != flow);
+    List<ListedFile> files = found.isEmpty() ? List.of() : group.listing.files();
+    return found.stream().map(each -> files.get(each.at).withVersion(each.version)).toList();
   }
 
   private void save() {
-    attempt(() -> changes += state.save() ? 1 : 0);
+    changes += tables.changed.isEmpty() ? 0 : 1;
+    attempt(file::save);
   }
 
   private interface Write {
@@ -429,12 +359,12 @@ public final class Ledger implements Closeable {
   }
 
   private void attempt(Write write) {
+    boolean wasBehind = file.isBehind();
     try {
       write.run();
     } catch (IOException e) {
-      warnings.warn(
-          () ->
-              "cannot write the ledger, so a restart may report files wrongly: " + Text.reason(e));
+      warnings.warn(() -> "cannot write the ledger, and will keep trying: " + Text.reason(e));
     }
+    changes += wasBehind == file.isBehind() ? 0 : 1;
   }
 }

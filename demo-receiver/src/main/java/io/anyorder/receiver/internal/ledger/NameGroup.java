@@ -1,124 +1,156 @@
 package io.anyorder.receiver.internal.ledger;
 
+import io.anyorder.daemon.internal.files.FileVersion;
 import io.anyorder.daemon.internal.files.Manifest;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
-/** The names of one listing, kept compressed, with a hash and a state for each. */
+/** The entries of one listing. Their names stay compressed, beside a hash and a state for each. */
 final class NameGroup {
-  /** The name was announced, and has not been delivered. */
-  static final int PENDING = 1;
+  /** The entry was announced and has not been delivered. Without this bit, its slot is unused. */
+  static final int OPEN = 1;
 
-  /** A send of the name was lost, in this run or an earlier one. */
   static final int LOST = 2;
 
-  static final int LOST_IN_THIS_RUN = 4;
+  /** The sender can no longer give the entry's index to another file. */
+  static final int FINAL = 4;
 
-  /** The loss of this very entry has been reported in this run. */
-  static final int REPORTED = 8;
+  /** Another entry has made up for it. It is closed once it is final. */
+  static final int MADE_UP_FOR = 8;
 
-  /** The entry replaced an earlier one of the same name that had not been delivered. */
-  static final int REPLACES = 16;
+  static final int FOLDER = 16;
 
-  /** The sender put the entry off, so it only stands for the earlier one. */
-  static final int WITHDRAWN = 32;
+  /** Not stored. */
+  static final int LOST_IN_THIS_RUN = 32;
 
-  private static final int STORED_BITS = PENDING | LOST | REPLACES | WITHDRAWN;
+  /** One entry of a group. */
+  record Slot(NameGroup group, int at) {
+    FlowRecord flow() {
+      return group.flow;
+    }
 
-  /** Orders a series's groups by their first numbers. */
-  record Key(long first, long id) implements Comparable<Key> {
-    @Override
-    public int compareTo(Key other) {
-      return first != other.first ? Long.compare(first, other.first) : Long.compare(id, other.id);
+    long index() {
+      return group.listing.first() + at;
+    }
+
+    long name() {
+      return group.names[at];
+    }
+
+    FileVersion version() {
+      return new FileVersion(group.stamps[at], group.digests[at]);
+    }
+
+    int state() {
+      return group.states[at];
+    }
+
+    boolean is(int bit) {
+      return (state() & bit) != 0;
+    }
+
+    /** Whether the entry belongs in the missing list: it is lost, or its flow is not heard. */
+    boolean isMissing() {
+      return (state() & (OPEN | MADE_UP_FOR | FOLDER)) == OPEN
+          && (is(LOST) || flow().state() != FlowRecord.State.ACTIVE)
+          && !flow().committing.contains(index());
     }
   }
 
   final long id;
+  final FlowRecord flow;
   final Manifest.Listing listing;
-  final long[] hashes;
-  final byte[] states;
-  private Series series;
 
-  /** The number of the first entry in the series. */
-  private long first;
+  /** Most names are in one group only, and share this list. */
+  final List<NameGroup> alone = List.of(this);
 
-  NameGroup(long id, Series series, long first, Manifest.Listing listing, long[] hashes) {
+  private final long[] names;
+  private final long[] stamps;
+  private final int[] digests;
+  private final byte[] states;
+  private int openCount;
+
+  /** {@code names} are the hashes of the listing's names. */
+  NameGroup(long id, FlowRecord flow, Manifest.Listing listing, long[] names) {
     this.id = id;
-    this.series = series;
-    this.first = first;
+    this.flow = flow;
     this.listing = listing;
-    this.hashes = hashes;
-    states = new byte[hashes.length];
+    this.names = names;
+    stamps = new long[names.length];
+    digests = new int[names.length];
+    states = new byte[names.length];
   }
 
-  Series series() {
-    return series;
+  FlowRecord.GroupKey key() {
+    return new FlowRecord.GroupKey(listing.first(), id);
   }
 
-  long first() {
-    return first;
+  /** The open entries. */
+  Stream<Slot> slots() {
+    return IntStream.range(0, states.length)
+        .filter(at -> states[at] != 0)
+        .mapToObj(at -> new Slot(this, at));
   }
 
-  void place(Series owner, long firstNumber) {
-    series = owner;
-    first = firstNumber;
-  }
-
-  Key key() {
-    return new Key(first, id);
-  }
-
-  /** An entry's number in the series, or -1 if it has been withdrawn. */
-  long numberAt(int at) {
-    return is(at, WITHDRAWN) ? -1 : first + at;
-  }
-
-  boolean is(int at, int bit) {
-    return (states[at] & bit) != 0;
-  }
-
-  /** The place of a pending name, or -1. */
-  int find(long hash) {
-    for (int at = 0; at < hashes.length; at++) {
-      if (hashes[at] == hash && is(at, PENDING)) {
-        return at;
+  /** Adds the open entries with this hash of a name. */
+  void find(long name, List<Slot> found) {
+    for (int at = 0; at < names.length; at++) {
+      if (names[at] == name && states[at] != 0) {
+        found.add(new Slot(this, at));
       }
     }
-    return -1;
+  }
+
+  void set(int at, int state, FileVersion version) {
+    openCount += Integer.signum(state) - Integer.signum(states[at]);
+    states[at] = (byte) state;
+    stamps[at] = version.stamp();
+    digests[at] = version.digest();
   }
 
   boolean isEmpty() {
-    return IntStream.range(0, states.length).noneMatch(at -> is(at, PENDING));
+    return openCount == 0;
   }
 
   long footprint() {
-    return 200L + listing.deflated().length + 40L * hashes.length;
+    return 400L + listing.deflated().length + 50L * names.length;
   }
 
   void writeNames(ByteBuf out) {
-    out.writeLong(id)
-        .writeShort(hashes.length)
-        .writeInt(listing.deflated().length)
-        .writeBytes(listing.deflated());
-    Arrays.stream(hashes).forEach(out::writeLong);
+    out.writeLong(listing.first()).writeShort(names.length);
+    out.writeInt(listing.deflated().length).writeBytes(listing.deflated());
+    Arrays.stream(names).forEach(out::writeLong);
   }
 
-  /** The group has no place until its state has been read. */
-  static NameGroup readNames(ByteBuf in) {
-    long id = in.readLong();
-    long[] hashes = new long[in.readUnsignedShort()];
-    var listing =
-        new Manifest.Listing(0, hashes.length, ByteBufUtil.getBytes(in.readSlice(in.readInt())));
-    Arrays.setAll(hashes, at -> in.readLong());
-    return new NameGroup(id, new Series(0, false), 0, listing, hashes);
+  /** The group is empty until its states have been read. */
+  static NameGroup readNames(long id, FlowRecord flow, long first, ByteBuf in) {
+    long[] names = new long[in.readUnsignedShort()];
+    byte[] deflated = ByteBufUtil.getBytes(in.readSlice(in.readInt()));
+    Arrays.setAll(names, at -> in.readLong());
+    return new NameGroup(id, flow, new Manifest.Listing(first, names.length, deflated), names);
   }
 
-  void writeState(ByteBuf out) {
-    out.writeLong(id).writeLong(series.id).writeLong(first).writeShort(states.length);
-    for (byte state : states) {
-      out.writeByte(state & STORED_BITS);
+  /** A lost folder is made from its listing, so it is stored as awaited until that is done. */
+  void writeStates(ByteBuf out) {
+    out.writeShort(openCount);
+    slots()
+        .forEach(
+            slot -> {
+              int unstored = LOST_IN_THIS_RUN | (slot.is(FOLDER) ? LOST : 0);
+              slot.version().write(out.writeByte(slot.at).writeByte(slot.state() & ~unstored));
+            });
+  }
+
+  /** Takes the open entries that {@link #writeStates} wrote after their count. */
+  void readStates(ByteBuf in) {
+    Arrays.fill(states, (byte) 0);
+    openCount = 0;
+    while (in.isReadable()) {
+      set(in.readUnsignedByte(), in.readByte(), FileVersion.read(in));
     }
   }
 }

@@ -38,6 +38,7 @@ public final class ReceiveStatus {
   /** The bytes of the messages that have come, before the output has dealt with them. */
   public final LongAdder arrivedBytes = new LongAdder();
 
+  private final String name;
   private final Notices notices;
   private final Events events;
   private final Map<OutputCounter, Long> counts = new EnumMap<>(OutputCounter.class);
@@ -59,10 +60,12 @@ public final class ReceiveStatus {
   private volatile boolean lostData;
 
   public ReceiveStatus(Notices notices, Events events) {
-    this(notices, events, new LinkedHashMap<>());
+    this("", notices, events, new LinkedHashMap<>());
   }
 
-  private ReceiveStatus(Notices notices, Events events, Map<Long, Set<FlowMark>> marks) {
+  private ReceiveStatus(
+      String name, Notices notices, Events events, Map<Long, Set<FlowMark>> marks) {
+    this.name = name;
     this.marks = marks;
     this.notices = notices;
     this.events = events;
@@ -81,9 +84,14 @@ public final class ReceiveStatus {
 
   /** Returns the status of a channel, whose counters and losses count as this one's too. */
   public ReceiveStatus forChannel(String name) {
-    var channel = new ReceiveStatus(notices.about(name), events.about(name), marks);
+    var channel = new ReceiveStatus(name, notices.about(name), events.about(name), marks);
     channels.add(channel);
     return channel;
+  }
+
+  /** The channel's name, or an empty string. */
+  public String channel() {
+    return name;
   }
 
   public Notices notices() {

@@ -3,6 +3,8 @@ package io.anyorder.receiver.internal.output;
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileMessage;
+import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.ListedFile;
 import io.anyorder.daemon.internal.files.Manifest;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;
@@ -199,7 +201,17 @@ public final class StandardOutput implements Store {
         status.mark(flow, FlowMark.WILL_RETRY);
       }
       if (manifest != null && !manifest.flags().contains(Manifest.Flag.MORE)) {
-        total = manifest.total();
+        total = Math.min(total, manifest.total());
+        Manifest.Listing listing = manifest.listing();
+        List<ListedFile> files = listing == null ? List.of() : listing.files();
+        // What the sender skips is listed last, and leaves no gap in the stream.
+        for (int at = files.size() - 1; listing != null && at >= 0; at--) {
+          FileName name = files.get(at).name();
+          if (files.get(at).kind() == ListedFile.Kind.SKIPPED && listing.first() + at < total) {
+            total = listing.first() + at;
+            status.lost(() -> "lost " + name + ": the sender cannot send it");
+          }
+        }
         markIfWhole();
       }
     }

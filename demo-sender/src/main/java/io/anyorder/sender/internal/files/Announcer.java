@@ -1,7 +1,7 @@
 package io.anyorder.sender.internal.files;
 
 import io.anyorder.daemon.internal.files.Manifest;
-import io.anyorder.sender.internal.source.MessageWriter;
+import io.anyorder.sender.internal.source.FlowWriter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -9,9 +9,9 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Sends the manifests of one flow of files. {@code journal} gives null if the flow has none. */
-record Announcer(MessageWriter writer, Supplier<Manifest.@Nullable JournalPlace> journal) {
+public record Announcer(FlowWriter writer, Supplier<Manifest.@Nullable JournalPlace> journal) {
   /** Waits until the manifests have left. Without any listing, a checkpoint is sent. */
-  void announce(
+  public void announce(
       Set<Manifest.Flag> flags, long total, List<Manifest.Listing> listings, boolean isCheckpoint)
       throws InterruptedException {
     List<Manifest.Part> parts = new ArrayList<>(listings);

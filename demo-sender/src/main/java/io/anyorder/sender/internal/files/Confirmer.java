@@ -5,7 +5,7 @@ import io.anyorder.daemon.internal.files.Manifest;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.protocol.internal.control.Answers;
-import io.anyorder.sender.internal.source.MessageWriter;
+import io.anyorder.sender.internal.source.FlowWriter;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -15,7 +15,7 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** Asks the receiver which files are missing, until it answers. */
-final class Confirmer {
+public final class Confirmer {
 
   /** A few round trips on most links. A late answer to an earlier attempt also counts. */
   private static final long RETRY_MILLIS = 250;
@@ -25,13 +25,13 @@ final class Confirmer {
   /** Keeps an answer, with its overhead, within the size of a data packet. */
   private static final int MAX_ANSWER_BYTES = 1000;
 
-  private final MessageWriter writer;
+  private final FlowWriter writer;
   private final Announcer announcer;
   private final ConfirmState state = new ConfirmState();
   private final Throttle warnings;
   private long serial;
 
-  Confirmer(MessageWriter writer, Announcer announcer, Notices notices) {
+  public Confirmer(FlowWriter writer, Announcer announcer, Notices notices) {
     this.announcer = announcer;
     this.writer = writer;
     warnings = new Throttle(notices::say, 1);
@@ -44,7 +44,7 @@ final class Confirmer {
         Math.min(MAX_ANSWER_BYTES, writer.plan().link().symbolSize() - 2 * Answers.MAX_OVERHEAD);
     var question = new Manifest.Question(++serial, first, maxAnswerBytes);
     Duration outage = Objects.requireNonNullElse(writer.plan().flow().outage(), Duration.ZERO);
-    state.beginQuestion(outage, System.nanoTime());
+    state.beginQuestion(outage, writer.nanoTime());
     for (int unanswered = 0; !writer.isStopping(); ) {
       announcer.send(flags, end, List.of(question));
       Answer answer = awaitAnswer();
@@ -52,7 +52,7 @@ final class Confirmer {
       if (unanswered == QUIET_ATTEMPTS) {
         warnings.warn(() -> "no answer from the receiver yet; still asking");
       }
-      if (state.handle(answer, System.nanoTime())) {
+      if (state.handle(answer, writer.nanoTime())) {
         return answer;
       } else if (answer != null) {
         writer.pause(Duration.ofMillis(RETRY_MILLIS / 5));
@@ -62,10 +62,9 @@ final class Confirmer {
   }
 
   private @Nullable Answer awaitAnswer() throws InterruptedException {
-    long deadline = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(RETRY_MILLIS);
+    long deadline = writer.nanoTime() + TimeUnit.MILLISECONDS.toNanos(RETRY_MILLIS);
     for (byte[] body;
-        (body = writer.answers().poll(deadline - System.nanoTime(), TimeUnit.NANOSECONDS))
-            != null; ) {
+        (body = writer.awaitAnswer(Duration.ofNanos(deadline - writer.nanoTime()))) != null; ) {
       Answer answer = Answer.read(body);
       if (answer != null && answer.serial() == serial) {
         return answer;

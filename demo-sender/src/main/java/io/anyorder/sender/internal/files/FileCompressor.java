@@ -18,10 +18,11 @@ record FileCompressor(boolean isOn) {
 
   /** Estimates what that many bytes of a file shrink to, from a sample of its middle. */
   long estimate(Item item, long bytes) {
-    if (!isOn || item.isFolder()) {
+    Tree.Node node = item.node();
+    if (!isOn || node == null || !item.isFile()) {
       return bytes;
     }
-    try (FileChannel file = FileChannel.open(item.path())) {
+    try (FileChannel file = FileChannel.open(node.path())) {
       ByteBuf sample = Unpooled.buffer(SAMPLE_BYTES);
       sample.writeBytes(file, Math.max(0, item.size() - SAMPLE_BYTES) / 2, SAMPLE_BYTES);
       double size = Math.max(1, sample.readableBytes());

@@ -1,43 +1,40 @@
 package io.anyorder.sender.internal.files;
 
+import static java.util.Objects.requireNonNull;
+
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileMessage;
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.FileVersion;
+import io.anyorder.daemon.internal.files.Handling;
 import io.anyorder.daemon.internal.files.MissingList;
 import io.anyorder.daemon.internal.status.FileProgress;
 import io.anyorder.protocol.internal.runtime.RangeSet;
-import io.anyorder.sender.internal.source.MessageWriter;
+import io.anyorder.sender.internal.source.FlowWriter;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
-import java.nio.file.Files;
-import java.nio.file.LinkOption;
-import java.nio.file.Path;
-import java.nio.file.attribute.BasicFileAttributes;
-import java.nio.file.attribute.PosixFileAttributeView;
-import java.nio.file.attribute.PosixFilePermission;
 import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 
 /** Turns files and folders into messages, in constant memory. */
-final class FileSender {
+public final class FileSender {
   /** Keeps a batch within about one packet, so that one lost packet loses few files. */
   private static final int BATCH_BYTES = 1000;
 
   /** An estimate of an entry's flags, lengths and time. */
   private static final int ENTRY_OVERHEAD = 8;
 
-  private final MessageWriter writer;
+  private final FlowWriter writer;
   private final FileCompressor compressor;
+  private final boolean isFromDropFolder;
   private final AtomicLong bytesRead;
   private final BooleanSupplier hasLinkFailed;
   private final List<Entry> batch = new ArrayList<>();
@@ -46,13 +43,19 @@ final class FileSender {
   /** The index of the batch's first entry. */
   private long index;
 
-  /** Sending a long file is abandoned as soon as {@code hasLinkFailed} is true. */
-  FileSender(
-      MessageWriter writer,
+  /**
+   * @param isFromDropFolder whether a file must be the version that was listed, and is known by its
+   *     digest too
+   * @param hasLinkFailed abandons a long file as soon as it is true
+   */
+  public FileSender(
+      FlowWriter writer,
       boolean compresses,
+      boolean isFromDropFolder,
       AtomicLong bytesRead,
       BooleanSupplier hasLinkFailed) {
     compressor = new FileCompressor(compresses);
+    this.isFromDropFolder = isFromDropFolder;
     this.hasLinkFailed = hasLinkFailed;
     this.writer = writer;
     this.bytesRead = bytesRead;
@@ -61,36 +64,39 @@ final class FileSender {
   /**
    * Sends one entry; of a long file, only the needed pieces. Send a folder after its contents,
    * since writing those changes its modification time. If this throws, the receiver gets no file.
+   *
+   * @return the version that was sent
    */
-  void send(long entryIndex, Item item, MissingList.Need need)
+  FileVersion send(long entryIndex, Item item, MissingList.Need need)
       throws IOException, InterruptedException {
     if (entryIndex != index + batch.size()) {
       flush();
       index = entryIndex;
     }
-    if (item.isFolder()) {
-      add(item.toListingEntry());
-      return;
+    Tree.Node listed = requireNonNull(item.node());
+    if (!item.isFile()) {
+      add(item.listed().toEntry());
+      return item.listed().version();
     }
-    Path path = item.path();
     // The file may have been replaced by a symbolic link since it was listed.
-    BasicFileAttributes attributes =
-        Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
-    if (!attributes.isRegularFile()
-        || (item.expectedAttributes() != null && !isSame(item.expectedAttributes(), attributes))) {
+    Tree.Node node = listed.reread();
+    if (!node.attributes().isRegularFile() || (isFromDropFolder && !node.isSame(listed))) {
       throw changed();
     }
-    boolean executable = isExecutable(path);
-    long size = attributes.size();
-    try (FileChannel file = FileChannel.open(path)) {
+    long size = node.attributes().size();
+    try (FileChannel file = FileChannel.open(node.path())) {
       boolean inline = size <= FileMessage.PIECE_SIZE;
       byte[] data =
           inline ? readAll(file, (int) size) : sendPieces(file, item.name(), size, need.of(size));
-      if (file.read(ByteBuffer.allocate(1), size) > 0 || !isUnchanged(path, attributes)) {
+      if (file.read(ByteBuffer.allocate(1), size) > 0 || !node.isSame(node.reread())) {
         throw changed();
       }
       Entry.Kind kind = inline ? Entry.Kind.INLINE : Entry.Kind.STREAMED;
-      add(new Entry(kind, item.name(), executable, nanos(attributes), size, data));
+      Handling handling = node.handling().withSending(item.sending());
+      add(new Entry(kind, item.name(), handling, node.modified(), size, data));
+      return isFromDropFolder
+          ? node.version().withDigest(inline ? FileFormat.sha256().digest(data) : data)
+          : node.version();
     } finally {
       writer.setFileUnderWay(null);
     }
@@ -119,16 +125,6 @@ final class FileSender {
     ByteBuf message = writer.buffer(16);
     FileFormat.writeInterrupted(message, index);
     writer.send(message);
-  }
-
-  static boolean isUnchanged(Path path, BasicFileAttributes before) throws IOException {
-    return isSame(before, Files.readAttributes(path, BasicFileAttributes.class));
-  }
-
-  static boolean isSame(BasicFileAttributes before, BasicFileAttributes now) {
-    return now.size() == before.size()
-        && now.lastModifiedTime().equals(before.lastModifiedTime())
-        && Objects.equals(now.fileKey(), before.fileKey());
   }
 
   private byte[] readAll(FileChannel file, int size) throws IOException {
@@ -190,15 +186,5 @@ final class FileSender {
 
   private static IOException changed() {
     return new IOException("it changed while it was being read");
-  }
-
-  static long nanos(BasicFileAttributes attributes) {
-    return attributes.lastModifiedTime().to(TimeUnit.NANOSECONDS);
-  }
-
-  private static boolean isExecutable(Path path) throws IOException {
-    PosixFileAttributeView view = Files.getFileAttributeView(path, PosixFileAttributeView.class);
-    return view != null
-        && view.readAttributes().permissions().contains(PosixFilePermission.OWNER_EXECUTE);
   }
 }

@@ -1,53 +1,71 @@
 package io.anyorder.sender.internal.files;
 
-import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.sender.internal.journal.Journal;
+import io.anyorder.daemon.internal.files.FileVersion;
+import io.anyorder.daemon.internal.files.Handling;
+import io.anyorder.daemon.internal.files.ListedFile;
+import io.anyorder.daemon.internal.files.MissingList;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A file or folder that is to be sent.
+ * A file or folder that is to be sent, or to be announced as skipped.
  *
- * @param modified the modification time, in nanoseconds since 1970
- * @param expectedAttributes the attributes that the file must still have when read; null for any
+ * @param node null if it is skipped
  */
-record Item(
-    Path path,
-    FileName name,
-    boolean isFolder,
-    long size,
-    long modified,
-    @Nullable BasicFileAttributes expectedAttributes) {
-  static Item of(Path path, FileName name, BasicFileAttributes attributes, boolean mustNotChange)
-      throws IOException {
+public record Item(
+    ListedFile listed, Tree.@Nullable Node node, MissingList.Need need, Handling.Sending sending) {
+  private Item(ListedFile listed, Tree.@Nullable Node node) {
+    this(listed, node, MissingList.Need.ALL, Handling.Sending.FIRST);
+  }
+
+  /** Fails with the reason if it cannot be sent. */
+  public static Item of(Tree.Node node, FileName name) throws IOException {
+    BasicFileAttributes attributes = node.attributes();
     if (!name.isSafe()) {
       throw new IOException("its name is too long");
-    } else if (attributes.isRegularFile() && !Files.isReadable(path)) {
-      throw new AccessDeniedException(path.toString());
+    } else if (!attributes.isDirectory() && !attributes.isRegularFile()) {
+      throw new IOException("only files and folders can be sent; use tar for other types");
+    } else if (attributes.isRegularFile() && !Files.isReadable(node.path())) {
+      throw new AccessDeniedException(node.path().toString());
     }
-    boolean isFolder = attributes.isDirectory();
-    return new Item(
-        path,
-        name,
-        isFolder,
-        isFolder ? 0 : attributes.size(),
-        FileSender.nanos(attributes),
-        mustNotChange ? attributes : null);
+    return attributes.isDirectory()
+        ? ofFolder(node)
+        : new Item(new ListedFile(name, node.version()), node);
   }
 
-  /** Only a drop folder's files, which must not change, are listed with their version. */
-  Entry toListingEntry() {
-    return isFolder
-        ? new Entry(Entry.Kind.FOLDER, name, false, modified, 0, new byte[0])
-        : Entry.listed(name, expectedAttributes == null ? 0 : Entry.version(size, modified));
+  public static Item ofFolder(Tree.Node node) {
+    return new Item(ListedFile.folder(node.name(), node.modified(), node.handling()), node);
   }
 
-  Journal.Item toJournalItem() {
-    return new Journal.Item(name, Entry.version(size, modified));
+  public static Item skipped(FileName name, FileVersion version) {
+    return new Item(new ListedFile(name, ListedFile.Kind.SKIPPED, version), null);
+  }
+
+  public FileName name() {
+    return listed.name();
+  }
+
+  public boolean isFile() {
+    return listed.kind() == ListedFile.Kind.FILE;
+  }
+
+  public long size() {
+    return node != null && isFile() ? node.attributes().size() : 0;
+  }
+
+  public Item with(ListedFile value) {
+    return new Item(value, node, need, sending);
+  }
+
+  public Item with(MissingList.Need value) {
+    return new Item(listed, node, value, sending);
+  }
+
+  public Item with(Handling.Sending value) {
+    return new Item(listed, node, need, value);
   }
 }

@@ -1,17 +1,18 @@
 package io.anyorder.sender.internal.files;
 
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.FileVersion;
 import io.anyorder.daemon.internal.files.MissingList;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Progress;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.sender.internal.source.FlowWriter;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.anyorder.sender.internal.source.Source;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.nio.file.attribute.BasicFileAttributes;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -35,15 +36,15 @@ public final class PathSource implements Source {
   /**
    * Fails if a path does not exist, before anything is sent.
    *
-   * @param list a missing list that names the only files to send; null for all
+   * @param only the only files to send; null for all
    */
-  public PathSource(List<Path> paths, @Nullable Path list, Repeats repeats, Notices notices)
+  public PathSource(List<Path> paths, @Nullable MissingList only, Repeats repeats, Notices notices)
       throws IOException {
     this.repeats = repeats;
     this.notices = notices;
     warnings = new Throttle(notices::warn, 100);
     roots = new Roots(paths);
-    only = list == null ? null : new Selection(MissingList.read(list));
+    this.only = only == null ? null : new Selection(only);
   }
 
   @Override
@@ -54,20 +55,24 @@ public final class PathSource implements Source {
   @Override
   public boolean run(MessageWriter writer) throws IOException, InterruptedException {
     writer.requireLink();
+    return send(writer);
+  }
+
+  /** Returns whether every file was sent. */
+  public boolean send(FlowWriter writer) throws IOException, InterruptedException {
     List<Item> items = find(writer);
     if (repeats.passes() != Repeats.FOREVER) {
       totalBytes =
           repeats.passes()
-              * items.stream().mapToLong(item -> needOf(item).of(item.size()).size()).sum();
+              * items.stream().mapToLong(item -> item.need().of(item.size()).size()).sum();
     }
-    FileSender files = new FileSender(writer, repeats.compress(), bytesRead, () -> false);
+    FileSender files = new FileSender(writer, repeats.compress(), false, bytesRead, () -> false);
     var announcer = new Announcer(writer, () -> null);
     Round round = new Round(announcer, files, 0, items, Set.of(), new CountingListener());
     // An interrupted walk must not be announced as the complete list.
     boolean isWalkComplete = !writer.isStopping();
     boolean isComplete =
-        isWalkComplete
-            && round.send(this::needOf, repeats, new Confirmer(writer, announcer, notices));
+        isWalkComplete && round.send(repeats, new Confirmer(writer, announcer, notices));
     isConfirmed = isComplete && repeats.confirm();
     if (!isComplete && round.passesDone() > 0) {
       warnings.warn(() -> "stopped before the receiver had confirmed all files");
@@ -101,29 +106,45 @@ public final class PathSource implements Source {
     return isConfirmed;
   }
 
-  private MissingList.Need needOf(Item item) {
-    return only == null ? MissingList.Need.all() : only.needOf(item.name());
-  }
-
-  private List<Item> find(MessageWriter writer) throws InterruptedException {
+  private List<Item> find(FlowWriter writer) {
     List<Item> items = new ArrayList<>();
+    List<Item> unsendable = new ArrayList<>();
     Tree.Visitor visitor =
         new Tree.Visitor() {
+          /** A daemon's own records are left out. */
           @Override
-          public void visit(Path path, FileName name, BasicFileAttributes attributes)
-              throws IOException {
-            FileName unique = attributes.isRegularFile() ? uniqueName(path, name) : name;
-            if (only != null && !only.includes(unique)) {
-              return;
-            } else if (!attributes.isDirectory() && !attributes.isRegularFile()) {
-              throw new IOException("only files and folders can be sent; use tar for other types");
+          public boolean accepts(Tree.Node node) {
+            FileName part = node.name().lastPart();
+            return node.parent() == null
+                || !(part.startsWith(FileName.OWN_PREFIX + "keep")
+                    || part.startsWith(FileName.OWN_PREFIX + "journal"));
+          }
+
+          @Override
+          public void visit(Tree.Node node) {
+            FileName name = node.attributes().isRegularFile() ? uniqueName(node) : node.name();
+            try {
+              if (only == null) {
+                items.add(Item.of(node, name));
+              } else if (only.includes(name)) {
+                only.narrow(Item.of(node, name))
+                    .ifPresentOrElse(items::add, () -> skip(name, Selection.TOO_OLD));
+              }
+            } catch (IOException e) {
+              failed(name, node.version(), e);
             }
-            items.add(Item.of(path, unique, attributes, false));
           }
 
           @Override
           public void failed(FileName name, IOException cause) {
+            failed(name, FileVersion.UNKNOWN, cause);
+          }
+
+          private void failed(FileName name, FileVersion version, IOException cause) {
             skip(name, Text.reason(cause));
+            if (name.isSafe()) {
+              unsendable.add(Item.skipped(name, version));
+            }
           }
 
           @Override
@@ -132,11 +153,12 @@ public final class PathSource implements Source {
           }
         };
     for (Roots.Root root : roots.all()) {
-      Tree.walk(root.path(), root.name(), visitor);
+      Tree.walk(root.path(), root.name(), null, visitor);
     }
     if (only != null && !writer.isStopping()) {
       only.unmatched().forEach(name -> skip(name, "it is in the list, but not among the PATHs"));
     }
+    items.addAll(unsendable);
     return items;
   }
 
@@ -145,13 +167,14 @@ public final class PathSource implements Source {
     warnings.warn(() -> "not sent: " + name + ": " + why);
   }
 
-  private FileName uniqueName(Path path, FileName name) {
+  private FileName uniqueName(Tree.Node node) {
+    FileName name = node.name();
     FileName unique = roots.uniqueName(name);
     if (!unique.equals(name)) {
       warnings.warn(
           () ->
               "two files are called %s, so %s is sent as %s"
-                  .formatted(name, Text.printable(path.toString()), unique));
+                  .formatted(name, Text.printable(node.path().toString()), unique));
     }
     return unique;
   }
@@ -165,7 +188,7 @@ public final class PathSource implements Source {
 
     @Override
     public void sent(Item item) {
-      sent.addAndGet(item.isFolder() ? 0 : 1);
+      sent.addAndGet(item.isFile() ? 1 : 0);
     }
   }
 }

@@ -1,12 +1,13 @@
 package io.anyorder.sender.internal.files;
 
 import io.anyorder.daemon.internal.files.Answer;
-import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileMessage;
+import io.anyorder.daemon.internal.files.FileVersion;
+import io.anyorder.daemon.internal.files.ListedFile;
 import io.anyorder.daemon.internal.files.Manifest;
 import io.anyorder.daemon.internal.files.MissingList;
 import io.anyorder.protocol.internal.runtime.RangeSet;
-import io.anyorder.sender.internal.source.MessageWriter;
+import io.anyorder.sender.internal.source.FlowWriter;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.ArrayList;
@@ -17,38 +18,43 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Files that are announced, sent and confirmed together, under consecutive indexes. */
-final class Round {
+public final class Round {
   /** The approximate size of an entry without its name and contents. */
   private static final int ENTRY_BYTES = 40;
 
-  interface Listener {
+  /** Hears how each file fares. */
+  public interface Listener {
     /** Returns true to end the round before this file. The next round then reuses its index. */
     boolean failed(Item item, IOException cause);
 
     default void sent(Item item) {}
   }
 
-  private final MessageWriter writer;
+  private final FlowWriter writer;
   private final Announcer announcer;
   private final FileSender files;
   private final Set<Manifest.Flag> baseFlags;
   private final long first;
   private final Listener listener;
   private final BitSet failed = new BitSet();
-  private List<Item> items;
-  private List<Manifest.Listing> listings = List.of();
+  private final List<Item> items;
+
+  /** The entries as they were last sent. */
+  private final List<ListedFile> listed;
+
+  private List<Manifest.Listing> announced = List.of();
+  private boolean isAnnouncementStale;
   private long passesDone;
 
   /** The entries that have been sent, and with --confirm confirmed. */
   private final BitSet done = new BitSet();
 
-  /** With the flag MORE, other rounds may follow. */
-  Round(
+  /** Skipped items come last. With the flag MORE, other rounds may follow. */
+  public Round(
       Announcer announcer,
       FileSender files,
       long first,
@@ -59,7 +65,8 @@ final class Round {
     writer = announcer.writer();
     this.files = files;
     this.first = first;
-    this.items = items;
+    this.items = new ArrayList<>(items);
+    listed = new ArrayList<>(items.stream().map(Item::listed).toList());
     this.listener = listener;
     this.baseFlags = baseFlags;
   }
@@ -73,16 +80,17 @@ final class Round {
     return passesDone;
   }
 
-  List<Manifest.Listing> listings() {
-    return listings;
+  /** The entries that were not put off, in the versions that were sent. */
+  public List<ListedFile> listed() {
+    return listed;
   }
 
-  /** The entries that were not put off. */
-  int size() {
-    return items.size();
+  /** The listings of those. */
+  public List<Manifest.Listing> listings() {
+    return Manifest.Listing.allOf(first, listed);
   }
 
-  boolean isDone(int at) {
+  public boolean isDone(int at) {
     return done.get(at) && !failed.get(at);
   }
 
@@ -92,7 +100,7 @@ final class Round {
    * @return false if stopped before one whole pass, or before the receiver's confirmation
    * @throws IOException if the receiver does not confirm the round
    */
-  boolean send(Function<Item, MissingList.Need> needs, Repeats repeats, Confirmer confirmer)
+  public boolean send(Repeats repeats, Confirmer confirmer)
       throws IOException, InterruptedException {
     Set<Manifest.Flag> flags = EnumSet.noneOf(Manifest.Flag.class);
     flags.addAll(baseFlags);
@@ -102,9 +110,9 @@ final class Round {
     if (repeats.confirm()) {
       flags.add(Manifest.Flag.CONFIRM);
     }
-    buildListings();
-    announce(flags, listings.isEmpty());
-    while (passesDone < repeats.passes() && sendPass(at -> needs.apply(items.get(at)))) {
+    announced = listings();
+    announce(flags, announced.isEmpty());
+    while (passesDone < repeats.passes() && sendPass(at -> items.get(at).need())) {
       if (++passesDone < repeats.passes()) {
         announce(flags, true);
       }
@@ -156,7 +164,7 @@ final class Round {
                   run.start() * FileMessage.PIECE_SIZE,
                   Math.min(need.size(), run.end() * FileMessage.PIECE_SIZE));
         }
-        if (!failed.get(at)) {
+        if (!failed.get(at) && items.get(at).node() != null) {
           needs.put(at, need);
         }
       }
@@ -170,13 +178,16 @@ final class Round {
     long bytes = 0;
     for (int at = 0; at < items.size(); at++) {
       MissingList.Need need = needs.apply(at);
-      bytes += need == null ? 0 : files.estimate(items.get(at), need) + ENTRY_BYTES;
+      bytes +=
+          need == null || items.get(at).node() == null
+              ? 0
+              : files.estimate(items.get(at), need) + ENTRY_BYTES;
     }
     writer.expect(bytes);
     boolean isStopped = false;
     for (int at = 0; at < items.size() && !isStopped; at++) {
       MissingList.Need need = needs.apply(at);
-      isStopped = need != null && !sendItem(at, need);
+      isStopped = need != null && items.get(at).node() != null && !sendItem(at, need);
     }
     files.flush();
     return !isStopped || (passesDone == 0 && !baseFlags.isEmpty());
@@ -187,7 +198,9 @@ final class Round {
       if (writer.isStopping()) {
         throw new InterruptedIOException("stopped by a signal");
       }
-      files.send(first + at, items.get(at), need);
+      FileVersion version = files.send(first + at, items.get(at), need);
+      isAnnouncementStale |= version.stamp() != listed.get(at).version().stamp();
+      listed.set(at, listed.get(at).withVersion(version));
       if (passesDone == 0 || failed.get(at)) {
         listener.sent(items.get(at));
       }
@@ -197,8 +210,9 @@ final class Round {
           passesDone == 0 || !(e instanceof InterruptedIOException || failed.get(at));
       boolean endsRound = isNewFailure && listener.failed(items.get(at), e);
       if (endsRound && passesDone == 0) {
-        items = items.subList(0, at);
-        buildListings();
+        items.subList(at, items.size()).clear();
+        listed.subList(at, listed.size()).clear();
+        isAnnouncementStale = true;
       } else if (isNewFailure) {
         failed.set(at);
       }
@@ -207,18 +221,10 @@ final class Round {
     return true;
   }
 
-  private void buildListings() {
-    listings = new ArrayList<>();
-    for (int at = 0; at < items.size(); at += FileFormat.MAX_BATCH_ENTRIES) {
-      List<Item> group =
-          items.subList(at, Math.min(items.size(), at + FileFormat.MAX_BATCH_ENTRIES));
-      listings.add(
-          Manifest.Listing.of(first + at, group.stream().map(Item::toListingEntry).toList()));
-    }
-  }
-
   private void announce(Set<Manifest.Flag> flags, boolean isCheckpoint)
       throws InterruptedException {
-    announcer.announce(flags, end(), listings, isCheckpoint);
+    announced = isAnnouncementStale ? listings() : announced;
+    isAnnouncementStale = false;
+    announcer.announce(flags, end(), announced, isCheckpoint);
   }
 }

@@ -2,57 +2,124 @@ package io.anyorder.sender.internal.files;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.FileVersion;
+import io.anyorder.daemon.internal.files.Handling;
+import io.anyorder.daemon.internal.files.Modes;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.PosixFileAttributes;
+import java.security.DigestInputStream;
 import java.util.List;
-import java.util.function.UnaryOperator;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** Walks a folder tree in the order of its names, contents before their folder. */
-final class Tree {
-  interface Visitor {
-    /** Whether to visit the file or folder with this name. A daemon's own records are left out. */
-    default boolean accepts(Path path, FileName part) {
-      return !part.startsWith(FileName.OWN_PREFIX + "keep")
-          && !part.startsWith(FileName.OWN_PREFIX + "journal");
+/**
+ * Walks a folder tree in the order of its names, contents before their folder. It follows no link.
+ */
+public final class Tree {
+  /**
+   * A file of any kind, as it was when it was found.
+   *
+   * @param parent null at the top of what is sent
+   */
+  public record Node(
+      Path path, FileName name, BasicFileAttributes attributes, @Nullable Node parent) {
+    public long modified() {
+      return attributes.lastModifiedTime().to(TimeUnit.NANOSECONDS);
     }
 
-    /** Called for every kind of file. A folder comes after its contents. */
-    void visit(Path path, FileName name, BasicFileAttributes attributes)
-        throws IOException, InterruptedException;
+    public FileVersion version() {
+      return FileVersion.of(attributes.isDirectory() ? 0 : attributes.size(), modified());
+    }
+
+    public Handling handling() {
+      Handling usual = attributes.isDirectory() ? Handling.PROGRAM_OR_FOLDER : Handling.FILE;
+      int mode =
+          attributes instanceof PosixFileAttributes posix
+              ? Modes.of(posix.permissions())
+              : usual.mode();
+      return new Handling(mode, parent != null && parent.isPrivate(), Handling.Sending.FIRST);
+    }
+
+    /** The same path as it is now. */
+    public Node reread() throws IOException {
+      return new Node(path, name, read(path), parent);
+    }
+
+    /** Whether both are the same file, with the same size and time. */
+    public boolean isSame(Node other) {
+      return attributes.size() == other.attributes.size()
+          && attributes.lastModifiedTime().equals(other.attributes.lastModifiedTime())
+          && Objects.equals(attributes.fileKey(), other.attributes.fileKey());
+    }
+
+    /** Reads the file if the version has a digest. False if that fails. */
+    public boolean hasVersion(FileVersion wanted) {
+      if (wanted.digest() == 0) {
+        return wanted.isMetBy(version());
+      }
+      try (var in = new DigestInputStream(Files.newInputStream(path), FileFormat.sha256())) {
+        in.transferTo(OutputStream.nullOutputStream());
+        return wanted.isMetBy(version().withDigest(in.getMessageDigest().digest()));
+      } catch (IOException unreadable) {
+        return false;
+      }
+    }
+
+    private boolean isPrivate() {
+      Handling own = handling();
+      return own.isInPrivateFolder() || (own.mode() & 0055) != 0055;
+    }
+  }
+
+  /** Takes what a walk finds. */
+  public interface Visitor {
+    /** Whether to visit it, and all that is below it. */
+    default boolean accepts(Node node) throws IOException {
+      return true;
+    }
+
+    /** A folder comes after its contents. */
+    void visit(Node node) throws IOException;
 
     void failed(FileName name, IOException cause);
 
-    boolean isDone();
+    default boolean isDone() {
+      return false;
+    }
   }
 
   private Tree() {}
 
-  /** {@code options} apply to {@code path} only. Symbolic links below it are never followed. */
-  static void walk(Path path, FileName name, Visitor visitor, LinkOption... options)
-      throws InterruptedException {
+  public static void walk(Path path, FileName name, @Nullable Node parent, Visitor visitor) {
     try {
-      BasicFileAttributes attributes =
-          Files.readAttributes(path, BasicFileAttributes.class, options);
-      if (attributes.isDirectory()) {
-        walkContents(path, name::child, visitor);
-      }
-      if (!visitor.isDone()) {
-        visitor.visit(path, name, attributes);
+      var node = new Node(path, name, read(path), parent);
+      if (visitor.accepts(node)) {
+        if (node.attributes.isDirectory()) {
+          walkContents(path, node, visitor);
+        }
+        if (!visitor.isDone()) {
+          visitor.visit(node);
+        }
       }
     } catch (IOException e) {
       visitor.failed(name, e);
     }
   }
 
-  static void walkContents(Path folder, UnaryOperator<FileName> naming, Visitor visitor)
-      throws IOException, InterruptedException {
+  /** Without a node for the folder, the names start below it. */
+  public static void walkContents(Path folder, @Nullable Node node, Visitor visitor)
+      throws IOException {
     List<Path> children;
     try (Stream<Path> listing = Files.list(folder)) {
       children = listing.sorted().toList();
@@ -60,10 +127,16 @@ final class Tree {
       throw new IOException(Text.reason(requireNonNull(e.getCause())), e);
     }
     for (Path child : children) {
-      FileName part = FileName.lastPartOf(child);
-      if (!visitor.isDone() && visitor.accepts(child, part)) {
-        walk(child, naming.apply(part), visitor, LinkOption.NOFOLLOW_LINKS);
+      if (!visitor.isDone()) {
+        FileName part = FileName.lastPartOf(child);
+        walk(child, node == null ? part : node.name.child(part), node, visitor);
       }
     }
+  }
+
+  private static BasicFileAttributes read(Path path) throws IOException {
+    return Modes.existAt(path)
+        ? Files.readAttributes(path, PosixFileAttributes.class, LinkOption.NOFOLLOW_LINKS)
+        : Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
   }
 }

@@ -1,6 +1,5 @@
 package io.anyorder.sender.internal.journal;
 
-import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.Manifest;
 import java.time.Duration;
@@ -37,7 +36,7 @@ public final class HistoryRepeater {
     long latest = Math.max(journal.oldest(), end - LATEST);
     List<Journal.Run> runs = new ArrayList<>();
     // An empty run of this flow comes first, and introduces the journal to a new receiver.
-    runs.add(new Journal.Run(flow, base, end, false, List.of()));
+    runs.add(new Journal.Run(flow, base, end, false, 0, List.of()));
     runs.addAll(journal.read(latest, end));
     for (int i = 0; i < SPANS.length; i++) {
       long floor = Math.max(journal.oldest(), end - Math.min(end, SPANS[i]));
@@ -50,8 +49,6 @@ public final class HistoryRepeater {
   }
 
   private Manifest toManifest(Journal.Run run, long total) {
-    List<Entry> entries =
-        run.items().stream().map(item -> Entry.listed(item.name(), item.version())).toList();
     Set<Manifest.Flag> flags =
         run.isRepeat()
             ? Set.of(Manifest.Flag.MORE, Manifest.Flag.REPEAT)
@@ -59,7 +56,8 @@ public final class HistoryRepeater {
     return new Manifest(
         flags,
         total,
-        new Manifest.History(run.flow(), Manifest.Listing.of(run.first() - run.base(), entries)),
+        new Manifest.History(
+            run.flow(), Manifest.Listing.of(run.first() - run.base(), run.files())),
         journal.place(run.base()));
   }
 }

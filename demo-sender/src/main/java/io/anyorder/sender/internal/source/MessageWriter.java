@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A source's handle on its flow, for any thread. It holds the source back to the pace of the link.
  */
-public final class MessageWriter {
+public final class MessageWriter implements FlowWriter {
   /** More answers than are ever awaited at once. */
   private static final int MAX_ANSWERS = 64;
 
@@ -88,16 +88,38 @@ public final class MessageWriter {
     return attached().channel;
   }
 
+  @Override
   public FlowPlan plan() {
     return plan;
   }
 
+  @Override
   public long flowId() {
     return attached().flow.handle().id;
   }
 
   public OutboundLink link() {
     return link;
+  }
+
+  @Override
+  public long nanoTime() {
+    return System.nanoTime();
+  }
+
+  @Override
+  public boolean isLinkUp() {
+    return link.isSufficient();
+  }
+
+  @Override
+  public void checkLink() throws InterruptedException {
+    link.checkUntilKnown();
+  }
+
+  @Override
+  public long linkLosses() {
+    return link.losses();
   }
 
   /** Throws if no path works, for an input that is better left unread than sent nowhere. */
@@ -107,6 +129,7 @@ public final class MessageWriter {
     }
   }
 
+  @Override
   public ByteBuf buffer(int capacity) {
     return channel().alloc().buffer(capacity);
   }
@@ -116,15 +139,17 @@ public final class MessageWriter {
     return Optional.ofNullable(fileUnderWay);
   }
 
+  @Override
   public void setFileUnderWay(@Nullable FileProgress file) {
     fileUnderWay = file;
   }
 
+  @Override
   public boolean isStopping() {
     return stop.isDone();
   }
 
-  /** Sleeps, but wakes at once for a stop. */
+  @Override
   public void pause(Duration time) {
     stop.thenApply(unused -> true)
         .completeOnTimeout(false, time.toNanos(), TimeUnit.NANOSECONDS)
@@ -155,7 +180,7 @@ public final class MessageWriter {
     onWritable = listener;
   }
 
-  /** Takes ownership of the message. Waits while the queue is full, and briefly for the link. */
+  @Override
   public void send(ByteBuf message) throws InterruptedException {
     link.awaitUsable();
     add(message);
@@ -183,6 +208,7 @@ public final class MessageWriter {
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // Each message hears its own outcome.
+  @Override
   public void flush() {
     if (channel().eventLoop().inEventLoop()) {
       attached().driver.run();
@@ -202,13 +228,13 @@ public final class MessageWriter {
     afterAllMessages(OutboundFlow::skipMessage);
   }
 
-  /** Says how many bytes the default outage parity should be sized for. */
+  @Override
   public void expect(long bytes) throws InterruptedException {
 
     afterAllMessages(flow -> flow.expectBytes(bytes));
   }
 
-  /** Sends control messages after every message so far, and waits until they have left. */
+  @Override
   public void sendControlMessages(List<byte[]> bodies) throws InterruptedException {
     afterAllMessages(
         flow -> {
@@ -218,15 +244,15 @@ public final class MessageWriter {
     awaitSent();
   }
 
-  /** Sends control messages that need not follow any message, and does not wait for them. */
   @SuppressWarnings("FutureReturnValueIgnored") // They are repeated anyway.
+  @Override
   public void sendBackgroundMessages(List<byte[]> bodies) {
     attached().driver.call(now -> attached().flow.handle().sendBackgroundMessages(bodies));
   }
 
-  /** The receiver's answers to control messages. */
-  public BlockingQueue<byte[]> answers() {
-    return answers;
+  @Override
+  public byte @Nullable [] awaitAnswer(Duration timeout) throws InterruptedException {
+    return answers.poll(timeout.toNanos(), TimeUnit.NANOSECONDS);
   }
 
   /** Sends a heartbeat, unless the flow has something else to send. */

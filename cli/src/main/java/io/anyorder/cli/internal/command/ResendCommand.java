@@ -1,0 +1,106 @@
+package io.anyorder.cli.internal.command;
+
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.cli.internal.config.ConfigFile;
+import io.anyorder.cli.internal.config.Table;
+import io.anyorder.cli.internal.options.Environment;
+import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.sender.internal.dropfolder.ResendRequests;
+import io.anyorder.transport.internal.report.Text;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** Hands a missing list to the running sender of a drop folder. */
+@Command(name = "resend", description = "Have a drop folder's sender send its lost files again.")
+public final class ResendCommand implements Callable<Integer> {
+  @Spec private CommandSpec spec;
+
+  @Parameters(paramLabel = "LIST", description = "The receiver's list of missing files.")
+  private Path listFile;
+
+  @Option(names = "--watch", paramLabel = "DIR", description = "The sender's drop folder.")
+  private @Nullable Path watch;
+
+  @Option(
+      names = "--config",
+      paramLabel = "FILE",
+      description = "The sender's configuration file, in which the list's channel is looked up.")
+  private @Nullable Path config;
+
+  private int failures;
+
+  @Override
+  public Integer call() throws IOException {
+    MissingList list = MissingList.read(listFile);
+    Path folder = dropFolder(list.channel());
+    if (!ResendRequests.hasSender(folder)) {
+      throw Failure.failed("no sender is watching " + folder + "; start it first");
+    }
+    PrintWriter err = spec.commandLine().getErr();
+    int count =
+        ResendRequests.submit(
+            folder,
+            list,
+            (name, cause) -> {
+              failures++;
+              err.println("cannot send " + name + " again: " + Text.reason(cause));
+            });
+    if (count > 0 || failures == 0) {
+      err.println(
+          count == 0
+              ? "the list names no file"
+              : "the sender will send " + Figures.count(count, "file") + " again");
+    }
+    return failures == 0 ? 0 : Failure.FAILED;
+  }
+
+  private Path dropFolder(@Nullable String channel) {
+    if (watch != null && (config == null || Environment.isTyped(spec, "--watch"))) {
+      return watch;
+    } else if (config == null) {
+      throw Failure.wrongCall("give the sender's drop folder with --watch, or its --config");
+    }
+    var send = new CommandLine(spec.root().userObject()).addSubcommand(new SendCommand());
+    var file =
+        new ConfigFile(config, requireNonNull(send.getSubcommands().get("send")).getCommandSpec());
+    Map<String, Table> tables = file.channels.isEmpty() ? Map.of("", file.top) : file.channels;
+    if (channel != null && !tables.containsKey(channel)) {
+      throw Failure.wrongCall(
+          channel.isEmpty()
+              ? "the list is of no channel, but " + config + " has only channels"
+              : "the list is of the channel "
+                  + Text.printable(channel)
+                  + ", which "
+                  + config
+                  + " does not have");
+    }
+    List<String> folders =
+        (channel == null ? tables.values().stream() : Stream.of(tables.get(channel)))
+            .flatMap(table -> Stream.ofNullable(table.settings().get("--watch")))
+            .flatMap(setting -> setting.values().stream())
+            .toList();
+    if (folders.size() != 1) {
+      throw Failure.wrongCall(
+          folders.isEmpty()
+              ? config
+                  + " has no drop folder for this list; for paths, put only = \"LIST\" beside path"
+              : "the list does not name its channel; give that channel's drop folder with --watch");
+    }
+    return Path.of(folders.get(0));
+  }
+}

@@ -1,0 +1,278 @@
+package io.anyorder.sender.internal.dropfolder;
+
+import static java.util.Objects.requireNonNull;
+
+import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.FileVersion;
+import io.anyorder.daemon.internal.files.Handling;
+import io.anyorder.daemon.internal.files.ListedFile;
+import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.sender.internal.dropfolder.JournalledFlow.Outcome;
+import io.anyorder.sender.internal.files.Item;
+import io.anyorder.sender.internal.files.Repeats;
+import io.anyorder.sender.internal.files.Tree;
+import io.anyorder.sender.internal.journal.Journal;
+import io.anyorder.sender.internal.journal.Journal.SendState;
+import io.anyorder.sender.internal.source.FlowWriter;
+import io.anyorder.transport.internal.report.Text;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.AtomicMoveNotSupportedException;
+import java.nio.file.NoSuchFileException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends the files that appear in a folder, and moves each to {@code .sent} once its last packet has
+ * left, or the receiver has confirmed it. The journal numbers them, so that a receiver can tell
+ * what it lacks even after either end has restarted.
+ */
+public final class DropFolderSender implements Closeable {
+  /** How long a file waits that could not be read, or that met a failure of the link. */
+  private static final Duration SHORT_RETRY = Duration.ofSeconds(2);
+
+  /** How long a file waits that could not be moved, or that the receiver did not confirm. */
+  private static final Duration RETRY = Duration.ofMinutes(1);
+
+  final AtomicLong filesSent = new AtomicLong();
+  final AtomicLong bytesRead = new AtomicLong();
+
+  private final Sizes sizes;
+  private final Repeats repeats;
+  private final FlowWriter writer;
+  private final Notices notices;
+  private final Throttle warnings;
+  private final Writers writers;
+  private final DropFolder dropFolder;
+  private final SentFolder sentFolder;
+  private final ResendRequests resends;
+  private final Journal journal;
+  private final JournalledFlow flow;
+
+  /** The files that were sent, and that this run has already tried to move. */
+  private final Map<FileName, Item> unmoved = new HashMap<>();
+
+  private long resendAt;
+
+  /** The folder must be a real path. Fails if another sender is watching it. */
+  public DropFolderSender(
+      WatchSettings settings, Sizes sizes, Repeats repeats, FlowWriter writer, Notices notices)
+      throws IOException {
+    this.sizes = sizes;
+    this.repeats = repeats;
+    this.writer = writer;
+    this.notices = notices;
+    warnings = new Throttle(notices::warn, 5);
+    writers = new Writers(settings);
+    // Both flows of a folder scan it, and one of them reports on it.
+    Notices ofFolder = sizes == Sizes.LARGE ? Notices.NONE : notices;
+    dropFolder = new DropFolder(settings, writers, writer::nanoTime, ofFolder);
+    sentFolder = new SentFolder(settings, writer::nanoTime, notices);
+    resends = new ResendRequests(settings.folder(), warnings);
+    journal = new Journal(sizes.journalIn(settings.folder()), writer::nanoTime, notices);
+    flow = new JournalledFlow(writer, journal, repeats, bytesRead, notices);
+    resendAt = writer.nanoTime();
+  }
+
+  /** Looks at the folder, and sends what is due. Returns whether any file was sent. */
+  public boolean poll() throws InterruptedException {
+    journal.restore();
+    if (dropFolder.scan(writer::isStopping, item -> stateOf(item) != null)) {
+      journal.retainUnfinished(dropFolder::contains);
+      unmoved.keySet().removeIf(name -> !dropFolder.contains(name));
+    }
+    dropFolder.nameWhatStays();
+    sentFolder.tidy(
+        stub -> {
+          journal.setState(stub, SendState.ANNOUNCED);
+          journal.save();
+        });
+    Map<Boolean, List<Item>> bySent =
+        dropFolder
+            .ready(item -> sizes.contain(item) && !(item.node() == null && wasSent(item)))
+            .stream()
+            .collect(Collectors.partitioningBy(this::wasSent));
+    moveToSent(requireNonNull(bySent.get(true)));
+    List<Item> ready = requireNonNull(bySent.get(false));
+    boolean hasSent = false;
+    if (writer.isLinkUp()) {
+      hasSent = sendNew(ready);
+      hasSent |= sendAgain();
+    } else if (!ready.isEmpty()) {
+      String count = Figures.count(ready.size(), "file") + (ready.size() == 1 ? " is" : " are");
+      warnings.warn(() -> count + " waiting until packets can leave");
+    }
+    flow.repeatAnnouncements();
+    return hasSent;
+  }
+
+  /** Call it at the start, and then every {@link HistoryRepeater#INTERVAL}, on any thread. */
+  public void repeatHistory() {
+    flow.repeatHistory();
+  }
+
+  @Override
+  public void close() throws IOException {
+    journal.close();
+  }
+
+  private boolean sendNew(List<Item> ready) throws InterruptedException {
+    // Files that may have arrived already go in rounds of their own, which the receiver checks.
+    List<Item> repeated = ready.stream().filter(this::mayHaveArrived).toList();
+    List<Item> items =
+        JournalledFlow.choose(repeated.isEmpty() ? ready : repeated).stream()
+            .map(item -> item.with(withReplaced(item.listed())))
+            .map(item -> repeated.isEmpty() ? item : item.with(Handling.Sending.REPEAT))
+            .toList();
+    if (items.isEmpty()) {
+      return false;
+    }
+    items.forEach(item -> journal.setState(item.listed(), SendState.MAY_BE_SENT));
+    List<Item> done = new ArrayList<>();
+    for (Outcome outcome : flow.sendRound(items)) {
+      Item item = outcome.item();
+      if (outcome.problem() != null) {
+        dropFolder.putOff(item, retryTime(outcome));
+        notSent(item.name(), outcome.problem());
+      }
+      if (outcome.wasPutOff()) {
+        journal.setState(
+            item.listed(), repeated.isEmpty() ? SendState.ANNOUNCED : SendState.MAY_BE_SENT);
+      } else if (outcome.problem() == null) {
+        journal.setState(outcome.listed(), SendState.SENT);
+        done.add(item);
+      } else {
+        journal.setState(outcome.listed(), SendState.MAY_BE_SENT);
+      }
+    }
+    journal.save();
+    moveToSent(done.stream().filter(item -> item.node() != null).toList());
+    done.forEach(item -> report("sent ", item));
+    return !done.isEmpty();
+  }
+
+  private boolean sendAgain() throws InterruptedException {
+    List<Item> items =
+        sizes == Sizes.SMALL || writer.nanoTime() - resendAt < 0 || writer.isStopping()
+            ? List.of()
+            : JournalledFlow.choose(resends.waiting());
+    if (items.isEmpty()) {
+      return false;
+    }
+    List<Outcome> outcomes = flow.sendRound(items);
+    journal.save();
+    boolean hasSent = false;
+    for (Outcome outcome : outcomes) {
+      Item item = outcome.item();
+      if (outcome.problem() == null && !outcome.wasPutOff()) {
+        resends.finish(item);
+        report("sent again ", item);
+        hasSent = true;
+      } else if (outcome.problem() != null) {
+        resends.dropIfGone(item);
+        resendAt = writer.nanoTime() + retryTime(outcome).toNanos();
+        notSent(item.name(), outcome.problem());
+      }
+    }
+
+    return hasSent;
+  }
+
+  /** A file that cannot be moved stays known as sent, so it is never sent again. */
+  private void moveToSent(List<Item> items) {
+    List<Item> moved = new ArrayList<>();
+    for (Item item : items) {
+      Tree.Node node = requireNonNull(item.node());
+      Item earlier = unmoved.put(item.name(), item);
+      try {
+        // A copy would not follow a writer that goes on, so an unseen one is waited for first.
+        boolean mayCopy =
+            node.parent() != null
+                && ((earlier != null && node.equals(earlier.node())) || writers.wouldSee(node));
+        sentFolder.moveIn(node, requireNonNull(journal.unfinished(item.name())).file(), mayCopy);
+        moved.add(item);
+      } catch (AtomicMoveNotSupportedException otherFileSystem) {
+        dropFolder.putOff(item, SentFolder.WATCH_TIME);
+      } catch (NoSuchFileException removedMeanwhile) {
+        moved.add(item);
+      } catch (IOException e) {
+        dropFolder.putOff(item, RETRY);
+        warnings.warn(
+            () -> item.name() + " was sent, but cannot be moved to .sent: " + Text.reason(e));
+      }
+    }
+    if (!moved.isEmpty()) {
+      sentFolder.sync();
+      for (Item item : moved) {
+        journal.finish(item.name());
+        unmoved.remove(item.name());
+        dropFolder.forget(item);
+      }
+      journal.save();
+    }
+  }
+
+  /** How far this version got, judging by its size and time. */
+  private @Nullable SendState stateOf(Item item) {
+    Journal.Unfinished known = journal.unfinished(item.name());
+    return known != null
+            && known.file().kind() == item.listed().kind()
+            && item.listed().version().isMetBy(known.file().version())
+        ? known.state()
+        : null;
+  }
+
+  /** Another file may have taken the name with the same size and time, so it is read once. */
+  private boolean wasSent(Item item) {
+    Item earlier = unmoved.get(item.name());
+    return stateOf(item) == SendState.SENT
+        && (!item.isFile()
+            || (earlier != null && Objects.equals(earlier.node(), item.node()))
+            || requireNonNull(item.node())
+                .hasVersion(requireNonNull(journal.unfinished(item.name())).file().version()));
+  }
+
+  private boolean mayHaveArrived(Item item) {
+    return stateOf(item) == SendState.MAY_BE_SENT;
+  }
+
+  /** A file stands for the earlier versions of its name that were announced and never finished. */
+  private ListedFile withReplaced(ListedFile file) {
+    Journal.Unfinished known = journal.unfinished(file.name());
+    if (known == null
+        || (known.state() == SendState.SENT && known.file().kind() != ListedFile.Kind.SKIPPED)) {
+      return file;
+    }
+    List<FileVersion> versions = new ArrayList<>(known.file().replaces());
+    if (known.file().version().stamp() != file.version().stamp()) {
+      versions.add(known.file().version());
+    }
+    return file.replacing(versions);
+  }
+
+  private Duration retryTime(Outcome outcome) {
+    return repeats.confirm() && !outcome.wasPutOff() ? RETRY : SHORT_RETRY;
+  }
+
+  private void report(String verb, Item item) {
+    if (item.isFile()) {
+      filesSent.incrementAndGet();
+      notices.say(verb + item.name() + " (" + Figures.bytes(item.size()) + ")");
+    }
+  }
+
+  private void notSent(FileName name, IOException cause) {
+    if (!(cause instanceof NoSuchFileException)) {
+      warnings.warn(() -> "not sent yet: " + name + ": " + Text.reason(cause));
+    }
+  }
+}

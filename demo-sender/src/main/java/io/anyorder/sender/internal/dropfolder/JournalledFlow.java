@@ -1,0 +1,187 @@
+package io.anyorder.sender.internal.dropfolder;
+
+import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.Handling;
+import io.anyorder.daemon.internal.files.ListedFile;
+import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.sender.internal.files.Announcer;
+import io.anyorder.sender.internal.files.Confirmer;
+import io.anyorder.sender.internal.files.FileSender;
+import io.anyorder.sender.internal.files.Item;
+import io.anyorder.sender.internal.files.Repeats;
+import io.anyorder.sender.internal.files.Round;
+import io.anyorder.sender.internal.files.Tree;
+import io.anyorder.sender.internal.journal.HistoryRepeater;
+import io.anyorder.sender.internal.journal.Journal;
+import io.anyorder.sender.internal.source.FlowWriter;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.PriorityQueue;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Sends rounds of files under a journal's numbers, and keeps announcing them. */
+final class JournalledFlow {
+  /** The limits of a round. Files are moved to {@code .sent} only when their round ends. */
+  private static final int ROUND_FILES = 10_000;
+
+  private static final long ROUND_BYTES = 32 << 20;
+
+  /** An idle sender repeats its latest number this often. */
+  private static final long CHECKPOINT_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+  /** A round's listing is repeated after these delays, with the digests of its files. */
+  private static final List<Duration> LISTING_REPEAT_DELAYS =
+      List.of(Duration.ofSeconds(5), Duration.ofMinutes(1));
+
+  /**
+   * How an item of a round fared.
+   *
+   * @param listed the version that was sent
+   * @param wasPutOff whether its index was taken back before it was sent
+   * @param problem why it may not have arrived; null if nothing is known against it
+   */
+  record Outcome(Item item, ListedFile listed, boolean wasPutOff, @Nullable IOException problem) {}
+
+  private record ListingRepeat(
+      long dueAt, Set<Manifest.Flag> flags, List<Manifest.Listing> listings) {}
+
+  private final FlowWriter writer;
+  private final Journal journal;
+  private final Repeats repeats;
+  private final long base;
+  private final Announcer announcer;
+  private final FileSender files;
+  private final Confirmer confirmer;
+  private final HistoryRepeater history;
+  private final PriorityQueue<ListingRepeat> listingRepeats =
+      new PriorityQueue<>(Comparator.comparingLong(ListingRepeat::dueAt));
+  private long lossesBeforeRound;
+  private long checkpointAt;
+
+  JournalledFlow(
+      FlowWriter writer, Journal journal, Repeats repeats, AtomicLong bytesRead, Notices notices) {
+    this.writer = writer;
+    this.journal = journal;
+    this.repeats = repeats;
+    base = journal.next();
+    announcer = new Announcer(writer, () -> journal.place(base));
+    files = new FileSender(writer, repeats.compress(), true, bytesRead, this::hasLinkFailed);
+    confirmer = new Confirmer(writer, announcer, notices);
+    history = new HistoryRepeater(journal, writer.flowId());
+    checkpointAt = writer.nanoTime();
+  }
+
+  /** The first items that fit a round. */
+  static List<Item> choose(Collection<Item> ready) {
+    List<Item> items = new ArrayList<>();
+    long bytes = 0;
+    for (Iterator<Item> each = ready.iterator();
+        each.hasNext() && items.size() < ROUND_FILES && bytes < ROUND_BYTES; ) {
+      items.add(each.next());
+      bytes += items.get(items.size() - 1).size();
+    }
+    return items;
+  }
+
+  /** Sends the items, which are all repeats or all not, and returns their outcomes. */
+  List<Outcome> sendRound(List<Item> items) throws InterruptedException {
+    boolean isRepeat = items.get(0).sending() != Handling.Sending.FIRST;
+    Set<Manifest.Flag> flags =
+        isRepeat ? Set.of(Manifest.Flag.MORE, Manifest.Flag.REPEAT) : Set.of(Manifest.Flag.MORE);
+    writer.checkLink();
+    lossesBeforeRound = writer.linkLosses();
+    List<Item> all = withFolders(items);
+    Map<FileName, IOException> failures = new HashMap<>();
+    Round.Listener listener =
+        (item, cause) -> {
+          failures.put(item.name(), cause);
+          return true;
+        };
+    var round = new Round(announcer, files, journal.next() - base, all, flags, listener);
+    journal.openRound(writer.flowId(), base, isRepeat, List.copyOf(round.listed()));
+    var unconfirmed = new IOException("it was not confirmed");
+    try {
+      round.send(repeats, confirmer);
+    } catch (IOException e) {
+      unconfirmed = e;
+    }
+    journal.closeRound(round.listed());
+    List<Manifest.Listing> listings = round.listings();
+    for (Duration delay : LISTING_REPEAT_DELAYS) {
+      listingRepeats.add(new ListingRepeat(writer.nanoTime() + delay.toNanos(), flags, listings));
+    }
+    writer.checkLink();
+    IOException linkFailure = hasLinkFailed() ? new IOException("the link failed") : null;
+    Set<Item> asked = new HashSet<>(items);
+    List<Outcome> outcomes = new ArrayList<>();
+    for (int at = 0; at < all.size(); at++) {
+      Item item = all.get(at);
+      if (asked.contains(item) && at >= round.listed().size()) {
+        outcomes.add(new Outcome(item, item.listed(), true, failures.get(item.name())));
+      } else if (asked.contains(item)) {
+        IOException problem = round.isDone(at) ? linkFailure : unconfirmed;
+        outcomes.add(new Outcome(item, round.listed().get(at), false, problem));
+      }
+    }
+    return outcomes;
+  }
+
+  void repeatAnnouncements() throws InterruptedException {
+    long now = writer.nanoTime();
+    while (!listingRepeats.isEmpty() && listingRepeats.element().dueAt - now <= 0) {
+      ListingRepeat due = listingRepeats.remove();
+      announcer.announce(due.flags, journal.next() - base, due.listings, true);
+      checkpointAt = now + CHECKPOINT_NANOS;
+    }
+    if (now - checkpointAt >= 0) {
+      announcer.announce(Set.of(Manifest.Flag.MORE), journal.next() - base, List.of(), true);
+      checkpointAt = now + CHECKPOINT_NANOS;
+    }
+  }
+
+  /** Another thread may call it. */
+  void repeatHistory() {
+    writer.sendBackgroundMessages(history.next().stream().map(Manifest::write).toList());
+  }
+
+  /**
+   * Adds the folders above the items, unless a receiver would give them the right mode by itself.
+   * Folders follow the files, the deepest first, and what is skipped comes last.
+   */
+  private static List<Item> withFolders(List<Item> items) {
+    Map<FileName, Item> folders = new TreeMap<>(Comparator.reverseOrder());
+    for (Item item : items) {
+      Tree.Node node = item.node();
+      boolean isPrivate = node != null && node.handling().isInPrivateFolder();
+      for (Tree.Node above = node == null ? null : node.parent();
+          above != null;
+          above = above.parent()) {
+        if (isPrivate || !above.handling().equals(Handling.PROGRAM_OR_FOLDER)) {
+          folders.putIfAbsent(above.name(), Item.ofFolder(above));
+        }
+      }
+    }
+    return Stream.concat(items.stream(), folders.values().stream())
+        .sorted(Comparator.comparing(item -> item.listed().kind()))
+        .toList();
+  }
+
+  /** With --confirm, only the receiver's answer decides whether a file has arrived. */
+  private boolean hasLinkFailed() {
+    return !repeats.confirm() && writer.linkLosses() > lossesBeforeRound;
+  }
+}

@@ -1,0 +1,79 @@
+package io.anyorder.sender.internal.dropfolder;
+
+import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.Handling;
+import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.daemon.internal.files.Placement;
+import io.anyorder.sender.internal.files.Item;
+import io.anyorder.sender.internal.files.Tree;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** Finds in {@code .sent} the versions that a missing list names, whatever their numbers there. */
+final class SentVersions implements Tree.Visitor {
+  private final Map<Long, List<MissingList.File>> byStamp;
+  private final Set<FileName> withoutVersion = new HashSet<>();
+  private final Map<MissingList.File, Tree.Node> exact = new IdentityHashMap<>();
+  private final Map<FileName, Tree.Node> underOwnName = new HashMap<>();
+  private final Set<FileName> numbered = new HashSet<>();
+  private final Map<FileName, IOException> failures = new HashMap<>();
+
+  SentVersions(Path dropFolder, List<MissingList.File> wanted) throws IOException {
+    byStamp = wanted.stream().collect(Collectors.groupingBy(file -> file.version().stamp()));
+    byStamp.getOrDefault(0L, List.of()).forEach(file -> withoutVersion.add(file.name()));
+    Path sent = SentFolder.NAME.in(dropFolder);
+    if (Files.isDirectory(sent, LinkOption.NOFOLLOW_LINKS)) {
+      Tree.walkContents(sent, null, this);
+    }
+  }
+
+  /** Fails with the reason if one of the wanted files cannot be sent again. */
+  Item find(MissingList.File file) throws IOException {
+    boolean hasVersion = file.version().stamp() != 0;
+    Tree.Node node = hasVersion ? exact.get(file) : underOwnName.get(file.name());
+    if (!hasVersion && numbered.contains(file.name())) {
+      throw new IOException(
+          ".sent has several files of this name, and the list does not say which; move the right one back");
+    } else if (node == null) {
+      throw failures.getOrDefault(
+          file.name(), new IOException((hasVersion ? "this version" : "it") + " is not in .sent"));
+    }
+    return Item.of(node, file.name()).with(file.need()).with(Handling.Sending.RESEND);
+  }
+
+  @Override
+  public void visit(Tree.Node node) {
+    if (!node.attributes().isRegularFile()) {
+      return;
+    }
+    for (MissingList.File file : byStamp.getOrDefault(node.version().stamp(), List.of())) {
+      if (file.name().folders().equals(node.name().folders())
+          && Placement.numberOf(node.path(), file.name().lastPart()) >= 0
+          && !exact.containsKey(file)
+          && node.hasVersion(file.version())) {
+        exact.put(file, node);
+      }
+    }
+    if (withoutVersion.contains(node.name())) {
+      underOwnName.put(node.name(), node);
+    }
+    FileName stem = node.name().withoutNumber();
+    if (!stem.equals(node.name()) && withoutVersion.contains(stem)) {
+      numbered.add(stem);
+    }
+  }
+
+  @Override
+  public void failed(FileName name, IOException cause) {
+    failures.put(name, cause);
+  }
+}
