@@ -249,7 +249,8 @@ final class History implements Closeable {
     int id = truth.versions.size();
     int size = oneIn(12) ? 140_000 : 8;
     long fixedDate = 1 + name.length();
-long modified = TimeUnit.SECONDS.toNanos(options.overwrite() || !oneIn(4) ? 1000 + id : fixedDate);
+    long modified =
+        TimeUnit.SECONDS.toNanos(options.overwrite() || !oneIn(4) ? 1000 + id : fixedDate);
     var version = new Version(id, name, size, modified, step);
     Path path = folder.resolve(name);
     if (Files.exists(path)) {

@@ -2,10 +2,12 @@ package io.anyorder.daemon.internal.files;
 
 import java.io.IOException;
 import java.nio.channels.FileChannel;
+import java.nio.file.DirectoryNotEmptyException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 
-/** Syncs folders, which makes the changes of their names survive a power cut. */
+/** Syncs and removes folders. A sync makes the changes of their names survive a power cut. */
 public final class Folders {
   private Folders() {}
 
@@ -22,6 +24,14 @@ public final class Folders {
       return true;
     } catch (IOException unsupported) {
       return false;
+    }
+  }
+
+  public static void deleteIfEmpty(Path folder) throws IOException {
+    try {
+      Files.deleteIfExists(folder);
+    } catch (DirectoryNotEmptyException inUse) {
+      // It holds other things too.
     }
   }
 }

@@ -196,12 +196,14 @@ public record MissingList(@Nullable String channel, List<File> files) {
     }
 
     private @Nullable String addComment(String line) {
-      Matcher found;
-      if ((found = FILE_VERSION.matcher(line)).matches()) {
-        nextVersion = FileVersion.parse(found.group(1));
-      } else if ((found = CHANNEL.matcher(line)).matches()) {
-        channel = found.group(1).equalsIgnoreCase(NO_CHANNEL) ? "" : found.group(1);
-      } else if ((found = VERSION.matcher(line)).matches() && !found.group(1).equals("1")) {
+      Matcher version = FILE_VERSION.matcher(line);
+      Matcher name = CHANNEL.matcher(line);
+      Matcher title = VERSION.matcher(line);
+      if (version.matches()) {
+        nextVersion = FileVersion.parse(version.group(1));
+      } else if (name.matches()) {
+        channel = name.group(1).equalsIgnoreCase(NO_CHANNEL) ? "" : name.group(1);
+      } else if (title.matches() && !title.group(1).equals("1")) {
         return "the list is from a later release; upgrade this end";
       }
 

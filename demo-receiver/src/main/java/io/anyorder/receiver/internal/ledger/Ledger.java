@@ -341,7 +341,8 @@ public final class Ledger implements Closeable {
     synchronized (this) {
       found =
           group
-              .slots().filter(tables::isListed)
+              .slots()
+              .filter(tables::isListed)
               .map(slot -> new Found(slot.at(), slot.version()))
               .toList();
     }

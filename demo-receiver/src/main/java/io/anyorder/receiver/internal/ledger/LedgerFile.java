@@ -1,12 +1,13 @@
 package io.anyorder.receiver.internal.ledger;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.util.Objects.requireNonNull;
 
+import io.anyorder.daemon.internal.files.Folders;
 import io.anyorder.daemon.internal.files.RecordLog;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
-import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -132,10 +133,8 @@ final class LedgerFile {
       log = null;
       if (old != null) {
         old.delete();
-        Files.deleteIfExists(path.getParent());
+        Folders.deleteIfEmpty(requireNonNull(path.getParent()));
       }
-    } catch (DirectoryNotEmptyException inUse) {
-      // The folder holds other things too.
     }
   }
 

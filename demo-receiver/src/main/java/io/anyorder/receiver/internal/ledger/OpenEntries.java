@@ -66,7 +66,8 @@ final class OpenEntries {
       }
       if (slot != null && slot.state() == 0) {
         continue;
-      } else if (slot != null && slot.name() == names[at] && slot.version().mayBe(file.version())) {
+      }
+      if (slot != null && slot.name() == names[at] && slot.version().mayBe(file.version())) {
         update(slot, file, how);
       } else if (slot != null || (!flow.closed.contains(first + at) && counts.test(at))) {
         if (slot != null) {

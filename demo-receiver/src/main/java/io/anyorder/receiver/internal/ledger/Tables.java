@@ -79,7 +79,9 @@ final class Tables {
       idle.stream().limit(Math.max(0, idle.size() - MAX_FLOWS)).forEach(this::forget);
     }
     if (journals.size() > MAX_FLOWS) {
-      changed.add(new Forgotten(journals.remove(journals.keySet().iterator().next()).id));
+      long oldest = journals.keySet().iterator().next();
+      journals.remove(oldest);
+      changed.add(new Forgotten(oldest));
     }
   }
 
@@ -102,14 +104,22 @@ final class Tables {
   }
 
   /** Whether the entry is missing, and no entry that tells more of the same file is. */
-boolean isListed(Slot slot) {
- FileVersion version = slot.version();
- // Entries that are lost and final have been merged with their twins.
- boolean mayHaveTwin = version.digest() == 0 && slot.flow().journal() != 0 && !(slot.is(NameGroup.LOST) && slot.is(NameGroup.FINAL));
- return slot.isMissing() && !(mayHaveTwin && slotsNamed(slot.name()).stream().filter(Slot::isMissing).map(Slot::version).anyMatch(other -> other.stamp() == version.stamp() && other.digest() != 0));
-}
+  boolean isListed(Slot slot) {
+    FileVersion version = slot.version();
+    // Entries that are lost and final have been merged with their twins.
+    boolean mayHaveTwin =
+        version.digest() == 0
+            && slot.flow().journal() != 0
+            && !(slot.is(NameGroup.LOST) && slot.is(NameGroup.FINAL));
+    return slot.isMissing()
+        && !(mayHaveTwin
+            && slotsNamed(slot.name()).stream()
+                .filter(Slot::isMissing)
+                .map(Slot::version)
+                .anyMatch(other -> other.stamp() == version.stamp() && other.digest() != 0));
+  }
 
-/** A flow's open entries in a range of indexes. */
+  /** A flow's open entries in a range of indexes. */
   static List<Slot> slotsIn(FlowRecord flow, long start, long end) {
     return FlowRecord.groupsIn(flow.groups, start, end).stream()
         .flatMap(NameGroup::slots)

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.Folders;
 import io.anyorder.daemon.internal.files.RecordLog;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.protocol.SharedKey;
@@ -151,8 +152,7 @@ public final class BookmarkFile implements Bookmarks {
     try (RecordLog last = log) {
       if (isEmpty()) {
         last.delete();
-        // This fails, as it should, if anything else is in the folder.
-        var unused = requireNonNull(path.getParent()).toFile().delete();
+        Folders.deleteIfEmpty(requireNonNull(path.getParent()));
       } else {
         rewrite();
       }

@@ -22,7 +22,7 @@ import java.util.stream.Collectors;
 final class SentVersions implements Tree.Visitor {
   private final Map<Long, List<MissingList.File>> byStamp;
   private final Set<FileName> withoutVersion = new HashSet<>();
-  private final Map<MissingList.File, Tree.Node> exact = new IdentityHashMap<>();
+  private final IdentityHashMap<MissingList.File, Tree.Node> exact = new IdentityHashMap<>();
   private final Map<FileName, Tree.Node> underOwnName = new HashMap<>();
   private final Set<FileName> numbered = new HashSet<>();
   private final Map<FileName, IOException> failures = new HashMap<>();

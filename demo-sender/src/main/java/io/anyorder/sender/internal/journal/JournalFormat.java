@@ -98,6 +98,7 @@ final class JournalFormat {
     return out.writeBytes(Manifest.Listing.of(0, files).deflated());
   }
 
+  @SuppressWarnings("EnumOrdinal")
   static List<Unfinished> readUnfinished(ByteBuf in) {
     List<Unfinished> unfinished = new ArrayList<>();
     if (in.readByte() == UNFINISHED_1) {
