@@ -3,7 +3,10 @@ package io.anyorder.system;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Files;
+import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A drop folder that other users write into. */
 class DropFolderTest extends Accounts {
@@ -32,17 +35,87 @@ class DropFolderTest extends Accounts {
   @Test
   void aFileThatAnUnseenWriterGoesOnWithIsSentAgain() throws Exception {
     near.run("mkdir outbox");
-    receive("--overwrite");
+    receive("");
     Job writer =
         near.start("setpriv --reuid 65534 --regid 65534 --clear-groups cat > outbox/f").type("one");
     Job.await(() -> "the first half", () -> !lines("outbox/f").isEmpty());
-    Job sender = near.start(WATCH);
+    Job sender = near.start(WATCH + "--settle 0.1s");
     awaitFile("outbox/.sent/f");
 
     writer.type(" two").endInput().endsWith(0);
 
     sender.says("f changed after it was sent");
     Job.await(() -> "the whole file", () -> lines("inbox/f").contains("one two"));
+    assertThat(far.run("ls inbox")).isEqualTo("f");
+  }
+
+  @Test
+  void anotherUsersWriterMayPause() throws Exception {
+    near.run("mkdir -m 777 outbox");
+    Job receiver = receive("");
+    near.start(WATCH).says("watching");
+
+    near.run(
+        "cd outbox; setpriv --reuid 65534 --regid 65534 --clear-groups sh -c '(echo one; sleep 12; echo two) > dump.csv'");
+
+    awaitFile("inbox/dump.csv");
+    assertThat(lines("inbox/dump.csv")).containsExactly("one", "two");
+    receiver.stop().endsWith(0);
+    assertThat(events("file_arrived")).hasSize(1);
+  }
+
+  @Test
+  void aTreeThatIsMovedInArrivesWholeAndWhatStaysIsNamed() throws Exception {
+    near.run(
+        "mkdir -p outbox t/empty t/.git; echo a > t/.git/HEAD; echo b > t/engine.part; ln -s nowhere t/link");
+    Job receiver = receive("");
+    Job sender = near.start(WATCH).says("watching");
+
+    near.run("mv t outbox; echo c > outbox/upload.part");
+
+    awaitMissing("all t/link");
+    for (String name : List.of("t/.git/HEAD", "t/engine.part", "t/empty")) {
+      awaitFile("inbox/" + name);
+    }
+    sender.says("not sent: upload.part").stop().endsWith(0);
+    assertThat(sender.err()).containsOnlyOnce("t/link").containsOnlyOnce("upload.part");
+    receiver.stop().endsWith(1);
+  }
+
+  @Test
+  void aFileOnAnotherFileSystemMovesToSent() throws Exception {
+    receive("");
+    near.start(
+        "sh -c 'mkdir -p outbox/disk; mount -t tmpfs none outbox/disk; echo a > outbox/disk/f; exec %s --watch outbox'"
+            .formatted(SEND));
+
+    awaitFile("outbox/.sent/disk/f");
+    awaitFile("inbox/disk/f");
+    assertSame("outbox/.sent/disk/f", "inbox/disk/f");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"--watch outbox --settle 0.1s", "outbox/t"})
+  void modesArriveUnderTheReceiversUmask(String input) throws Exception {
+    near.run(
+        "mkdir -p outbox/t/private outbox/t/shared; cd outbox/t; touch private/key program shared/notes; chmod 755 .; chmod 700 private; chmod 600 private/key; chmod 6755 program; chmod 1777 shared; chmod 666 shared/notes");
+    Job receiver =
+        far.start("sh -c 'umask 027; exec %s --out inbox'".formatted(LISTEN)).listening();
+
+    near.start(SEND + input);
+
+    String list = "cd inbox; find t -printf '%p %m\\n' | sort";
+    List<String> expected =
+        List.of(
+            "t 750",
+            "t/private 700",
+            "t/private/key 600",
+            "t/program 750",
+            "t/shared 750",
+            "t/shared/notes 640");
+    awaitFile("inbox/t");
+    Job.await(() -> far.run(list), () -> far.run(list).lines().toList().equals(expected));
+    receiver.stop().endsWith(0);
   }
 
   @Test

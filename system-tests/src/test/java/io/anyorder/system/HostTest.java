@@ -98,6 +98,26 @@ class HostTest extends TwoHosts {
   }
 
   @Test
+  void anInboxThatRefusesTimesAndModesGetsItsFiles() throws Exception {
+    randomFile("t/a", 100);
+    randomFile("t/b", 200_000);
+    String calls = "utimensat,?utimes,?futimesat,?chmod,fchmod,fchmodat";
+    Job receiver =
+        far.start(
+                "strace -f --seccomp-bpf -o trace -e trace=%1$s -e inject=%1$s:error=EPERM anyorder receive --no-key --listen :9000 --out inbox --once"
+                    .formatted(calls))
+            .listening();
+
+    near.run("anyorder send --no-key t" + TO);
+
+    assertThat(receiver.endsWith(0).err())
+        .containsOnlyOnce("set the times")
+        .containsOnlyOnce("set the modes");
+    assertSame("inbox/t/a", "t/a");
+    assertSame("inbox/t/b", "t/b");
+  }
+
+  @Test
   void compressionNeedsNoTemporaryFolderThatRunsPrograms() throws Exception {
     near.run("seq 200000 > f; mkdir temp");
     String command =
@@ -154,7 +174,7 @@ class HostTest extends TwoHosts {
                     .formatted(accent, foreign))
             .listening();
 
-    near.run(foreign + " send " + accent + ".txt" + TO);
+    near.run(foreign + " send --no-key " + accent + ".txt" + TO);
     receiver.endsWith(0);
     assertThat(far.run("cat d%1$s/inbox/%1$s.txt; ls -d d* | wc -l".formatted(accent)))
         .isEqualTo("text\n1");

@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The missing list stays true through restarts of either end, and through a failing disk. */
 class MissingFilesTest extends Accounts {
@@ -123,19 +125,24 @@ class MissingFilesTest extends Accounts {
     assertThat(missing()).isEmpty();
   }
 
-  @Test
-  void aChainOf1500FoldersArrives() throws Exception {
+  @ParameterizedTest
+  @ValueSource(strings = {"outbox/d", "--watch outbox"})
+  void aChainOf1500FoldersArrives(String input) throws Exception {
     String chain = "d/".repeat(1500);
     try {
-      near.run("mkdir -p " + chain + "; echo end > " + chain + "f");
+      near.run("mkdir -p outbox/" + chain + "; echo end > outbox/" + chain + "f");
       Job receiver = receive("--once");
       long start = System.nanoTime();
-      near.run(SEND + "d");
+      Job sender = near.start(SEND + input);
+      if (input.startsWith("--watch")) {
+        sender.says("sent d/").stop();
+      }
+      sender.endsWith(0);
       receiver.endsWith(0);
       assertThat((System.nanoTime() - start) / 1e9).isLessThan(40);
       assertThat(far.run("cat inbox/" + chain + "f")).isEqualTo("end");
     } finally {
-      near.run("rm -rf d inbox");
+      near.run("rm -rf outbox inbox");
     }
   }
 }

@@ -134,7 +134,7 @@ class FolderTest {
     try (Call receiver = Call.receive("--once --out %s", folder.resolve("in"))) {
       assertThat(Call.of("send --to %s %s", receiver.address(), tree).endsWith(1).err())
           .contains("not sent: t/link");
-      receiver.endsWith(0);
+      assertThat(receiver.endsWith(1).err()).contains("lost t/link: the sender cannot send it");
     }
     assertThat(folder.resolve("in/t")).isEmptyDirectory();
   }

@@ -34,7 +34,7 @@ public final class FolderStoreOptions {
   @Option(
       names = "--missing",
       paramLabel = "FILE",
-      description = "List the missing files and bytes in FILE, for send --only.")
+      description = "List the missing files and bytes in FILE, for resend or send --only.")
   private @Nullable Path missing;
 
   void inheritMissingList(FolderStoreOptions top, String channel) {

@@ -89,7 +89,7 @@ function missingFiles(lists) {
     const more = list.count - list.names.length;
     return [
       element("p", {}, summary, element("a", { href }, "Download the list"),
-        " for send --only, or move a drop folder's files back from .sent."),
+        " and give it to anyorder resend on the sending host, or to send --only if it sent paths."),
       element("ul", {}, list.names.map((name) => element("li", {}, printable(name))),
         more > 0 ? element("li", {}, `and ${count(more)} more`) : []),
     ];

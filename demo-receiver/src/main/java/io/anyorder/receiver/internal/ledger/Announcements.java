@@ -7,6 +7,8 @@ import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.receiver.internal.ledger.OpenEntries.Announcement;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 
 /** Enters what senders announce in the ledger's tables. */
 final class Announcements {
@@ -34,23 +36,24 @@ final class Announcements {
     }
     Manifest.Listing listing = manifest.listing();
     if (listing != null && !files.isEmpty()) {
-      JournalRecord journal = tables.journals.get(flow.journal());
       long first = listing.first();
-      entries.add(
-          flow,
-          listing,
-          files,
+      IntPredicate counts =
+          at ->
+              !isHistory || place == null || counts(flow, first + at, files.get(at), place, uptime);
+      var how =
           new Announcement(
               isHistory || !manifest.flags().contains(Manifest.Flag.MORE),
-              manifest.flags().contains(Manifest.Flag.REPEAT)),
-          at ->
-              !isHistory
-                  || first + at >= flow.countsFrom()
-                  || (journal != null
-                      && place != null
-                      && (!journal.known.contains(flow.base() + first + at)
-                          || journal.wasRunningFor(files.get(at), place))));
+              manifest.flags().contains(Manifest.Flag.REPEAT));
+      entries.add(flow, listing, files, how, counts);
       if (isHistory) {
+        // A later run could not tell as exactly that these are from before the receiver's time.
+        IntStream.range(0, files.size())
+            .filter(
+                at ->
+                    !counts.test(at)
+                        && !flow.named.contains(first + at)
+                        && !flow.closed.contains(first + at))
+            .forEach(at -> tables.close(flow, first + at));
         long lastChance =
             flow.state() == FlowRecord.State.ACTIVE ? flow.finalBelow() : Long.MAX_VALUE;
         entries.reportLost(
@@ -58,6 +61,16 @@ final class Announcements {
         tables.markKnown(flow, first, first + files.size());
       }
     }
+  }
+
+  /** Whether a past entry was sent in the receiver's time. */
+  private boolean counts(
+      FlowRecord flow, long index, ListedFile file, Manifest.JournalPlace place, Duration uptime) {
+    JournalRecord journal = tables.journals.get(flow.journal());
+    return index >= flow.countsFrom()
+        || (journal != null
+            && (!journal.known.contains(flow.base() + index)
+                || journal.wasRunningFor(file, place, uptime)));
   }
 
   /** Ties a flow to its journal. Returns false if its manifest is to be ignored. */

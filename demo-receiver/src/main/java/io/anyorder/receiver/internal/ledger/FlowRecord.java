@@ -22,7 +22,7 @@ final class FlowRecord {
         Comparator.comparingLong(GroupKey::first).thenComparingLong(GroupKey::id);
   }
 
-  /** How the flow stands in this run of the receiver. */
+  /** How the flow stands in this run of the receiver. Only its end is stored. */
   enum State {
     UNHEARD,
     ACTIVE,
@@ -165,7 +165,7 @@ final class FlowRecord {
 
   void write(ByteBuf out) {
     out.writeLong(journal).writeLong(base).writeLong(countsFrom);
-    out.writeLong(total).writeLong(finalBelow);
+    out.writeLong(total).writeLong(finalBelow).writeBoolean(state == State.ENDED);
     write(delivered, out);
     write(closed, out);
   }
@@ -174,6 +174,7 @@ final class FlowRecord {
     join(in.readLong(), in.readLong(), in.readLong());
     total = in.readLong();
     finalBelow = in.readLong();
+    state = in.readBoolean() ? State.ENDED : State.UNHEARD;
     read(delivered, in);
     read(closed, in);
   }

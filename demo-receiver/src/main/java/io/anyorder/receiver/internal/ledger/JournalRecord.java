@@ -25,6 +25,7 @@ final class JournalRecord {
   /** The journal's age in milliseconds at the start of the run that first heard it. */
   private long receiverStart = Long.MAX_VALUE;
 
+  private boolean isNewInThisRun;
   private long finalBelow;
   private long forgottenBelow;
   private long latestFlow;
@@ -45,14 +46,15 @@ final class JournalRecord {
 
   void setReceiverStart(Manifest.JournalPlace now, Duration uptime) {
     receiverStart = TimeUnit.SECONDS.toMillis(now.ageSeconds()) - uptime.toMillis();
+    isNewInThisRun = true;
   }
 
-  /**
-   * Whether the file was sent after that start. Ages come in whole seconds, so a doubt is a yes.
-   */
-  boolean wasRunningFor(ListedFile file, Manifest.JournalPlace now) {
+  /** Whether the file was sent after that start. A later run has only whole seconds to go by. */
+  boolean wasRunningFor(ListedFile file, Manifest.JournalPlace now, Duration uptime) {
     return file.ageMillis() != ListedFile.UNKNOWN_AGE
-        && TimeUnit.SECONDS.toMillis(now.ageSeconds() + 1) - file.ageMillis() > receiverStart;
+        && (isNewInThisRun
+            ? file.ageMillis() <= uptime.toMillis()
+            : TimeUnit.SECONDS.toMillis(now.ageSeconds() + 1) - file.ageMillis() > receiverStart);
   }
 
   /** The numbers below this have had their last chance. */

@@ -86,7 +86,8 @@ public final class Ledger implements Closeable {
   /** Says that a flow is over in this run. If {@code mayGoOn}, a later run may hear more of it. */
   public synchronized void setOver(long flow, boolean mayGoOn) {
     tables.flow(flow).setState(mayGoOn ? State.CUT_OFF : State.ENDED);
-    changes++;
+    tables.changed.add(tables.flow(flow));
+    save();
   }
 
   /** The indexes that this flow has delivered, in any run. */
@@ -187,6 +188,7 @@ public final class Ledger implements Closeable {
   /** Takes files that an earlier run listed as missing, and may not have in its ledger. */
   public synchronized void importMissing(List<ListedFile> missing) {
     FlowRecord flow = tables.flow(RandomIds.nextLong());
+    flow.setState(State.ENDED);
     for (int at = 0; at < missing.size(); at += FileFormat.MAX_BATCH_ENTRIES) {
       List<ListedFile> files =
           missing.subList(at, Math.min(missing.size(), at + FileFormat.MAX_BATCH_ENTRIES));

@@ -33,7 +33,15 @@ public final class Tree {
    * @param parent null at the top of what is sent
    */
   public record Node(
-      Path path, FileName name, BasicFileAttributes attributes, @Nullable Node parent) {
+      Path path,
+      FileName name,
+      BasicFileAttributes attributes,
+      @Nullable Node parent,
+      boolean isInPrivateFolder) {
+    public Node(Path path, FileName name, BasicFileAttributes attributes, @Nullable Node parent) {
+      this(path, name, attributes, parent, parent != null && parent.isPrivate());
+    }
+
     public long modified() {
       return attributes.lastModifiedTime().to(TimeUnit.NANOSECONDS);
     }
@@ -48,7 +56,7 @@ public final class Tree {
           attributes instanceof PosixFileAttributes posix
               ? Modes.of(posix.permissions())
               : usual.mode();
-      return new Handling(mode, parent != null && parent.isPrivate(), Handling.Sending.FIRST);
+      return new Handling(mode, isInPrivateFolder, Handling.Sending.FIRST);
     }
 
     /** The same path as it is now. */
@@ -76,9 +84,23 @@ public final class Tree {
       }
     }
 
+    /**
+     * Nodes are equal if they come from one reading. A chain of parents may be too deep to compare.
+     */
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Node node
+          && path.equals(node.path)
+          && attributes.equals(node.attributes);
+    }
+
+    @Override
+    public int hashCode() {
+      return path.hashCode();
+    }
+
     private boolean isPrivate() {
-      Handling own = handling();
-      return own.isInPrivateFolder() || (own.mode() & 0055) != 0055;
+      return isInPrivateFolder || (handling().mode() & 0055) != 0055;
     }
   }
 
