@@ -24,6 +24,7 @@ import java.nio.file.attribute.PosixFileAttributes;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
@@ -178,11 +179,17 @@ final class SentFolder {
 
   /** Each twin is as closed to others as its original. */
   private Path folder(List<FileName> parts, Tree.@Nullable Node original) throws IOException {
-    if (original != null && !Files.isDirectory(resolve(root, parts), LinkOption.NOFOLLOW_LINKS)) {
-      folder(parts.subList(0, parts.size() - 1), original.parent());
+    var placement = new Placement(root, made -> changedFolders.add(made.getParent()));
+    Deque<Tree.Node> originals = new ArrayDeque<>();
+    for (Tree.Node above = original; above != null; above = above.parent()) {
+      originals.push(above);
     }
-    int mode = original == null ? 0777 : original.handling().mode() | 0700;
-    return new Placement(root, made -> changedFolders.add(made.getParent())).folder(parts, mode);
+    Path folder = placement.folder(parts.subList(0, 1), 0777);
+    int depth = 1;
+    for (Tree.Node each : originals) {
+      folder = placement.folder(parts.subList(0, ++depth), each.handling().mode() | 0700);
+    }
+    return folder;
   }
 
   private static Path resolve(Path folder, FileName name) {
