@@ -105,7 +105,8 @@ final class FirstLedgerVersion {
             FlowRecord flow = hasFlow ? owner.getValue() : tables.flow(RandomIds.nextLong());
             long first = hasFlow ? old.first - flow.base() : 0;
             var listing = new Manifest.Listing(first, listed.hashes.length, listed.deflated);
-            tables.restore(toGroup(new NameGroup(id, flow, listing, listed.hashes), old));
+            tables.restore(
+                toGroup(new NameGroup(tables.reserveGroup(id), flow, listing, listed.hashes), old));
           }
         });
     // An arrival under a journal's id was a note, and no delivery.

@@ -229,11 +229,15 @@ final class LedgerFile {
         case JOURNAL -> tables.journal(in.readLong()).read(in);
         case NAMES -> {
           NameGroup group =
-              NameGroup.readNames(in.readLong(), tables.flow(in.readLong()), in.readLong(), in);
+              NameGroup.readNames(
+                  tables.reserveGroup(in.readLong()),
+                  tables.flow(in.readLong()),
+                  in.readLong(),
+                  in);
           groups.put(group.id, group);
         }
         case STATES -> {
-          long id = in.readLong();
+          long id = tables.reserveGroup(in.readLong());
           ByteBuf states = in.readSlice(in.readUnsignedShort() * STATE_SIZE);
           groups.computeIfPresent(
               id,

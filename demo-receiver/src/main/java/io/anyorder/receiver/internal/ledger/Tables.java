@@ -133,9 +133,14 @@ final class Tables {
     return nameBytes + group.footprint() > MAX_NAME_BYTES ? null : group;
   }
 
+  /** No id in the file is used again, since damage could mix up the two groups' records. */
+  long reserveGroup(long id) {
+    nextGroup = Math.max(nextGroup, id + 1);
+    return id;
+  }
+
   /** Takes a group that was read from a file, with its states. */
   void restore(NameGroup group) {
-    nextGroup = Math.max(nextGroup, group.id + 1);
     if (!group.isEmpty()) {
       add(group);
       group.flow.awaited.put(group.key(), group);
