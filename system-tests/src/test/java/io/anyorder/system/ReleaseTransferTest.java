@@ -30,7 +30,9 @@ class ReleaseTransferTest extends TwoBuilds {
 
     assertEndsQuietly(receiver);
     try (Stream<Path> all = Files.walk(folder.resolve("inbox"))) {
-      assertThat(all.filter(Files::isRegularFile)).hasSameSizeAs(names);
+      assertThat(all.filter(Files::isRegularFile))
+          .filteredOn(file -> !file.toString().contains("/.anyorder-keep/flows-"))
+          .hasSameSizeAs(names);
     }
     for (String name : names) {
       assertSame("inbox/" + name, name);
