@@ -90,6 +90,10 @@ class ReleaseOutagesTest extends TwoBuilds {
     send(first, false, link, NO_OUTAGE_PARITY + "f").endsWith(0);
     receiver.endsWith(1);
     assertThat(folder.resolve("inbox").toFile().list()).containsExactly(".anyorder-keep");
+    if (first == Build.CURRENT) {
+      // A release refuses a later one's ledger, and tells the user to do this.
+      Files.delete(folder.resolve("inbox/.anyorder-keep/ledger"));
+    }
 
     receiver = receive(first.other(), false, "--wait 300ms --report report --out inbox");
     link = relay(receiver, outage(500, 700)).address();

@@ -184,8 +184,8 @@ final class SentFolder {
     for (Tree.Node above = original; above != null; above = above.parent()) {
       originals.push(above);
     }
-    Path folder = placement.folder(parts.subList(0, 1), 0777);
-    int depth = 1;
+    int depth = parts.size() - originals.size();
+    Path folder = placement.folder(parts.subList(0, depth), 0777);
     for (Tree.Node each : originals) {
       folder = placement.folder(parts.subList(0, ++depth), each.handling().mode() | 0700);
     }
