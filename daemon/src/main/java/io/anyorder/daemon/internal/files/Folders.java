@@ -7,7 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 
-/** Syncs and removes folders. A sync makes the changes of their names survive a power cut. */
+/** Plumbing for folders. A sync makes the changes of their names survive a power cut. */
 public final class Folders {
   private Folders() {}
 
@@ -24,6 +24,15 @@ public final class Folders {
       return true;
     } catch (IOException unsupported) {
       return false;
+    }
+  }
+
+  /** The type, such as "ext4". It is empty where the mounts cannot be seen, as in a chroot. */
+  public static String fileSystemOf(Path path) {
+    try {
+      return Files.getFileStore(path).type();
+    } catch (IOException unknown) {
+      return "";
     }
   }
 

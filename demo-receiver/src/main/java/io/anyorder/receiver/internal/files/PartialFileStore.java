@@ -2,6 +2,7 @@ package io.anyorder.receiver.internal.files;
 
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.Folders;
 import io.anyorder.daemon.internal.files.MissingList;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.receiver.internal.output.OutputCounter;
@@ -66,7 +67,7 @@ final class PartialFileStore {
     this.options = options;
     this.status = status;
     folder = root.path.resolve(FOLDER);
-    isSparse = SPARSE.matcher(typeOf(root.path)).matches();
+    isSparse = SPARSE.matcher(Folders.fileSystemOf(root.path)).matches();
     if (Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS)) {
       load();
     }
@@ -262,14 +263,6 @@ final class PartialFileStore {
       return Files.getLastModifiedTime(file).toInstant();
     } catch (IOException gone) {
       return Instant.EPOCH;
-    }
-  }
-
-  private static String typeOf(Path folder) {
-    try {
-      return Files.getFileStore(folder).type();
-    } catch (IOException unknown) {
-      return "";
     }
   }
 

@@ -1,5 +1,6 @@
 package io.anyorder.sender.internal.dropfolder;
 
+import io.anyorder.daemon.internal.files.Folders;
 import io.anyorder.sender.internal.files.Tree;
 import java.io.IOException;
 import java.nio.file.DirectoryIteratorException;
@@ -79,7 +80,7 @@ final class Writers {
         Files.readAttributes(node.path(), "unix:uid,dev", LinkOption.NOFOLLOW_LINKS);
     Boolean isShared = isSharedByDevice.get(file.get("dev"));
     if (isShared == null) {
-      isShared = SHARED.matcher(Files.getFileStore(node.path()).type()).matches();
+      isShared = SHARED.matcher(Folders.fileSystemOf(node.path())).matches();
       isSharedByDevice.put(file.get("dev"), isShared);
     }
     return !isShared && user.equals(file.get("uid"));
