@@ -83,6 +83,49 @@ class DropFolderTest extends Accounts {
   }
 
   @Test
+  void whatIsKnownOfAPrivateFileStaysPrivate() throws Exception {
+    near.run("mkdir -p outbox/d; echo 1 > outbox/d/open");
+    receive("");
+    near.start(WATCH + "--settle 0.1s --outage 0s");
+    awaitFile("inbox/d/open");
+    awaitFile("outbox/.sent/d/open");
+
+    beginOutage();
+    near.run("chmod 700 outbox/d; echo 4821 > outbox/d/pin");
+    awaitFile("outbox/.sent/d/pin");
+    endOutage();
+
+    awaitMissing("all d/pin");
+    assertThat(folder.resolve("list"))
+        .content()
+        .doesNotContain(near.run("echo 4821 | sha256sum | cut -c-8"));
+    assertThat(
+            near.run(
+                    "stat -c %a outbox/.sent/d outbox/.anyorder-journal/entries inbox/.anyorder-keep/ledger")
+                .lines())
+        .containsExactly("700", "600", "600");
+  }
+
+  @Test
+  void aResentFileReplacesItsOwnBeginning() throws Exception {
+    near.run("mkdir outbox; echo one > outbox/f");
+    receive("");
+    near.start(WATCH + "--settle 0.1s --outage 0s");
+    awaitFile("inbox/f");
+    awaitFile("outbox/.sent/f");
+    beginOutage();
+    near.run("(echo one; echo two) > draft; mv draft outbox/f");
+    awaitFile("outbox/.sent/f.1");
+    endOutage();
+    awaitMissing("all f");
+
+    near.run("anyorder resend list --watch outbox");
+
+    awaitMissing();
+    assertThat(far.run("ls inbox; cat inbox/f").lines()).containsExactly("f", "one", "two");
+  }
+
+  @Test
   void aFileOnAnotherFileSystemMovesToSent() throws Exception {
     receive("");
     near.start(

@@ -49,7 +49,8 @@ public final class ResendCommand implements Callable<Integer> {
     MissingList list = MissingList.read(listFile);
     Path folder = dropFolder(list.channel());
     if (!ResendRequests.hasSender(folder)) {
-      throw Failure.failed("no sender is watching " + folder + "; start it first");
+      throw Failure.failed(
+          "no sender is watching " + folder + "; start it, or restart it after an upgrade");
     }
     PrintWriter err = spec.commandLine().getErr();
     int count =

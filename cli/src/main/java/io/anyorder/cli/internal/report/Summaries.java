@@ -98,9 +98,18 @@ public final class Summaries {
   public static List<String> received(
       Counters counters, ReceiveStatus status, Collection<ReceiveStatus> channels) {
     if (counters.get(Counter.BLOCKS_VERIFIED) + counters.get(Counter.MESSAGES_DELIVERED) == 0) {
+      long repeated =
+          counters.get(Counter.PACKETS_LATE)
+              + counters.get(Counter.PACKETS_STALE)
+              + counters.get(Counter.PACKETS_DUPLICATE);
+      long all = counters.get(Counter.PACKETS_RECEIVED);
       return List.of(
-          "delivered nothing: no block could be decoded from "
-              + Figures.count(counters.get(Counter.PACKETS_RECEIVED), "datagram"));
+          repeated > all / 2
+              ? "delivered nothing: refused "
+                  + Figures.count(repeated, "datagram")
+                  + " that came before, as in a recording"
+              : "delivered nothing: no block could be decoded from "
+                  + Figures.count(all, "datagram"));
     }
     long sent = counters.get(Counter.PACKETS_EXPECTED);
     long missing = counters.get(Counter.PACKETS_MISSING);

@@ -2,12 +2,16 @@ package io.anyorder.daemon.internal.files;
 
 import java.io.IOException;
 import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 
-/** Plumbing for folders. A sync makes the changes of their names survive a power cut. */
+/**
+ * Plumbing for folders and their locks. A sync makes the changes of their names survive a power
+ * cut.
+ */
 public final class Folders {
   private Folders() {}
 
@@ -33,6 +37,17 @@ public final class Folders {
       return Files.getFileStore(path).type();
     } catch (IOException unknown) {
       return "";
+    }
+  }
+
+  /** Returns whether the file is now ours. Where the file system has no locks, it always is. */
+  public static boolean tryLock(FileChannel file) {
+    try {
+      return file.tryLock() != null;
+    } catch (OverlappingFileLockException inThisProcess) {
+      return false;
+    } catch (IOException noLocksHere) {
+      return true;
     }
   }
 

@@ -14,6 +14,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
@@ -21,13 +22,14 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.Objects;
+import java.util.Set;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A file of records that survives a kill at any moment; see "Record logs" in docs/wire-format.md. A
  * record is there whole or not at all, and damage costs only the records that it touches. The file
- * is locked while it is open.
+ * is locked while it is open, and private, since it tells of files that may be.
  */
 public final class RecordLog implements Closeable {
   private static final int HEADER_SIZE = 2 * Integer.BYTES;
@@ -73,13 +75,15 @@ public final class RecordLog implements Closeable {
     FileChannel file =
         FileChannel.open(
             path,
-            StandardOpenOption.CREATE,
-            StandardOpenOption.READ,
-            StandardOpenOption.WRITE,
-            LinkOption.NOFOLLOW_LINKS);
+            Set.of(
+                StandardOpenOption.CREATE,
+                StandardOpenOption.READ,
+                StandardOpenOption.WRITE,
+                LinkOption.NOFOLLOW_LINKS),
+            Modes.atCreation(path, 0600));
     var log = new RecordLog(path, title, file);
     try {
-      if (!tryLock(file)) {
+      if (!Folders.tryLock(file)) {
         file.close();
         return null;
       }
@@ -95,14 +99,17 @@ public final class RecordLog implements Closeable {
     }
   }
 
-  /** Whether a process has the log open. If the file system has no locks, the answer is yes. */
-  public static boolean isInUse(Path path) throws IOException {
+  /** Whether a process that writes this title has the log open. If that cannot be told, yes. */
+  public static boolean isInUse(Path path, String title) throws IOException {
     try (FileChannel file = FileChannel.open(path)) {
       try {
-        return file.tryLock(0, Long.MAX_VALUE, true) == null;
+        return new RecordLog(path, title, file).readTitle().equals(title + "\n")
+            && file.tryLock(0, Long.MAX_VALUE, true) == null;
       } catch (OverlappingFileLockException | IOException ownOrUnknown) {
         return true;
       }
+    } catch (AccessDeniedException anotherUsers) {
+      return true;
     }
   }
 
@@ -211,7 +218,7 @@ public final class RecordLog implements Closeable {
   }
 
   private void checkTitle() throws IOException {
-    String found = read(0, start()).toString(ISO_8859_1);
+    String found = readTitle();
     String format = title.substring(0, title.length() - 1);
     boolean isVersion = found.matches("\\Q" + format + "\\E[1-9][0-9\n]");
     hasTitle = found.equals(title + "\n");
@@ -219,6 +226,10 @@ public final class RecordLog implements Closeable {
       throw new IOException("it is from a later release; move it away to start afresh");
     }
     isDamaged = !isVersion && !title.startsWith(found);
+  }
+
+  private String readTitle() throws IOException {
+    return read(0, start()).toString(ISO_8859_1);
   }
 
   private void writeTitle() throws IOException {
@@ -271,16 +282,6 @@ public final class RecordLog implements Closeable {
   private static @Nullable Object keyOf(Path path) throws IOException {
     return Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS)
         .fileKey();
-  }
-
-  private static boolean tryLock(FileChannel file) {
-    try {
-      return file.tryLock() != null;
-    } catch (OverlappingFileLockException inThisProcess) {
-      return false;
-    } catch (IOException noLocksHere) {
-      return true;
-    }
   }
 
   private static int checksum(ByteBuf record) {

@@ -4,6 +4,7 @@ import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.Folders;
 import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.daemon.internal.files.Modes;
 import io.anyorder.daemon.internal.status.Figures;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
@@ -15,7 +16,6 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;
@@ -187,7 +187,7 @@ final class PartialFileStore {
         folder.resolve(Long.toHexString(ThreadLocalRandom.current().nextLong()) + ".new");
     try {
       Files.move(
-          Files.write(temporary, contents, StandardOpenOption.CREATE_NEW),
+          Files.write(Files.createFile(temporary, Modes.atCreation(temporary, 0600)), contents),
           target,
           StandardCopyOption.ATOMIC_MOVE);
     } finally {

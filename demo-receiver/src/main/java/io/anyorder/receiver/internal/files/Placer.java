@@ -112,8 +112,6 @@ final class Placer {
     Arrival last = arrival == null ? null : ledger.latest(arrival.name()).orElse(null);
     if (arrival == null
         || last == null
-        || arrival.isResend()
-        || last.isResend()
         || last.size() >= arrival.size()
         || !ledger.isFromDropFolder(arrival.flow())) {
       return null;
@@ -122,6 +120,7 @@ final class Placer {
     Path stub = name.in(folder);
     try {
       return Files.isRegularFile(stub, LinkOption.NOFOLLOW_LINKS)
+              && !isOutdated(job.entry(), stub)
               && Files.size(stub) == last.size()
               && Files.mismatch(stub, file) == last.size()
           ? name

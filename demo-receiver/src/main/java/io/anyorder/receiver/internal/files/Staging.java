@@ -1,11 +1,11 @@
 package io.anyorder.receiver.internal.files;
 
 import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.daemon.internal.files.Folders;
 import io.anyorder.daemon.internal.files.Modes;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
-import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -154,11 +154,11 @@ final class Staging {
       return;
     }
     try (FileChannel file = FileChannel.open(other.resolve(LOCK), StandardOpenOption.WRITE)) {
-      if (file.tryLock() != null) {
+      if (Folders.tryLock(file)) {
         rescue(other);
         remove(other);
       }
-    } catch (IOException | OverlappingFileLockException inUse) {
+    } catch (IOException notOurs) {
       // It is not ours to remove.
     }
   }
@@ -222,11 +222,13 @@ final class Staging {
 
     /** Writes or extends the map that lets the next receiver keep it. */
     void writeMap(byte[] bytes, boolean append) throws IOException {
-      hasMap = true;
+      if (!hasMap) {
+        Files.createFile(mapOf(path), Modes.atCreation(path, 0600));
+        hasMap = true;
+      }
       Files.write(
           mapOf(path),
           bytes,
-          StandardOpenOption.CREATE,
           append ? StandardOpenOption.APPEND : StandardOpenOption.TRUNCATE_EXISTING);
     }
 

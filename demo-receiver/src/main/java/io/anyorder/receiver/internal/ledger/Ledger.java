@@ -345,11 +345,23 @@ public final class Ledger implements Closeable {
           group
               .slots()
               .filter(tables::isListed)
-              .map(slot -> new Found(slot.at(), slot.version()))
+              .map(slot -> new Found(slot.at(), shownVersion(slot)))
               .toList();
     }
     List<ListedFile> files = found.isEmpty() ? List.of() : group.listing.files();
     return found.stream().map(each -> files.get(each.at).withVersion(each.version)).toList();
+  }
+
+  /** A digest would let a reader of the list guess a short secret, so it is shown only at need. */
+  private FileVersion shownVersion(Slot slot) {
+    FileVersion version = slot.version();
+    boolean isNeeded =
+        version.digest() != 0
+            && Stream.concat(
+                    tables.slotsNamed(slot.name()).stream().map(Slot::version),
+                    tables.recent.under(slot.name()).stream().map(Arrival::version))
+                .anyMatch(other -> other.stamp() == version.stamp() && !other.equals(version));
+    return isNeeded ? version : new FileVersion(version.stamp(), 0);
   }
 
   private void save() {

@@ -113,11 +113,11 @@ public final class ResendRequests {
     }
   }
 
-  private static Map<MissingList.File, Item> find(
+  private static Map<MissingList.File, List<Item>> find(
       Path folder, MissingList list, BiConsumer<FileName, IOException> onFailure)
       throws IOException {
     var versions = new SentVersions(folder, list.files());
-    Map<MissingList.File, Item> found = new LinkedHashMap<>();
+    Map<MissingList.File, List<Item>> found = new LinkedHashMap<>();
     for (MissingList.File file : list.files()) {
       try {
         found.put(file, versions.find(file));
@@ -135,6 +135,7 @@ public final class ResendRequests {
             && Files.isRegularFile(request, LinkOption.NOFOLLOW_LINKS)) {
           current = request;
           find(folder, MissingList.read(request), this::warn).values().stream()
+              .flatMap(List::stream)
               .sorted(Comparator.comparingLong(item -> item.listed().version().stamp()))
               .forEach(waiting::add);
           return;

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.Folders;
 import io.anyorder.daemon.internal.files.ListedFile;
+import io.anyorder.daemon.internal.files.Modes;
 import io.anyorder.daemon.internal.files.Placement;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
@@ -185,9 +186,15 @@ final class SentFolder {
       originals.push(above);
     }
     int depth = parts.size() - originals.size();
+    boolean isTwin = depth > 0;
     Path folder = placement.folder(parts.subList(0, depth), 0777);
     for (Tree.Node each : originals) {
-      folder = placement.folder(parts.subList(0, ++depth), each.handling().mode() | 0700);
+      int mode = each.handling().mode() | 0700;
+      folder = placement.folder(parts.subList(0, ++depth), mode);
+      int present = Modes.existAt(folder) ? Modes.of(Files.getPosixFilePermissions(folder)) : 0;
+      if (isTwin && (present & ~mode & 0055) != 0) {
+        Files.setPosixFilePermissions(folder, Modes.toPermissions(present & mode));
+      }
     }
     return folder;
   }

@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
@@ -17,12 +18,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Finds in {@code .sent} the versions that a missing list names, whatever their numbers there. */
 final class SentVersions implements Tree.Visitor {
   private final Map<Long, List<MissingList.File>> byStamp;
   private final Set<FileName> withoutVersion = new HashSet<>();
-  private final IdentityHashMap<MissingList.File, Tree.Node> exact = new IdentityHashMap<>();
+  private final IdentityHashMap<MissingList.File, List<Tree.Node>> exact = new IdentityHashMap<>();
   private final Map<FileName, Tree.Node> underOwnName = new HashMap<>();
   private final Set<FileName> numbered = new HashSet<>();
   private final Map<FileName, IOException> failures = new HashMap<>();
@@ -36,18 +38,28 @@ final class SentVersions implements Tree.Visitor {
     }
   }
 
-  /** Fails with the reason if one of the wanted files cannot be sent again. */
-  Item find(MissingList.File file) throws IOException {
+  /**
+   * Gives several files if the list cannot tell them apart. Fails with the reason if there is none.
+   */
+  List<Item> find(MissingList.File file) throws IOException {
     boolean hasVersion = file.version().stamp() != 0;
-    Tree.Node node = hasVersion ? exact.get(file) : underOwnName.get(file.name());
+    List<Tree.Node> nodes =
+        hasVersion
+            ? exact.getOrDefault(file, List.of())
+            : Stream.ofNullable(underOwnName.get(file.name())).toList();
     if (!hasVersion && numbered.contains(file.name())) {
       throw new IOException(
           ".sent has several files of this name, and the list does not say which; move the right one back");
-    } else if (node == null) {
+    } else if (nodes.isEmpty()) {
       throw failures.getOrDefault(
           file.name(), new IOException((hasVersion ? "this version" : "it") + " is not in .sent"));
     }
-    return Item.of(node, file.name()).with(file.need()).with(Handling.Sending.RESEND);
+    List<Item> items = new ArrayList<>();
+    MissingList.Need need = nodes.size() == 1 ? file.need() : MissingList.Need.ALL;
+    for (Tree.Node node : nodes) {
+      items.add(Item.of(node, file.name()).with(need).with(Handling.Sending.RESEND));
+    }
+    return items;
   }
 
   @Override
@@ -58,9 +70,9 @@ final class SentVersions implements Tree.Visitor {
     for (MissingList.File file : byStamp.getOrDefault(node.version().stamp(), List.of())) {
       if (file.name().folders().equals(node.name().folders())
           && Placement.numberOf(node.path(), file.name().lastPart()) >= 0
-          && !exact.containsKey(file)
+          && !(exact.containsKey(file) && file.version().digest() != 0)
           && node.hasVersion(file.version())) {
-        exact.put(file, node);
+        exact.computeIfAbsent(file, unused -> new ArrayList<>(1)).add(node);
       }
     }
     if (withoutVersion.contains(node.name())) {

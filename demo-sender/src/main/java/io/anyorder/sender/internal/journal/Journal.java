@@ -120,10 +120,10 @@ public final class Journal implements Closeable {
     save();
   }
 
-  /** Whether a running sender has the journal in this folder open. */
+  /** Whether a running sender of this version has the journal in this folder open. */
   public static boolean isInUse(Path folder) throws IOException {
     try {
-      return RecordLog.isInUse(folder.resolve("entries"));
+      return RecordLog.isInUse(folder.resolve("state"), JournalFormat.TITLE);
     } catch (NoSuchFileException neverWatched) {
       return false;
     }
