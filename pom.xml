@@ -123,7 +123,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
-            <argLine>--enable-native-access=ALL-UNNAMED -XX:+UseSerialGC ${test.jvm.flags}</argLine>
+            <argLine>--enable-native-access=ALL-UNNAMED --add-exports=java.base/jdk.internal.module=ALL-UNNAMED -XX:+UseSerialGC ${test.jvm.flags}</argLine>
             <environmentVariables>
               <!-- A receiver that a test starts must not write to the home folder. -->
               <XDG_STATE_HOME>${project.build.directory}/state</XDG_STATE_HOME>

@@ -121,6 +121,7 @@
                   <manifestEntries>
                     <Implementation-Version>${project.version}</Implementation-Version>
                     <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
+                    <Add-Exports>java.base/jdk.internal.module</Add-Exports>
                     <Multi-Release>true</Multi-Release>
                   </manifestEntries>
                 </transformer>

@@ -42,6 +42,37 @@
           <forkCount>2</forkCount>
         </configuration>
       </plugin>
+      <!-- javac always warns about an incubating module, which -Werror would make fatal. So the
+           class that needs it is compiled on its own, after the rest. -->
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-compile</id>
+            <configuration>
+              <excludes>
+                <exclude>**/VectorKernel.java</exclude>
+              </excludes>
+            </configuration>
+          </execution>
+          <execution>
+            <id>vector-compile</id>
+            <goals>
+              <goal>compile</goal>
+            </goals>
+            <configuration>
+              <includes>
+                <include>**/VectorKernel.java</include>
+              </includes>
+              <compilerArgs>
+                <arg>--add-modules=jdk.incubator.vector</arg>
+              </compilerArgs>
+              <implicit>none</implicit>
+              <showWarnings>false</showWarnings>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <groupId>org.moditect</groupId>
         <artifactId>moditect-maven-plugin</artifactId>
@@ -54,6 +85,7 @@
                 requires transitive io.netty.transport;
                 requires com.dynatrace.hash4j;
                 requires org.bouncycastle.provider;
+                requires static jdk.incubator.vector;
                 requires static org.jspecify;
 
                 exports io.anyorder.fec;
@@ -71,39 +103,6 @@
   </build>
 
   <profiles>
-    <!-- The kernels in C. Without a compiler the script says so, and the jar works without them. -->
-    <profile>
-      <id>native</id>
-      <activation>
-        <os>
-          <name>Linux</name>
-        </os>
-      </activation>
-      <build>
-        <plugins>
-          <plugin>
-            <groupId>org.codehaus.mojo</groupId>
-            <artifactId>exec-maven-plugin</artifactId>
-            <executions>
-              <execution>
-                <phase>generate-resources</phase>
-                <goals>
-                  <goal>exec</goal>
-                </goals>
-                <configuration>
-                  <executable>sh</executable>
-                  <arguments>
-                    <argument>src/main/c/build</argument>
-                    <argument>${java.home}</argument>
-                    <argument>${project.build.outputDirectory}/io/anyorder/fec/internal/kernel</argument>
-                  </arguments>
-                </configuration>
-              </execution>
-            </executions>
-          </plugin>
-        </plugins>
-      </build>
-    </profile>
     <!-- Sources and Javadoc. -Dquick leaves them out. -->
     <profile>
       <id>packages</id>

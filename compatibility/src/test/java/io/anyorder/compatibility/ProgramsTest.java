@@ -88,11 +88,9 @@ class ProgramsTest {
   }
 
   @Test
-  void anEndpointWithAKeyMetricsAndTheNativeKernelRunsAsAModule() throws Exception {
-    String[] flags = {
-      "--enable-native-access=io.anyorder.codec",
-      "-Danyorder.kernel=" + (hasNativeKernel() ? "vector" : "plain")
-    };
+  void anEndpointWithAKeyMetricsAndTheFastestKernelRunsAsAModule() throws Exception {
+    String kernel = Runtime.version().feature() >= 24 ? "vector" : "plain";
+    String[] flags = {"--add-modules=jdk.incubator.vector", "-Danyorder.kernel=" + kernel};
     assertThat(runModule(ENDPOINT, "io.anyorder.transport", "4.2", flags)).isEqualTo("9000");
   }
 
@@ -174,12 +172,5 @@ class ProgramsTest {
     } finally {
       process.destroyForcibly();
     }
-  }
-
-  private static boolean hasNativeKernel() {
-    return Files.exists(
-        Path.of(
-            "../codec/target/classes/io/anyorder/fec/internal/kernel",
-            "libanyorder-" + System.getProperty("os.arch").replace("amd64", "x86_64") + ".so"));
   }
 }

@@ -1,15 +1,12 @@
 package io.anyorder.cli.internal.process;
 
-import io.anyorder.fec.internal.kernel.Kernels;
 import io.anyorder.transport.internal.socket.Transport;
 import io.netty.buffer.ByteBufAllocator;
 import java.security.Security;
 import java.util.List;
 import java.util.Set;
 
-/**
- * Loads Netty, the digests and the kernels on another core, while the command line is being parsed.
- */
+/** Loads Netty and the digests on another core, while the command line is being parsed. */
 public final class Preloader {
   private static final Set<String> NETWORK_COMMANDS = Set.of("send", "receive", "tunnel", "proxy");
 
@@ -27,6 +24,5 @@ public final class Preloader {
     Transport.preferred();
     ByteBufAllocator.DEFAULT.ioBuffer(1).release();
     Security.getProvider("SUN");
-    Kernels.available();
   }
 }

@@ -1,15 +1,15 @@
 package io.anyorder.fec.internal.kernel;
 
 import java.util.List;
-import java.util.stream.Stream;
 
 /**
- * Makes kernels by name: "plain" is Java, "vector" is the fastest in C, and an instruction set such
- * as "avx2" is that one. An empty name takes "vector" if it can load, or else "plain".
+ * Makes kernels by name: "plain" or "vector". An empty name takes the plain kernel, and changes to
+ * the vector kernel once that has become faster.
  */
 public final class Kernels {
   private static final String PROPERTY = "anyorder.kernel";
   private static final String PLAIN = "plain";
+  private static final String VECTOR = "vector";
 
   private Kernels() {}
 
@@ -18,42 +18,42 @@ public final class Kernels {
     return System.getProperty(PROPERTY, "");
   }
 
-  /** The names of all the different kernels that work here. */
+  /** The names of the kernels that work here, fastest first. */
   public static List<String> available() {
-    return Stream.concat(NativeLibrary.NAMES.stream(), Stream.of(PLAIN)).toList();
+    return VectorModule.PROBLEM == null ? List.of(VECTOR, PLAIN) : List.of(PLAIN);
   }
 
   /** The configured kernel, for the operator. */
   public static String describe() {
-    int index = indexOf(configured());
-    return index >= 0
-        ? "the " + NativeLibrary.NAMES.get(index) + " kernel"
+    return !resolve(configured()).equals(PLAIN)
+        ? "the vector kernel"
         : configured().isEmpty()
-            ? "the slower plain kernel, since " + NativeLibrary.PROBLEM
+            ? "the slower plain kernel, since " + VectorModule.PROBLEM
             : "the plain kernel";
   }
 
   public static Kernel kernel(String name) {
-    int index = indexOf(name);
-    return index < 0 ? new PlainKernel() : new NativeKernel(index);
+    return switch (resolve(name)) {
+      case PLAIN -> new PlainKernel();
+      case VECTOR -> VectorModule.newKernel(Kernel.class);
+      default -> new SwitchingKernel();
+    };
   }
 
   public static LongKernel longKernel(String name) {
-    int index = indexOf(name);
-    return index < 0 ? new LongPlainKernel() : new NativeKernel(index);
+    return switch (resolve(name)) {
+      case PLAIN -> new LongPlainKernel();
+      case VECTOR -> VectorModule.newKernel(LongKernel.class);
+      default -> new SwitchingKernel();
+    };
   }
 
-  /** The index of a native kernel, or -1 for the plain one. */
-  private static int indexOf(String name) {
-    if (name.equals(PLAIN) || (name.isEmpty() && NativeLibrary.NAMES.isEmpty())) {
-      return -1;
-    } else if (name.equals("vector") && NativeLibrary.NAMES.isEmpty()) {
-      throw new IllegalArgumentException(PROPERTY + " is vector, but " + NativeLibrary.PROBLEM);
-    }
-    int index = name.isEmpty() || name.equals("vector") ? 0 : NativeLibrary.NAMES.indexOf(name);
-    if (index < 0) {
+  private static String resolve(String name) {
+    if (!List.of("", PLAIN, VECTOR).contains(name)) {
       throw new IllegalArgumentException(PROPERTY + " must be plain or vector, not " + name);
+    } else if (VectorModule.PROBLEM != null && name.equals(VECTOR)) {
+      throw new IllegalArgumentException(PROPERTY + " is vector, but " + VectorModule.PROBLEM);
     }
-    return index;
+    return VectorModule.PROBLEM == null ? name : PLAIN;
   }
 }

@@ -8,7 +8,7 @@ import java.util.Arrays;
  * at the rows {@code to} and {@code from}.
  */
 public final class RowProgram {
-  /** The ordinals are those of kernel.h. */
+  /** What a step does. */
   public enum Operation {
     /** x = 0. */
     CLEAR,
@@ -39,7 +39,7 @@ public final class RowProgram {
     size = 0;
   }
 
-  @SuppressWarnings("EnumOrdinal") // The order is shared with the C code.
+  @SuppressWarnings("EnumOrdinal") // Steps are packed into ints.
   public void add(Operation operation, int to, int from, int count, int constant) {
     if (size == ints.length) {
       ints = Arrays.copyOf(ints, 2 * size);

@@ -15,12 +15,16 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledForJreRange;
+import org.junit.jupiter.api.condition.JRE;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class KernelTest {
+  private static final String ADD_MODULE = "--add-modules=jdk.incubator.vector";
+
   private final Random random = new Random(3);
 
   static Stream<Kernel> kernels() {
@@ -66,44 +70,50 @@ class KernelTest {
 
   @Test
   void needsNoFlagAndPrintsNoWarning() throws IOException {
-    assertThat(runRepair()).isEqualToIgnoringNewLines("repaired");
+    assertThat(run(Repair.class)).isEqualToIgnoringNewLines("repaired");
   }
 
   @Test
-  void fallsBackWhereTheLibraryCannotLoadUnlessItIsForced() throws IOException {
-    String noFolder = "-Djava.io.tmpdir=/dev/null";
-    assertThat(runRepair(noFolder).lines()).last().isEqualTo("repaired");
-    assertThat(runRepair(noFolder, "-Danyorder.kernel=vector"))
+  void theVectorKernelCannotBeForcedWithoutItsModule() throws IOException {
+    assertThat(run(Repair.class, "-Danyorder.kernel=vector"))
         .contains("anyorder.kernel is vector, but");
   }
 
+  /** A width that the processor lacks runs in the Vector API's own Java code. */
+  @ParameterizedTest
+  @ValueSource(ints = {128, 512})
+  @EnabledForJreRange(min = JRE.JAVA_24)
+  void eachWidthGivesThePlainKernelsBytes(int bits) throws IOException {
+    assertThat(run(EveryShape.class, ADD_MODULE, "-Danyorder.vector.bits=" + bits).lines())
+        .last()
+        .isEqualTo("the same");
+  }
+
   @Test
-  void everyKernelCodesLongBlocksAsThePlainOneDoes() {
+  @EnabledForJreRange(min = JRE.JAVA_24)
+  void theDefaultKernelChangesToTheVectorOneWhileItCodes() throws IOException {
+    assertThat(run(Switch.class, "--add-exports=java.base/jdk.internal.module=ALL-UNNAMED"))
+        .isEqualToIgnoringNewLines("switched");
+  }
+
+  private void compareLongBlocks() {
     for (int trial = 0; trial < 30; trial++) {
       int k = 1 + random.nextInt(trial % 3 == 0 ? 3000 : 300);
       int m = 1 + random.nextInt(trial % 2 == 0 ? 3 : 400);
       int length = 2 + 2 * random.nextInt(k > 300 ? 700 : 3000);
       byte[][] expected = Block.randomShards(random, k + m, length);
       new LongReedSolomon("plain").encode(expected, k, m, length);
-      for (String name : Kernels.available()) {
-        byte[][] shards = expected.clone();
-        Arrays.setAll(shards, tag -> tag < k ? expected[tag] : new byte[expected[tag].length]);
-        new LongReedSolomon(name).encode(shards, k, m, length);
-        assertThat(Arrays.deepEquals(shards, expected))
-            .as("%s, %d+%d of %d", name, k, m, length)
-            .isTrue();
-      }
+      byte[][] shards = expected.clone();
+      boolean[] usable = new boolean[k + m];
+      Arrays.fill(usable, true);
+      random.ints(m, 0, k + m).forEach(tag -> usable[tag] = false);
+      Arrays.setAll(shards, tag -> usable[tag] ? expected[tag] : new byte[expected[tag].length]);
+      var code = new LongReedSolomon("vector");
+      code.rebuild(shards, usable, k, m, length);
+      Arrays.setAll(shards, tag -> tag < k ? shards[tag] : new byte[expected[tag].length]);
+      code.encode(shards, k, m, length);
+      assertThat(Arrays.deepEquals(shards, expected)).as("%d+%d of %d", k, m, length).isTrue();
     }
-  }
-
-  @Test
-  void theNativeKernelRefusesAStepOutsideItsRows() {
-    Assumptions.assumeTrue(Kernels.available().size() > 1, "no C compiler");
-    var program = new RowProgram();
-    program.add(RowProgram.Operation.ADD, 0, 1, 2, 0);
-    LongKernel kernel = Kernels.longKernel("vector");
-    kernel.prepare(program, 2, 64);
-    assertThatIllegalArgumentException().isThrownBy(kernel::run);
   }
 
   private void assertMatchesReference(Kernel kernel, int rows, int columns, int length) {
@@ -134,14 +144,51 @@ class KernelTest {
         .isTrue();
   }
 
-  private static String runRepair(String... flags) throws IOException {
+  private static String run(Class<?> program, String... flags) throws IOException {
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     command.addAll(List.of(flags));
-    command.addAll(List.of("-cp", System.getProperty("java.class.path"), Repair.class.getName()));
+    command.addAll(List.of("-cp", System.getProperty("java.class.path"), program.getName()));
     ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
     builder.environment().keySet().removeAll(List.of("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS"));
     return new String(builder.start().getInputStream().readAllBytes(), UTF_8);
+  }
+
+  /** Compares the vector kernel with the others, in a JVM with flags of its own. */
+  static final class EveryShape {
+    private EveryShape() {}
+
+    public static void main(String[] args) {
+      var test = new KernelTest();
+      test.givesEveryProduct(Kernels.kernel("vector"));
+      test.matchesTheReferenceInEveryShape(Kernels.kernel("vector"));
+      test.compareLongBlocks();
+      System.out.println("the same");
+    }
+  }
+
+  /** Codes the same blocks before, while and after the kernel changes. */
+  static final class Switch {
+    private Switch() {}
+
+    public static void main(String[] args) {
+      byte[][] shortBlock = Block.randomShards(new Random(5), 40, 1216);
+      byte[][] longBlock = Block.randomShards(new Random(6), 350, 1216);
+      new ReedSolomon(Kernels.kernel("plain")).encode(shortBlock, 32, 8, 1216);
+      new LongReedSolomon("plain").encode(longBlock, 300, 50, 1216);
+      int expected = Arrays.deepHashCode(new Object[] {shortBlock, longBlock});
+      var shortCode = new ReedSolomon();
+      var longCode = new LongReedSolomon();
+      long start = System.nanoTime();
+      for (int after = 0; after < 3 && System.nanoTime() - start < 60e9; ) {
+        after +=
+            VectorTrial.SHORT_BLOCKS.hasPassed(0) && VectorTrial.LONG_BLOCKS.hasPassed(0) ? 1 : 0;
+        shortCode.encode(shortBlock, 32, 8, 1216);
+        longCode.encode(longBlock, 300, 50, 1216);
+        assertThat(Arrays.deepHashCode(new Object[] {shortBlock, longBlock})).isEqualTo(expected);
+        System.out.print(after == 3 ? "switched" : "");
+      }
+    }
   }
 
   /** Repairs one block in a JVM with flags of its own. */
