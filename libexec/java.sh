@@ -1,36 +1,64 @@
-# The launcher's choice of a JVM, its locale and its collector.
+# The launcher's choice of a JVM, its locale and its start-up cache.
 # shellcheck shell=sh disable=SC2034,SC2154
 
 # Sets $java and its $major version.
 find_java() {
   if [ -x "$root/runtime/bin/java" ]; then
-    java=$root/runtime/bin/java
+    use_java "$root/runtime/bin/java"
     # Java finds its libraries through /proc, which a bare root lacks.
     [ -d /proc/self ] || export LD_LIBRARY_PATH="$root/runtime/lib"
   elif [ -n "${JAVA_HOME:-}" ]; then
-    java=$JAVA_HOME/bin/java
-    [ -x "$java" ] || fail "JAVA_HOME is $JAVA_HOME, which has no bin/java; point it at Java 17 or newer"
+    [ -x "$JAVA_HOME/bin/java" ] || fail "JAVA_HOME is $JAVA_HOME, which has no bin/java; point it at Java 17 or newer"
+    use_java "$JAVA_HOME/bin/java"
   else
-    java=$(command -v java) || fail "no Java found; install Java 17 or newer, or set JAVA_HOME"
+    on_path=$(command -v java) || fail "no Java found; install Java 17 or newer, or set JAVA_HOME"
+    use_java "$on_path"
+    # An older Java cannot run the vector kernel.
+    for home in /usr/lib/jvm/* /Library/Java/JavaVirtualMachines/*/Contents/Home; do
+      if [ "$major" -lt 25 ] && [ -x "$home/bin/java" ] && read_release "$home" && [ "${version%%.*}" = 25 ]; then
+        use_java "$home/bin/java"
+      fi
+    done
   fi
-  # Reading the release file saves starting a JVM only to ask for its version.
-  jdk=$(dirname -- "$(follow_links "$java")")/..
-  release=$jdk/release
-  version=
-  if [ -r "$release" ]; then
-    while IFS='="' read -r key _ value _; do
-      if [ "$key" = JAVA_VERSION ]; then version=$value; fi
-    done <"$release"
-  fi
-  if [ -z "$version" ]; then
+  [ "$major" -ge 17 ] || fail "$java is Java $java_version; install Java 17 or newer, or set JAVA_HOME"
+}
+
+use_java() {
+  java=$1
+  if ! read_release "$(dirname -- "$(follow_links "$java")")/.."; then
     version=$("$java" -version 2>&1 </dev/null) || true
     version=${version#*version \"}
     version=${version%%\"*}
   fi
+  java_version=$version
   major=${version#1.}
   major=${major%%[!0-9]*}
   [ -n "$major" ] || fail "$java does not run; set JAVA_HOME to Java 17 or newer"
-  [ "$major" -ge 17 ] || fail "$java is Java $version; install Java 17 or newer, or set JAVA_HOME"
+}
+
+# Sets $version to that of the JDK in $1, which saves starting it only to ask.
+read_release() {
+  [ -r "$1/release" ] || return 1
+  while IFS='="' read -r key _ version _; do
+    if [ "$key" = JAVA_VERSION ]; then return; fi
+  done <"$1/release"
+  return 1
+}
+
+# Sets $cache to the flag that names the start-up cache for the command $1, if there is one.
+# shellcheck disable=SC3067 # Every sh has -O.
+choose_cache() {
+  if [ -f "$root/runtime/lib/anyorder.aot" ]; then
+    cache=-XX:AOTCache=$root/runtime/lib/anyorder.aot
+    return
+  fi
+  case $1 in send | receive | tunnel | proxy) ;; *) return 0 ;; esac
+  folder=${XDG_CACHE_HOME:-${HOME:-}/.cache}/anyorder/$major$root
+  # The cache holds code, so under sudo it must not come from the caller's home.
+  if [ "$major" -ge 19 ] && [ -O "${XDG_CACHE_HOME:-${HOME:-}}" ] && (umask 077 && mkdir -p "$folder") 2>/dev/null; then
+    flags="$flags -XX:+AutoCreateSharedArchive"
+    cache=-XX:SharedArchiveFile=$folder/$1.jsa
+  fi
 }
 
 # In the C locale Java cannot open a file whose name is not ASCII, and that is the locale it gets
@@ -60,27 +88,3 @@ choose_locale() {
     *) export ANYORDER_ASCII="${ANYORDER_ASCII:-true}" ;;
   esac
 }
-
-# Whether the JVM options in $2 may choose a garbage collector, following option files $1 levels
-# deep. An unreadable file counts as yes, since the JVM does not start with two collectors.
-names_collector() (
-  set -f
-  for word in $2; do
-    word=${word#[\"\']}
-    word=${word%[\"\']}
-    case $word in
-      *+UseSerialGC* | *+UseParallelGC* | *+UseG1GC* | *+UseZGC* | *+UseShenandoahGC*) exit 0 ;;
-      *+UseEpsilonGC* | *+AggressiveHeap*) exit 0 ;;
-      @*) file=${word#@} ;;
-      -XX:VMOptionsFile=* | -XX:Flags=*) file=${word#*=} ;;
-      *) continue ;;
-    esac
-    { [ "$1" -gt 0 ] && [ -f "$file" ] && [ -r "$file" ]; } || exit 0
-    words=
-    while read -r line || [ -n "$line" ]; do
-      case $line in '#'*) ;; *) words="$words $line" ;; esac
-    done <"$file"
-    if names_collector $(($1 - 1)) "$words"; then exit 0; fi
-  done
-  exit 1
-)

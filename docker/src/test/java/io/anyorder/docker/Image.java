@@ -18,7 +18,7 @@ final class Image {
 
   private static final String BASE = variable("ANYORDER_BASE_IMAGE", "debian:bookworm-slim");
   private static final String JDK =
-      variable("ANYORDER_JDK_IMAGE", variable("ANYORDER_BASE_IMAGE", "eclipse-temurin:17-jdk"));
+      variable("ANYORDER_JDK_IMAGE", variable("ANYORDER_BASE_IMAGE", "eclipse-temurin:25-jdk"));
   private static final String UNIX = "unix://";
 
   private static String name;

@@ -12,6 +12,7 @@ import io.anyorder.cli.internal.command.TunnelCommand;
 import io.anyorder.cli.internal.options.Environment;
 import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.cli.internal.process.HeapTrimmer;
 import io.anyorder.cli.internal.process.Preloader;
 import io.anyorder.cli.internal.process.StopSignal;
 import io.anyorder.cli.internal.process.Streams;
@@ -54,6 +55,7 @@ public final class Main {
     Security.setProperty("networkaddress.cache.negative.ttl", "2");
     // No option has these types, and picocli would load all their classes.
     System.setProperty("picocli.converters.excludes", "java\\.(sql|time)\\..*");
+    HeapTrimmer.startIfWanted();
     Preloader.startFor(List.of(args));
     Streams streams = Streams.standard();
     StopSignal stopSignal = new StopSignal(true, streams.errorIsTerminal());

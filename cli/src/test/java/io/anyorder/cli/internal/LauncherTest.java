@@ -54,9 +54,9 @@ class LauncherTest {
   void layOutACheckout() throws IOException {
     root = temp.toRealPath().resolve("a checkout");
     launcher = write(root.resolve("bin/anyorder"), Files.readString(Path.of("../bin/anyorder")));
-    for (String part :
-        List.of("libexec/checkout.sh", "libexec/class-archive.sh", "libexec/java.sh")) {
-      write(root.resolve(part), Files.readString(Path.of("..", part)));
+    for (String part : List.of("libexec/checkout.sh", "libexec/java.sh")) {
+      String script = Files.readString(Path.of("..", part));
+      write(root.resolve(part), script.replace("/usr/lib/jvm", temp.resolve("jvm").toString()));
     }
     write(root.resolve("pom.xml"), "");
     write(root.resolve("cli/pom.xml"), "");
@@ -90,13 +90,8 @@ class LauncherTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"@outer", "-XX:VMOptionsFile=inner"})
-  void findsACollectorInAFileOfOptions(String option) throws Exception {
+  void leavesTheCollectorToAFileOfOptions(String option) throws Exception {
     variables.put("JAVA_OPTS", option);
-    write(temp.resolve("outer"), "# -XX:+UseZGC\n-XX:VMOptionsFile=inner\n");
-    write(temp.resolve("inner"), "-Xmx1g\n");
-    assertThat(launch().out).contains("-XX:+UseSerialGC");
-
-    write(temp.resolve("inner"), "-Xmx1g\n-XX:+UseG1GC");
     assertThat(launch().out).doesNotContain("-XX:+UseSerialGC");
   }
 
@@ -201,29 +196,40 @@ class LauncherTest {
   }
 
   @Test
-  void namesAClassArchiveOnlyOnceThisJarHasOne() throws Exception {
-    Path made = temp.resolve("made");
-    variables.put("MADE", made.toString());
-    variables.put("XDG_CACHE_HOME", Files.createDirectory(temp.resolve("a cache")).toString());
-    write(
-        temp.resolve("a jdk/bin/java"),
-        "#!/bin/sh\ncase $* in *ClassArchive*) echo \"$6\" >\"$MADE\"; exit;; esac\n" + JAVA);
-    assertThat(launch().out).noneMatch(flag -> flag.contains("SharedArchiveFile"));
+  void namesACacheWhereTheJvmCanKeepIt() throws Exception {
+    Path cache = Files.createDirectory(temp.resolve("a cache"));
+    variables.put("XDG_CACHE_HOME", cache.toString());
+    assertThat(launch("send").out).noneMatch(flag -> flag.contains("SharedArchive"));
 
-    Call.await("the archive's maker", () -> Files.exists(made) && Files.size(made) > 0);
-    assertThat(launch().out).noneMatch(flag -> flag.contains("SharedArchiveFile"));
+    setJavaVersion("25.0.1");
+    assertThat(launch("send").out)
+        .contains(
+            "-XX:+AutoCreateSharedArchive",
+            "-XX:SharedArchiveFile=%s/anyorder/25%s/send.jsa".formatted(cache, root));
 
-    Path archive = write(Path.of(Files.readString(made).strip()), "classes");
-    assertThat(launch().out).contains("-XX:SharedArchiveFile=" + archive);
+    Path bundled = write(root.resolve("runtime/lib/anyorder.aot"), "");
+    assertThat(launch("send").out)
+        .contains("-XX:AOTCache=" + bundled)
+        .noneMatch(flag -> flag.contains("SharedArchive"));
 
     variables.put("JAVA_OPTS", "-Xshare:off");
-    assertThat(launch().out).noneMatch(flag -> flag.contains("SharedArchiveFile"));
+    assertThat(launch("send").out).noneMatch(flag -> flag.contains("AOTCache"));
+  }
 
-    variables.remove("JAVA_OPTS");
-    Files.delete(made);
-    write(source, "second\n");
-    assertThat(launch().out).noneMatch(flag -> flag.contains("SharedArchiveFile"));
-    Call.await("the new archive's maker", () -> Files.exists(made) && Files.size(made) > 0);
+  @Test
+  void prefersAnInstalledJava25ToAnOlderOneOnThePathButNotToJavaHome() throws Exception {
+    for (String version : List.of("21", "25", "26")) {
+      write(temp.resolve("jvm/" + version + "/release"), "JAVA_VERSION=\"" + version + "\"\n");
+      write(temp.resolve("jvm/" + version + "/bin/java"), "#!/bin/sh\necho " + version);
+    }
+    variables.put("PATH", temp.resolve("a jdk/bin") + ":" + variables.get("PATH"));
+    assertThat(launch().out).endsWith("first", "input");
+
+    variables.remove("JAVA_HOME");
+    assertThat(launch().out).containsExactly("25");
+
+    setJavaVersion("26");
+    assertThat(launch().out).endsWith("first", "input");
   }
 
   @Test
