@@ -60,7 +60,7 @@ final class KeyedOpener implements PacketOpener {
     if (plain.length < length) {
       plain = new byte[Math.max(length, 2 * plain.length)];
     }
-    Aead aead = ciphers.computeIfAbsent(cipher, Aead::withId);
+    Aead aead = ciphers.computeIfAbsent(cipher, Aead::new);
     if (!aead.decrypt(key, packet, headerSize, length - KeyedProtector.EPOCH_SIZE, plain)) {
       return Counter.PACKETS_UNAUTHENTICATED;
     }

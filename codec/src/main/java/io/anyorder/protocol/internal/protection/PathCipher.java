@@ -27,7 +27,7 @@ public final class PathCipher {
     this.shared = shared;
     this.path = path;
     cipher = Aead.idOf(suite);
-    aead = Aead.withId(cipher);
+    aead = new Aead(cipher);
     key = PacketKey.forFlow(shared, cipher, path, 0);
   }
 

@@ -90,7 +90,7 @@ public interface Protection {
     @Override
     public LongFunction<PacketProtector> protectors(CipherSuite suite, InstantSource wallClock) {
       int cipher = Aead.idOf(suite);
-      Aead aead = Aead.withId(cipher);
+      Aead aead = new Aead(cipher);
       return flow -> new KeyedProtector(key, cipher, aead, wallClock, flow);
     }
 
@@ -106,7 +106,7 @@ public interface Protection {
 
     @Override
     public void protectReply(byte[] reply, int headerSize, byte[] body) {
-      Aead.withId(Header.cipher(reply)).encrypt(keyOf(reply), reply, headerSize, body, body.length);
+      new Aead(Header.cipher(reply)).encrypt(keyOf(reply), reply, headerSize, body, body.length);
     }
 
     @Override
@@ -114,7 +114,7 @@ public interface Protection {
       byte[] plain = Arrays.copyOf(reply, length);
       int cipher = Header.cipher(reply);
       return Aead.isKnown(cipher)
-              && Aead.withId(cipher).decrypt(keyOf(reply), reply, headerSize, length, plain)
+              && new Aead(cipher).decrypt(keyOf(reply), reply, headerSize, length, plain)
           ? plain
           : null;
     }

@@ -13,13 +13,10 @@ class KeyedProtectorTest {
   @Test
   void aKeyIsRolledBeforeTheCiphersLimit() {
     Aead skipping =
-        new Aead() {
+        new Aead(1) {
           @Override
-          void begin(boolean encrypt, PacketKey key, byte[] header, int size) {}
-
-          @Override
-          boolean finish(byte[] in, int at, int length, byte[] out, int outAt) {
-            return true;
+          int encrypt(PacketKey key, byte[] packet, int headerSize, byte[] plain, int length) {
+            return headerSize + length + TAG_SIZE;
           }
         };
     var protector =
