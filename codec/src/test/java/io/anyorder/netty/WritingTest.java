@@ -6,6 +6,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.link.Redundancy;
+import io.anyorder.protocol.internal.send.Coding;
+import io.anyorder.protocol.internal.send.FlowPlan;
+import io.anyorder.protocol.internal.send.LinkSettings;
 import io.anyorder.testkit.End;
 import io.anyorder.testkit.LeakCheck;
 import io.anyorder.testkit.Messages;
@@ -63,6 +66,34 @@ class WritingTest {
     assertThat(writes).allMatch(ChannelFuture::isSuccess);
     assertArrives(messages);
     assertThat(receiver.inbox.events).endsWith(FlowEvent.Kind.ENDED);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "100000,65600",
+    "2000000,65600",
+    "6000000,65600",
+    "6000000,1000000",
+    "20000000,300000"
+  })
+  void aWriterThatHonoursWritabilityFillsItsBlocks(long rate, int messageSize) {
+    End paced = End.of(MultisetCodec.builder().rate(rate).build());
+    while (paced.count(Counter.BLOCKS_SENT) < 10) {
+      while (paced.channel.isWritable()) {
+        paced.send(new byte[messageSize]);
+      }
+      paced.advanceMillis(20);
+      paced.socket.take();
+    }
+
+    Redundancy.Fixed planned =
+        FlowPlan.fullBlock(
+            LinkSettings.DEFAULT.withRate(rate),
+            Coding.planned(Coding.DEFAULT_LOSS, Coding.DEFAULT_RISK));
+    double parity = paced.count(Counter.PARITY_PACKETS_SENT);
+    assertThat(parity / (paced.count(Counter.PACKETS_SENT) - parity))
+        .isLessThan((double) planned.parity() / planned.data() + 0.01);
+    paced.close();
   }
 
   @Test

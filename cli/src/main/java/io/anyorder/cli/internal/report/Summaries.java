@@ -48,17 +48,17 @@ public final class Summaries {
     return report;
   }
 
-  /** The overhead is parity as a share of the data, as in a plan. */
+  /** The overhead is in bytes, since most packets of a slow flow may be tiny notices. */
   public static String sent(Counters counters, long contentBytes, Duration time) {
-    long parity = counters.get(Counter.PARITY_PACKETS_SENT);
-    long packets = counters.get(Counter.PACKETS_SENT);
-    return "sent %s in %s, as %s (%s parity overhead) and %s on the wire"
+    long wire = counters.get(Counter.BYTES_SENT);
+    long messages = counters.get(Counter.MESSAGE_BYTES_SENT);
+    return "sent %s in %s, as %s and %s on the wire (%s more for parity and headers)"
         .formatted(
             Figures.bytes(contentBytes),
             Figures.duration(time),
-            Figures.count(packets, "packet"),
-            Figures.percent((double) parity, (double) (packets - parity)),
-            Figures.bytes(counters.get(Counter.BYTES_SENT)));
+            Figures.count(counters.get(Counter.PACKETS_SENT), "packet"),
+            Figures.bytes(wire),
+            Figures.percent((double) (wire - messages), (double) messages));
   }
 
   public static List<String> sentByChannel(SendDaemon daemon) {

@@ -15,13 +15,13 @@ import org.junit.jupiter.api.Test;
 class SummariesTest {
 
   @Test
-  void parityIsStatedAsAShareOfTheData() {
+  void overheadIsStatedAsAShareOfTheMessages() {
     Counters counters = new Counters();
-    counters.add(Counter.PACKETS_SENT, 14);
-    counters.add(Counter.PARITY_PACKETS_SENT, 4);
+    counters.add(Counter.BYTES_SENT, 14);
+    counters.add(Counter.MESSAGE_BYTES_SENT, 10);
     assertThat(Summaries.sent(counters, 4, Duration.ZERO))
         .startsWith("sent 4 B ")
-        .contains("40.0% parity overhead");
+        .contains("40.0% more for parity and headers");
   }
 
   @Test

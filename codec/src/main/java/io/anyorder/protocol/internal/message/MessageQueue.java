@@ -29,6 +29,7 @@ public final class MessageQueue {
   private long packedBytes;
   private long skipped;
   private long footprint;
+  private int packedOfFirst;
   private boolean isEnding;
 
   public MessageQueue(Counters counters, LongConsumer onFootprintChange, long now) {
@@ -59,6 +60,10 @@ public final class MessageQueue {
     skipped++;
   }
 
+  /**
+   * The part of a message that is packed does not count. So a writer is asked for more before a
+   * long message ends, and the block stays open.
+   */
   public long footprint() {
     return footprint;
   }
@@ -74,8 +79,7 @@ public final class MessageQueue {
   public void add(OutboundMessage message, long now) {
     message.queuedAt(now);
     waiting.add(message);
-    footprint += message.footprint();
-    onFootprintChange.accept(message.footprint());
+    changeFootprint(message.footprint());
   }
 
   /** No message will be added. */
@@ -100,6 +104,8 @@ public final class MessageQueue {
         observer.begun();
       }
       if (!symbol.append(message)) {
+        changeFootprint(packedOfFirst - symbol.offset());
+        packedOfFirst = symbol.offset();
         return;
       }
       finished.add(remove());
@@ -121,8 +127,13 @@ public final class MessageQueue {
 
   private OutboundMessage remove() {
     OutboundMessage message = waiting.remove();
-    footprint -= message.footprint();
-    onFootprintChange.accept(-message.footprint());
+    changeFootprint(packedOfFirst - message.footprint());
+    packedOfFirst = 0;
     return message;
+  }
+
+  private void changeFootprint(long change) {
+    footprint += change;
+    onFootprintChange.accept(change);
   }
 }

@@ -95,6 +95,11 @@ public final class SymbolWriter {
     return true;
   }
 
+  /** How much of the next message has been packed. */
+  int offset() {
+    return offset;
+  }
+
   /** Appends a footer with a blank digest. */
   public void appendFooter(int parityCount, long packetsBefore, boolean endsFlow) {
     bytes[SymbolLayout.FLAGS_AT] |=
