@@ -7,6 +7,7 @@ import io.anyorder.daemon.internal.files.FileVersion;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.sender.internal.files.Item;
+import io.anyorder.sender.internal.files.Node;
 import io.anyorder.sender.internal.files.Tree;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
@@ -51,13 +52,14 @@ final class DropFolder {
    * @param problem why it is skipped, if it is
    */
   private record Seen(
-      Tree.@Nullable Node node, @Nullable Item item, @Nullable IOException problem, long readyAt) {}
+      @Nullable Node node, @Nullable Item item, @Nullable IOException problem, long readyAt) {}
 
   private final Path folder;
   private final WatchSettings settings;
   private final Writers writers;
   private final LongSupplier clock;
   private final Throttle warnings;
+  private final ScanSchedule schedule;
   private Map<FileName, Seen> seen = new LinkedHashMap<>();
 
   /** When each folder was moved in. Taking files out of it erases the sign of that. */
@@ -70,18 +72,29 @@ final class DropFolder {
     this.settings = settings;
     this.writers = writers;
     this.clock = clock;
+    schedule = new ScanSchedule(folder, clock.getAsLong());
     warnings = new Throttle(notices::warn, 100, count -> "more that was not sent: " + count);
+  }
+
+  boolean isScanDue() {
+    return schedule.isDue(clock.getAsLong());
   }
 
   /** Returns false if the scan was cut short. A file that {@code isKnown} need not settle. */
   boolean scan(BooleanSupplier isStopping, Predicate<Item> isKnown) {
     var scan = new Scan(isStopping, isKnown);
+    long start = clock.getAsLong();
     try {
+      schedule.scanBegins(start);
       Tree.walkContents(folder, null, scan);
     } catch (IOException e) {
       warnings.warn(() -> "cannot read the drop folder: " + Text.reason(e));
       return false;
     }
+    schedule.scanEnded(clock.getAsLong());
+    scan.found.values().stream()
+        .filter(each -> each.readyAt - start > 0)
+        .forEach(each -> schedule.scanBy(each.readyAt));
     seen = scan.found;
     movedIn = scan.foundMovedIn;
     named.retainAll(seen.keySet());
@@ -99,6 +112,9 @@ final class DropFolder {
   List<Item> ready(Predicate<Item> isWanted) {
     List<Seen> settled =
         settled().filter(each -> each.item != null && isWanted.test(each.item)).toList();
+    if (!settled.isEmpty()) {
+      schedule.scanBy(clock.getAsLong());
+    }
     return notBeingWritten(settled)
         .map(each -> requireNonNull(each.item))
         .sorted(
@@ -128,10 +144,9 @@ final class DropFolder {
 
   /** The file is not ready again before this time has passed, unless it changes. */
   void putOff(Item item, Duration time) {
+    long readyAt = clock.getAsLong() + time.toNanos();
     seen.computeIfPresent(
-        item.name(),
-        (name, old) ->
-            new Seen(old.node, old.item, old.problem, clock.getAsLong() + time.toNanos()));
+        item.name(), (name, old) -> new Seen(old.node, old.item, old.problem, readyAt));
   }
 
   /** A file that appears under this name must settle afresh. */
@@ -148,7 +163,7 @@ final class DropFolder {
     Set<Path> paths =
         all.stream()
             .flatMap(each -> Stream.ofNullable(each.node))
-            .map(Tree.Node::path)
+            .map(Node::path)
             .collect(Collectors.toSet());
     Set<Path> open = paths.isEmpty() ? Set.of() : writers.beingWritten(paths);
     return all.stream().filter(each -> each.node == null || !open.contains(each.node.path()));
@@ -176,9 +191,9 @@ final class DropFolder {
     }
 
     @Override
-    public boolean accepts(Tree.Node node) throws IOException {
+    public boolean accepts(Node node) throws IOException {
       FileName part = node.name().lastPart();
-      Tree.Node parent = node.parent();
+      Node parent = node.parent();
       if (parent != null) {
         withContents.add(parent.name());
       }
@@ -196,7 +211,8 @@ final class DropFolder {
         found.put(
             node.name(), before != null && before.item == null ? before : see(node, null, null));
         return false;
-      } else if (node.attributes().isDirectory()) {
+      } else if (node.isFolder()) {
+        schedule.found(node);
         Stream.of(
                 arrival,
                 movedIn.get(node.name()),
@@ -209,8 +225,8 @@ final class DropFolder {
     }
 
     @Override
-    public void visit(Tree.Node node) throws IOException {
-      if (node.attributes().isDirectory()
+    public void visit(Node node) throws IOException {
+      if (node.isFolder()
           && (withContents.contains(node.name()) || SentFolder.hasTwin(folder, node.name()))) {
         return;
       }
@@ -253,12 +269,12 @@ final class DropFolder {
               glob -> glob.matches(path.getFileName()) || glob.matches(folder.relativize(path)));
     }
 
-    private @Nullable Seen unchanged(Tree.Node node) {
+    private @Nullable Seen unchanged(Node node) {
       Seen before = seen.get(node.name());
       return before != null && before.node != null && before.node.isSame(node) ? before : null;
     }
 
-    private Seen see(Tree.Node node, @Nullable Item item, @Nullable IOException problem)
+    private Seen see(Node node, @Nullable Item item, @Nullable IOException problem)
         throws IOException {
       Duration wait;
       if (problem instanceof AccessDeniedException) {

@@ -11,8 +11,8 @@ import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.sender.internal.dropfolder.JournalledFlow.Outcome;
 import io.anyorder.sender.internal.files.Item;
+import io.anyorder.sender.internal.files.Node;
 import io.anyorder.sender.internal.files.Repeats;
-import io.anyorder.sender.internal.files.Tree;
 import io.anyorder.sender.internal.journal.Journal;
 import io.anyorder.sender.internal.journal.Journal.SendState;
 import io.anyorder.sender.internal.source.FlowWriter;
@@ -86,16 +86,32 @@ public final class DropFolderSender implements Closeable {
   /** Looks at the folder, and sends what is due. Returns whether any file was sent. */
   public boolean poll() throws InterruptedException {
     journal.restore();
-    if (dropFolder.scan(writer::isStopping, item -> stateOf(item) != null)) {
-      journal.retainUnfinished(dropFolder::contains);
-      unmoved.keySet().removeIf(name -> !dropFolder.contains(name));
-    }
-    dropFolder.nameWhatStays();
     sentFolder.tidy(
         stub -> {
           journal.setState(stub, SendState.ANNOUNCED);
           journal.save();
         });
+    boolean hasSent = (resends.hasWaiting() || dropFolder.isScanDue()) && scanAndSend();
+    flow.repeatAnnouncements();
+    return hasSent;
+  }
+
+  /** Call it at the start, and then every {@link HistoryRepeater#INTERVAL}, on any thread. */
+  public void repeatHistory() {
+    flow.repeatHistory();
+  }
+
+  @Override
+  public void close() throws IOException {
+    journal.close();
+  }
+
+  private boolean scanAndSend() throws InterruptedException {
+    if (dropFolder.scan(writer::isStopping, item -> stateOf(item) != null)) {
+      journal.retainUnfinished(dropFolder::contains);
+      unmoved.keySet().removeIf(name -> !dropFolder.contains(name));
+    }
+    dropFolder.nameWhatStays();
     Map<Boolean, List<Item>> bySent =
         dropFolder
             .ready(item -> sizes.contain(item) && !(item.node() == null && wasSent(item)))
@@ -111,18 +127,7 @@ public final class DropFolderSender implements Closeable {
       String count = Figures.count(ready.size(), "file") + (ready.size() == 1 ? " is" : " are");
       warnings.warn(() -> count + " waiting until packets can leave");
     }
-    flow.repeatAnnouncements();
     return hasSent;
-  }
-
-  /** Call it at the start, and then every {@link HistoryRepeater#INTERVAL}, on any thread. */
-  public void repeatHistory() {
-    flow.repeatHistory();
-  }
-
-  @Override
-  public void close() throws IOException {
-    journal.close();
   }
 
   private boolean sendNew(List<Item> ready) throws InterruptedException {
@@ -191,7 +196,7 @@ public final class DropFolderSender implements Closeable {
   private void moveToSent(List<Item> items) {
     List<Item> moved = new ArrayList<>();
     for (Item item : items) {
-      Tree.Node node = requireNonNull(item.node());
+      Node node = requireNonNull(item.node());
       Item earlier = unmoved.put(item.name(), item);
       try {
         // A copy would not follow a writer that goes on, so an unseen one is waited for first.

@@ -9,9 +9,9 @@ import io.anyorder.sender.internal.files.Announcer;
 import io.anyorder.sender.internal.files.Confirmer;
 import io.anyorder.sender.internal.files.FileSender;
 import io.anyorder.sender.internal.files.Item;
+import io.anyorder.sender.internal.files.Node;
 import io.anyorder.sender.internal.files.Repeats;
 import io.anyorder.sender.internal.files.Round;
-import io.anyorder.sender.internal.files.Tree;
 import io.anyorder.sender.internal.journal.HistoryRepeater;
 import io.anyorder.sender.internal.journal.Journal;
 import io.anyorder.sender.internal.source.FlowWriter;
@@ -165,9 +165,9 @@ final class JournalledFlow {
   private static List<Item> withFolders(List<Item> items) {
     Map<FileName, Item> folders = new TreeMap<>(Comparator.reverseOrder());
     for (Item item : items) {
-      Tree.Node node = item.node();
+      Node node = item.node();
       boolean isPrivate = node != null && node.handling().isInPrivateFolder();
-      for (Tree.Node above = node == null ? null : node.parent();
+      for (Node above = node == null ? null : node.parent();
           above != null;
           above = above.parent()) {
         if (isPrivate || !above.handling().equals(Handling.PROGRAM_OR_FOLDER)) {

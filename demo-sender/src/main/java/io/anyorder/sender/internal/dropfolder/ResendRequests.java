@@ -8,7 +8,7 @@ import io.anyorder.daemon.internal.files.Modes;
 import io.anyorder.daemon.internal.status.Throttle;
 import io.anyorder.protocol.internal.runtime.RandomIds;
 import io.anyorder.sender.internal.files.Item;
-import io.anyorder.sender.internal.files.Tree;
+import io.anyorder.sender.internal.files.Node;
 import io.anyorder.sender.internal.journal.Journal;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
@@ -96,13 +96,18 @@ public final class ResendRequests {
     return waiting;
   }
 
+  /** Whether a request has been taken, and not yet deleted. */
+  boolean hasWaiting() {
+    return current != null;
+  }
+
   void finish(Item item) {
     waiting.remove(item);
   }
 
   /** Gives a file up if it has left {@code .sent}, or is no longer what was found there. */
   void dropIfGone(Item item) {
-    Tree.Node node = requireNonNull(item.node());
+    Node node = requireNonNull(item.node());
     try {
       if (!node.isSame(node.reread()) || !Files.isReadable(node.path())) {
         throw new IOException("it has changed in .sent");

@@ -9,6 +9,7 @@ import io.anyorder.daemon.internal.files.Modes;
 import io.anyorder.daemon.internal.files.Placement;
 import io.anyorder.daemon.internal.status.Notices;
 import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.sender.internal.files.Node;
 import io.anyorder.sender.internal.files.Tree;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
@@ -21,14 +22,13 @@ import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.PosixFileAttributes;
+import java.nio.file.attribute.FileTime;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -45,12 +45,15 @@ final class SentFolder {
   /** A writer that the sender could not see may go on with a file for this long. */
   static final Duration WATCH_TIME = Duration.ofMinutes(10);
 
+  /** Each kind of tidying takes at most one part in this many of the time. */
+  private static final int TIME_SHARE = 1000;
+
   private static final int MAX_WATCHED = 20_000;
   private static final long CHECK_NANOS = TimeUnit.SECONDS.toNanos(1);
   private static final long MAX_EXPIRY_INTERVAL = TimeUnit.HOURS.toNanos(1);
 
-  /** The node has the file's path in {@code .sent}. */
-  private record Moved(ListedFile file, Tree.Node node, long at) {}
+  /** The node is the file as it was sent, and the path is that in {@code .sent}. */
+  private record Moved(ListedFile file, Node node, Path path, long at) {}
 
   private final Path root;
   private final @Nullable Duration keep;
@@ -81,15 +84,14 @@ final class SentFolder {
    * @param mayCopy whether a file on another file system may be copied and deleted
    * @throws AtomicMoveNotSupportedException if it may not
    */
-  void moveIn(Tree.Node node, ListedFile file, boolean mayCopy) throws IOException {
+  void moveIn(Node node, ListedFile file, boolean mayCopy) throws IOException {
     FileName name = NAME.child(node.name());
     try {
-      if (node.attributes().isDirectory()) {
+      if (node.isFolder()) {
         folder(name.parts(), node);
       } else if (node.isSame(node.reread())) {
         Path path = move(node, name, mayCopy);
-        var moved = new Tree.Node(path, node.name(), node.attributes(), node.parent());
-        watched.add(new Moved(file, moved, clock.getAsLong()));
+        watched.add(new Moved(file, node, path, clock.getAsLong()));
       }
     } catch (NoSuchFileException removedMeanwhile) {
       // There is nothing left to move.
@@ -112,11 +114,12 @@ final class SentFolder {
           && (watched.size() > MAX_WATCHED || now - watched.element().at > WATCH_TIME.toNanos())) {
         watched.remove();
       }
-      checkAt = now + Math.max(CHECK_NANOS, 50 * (clock.getAsLong() - now));
+      checkAt = now + Math.max(CHECK_NANOS, TIME_SHARE * (clock.getAsLong() - now));
     }
     if (keep != null && now - expireAt >= 0) {
       Tree.walk(NAME.in(root), NAME, null, new Expiry(Instant.now().minus(keep)));
-      expireAt = now + Math.max(CHECK_NANOS, Math.min(MAX_EXPIRY_INTERVAL, keep.toNanos() / 10));
+      long interval = Math.max(CHECK_NANOS, Math.min(MAX_EXPIRY_INTERVAL, keep.toNanos() / 10));
+      expireAt = now + Math.max(interval, TIME_SHARE * (clock.getAsLong() - now));
     }
   }
 
@@ -124,10 +127,10 @@ final class SentFolder {
   private boolean returnIfChanged(Moved moved, Consumer<ListedFile> onReturn) {
     FileName name = moved.file.name();
     try {
-      Tree.Node now = moved.node.reread();
+      Node now = moved.node.rereadAt(moved.path);
       if (now.isSame(moved.node)) {
         return false;
-      } else if (Objects.equals(moved.node.attributes().fileKey(), now.attributes().fileKey())) {
+      } else if (now.isSameFile(moved.node)) {
         if (move(now, name, false).equals(resolve(root, name))) {
           onReturn.accept(moved.file);
         }
@@ -144,7 +147,7 @@ final class SentFolder {
     return true;
   }
 
-  private Path move(Tree.Node file, FileName to, boolean mayCopy) throws IOException {
+  private Path move(Node file, FileName to, boolean mayCopy) throws IOException {
     Path from = requireNonNull(file.path().getParent());
     if (!Files.isWritable(from)) {
       throw new AccessDeniedException(file.path().toString());
@@ -165,12 +168,12 @@ final class SentFolder {
     }
   }
 
-  private static void finish(Path copy, Tree.Node original) throws IOException {
+  private static void finish(Path copy, Node original) throws IOException {
     try (FileChannel channel = FileChannel.open(copy, StandardOpenOption.WRITE)) {
-      if (original.attributes() instanceof PosixFileAttributes posix) {
-        Files.setPosixFilePermissions(copy, posix.permissions());
+      if (Modes.existAt(copy)) {
+        Files.setPosixFilePermissions(copy, Modes.toPermissions(original.handling().mode()));
       }
-      Files.setLastModifiedTime(copy, original.attributes().lastModifiedTime());
+      Files.setLastModifiedTime(copy, FileTime.from(original.modified(), TimeUnit.NANOSECONDS));
       channel.force(true);
     }
     if (!original.isSame(original.reread())) {
@@ -179,16 +182,16 @@ final class SentFolder {
   }
 
   /** Each twin is as closed to others as its original. */
-  private Path folder(List<FileName> parts, Tree.@Nullable Node original) throws IOException {
+  private Path folder(List<FileName> parts, @Nullable Node original) throws IOException {
     var placement = new Placement(root, made -> changedFolders.add(made.getParent()));
-    Deque<Tree.Node> originals = new ArrayDeque<>();
-    for (Tree.Node above = original; above != null; above = above.parent()) {
+    Deque<Node> originals = new ArrayDeque<>();
+    for (Node above = original; above != null; above = above.parent()) {
       originals.push(above);
     }
     int depth = parts.size() - originals.size();
     boolean isTwin = depth > 0;
     Path folder = placement.folder(parts.subList(0, depth), 0777);
-    for (Tree.Node each : originals) {
+    for (Node each : originals) {
       int mode = each.handling().mode() | 0700;
       folder = placement.folder(parts.subList(0, ++depth), mode);
       int present = Modes.existAt(folder) ? Modes.of(Files.getPosixFilePermissions(folder)) : 0;
@@ -220,9 +223,9 @@ final class SentFolder {
 
     /** A move keeps a file's modification time, but sets the time of its last change of status. */
     @Override
-    public void visit(Tree.Node node) throws IOException {
+    public void visit(Node node) throws IOException {
       Path original = root.resolve(NAME.in(root).relativize(node.path()));
-      boolean isTwin = node.attributes().isDirectory() && Files.isDirectory(original);
+      boolean isTwin = node.isFolder() && Files.isDirectory(original);
       if (node.parent() != null
           && !isTwin
           && Writers.changedAt(node).toInstant().isBefore(before)) {

@@ -5,6 +5,7 @@ import io.anyorder.daemon.internal.files.Handling;
 import io.anyorder.daemon.internal.files.MissingList;
 import io.anyorder.daemon.internal.files.Placement;
 import io.anyorder.sender.internal.files.Item;
+import io.anyorder.sender.internal.files.Node;
 import io.anyorder.sender.internal.files.Tree;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -24,8 +25,8 @@ import java.util.stream.Stream;
 final class SentVersions implements Tree.Visitor {
   private final Map<Long, List<MissingList.File>> byStamp;
   private final Set<FileName> withoutVersion = new HashSet<>();
-  private final IdentityHashMap<MissingList.File, List<Tree.Node>> exact = new IdentityHashMap<>();
-  private final Map<FileName, Tree.Node> underOwnName = new HashMap<>();
+  private final IdentityHashMap<MissingList.File, List<Node>> exact = new IdentityHashMap<>();
+  private final Map<FileName, Node> underOwnName = new HashMap<>();
   private final Set<FileName> numbered = new HashSet<>();
   private final Map<FileName, IOException> failures = new HashMap<>();
 
@@ -43,7 +44,7 @@ final class SentVersions implements Tree.Visitor {
    */
   List<Item> find(MissingList.File file) throws IOException {
     boolean hasVersion = file.version().stamp() != 0;
-    List<Tree.Node> nodes =
+    List<Node> nodes =
         hasVersion
             ? exact.getOrDefault(file, List.of())
             : Stream.ofNullable(underOwnName.get(file.name())).toList();
@@ -56,15 +57,15 @@ final class SentVersions implements Tree.Visitor {
     }
     List<Item> items = new ArrayList<>();
     MissingList.Need need = nodes.size() == 1 ? file.need() : MissingList.Need.ALL;
-    for (Tree.Node node : nodes) {
+    for (Node node : nodes) {
       items.add(Item.of(node, file.name()).with(need).with(Handling.Sending.RESEND));
     }
     return items;
   }
 
   @Override
-  public void visit(Tree.Node node) {
-    if (!node.attributes().isRegularFile()) {
+  public void visit(Node node) {
+    if (!node.isRegularFile()) {
       return;
     }
     for (MissingList.File file : byStamp.getOrDefault(node.version().stamp(), List.of())) {

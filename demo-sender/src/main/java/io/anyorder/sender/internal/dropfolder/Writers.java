@@ -1,7 +1,7 @@
 package io.anyorder.sender.internal.dropfolder;
 
 import io.anyorder.daemon.internal.files.Folders;
-import io.anyorder.sender.internal.files.Tree;
+import io.anyorder.sender.internal.files.Node;
 import java.io.IOException;
 import java.nio.file.DirectoryIteratorException;
 import java.nio.file.DirectoryStream;
@@ -17,6 +17,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -46,33 +47,30 @@ final class Writers {
   }
 
   /** When a file's status last changed, as by a rename. Where that is not kept, its time. */
-  static FileTime changedAt(Tree.Node node) throws IOException {
+  static FileTime changedAt(Node node) throws IOException {
     return node.path().getFileSystem().supportedFileAttributeViews().contains("unix")
         ? (FileTime) Files.getAttribute(node.path(), "unix:ctime", LinkOption.NOFOLLOW_LINKS)
-        : node.attributes().lastModifiedTime();
+        : FileTime.from(node.modified(), TimeUnit.NANOSECONDS);
   }
 
   /** Whether it was renamed, or given its time, after it was last written to. */
-  static boolean wasPutInPlace(Tree.Node node) throws IOException {
+  static boolean wasPutInPlace(Node node) throws IOException {
     // An interrupted rsync dates what it has to 1970.
-    return node.modified() != 0
-        && changedAt(node).compareTo(node.attributes().lastModifiedTime()) > 0;
+    return node.modified() != 0 && changedAt(node).to(TimeUnit.NANOSECONDS) > node.modified();
   }
 
   /** How long a file must stay unchanged. */
-  Duration settleTime(Tree.Node node) throws IOException {
+  Duration settleTime(Node node) throws IOException {
     if (settle != null) {
       return settle;
     }
-    return !node.attributes().isRegularFile()
-            || wasPutInPlace(node)
-            || (node.modified() != 0 && wouldSee(node))
+    return !node.isRegularFile() || wasPutInPlace(node) || (node.modified() != 0 && wouldSee(node))
         ? SETTLE
         : SETTLE_IF_UNSEEN;
   }
 
   /** Whether {@link #beingWritten} would find the file's writer. */
-  boolean wouldSee(Tree.Node node) throws IOException {
+  boolean wouldSee(Node node) throws IOException {
     if (user == null) {
       return false;
     }

@@ -18,7 +18,7 @@ record FileCompressor(boolean isOn) {
 
   /** Estimates what that many bytes of a file shrink to, from a sample of its middle. */
   long estimate(Item item, long bytes) {
-    Tree.Node node = item.node();
+    Node node = item.node();
     if (!isOn || node == null || !item.isFile()) {
       return bytes;
     }

@@ -73,17 +73,17 @@ public final class FileSender {
       flush();
       index = entryIndex;
     }
-    Tree.Node listed = requireNonNull(item.node());
+    Node listed = requireNonNull(item.node());
     if (!item.isFile()) {
       add(item.listed().toEntry());
       return item.listed().version();
     }
     // The file may have been replaced by a symbolic link since it was listed.
-    Tree.Node node = listed.reread();
-    if (!node.attributes().isRegularFile() || (isFromDropFolder && !node.isSame(listed))) {
+    Node node = listed.reread();
+    if (!node.isRegularFile() || (isFromDropFolder && !node.isSame(listed))) {
       throw changed();
     }
-    long size = node.attributes().size();
+    long size = node.size();
     try (FileChannel file = FileChannel.open(node.path())) {
       boolean inline = size <= FileMessage.PIECE_SIZE;
       byte[] data =

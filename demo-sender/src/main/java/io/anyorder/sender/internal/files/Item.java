@@ -8,7 +8,6 @@ import io.anyorder.daemon.internal.files.MissingList;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
-import java.nio.file.attribute.BasicFileAttributes;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,27 +16,25 @@ import org.jspecify.annotations.Nullable;
  * @param node null if it is skipped
  */
 public record Item(
-    ListedFile listed, Tree.@Nullable Node node, MissingList.Need need, Handling.Sending sending) {
-  private Item(ListedFile listed, Tree.@Nullable Node node) {
+    ListedFile listed, @Nullable Node node, MissingList.Need need, Handling.Sending sending) {
+  private Item(ListedFile listed, @Nullable Node node) {
     this(listed, node, MissingList.Need.ALL, Handling.Sending.FIRST);
   }
 
   /** Fails with the reason if it cannot be sent. */
-  public static Item of(Tree.Node node, FileName name) throws IOException {
-    BasicFileAttributes attributes = node.attributes();
+  public static Item of(Node node, FileName name) throws IOException {
+
     if (!name.isSafe()) {
       throw new IOException("its name is too long");
-    } else if (!attributes.isDirectory() && !attributes.isRegularFile()) {
+    } else if (!node.isFolder() && !node.isRegularFile()) {
       throw new IOException("only files and folders can be sent; use tar for other types");
-    } else if (attributes.isRegularFile() && !Files.isReadable(node.path())) {
+    } else if (node.isRegularFile() && !Files.isReadable(node.path())) {
       throw new AccessDeniedException(node.path().toString());
     }
-    return attributes.isDirectory()
-        ? ofFolder(node)
-        : new Item(new ListedFile(name, node.version()), node);
+    return node.isFolder() ? ofFolder(node) : new Item(new ListedFile(name, node.version()), node);
   }
 
-  public static Item ofFolder(Tree.Node node) {
+  public static Item ofFolder(Node node) {
     return new Item(ListedFile.folder(node.name(), node.modified(), node.handling()), node);
   }
 
@@ -54,7 +51,7 @@ public record Item(
   }
 
   public long size() {
-    return node != null && isFile() ? node.attributes().size() : 0;
+    return node != null && isFile() ? node.size() : 0;
   }
 
   public Item with(ListedFile value) {

@@ -113,7 +113,7 @@ public final class PathSource implements Source {
         new Tree.Visitor() {
           /** A daemon's own records are left out. */
           @Override
-          public boolean accepts(Tree.Node node) {
+          public boolean accepts(Node node) {
             FileName part = node.name().lastPart();
             return node.parent() == null
                 || !(part.startsWith(FileName.OWN_PREFIX + "keep")
@@ -121,8 +121,8 @@ public final class PathSource implements Source {
           }
 
           @Override
-          public void visit(Tree.Node node) {
-            FileName name = node.attributes().isRegularFile() ? uniqueName(node) : node.name();
+          public void visit(Node node) {
+            FileName name = node.isRegularFile() ? uniqueName(node) : node.name();
             try {
               if (only == null) {
                 items.add(Item.of(node, name));
@@ -167,7 +167,7 @@ public final class PathSource implements Source {
     warnings.warn(() -> "not sent: " + name + ": " + why);
   }
 
-  private FileName uniqueName(Tree.Node node) {
+  private FileName uniqueName(Node node) {
     FileName name = node.name();
     FileName unique = roots.uniqueName(name);
     if (!unique.equals(name)) {

@@ -5,8 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.FileVersion;
 import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.protocol.internal.runtime.RangeSet;
+import io.netty.buffer.Unpooled;
 import java.text.Normalizer;
 import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.HexFormat;
@@ -15,37 +20,44 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeSet;
-import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The files that a {@link MissingList} asks for, among those that a walk finds. */
 final class Selection {
   static final String TOO_OLD =
       "it is older than the version that is missing; for a drop folder, use anyorder resend";
 
-  private final Map<FileName, List<MissingList.File>> versions;
+  private static final Comparator<MissingList.File> BY_NAME =
+      Comparator.comparing(MissingList.File::name);
 
-  /** Names by their NFC form, since an editor may have composed or decomposed accents. */
+  /** Sorted, which takes far less memory than a map of a million names. */
+  private final List<MissingList.File> files;
+
+  /**
+   * Names beyond ASCII by their NFC form, since an editor may have composed or decomposed accents.
+   */
   private final Map<String, FileName> byNormalForm = new HashMap<>();
 
-  private final Set<FileName> unmatched;
+  private final BitSet matched = new BitSet();
   private final Set<FileName> parents = new HashSet<>();
 
   Selection(MissingList list) {
-    versions = list.files().stream().collect(Collectors.groupingBy(MissingList.File::name));
-    unmatched = new TreeSet<>(versions.keySet());
-    versions.keySet().forEach(name -> byNormalForm.put(normalForm(name), name));
+    files = list.files().stream().sorted(BY_NAME).toList();
+    files.stream()
+        .map(MissingList.File::name)
+        .filter(name -> !isAscii(name))
+        .forEach(name -> byNormalForm.put(normalForm(name), name));
   }
 
   /** Also includes the folders above a listed file, to set their times. Call in walk order. */
   boolean includes(FileName name) {
-    FileName listed = listedAs(name);
-    boolean isIncluded = listed != null || parents.contains(name);
+    RangeSet.Range listed = find(name);
+    boolean isIncluded = listed.length() > 0 || parents.contains(name);
     List<FileName> parts = name.parts();
     if (isIncluded) {
       parts.stream().limit(parts.size() - 1L).reduce(FileName::child).ifPresent(parents::add);
-      unmatched.remove(listed != null ? listed : name);
+      matched.set((int) listed.start(), (int) listed.end());
     }
     return isIncluded;
   }
@@ -55,8 +67,9 @@ final class Selection {
    * earlier versions. Empty if only later versions are missing.
    */
   Optional<Item> narrow(Item item) {
-    List<MissingList.File> missing = versions.get(listedAs(item.name()));
-    if (missing == null || !item.isFile()) {
+    RangeSet.Range listed = find(item.name());
+    List<MissingList.File> missing = files.subList((int) listed.start(), (int) listed.end());
+    if (missing.isEmpty() || !item.isFile()) {
       return Optional.of(item);
     }
     long stamp = item.listed().version().stamp();
@@ -82,12 +95,37 @@ final class Selection {
   }
 
   /** The names in the list that the walk has not found. */
-  Set<FileName> unmatched() {
-    return unmatched;
+  Stream<FileName> unmatched() {
+    return IntStream.range(0, files.size())
+        .filter(at -> !matched.get(at))
+        .mapToObj(at -> files.get(at).name())
+        .distinct();
   }
 
-  private @Nullable FileName listedAs(FileName name) {
-    return versions.containsKey(name) ? name : byNormalForm.get(normalForm(name));
+  /** The places of a name's versions, or else of those of its twin in another normal form. */
+  private RangeSet.Range find(FileName name) {
+    RangeSet.Range exact = placesOf(name);
+    FileName twin = exact.length() > 0 || isAscii(name) ? null : byNormalForm.get(normalForm(name));
+    return twin == null ? exact : placesOf(twin);
+  }
+
+  private RangeSet.Range placesOf(FileName name) {
+    int found =
+        Collections.binarySearch(
+            files, new MissingList.File(name, FileVersion.UNKNOWN, MissingList.Need.ALL), BY_NAME);
+    int start = Math.max(0, found);
+    int end = found < 0 ? 0 : found + 1;
+    while (start > 0 && files.get(start - 1).name().equals(name)) {
+      start--;
+    }
+    while (found >= 0 && end < files.size() && files.get(end).name().equals(name)) {
+      end++;
+    }
+    return new RangeSet.Range(start, end);
+  }
+
+  private static boolean isAscii(FileName name) {
+    return Unpooled.wrappedBuffer(name.bytes()).forEachByte(each -> each >= 0) < 0;
   }
 
   private static String normalForm(FileName name) {
