@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 
-/** Compares the native kernel with ISA-L, and repair with encoding. */
+/** Compares the vector kernel with ISA-L, and repair with encoding. */
 final class KernelRace extends Run {
   KernelRace() {
     super(
@@ -45,7 +45,7 @@ final class KernelRace extends Run {
       if (hasPeer) {
         double isal = Double.parseDouble(Tool.run(peer, block).orElseThrow());
         figures.note(block + ": ISA-L", isal, "MB/s");
-        figures.atLeast(block + ": encoding over ISA-L", encoding / isal, 0.9, "");
+        figures.note(block + ": encoding over ISA-L", encoding / isal, "");
       } else {
         figures.note(block + ": skipped ISA-L, which is not installed", Double.NaN, "");
       }

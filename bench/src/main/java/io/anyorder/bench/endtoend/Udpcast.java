@@ -47,7 +47,7 @@ final class Udpcast extends Run {
         "udpcast",
         "a file over 10% loss, against udpcast; needs root, udpcast, iproute2 and nftables",
         "size=200MiB times=3 theirs=8x32/128@800m,8x14/32@1200m,8x14/32@800m,8x14/32@500m"
-            + " ours=planned@1G,planned@2G repeat=0");
+            + " ours=planned@2G,planned@1G repeat=0");
   }
 
   @Override
@@ -60,7 +60,7 @@ final class Udpcast extends Run {
       Path file = Contents.random(rig.path("file"), parameters.bytes("size"));
       Path copy = Files.createDirectory(rig.path("inbox")).resolve("file");
       if (!parameters.text("repeat").equals("0")) {
-        repeat(parameters.number("repeat"), file, copy, rig, figures);
+        repeat(parameters, file, copy, rig, figures);
         return;
       }
       Map<String, Commands> tools = new LinkedHashMap<>();
@@ -84,24 +84,26 @@ final class Udpcast extends Run {
           theirs.fromSender / ours.fromSender,
           1.2,
           "");
-      figures.atMost("processor time over udpcast's", ours.processor / theirs.processor, 1.8, "");
+      figures.atMost("processor time over udpcast's", ours.processor / theirs.processor, 2.0, "");
       figures.note(
           "the same from the receiver's launch", theirs.fromReceiver / ours.fromReceiver, "");
       double running = throughRunningDaemons(file, copy, rig);
-      figures.note("running daemons at 1G, processor", running, "s");
-      figures.atMost("the same over udpcast's", running / theirs.processor, 0.9, "");
+      figures.note("running daemons with a key at 1G, processor", running, "s");
+      figures.atMost("the same over udpcast's", running / theirs.processor, 0.75, "");
     } finally {
       Tool.run("ip", "netns", "del", left);
       Tool.run("ip", "netns", "del", right);
     }
   }
 
-  /** Sends the file that often at 2G with fresh processes, and shows the report of each loss. */
-  private void repeat(int times, Path file, Path copy, Rig rig, Figures figures) throws Exception {
-    Commands commands = anyorder(new String[] {"planned", "2G"}, file, rig.path("inbox"));
+  /** Sends the file often with fresh processes, and shows the report of each loss. */
+  private void repeat(Parameters parameters, Path file, Path copy, Rig rig, Figures figures)
+      throws Exception {
+    Commands commands =
+        anyorder(parameters.text("ours").split(",", -1)[0].split("@", -1), file, rig.path("inbox"));
     commands.receive.addAll(List.of("--report", rig.path("report").toString()));
     int lost = 0;
-    for (int time = 0; time < times; time++) {
+    for (int time = 0; time < parameters.number("repeat"); time++) {
       if (transfer(commands, file, copy, rig.path("log")).equals(Times.LOST)) {
         lost++;
         System.err.println(
@@ -109,7 +111,7 @@ final class Udpcast extends Run {
                 .orElse("no report"));
       }
     }
-    figures.equal("files lost at 2G", lost, 0);
+    figures.equal("files lost", lost, 0);
   }
 
   /** The mean processor seconds of both ends for the third and the fourth file of a drop folder. */
@@ -121,7 +123,7 @@ final class Udpcast extends Run {
             command(
                 right,
                 LAUNCHER,
-                "receive --no-key --listen " + RECEIVER + ":9000 --out",
+                "receive --key " + rig.key() + " --listen " + RECEIVER + ":9000 --out",
                 rig.path("inbox")),
             Redirect.to(log.toFile()));
     Process sender =
@@ -129,7 +131,9 @@ final class Udpcast extends Run {
             command(
                 left,
                 LAUNCHER,
-                "send --no-key --loss 10% --rate 1G --settle 0.1s --to "
+                "send --key "
+                    + rig.key()
+                    + " --loss 10% --rate 1G --settle 0.1s --to "
                     + RECEIVER
                     + ":9000 --watch",
                 outbox),

@@ -3,6 +3,7 @@ package io.anyorder.bench.harness;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
+import java.io.OutputStream;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.nio.file.Files;
@@ -82,26 +83,33 @@ public final class Daemon {
     return process.isAlive();
   }
 
+  public OutputStream input() {
+    return process.getOutputStream();
+  }
+
   long pid() {
     return process.pid();
   }
 
   /** A number from the report, which is written when the process exits. */
   public double counter(String key) throws IOException {
-    Matcher entry =
-        Pattern.compile("\"" + key + "\": ([-+.\\dE]+)").matcher(Files.readString(report));
+    return numberIn(Files.readString(report), key);
+  }
+
+  public static double numberIn(String json, String key) throws IOException {
+    Matcher entry = Pattern.compile("\"" + key + "\": ([-+.\\dE]+)").matcher(json);
     if (!entry.find()) {
-      throw new IOException("the report of " + name + " has no " + key);
+      throw new IOException("there is no " + key + " in " + json);
     }
     return Double.parseDouble(entry.group(1));
   }
 
-  /** As of at most 100 ms before its end; NaN where there is no /proc. */
+  /** As of at most 20 ms before its end; NaN where there is no /proc. */
   public double peakRssMib() {
     return peakRssMib;
   }
 
-  /** As of at most 100 ms before its end. */
+  /** As of at most 20 ms before its end. */
   public double cpuSeconds() {
     return cpuSeconds;
   }
@@ -118,7 +126,7 @@ public final class Daemon {
   private void watchUsage() {
     Path status = Path.of("/proc", Long.toString(pid()), "status");
     try {
-      while (!process.waitFor(100, TimeUnit.MILLISECONDS)) {
+      while (!process.waitFor(20, TimeUnit.MILLISECONDS)) {
         process
             .info()
             .totalCpuDuration()

@@ -35,9 +35,13 @@ public final class Parameters {
   }
 
   public long bytes(String key) {
-    Matcher size = SIZE.matcher(text(key));
+    return parseBytes(text(key));
+  }
+
+  public static long parseBytes(String text) {
+    Matcher size = SIZE.matcher(text);
     if (!size.matches()) {
-      throw new IllegalArgumentException(key + " must be a size such as 512MiB or 2GiB");
+      throw new IllegalArgumentException(text + " is not a size such as 512MiB or 2GiB");
     }
     String unit = size.group(2);
     int shift = unit == null ? 0 : 10 * (1 + "KMG".indexOf(unit.toUpperCase(Locale.ROOT)));

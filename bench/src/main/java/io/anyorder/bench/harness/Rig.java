@@ -64,6 +64,21 @@ public final class Rig implements AutoCloseable {
     return daemon;
   }
 
+  /** Runs a command that must succeed, and returns its output. */
+  public String run(String... arguments) throws IOException, InterruptedException {
+    String[] words =
+        Stream.concat(Stream.of(launcher.toString()), Stream.of(arguments)).toArray(String[]::new);
+    return Tool.run(words).orElseThrow(() -> new IOException(arguments[0] + " failed"));
+  }
+
+  /** The run's key file. */
+  public Path key() throws IOException, InterruptedException {
+    if (!Files.exists(path("key"))) {
+      run("keygen", path("key").toString());
+    }
+    return path("key");
+  }
+
   /** Starts a seeded proxy in front of {@code target}. */
   public Daemon proxy(String target, List<String> impairments) throws IOException {
     return start("proxy", "--listen", ANY_PORT, "--to", target, "--seed", 1, impairments);
