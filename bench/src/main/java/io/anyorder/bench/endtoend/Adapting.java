@@ -36,7 +36,7 @@ final class Adapting extends Run {
     super(
         "adapting",
         "send --udp-in --adapt when loss jumps from 1% to 25%, and over paths that lose 1% and 50%",
-        "code=block");
+        "code=window");
   }
 
   @Override
