@@ -6,7 +6,6 @@ import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.values.Converters.Probability;
 import io.anyorder.transport.Impairments;
 import java.io.IOException;
-import java.net.URISyntaxException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
@@ -45,7 +44,7 @@ public final class DemoCommand implements Callable<Integer> {
   private boolean ascii;
 
   @Override
-  public Integer call() throws IOException, URISyntaxException {
+  public Integer call() throws IOException {
     Impairments link =
         Impairments.builder()
             .loss(loss)
@@ -59,9 +58,9 @@ public final class DemoCommand implements Callable<Integer> {
     return 0;
   }
 
-  private static Path ownJar() throws URISyntaxException {
-    Path code =
-        Path.of(DemoCommand.class.getProtectionDomain().getCodeSource().getLocation().toURI());
+  /** A class from a start-up cache that has been moved does not know its jar. */
+  private static Path ownJar() {
+    Path code = Path.of(System.getProperty("java.class.path"));
     if (!Files.isRegularFile(code)) {
       throw Failure.wrongCall("not running from a jar, so name a file to send");
     }
