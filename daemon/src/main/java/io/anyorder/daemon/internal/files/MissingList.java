@@ -5,9 +5,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.anyorder.multiset.internal.text.TextLines;
 import io.anyorder.protocol.internal.runtime.RangeSet;
+import java.io.BufferedReader;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.ByteBuffer;
+import java.io.InputStreamReader;
+import java.io.Writer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
@@ -212,12 +215,15 @@ public record MissingList(@Nullable String channel, List<File> files) {
   }
 
   /** Falls back to windows-1252, which Windows editors call "ANSI". */
-  private static String decode(byte[] bytes) {
+  private static BufferedReader decode(byte[] bytes) throws IOException {
+    Charset charset = TextLines.charset(bytes);
     try {
-      return TextLines.charset(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+      new InputStreamReader(new ByteArrayInputStream(bytes), charset.newDecoder())
+          .transferTo(Writer.nullWriter());
     } catch (CharacterCodingException e) {
-      return new String(bytes, Charset.forName("windows-1252"));
+      charset = Charset.forName("windows-1252");
     }
+    return new BufferedReader(new InputStreamReader(new ByteArrayInputStream(bytes), charset));
   }
 
   private static String escape(FileName name) {
