@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Writes and reads {@link FileMessage}s. */
@@ -39,6 +40,13 @@ public final class FileFormat {
     } catch (NoSuchAlgorithmException e) {
       throw new AssertionError("every JVM has SHA-256", e);
     }
+  }
+
+  /** Cuts a list into parts that each fit a batch. */
+  public static <T> List<List<T>> inBatches(List<T> all) {
+    return IntStream.iterate(0, at -> at < all.size(), at -> at + MAX_BATCH_ENTRIES)
+        .mapToObj(at -> all.subList(at, Math.min(all.size(), at + MAX_BATCH_ENTRIES)))
+        .toList();
   }
 
   public static void writeBatch(ByteBuf out, long index, List<Entry> entries) {

@@ -24,6 +24,12 @@ public final class FileName implements Comparable<FileName> {
   /** The start of the names of the daemons' own files and folders. */
   public static final String OWN_PREFIX = ".anyorder-";
 
+  /** The folder of a receiver's records and partial files. */
+  public static final String KEEP_FOLDER = OWN_PREFIX + "keep";
+
+  /** The start of the names of a drop folder's journals. */
+  public static final String JOURNAL_FOLDER = OWN_PREFIX + "journal";
+
   private static final boolean WINDOWS = File.separatorChar == '\\';
 
   /** One char for each byte. */

@@ -8,11 +8,11 @@ import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
-import java.util.stream.IntStream;
 import java.util.zip.DeflaterOutputStream;
 import java.util.zip.InflaterInputStream;
 import org.jspecify.annotations.Nullable;
@@ -70,10 +70,13 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
 
     /** As many listings as the files need. */
     public static List<Listing> allOf(long first, List<ListedFile> files) {
-      int size = FileFormat.MAX_BATCH_ENTRIES;
-      return IntStream.iterate(0, at -> at < files.size(), at -> at + size)
-          .mapToObj(at -> of(first + at, files.subList(at, Math.min(files.size(), at + size))))
-          .toList();
+      List<Listing> listings = new ArrayList<>();
+      long next = first;
+      for (List<ListedFile> batch : FileFormat.inBatches(files)) {
+        listings.add(of(next, batch));
+        next += batch.size();
+      }
+      return listings;
     }
 
     private void write(ByteBuf out) {

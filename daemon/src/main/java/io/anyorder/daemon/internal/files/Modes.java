@@ -1,5 +1,7 @@
 package io.anyorder.daemon.internal.files;
 
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermission;
@@ -7,7 +9,7 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.EnumSet;
 import java.util.Set;
 
-/** Converts between the JDK's sets of permissions and the nine bits that chmod takes. */
+/** Reads and sets permissions as the nine bits that chmod takes. */
 public final class Modes {
   private Modes() {}
 
@@ -15,7 +17,14 @@ public final class Modes {
     return permissions.stream().mapToInt(Modes::bitOf).sum();
   }
 
-  public static Set<PosixFilePermission> toPermissions(int mode) {
+  /** Does nothing where files have no mode. */
+  public static void set(Path path, int mode) throws IOException {
+    if (existAt(path)) {
+      Files.setPosixFilePermissions(path, toPermissions(mode));
+    }
+  }
+
+  private static Set<PosixFilePermission> toPermissions(int mode) {
     Set<PosixFilePermission> permissions = EnumSet.allOf(PosixFilePermission.class);
     permissions.removeIf(permission -> (mode & bitOf(permission)) == 0);
     return permissions;

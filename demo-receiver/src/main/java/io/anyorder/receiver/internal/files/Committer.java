@@ -1,5 +1,6 @@
 package io.anyorder.receiver.internal.files;
 
+import io.anyorder.daemon.internal.files.DiskTask;
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.ListedFile;
@@ -195,7 +196,7 @@ final class Committer {
                 .toArray(CompletableFuture<?>[]::new)));
   }
 
-  private CompletableFuture<Void> inBackground(OutFolder.Call wait) {
+  private CompletableFuture<Void> inBackground(DiskTask wait) {
     var done = new CompletableFuture<Void>();
     runtime
         .syncs()

@@ -34,7 +34,7 @@ final class FileAttributes {
   void applyAndSync(Path file, Entry entry) throws IOException {
     try (FileChannel channel = FileChannel.open(file, StandardOpenOption.WRITE)) {
       int mode = fileMode(entry);
-      root.attempt("set the modes of files", () -> setMode(file, mode));
+      root.attempt("set the modes of files", () -> Modes.set(file, mode));
       root.attempt("set the times of files", () -> setTime(file, entry));
       channel.force(true);
     }
@@ -44,7 +44,7 @@ final class FileAttributes {
   boolean tryToUpdate(Path file, Entry entry) {
     try (FileChannel channel = FileChannel.open(file)) {
       if (!root.hasRefused()) {
-        setMode(file, fileMode(entry));
+        Modes.set(file, fileMode(entry));
         setTime(file, entry);
       }
       channel.force(true);
@@ -73,19 +73,13 @@ final class FileAttributes {
     return (entry.handling().mode() & staging.allowedMode()) | 0400;
   }
 
-  private static void setMode(Path path, int mode) throws IOException {
-    if (Modes.existAt(path)) {
-      Files.setPosixFilePermissions(path, Modes.toPermissions(mode));
-    }
-  }
-
   /** A folder inherits the setgid bit, which gives the files below it their readers' group. */
   private static void setFolderMode(Path folder, int mode) throws IOException {
     if (folder.getFileSystem().supportedFileAttributeViews().contains("unix")) {
       int kept = (int) Files.getAttribute(folder, "unix:mode") & SETGID_AND_STICKY;
       Files.setAttribute(folder, "unix:mode", kept | mode);
     } else {
-      setMode(folder, mode);
+      Modes.set(folder, mode);
     }
   }
 

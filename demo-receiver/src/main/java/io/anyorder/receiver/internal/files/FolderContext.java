@@ -1,5 +1,6 @@
 package io.anyorder.receiver.internal.files;
 
+import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.ListedFile;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.ledger.Ledger;
@@ -53,7 +54,7 @@ final class FolderContext {
     // The ledger comes first, since it looks at the staging folders that a kill left behind.
     ledger =
         new Ledger(
-            root.path.resolve(PartialFileStore.FOLDER).resolve(PartialFileStore.LEDGER),
+            root.path.resolve(FileName.KEEP_FOLDER).resolve(PartialFileStore.LEDGER),
             options.overwrite(),
             part -> Staging.wasPlaced(root.path.resolve(part)),
             status.notices());

@@ -3,6 +3,7 @@ package io.anyorder.receiver.internal.files;
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.daemon.internal.files.Answer;
+import io.anyorder.daemon.internal.files.DiskTask;
 import io.anyorder.daemon.internal.files.Entry;
 import io.anyorder.daemon.internal.files.FileMessage;
 import io.anyorder.daemon.internal.files.FileName;
@@ -214,12 +215,8 @@ final class LongFiles {
     return file;
   }
 
-  private interface Change {
-    void run() throws IOException;
-  }
-
   /** A full disk takes the kept files first, and then this one. */
-  private void update(Key key, IncomingFile file, Change change) {
+  private void update(Key key, IncomingFile file, DiskTask change) {
     account(file, -1);
     IOException failure;
     do {
@@ -234,7 +231,7 @@ final class LongFiles {
     }
   }
 
-  private @Nullable IOException attempt(IncomingFile file, Change change) {
+  private @Nullable IOException attempt(IncomingFile file, DiskTask change) {
     try {
       if (latest != null && !latest.equals(file)) {
         writeMap();

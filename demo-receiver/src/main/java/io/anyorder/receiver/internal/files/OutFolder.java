@@ -1,5 +1,6 @@
 package io.anyorder.receiver.internal.files;
 
+import io.anyorder.daemon.internal.files.DiskTask;
 import io.anyorder.daemon.internal.files.FileMessage;
 import io.anyorder.daemon.internal.files.Folders;
 import io.anyorder.daemon.internal.status.Notices;
@@ -15,9 +16,6 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** The folder given as --out. Others may remove or rename it at any time. */
 final class OutFolder {
-  interface Call {
-    void run() throws IOException;
-  }
 
   final Path path;
 
@@ -41,7 +39,7 @@ final class OutFolder {
   }
 
   /** Does what a network share may refuse, and files can arrive without. It warns only once. */
-  void attempt(String what, Call call) {
+  void attempt(String what, DiskTask call) {
     try {
       call.run();
     } catch (IOException e) {

@@ -36,9 +36,7 @@ import org.jspecify.annotations.Nullable;
  * is sent again.
  */
 final class PartialFileStore {
-  static final String FOLDER = FileName.OWN_PREFIX + "keep";
-
-  /** The ledgers are in the same folder, under names that begin with this. */
+  /** The ledgers are in this store's folder, under names that begin with this. */
   static final String LEDGER = "ledger";
 
   private static final int MAX_FILES = 10_000;
@@ -66,7 +64,7 @@ final class PartialFileStore {
   PartialFileStore(OutFolder root, FolderOptions options, ReceiveStatus status) {
     this.options = options;
     this.status = status;
-    folder = root.path.resolve(FOLDER);
+    folder = root.path.resolve(FileName.KEEP_FOLDER);
     isSparse = SPARSE.matcher(Folders.fileSystemOf(root.path)).matches();
     if (Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS)) {
       load();

@@ -54,7 +54,7 @@ final class Staging {
   static boolean isReserved(FileName name) {
     List<FileName> parts = name.parts();
     return name.startsWith(FileName.OWN_PREFIX)
-        || (parts.size() > 1 && parts.get(1).startsWith(PartialFileStore.FOLDER));
+        || (parts.size() > 1 && parts.get(1).startsWith(FileName.KEEP_FOLDER));
   }
 
   /**

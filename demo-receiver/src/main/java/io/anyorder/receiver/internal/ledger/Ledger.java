@@ -1,5 +1,6 @@
 package io.anyorder.receiver.internal.ledger;
 
+import io.anyorder.daemon.internal.files.DiskTask;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.FileVersion;
@@ -189,15 +190,15 @@ public final class Ledger implements Closeable {
   public synchronized void importMissing(List<ListedFile> missing) {
     FlowRecord flow = tables.flow(RandomIds.nextLong());
     flow.setState(State.ENDED);
-    for (int at = 0; at < missing.size(); at += FileFormat.MAX_BATCH_ENTRIES) {
-      List<ListedFile> files =
-          missing.subList(at, Math.min(missing.size(), at + FileFormat.MAX_BATCH_ENTRIES));
+    long first = 0;
+    for (List<ListedFile> files : FileFormat.inBatches(missing)) {
       entries.add(
           flow,
-          Manifest.Listing.of(at, files),
+          Manifest.Listing.of(first, files),
           files,
           new Announcement(true, true),
           each -> !isOpen(files.get(each)));
+      first += files.size();
     }
     Tables.slotsIn(flow, 0, missing.size())
         .forEach(slot -> tables.set(slot, slot.state() | NameGroup.LOST));
@@ -267,12 +268,13 @@ public final class Ledger implements Closeable {
   /** Some of the losses that have not been handed out yet; empty if there are none. */
   public synchronized List<Loss> pollLosses() {
     OpenEntries.Losses next = entries.losses.poll();
-    List<ListedFile> files = next == null ? List.of() : next.group().listing.files();
-    return next == null
-        ? List.of()
-        : next.entries().stream()
-            .mapToObj(at -> new Loss(files.get(at), next.why(), next.counted().get(at)))
-            .toList();
+    if (next == null) {
+      return List.of();
+    }
+    List<ListedFile> files = next.group().listing.files();
+    return next.entries().stream()
+        .mapToObj(at -> new Loss(files.get(at), next.why(), next.counted().get(at)))
+        .toList();
   }
 
   /** The missing files, in groups that are decompressed only as the stream is read. */
@@ -369,11 +371,7 @@ public final class Ledger implements Closeable {
     attempt(file::save);
   }
 
-  private interface Write {
-    void run() throws IOException;
-  }
-
-  private void attempt(Write write) {
+  private void attempt(DiskTask write) {
     boolean wasBehind = file.isBehind();
     try {
       write.run();

@@ -3,6 +3,7 @@ package io.anyorder.receiver.internal.state;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.daemon.internal.files.DiskTask;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.Folders;
@@ -103,7 +104,7 @@ public final class BookmarkFile implements Bookmarks {
 
   /** The folder for it below an output folder, where no sender's name can reach. */
   public static Path folderBelow(Path out) {
-    return out.resolve(FileName.OWN_PREFIX + "keep");
+    return out.resolve(FileName.KEEP_FOLDER);
   }
 
   /** Receivers with other addresses or another key get another name, which betrays neither. */
@@ -259,11 +260,7 @@ public final class BookmarkFile implements Bookmarks {
     Files.createDirectories(folder);
   }
 
-  private interface Write {
-    void run() throws IOException;
-  }
-
-  private void attempt(Write write) {
+  private void attempt(DiskTask write) {
     try {
       write.run();
     } catch (IOException e) {

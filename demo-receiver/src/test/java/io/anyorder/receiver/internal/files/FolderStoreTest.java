@@ -109,7 +109,7 @@ class FolderStoreTest implements Notices {
         List.of(new Entry(Entry.Kind.STREAMED, FileName.of("big"), false, 0, 3, otherHash)));
     assertThat(receive(false, piece.writeMedium(1), entry, batch(1, "next"))).isFalse();
     assertThat(folder.resolve("in").toFile().list())
-        .containsExactlyInAnyOrder(PartialFileStore.FOLDER, "next");
+        .containsExactlyInAnyOrder(FileName.KEEP_FOLDER, "next");
   }
 
   @Test
@@ -136,7 +136,7 @@ class FolderStoreTest implements Notices {
 
     store.close();
     assertThat(status.counters()).containsEntry("files_lost", 1L);
-    assertThat(folder.toFile().list()).containsExactly(PartialFileStore.FOLDER);
+    assertThat(folder.toFile().list()).containsExactly(FileName.KEEP_FOLDER);
   }
 
   @Test
@@ -172,7 +172,7 @@ class FolderStoreTest implements Notices {
     assertThat(status.conclude()).isFalse();
     assertThat(status.counters()).containsEntry("files_lost", 1L);
     assertThat(status.get(OutputCounter.BYTES_DELIVERED)).isEqualTo(4);
-    assertThat(in.toFile().list()).containsExactlyInAnyOrder(PartialFileStore.FOLDER, "next");
+    assertThat(in.toFile().list()).containsExactlyInAnyOrder(FileName.KEEP_FOLDER, "next");
     try (Stream<Path> left = Files.walk(moved)) {
       assertThat(left.filter(Files::isRegularFile)).allMatch(file -> file.toFile().length() == 0);
     }

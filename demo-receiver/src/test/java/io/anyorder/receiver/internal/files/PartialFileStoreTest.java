@@ -50,12 +50,12 @@ class PartialFileStoreTest {
     }
     assertThat(kept()).containsExactlyInAnyOrder("b", "c");
 
-    for (File file : folder.resolve(PartialFileStore.FOLDER).toFile().listFiles()) {
+    for (File file : folder.resolve(FileName.KEEP_FOLDER).toFile().listFiles()) {
       Files.setLastModifiedTime(
           file.toPath(), FileTime.from(Instant.now().minus(Duration.ofDays(2))));
     }
     receive(3 * PIECE);
-    assertThat(folder.resolve(PartialFileStore.FOLDER).toFile().list()).containsExactly("ledger");
+    assertThat(folder.resolve(FileName.KEEP_FOLDER).toFile().list()).containsExactly("ledger");
   }
 
   @Test
@@ -123,7 +123,7 @@ class PartialFileStoreTest {
   }
 
   private List<String> kept() throws IOException {
-    try (Stream<Path> files = Files.list(folder.resolve(PartialFileStore.FOLDER))) {
+    try (Stream<Path> files = Files.list(folder.resolve(FileName.KEEP_FOLDER))) {
       return files
           .map(PartMap::read)
           .filter(Objects::nonNull)

@@ -72,9 +72,7 @@ public final class ResendRequests {
             StandardOpenOption.CREATE_NEW,
             StandardOpenOption.SYNC);
         // The sender may run as another user.
-        if (Modes.existAt(draft)) {
-          Files.setPosixFilePermissions(draft, Modes.toPermissions(0644));
-        }
+        Modes.set(draft, 0644);
         Files.move(draft, folder.resolve(PREFIX + Long.toHexString(RandomIds.nextLong())));
       } finally {
         Files.deleteIfExists(draft);

@@ -170,9 +170,7 @@ final class SentFolder {
 
   private static void finish(Path copy, Node original) throws IOException {
     try (FileChannel channel = FileChannel.open(copy, StandardOpenOption.WRITE)) {
-      if (Modes.existAt(copy)) {
-        Files.setPosixFilePermissions(copy, Modes.toPermissions(original.handling().mode()));
-      }
+      Modes.set(copy, original.handling().mode());
       Files.setLastModifiedTime(copy, FileTime.from(original.modified(), TimeUnit.NANOSECONDS));
       channel.force(true);
     }
@@ -196,19 +194,15 @@ final class SentFolder {
       folder = placement.folder(parts.subList(0, ++depth), mode);
       int present = Modes.existAt(folder) ? Modes.of(Files.getPosixFilePermissions(folder)) : 0;
       if (isTwin && (present & ~mode & 0055) != 0) {
-        Files.setPosixFilePermissions(folder, Modes.toPermissions(present & mode));
+        Modes.set(folder, present & mode);
       }
     }
     return folder;
   }
 
   private static Path resolve(Path folder, FileName name) {
-    return resolve(folder, name.parts());
-  }
-
-  private static Path resolve(Path folder, List<FileName> parts) {
     Path path = folder;
-    for (FileName part : parts) {
+    for (FileName part : name.parts()) {
       path = part.in(path);
     }
     return path;

@@ -20,6 +20,6 @@ public enum Sizes {
   }
 
   Path journalIn(Path dropFolder) {
-    return dropFolder.resolve(FileName.OWN_PREFIX + (this == LARGE ? "journal-large" : "journal"));
+    return dropFolder.resolve(FileName.JOURNAL_FOLDER + (this == LARGE ? "-large" : ""));
   }
 }

@@ -116,8 +116,8 @@ public final class PathSource implements Source {
           public boolean accepts(Node node) {
             FileName part = node.name().lastPart();
             return node.parent() == null
-                || !(part.startsWith(FileName.OWN_PREFIX + "keep")
-                    || part.startsWith(FileName.OWN_PREFIX + "journal"));
+                || !(part.startsWith(FileName.KEEP_FOLDER)
+                    || part.startsWith(FileName.JOURNAL_FOLDER));
           }
 
           @Override

@@ -1,5 +1,6 @@
 package io.anyorder.sender.internal.journal;
 
+import io.anyorder.daemon.internal.files.DiskTask;
 import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.ListedFile;
@@ -72,7 +73,7 @@ public final class Journal implements Closeable {
     /** The same with other files, in parts that each fit a listing. */
     List<Run> with(List<ListedFile> others, long time) {
       List<Run> parts = new ArrayList<>();
-      for (List<ListedFile> part : JournalFormat.split(others)) {
+      for (List<ListedFile> part : FileFormat.inBatches(others)) {
         long from = first + (long) parts.size() * FileFormat.MAX_BATCH_ENTRIES;
         parts.add(new Run(flow, base, from, isRepeat, time, part));
       }
@@ -190,7 +191,7 @@ public final class Journal implements Closeable {
                       for (Run run : open) {
                         log.append(JournalFormat.write(run));
                       }
-                      for (var part : JournalFormat.split(List.copyOf(unfinished.values()))) {
+                      for (var part : FileFormat.inBatches(List.copyOf(unfinished.values()))) {
                         log.append(JournalFormat.write(part));
                       }
                     }));
@@ -345,11 +346,7 @@ public final class Journal implements Closeable {
     return true;
   }
 
-  private interface Access {
-    void run() throws IOException;
-  }
-
-  private boolean attempt(Access access) {
+  private boolean attempt(DiskTask access) {
     try {
       access.run();
       return true;

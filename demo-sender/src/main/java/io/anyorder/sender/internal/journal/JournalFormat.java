@@ -1,6 +1,5 @@
 package io.anyorder.sender.internal.journal;
 
-import io.anyorder.daemon.internal.files.FileFormat;
 import io.anyorder.daemon.internal.files.FileName;
 import io.anyorder.daemon.internal.files.FileVersion;
 import io.anyorder.daemon.internal.files.ListedFile;
@@ -13,7 +12,6 @@ import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The records of a journal; see "Journal" in docs/wire-format.md. */
@@ -113,14 +111,6 @@ final class JournalFormat {
       unfinished.add(new Unfinished(file, SendState.values()[states.readByte()]));
     }
     return unfinished;
-  }
-
-  /** Cuts a list into parts that each fit a listing. */
-  static <T> List<List<T>> split(List<T> all) {
-    int size = FileFormat.MAX_BATCH_ENTRIES;
-    return IntStream.iterate(0, at -> at < all.size(), at -> at + size)
-        .mapToObj(at -> all.subList(at, Math.min(all.size(), at + size)))
-        .toList();
   }
 
   private static List<ListedFile> files(ByteBuf in, int count) {
