@@ -14,7 +14,7 @@
   <modules>
     <module>codec</module>
     <module>transport</module>
-    <module>daemon</module>
+    <module>common</module>
     <module>demo-sender</module>
     <module>demo-receiver</module>
     <module>tunnel</module>

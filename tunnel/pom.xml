@@ -20,7 +20,7 @@
   <dependencies>
     <dependency>
       <groupId>io.anyorder</groupId>
-      <artifactId>anyorder-daemon</artifactId>
+      <artifactId>anyorder-common</artifactId>
       <version>${project.version}</version>
     </dependency>
   </dependencies>

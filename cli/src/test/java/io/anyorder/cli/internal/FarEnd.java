@@ -2,7 +2,7 @@ package io.anyorder.cli.internal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.anyorder.daemon.internal.connections.StreamSockets;
+import io.anyorder.common.internal.connections.StreamSockets;
 import io.anyorder.transport.internal.socket.Addresses;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -3,8 +3,8 @@ package io.anyorder.cli.internal;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.daemon.internal.files.FileFormat;
-import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.common.internal.files.FileFormat;
+import io.anyorder.common.internal.files.FileName;
 import io.anyorder.transport.Impairments;
 import io.anyorder.transport.LossyProxy;
 import io.anyorder.transport.internal.socket.Addresses;

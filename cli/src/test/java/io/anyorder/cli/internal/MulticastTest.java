@@ -3,8 +3,8 @@ package io.anyorder.cli.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import io.anyorder.daemon.internal.status.Events;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.status.Events;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.receiver.internal.ReceiveDaemon;

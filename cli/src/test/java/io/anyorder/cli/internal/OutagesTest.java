@@ -2,7 +2,7 @@ package io.anyorder.cli.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.protocol.internal.wire.Header;
 import io.anyorder.transport.Impairments;
 import io.anyorder.transport.LossyProxy;

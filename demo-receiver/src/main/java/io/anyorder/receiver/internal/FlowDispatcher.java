@@ -1,7 +1,7 @@
 package io.anyorder.receiver.internal;
 
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.message.Bookmark;

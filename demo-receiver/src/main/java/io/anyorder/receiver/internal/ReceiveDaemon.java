@@ -2,11 +2,11 @@ package io.anyorder.receiver.internal;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.network.PathCounters;
-import io.anyorder.daemon.internal.status.Figures;
-import io.anyorder.daemon.internal.status.LinkMonitor;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Progress;
+import io.anyorder.common.internal.network.PathCounters;
+import io.anyorder.common.internal.status.Figures;
+import io.anyorder.common.internal.status.LinkMonitor;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Progress;
 import io.anyorder.netty.internal.MultisetDecoder;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.message.Bookmark;

@@ -1,6 +1,6 @@
 package io.anyorder.receiver.internal;
 
-import io.anyorder.daemon.internal.status.Events;
+import io.anyorder.common.internal.status.Events;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.net.InetSocketAddress;

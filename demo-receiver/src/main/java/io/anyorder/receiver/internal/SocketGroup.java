@@ -2,8 +2,8 @@ package io.anyorder.receiver.internal;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.network.ListeningSocket;
-import io.anyorder.daemon.internal.network.PathCounters;
+import io.anyorder.common.internal.network.ListeningSocket;
+import io.anyorder.common.internal.network.PathCounters;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.socket.AddressSockets;
 import io.anyorder.transport.internal.socket.Multicast;

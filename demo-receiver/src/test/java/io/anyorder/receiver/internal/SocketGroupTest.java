@@ -2,7 +2,7 @@ package io.anyorder.receiver.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.daemon.internal.network.PathCounters;
+import io.anyorder.common.internal.network.PathCounters;
 import io.anyorder.transport.internal.socket.Multicast;
 import io.anyorder.transport.internal.socket.Transport;
 import io.netty.buffer.Unpooled;

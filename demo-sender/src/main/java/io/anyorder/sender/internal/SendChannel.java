@@ -1,6 +1,6 @@
 package io.anyorder.sender.internal;
 
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.sender.internal.source.Source;
 import java.util.List;

@@ -1,14 +1,14 @@
 package io.anyorder.sender.internal;
 
-import io.anyorder.daemon.internal.network.Destination;
-import io.anyorder.daemon.internal.network.Egress;
-import io.anyorder.daemon.internal.network.OutboundLink;
-import io.anyorder.daemon.internal.network.OutboundPath;
-import io.anyorder.daemon.internal.network.PathCounters;
-import io.anyorder.daemon.internal.status.Figures;
-import io.anyorder.daemon.internal.status.FileProgress;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Progress;
+import io.anyorder.common.internal.network.Destination;
+import io.anyorder.common.internal.network.Egress;
+import io.anyorder.common.internal.network.OutboundLink;
+import io.anyorder.common.internal.network.OutboundPath;
+import io.anyorder.common.internal.network.PathCounters;
+import io.anyorder.common.internal.status.Figures;
+import io.anyorder.common.internal.status.FileProgress;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Progress;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.send.FlowPlan;

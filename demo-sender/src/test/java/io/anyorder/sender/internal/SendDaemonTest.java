@@ -3,9 +3,9 @@ package io.anyorder.sender.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.anyorder.daemon.internal.network.Destination;
-import io.anyorder.daemon.internal.network.Egress;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.network.Destination;
+import io.anyorder.common.internal.network.Egress;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.internal.send.Coding;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.FlowSettings;

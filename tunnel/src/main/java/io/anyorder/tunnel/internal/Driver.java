@@ -1,8 +1,8 @@
 package io.anyorder.tunnel.internal;
 
-import io.anyorder.daemon.internal.status.Events;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.status.Events;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.netty.internal.LoopDriver;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;

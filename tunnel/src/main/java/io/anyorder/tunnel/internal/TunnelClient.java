@@ -2,9 +2,9 @@ package io.anyorder.tunnel.internal;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.network.ReplyingSocket;
-import io.anyorder.daemon.internal.status.Events;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.network.ReplyingSocket;
+import io.anyorder.common.internal.status.Events;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.tunnel.internal.session.Client;
 import io.anyorder.tunnel.internal.session.SessionSettings;

@@ -1,7 +1,7 @@
 package io.anyorder.tunnel.internal;
 
-import io.anyorder.daemon.internal.status.Events;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.status.Events;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.tunnel.internal.multipath.PathStatus;
 import io.anyorder.tunnel.internal.session.TunnelContext;

@@ -1,9 +1,9 @@
 package io.anyorder.tunnel.internal;
 
-import io.anyorder.daemon.internal.network.Destination;
-import io.anyorder.daemon.internal.network.ReplyingSocket;
-import io.anyorder.daemon.internal.status.Events;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.network.Destination;
+import io.anyorder.common.internal.network.ReplyingSocket;
+import io.anyorder.common.internal.status.Events;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.tunnel.internal.session.Server;
 import io.netty.channel.Channel;

@@ -1,6 +1,6 @@
 package io.anyorder.tunnel.internal;
 
-import io.anyorder.daemon.internal.network.Destination;
+import io.anyorder.common.internal.network.Destination;
 import io.anyorder.transport.internal.socket.Addresses;
 import io.netty.util.NetUtil;
 import java.net.InetAddress;

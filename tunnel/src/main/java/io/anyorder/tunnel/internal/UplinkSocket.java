@@ -1,8 +1,8 @@
 package io.anyorder.tunnel.internal;
 
-import io.anyorder.daemon.internal.network.Destination;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.network.Destination;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.ClientSockets;
 import io.anyorder.transport.internal.socket.Sockets;

@@ -1,6 +1,6 @@
 package io.anyorder.cli.internal.command;
 
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.internal.outage.OutagePlan;
 import java.time.Duration;
 import java.util.List;

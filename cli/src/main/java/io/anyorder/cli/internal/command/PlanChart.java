@@ -1,6 +1,6 @@
 package io.anyorder.cli.internal.command;
 
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.status.Figures;
 import io.anyorder.fec.Planner;
 import java.util.ArrayList;
 import java.util.List;

@@ -5,7 +5,7 @@ import io.anyorder.cli.internal.options.LinkOptions;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.cli.internal.values.Quantity;
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.status.Figures;
 import io.anyorder.fec.Planner;
 import io.anyorder.fec.internal.LossModel;
 import io.anyorder.protocol.internal.link.Redundancy;

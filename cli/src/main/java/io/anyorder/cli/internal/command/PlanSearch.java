@@ -1,7 +1,7 @@
 package io.anyorder.cli.internal.command;
 
 import io.anyorder.cli.internal.process.Failure;
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.status.Figures;
 import io.anyorder.fec.Planner;
 import java.time.Duration;
 import java.util.Comparator;

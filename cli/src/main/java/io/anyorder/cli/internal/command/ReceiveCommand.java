@@ -20,7 +20,7 @@ import io.anyorder.cli.internal.status.ReceiverPage;
 import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.warmup.WarmUp;
-import io.anyorder.daemon.internal.network.Destination;
+import io.anyorder.common.internal.network.Destination;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;

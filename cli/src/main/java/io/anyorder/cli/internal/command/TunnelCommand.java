@@ -16,7 +16,7 @@ import io.anyorder.cli.internal.status.TunnelPage;
 import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.warmup.WarmUp;
-import io.anyorder.daemon.internal.network.Destination;
+import io.anyorder.common.internal.network.Destination;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.tunnel.internal.TunnelClient;
 import io.anyorder.tunnel.internal.TunnelEnd;

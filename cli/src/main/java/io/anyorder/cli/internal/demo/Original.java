@@ -1,6 +1,6 @@
 package io.anyorder.cli.internal.demo;
 
-import io.anyorder.daemon.internal.files.FileFormat;
+import io.anyorder.common.internal.files.FileFormat;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;

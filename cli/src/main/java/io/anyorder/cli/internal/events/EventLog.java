@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.anyorder.cli.internal.process.Failure;
-import io.anyorder.daemon.internal.status.Events;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.status.Events;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.transport.internal.report.Text;
 import java.io.File;
 import java.io.IOException;

@@ -1,8 +1,8 @@
 package io.anyorder.cli.internal.events;
 
-import io.anyorder.daemon.internal.status.Figures;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.status.Figures;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;

@@ -5,7 +5,7 @@ import io.anyorder.cli.internal.config.Setting;
 import io.anyorder.cli.internal.config.Table;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.values.Converters;
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.status.Figures;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Collections;

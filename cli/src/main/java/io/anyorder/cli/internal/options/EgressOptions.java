@@ -2,7 +2,7 @@ package io.anyorder.cli.internal.options;
 
 import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.values.Quantity;
-import io.anyorder.daemon.internal.network.Egress;
+import io.anyorder.common.internal.network.Egress;
 import io.anyorder.transport.internal.socket.Multicast;
 import io.netty.util.NetUtil;
 import java.net.InetAddress;

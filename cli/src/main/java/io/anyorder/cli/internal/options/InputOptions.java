@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.values.HostPort;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.sender.internal.connections.ConnectionSource;
 import io.anyorder.sender.internal.dropfolder.Sizes;

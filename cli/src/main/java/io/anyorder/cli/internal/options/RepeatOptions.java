@@ -2,7 +2,7 @@ package io.anyorder.cli.internal.options;
 
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.values.Quantity;
-import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.sender.internal.files.Repeats;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;

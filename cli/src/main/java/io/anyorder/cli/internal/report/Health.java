@@ -1,7 +1,7 @@
 package io.anyorder.cli.internal.report;
 
-import io.anyorder.daemon.internal.status.Figures;
-import io.anyorder.daemon.internal.status.LinkMonitor;
+import io.anyorder.common.internal.status.Figures;
+import io.anyorder.common.internal.status.LinkMonitor;
 
 /** The answer of /health/link. */
 public record Health(boolean isUp, String text) {

@@ -3,7 +3,7 @@ package io.anyorder.cli.internal.report;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.anyorder.cli.internal.process.Failure;
-import io.anyorder.daemon.internal.files.AtomicFile;
+import io.anyorder.common.internal.files.AtomicFile;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.file.Files;

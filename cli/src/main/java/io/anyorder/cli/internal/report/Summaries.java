@@ -1,7 +1,7 @@
 package io.anyorder.cli.internal.report;
 
-import io.anyorder.daemon.internal.network.PathCounters;
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.network.PathCounters;
+import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.output.OutputCounter;

@@ -1,6 +1,6 @@
 package io.anyorder.cli.internal.report;
 
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.transport.internal.report.Meters;

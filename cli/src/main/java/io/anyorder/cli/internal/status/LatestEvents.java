@@ -1,6 +1,6 @@
 package io.anyorder.cli.internal.status;
 
-import io.anyorder.daemon.internal.status.Events;
+import io.anyorder.common.internal.status.Events;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Map;

@@ -1,7 +1,7 @@
 package io.anyorder.cli.internal.status;
 
 import io.anyorder.cli.internal.status.Reading.Total;
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.status.Figures;
 import org.jspecify.annotations.Nullable;
 
 /** What happened between two readings. */

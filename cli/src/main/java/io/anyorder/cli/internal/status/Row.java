@@ -1,6 +1,6 @@
 package io.anyorder.cli.internal.status;
 
-import io.anyorder.daemon.internal.status.FileProgress;
+import io.anyorder.common.internal.status.FileProgress;
 import java.util.LinkedHashMap;
 import java.util.Map;
 

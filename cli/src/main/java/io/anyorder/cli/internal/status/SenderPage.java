@@ -2,8 +2,8 @@ package io.anyorder.cli.internal.status;
 
 import io.anyorder.cli.internal.status.Reading.Total;
 import io.anyorder.cli.internal.status.Verdict.Level;
-import io.anyorder.daemon.internal.network.OutboundPath;
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.network.OutboundPath;
+import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.sender.internal.SendDaemon;

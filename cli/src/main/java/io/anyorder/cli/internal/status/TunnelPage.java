@@ -2,7 +2,7 @@ package io.anyorder.cli.internal.status;
 
 import io.anyorder.cli.internal.status.Reading.Total;
 import io.anyorder.cli.internal.status.Verdict.Level;
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.tunnel.internal.TunnelEnd;

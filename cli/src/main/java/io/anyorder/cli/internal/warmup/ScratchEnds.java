@@ -1,9 +1,9 @@
 package io.anyorder.cli.internal.warmup;
 
-import io.anyorder.daemon.internal.network.Destination;
-import io.anyorder.daemon.internal.network.Egress;
-import io.anyorder.daemon.internal.status.Events;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.network.Destination;
+import io.anyorder.common.internal.network.Egress;
+import io.anyorder.common.internal.status.Events;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.link.LinkLoss;

@@ -2,9 +2,9 @@ package io.anyorder.cli.internal.warmup;
 
 import static io.anyorder.cli.internal.warmup.ScratchEnds.LOOPBACK;
 
-import io.anyorder.daemon.internal.files.FileFormat;
-import io.anyorder.daemon.internal.files.FileMessage;
-import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.common.internal.files.FileFormat;
+import io.anyorder.common.internal.files.FileMessage;
+import io.anyorder.common.internal.files.FileName;
 import io.anyorder.netty.internal.PacketRun;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.Counter;

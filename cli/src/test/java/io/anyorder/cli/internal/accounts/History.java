@@ -2,8 +2,8 @@ package io.anyorder.cli.internal.accounts;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.daemon.internal.files.MissingList;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.files.MissingList;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.receiver.internal.files.FolderOptions;
 import io.anyorder.sender.internal.dropfolder.ResendRequests;
 import io.anyorder.sender.internal.files.PathSource;

@@ -1,7 +1,7 @@
 package io.anyorder.cli.internal.accounts;
 
-import io.anyorder.daemon.internal.files.Manifest;
-import io.anyorder.daemon.internal.status.FileProgress;
+import io.anyorder.common.internal.files.Manifest;
+import io.anyorder.common.internal.status.FileProgress;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.send.Coding;
 import io.anyorder.protocol.internal.send.FlowPlan;

@@ -1,6 +1,6 @@
 package io.anyorder.cli.internal.accounts;
 
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.sender.internal.dropfolder.DropFolderSender;
 import io.anyorder.sender.internal.dropfolder.Sizes;
 import io.anyorder.sender.internal.dropfolder.WatchSettings;

@@ -3,10 +3,10 @@ package io.anyorder.cli.internal.accounts;
 import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.ListedFile;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.ListedFile;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.receiver.internal.ledger.Arrival;
 import io.anyorder.receiver.internal.ledger.Ledger;
 import io.anyorder.sender.internal.journal.Journal;

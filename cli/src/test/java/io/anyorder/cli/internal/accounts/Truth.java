@@ -2,7 +2,7 @@ package io.anyorder.cli.internal.accounts;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.common.internal.files.MissingList;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

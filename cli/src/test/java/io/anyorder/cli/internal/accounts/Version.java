@@ -1,8 +1,8 @@
 package io.anyorder.cli.internal.accounts;
 
-import io.anyorder.daemon.internal.files.FileFormat;
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.common.internal.files.FileFormat;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.MissingList;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;

@@ -2,8 +2,8 @@ package io.anyorder.cli.internal.report;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.daemon.internal.status.Events;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.status.Events;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.LossCauses;

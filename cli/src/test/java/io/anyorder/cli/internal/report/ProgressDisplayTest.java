@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.cli.internal.Call;
 import io.anyorder.cli.internal.Tap;
-import io.anyorder.daemon.internal.status.Progress;
+import io.anyorder.common.internal.status.Progress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;

@@ -2,7 +2,7 @@ package io.anyorder.receiver.internal.connections;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.connections.StreamSockets;
+import io.anyorder.common.internal.connections.StreamSockets;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.receiver.internal.output.Origin;

@@ -2,9 +2,9 @@ package io.anyorder.receiver.internal.connections;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.anyorder.daemon.internal.connections.Frame;
-import io.anyorder.daemon.internal.connections.StreamSockets;
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.connections.Frame;
+import io.anyorder.common.internal.connections.StreamSockets;
+import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.OutputCounter;

@@ -1,11 +1,11 @@
 package io.anyorder.receiver.internal.files;
 
-import io.anyorder.daemon.internal.files.Entry;
-import io.anyorder.daemon.internal.files.FileFormat;
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.Handling;
-import io.anyorder.daemon.internal.files.ListedFile;
+import io.anyorder.common.internal.files.Entry;
+import io.anyorder.common.internal.files.FileFormat;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.Handling;
+import io.anyorder.common.internal.files.ListedFile;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.receiver.internal.ledger.Arrival;
 import io.anyorder.receiver.internal.ledger.FlowAccount;

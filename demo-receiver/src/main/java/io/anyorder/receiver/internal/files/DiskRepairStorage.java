@@ -1,6 +1,6 @@
 package io.anyorder.receiver.internal.files;
 
-import io.anyorder.daemon.internal.files.FileMessage;
+import io.anyorder.common.internal.files.FileMessage;
 import io.anyorder.protocol.internal.outage.RepairStorage;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;

@@ -1,7 +1,7 @@
 package io.anyorder.receiver.internal.files;
 
-import io.anyorder.daemon.internal.files.Entry;
-import io.anyorder.daemon.internal.files.Modes;
+import io.anyorder.common.internal.files.Entry;
+import io.anyorder.common.internal.files.Modes;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;

@@ -1,11 +1,11 @@
 package io.anyorder.receiver.internal.files;
 
-import io.anyorder.daemon.internal.files.Answer;
-import io.anyorder.daemon.internal.files.Entry;
-import io.anyorder.daemon.internal.files.FileFormat;
-import io.anyorder.daemon.internal.files.FileMessage;
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.common.internal.files.Answer;
+import io.anyorder.common.internal.files.Entry;
+import io.anyorder.common.internal.files.FileFormat;
+import io.anyorder.common.internal.files.FileMessage;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.Manifest;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;

@@ -1,7 +1,7 @@
 package io.anyorder.receiver.internal.files;
 
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.ListedFile;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.ListedFile;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.ledger.Ledger;
 import io.anyorder.receiver.internal.output.ReceiveStatus;

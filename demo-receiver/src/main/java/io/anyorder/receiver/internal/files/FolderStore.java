@@ -1,11 +1,11 @@
 package io.anyorder.receiver.internal.files;
 
-import io.anyorder.daemon.internal.files.Entry;
-import io.anyorder.daemon.internal.files.FileFormat;
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.Handling;
-import io.anyorder.daemon.internal.status.Figures;
-import io.anyorder.daemon.internal.status.FileProgress;
+import io.anyorder.common.internal.files.Entry;
+import io.anyorder.common.internal.files.FileFormat;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.Handling;
+import io.anyorder.common.internal.status.Figures;
+import io.anyorder.common.internal.status.FileProgress;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.runtime.Counters;

@@ -2,9 +2,9 @@ package io.anyorder.receiver.internal.files;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.files.Entry;
-import io.anyorder.daemon.internal.files.FileFormat;
-import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.common.internal.files.Entry;
+import io.anyorder.common.internal.files.FileFormat;
+import io.anyorder.common.internal.files.FileName;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;

@@ -2,11 +2,11 @@ package io.anyorder.receiver.internal.files;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.files.Answer;
-import io.anyorder.daemon.internal.files.DiskTask;
-import io.anyorder.daemon.internal.files.Entry;
-import io.anyorder.daemon.internal.files.FileMessage;
-import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.common.internal.files.Answer;
+import io.anyorder.common.internal.files.DiskTask;
+import io.anyorder.common.internal.files.Entry;
+import io.anyorder.common.internal.files.FileMessage;
+import io.anyorder.common.internal.files.FileName;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.transport.internal.report.Text;

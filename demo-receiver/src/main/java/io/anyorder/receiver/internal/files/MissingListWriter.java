@@ -2,12 +2,12 @@ package io.anyorder.receiver.internal.files;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.anyorder.daemon.internal.files.AtomicFile;
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.ListedFile;
-import io.anyorder.daemon.internal.files.MissingList;
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.files.AtomicFile;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.ListedFile;
+import io.anyorder.common.internal.files.MissingList;
+import io.anyorder.common.internal.status.Figures;
 import io.anyorder.receiver.internal.ledger.Arrival;
 import io.anyorder.receiver.internal.ledger.Ledger;
 import io.anyorder.receiver.internal.output.MissingFiles;

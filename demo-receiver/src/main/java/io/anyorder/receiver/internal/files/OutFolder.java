@@ -1,9 +1,9 @@
 package io.anyorder.receiver.internal.files;
 
-import io.anyorder.daemon.internal.files.DiskTask;
-import io.anyorder.daemon.internal.files.FileMessage;
-import io.anyorder.daemon.internal.files.Folders;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.files.DiskTask;
+import io.anyorder.common.internal.files.FileMessage;
+import io.anyorder.common.internal.files.Folders;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;

@@ -2,10 +2,10 @@ package io.anyorder.receiver.internal.files;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import io.anyorder.daemon.internal.files.Entry;
-import io.anyorder.daemon.internal.files.FileFormat;
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.common.internal.files.Entry;
+import io.anyorder.common.internal.files.FileFormat;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;

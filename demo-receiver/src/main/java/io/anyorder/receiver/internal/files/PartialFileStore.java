@@ -1,11 +1,11 @@
 package io.anyorder.receiver.internal.files;
 
-import io.anyorder.daemon.internal.files.FileFormat;
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.Folders;
-import io.anyorder.daemon.internal.files.MissingList;
-import io.anyorder.daemon.internal.files.Modes;
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.files.FileFormat;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.Folders;
+import io.anyorder.common.internal.files.MissingList;
+import io.anyorder.common.internal.files.Modes;
+import io.anyorder.common.internal.status.Figures;
 import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.state.BookmarkFile;

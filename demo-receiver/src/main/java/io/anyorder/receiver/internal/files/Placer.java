@@ -1,9 +1,9 @@
 package io.anyorder.receiver.internal.files;
 
-import io.anyorder.daemon.internal.files.Entry;
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.Handling;
-import io.anyorder.daemon.internal.files.Placement;
+import io.anyorder.common.internal.files.Entry;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.Handling;
+import io.anyorder.common.internal.files.Placement;
 import io.anyorder.receiver.internal.ledger.Arrival;
 import io.anyorder.receiver.internal.ledger.Ledger;
 import java.io.IOException;

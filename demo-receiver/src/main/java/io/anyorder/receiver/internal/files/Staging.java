@@ -1,8 +1,8 @@
 package io.anyorder.receiver.internal.files;
 
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.Folders;
-import io.anyorder.daemon.internal.files.Modes;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.Folders;
+import io.anyorder.common.internal.files.Modes;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;

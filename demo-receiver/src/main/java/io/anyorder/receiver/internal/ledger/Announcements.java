@@ -1,9 +1,9 @@
 package io.anyorder.receiver.internal.ledger;
 
-import io.anyorder.daemon.internal.files.ListedFile;
-import io.anyorder.daemon.internal.files.Manifest;
-import io.anyorder.daemon.internal.status.Figures;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.files.ListedFile;
+import io.anyorder.common.internal.files.Manifest;
+import io.anyorder.common.internal.status.Figures;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.receiver.internal.ledger.OpenEntries.Announcement;
 import java.time.Duration;
 import java.util.List;

@@ -1,9 +1,9 @@
 package io.anyorder.receiver.internal.ledger;
 
-import io.anyorder.daemon.internal.files.Entry;
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.Handling;
+import io.anyorder.common.internal.files.Entry;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.Handling;
 import io.anyorder.protocol.internal.wire.BlockDigest;
 import io.netty.buffer.ByteBuf;
 

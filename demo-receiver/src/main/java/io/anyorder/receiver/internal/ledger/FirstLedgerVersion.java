@@ -1,8 +1,8 @@
 package io.anyorder.receiver.internal.ledger;
 
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.ListedFile;
-import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.ListedFile;
+import io.anyorder.common.internal.files.Manifest;
 import io.anyorder.protocol.internal.runtime.RandomIds;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.netty.buffer.ByteBuf;

@@ -1,7 +1,7 @@
 package io.anyorder.receiver.internal.ledger;
 
-import io.anyorder.daemon.internal.files.ListedFile;
-import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.common.internal.files.ListedFile;
+import io.anyorder.common.internal.files.Manifest;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import java.time.Duration;
 import java.util.List;

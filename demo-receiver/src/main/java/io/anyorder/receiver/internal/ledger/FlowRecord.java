@@ -1,6 +1,6 @@
 package io.anyorder.receiver.internal.ledger;
 
-import io.anyorder.daemon.internal.files.FileFormat;
+import io.anyorder.common.internal.files.FileFormat;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.netty.buffer.ByteBuf;
 import java.util.Comparator;

@@ -3,8 +3,8 @@ package io.anyorder.receiver.internal.ledger;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.files.Folders;
-import io.anyorder.daemon.internal.files.RecordLog;
+import io.anyorder.common.internal.files.Folders;
+import io.anyorder.common.internal.files.RecordLog;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;

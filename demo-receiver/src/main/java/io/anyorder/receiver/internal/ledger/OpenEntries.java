@@ -6,9 +6,9 @@ import static io.anyorder.receiver.internal.ledger.NameGroup.LOST;
 import static io.anyorder.receiver.internal.ledger.NameGroup.LOST_IN_THIS_RUN;
 import static io.anyorder.receiver.internal.ledger.NameGroup.MADE_UP_FOR;
 
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.ListedFile;
-import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.ListedFile;
+import io.anyorder.common.internal.files.Manifest;
 import io.anyorder.receiver.internal.ledger.NameGroup.Slot;
 import java.util.ArrayDeque;
 import java.util.BitSet;

@@ -1,7 +1,7 @@
 package io.anyorder.receiver.internal.ledger;
 
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.Manifest;
 import io.anyorder.receiver.internal.ledger.NameGroup.Slot;
 import io.netty.util.collection.LongObjectHashMap;
 import java.util.ArrayList;

@@ -2,9 +2,9 @@ package io.anyorder.receiver.internal.output;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.connections.Frame;
-import io.anyorder.daemon.internal.connections.FrameFormat;
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.connections.Frame;
+import io.anyorder.common.internal.connections.FrameFormat;
+import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;

@@ -1,6 +1,6 @@
 package io.anyorder.receiver.internal.output;
 
-import io.anyorder.daemon.internal.files.FileMessage;
+import io.anyorder.common.internal.files.FileMessage;
 import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;

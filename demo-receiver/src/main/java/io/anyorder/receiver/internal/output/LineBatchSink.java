@@ -1,7 +1,7 @@
 package io.anyorder.receiver.internal.output;
 
-import io.anyorder.daemon.internal.compression.LineBatch;
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.compression.LineBatch;
+import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;

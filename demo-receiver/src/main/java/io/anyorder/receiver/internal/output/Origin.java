@@ -1,6 +1,6 @@
 package io.anyorder.receiver.internal.output;
 
-import io.anyorder.daemon.internal.status.Figures;
+import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.wire.Content;

@@ -1,12 +1,12 @@
 package io.anyorder.receiver.internal.output;
 
-import io.anyorder.daemon.internal.files.Entry;
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.status.Events;
-import io.anyorder.daemon.internal.status.Figures;
-import io.anyorder.daemon.internal.status.FileProgress;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.files.Entry;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.status.Events;
+import io.anyorder.common.internal.status.Figures;
+import io.anyorder.common.internal.status.FileProgress;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.file.Path;

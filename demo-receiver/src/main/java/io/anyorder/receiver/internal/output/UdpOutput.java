@@ -1,8 +1,8 @@
 package io.anyorder.receiver.internal.output;
 
-import io.anyorder.daemon.internal.network.Destination;
-import io.anyorder.daemon.internal.network.OutboundLink;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.network.Destination;
+import io.anyorder.common.internal.network.OutboundLink;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowSink;

@@ -1,7 +1,7 @@
 package io.anyorder.receiver.internal.output;
 
-import io.anyorder.daemon.internal.network.Destination;
-import io.anyorder.daemon.internal.network.Egress;
+import io.anyorder.common.internal.network.Destination;
+import io.anyorder.common.internal.network.Egress;
 import io.anyorder.protocol.Delivery;
 import java.io.IOException;
 

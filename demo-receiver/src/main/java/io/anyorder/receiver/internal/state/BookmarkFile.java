@@ -3,12 +3,12 @@ package io.anyorder.receiver.internal.state;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.files.DiskTask;
-import io.anyorder.daemon.internal.files.FileFormat;
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.Folders;
-import io.anyorder.daemon.internal.files.RecordLog;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.files.DiskTask;
+import io.anyorder.common.internal.files.FileFormat;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.Folders;
+import io.anyorder.common.internal.files.RecordLog;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.Bookmarks;

@@ -2,7 +2,7 @@ package io.anyorder.receiver.internal.state;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.runtime.RangeSet;

@@ -1,7 +1,7 @@
 package io.anyorder.sender.internal.connections;
 
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Progress;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Progress;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.anyorder.sender.internal.source.Source;

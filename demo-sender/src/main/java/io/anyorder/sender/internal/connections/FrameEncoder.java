@@ -1,10 +1,10 @@
 package io.anyorder.sender.internal.connections;
 
-import io.anyorder.daemon.internal.connections.Frame;
-import io.anyorder.daemon.internal.connections.FrameFormat;
-import io.anyorder.daemon.internal.status.Figures;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.connections.Frame;
+import io.anyorder.common.internal.connections.FrameFormat;
+import io.anyorder.common.internal.status.Figures;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.netty.buffer.ByteBuf;
 

@@ -2,8 +2,8 @@ package io.anyorder.sender.internal.connections;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.sender.internal.source.LineWriter;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.netty.buffer.ByteBuf;

@@ -1,7 +1,7 @@
 package io.anyorder.sender.internal.connections;
 
-import io.anyorder.daemon.internal.connections.Frame;
-import io.anyorder.daemon.internal.connections.StreamSockets;
+import io.anyorder.common.internal.connections.Frame;
+import io.anyorder.common.internal.connections.StreamSockets;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.channel.Channel;
 import io.netty.channel.socket.nio.NioServerDomainSocketChannel;

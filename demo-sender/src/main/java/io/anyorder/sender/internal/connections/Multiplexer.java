@@ -2,7 +2,7 @@ package io.anyorder.sender.internal.connections;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.connections.Frame;
+import io.anyorder.common.internal.connections.Frame;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.util.LinkedHashMap;

@@ -2,10 +2,10 @@ package io.anyorder.sender.internal.dropfolder;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.sender.internal.files.Item;
 import io.anyorder.sender.internal.files.Node;
 import io.anyorder.sender.internal.files.Tree;

@@ -2,13 +2,13 @@ package io.anyorder.sender.internal.dropfolder;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.Handling;
-import io.anyorder.daemon.internal.files.ListedFile;
-import io.anyorder.daemon.internal.status.Figures;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.Handling;
+import io.anyorder.common.internal.files.ListedFile;
+import io.anyorder.common.internal.status.Figures;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.sender.internal.dropfolder.JournalledFlow.Outcome;
 import io.anyorder.sender.internal.files.Item;
 import io.anyorder.sender.internal.files.Node;

@@ -1,10 +1,10 @@
 package io.anyorder.sender.internal.dropfolder;
 
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.Handling;
-import io.anyorder.daemon.internal.files.ListedFile;
-import io.anyorder.daemon.internal.files.Manifest;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.Handling;
+import io.anyorder.common.internal.files.ListedFile;
+import io.anyorder.common.internal.files.Manifest;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.sender.internal.files.Announcer;
 import io.anyorder.sender.internal.files.Confirmer;
 import io.anyorder.sender.internal.files.FileSender;

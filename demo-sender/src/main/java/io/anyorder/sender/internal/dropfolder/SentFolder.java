@@ -2,13 +2,13 @@ package io.anyorder.sender.internal.dropfolder;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.Folders;
-import io.anyorder.daemon.internal.files.ListedFile;
-import io.anyorder.daemon.internal.files.Modes;
-import io.anyorder.daemon.internal.files.Placement;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.Folders;
+import io.anyorder.common.internal.files.ListedFile;
+import io.anyorder.common.internal.files.Modes;
+import io.anyorder.common.internal.files.Placement;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.sender.internal.files.Node;
 import io.anyorder.sender.internal.files.Tree;
 import io.anyorder.transport.internal.report.Text;

@@ -1,9 +1,9 @@
 package io.anyorder.sender.internal.dropfolder;
 
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.Handling;
-import io.anyorder.daemon.internal.files.MissingList;
-import io.anyorder.daemon.internal.files.Placement;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.Handling;
+import io.anyorder.common.internal.files.MissingList;
+import io.anyorder.common.internal.files.Placement;
 import io.anyorder.sender.internal.files.Item;
 import io.anyorder.sender.internal.files.Node;
 import io.anyorder.sender.internal.files.Tree;

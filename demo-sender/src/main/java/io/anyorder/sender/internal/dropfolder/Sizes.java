@@ -1,6 +1,6 @@
 package io.anyorder.sender.internal.dropfolder;
 
-import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.common.internal.files.FileName;
 import io.anyorder.sender.internal.files.Item;
 import java.nio.file.Path;
 

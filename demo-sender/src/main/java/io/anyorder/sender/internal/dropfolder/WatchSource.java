@@ -1,6 +1,6 @@
 package io.anyorder.sender.internal.dropfolder;
 
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.sender.internal.files.Repeats;
 import io.anyorder.sender.internal.journal.HistoryRepeater;

@@ -1,6 +1,6 @@
 package io.anyorder.sender.internal.dropfolder;
 
-import io.anyorder.daemon.internal.files.Folders;
+import io.anyorder.common.internal.files.Folders;
 import io.anyorder.sender.internal.files.Node;
 import java.io.IOException;
 import java.nio.file.DirectoryIteratorException;

@@ -1,6 +1,6 @@
 package io.anyorder.sender.internal.files;
 
-import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.common.internal.files.Manifest;
 import io.anyorder.sender.internal.source.FlowWriter;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,6 +1,6 @@
 package io.anyorder.sender.internal.files;
 
-import io.anyorder.daemon.internal.files.Answer;
+import io.anyorder.common.internal.files.Answer;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;

@@ -1,9 +1,9 @@
 package io.anyorder.sender.internal.files;
 
-import io.anyorder.daemon.internal.files.Answer;
-import io.anyorder.daemon.internal.files.Manifest;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.files.Answer;
+import io.anyorder.common.internal.files.Manifest;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.protocol.internal.control.Answers;
 import io.anyorder.sender.internal.source.FlowWriter;
 import java.io.IOException;

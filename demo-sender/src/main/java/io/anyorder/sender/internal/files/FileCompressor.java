@@ -1,6 +1,6 @@
 package io.anyorder.sender.internal.files;
 
-import io.anyorder.daemon.internal.compression.Compression;
+import io.anyorder.common.internal.compression.Compression;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;

@@ -2,14 +2,14 @@ package io.anyorder.sender.internal.files;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.files.Entry;
-import io.anyorder.daemon.internal.files.FileFormat;
-import io.anyorder.daemon.internal.files.FileMessage;
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.Handling;
-import io.anyorder.daemon.internal.files.MissingList;
-import io.anyorder.daemon.internal.status.FileProgress;
+import io.anyorder.common.internal.files.Entry;
+import io.anyorder.common.internal.files.FileFormat;
+import io.anyorder.common.internal.files.FileMessage;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.Handling;
+import io.anyorder.common.internal.files.MissingList;
+import io.anyorder.common.internal.status.FileProgress;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.sender.internal.source.FlowWriter;
 import io.netty.buffer.ByteBuf;

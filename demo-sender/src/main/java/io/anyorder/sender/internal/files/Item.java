@@ -1,10 +1,10 @@
 package io.anyorder.sender.internal.files;
 
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.Handling;
-import io.anyorder.daemon.internal.files.ListedFile;
-import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.Handling;
+import io.anyorder.common.internal.files.ListedFile;
+import io.anyorder.common.internal.files.MissingList;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;

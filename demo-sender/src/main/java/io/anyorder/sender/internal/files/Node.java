@@ -2,11 +2,11 @@ package io.anyorder.sender.internal.files;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.files.FileFormat;
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.Handling;
-import io.anyorder.daemon.internal.files.Modes;
+import io.anyorder.common.internal.files.FileFormat;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.Handling;
+import io.anyorder.common.internal.files.Modes;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;

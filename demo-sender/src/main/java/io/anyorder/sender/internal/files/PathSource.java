@@ -1,11 +1,11 @@
 package io.anyorder.sender.internal.files;
 
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.MissingList;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Progress;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.MissingList;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Progress;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.sender.internal.source.FlowWriter;
 import io.anyorder.sender.internal.source.MessageWriter;

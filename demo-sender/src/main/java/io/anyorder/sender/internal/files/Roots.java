@@ -1,6 +1,6 @@
 package io.anyorder.sender.internal.files;
 
-import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.common.internal.files.FileName;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;

@@ -1,11 +1,11 @@
 package io.anyorder.sender.internal.files;
 
-import io.anyorder.daemon.internal.files.Answer;
-import io.anyorder.daemon.internal.files.FileMessage;
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.ListedFile;
-import io.anyorder.daemon.internal.files.Manifest;
-import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.common.internal.files.Answer;
+import io.anyorder.common.internal.files.FileMessage;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.ListedFile;
+import io.anyorder.common.internal.files.Manifest;
+import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.sender.internal.source.FlowWriter;
 import java.io.IOException;

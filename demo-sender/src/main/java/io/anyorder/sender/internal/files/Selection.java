@@ -2,9 +2,9 @@ package io.anyorder.sender.internal.files;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.MissingList;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.netty.buffer.Unpooled;
 import java.text.Normalizer;

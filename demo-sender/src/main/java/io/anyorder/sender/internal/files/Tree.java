@@ -2,7 +2,7 @@ package io.anyorder.sender.internal.files;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.common.internal.files.FileName;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -1,7 +1,7 @@
 package io.anyorder.sender.internal.journal;
 
-import io.anyorder.daemon.internal.files.FileFormat;
-import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.common.internal.files.FileFormat;
+import io.anyorder.common.internal.files.Manifest;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

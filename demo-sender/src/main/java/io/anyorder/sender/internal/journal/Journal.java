@@ -1,13 +1,13 @@
 package io.anyorder.sender.internal.journal;
 
-import io.anyorder.daemon.internal.files.DiskTask;
-import io.anyorder.daemon.internal.files.FileFormat;
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.ListedFile;
-import io.anyorder.daemon.internal.files.Manifest;
-import io.anyorder.daemon.internal.files.RecordLog;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.files.DiskTask;
+import io.anyorder.common.internal.files.FileFormat;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.ListedFile;
+import io.anyorder.common.internal.files.Manifest;
+import io.anyorder.common.internal.files.RecordLog;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.protocol.internal.runtime.RandomIds;
 import io.anyorder.sender.internal.journal.JournalFormat.Identity;
 import io.anyorder.transport.internal.report.Text;

@@ -1,9 +1,9 @@
 package io.anyorder.sender.internal.journal;
 
-import io.anyorder.daemon.internal.files.FileName;
-import io.anyorder.daemon.internal.files.FileVersion;
-import io.anyorder.daemon.internal.files.ListedFile;
-import io.anyorder.daemon.internal.files.Manifest;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.FileVersion;
+import io.anyorder.common.internal.files.ListedFile;
+import io.anyorder.common.internal.files.Manifest;
 import io.anyorder.sender.internal.journal.Journal.Run;
 import io.anyorder.sender.internal.journal.Journal.SendState;
 import io.anyorder.sender.internal.journal.Journal.Unfinished;

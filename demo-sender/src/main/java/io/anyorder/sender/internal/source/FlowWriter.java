@@ -1,6 +1,6 @@
 package io.anyorder.sender.internal.source;
 
-import io.anyorder.daemon.internal.status.FileProgress;
+import io.anyorder.common.internal.status.FileProgress;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.netty.buffer.ByteBuf;
 import java.time.Duration;

@@ -1,7 +1,7 @@
 package io.anyorder.sender.internal.source;
 
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Limits;
 import io.netty.buffer.Unpooled;

@@ -1,8 +1,8 @@
 package io.anyorder.sender.internal.source;
 
-import io.anyorder.daemon.internal.compression.Compression;
-import io.anyorder.daemon.internal.compression.LineBatch;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.compression.Compression;
+import io.anyorder.common.internal.compression.LineBatch;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Limits;
 import io.netty.buffer.ByteBuf;

@@ -2,10 +2,10 @@ package io.anyorder.sender.internal.source;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.network.OutboundLink;
-import io.anyorder.daemon.internal.network.PathDownException;
-import io.anyorder.daemon.internal.status.FileProgress;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.network.OutboundLink;
+import io.anyorder.common.internal.network.PathDownException;
+import io.anyorder.common.internal.status.FileProgress;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.netty.internal.PacketBatcher;
 import io.anyorder.netty.internal.SenderDriver;
 import io.anyorder.protocol.internal.runtime.Allowance;

@@ -1,9 +1,9 @@
 package io.anyorder.sender.internal.source;
 
-import io.anyorder.daemon.internal.network.OutboundLink;
-import io.anyorder.daemon.internal.network.OutboundPath;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.network.OutboundLink;
+import io.anyorder.common.internal.network.OutboundPath;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.netty.internal.PacketBatcher;
 import io.anyorder.transport.internal.report.Text;
 import java.net.InetSocketAddress;

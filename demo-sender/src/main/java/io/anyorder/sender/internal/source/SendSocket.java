@@ -2,9 +2,9 @@ package io.anyorder.sender.internal.source;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.network.OutboundLink;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.network.OutboundLink;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.netty.internal.SenderDriver;
 import io.anyorder.protocol.internal.runtime.Allowance;
 import io.anyorder.protocol.internal.runtime.Counters;

@@ -1,6 +1,6 @@
 package io.anyorder.sender.internal.source;
 
-import io.anyorder.daemon.internal.status.Progress;
+import io.anyorder.common.internal.status.Progress;
 import io.anyorder.protocol.internal.wire.Content;
 import java.io.IOException;
 import java.util.Map;

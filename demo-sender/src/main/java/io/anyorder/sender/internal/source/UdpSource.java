@@ -1,8 +1,8 @@
 package io.anyorder.sender.internal.source;
 
-import io.anyorder.daemon.internal.network.ListeningSocket;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.network.ListeningSocket;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Multicast;

@@ -2,7 +2,7 @@ package io.anyorder.sender.internal.dropfolder;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.status.Notices;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -3,7 +3,7 @@ package io.anyorder.sender.internal.files;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
-import io.anyorder.daemon.internal.files.Answer;
+import io.anyorder.common.internal.files.Answer;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;

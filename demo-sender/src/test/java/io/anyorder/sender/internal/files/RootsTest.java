@@ -2,7 +2,7 @@ package io.anyorder.sender.internal.files;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.daemon.internal.files.FileName;
+import io.anyorder.common.internal.files.FileName;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -2,12 +2,12 @@ package io.anyorder.sender.internal.source;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.daemon.internal.network.Destination;
-import io.anyorder.daemon.internal.network.Egress;
-import io.anyorder.daemon.internal.network.OutboundLink;
-import io.anyorder.daemon.internal.network.OutboundPath;
-import io.anyorder.daemon.internal.network.PathCounters;
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.network.Destination;
+import io.anyorder.common.internal.network.Egress;
+import io.anyorder.common.internal.network.OutboundLink;
+import io.anyorder.common.internal.network.OutboundPath;
+import io.anyorder.common.internal.network.PathCounters;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.runtime.Counters;

@@ -1,6 +1,6 @@
 package io.anyorder.tunnel.internal.session;
 
-import io.anyorder.daemon.internal.status.Notices;
+import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.RandomIds;
 import io.anyorder.protocol.internal.runtime.Timers;

@@ -2,8 +2,8 @@ package io.anyorder.tunnel.internal.session;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.runtime.Route;

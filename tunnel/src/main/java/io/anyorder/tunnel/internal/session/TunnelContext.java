@@ -2,9 +2,9 @@ package io.anyorder.tunnel.internal.session;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.daemon.internal.status.Events;
-import io.anyorder.daemon.internal.status.Notices;
-import io.anyorder.daemon.internal.status.Throttle;
+import io.anyorder.common.internal.status.Events;
+import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Timers;

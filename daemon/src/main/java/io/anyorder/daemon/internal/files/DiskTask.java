@@ -1,8 +1,0 @@
-package io.anyorder.daemon.internal.files;
-
-import java.io.IOException;
-
-/** Work on files, whose failure its runner deals with. */
-public interface DiskTask {
-  void run() throws IOException;
-}

@@ -1,5 +1,0 @@
-/** The message formats for files and folders. Not part of the public API. */
-@NullMarked
-package io.anyorder.daemon.internal.files;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Sockets that follow changes to the host's network. Not part of the public API. */
-@NullMarked
-package io.anyorder.daemon.internal.network;
-
-import org.jspecify.annotations.NullMarked;
