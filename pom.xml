@@ -18,6 +18,7 @@
     <module>demo-sender</module>
     <module>demo-receiver</module>
     <module>tunnel</module>
+    <module>service</module>
     <module>cli</module>
     <module>compatibility</module>
     <module>docker</module>

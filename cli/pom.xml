@@ -17,7 +17,7 @@
     <module.name>io.anyorder.cli</module.name>
   </properties>
 
-    <dependencies>
+  <dependencies>
     <dependency>
       <groupId>org.tomlj</groupId>
       <artifactId>tomlj</artifactId>
@@ -30,29 +30,13 @@
     </dependency>
     <dependency>
       <groupId>io.anyorder</groupId>
-      <artifactId>anyorder-demo-sender</artifactId>
-      <version>${project.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>io.anyorder</groupId>
-      <artifactId>anyorder-demo-receiver</artifactId>
-      <version>${project.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>io.anyorder</groupId>
-      <artifactId>anyorder-tunnel</artifactId>
+      <artifactId>anyorder-service</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <version>1.5.1</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>com.google.jimfs</groupId>
-      <artifactId>jimfs</artifactId>
-      <version>1.3.2</version>
       <scope>test</scope>
     </dependency>
     <dependency>

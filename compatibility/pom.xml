@@ -21,7 +21,7 @@
   <dependencies>
     <dependency>
       <groupId>io.anyorder</groupId>
-      <artifactId>anyorder-transport</artifactId>
+      <artifactId>anyorder-service</artifactId>
       <version>${project.version}</version>
       <scope>test</scope>
     </dependency>

@@ -46,7 +46,7 @@ read_release() {
 }
 
 # Sets $cache to the flag that names the start-up cache for the command $1, if there is one.
-# shellcheck disable=SC3067 # Every sh has -O.
+# shellcheck disable=SC3013,SC3067,SC2154 # Every sh has -nt and -O, and the launcher sets $jar.
 choose_cache() {
   if [ -f "$root/runtime/lib/anyorder.aot" ]; then
     cache=-XX:AOTCache=$root/runtime/lib/anyorder.aot
@@ -56,6 +56,8 @@ choose_cache() {
   folder=${XDG_CACHE_HOME:-${HOME:-}/.cache}/anyorder/$major$root
   # The cache holds code, so under sudo it must not come from the caller's home.
   if [ "$major" -ge 19 ] && [ -O "${XDG_CACHE_HOME:-${HOME:-}}" ] && (umask 077 && mkdir -p "$folder") 2>/dev/null; then
+    # Java ignores the cache of an older jar, but does not replace it.
+    if [ "$jar" -nt "$folder/$1.jsa" ]; then rm -f "$folder/$1.jsa"; fi
     flags="$flags -XX:+AutoCreateSharedArchive"
     cache=-XX:SharedArchiveFile=$folder/$1.jsa
   fi

@@ -86,6 +86,8 @@
                 requires static org.jspecify;
 
                 exports io.anyorder.transport;
+                exports io.anyorder.transport.internal.report to io.anyorder.common, io.anyorder.sender, io.anyorder.receiver, io.anyorder.tunnel, io.anyorder.service;
+                exports io.anyorder.transport.internal.socket to io.anyorder.common, io.anyorder.sender, io.anyorder.receiver, io.anyorder.tunnel, io.anyorder.service;
               }
             </moduleInfoSource>
           </module>

@@ -25,6 +25,16 @@
       <source>${project.basedir}/../CHANGELOG.md</source>
       <fileMode>0644</fileMode>
     </file>
+    <file>
+      <source>${project.basedir}/../bench/README.md</source>
+      <outputDirectory>bench</outputDirectory>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
+      <source>${project.basedir}/../docker/README.md</source>
+      <outputDirectory>docker</outputDirectory>
+      <fileMode>0644</fileMode>
+    </file>
   </files>
   <fileSets>
     <fileSet>

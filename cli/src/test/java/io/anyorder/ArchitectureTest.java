@@ -71,6 +71,29 @@ class ArchitectureTest {
   }
 
   @Test
+  void theCommandUsesTheDaemonsOnlyThroughTheirApi() {
+    ArchRuleDefinition.noClasses()
+        .that()
+        .resideInAPackage("io.anyorder.cli..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(
+            "io.anyorder.sender..", "io.anyorder.receiver..", "io.anyorder.tunnel..")
+        .check(MAIN);
+  }
+
+  @Test
+  void theMultisetCodesDoNotDependOnTheirParser() {
+    ArchRuleDefinition.noClasses()
+        .that()
+        .resideInAPackage("io.anyorder.multiset")
+        .should()
+        .dependOnClassesThat()
+        .haveSimpleName("Specs")
+        .check(MAIN);
+  }
+
+  @Test
   void stateIsPrivate() {
     ArchRuleDefinition.fields().that().areNotFinal().should().bePrivate().check(MAIN);
   }

@@ -104,7 +104,7 @@ public class ProtocolBenchmark {
     sender = new Sender(settings, new Counters(), null);
     while (open.size() < flows) {
       Peer peer = new Peer(CongestionControl.NONE).addPath(this::cross, 0, Long.MAX_VALUE);
-      open.add(sender.open(blocks, peer, 0, now));
+      open.add(sender.open(blocks, peer, now));
     }
   }
 

@@ -1,7 +1,7 @@
 package io.anyorder.multiset;
 
-import io.anyorder.multiset.internal.Specs;
 import io.anyorder.multiset.internal.math.Bounds;
+import io.anyorder.multiset.internal.text.SpecParser;
 import io.anyorder.multiset.internal.text.Symbols;
 import java.math.BigInteger;
 import java.util.Optional;
@@ -19,7 +19,7 @@ public interface MultisetCode {
    * @throws java.io.UncheckedIOException if a codebook cannot be read
    */
   static MultisetCode parse(String spec) {
-    return Specs.parse(spec);
+    return (MultisetCode) SpecParser.load().parse(spec);
   }
 
   /** The canonical SPEC: equal for equal codes, and different for different ones. */

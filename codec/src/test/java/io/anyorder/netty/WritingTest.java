@@ -86,13 +86,11 @@ class WritingTest {
       paced.socket.take();
     }
 
-    Redundancy.Fixed planned =
-        FlowPlan.fullBlock(
-            LinkSettings.DEFAULT.withRate(rate),
-            Coding.planned(Coding.DEFAULT_LOSS, Coding.DEFAULT_RISK));
+    Redundancy planned = Coding.planned(Coding.DEFAULT_LOSS, Coding.DEFAULT_RISK).blocks();
+    int data = planned.dataFor(FlowPlan.bulkBlock(LinkSettings.DEFAULT.withRate(rate)));
     double parity = paced.count(Counter.PARITY_PACKETS_SENT);
     assertThat(parity / (paced.count(Counter.PACKETS_SENT) - parity))
-        .isLessThan((double) planned.parity() / planned.data() + 0.01);
+        .isLessThan((double) planned.parityFor(data) / data + 0.01);
     paced.close();
   }
 

@@ -24,7 +24,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Compiles and runs whole programs against the libraries' jars. */
 class ProgramsTest {
-  private static final String LIBRARIES = "(anyorder|hash4j|bcprov|micrometer|slf4j)-.*\\.jar";
+  private static final String LIBRARIES =
+      "(anyorder|aircompressor|hash4j|bcprov|micrometer|slf4j)-.*\\.jar";
   private static final String NETTY = "netty-(common|buffer|resolver|transport)-4.*\\.jar";
 
   private static final String ENDPOINT =
@@ -60,14 +61,14 @@ class ProgramsTest {
   @Test
   void theReadmesExampleRunsOnNetty41() throws Exception {
     String path = path("4.1");
-    compile("-cp", path, write("Hello.java", readmeExample()));
+    compile("-cp", path, write("Hello.java", readmeExample(1)));
     assertThat(run("-cp", path + File.pathSeparator + folder, "Hello"))
         .isEqualTo("hello, in any order");
   }
 
   @Test
   void aMixtureOfNettyVersionsIsNamed() throws Exception {
-    compile("-cp", path("4.1"), write("Hello.java", readmeExample()));
+    compile("-cp", path("4.1"), write("Hello.java", readmeExample(1)));
     String mixture =
         String.join(
             File.pathSeparator,
@@ -83,7 +84,7 @@ class ProgramsTest {
   @ParameterizedTest
   @ValueSource(strings = {"4.1", "4.2"})
   void theReadmesExampleRunsAsAModule(String netty) throws Exception {
-    assertThat(runModule(readmeExample(), "io.anyorder.codec", netty))
+    assertThat(runModule(readmeExample(1), "io.anyorder.codec", netty))
         .isEqualTo("hello, in any order");
   }
 
@@ -94,8 +95,36 @@ class ProgramsTest {
     assertThat(runModule(ENDPOINT, "io.anyorder.transport", "4.2", flags)).isEqualTo("9000");
   }
 
+  @Test
+  void theReadmesSecondExampleSendsAFolderAsAModule() throws Exception {
+    Path photos = Files.createDirectory(folder.resolve("photos"));
+    Files.write(photos.resolve("a"), new byte[300_000]);
+    Files.writeString(photos.resolve("b"), "text");
+    String path = path("4.2");
+    compile(
+        "-p",
+        path,
+        write("module-info.java", "module hello { requires io.anyorder.service; }"),
+        write("SendFolder.java", "package hello;\n" + readmeExample(2)));
+
+    String printed =
+        run(
+            "-p",
+            path + File.pathSeparator + folder,
+            "-m",
+            "hello/hello.SendFolder",
+            photos.toString(),
+            folder + "/inbox");
+
+    assertThat(printed.lines())
+        .containsExactlyInAnyOrder("photos/a", "photos/b", "nothing was lost");
+    assertThat(folder.resolve("inbox/photos/a")).hasSameBinaryContentAs(photos.resolve("a"));
+    assertThat(readmeExample(2).lines().count()).isLessThan(30);
+    assertThat(System.getProperty("java.class.path")).doesNotContain("picocli", "tomlj");
+  }
+
   @ParameterizedTest
-  @ValueSource(strings = {"codec", "transport"})
+  @ValueSource(strings = {"codec", "transport", "service"})
   void aModuleExportsExactlyItsPublicPackages(String name) {
     ModuleDescriptor module =
         ModuleFinder.of(jars(LIBRARIES).toArray(Path[]::new))
@@ -122,8 +151,8 @@ class ProgramsTest {
     return run(arguments.toArray(String[]::new));
   }
 
-  private static String readmeExample() throws IOException {
-    return Files.readString(Path.of("../README.md")).split("```java\n")[1].split("```")[0];
+  private static String readmeExample(int number) throws IOException {
+    return Files.readString(Path.of("../README.md")).split("```java\n")[number].split("```")[0];
   }
 
   private static Stream<Path> jars(String names) {

@@ -151,7 +151,7 @@ class OutagesTest extends TwoHosts {
     Job receiver = far.start(RECEIVE + "--once --missing list").listening();
     near.run("anyorder send --no-key" + TO + "t");
     Matcher advice =
-        Pattern.compile("the longest outage was ([\\d,]+) ms; send --outage ([\\d.]+)s")
+        Pattern.compile("the longest outage was ([\\d,]+) ms.*\n.*at least --outage ([\\d.]+)s")
             .matcher(receiver.endsWith(1).err());
     assertThat(advice.find()).as(receiver.err()).isTrue();
     // At the default rate the dropped packets take 560 ms, and a busy sender takes longer.

@@ -10,12 +10,15 @@ import java.net.DatagramSocket;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.util.function.IntPredicate;
+import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** The window code, path probes, connections and the tunnel work between the builds. */
 @SinceSecondRelease
 class ReleaseLiveTrafficTest extends TwoBuilds {
+  private static final String SECOND_RELEASE = ".*59faa92.*";
   private static final IntPredicate EVERY_TENTH = number -> number % 10 == 9;
 
   @ParameterizedTest
@@ -79,6 +82,30 @@ class ReleaseLiveTrafficTest extends TwoBuilds {
 
   @ParameterizedTest
   @MethodSource(BOTH_DIRECTIONS)
+  @EnabledIfSystemProperty(named = "anyorder.release", matches = SECOND_RELEASE)
+  void aTunnelEndOfTheSecondReleaseIsToldToUpgrade(Build clientBuild, boolean keyed)
+      throws Exception {
+    try (DatagramSocket service = socket()) {
+      Job server =
+          start(
+              clientBuild.other(),
+              "tunnel --listen 127.0.0.1:0 --udp-out 127.0.0.1:%d %s"
+                  .formatted(service.getLocalPort(), key(keyed)));
+      Job client =
+          start(
+              clientBuild,
+              "tunnel --udp-in 127.0.0.1:0 --to " + server.address() + " " + key(keyed));
+
+      Job current = (clientBuild == Build.CURRENT ? client : server).says("upgrade it");
+      assertThat(current.stop().endsWith(0).err())
+          .containsOnlyOnce("upgrade it")
+          .doesNotContain("connected");
+    }
+  }
+
+  @ParameterizedTest
+  @MethodSource(BOTH_DIRECTIONS)
+  @DisabledIfSystemProperty(named = "anyorder.release", matches = SECOND_RELEASE)
   void aTunnelRepairsBothDirections(Build clientBuild, boolean keyed) throws Exception {
     try (DatagramSocket program = socket();
         DatagramSocket service = socket()) {

@@ -31,6 +31,9 @@ class ReleaseNamesTest extends TwoBuilds {
   /** A series with its labels. */
   private static final Pattern METRIC = Pattern.compile("(?m)^(\\w+(?:\\{.*})?) ");
 
+  /** What CHANGELOG.md lists as removed. */
+  private static final Map<String, Set<String>> REMOVED = Map.of("tunnel --help", Set.of("--risk"));
+
   private enum Input {
     FILES,
     LINES,
@@ -101,9 +104,9 @@ class ReleaseNamesTest extends TwoBuilds {
   private String assertKept(String arguments, Pattern name) throws Exception {
     Job release = start(Build.RELEASE, arguments);
     Job current = start(Build.CURRENT, arguments);
-    assertThat(find(name, current.endsWith(0).out()))
-        .as(arguments)
-        .containsAll(find(name, release.endsWith(0).out()));
+    Set<String> released = find(name, release.endsWith(0).out());
+    released.removeAll(REMOVED.getOrDefault(arguments, Set.of()));
+    assertThat(find(name, current.endsWith(0).out())).as(arguments).containsAll(released);
     return release.out();
   }
 

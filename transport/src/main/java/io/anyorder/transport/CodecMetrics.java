@@ -3,6 +3,7 @@ package io.anyorder.transport;
 import io.anyorder.netty.MultisetCodec;
 import io.anyorder.protocol.Counter;
 import io.anyorder.transport.internal.report.Meters;
+import io.anyorder.transport.internal.report.Series;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tag;
 import io.micrometer.core.instrument.binder.MeterBinder;
@@ -32,19 +33,19 @@ public final class CodecMetrics implements MeterBinder, AutoCloseable {
 
   /** Meters for a codec and, on Linux, for the datagrams that the kernel drops on its socket. */
   public CodecMetrics(MultisetCodec codec, UdpEndpoint endpoint, Iterable<Tag> tags) {
-    Map<String, LongSupplier> readings = readings(codec);
+    Map<Series, LongSupplier> readings = readings(codec);
     if (endpoint.kernelDrops().isPresent()) {
-      readings.put("kernel_drops", () -> endpoint.kernelDrops().orElse(0));
+      readings.put(Series.counter("kernel_drops"), () -> endpoint.kernelDrops().orElse(0));
     }
     meters = new Meters(readings, tags);
   }
 
-  private static Map<String, LongSupplier> readings(MultisetCodec codec) {
-    Map<String, LongSupplier> readings = new LinkedHashMap<>();
+  private static Map<Series, LongSupplier> readings(MultisetCodec codec) {
+    Map<Series, LongSupplier> readings = new LinkedHashMap<>();
     for (Counter counter : Counter.values()) {
-      readings.put(Meters.keyOf(counter), () -> codec.count(counter));
+      readings.put(Series.of(counter), () -> codec.count(counter));
     }
-    readings.put(Meters.BUFFERED_BYTES, codec::bufferedBytes);
+    readings.put(Series.gauge("buffered_bytes"), codec::bufferedBytes);
     return readings;
   }
 

@@ -1,7 +1,10 @@
 package io.anyorder.cli.internal;
 
-import io.anyorder.cli.internal.options.Environment;
+import io.anyorder.cli.internal.config.ConfigFile;
+import io.anyorder.cli.internal.config.Settings;
 import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.protocol.InvalidSettingException;
+import io.anyorder.service.UnusableSettingException;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -20,11 +23,11 @@ import picocli.CommandLine.UnmatchedArgumentException;
 /** Turns an exception into one line and an exit status. Only a bug gets a stack trace. */
 final class ErrorLines {
   private final PrintWriter err;
-  private final Environment environment;
+  private final Settings settings;
 
-  ErrorLines(PrintWriter err, Environment environment) {
+  ErrorLines(PrintWriter err, Settings settings) {
     this.err = err;
-    this.environment = environment;
+    this.settings = settings;
   }
 
   int usageError(ParameterException e) {
@@ -41,9 +44,13 @@ final class ErrorLines {
       }
     }
     if (message.startsWith("Missing required option")) {
-      hint = environment.configFile().map(file -> file + " does not set it either").orElse(hint);
+      hint = settings.configFile().map(file -> file + " does not set it either").orElse(hint);
     }
-    hint = environment.sourceOf(e.getArgSpec()).map(name -> "from " + name).orElse(hint);
+    List<String> places =
+        e.getArgSpec() == null
+            ? List.of()
+            : settings.placesOf("", List.of(ConfigFile.keyOf(e.getArgSpec())));
+    hint = places.isEmpty() ? hint : "from " + places.get(0);
     print(command, message + " (" + hint + ")");
     return Failure.WRONG_CALL;
   }
@@ -57,27 +64,37 @@ final class ErrorLines {
     if (wrapper && cause != null) {
       return failed(cause, command);
     }
-    if (e instanceof IOException io) {
-      print(command, withSources(describe(io)));
+    if (e instanceof InvalidSettingException invalid) {
+      print(
+          command,
+          invalid.describe(name -> "--" + name) + from(invalid.channel(), invalid.settings()));
+      return Failure.WRONG_CALL;
+    } else if (e instanceof UnusableSettingException unusable) {
+      print(
+          command,
+          describe(unusable.getCause()) + from(unusable.channel(), List.of(unusable.setting())));
       return Failure.FAILED;
-    }
-    // The libraries' builders throw IllegalArgumentException for invalid settings.
-    if (e instanceof Failure || e instanceof IllegalArgumentException) {
-      print(command, withSources(Objects.toString(e.getMessage(), e.toString())));
-      return e instanceof Failure failure ? failure.status() : Failure.WRONG_CALL;
+    } else if (e instanceof IOException io) {
+      print(command, describe(io));
+      return Failure.FAILED;
+    } else if (e instanceof Failure failure) {
+      String message =
+          cause instanceof IOException io ? describe(io) : String.valueOf(e.getMessage());
+      print(command, message + from("", List.of(failure.setting())));
+      return failure.status();
+    } else if (e instanceof IllegalArgumentException) {
+      // The planner, the multiset codes and the proxy know nothing of settings.
+      print(command, Text.reason(e));
+      return Failure.WRONG_CALL;
     }
     print(command, "internal error");
     e.printStackTrace(err);
     return Failure.FAILED;
   }
 
-  private String withSources(String message) {
-    // Text after a semicolon is advice, which may name options that are not at fault.
-    List<String> sources = environment.sourcesOf(message.split("; ", 2)[0]);
-    if (sources.isEmpty()) {
-      sources = environment.sourcesOf(message);
-    }
-    return sources.isEmpty() ? message : message + " (from " + String.join(", ", sources) + ")";
+  private String from(String channel, List<String> keys) {
+    List<String> places = settings.placesOf(channel, keys);
+    return places.isEmpty() ? "" : " (from " + String.join(", ", places) + ")";
   }
 
   private static String describe(IOException e) {

@@ -9,7 +9,7 @@ import io.anyorder.cli.internal.command.ReceiveCommand;
 import io.anyorder.cli.internal.command.ResendCommand;
 import io.anyorder.cli.internal.command.SendCommand;
 import io.anyorder.cli.internal.command.TunnelCommand;
-import io.anyorder.cli.internal.options.Environment;
+import io.anyorder.cli.internal.config.Settings;
 import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.process.HeapTrimmer;
@@ -18,6 +18,7 @@ import io.anyorder.cli.internal.process.StopSignal;
 import io.anyorder.cli.internal.process.Streams;
 import io.anyorder.cli.internal.report.Reporting;
 import io.anyorder.cli.internal.values.Converters;
+import io.anyorder.protocol.InvalidSettingException;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.charset.Charset;
@@ -47,6 +48,9 @@ public final class Main {
           KeygenCommand.class,
           CodeCommand.class);
 
+  /** Stands for an exit status after a setting has given way. Nothing has started by then. */
+  private static final int TRY_AGAIN = -1;
+
   private Main() {}
 
   public static void main(String[] args) {
@@ -63,7 +67,8 @@ public final class Main {
     try {
       var out = new PrintWriter(System.out, true, Charset.defaultCharset());
       var err = new PrintWriter(System.err, true, Charset.defaultCharset());
-      var invocation = new Invocation(stopSignal, streams, new Environment(System.getenv()), true);
+      var settings = new Settings(System.getenv(), err::println);
+      var invocation = new Invocation(stopSignal, streams, settings, true);
       status = run(List.of(args), invocation, out, err);
     } catch (RuntimeException | Error bug) {
       // Exit explicitly, or an event loop would keep the process alive.
@@ -83,25 +88,33 @@ public final class Main {
       StopSignal stopSignal,
       Streams streams) {
     return run(
-        args, new Invocation(stopSignal, streams, new Environment(variables), false), out, err);
+        args,
+        new Invocation(stopSignal, streams, new Settings(variables, err::println), false),
+        out,
+        err);
   }
 
   private static int run(
       List<String> args, Invocation invocation, PrintWriter out, PrintWriter err) {
-    Environment environment = invocation.environment();
+    Settings settings = invocation.settings();
     CommandLine root = commandLine(invocation, args);
-    var errors = new ErrorLines(err, environment);
+    var errors = new ErrorLines(err, settings);
     root.setOut(out)
         .setErr(err)
-        .setExpandAtFiles(false) // A file may be called @name.
-        .setCaseInsensitiveEnumValuesAllowed(true)
         .setExecutionStrategy(Main::execute)
         .setParameterExceptionHandler((e, unused) -> errors.usageError(e))
-        .setExecutionExceptionHandler((e, command, unused) -> errors.failed(e, command));
+        .setExecutionExceptionHandler(
+            (e, command, unused) ->
+                e instanceof InvalidSettingException invalid && settings.giveWay(invalid)
+                    ? TRY_AGAIN
+                    : errors.failed(e, command));
     try {
-      List<String> all = environment.addTo(args, root);
-      environment.warnings().forEach(err::println);
-      int status = root.execute(all.toArray(String[]::new));
+      settings.read(args, root);
+      int status;
+      do {
+
+        status = root.execute(settings.arguments().toArray(String[]::new));
+      } while (status == TRY_AGAIN);
       CommandLine send = root.getSubcommands().get("send");
       return status == Failure.FAILED && send != null
           ? send.<SendCommand>getCommand().failureStatus()
@@ -151,7 +164,7 @@ public final class Main {
       if (mixin instanceof Reporting reporting && !onlyChecks) {
         try {
           return reporting.around(() -> new RunLast().execute(parsed));
-        } catch (IOException | Failure e) {
+        } catch (IOException | Failure | InvalidSettingException e) {
           throw new ExecutionException(command, e.toString(), e);
         }
       }

@@ -3,7 +3,6 @@ package io.anyorder.cli.internal;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.transport.internal.report.Meters;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -74,8 +73,7 @@ class ChannelsTest {
           .containsPattern("stuck: .*data was lost")
           .containsPattern("files: .*nothing lost");
     }
-    assertThat(
-            Call.reported(folder.resolve("report"), Meters.channelKey("stuck", "messages_dropped")))
+    assertThat(Call.reported(folder.resolve("report"), "channel.stuck.messages_dropped"))
         .isPositive();
   }
 }

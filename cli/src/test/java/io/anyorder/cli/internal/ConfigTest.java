@@ -3,7 +3,6 @@ package io.anyorder.cli.internal;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.cli.internal.process.StopSignal;
-import io.anyorder.transport.internal.report.Meters;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -140,9 +139,9 @@ class ConfigTest {
               "compress = true;report = 'report';[channel.a];path = 'f';[channel.b];path = 'f';compress = false");
       Call.of("send --to %s --config %s", receiver.address(), file).endsWith(0);
     }
-    assertThat(Call.reported(folder.resolve("report"), Meters.channelKey("a", "bytes_sent")))
+    assertThat(Call.reported(folder.resolve("report"), "channel.a.bytes_sent"))
         .isBetween(1L, 20_000L);
-    assertThat(Call.reported(folder.resolve("report"), Meters.channelKey("b", "bytes_sent")))
+    assertThat(Call.reported(folder.resolve("report"), "channel.b.bytes_sent"))
         .isGreaterThan(100_000);
   }
 

@@ -184,7 +184,8 @@ class FolderTest {
     assertThat(out.resolve("open")).hasContent("first half, second half");
     assertThat(out.resolve("sub").toFile().list()).containsExactly("early");
     assertThat(watched.toFile().list())
-        .containsExactlyInAnyOrder(".anyorder-journal", ".sent", "sub", "download.part");
+        .containsExactlyInAnyOrder(
+            ".anyorder-journal", ".anyorder-journal-large", ".sent", "sub", "download.part");
   }
 
   private static Map<Path, String> describe(Path root) throws IOException {

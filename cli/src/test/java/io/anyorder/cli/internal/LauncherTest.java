@@ -207,6 +207,13 @@ class LauncherTest {
             "-XX:+AutoCreateSharedArchive",
             "-XX:SharedArchiveFile=%s/anyorder/25%s/send.jsa".formatted(cache, root));
 
+    Path archive = write(Path.of("%s/anyorder/25%s/send.jsa".formatted(cache, root)), "");
+    launch("send");
+    assertThat(archive).exists();
+    Files.setLastModifiedTime(archive, FileTime.fromMillis(1000));
+    launch("send");
+    assertThat(archive).as("the cache of an older jar").doesNotExist();
+
     Path bundled = write(root.resolve("runtime/lib/anyorder.aot"), "");
     assertThat(launch("send").out)
         .contains("-XX:AOTCache=" + bundled)

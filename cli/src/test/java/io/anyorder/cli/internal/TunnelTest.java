@@ -46,7 +46,7 @@ class TunnelTest {
                 ANY, "127.0.0.1:" + far.getLocalPort(), key);
         Call client =
             Call.of("tunnel --udp-in %s --to %s --key %s --mtu 1500", ANY, server.address(), key)) {
-      for (int length : new int[] {0, 1, 1391, 65_507}) {
+      for (int length : new int[] {0, 1, 1405, 65_507}) {
         byte[] bytes = Call.randomBytes(length, length);
         SocketAddress back = relay(bytes, near, client.socketAddress(), far).getSocketAddress();
         relay(bytes, far, back, near);
@@ -54,10 +54,10 @@ class TunnelTest {
 
       assertThat(client.stop().endsWith(0).err())
           .contains(
-              "up to 1391 bytes fit one packet",
-              "WireGuard MTU = 1359",
+              "up to 1405 bytes fit one packet",
+              "WireGuard MTU = 1373",
               "65507 bytes takes several")
-          .doesNotContain("1391 bytes takes several");
+          .doesNotContain("1405 bytes takes several");
       assertThat(server.stop().endsWith(0).err()).contains("delivered 4,");
     }
   }

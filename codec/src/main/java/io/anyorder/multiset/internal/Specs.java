@@ -8,6 +8,7 @@ import io.anyorder.multiset.internal.tagfree.PlainCode;
 import io.anyorder.multiset.internal.tagfree.SidonCodes;
 import io.anyorder.multiset.internal.tagged.RunTaggedCode;
 import io.anyorder.multiset.internal.tagged.SequenceTaggedCode;
+import io.anyorder.multiset.internal.text.SpecParser;
 import io.anyorder.multiset.internal.text.Symbols;
 import java.nio.file.Path;
 import java.util.Locale;
@@ -15,15 +16,14 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Builds the code that a SPEC names. */
-public final class Specs {
+public final class Specs implements SpecParser {
   private static final String NAMES =
       "plain, hamming, golay, bch, tagged, runs, sidon, check, book";
   private static final Pattern BOOK_WITH_ALPHABET =
       Pattern.compile("(.*),\\s*q\\s*=\\s*([+-]?[0-9]+)", Pattern.CASE_INSENSITIVE);
 
-  private Specs() {}
-
-  public static MultisetCode parse(String spec) {
+  @Override
+  public MultisetCode parse(String spec) {
     String[] parts = spec.split(":", 2);
     String name = parts[0].strip().toLowerCase(Locale.ROOT);
     String list = parts.length > 1 ? parts[1].strip() : "";

@@ -60,15 +60,12 @@ public final class SenderDriver {
   /** Opens a flow with one path for each recipient. */
   public ChannelFlow open(FlowPlan plan, List<? extends PacketBatcher.Recipient> recipients) {
     Paths paths = pathsTo(plan.newPeer(link.rate()), recipients);
-    return new ChannelFlow(
-        sender.open(plan.flow(), paths.peer, link.defaultQueueLimit(), driver.now()), paths.routes);
+    return new ChannelFlow(sender.open(plan.flow(), paths.peer, driver.now()), paths.routes);
   }
 
   /** Opens a flow on paths that others may share. */
   public ChannelFlow open(FlowPlan plan, Counters flowCounters, Paths paths) {
-    return new ChannelFlow(
-        sender.open(plan, flowCounters, paths.peer, plan.link().defaultQueueLimit(), driver.now()),
-        paths.routes);
+    return new ChannelFlow(sender.open(plan, flowCounters, paths.peer, driver.now()), paths.routes);
   }
 
   /** Gives a new peer one path for each recipient. */

@@ -2,18 +2,24 @@ package io.anyorder.receiver.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.common.internal.network.Egress;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.wire.Label;
 import io.anyorder.protocol.internal.wire.Limits;
-import io.anyorder.receiver.internal.connections.ConnectionTarget;
+import io.anyorder.receiver.internal.connections.ConnectionStore;
+import io.anyorder.receiver.internal.files.FolderStore;
+import io.anyorder.receiver.internal.files.LazyFolderStore;
 import io.anyorder.receiver.internal.output.Origin;
-import io.anyorder.receiver.internal.output.Output;
-import io.anyorder.receiver.internal.output.OutputCounter;
+import io.anyorder.receiver.internal.output.OutputQueue;
 import io.anyorder.receiver.internal.output.QueueMemory;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
-import io.anyorder.receiver.internal.output.Target;
+import io.anyorder.receiver.internal.output.StandardOutput;
+import io.anyorder.receiver.internal.output.Store;
+import io.anyorder.receiver.internal.output.UdpOutput;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
@@ -29,10 +35,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The output and the status of each channel. */
 final class Channels {
-  record Channel(Target target, Output output, ReceiveStatus status) {}
+  record Channel(OutputQueue queue, Delivery delivery, ReceiveStatus status) {}
 
-  private final Targets targets;
-  private final boolean hasKey;
+  private final ReceiveOptions options;
   private final QueueMemory queues;
   private final long backlog;
   private final EventLoopGroup loop;
@@ -42,30 +47,32 @@ final class Channels {
   private final Set<String> failed = new HashSet<>();
 
   Channels(
-      Targets targets,
-      boolean hasKey,
-      Target.MemoryPlan memory,
+      ReceiveOptions options,
+      MemoryPlan memory,
       EventLoopGroup loop,
       ReceiveStatus status,
       Counters counters) {
-    this.targets = targets;
-    this.hasKey = hasKey;
+    this.options = options;
     this.loop = loop;
     this.status = status;
     this.counters = counters;
     queues = new QueueMemory(memory.outputQueue());
-    backlog =
-        memory.backlog()
-            / Math.max(
-                1,
-                targets.configured().values().stream()
-                    .filter(ConnectionTarget.class::isInstance)
-                    .count());
+    long servers =
+        options.outputs().values().stream()
+            .filter(OutputSettings.Connections.class::isInstance)
+            .count();
+    backlog = memory.backlog() / Math.max(1, servers);
   }
 
-  void openConfigured() throws IOException {
-    for (Map.Entry<String, Target> each : targets.configured().entrySet()) {
-      open(each.getKey(), each.getValue());
+  void openConfigured() throws OutputException {
+    for (Map.Entry<String, OutputSettings> each : options.outputs().entrySet()) {
+      String name = each.getKey();
+      ReceiveStatus own = status.forChannel(name);
+      try {
+        add(name, openStore(each.getValue(), own), own);
+      } catch (IOException e) {
+        throw new OutputException(name, e);
+      }
     }
   }
 
@@ -76,28 +83,22 @@ final class Channels {
     if (channel != null) {
       return channel;
     }
-    String why =
-        name.isEmpty()
-            ? "it names no channel, and only channels have an output here"
-            : "give it an output in a [channel." + name + "] table, or give --out";
-    try {
-      if (targets.others() != null && !name.isEmpty() && named().size() < Limits.MAX_CHANNELS) {
-        return open(name, targets.others().apply(name));
-      } else if (targets.others() != null) {
-        why = "the limit is " + Limits.MAX_CHANNELS + " channels";
-      }
-    } catch (IOException e) {
-      why = Text.reason(e);
+    if (!(options.outputs().get("") instanceof OutputSettings.Folder top)) {
+      String why =
+          name.isEmpty()
+              ? "it names no channel, and only channels have an output here"
+              : "it has no output";
+      reportUnplaced(flow, Problem.NO_OUTPUT, why);
+      return null;
+    } else if (open.size() > Limits.MAX_CHANNELS) { // One of them is the output without a name.
+      reportUnplaced(flow, Problem.OUTPUT, "the limit is " + Limits.MAX_CHANNELS + " channels");
+      return null;
     }
-    String what =
-        "ignoring "
-            + (name.isEmpty() ? "" : "the channel " + name + " of ")
-            + Origin.of(flow)
-            + ": "
-            + why;
-    status.add(OutputCounter.FLOWS_UNPLACED, 1);
-    status.lost(() -> what);
-    return null;
+    ReceiveStatus own = status.forChannel(name);
+    var store =
+        new LazyFolderStore(
+            top.folder().resolve(name), top.options().forChannel(name), own, counters.fork());
+    return add(name, store, own);
   }
 
   /** The channel's status, or the daemon's if the channel is not open. */
@@ -107,25 +108,24 @@ final class Channels {
   }
 
   Optional<Delivery> deliveryOf(Flow flow) {
-    return Optional.ofNullable(open.get(flow.label().channel()))
-        .map(channel -> channel.target.delivery(hasKey));
+    return Optional.ofNullable(open.get(flow.label().channel())).map(Channel::delivery);
   }
 
+  /** The order for a flow whose channel is not yet verified. */
+  Delivery deliveryBeforeStart() {
+    return options.hasNamedChannels() ? Delivery.ORDERED : deliveryTo("");
+  }
+
+  /** The status of each open output, by its channel's name. */
   Map<String, ReceiveStatus> all() {
     Map<String, ReceiveStatus> all = new LinkedHashMap<>();
     open.forEach((name, channel) -> all.put(name, channel.status));
     return all;
   }
 
-  Map<String, ReceiveStatus> named() {
-    Map<String, ReceiveStatus> named = all();
-    named.remove("");
-    return named;
-  }
-
   void flush() {
     for (Channel channel : open.values()) {
-      channel.output.flush();
+      channel.queue.flush();
     }
   }
 
@@ -144,8 +144,10 @@ final class Channels {
                       } else {
                         channel
                             .status
-                            .notices()
-                            .warn("this channel's output has stopped: " + Text.reason(cause));
+                            .base()
+                            .warn(
+                                Problem.CHANNEL_STOPPED,
+                                "this channel's output has stopped: " + Text.reason(cause));
                       }
                     }));
   }
@@ -165,7 +167,9 @@ final class Channels {
 
   private static void close(Channel channel) {
     try {
-      channel.output.close();
+      channel.queue.close();
+    } catch (IOException e) {
+      channel.status.fail(e);
     } catch (UncheckedIOException e) {
       channel.status.fail(requireNonNull(e.getCause()));
     } catch (InterruptedException | RuntimeException e) {
@@ -173,15 +177,39 @@ final class Channels {
     }
   }
 
-  private Channel open(String name, Target target) throws IOException {
+  private Store openStore(OutputSettings output, ReceiveStatus own) throws IOException {
+    if (output instanceof OutputSettings.Folder folder) {
+      return new FolderStore(folder.folder(), folder.options(), own, counters.fork());
+    } else if (output instanceof OutputSettings.Datagrams datagrams) {
+      return new UdpOutput(
+          datagrams.destination(), new Egress(null, 0, options.multicast()), loop, own);
+    } else if (output instanceof OutputSettings.Connections server) {
+      return new ConnectionStore(server.address(), backlog, own);
+    }
+    return new StandardOutput(((OutputSettings.Stream) output).out(), own);
+  }
+
+  private Channel add(String name, Store store, ReceiveStatus own) {
     if (!name.isEmpty()) {
       queues.share();
     }
-    ReceiveStatus own = status.forChannel(name);
-    var channel =
-        new Channel(
-            target, target.open(new Target.Resources(queues, backlog, loop, own, counters)), own);
+    var channel = new Channel(new OutputQueue(store, own, queues), deliveryTo(name), own);
     open.put(name, channel);
     return channel;
+  }
+
+  private Delivery deliveryTo(String name) {
+    if (!(options.outputs().get(name) instanceof OutputSettings.Datagrams)) {
+      return Delivery.ORDERED;
+    }
+    // A key verifies each packet by itself. Without one, a packet waits for its digest.
+    return options.codec().key() != null ? Delivery.EAGER : Delivery.UNORDERED;
+  }
+
+  private void reportUnplaced(Flow flow, Problem problem, String why) {
+    String name = flow.label().channel();
+    String channel = name.isEmpty() ? "" : "the channel " + name + " of ";
+    status.base().increment(Metric.FLOWS_UNPLACED);
+    status.lost(problem, "ignoring " + channel + Origin.of(flow) + ": " + why);
   }
 }

@@ -1,178 +1,211 @@
 package io.anyorder.sender.internal;
 
+import static java.util.Objects.requireNonNull;
+
 import io.anyorder.common.internal.network.Destination;
 import io.anyorder.common.internal.network.Egress;
 import io.anyorder.common.internal.network.OutboundLink;
 import io.anyorder.common.internal.network.OutboundPath;
-import io.anyorder.common.internal.network.PathCounters;
 import io.anyorder.common.internal.status.Figures;
-import io.anyorder.common.internal.status.FileProgress;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Progress;
+import io.anyorder.common.internal.status.Snapshot;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.LinkSettings;
-import io.anyorder.sender.internal.source.MessageWriter;
 import io.anyorder.sender.internal.source.SendSocket;
 import io.anyorder.sender.internal.source.Source;
+import io.anyorder.status.Event;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
+import io.anyorder.status.Progress;
+import io.anyorder.status.Stats;
 import io.anyorder.transport.UdpEndpoint;
-import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.transport.internal.report.Text;
+import io.anyorder.transport.internal.socket.Addresses;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
-import java.util.ArrayList;
+import java.io.UncheckedIOException;
+import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadFactory;
-import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
+import java.util.function.Predicate;
 
 /** Sends channels through one socket, at one rate. Each source runs on a thread of its own. */
-public final class SendDaemon {
-  /** The counters of a channel's flows that are reported under its name. */
-  private static final List<Counter> BY_CHANNEL =
-      List.of(
-          Counter.MESSAGES_SENT,
-          Counter.MESSAGE_BYTES_SENT,
-          Counter.PACKETS_SENT,
-          Counter.PARITY_PACKETS_SENT,
-          Counter.BYTES_SENT);
+public final class SendDaemon implements AutoCloseable {
+  private static final Set<Counter> COUNTERS =
+      EnumSet.range(Counter.MESSAGES_SENT, Counter.REPORTS_RECEIVED);
 
-  private final List<SendChannel> channels;
-  private final OutboundLink link;
-  private final SendSocket socket;
-  private final Notices notices;
+  private final Status status;
   private final Counters counters = new Counters();
-  private final CompletableFuture<Void> stopping = new CompletableFuture<>();
-  private final List<Feed> feeds = new ArrayList<>();
+  private final Map<String, RunningChannel> channels = new LinkedHashMap<>();
+  private final OutboundLink link;
+  private final UdpEndpoint endpoint;
+  private final ThreadFactory threads = new DefaultThreadFactory("anyorder-source", true);
+  private final ExecutorService requests = Executors.newSingleThreadExecutor(threads);
+  private final Map<Source, CompletableFuture<Boolean>> results = new LinkedHashMap<>();
 
-  /** A daemon with one source, whose channel has no name. */
-  public SendDaemon(
-      FlowPlan plan,
-      List<Destination> destinations,
-      Egress egress,
-      Source source,
-      Notices notices) {
-    this(
-        plan.link(),
-        List.of(new SendChannel(plan, List.of(source), notices)),
-        destinations,
-        egress,
-        notices);
-  }
-
-  /** Spreads the flows over one path for each destination. */
+  /** Binds the socket, and starts the sources. It has one path for each destination. */
   public SendDaemon(
       LinkSettings settings,
-      List<SendChannel> channels,
+      List<SendChannel> all,
       List<Destination> destinations,
       Egress egress,
-      Notices notices) {
-    this.channels = channels;
-    this.notices = notices;
-    link = new OutboundLink(destinations, egress, this::survivesLossOf, notices);
-    socket = new SendSocket(settings, link, counters, notices);
-    for (SendChannel channel : channels) {
-      channel.sources().forEach(source -> feeds.add(new Feed(channel, source)));
+      Status status)
+      throws IOException {
+    this.status = status;
+    link = new OutboundLink(destinations, egress, this::survivesLossOf, status);
+    List<FlowPlan> plans = all.stream().map(SendChannel::plan).toList();
+    var socket = new SendSocket(settings, plans, link, counters, status);
+    all.forEach(each -> channels.put(each.status().channel(), new RunningChannel(each, socket)));
+    link.paths().forEach(path -> status.info("sending to " + path));
+    endpoint = link.bind(UdpEndpoint.builder(), socket);
+    link.startWatching(socket::sendHeartbeat);
+    for (RunningChannel channel : channels.values()) {
+      for (Source source : channel.settings.sources()) {
+        results.put(
+            source,
+            CompletableFuture.supplyAsync(
+                () -> runAlone(channel, source), task -> threads.newThread(task).start()));
+      }
     }
+  }
+
+  /** Sends a source as one more flow of a channel, after those of earlier calls. */
+  public <S extends Source, R> CompletableFuture<R> send(
+      String channel, Callable<S> newSource, BiFunction<S, Boolean, R> toResult) {
+    RunningChannel running = requireNonNull(channels.get(channel));
+    var result = new CompletableFuture<R>();
+    requests.execute(
+        () -> {
+          try {
+            S source = newSource.call();
+            result.complete(toResult.apply(source, running.run(source)));
+          } catch (Exception e) {
+            result.completeExceptionally(e);
+          }
+        });
+    return result;
+  }
+
+  /** Has every source end, once what it has read has left. */
+  public void stop() {
+    channels.values().forEach(RunningChannel::stop);
   }
 
   /**
-   * Runs until every source ends, or until {@code stop} completes and what was read has left. A
-   * named channel that fails is reported, and the others go on.
-   *
-   * @return whether all of the input, and the end of each flow, left this host
+   * Waits for the channels' own sources, and returns whether all of their input left this host. It
+   * throws what stopped a channel that has no name.
    */
-  @SuppressWarnings({"try", "FutureReturnValueIgnored"}) // The endpoint only needs closing.
-  public boolean run(CompletableFuture<?> stop) throws IOException, InterruptedException {
-    stop.whenComplete((result, failure) -> stopping.complete(null));
-    link.paths().forEach(path -> notices.say("sending to " + path));
+  public boolean await() throws IOException, InterruptedException {
+    boolean isComplete = true;
+    try {
+      for (CompletableFuture<Boolean> result : results.values()) {
+        isComplete &= result.get();
+      }
+    } catch (ExecutionException e) {
+      if (e.getCause() instanceof UncheckedIOException io) {
+        throw requireNonNull(io.getCause());
+      }
+      throw new CompletionException(e.getCause());
+    }
+    return isComplete;
+  }
+
+  /** Lets the finite sources finish, and stops the others. */
+  @Override
+  public synchronized void close() {
+    if (requests.isShutdown()) {
+      return;
+    }
+    CompletableFuture<Void> lastRequest = CompletableFuture.runAsync(() -> {}, requests);
+    requests.shutdown();
+    lastRequest.join();
+    awaitQuietly(Source::isFinite);
+    stop();
+    awaitQuietly(source -> true);
     try (link;
-        UdpEndpoint endpoint = link.bind(UdpEndpoint.builder(), socket)) {
-      link.startWatching(feeds.get(0).writer::sendHeartbeat);
-      boolean isComplete = channels.get(0).name().isEmpty() ? feeds.get(0).run() : runTogether();
+        endpoint) {
       link.stopWatching();
-      long errors = counters.get(Counter.SEND_ERRORS);
-      if (errors > 0) {
-        notices.warn(Figures.count(errors, "packet") + " could not be sent");
-      } else if (feeds.stream().anyMatch(feed -> feed.mayHaveLost)) {
-        notices.warn("the link failed for a moment, so some packets may not have left");
-      }
-      return isComplete;
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    long errors = counters.get(Counter.SEND_ERRORS);
+    if (errors > 0) {
+      status.warn(Problem.NETWORK, Figures.count(errors, "packet") + " could not be sent");
+    } else if (channels.values().stream().anyMatch(RunningChannel::mayHaveLost)) {
+      status.warn(
+          Problem.NETWORK, "the link failed for a moment, so some packets may not have left");
     }
   }
 
-  public List<PathCounters> paths() {
-    return link.paths().stream().map(OutboundPath::counters).toList();
-  }
-
-  public List<OutboundPath> outboundPaths() {
-    return link.paths();
-  }
-
-  public boolean hasFailedChannel() {
-    return feeds.stream().anyMatch(feed -> feed.hasFailed);
-  }
-
-  /** Gives each long file that is being read, with the name of its channel. */
-  public void forEachFileUnderWay(BiConsumer<String, FileProgress> action) {
-    feeds.forEach(
-        feed ->
-            feed.writer.fileUnderWay().ifPresent(file -> action.accept(feed.channel.name(), file)));
-  }
-
-  public Counters counters() {
-    return counters;
-  }
-
-  /** The counters of the sources, added up, and those of each named channel under its name. */
-  public Map<String, Long> sourceCounters() {
-    Map<String, Long> all = new LinkedHashMap<>();
-    for (Feed feed : feeds) {
-      Map<String, Long> own = new LinkedHashMap<>(feed.source.counters());
-      own.forEach((key, value) -> all.merge(key, value, Long::sum));
-      if (!feed.channel.name().isEmpty()) {
-        BY_CHANNEL.forEach(counter -> own.put(Meters.keyOf(counter), feed.counters.get(counter)));
-        own.put("failed", feed.hasFailed ? 1L : 0L);
-        own.forEach(
-            (key, value) ->
-                all.merge(Meters.channelKey(feed.channel.name(), key), value, Long::sum));
-      }
+  public Stats stats() {
+    List<Stats> parts = channels.values().stream().map(RunningChannel::stats).toList();
+    List<Progress> busy =
+        parts.stream().map(Stats::progress).filter(each -> each.done() > 0).toList();
+    var progress =
+        new Progress(
+            "",
+            busy.stream().mapToLong(Progress::done).sum(),
+            busy.size() == 1 ? busy.get(0).total() : Progress.UNKNOWN);
+    Snapshot stats =
+        new Snapshot("", progress)
+            .with(counters, COUNTERS)
+            .with(counters, List.of(Counter.COVER_BYTES_SENT))
+            .with(Metric.UP, !link.paths().stream().allMatch(OutboundPath::isDown));
+    for (Metric metric : RunningChannel.METRICS) {
+      stats.with(metric, parts.stream().mapToLong(part -> part.get(metric)).sum());
     }
-    return all;
+    stats.channels().addAll(parts);
+    for (OutboundPath path : link.paths()) {
+      stats
+          .paths()
+          .add(
+              new Snapshot(Addresses.format(path.address()))
+                  .with(Counter.PACKETS_SENT, path.counters().packets())
+                  .with(Counter.BYTES_SENT, path.counters().bytes())
+                  .with(Counter.SEND_ERRORS, path.counters().errors())
+                  .with(Metric.UP, !path.isDown()));
+    }
+    return stats;
   }
 
-  public Progress progress() {
-    return feeds.size() == 1
-        ? feeds.get(0).source.progress(counters.get(Counter.MESSAGE_BYTES_SENT))
-        : new Progress(contentBytes(), Progress.UNKNOWN);
+  private void awaitQuietly(Predicate<Source> which) {
+    results.forEach(
+        (source, result) -> {
+          if (which.test(source)) {
+            result.exceptionally(reported -> false).join();
+          }
+        });
   }
 
-  /** The bytes of input that were sent, without their framing. */
-  public long contentBytes() {
-    return feeds.stream().mapToLong(Feed::contentBytes).sum();
-  }
-
-  /** The same for each named channel. */
-  public Map<String, Long> contentBytesByChannel() {
-    Map<String, Long> bytes = new LinkedHashMap<>();
-    feeds.forEach(feed -> bytes.merge(feed.channel.name(), feed.contentBytes(), Long::sum));
-    bytes.remove("");
-    return bytes;
-  }
-
-  private boolean runTogether() {
-    ThreadFactory threads = new DefaultThreadFactory("anyorder-source", true);
-    List<CompletableFuture<Boolean>> results =
-        feeds.stream()
-            .map(
-                feed ->
-                    CompletableFuture.supplyAsync(
-                        feed::runAlone, task -> threads.newThread(task).start()))
-            .toList();
-    return results.stream().map(CompletableFuture::join).reduce(true, Boolean::logicalAnd);
+  private boolean runAlone(RunningChannel channel, Source source) {
+    Status own = channel.settings.status();
+    try {
+      return channel.run(source);
+    } catch (IOException | InterruptedException | RuntimeException e) {
+      IOException cause = e instanceof IOException io ? io : new IOException(Text.reason(e), e);
+      if (channel.fail()) {
+        own.emit(new Event.Failed(own.channel(), cause));
+        if (!own.channel().isEmpty()) {
+          own.warn(Problem.CHANNEL_STOPPED, "this channel has stopped: " + Text.reason(e));
+        }
+      }
+      if (own.channel().isEmpty()) {
+        throw e instanceof RuntimeException fault ? fault : new UncheckedIOException(cause);
+      }
+      return false;
+    }
   }
 
   /** Whether blocks like those so far have the parity for that many dead paths. */
@@ -181,59 +214,10 @@ public final class SendDaemon {
         counters.get(Counter.PACKETS_SENT) - counters.get(Counter.PARITY_PACKETS_SENT);
     long meanBlock = dataPackets / Math.max(1, counters.get(Counter.BLOCKS_SENT));
     int paths = link.paths().size();
+    double share = (double) deadPaths / paths;
     return deadPaths < paths
-        && channels.stream()
+        && channels.values().stream()
             .allMatch(
-                channel -> channel.plan().survivesLossOf((double) deadPaths / paths, meanBlock));
-  }
-
-  /** One source and its flow. */
-  private final class Feed {
-    final SendChannel channel;
-    final Source source;
-    final Counters counters = SendDaemon.this.counters.fork();
-    final MessageWriter writer;
-    private volatile boolean mayHaveLost;
-    private volatile boolean hasFailed;
-
-    Feed(SendChannel channel, Source source) {
-      this.channel = channel;
-      this.source = source;
-      writer = socket.newWriter(channel.plan(), counters, stopping);
-    }
-
-    long contentBytes() {
-      return source.contentBytes(counters.get(Counter.MESSAGE_BYTES_SENT));
-    }
-
-    boolean runAlone() {
-      try {
-        return run();
-      } catch (IOException | InterruptedException | RuntimeException e) {
-        hasFailed = true;
-        channel.notices().warn("this channel has stopped: " + Text.reason(e));
-        return false;
-      }
-    }
-
-    boolean run() throws IOException, InterruptedException {
-      boolean isComplete;
-      try {
-        isComplete = source.run(writer);
-      } catch (IOException | RuntimeException e) {
-        // No end marker follows, since it would tell the receiver that it has the whole input.
-        writer.abandon();
-        throw e;
-      }
-      link.awaitUsable();
-      long harmlessLosses = source.keepsWhatFailed() ? link.losses() : 0;
-      long errorsBefore = SendDaemon.this.counters.get(Counter.SEND_ERRORS);
-      link.messageBegun();
-      writer.end();
-      link.messageFinished(SendDaemon.this.counters.get(Counter.SEND_ERRORS) == errorsBefore);
-      link.checkUntilKnown();
-      mayHaveLost = link.losses() != harmlessLosses;
-      return isComplete && !mayHaveLost;
-    }
+                each -> each.isIdle() || each.settings.plan().survivesLossOf(share, meanBlock));
   }
 }

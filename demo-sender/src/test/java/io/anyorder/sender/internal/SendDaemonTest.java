@@ -5,14 +5,16 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.anyorder.common.internal.network.Destination;
 import io.anyorder.common.internal.network.Egress;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.internal.send.Coding;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.FlowSettings;
 import io.anyorder.protocol.internal.send.LinkSettings;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.sender.internal.source.LineSource;
+import io.anyorder.sender.internal.source.Source;
 import io.anyorder.sender.internal.source.StreamSource;
+import io.anyorder.status.Event;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -24,7 +26,6 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicReference;
@@ -35,19 +36,14 @@ class SendDaemonTest {
   @org.junit.jupiter.api.condition.EnabledOnOs(
       org.junit.jupiter.api.condition.OS.LINUX) // Elsewhere only 127.0.0.1 is loopback.
   void aFlowFollowsItsHostNameToANewAddress() throws Exception {
-    BlockingQueue<String> notices = new LinkedBlockingQueue<>();
-    Notices recorder =
-        new Notices() {
-          @Override
-          public void say(String line) {
-            notices.add(line);
-          }
-
-          @Override
-          public void warn(String line) {
-            notices.add(line);
-          }
-        };
+    BlockingQueue<String> lines = new LinkedBlockingQueue<>();
+    var recorder =
+        new Status(
+            event -> {
+              if (event instanceof Event.Info info) {
+                lines.add(info.detail());
+              }
+            });
     InetAddress one = InetAddress.getByName("127.0.0.1");
     InetAddress two = InetAddress.getByName("127.0.0.2");
     var answer = new AtomicReference<>(List.of(one, two));
@@ -65,16 +61,8 @@ class SendDaemonTest {
                 Duration.ofMillis(10),
                 recorder)) {
       var source = new LineSource(new java.io.PipedInputStream(pipe), recorder);
-      var daemon =
-          new SendDaemon(
-              plan(Content.LINES),
-              List.of(destination),
-              new Egress(null, 0, Multicast.DEFAULT),
-              source,
-              recorder);
-      var run = new java.util.concurrent.FutureTask<>(() -> daemon.run(new CompletableFuture<>()));
-      new Thread(run).start();
-      assertThat(notices.take()).startsWith("sending to 127.0.0.1");
+      SendDaemon daemon = start(Content.LINES, destination, source, recorder);
+      assertThat(lines.take()).startsWith("sending to 127.0.0.1");
       long flow = nextFlowId(first);
 
       answer.set(List.of(two, one));
@@ -82,10 +70,11 @@ class SendDaemonTest {
       assertThat(destination.address().getAddress()).isEqualTo(one);
 
       answer.set(List.of(two));
-      assertThat(notices.take()).startsWith("receiver.test is now 127.0.0.2");
+      assertThat(lines.take()).startsWith("receiver.test is now 127.0.0.2");
       pipe.close();
       assertThat(nextFlowId(second)).isEqualTo(flow);
-      assertThat(run.get()).isTrue();
+      assertThat(daemon.await()).isTrue();
+      daemon.close();
     }
   }
 
@@ -103,15 +92,29 @@ class SendDaemonTest {
             new Destination(
                 InetSocketAddress.createUnresolved("127.0.0.1", socket.getLocalPort()),
                 null,
-                Notices.NONE)) {
-      return new SendDaemon(
-              plan(Content.STREAM),
-              List.of(destination),
-              new Egress(null, 0, Multicast.DEFAULT),
-              new StreamSource(in),
-              Notices.NONE)
-          .run(CompletableFuture.completedFuture(null));
+                Status.silent())) {
+      Source stream = new StreamSource(in, Status.silent());
+      Source afterStop =
+          writer -> {
+            writer.awaitStop();
+            return stream.run(writer);
+          };
+      try (SendDaemon daemon = start(Content.STREAM, destination, afterStop, Status.silent())) {
+        daemon.stop();
+        return daemon.await();
+      }
     }
+  }
+
+  private static SendDaemon start(Content content, Destination to, Source source, Status status)
+      throws IOException {
+    var channel = new SendChannel(plan(content), List.of(source), status);
+    return new SendDaemon(
+        LinkSettings.DEFAULT,
+        List.of(channel),
+        List.of(to),
+        new Egress(null, 0, Multicast.DEFAULT),
+        status);
   }
 
   private static long nextFlowId(DatagramSocket socket) throws IOException {

@@ -1,17 +1,15 @@
 package io.anyorder.tunnel.internal;
 
-import io.anyorder.common.internal.status.Events;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.netty.internal.LoopDriver;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.runtime.Route;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Transport;
 import io.anyorder.tunnel.internal.session.TunnelContext;
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelFutureListener;
@@ -38,7 +36,6 @@ final class Driver implements LoopDriver.Machine, AutoCloseable {
   final TunnelContext context;
   final CompletableFuture<Void> failure = new CompletableFuture<>();
   private final LoopDriver driver;
-  private final Throttle errors;
 
   private final ChannelFutureListener onWritten = this::written;
   private final byte[] packet = new byte[MAX_DATAGRAM];
@@ -49,9 +46,8 @@ final class Driver implements LoopDriver.Machine, AutoCloseable {
     void read(Channel channel, DatagramPacket datagram, long now);
   }
 
-  Driver(Map<String, SharedKey> keys, Notices notices, Events events) {
-    context = new TunnelContext(keys, ByteBufAllocator.DEFAULT, notices, events);
-    errors = new Throttle(notices::warn, 1);
+  Driver(Map<String, SharedKey> keys, Status status) {
+    context = new TunnelContext(keys, status);
     driver = new LoopDriver(loop, this, failure::completeExceptionally);
   }
 
@@ -118,7 +114,7 @@ final class Driver implements LoopDriver.Machine, AutoCloseable {
   /** A socket's error is a warning, and anything else ends the tunnel. */
   void failed(Throwable cause) {
     if (cause instanceof IOException) {
-      errors.warn(() -> "network error: " + Text.reason(cause));
+      context.status.warn(Problem.NETWORK, "network error: " + Text.reason(cause));
     } else {
       failure.completeExceptionally(cause);
     }
@@ -142,7 +138,8 @@ final class Driver implements LoopDriver.Machine, AutoCloseable {
   private void written(ChannelFuture result) {
     if (!result.isSuccess()) {
       context.counters.increment(Counter.SEND_ERRORS);
-      errors.warn(() -> "cannot send: " + Text.reason(result.cause()) + "; carrying on");
+      context.status.warn(
+          Problem.NETWORK, "cannot send: " + Text.reason(result.cause()) + "; carrying on");
     }
   }
 }

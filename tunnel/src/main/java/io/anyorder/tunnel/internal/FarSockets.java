@@ -1,10 +1,11 @@
 package io.anyorder.tunnel.internal;
 
 import io.anyorder.common.internal.network.Destination;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.ClientSockets;
 import io.anyorder.tunnel.internal.session.Session;
-import io.anyorder.tunnel.internal.session.TunnelCounter;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.socket.DatagramPacket;
@@ -49,7 +50,7 @@ final class FarSockets {
       sockets.trim(other -> other.session.equals(program.session), TunnelEnd.MAX_PROGRAMS - 1);
       sockets.trim(other -> true, MAX_SOCKETS - 1);
     }
-    driver.context.count(TunnelCounter.PROGRAMS_OPENED);
+    driver.context.status.increment(Metric.PROGRAMS_OPENED);
     return sockets.open(program, new FarSocket(program), Destination.localFor(List.of(target)));
   }
 
@@ -75,9 +76,9 @@ final class FarSockets {
         driver.write(bound().channel(), datagram, target.address());
       } else {
         datagram.release();
-        driver.context.count(
-            TunnelCounter.DATAGRAMS_DROPPED,
-            () -> "cannot open a socket for a program: " + Text.reason(bound().cause()));
+        driver.context.status.increment(Metric.DATAGRAMS_DROPPED);
+        driver.context.status.warn(
+            Problem.NETWORK, "cannot open a socket for a program: " + Text.reason(bound().cause()));
       }
     }
 
@@ -96,7 +97,7 @@ final class FarSockets {
         markActive();
         program.session.send(program.number, reply.content(), driver.now());
       } else {
-        driver.context.count(TunnelCounter.PACKETS_IGNORED);
+        driver.context.status.increment(Metric.PACKETS_IGNORED);
       }
     }
 

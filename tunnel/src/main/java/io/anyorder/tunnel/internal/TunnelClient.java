@@ -2,13 +2,14 @@ package io.anyorder.tunnel.internal;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.common.internal.network.ReplyingSocket;
-import io.anyorder.common.internal.status.Events;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.network.ListeningSocket;
+import io.anyorder.common.internal.status.Snapshot;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.SharedKey;
+import io.anyorder.status.Metric;
 import io.anyorder.tunnel.internal.session.Client;
+import io.anyorder.tunnel.internal.session.NamedPath;
 import io.anyorder.tunnel.internal.session.SessionSettings;
-import io.anyorder.tunnel.internal.session.TunnelCounter;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.socket.DatagramPacket;
@@ -42,8 +43,9 @@ public final class TunnelClient extends TunnelEnd {
 
   private final Map<InetSocketAddress, Program> byAddress = new LinkedHashMap<>(16, 0.75f, true);
   private final Map<Integer, Program> byNumber = new HashMap<>();
-  private final ReplyingSocket local;
+  private final ListeningSocket local;
   private @Nullable Client client;
+  private volatile List<NamedPath> latestPaths = List.of();
   private int latestNumber;
 
   /** {@code keys} has one key or none. */
@@ -52,47 +54,44 @@ public final class TunnelClient extends TunnelEnd {
       List<UplinkSettings> paths,
       SessionSettings settings,
       Map<String, SharedKey> keys,
-      Notices notices,
-      Events events)
+      Status status)
       throws IOException {
-    super(keys, notices, events);
+    super(keys, status);
     try {
       List<UplinkSocket> uplinks =
-          paths.stream()
-              .map(path -> new UplinkSocket(path, driver, this::fromServer, notices))
-              .toList();
+          paths.stream().map(path -> new UplinkSocket(path, driver, this::fromServer)).toList();
       driver.call(
-          now ->
-              client =
-                  new Client(driver.context, settings, uplinks, this::toProgram, notices, now));
-      local = new ReplyingSocket(listen, driver.group, () -> driver.handler(this::fromProgram));
+          now -> client = new Client(driver.context, settings, uplinks, this::toProgram, now));
+      local =
+          ListeningSocket.openReplying(
+              listen, driver.group, () -> driver.handler(this::fromProgram));
     } catch (IOException | RuntimeException e) {
       driver.close();
       throw e;
     }
+    startPolling();
   }
 
   @Override
-  public InetSocketAddress address() {
-    return local.address();
+  ListeningSocket socket() {
+    return local;
   }
 
   @Override
-  Status readStatus() {
-    return client == null
-        ? status()
-        : new Status(client.isConnected(), Map.of(driver.context.keys.get(0).name, client.paths()));
+  boolean readPaths() {
+    latestPaths = requireNonNull(client).paths();
+    return client.isConnected();
   }
 
   @Override
-  public void close() {
+  void addParts(Snapshot stats) {
+    latestPaths.forEach(path -> stats.paths().add(statsOf(path)));
+  }
 
-    driver.call(
-        now -> {
-          requireNonNull(client).close(now);
-          client = null;
-        });
-    driver.close();
+  @Override
+  void stop(long now) {
+    requireNonNull(client).close(now);
+    client = null;
   }
 
   private void fromServer(Channel channel, DatagramPacket packet, long now) {
@@ -127,7 +126,7 @@ public final class TunnelClient extends TunnelEnd {
     var program = new Program(latestNumber, address, socket);
     byAddress.put(address, program);
     byNumber.put(program.number, program);
-    driver.context.count(TunnelCounter.PROGRAMS_OPENED);
+    driver.context.status.increment(Metric.PROGRAMS_OPENED);
     return program;
   }
 
@@ -135,7 +134,7 @@ public final class TunnelClient extends TunnelEnd {
     Program program = byNumber.get(number);
     if (program == null) {
       datagram.release();
-      driver.context.count(TunnelCounter.DATAGRAMS_DROPPED);
+      driver.context.status.increment(Metric.DATAGRAMS_DROPPED);
     } else {
       requireNonNull(byAddress.get(program.address)).activeAt = driver.now();
       driver.write(program.socket, datagram, program.address);

@@ -1,15 +1,21 @@
 package io.anyorder.tunnel.internal;
 
-import io.anyorder.common.internal.status.Events;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.network.ListeningSocket;
+import io.anyorder.common.internal.status.Snapshot;
+import io.anyorder.common.internal.status.Status;
+import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
+import io.anyorder.status.Event;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Stats;
 import io.anyorder.tunnel.internal.multipath.PathStatus;
-import io.anyorder.tunnel.internal.session.TunnelContext;
+import io.anyorder.tunnel.internal.session.NamedPath;
 import java.net.InetSocketAddress;
-import java.util.List;
+import java.time.Duration;
+import java.util.EnumSet;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 
 /** A running client or server. */
@@ -22,57 +28,118 @@ public abstract class TunnelEnd implements AutoCloseable {
 
   private static final long POLL_MILLIS = 200;
 
-  /**
-   * The end at one moment.
-   *
-   * @param isConnected whether any path works
-   * @param paths by the name of the key
-   */
-  public record Status(boolean isConnected, Map<String, List<PathStatus>> paths) {}
+  private static final Set<Metric> METRICS =
+      EnumSet.of(
+          Metric.SESSIONS_OPENED,
+          Metric.SESSIONS_EXPIRED,
+          Metric.SESSIONS_REFUSED,
+          Metric.SESSIONS_MOVED,
+          Metric.PROGRAMS_OPENED,
+          Metric.DATAGRAMS_DROPPED,
+          Metric.DATAGRAMS_SPLIT,
+          Metric.PACKETS_IGNORED);
 
   final Driver driver;
-  private final Events events;
-  private volatile Status status = new Status(false, Map.of());
+  private volatile boolean isUp;
+  private boolean isClosed;
 
-  TunnelEnd(Map<String, SharedKey> keys, Notices notices, Events events) {
-    this.events = events;
-    driver = new Driver(keys, notices, events);
+  /** Belongs to the event loop. */
+  private boolean isStopped;
+
+  TunnelEnd(Map<String, SharedKey> keys, Status status) {
+    driver = new Driver(keys, status);
   }
-
-  /** At most a moment old while {@link #await} runs. Any thread may ask. */
-  public final Status status() {
-    return status;
-  }
-
-  /** Called on the event loop. */
-  abstract Status readStatus();
 
   /** Where it listens: for programs at a client, and for clients at a server. */
-  public abstract InetSocketAddress address();
+  public final InetSocketAddress address() {
+    return socket().address();
+  }
 
-  public final TunnelContext context() {
-    return driver.context;
+  /**
+   * Any thread may ask. The state of the paths is a moment old, and after {@link #close} it stays
+   * as it was then.
+   */
+  public final Stats stats() {
+    Snapshot stats =
+        new Snapshot("")
+            .with(driver.context.counters, EnumSet.allOf(Counter.class))
+            .with(driver.context.status, METRICS)
+            .with(Metric.UP, isUp);
+    addParts(stats);
+    return stats;
   }
 
   /** Returns when {@code stop} completes, or throws for a fault. */
   public final void await(CompletableFuture<?> stop) {
-    Future<?> poll =
-        driver.loop.scheduleAtFixedRate(this::updateStatus, 0, POLL_MILLIS, TimeUnit.MILLISECONDS);
-    try {
-      CompletableFuture.anyOf(stop, driver.failure).join();
-    } finally {
-      poll.cancel(false);
-    }
+    CompletableFuture.anyOf(stop, driver.failure).join();
   }
 
-  private void updateStatus() {
-    Status next = readStatus();
-    if (next.isConnected != status.isConnected) {
-      events.emit(next.isConnected ? "link_up" : "link_down");
-    }
-    status = next;
-  }
-
+  /** Tells the other end, and closes the sockets. Not to be called by the listener of events. */
   @Override
-  public abstract void close();
+  public final synchronized void close() {
+    if (isClosed) {
+      return;
+    }
+    isClosed = true;
+    try {
+      driver.call(
+          now -> {
+            poll();
+            isStopped = true;
+            stop(now);
+          });
+    } finally {
+      socket().close();
+      driver.close();
+    }
+  }
+
+  abstract ListeningSocket socket();
+
+  /**
+   * On the event loop: copies the state of the paths for {@link #addParts}, and returns whether any
+   * works.
+   */
+  abstract boolean readPaths();
+
+  /** From any thread: adds the paths, or the keys with theirs. */
+  abstract void addParts(Snapshot stats);
+
+  /** On the event loop: ends the sessions. */
+  abstract void stop(long now);
+
+  /** On the event loop: whether {@link #stop} has been called. */
+  final boolean isStopped() {
+    return isStopped;
+  }
+
+  /** The last step of a constructor. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The task ends with the loop.
+  final void startPolling() {
+    driver.call(now -> poll());
+    driver.loop.scheduleAtFixedRate(this::poll, POLL_MILLIS, POLL_MILLIS, TimeUnit.MILLISECONDS);
+  }
+
+  static Stats statsOf(NamedPath named) {
+    PathStatus path = named.status();
+    return new Snapshot(named.name())
+        .with(Metric.UP, path.isUp())
+        .with(Metric.RATE, path.rate())
+        .with(Metric.ROUND_TRIP_MICROS, TimeUnit.NANOSECONDS.toMicros(path.roundTrip()))
+        .with(Metric.LOSS_PPM, Math.round(path.loss() * 1e6))
+        .with(Metric.PAYLOAD_LIMIT, path.mtu())
+        .with(Counter.BYTES_SENT, path.bytesSent())
+        .with(Counter.BYTES_RECEIVED, path.bytesReceived());
+  }
+
+  private void poll() {
+    if (isStopped) {
+      return;
+    }
+    boolean wasUp = isUp;
+    isUp = readPaths();
+    if (isUp != wasUp) {
+      driver.context.status.emit(isUp ? new Event.LinkUp(Duration.ZERO) : new Event.LinkDown());
+    }
+  }
 }

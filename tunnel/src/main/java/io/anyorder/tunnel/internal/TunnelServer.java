@@ -1,22 +1,34 @@
 package io.anyorder.tunnel.internal;
 
 import io.anyorder.common.internal.network.Destination;
-import io.anyorder.common.internal.network.ReplyingSocket;
-import io.anyorder.common.internal.status.Events;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.network.ListeningSocket;
+import io.anyorder.common.internal.status.Snapshot;
+import io.anyorder.common.internal.status.Status;
+import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
+import io.anyorder.tunnel.internal.session.NamedPath;
 import io.anyorder.tunnel.internal.session.Server;
+import io.anyorder.tunnel.internal.session.TunnelKey;
 import io.netty.channel.Channel;
 import io.netty.channel.socket.DatagramPacket;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.Map;
 
 /** Serves any number of clients. Each is answered from the address that it reached. */
 public final class TunnelServer extends TunnelEnd {
+  private static final List<Counter> KEY_COUNTERS =
+      List.of(
+          Counter.BYTES_SENT,
+          Counter.BYTES_RECEIVED,
+          Counter.MESSAGES_SENT,
+          Counter.MESSAGES_DELIVERED,
+          Counter.MESSAGES_LOST);
+
   private final Server server;
-  private final ReplyingSocket socket;
-  private boolean isClosed;
+  private final ListeningSocket socket;
+  private volatile Map<String, List<NamedPath>> latestPaths = Map.of();
 
   /** {@code maxRate} caps what any client may ask to be sent. The keys are by name. */
   public TunnelServer(
@@ -24,42 +36,49 @@ public final class TunnelServer extends TunnelEnd {
       Destination target,
       long maxRate,
       Map<String, SharedKey> keys,
-      Notices notices,
-      Events events)
+      Status status)
       throws IOException {
-    super(keys, notices, events);
-    server = new Server(driver.context, maxRate, new FarSockets(driver, target)::of, notices);
+    super(keys, status);
+    server = new Server(driver.context, maxRate, new FarSockets(driver, target)::of);
     try {
-      socket = new ReplyingSocket(listen, driver.group, () -> driver.handler(this::read));
+      socket = ListeningSocket.openReplying(listen, driver.group, () -> driver.handler(this::read));
     } catch (IOException | RuntimeException e) {
       driver.close();
       throw e;
     }
+    startPolling();
   }
 
   @Override
-  public InetSocketAddress address() {
-    return socket.address();
+  ListeningSocket socket() {
+    return socket;
   }
 
   @Override
-  Status readStatus() {
-    return new Status(server.isConnected(), server.paths());
+  boolean readPaths() {
+    latestPaths = server.paths();
+    return server.isConnected();
   }
 
   @Override
-  public void close() {
-    driver.call(
-        now -> {
-          isClosed = true;
-          server.close(now);
-        });
-    driver.close();
+  void addParts(Snapshot stats) {
+    for (TunnelKey key : driver.context.keys) {
+      Snapshot part = new Snapshot(key.name).with(key.counters, KEY_COUNTERS);
+      latestPaths
+          .getOrDefault(key.name, List.of())
+          .forEach(path -> part.paths().add(statsOf(path)));
+      stats.keys().add(part);
+    }
+  }
+
+  @Override
+  void stop(long now) {
+    server.close(now);
   }
 
   private void read(Channel channel, DatagramPacket packet, long now) {
     InetSocketAddress client = packet.sender();
-    if (!isClosed) {
+    if (!isStopped()) {
       server.handlePacket(
           driver.bytesOf(packet),
           packet.content().readableBytes(),

@@ -1,8 +1,7 @@
 package io.anyorder.tunnel.internal;
 
 import io.anyorder.common.internal.network.Destination;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.ClientSockets;
 import io.anyorder.transport.internal.socket.Sockets;
@@ -27,17 +26,15 @@ final class UplinkSocket implements Uplink {
   private final UplinkSettings settings;
   private final Driver driver;
   private final Driver.Reader reader;
-  private final Throttle warnings;
   private @Nullable ChannelFuture socket;
 
   /** The latest packet that was due while the socket was being bound. */
   private byte @Nullable [] waiting;
 
-  UplinkSocket(UplinkSettings settings, Driver driver, Driver.Reader reader, Notices notices) {
+  UplinkSocket(UplinkSettings settings, Driver driver, Driver.Reader reader) {
     this.settings = settings;
     this.driver = driver;
     this.reader = reader;
-    warnings = new Throttle(notices::warn, 1);
   }
 
   @Override
@@ -94,12 +91,12 @@ final class UplinkSocket implements Uplink {
     byte[] packet = waiting;
     waiting = null;
     if (!bound.isSuccess()) {
-      warnings.warn(
-          () ->
-              "cannot send from "
-                  + Text.printable(settings.from())
-                  + " yet: "
-                  + Text.reason(bound.cause()));
+      driver.context.status.warn(
+          Problem.NETWORK,
+          "cannot send from "
+              + Text.printable(settings.from())
+              + " yet: "
+              + Text.reason(bound.cause()));
       return;
     }
     Sockets.forceReceiveBuffer(bound.channel(), RECEIVE_BUFFER_BYTES);

@@ -1,5 +1,6 @@
 package io.anyorder.cli.internal.command;
 
+import io.anyorder.cli.internal.events.Json;
 import io.anyorder.multiset.CodeType;
 import io.anyorder.multiset.MultisetCode;
 import java.math.BigInteger;
@@ -39,25 +40,26 @@ final class CodeInfo {
   static String json(MultisetCode code) {
     BigInteger bound = code.sizeBound();
     CodeType type = code.type();
-    return String.format(
-        Locale.ROOT,
-        """
-        {"spec": "%s", "size": "%s", "bits": %d, "corrects": %d, "alphabet": %d, \
-        "type": {"n": %s, "k": %s, "d": %d, "l": %d}, "rate": %s, \
-        "bound": "%s", "bound_bits": %d}\
-        """,
-        code.spec(),
-        code.size(),
-        code.bits(),
-        code.corrects(),
-        code.alphabetSize(),
-        type.n(),
-        type.k(),
-        type.d(),
-        type.l(),
-        type.rate(),
-        bound,
-        bound.bitLength() - 1);
+    return Json.spaced(
+        Json.object(
+            "spec",
+            code.spec(),
+            "size",
+            code.size().toString(),
+            "bits",
+            code.bits(),
+            "corrects",
+            code.corrects(),
+            "alphabet",
+            code.alphabetSize(),
+            "type",
+            Json.object("n", type.n(), "k", type.k(), "d", type.d(), "l", type.l()),
+            "rate",
+            code.rate(),
+            "bound",
+            bound.toString(),
+            "bound_bits",
+            bound.bitLength() - 1));
   }
 
   /** A size that fits into an error line. */

@@ -1,9 +1,11 @@
 package io.anyorder.cli.internal.command;
 
+import io.anyorder.cli.internal.events.Json;
 import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.internal.outage.OutagePlan;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 
 /** What outage parity adds to a plan, for files and for all other input. */
@@ -34,9 +36,8 @@ record OutageCosts(Column files, Column other) {
         "Two outages must be as far apart as delivery may wait.");
   }
 
-  String asJson() {
-    return "{\"files\": %s, \"other\": %s}"
-        .formatted(asJson(files, 0), asJson(other, memoryFor(other)));
+  Map<String, Object> toJson() {
+    return Json.object("files", toJson(files, 0), "other", toJson(other, memoryFor(other)));
   }
 
   /** The codec keeps up to half of its share, and the daemon's queues take over a third of all. */
@@ -44,9 +45,16 @@ record OutageCosts(Column files, Column other) {
     return (long) (3.2 * column.cost.receiverBytes());
   }
 
-  private static String asJson(Column column, long memory) {
-    return "{\"overhead\": %s, \"once_bytes\": %d, \"wait_seconds\": %s, \"memory_bytes\": %d}"
-        .formatted(column.overhead, column.cost.groupBytes(), column.cost.waitSeconds(), memory);
+  private static Map<String, Object> toJson(Column column, long memory) {
+    return Json.object(
+        "overhead",
+        column.overhead,
+        "once_bytes",
+        column.cost.groupBytes(),
+        "wait_seconds",
+        column.cost.waitSeconds(),
+        "memory_bytes",
+        memory);
   }
 
   private String row(String label, Function<Column, String> value) {

@@ -1,6 +1,7 @@
 package io.anyorder.cli.internal.command;
 
-import io.anyorder.cli.internal.options.Environment;
+import io.anyorder.cli.internal.events.Json;
+import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.options.LinkOptions;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.values.Converters;
@@ -8,6 +9,7 @@ import io.anyorder.cli.internal.values.Quantity;
 import io.anyorder.common.internal.status.Figures;
 import io.anyorder.fec.Planner;
 import io.anyorder.fec.internal.LossModel;
+import io.anyorder.protocol.InvalidSettingException;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.send.Coding;
 import io.anyorder.protocol.internal.send.FlowPlan;
@@ -19,6 +21,7 @@ import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.concurrent.Callable;
@@ -27,12 +30,14 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.ParentCommand;
 import picocli.CommandLine.Spec;
 
 /** Prints what the {@link Planner} makes of a link. */
 @Command(name = "plan", description = "Work out the parity that a link needs.")
 public final class PlanCommand implements Callable<Integer> {
 
+  @ParentCommand private Invocation invocation;
   @Spec private CommandSpec spec;
 
   @Option(
@@ -63,9 +68,10 @@ public final class PlanCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     if (data != null && latency != null) {
-      throw Failure.wrongCall("choose one length of block: --data or --latency");
+      throw InvalidSettingException.conflict(
+          "data", "latency", "choose one length of block: {data} or {latency}");
     } else if (data != null && data < 1) {
-      throw Failure.wrongCall("--data must be at least 1");
+      throw InvalidSettingException.of("data", "{data} must be at least 1");
     }
     LinkSettings sender = link.toSettings();
     Planner planner = planner();
@@ -101,16 +107,10 @@ public final class PlanCommand implements Callable<Integer> {
     try {
       return search(planner, sender, link.maxOverhead().orElse(Double.POSITIVE_INFINITY));
     } catch (Failure refusal) {
-      if (!Environment.givesWay(
-          spec, "--max-overhead", "--loss", "--burst", "--risk", "--data", "--latency")) {
+      if (!invocation.settings().capGivesWayTo("loss", "burst", "risk", "data", "latency")) {
         throw refusal;
       }
-      Plan plan = search(planner, sender, Double.POSITIVE_INFINITY);
-      Environment.ignore(
-          spec,
-          "--max-overhead",
-          "the typed options need blocks of " + plan.data() + "+" + plan.parity());
-      return plan;
+      return search(planner, sender, Double.POSITIVE_INFINITY);
     }
   }
 
@@ -192,14 +192,21 @@ public final class PlanCommand implements Callable<Integer> {
   }
 
   private static String asJson(Planner planner, Plan plan, Optional<OutageCosts> outage) {
-    return new StringJoiner(
-            ", ", "{", outage.map(costs -> ", \"outage\": " + costs.asJson()).orElse("") + "}")
-        .add("\"data\": " + plan.data())
-        .add("\"parity\": " + plan.parity())
-        .add("\"overhead\": " + plan.overhead())
-        .add("\"least_overhead\": " + planner.leastOverhead())
-        .add("\"latency_seconds\": " + plan.seconds())
-        .add("\"risk\": " + planner.riskOf(plan.data(), plan.parity()))
-        .toString();
+    Map<String, Object> fields =
+        Json.object(
+            "data",
+            plan.data(),
+            "parity",
+            plan.parity(),
+            "overhead",
+            plan.overhead(),
+            "least_overhead",
+            planner.leastOverhead(),
+            "latency_seconds",
+            plan.seconds(),
+            "risk",
+            planner.riskOf(plan.data(), plan.parity()));
+    outage.ifPresent(costs -> fields.put("outage", costs.toJson()));
+    return Json.spaced(fields);
   }
 }

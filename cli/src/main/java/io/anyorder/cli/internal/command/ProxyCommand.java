@@ -9,9 +9,11 @@ import io.anyorder.cli.internal.warmup.WarmUp;
 import io.anyorder.transport.Impairments;
 import io.anyorder.transport.LinkCounters;
 import io.anyorder.transport.LossyProxy;
+import io.anyorder.transport.internal.report.Series;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.concurrent.Callable;
@@ -92,21 +94,24 @@ public final class ProxyCommand implements Callable<Integer> {
     return 0;
   }
 
-  private Map<String, Long> report(LossyProxy proxy) {
-    Map<String, Long> report = new LinkedHashMap<>();
-    report.put("seed", seed);
+  private Map<Series, Long> report(LossyProxy proxy) {
+    Map<Series, Long> report = new LinkedHashMap<>();
+    report.put(Series.gauge("seed"), seed);
     addDirection(report, "forward_", proxy.forward());
     addDirection(report, "backward_", proxy.backward());
-    proxy.kernelDrops().ifPresent(drops -> report.put("kernel_drops", drops));
+    proxy.kernelDrops().ifPresent(drops -> report.put(Series.counter("kernel_drops"), drops));
     return report;
   }
 
-  private static void addDirection(Map<String, Long> report, String prefix, LinkCounters counters) {
-    report.put(prefix + "received", counters.received());
-    report.put(prefix + "received_bytes", counters.receivedBytes());
-    report.put(prefix + "sent", counters.sent());
-    report.put(prefix + "sent_bytes", counters.sentBytes());
-    outcomes(counters).forEach((name, count) -> report.put(prefix + name, count));
+  private static void addDirection(Map<Series, Long> report, String prefix, LinkCounters counters) {
+    report.put(Series.counter(prefix + "received"), counters.received());
+    report.put(Series.counter(prefix + "received_bytes"), counters.receivedBytes());
+    report.put(Series.counter(prefix + "sent"), counters.sent());
+    report.put(Series.counter(prefix + "sent_bytes"), counters.sentBytes());
+    outcomes(counters)
+        .forEach(
+            (name, count) ->
+                report.put(new Series(prefix + name, name.equals("held"), List.of()), count));
   }
 
   private static String summary(LinkCounters counters) {

@@ -1,7 +1,5 @@
 package io.anyorder.cli.internal.command;
 
-import static java.util.Objects.requireNonNull;
-
 import io.anyorder.cli.internal.events.EventLog;
 import io.anyorder.cli.internal.options.AgreedOptions;
 import io.anyorder.cli.internal.options.ConfigOptions;
@@ -13,6 +11,7 @@ import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.report.Advice;
 import io.anyorder.cli.internal.report.Health;
 import io.anyorder.cli.internal.report.ProgressDisplay;
+import io.anyorder.cli.internal.report.ReportSeries;
 import io.anyorder.cli.internal.report.Reporting;
 import io.anyorder.cli.internal.report.StatusOption;
 import io.anyorder.cli.internal.report.Summaries;
@@ -20,28 +19,22 @@ import io.anyorder.cli.internal.status.ReceiverPage;
 import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.warmup.WarmUp;
-import io.anyorder.common.internal.network.Destination;
 import io.anyorder.protocol.CipherSuite;
-import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.receive.ReceiverSettings;
-import io.anyorder.receiver.internal.ReceiveDaemon;
-import io.anyorder.receiver.internal.ReceiveOptions;
-import io.anyorder.receiver.internal.Targets;
-import io.anyorder.receiver.internal.output.OutputCounter;
-import io.anyorder.transport.UdpEndpoint;
-import io.anyorder.transport.internal.report.Meters;
-import io.anyorder.transport.internal.socket.Multicast;
+import io.anyorder.protocol.InvalidSettingException;
+import io.anyorder.service.Link;
+import io.anyorder.service.Output;
+import io.anyorder.service.ReceiveService;
+import io.anyorder.status.Event;
+import io.anyorder.status.Stats;
 import java.io.IOException;
-import java.net.InetSocketAddress;
-import java.nio.file.Path;
+import java.io.OutputStream;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -49,15 +42,9 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParentCommand;
 
-/** Runs a {@link ReceiveDaemon}. */
+/** Runs a {@link ReceiveService}. */
 @Command(name = "receive", description = "Receive to standard output, a folder or a socket.")
 public final class ReceiveCommand implements Callable<Integer> {
-
-  /** Leaves the codec over 1 MiB beside the output's queue. */
-  private static final long MIN_MEMORY = 2 << 20;
-
-  /** Below this a pause of a few milliseconds loses packets, so the cap is worth a word at once. */
-  private static final int SMALL_SOCKET_BUFFER = 1 << 20;
 
   @ParentCommand private Invocation invocation;
 
@@ -94,7 +81,7 @@ public final class ReceiveCommand implements Callable<Integer> {
       paramLabel = "SIZE",
       converter = Converters.Size.class,
       description = "The cap on buffered data (default: 256MiB, or half the heap).")
-  private long memory = ReceiverSettings.defaultMemory();
+  private @Nullable Long memory;
 
   @Option(names = "--silent", description = "Never send a report, even to a sender that asks.")
   private boolean silent;
@@ -106,157 +93,109 @@ public final class ReceiveCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    checkOptions();
-    ReceiverSettings codec =
-        new ReceiverSettings()
-            .key(agreed.key("--listen", listen))
-            .code(agreed.code())
-            .silent(silent);
-    Optional.ofNullable(wait).ifPresent(codec::gapWait);
-    Map<String, OutputOptions> outputs = outputs();
+    if (timeout != null && timeout.isZero()) {
+      throw InvalidSettingException.of(
+          "timeout", "{timeout} must be above 0; leave it out to wait for ever");
+    }
+    Link link = agreed.toLink(invocation, null);
+    ReceiveService.Builder builder =
+        ReceiveService.on(listen.get(0).unresolved(), link).once(once).silent(silent);
+    listen.stream().skip(1).forEach(address -> builder.on(address.unresolved()));
+    Optional.ofNullable(wait).ifPresent(builder::gapWait);
+    Optional.ofNullable(memory).ifPresent(builder::memory);
+    List<OutputOptions> outputs = addOutputs(builder);
+    builder.check();
     if (config.onlyChecks()) {
-      reporting.say(
-          config.describeChecked(
-              (int) outputs.keySet().stream().filter(name -> !name.isEmpty()).count()));
+      reporting.say(config.describeChecked(outputs.size() - 1));
       return 0;
     }
-    List<InetSocketAddress> addresses = new ArrayList<>();
-    for (HostPort address : listen) {
-      addresses.add(address.resolve());
-    }
-    if (outputs.values().stream().anyMatch(OutputOptions::isFolder)) {
+    List<HostPort> sentTo = outputs.stream().flatMap(each -> each.udpOut().stream()).toList();
+    multicast.applyTo(link, listen, sentTo, invocation.settings());
+    output
+        .recordFolder(invocation.settings().variables)
+        .ifPresentOrElse(
+            builder::recordFolder,
+            () ->
+                reporting.warn(
+                    "a restart may forget what was delivered; set XDG_STATE_HOME to a folder"));
+    if (outputs.stream().anyMatch(OutputOptions::isFolder)) {
       invocation.stopSignal().ignoreHangupWhileTerminalLasts();
     }
     CompletableFuture<Void> stop = invocation.stopSignal().claim();
-    Map<String, Optional<Destination>> peers =
-        config.map(outputs, (name, each) -> each.openDestination(reporting.about(name)));
-    try (EventLog events = eventOptions.open(reporting)) {
-      List<InetSocketAddress> sentTo =
-          outputs.entrySet().stream()
-              .filter(each -> each.getValue().isUdp())
-              .flatMap(each -> requireNonNull(peers.get(each.getKey())).stream())
-              .map(Destination::address)
-              .toList();
-      Multicast groups = multicast.toSettings(addresses, sentTo);
-      var targets =
-          new Targets(
-              config.map(
-                  outputs,
-                  (name, each) ->
-                      each.toTarget(
-                          requireNonNull(peers.get(name)), groups, invocation.streams().out())),
-              output.otherChannels());
-      Path state = output.stateFolder(invocation.environment()).orElse(null);
-      if (state == null) {
-        reporting.warn("a restart will forget what was delivered; set XDG_STATE_HOME to a folder");
-      }
-      var options =
-          new ReceiveOptions(
-              addresses, groups, targets, codec, memory, once, timeout, events, state);
-      var daemon = new ReceiveDaemon(options, reporting);
+    var isLive = new AtomicBoolean();
+    try (EventLog events = eventOptions.open(reporting);
+        ReceiveService service =
+            builder
+                .onEvent(
+                    events.andThen(
+                        event -> isLive.compareAndSet(false, event instanceof Event.LinkUp)))
+                .start()) {
       if (invocation.warmsUp()) {
-        warmUp(daemon, codec.key() != null);
+        warmUp(isLive::get);
       }
-      return run(daemon, events, stop) ? 0 : Failure.FAILED;
-    } finally {
-      peers.values().forEach(peer -> peer.ifPresent(Destination::close));
+      return run(service, events, stop) ? 0 : Failure.FAILED;
     }
   }
 
-  /** The daemon takes real packets meanwhile, and the first of them ends the warm-up. */
-  private void warmUp(ReceiveDaemon daemon, boolean isKeyed) throws InterruptedException {
-    BooleanSupplier isLive = () -> daemon.counters().get(Counter.PACKETS_RECEIVED) > 0;
-    if (output.isUdp()) {
-      WarmUp.datagrams(isKeyed, CipherSuite.AES, isLive);
+  /** Returns the options of each channel's output, and those above the first table. */
+  private List<OutputOptions> addOutputs(ReceiveService.Builder builder) {
+    OutputStream standardOutput = invocation.streams().out();
+    List<OutputOptions> outputs = new ArrayList<>(List.of(output));
+    Output top = output.toOutput(standardOutput);
+    if (output.isChosen()) {
+      builder.output(top);
+    }
+    int channels =
+        invocation
+            .settings()
+            .forEachChannel(
+                OutputOptions::new,
+                (name, options) -> {
+                  options.inheritFolder(name, output);
+                  builder.channel(name, options.toOutput(standardOutput));
+                  outputs.add(options);
+                });
+    if (channels == 0) {
+      builder.output(top);
+    }
+    return outputs;
+  }
+
+  /** The service takes real packets meanwhile, and the first of them ends the warm-up. */
+  private void warmUp(BooleanSupplier isLive) throws InterruptedException {
+    if (output.udpOut().isPresent()) {
+      WarmUp.datagrams(agreed.hasKey(), CipherSuite.AES, isLive);
     } else {
-      WarmUp.bulk(isKeyed, isLive);
+      WarmUp.bulk(agreed.hasKey(), isLive);
     }
     if (!isLive.getAsBoolean()) {
-      // Moves the daemon's reserved memory to the old generation while no packet has to wait.
+      // Moves the service's reserved memory to the old generation while no packet has to wait.
       System.gc();
     }
   }
 
-  /** The outputs by channel. The empty name is for flows without one, if those have a place. */
-  private Map<String, OutputOptions> outputs() throws IOException {
-    Map<String, ReceiveCommand> named = config.channels(ReceiveCommand::new);
-    if (once && !named.isEmpty()) {
-      throw Failure.wrongCall("--once ends after one flow, so it does not go with channels");
-    }
-    Map<String, OutputOptions> outputs = new LinkedHashMap<>();
-    output.checked("", output);
-    if (named.isEmpty() || output.isChosen()) {
-      outputs.put("", output);
-    }
-    outputs.putAll(config.map(named, (name, each) -> each.output.checked(name, output)));
-    config.requireDistinct(outputs, OutputOptions::claims);
-    return outputs;
-  }
-
-  private void checkOptions() {
-    long heap = Runtime.getRuntime().maxMemory();
-    if (timeout != null && timeout.isZero()) {
-      throw Failure.wrongCall("--timeout must be above 0; leave it out to wait for ever");
-    } else if (memory < MIN_MEMORY) {
-      throw Failure.wrongCall("--memory must be at least 2MiB");
-    } else if (memory > heap) {
-      throw Failure.wrongCall(
-          "--memory is above the JVM's heap of %d MiB; lower it, or raise -Xmx in JAVA_OPTS"
-              .formatted(heap >> 20));
-    }
-  }
-
-  @SuppressWarnings("try") // The display works on its own thread.
-  private boolean run(ReceiveDaemon daemon, EventLog events, CompletableFuture<Void> stop)
+  @SuppressWarnings({"try", "FutureReturnValueIgnored"}) // The display works on its own thread.
+  private boolean run(ReceiveService service, EventLog events, CompletableFuture<Void> stop)
       throws IOException, InterruptedException {
-    // The kernel grants every socket the same buffer, so one speaks for all.
-    UdpEndpoint endpoint = daemon.sockets().endpoints().get(0);
-    reporting.watchLink(() -> Health.of(daemon.link()));
-    reporting.reportFrom(() -> report(daemon, events));
-    statusPage.serve(new ReceiverPage(daemon), reporting);
-    daemon.sockets().endpoints().forEach(each -> reporting.listeningOn(each.localAddress()));
+    stop.thenRun(service::stop);
+    reporting.watchLink(() -> Health.ofReceiver(service.stats()));
+    reporting.reportFrom(() -> ReportSeries.of(service.stats(), events));
+    statusPage.serve(new ReceiverPage(service), reporting);
+    service.addresses().forEach(reporting::listeningOn);
     reporting.sayKernel();
-    if (endpoint.receiveBufferBytes() < SMALL_SOCKET_BUFFER) {
-      endpoint.receiveBufferAdvice().ifPresent(reporting::warn);
-    }
+    Optional.ofNullable(timeout).ifPresent(service::timeOutAfter);
     try (var display =
         new ProgressDisplay(
-            "received", daemon::progress, reporting, invocation.streams().errorIsTerminal())) {
-      return daemon.run(stop);
+            "received",
+            () -> service.stats().progress(),
+            reporting,
+            invocation.streams().errorIsTerminal())) {
+      return service.await();
     } finally {
-      Summaries.received(daemon.counters(), daemon.status(), daemon.channels().values())
-          .forEach(reporting::say);
-      Summaries.receivedByChannel(daemon.channels()).forEach(reporting::say);
-      Summaries.pathLines(daemon.sockets().counters()).forEach(reporting::say);
-      long kernelDrops = daemon.sockets().kernelDrops().orElse(0);
-      if (kernelDrops > 0 && daemon.status().get(OutputCounter.STALLS) == 0) {
-        reporting.warn("this machine dropped packets that it had no time to read; lower --rate");
-        endpoint.receiveBufferAdvice().ifPresent(reporting::say);
-      }
-      if (daemon.status().hasLostData() || daemon.status().hasFailed()) {
-        Advice.afterLoss(daemon.counters(), daemon.status(), daemon.lossCauses(), kernelDrops)
-            .ifPresent(reporting::warn);
-      }
+      events.lines.flush();
+      Stats stats = service.stats();
+      Summaries.received(stats).forEach(reporting::say);
+      Advice.afterLoss(stats).forEach(reporting::warn);
     }
-  }
-
-  private static Map<String, Long> report(ReceiveDaemon daemon, EventLog events) {
-    Map<String, Long> more = daemon.status().counters();
-    daemon.sockets().kernelDrops().ifPresent(drops -> more.put("kernel_drops", drops));
-    daemon
-        .channels()
-        .forEach(
-            (name, status) -> {
-              Map<String, Long> own = status.counters();
-              own.put("bytes_delivered", status.get(OutputCounter.BYTES_DELIVERED));
-              own.put("losses", status.get(OutputCounter.LOSSES));
-              own.put("failed", status.hasFailed() ? 1L : 0L);
-              own.remove("flows_unplaced");
-              own.forEach((key, value) -> more.put(Meters.channelKey(name, key), value));
-            });
-    more.put("events_failed", events.failed());
-    more.put(Meters.SILENCE, daemon.link().silence(System.nanoTime()).toSeconds());
-    more.put(Meters.BUFFERED_BYTES, daemon.bufferedBytes());
-    return Summaries.report(daemon.counters(), false, daemon.sockets().counters(), more);
   }
 }

@@ -4,11 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.cli.internal.config.ConfigFile;
 import io.anyorder.cli.internal.config.Table;
-import io.anyorder.cli.internal.options.Environment;
+import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.process.Failure;
-import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.common.internal.status.Figures;
-import io.anyorder.sender.internal.dropfolder.ResendRequests;
+import io.anyorder.service.SendService;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -23,11 +22,13 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ParentCommand;
 import picocli.CommandLine.Spec;
 
 /** Hands a missing list to the running sender of a drop folder. */
 @Command(name = "resend", description = "Have a drop folder's sender send its lost files again.")
 public final class ResendCommand implements Callable<Integer> {
+  @ParentCommand private Invocation invocation;
   @Spec private CommandSpec spec;
 
   @Parameters(paramLabel = "LIST", description = "The receiver's list of missing files.")
@@ -46,20 +47,14 @@ public final class ResendCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    MissingList list = MissingList.read(listFile);
-    Path folder = dropFolder(list.channel());
-    if (!ResendRequests.hasSender(folder)) {
-      throw Failure.failed(
-          "no sender is watching " + folder + "; start it, or restart it after an upgrade");
-    }
     PrintWriter err = spec.commandLine().getErr();
     int count =
-        ResendRequests.submit(
-            folder,
-            list,
-            (name, cause) -> {
+        SendService.requestResend(
+            listFile,
+            this::dropFolder,
+            file -> {
               failures++;
-              err.println("cannot send " + name + " again: " + Text.reason(cause));
+              err.println("cannot send " + file.name() + " again: " + file.reason());
             });
     if (count > 0 || failures == 0) {
       err.println(
@@ -71,7 +66,7 @@ public final class ResendCommand implements Callable<Integer> {
   }
 
   private Path dropFolder(@Nullable String channel) {
-    if (watch != null && (config == null || Environment.isTyped(spec, "--watch"))) {
+    if (watch != null && (config == null || invocation.settings().isStated("watch"))) {
       return watch;
     } else if (config == null) {
       throw Failure.wrongCall("give the sender's drop folder with --watch, or its --config");
@@ -92,7 +87,7 @@ public final class ResendCommand implements Callable<Integer> {
     }
     List<String> folders =
         (channel == null ? tables.values().stream() : Stream.of(tables.get(channel)))
-            .flatMap(table -> Stream.ofNullable(table.settings().get("--watch")))
+            .flatMap(table -> Stream.ofNullable(table.settings().get("watch")))
             .flatMap(setting -> setting.values().stream())
             .toList();
     if (folders.size() != 1) {

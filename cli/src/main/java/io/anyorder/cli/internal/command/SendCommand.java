@@ -1,15 +1,18 @@
 package io.anyorder.cli.internal.command;
 
-import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
-import io.anyorder.cli.internal.options.CodingOptions;
+import io.anyorder.cli.internal.events.EventLog;
+import io.anyorder.cli.internal.options.AgreedOptions;
 import io.anyorder.cli.internal.options.ConfigOptions;
 import io.anyorder.cli.internal.options.EgressOptions;
-import io.anyorder.cli.internal.options.InputOptions;
+import io.anyorder.cli.internal.options.EventOptions;
 import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.options.MulticastOptions;
+import io.anyorder.cli.internal.options.SendChannelOptions;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.report.ProgressDisplay;
+import io.anyorder.cli.internal.report.ReportSeries;
 import io.anyorder.cli.internal.report.Reporting;
 import io.anyorder.cli.internal.report.StatusOption;
 import io.anyorder.cli.internal.report.Summaries;
@@ -17,34 +20,26 @@ import io.anyorder.cli.internal.status.SenderPage;
 import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.warmup.WarmUp;
-import io.anyorder.common.internal.network.Destination;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.send.FlowPlan;
-import io.anyorder.protocol.internal.send.FlowSettings;
-import io.anyorder.protocol.internal.send.LinkSettings;
-import io.anyorder.protocol.internal.wire.Label;
-import io.anyorder.sender.internal.SendChannel;
-import io.anyorder.sender.internal.SendDaemon;
-import io.anyorder.sender.internal.source.Source;
-import io.anyorder.transport.internal.socket.Multicast;
+import io.anyorder.protocol.InvalidSettingException;
+import io.anyorder.service.Input;
+import io.anyorder.service.Link;
+import io.anyorder.service.SendService;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
-import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParentCommand;
 
-/** Runs a {@link SendDaemon}. */
+/** Runs a {@link SendService}. */
 @Command(
     name = "send",
     description = "Send standard input, files, lines, datagrams or connections.")
@@ -60,15 +55,15 @@ public final class SendCommand implements Callable<Integer> {
   private List<HostPort> to = new ArrayList<>();
 
   @Mixin private ConfigOptions config;
-  @Mixin private InputOptions input;
+  @Mixin private SendChannelOptions top;
+  @Mixin private AgreedOptions agreed;
 
   @Option(
-      names = "--priority",
-      paramLabel = "high|normal|low",
-      description = "For a channel: higher goes first, and equals share (default: normal).")
-  private FlowSettings.Priority priority = FlowSettings.Priority.NORMAL;
+      names = "--cipher",
+      paramLabel = "aes|chacha20",
+      description = "The cipher to use with --key (default: aes).")
+  private @Nullable CipherSuite cipher;
 
-  @Mixin private CodingOptions coding;
   @Mixin private MulticastOptions multicast;
 
   @Mixin private EgressOptions egress;
@@ -86,7 +81,12 @@ public final class SendCommand implements Callable<Integer> {
           "Fail with N, not 1, if a restart would send PATHs again. For service managers.")
   private int finalStatus = Failure.FAILED;
 
-  private BooleanSupplier hasSentPaths = () -> false;
+  private boolean hasPaths;
+  private final List<HostPort> listened = new ArrayList<>();
+  private final List<String> dropFolders = new ArrayList<>();
+  private @Nullable SendService running;
+
+  @Mixin private EventOptions eventOptions;
 
   @Mixin private Reporting reporting;
   @Mixin private StatusOption statusPage;
@@ -94,68 +94,28 @@ public final class SendCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     if (finalStatus < 1 || finalStatus > 255) {
-      throw Failure.wrongCall("--final-status must be from 1 to 255");
+      throw InvalidSettingException.of("final-status", "{final-status} must be from 1 to 255");
     }
-    LinkSettings link = coding.toLinkSettings(to);
-    LinkSettings settings = batch == null ? link : link.withBatch(batch);
-    Map<String, SendCommand> named = config.channels(SendCommand::new);
-    if (!named.isEmpty() && input.isChosen()) {
-      throw Failure.wrongCall("the file has channels, so each input belongs to one of them");
-    }
-    Map<String, SendCommand> channels = named.isEmpty() ? Map.of("", this) : named;
-    Map<String, FlowPlan> plans = config.map(channels, (name, each) -> each.plan(name, settings));
-    config.requireDistinct(channels, each -> each.input.claims());
+    Link link = top.coding.link.applyTo(agreed.toLink(invocation, cipher));
+    SendService.Builder builder = SendService.to(to.get(0).unresolved(), link);
+    to.stream().skip(1).forEach(address -> builder.to(address.unresolved()));
+    Optional.ofNullable(batch).ifPresent(builder::batch);
+    egress.applyTo(builder);
+    int channels = addInputs(builder);
+    builder.check();
     if (config.onlyChecks()) {
-      reporting.say(config.describeChecked(named.size()));
+      reporting.say(config.describeChecked(channels));
       return 0;
     }
-    List<Destination> destinations = new ArrayList<>();
-    try {
-      for (HostPort address : to) {
-        destinations.add(new Destination(address.unresolved(), egress.source(), reporting));
-      }
-      List<InetSocketAddress> sentTo = destinations.stream().map(Destination::address).toList();
-      List<InetSocketAddress> listened =
-          config.map(channels, (name, each) -> each.input.udpAddresses()).values().stream()
-              .flatMap(List::stream)
-              .toList();
-      if (!Collections.disjoint(listened, sentTo)) {
-        throw Failure.wrongCall(
-            "--udp-in and --to are the same, so it would relay its own packets");
-      }
-      Multicast groups = multicast.toSettings(listened, sentTo);
-      boolean isMulticast = sentTo.stream().anyMatch(Multicast::isGroup);
-      Map<String, SendChannel> ready =
-          config.map(
-              channels,
-              (name, each) -> {
-                Notices notices = reporting.about(name);
-                List<Source> sources =
-                    each.input.toSources(
-                        name, groups, isMulticast, invocation.streams().in(), notices);
-                return new SendChannel(requireNonNull(plans.get(name)), sources, notices);
-              });
-      var daemon =
-          new SendDaemon(
-              settings,
-              List.copyOf(ready.values()),
-              destinations,
-              egress.toEgress(groups),
-              reporting);
-      if (channels.values().stream().anyMatch(each -> each.input.hasPaths())) {
-        hasSentPaths = () -> daemon.counters().get(Counter.MESSAGES_SENT) > 0;
-      }
-      reporting.reportFrom(
-          () -> Summaries.report(daemon.counters(), true, daemon.paths(), daemon.sourceCounters()));
-      statusPage.serve(new SenderPage(daemon), reporting);
-      reporting.showMessagesAsEvents();
+    multicast.applyTo(link, listened, to, invocation.settings());
+    try (EventLog events = eventOptions.open(reporting)) {
+      dropFolders.forEach(events.lines::nameSentFiles);
       CompletableFuture<Void> stop = invocation.stopSignal().claim();
       if (!listened.isEmpty() && invocation.warmsUp()) {
-        WarmUp.datagrams(settings.key() != null, settings.cipher(), stop::isDone);
+        WarmUp.datagrams(
+            agreed.hasKey(), requireNonNullElse(cipher, CipherSuite.AES), stop::isDone);
       }
-      return run(daemon, settings, stop) ? 0 : Failure.FAILED;
-    } finally {
-      destinations.forEach(Destination::close);
+      return run(builder.onEvent(events), events, stop) ? 0 : Failure.FAILED;
     }
   }
 
@@ -163,38 +123,73 @@ public final class SendCommand implements Callable<Integer> {
    * The exit status if this call has failed. Other inputs go on where they were after a restart.
    */
   public int failureStatus() {
-    return hasSentPaths.getAsBoolean() ? finalStatus : Failure.FAILED;
+    return hasPaths && running != null && running.stats().get(Counter.MESSAGES_SENT) > 0
+        ? finalStatus
+        : Failure.FAILED;
   }
 
-  @SuppressWarnings("try") // The display works on its own thread.
-  private boolean run(SendDaemon daemon, LinkSettings settings, CompletableFuture<Void> stop)
-      throws IOException, InterruptedException {
-    reporting.sayKernel();
-    long start = System.nanoTime();
-    boolean complete;
-    try (var display =
-        new ProgressDisplay(
-            "sent", daemon::progress, reporting, invocation.streams().errorIsTerminal())) {
-      complete = daemon.run(stop);
+  /** Returns the number of channels. */
+  private int addInputs(SendService.Builder builder) {
+    // An earlier attempt may have had an input that has since given way.
+    hasPaths = false;
+    listened.clear();
+    dropFolders.clear();
+    int channels =
+        invocation
+            .settings()
+            .forEachChannel(
+                SendChannelOptions::new,
+                (name, options) -> {
+                  if (!options.input.isChosen()) {
+                    throw InvalidSettingException.of(
+                        "channel", "a channel needs an input, such as a folder or a socket");
+                  }
+                  builder.channel(name, toInput(name, options));
+                });
+    if (channels == 0) {
+      builder.input(toInput("", top));
+    } else if (top.input.isChosen()) {
+      throw Failure.wrongCall("the file has channels, so each input belongs to one of them");
     }
-    Duration time = Duration.ofNanos(System.nanoTime() - start);
-    reporting.say(Summaries.sent(daemon.counters(), daemon.contentBytes(), time));
-    Summaries.sentByChannel(daemon).forEach(reporting::say);
-    if (batch == null && settings.packetsPerBatch() > 1) {
+    return channels;
+  }
+
+  private Input toInput(String channel, SendChannelOptions options) {
+    hasPaths |= options.input.hasPaths();
+    options.input.udpIn().ifPresent(listened::add);
+    if (options.input.isDropFolder()) {
+      dropFolders.add(channel);
+    }
+    return options.toInput(invocation.streams().in());
+  }
+
+  @SuppressWarnings({"try", "FutureReturnValueIgnored"}) // The display works on its own thread.
+  private boolean run(SendService.Builder builder, EventLog events, CompletableFuture<Void> stop)
+      throws IOException, InterruptedException {
+    long start = System.nanoTime();
+    SendService service = builder.start();
+    running = service;
+    boolean isComplete;
+    try (service;
+        var display =
+            new ProgressDisplay(
+                "sent",
+                () -> service.stats().progress(),
+                reporting,
+                invocation.streams().errorIsTerminal())) {
+      stop.thenRun(service::stop);
+      reporting.reportFrom(() -> ReportSeries.of(service.stats(), events));
+      statusPage.serve(new SenderPage(service), reporting);
+      reporting.sayKernel();
+      isComplete = service.await();
+    }
+    events.lines.flush();
+    Summaries.sent(service.stats(), Duration.ofNanos(System.nanoTime() - start))
+        .forEach(reporting::say);
+    if (batch == null && top.coding.link.toSettings().packetsPerBatch() > 1) {
       reporting.say(
           "packets left in batches, which a shaper such as netem drops whole; --batch 1 avoids that");
     }
-    Summaries.pathLines(daemon.paths()).forEach(reporting::say);
-    return complete;
-  }
-
-  private FlowPlan plan(String channel, LinkSettings link) {
-    if (!channel.isEmpty() && !input.isChosen()) {
-      throw Failure.wrongCall("a channel needs an input, such as a folder or a socket");
-    } else if (coding.rate() > link.rate()) {
-      throw Failure.wrongCall("a channel's --rate caps it, so it cannot be above the link's");
-    }
-    return coding.toPlan(
-        link.withRate(coding.rate()), new Label(input.content(), channel), priority);
+    return isComplete;
   }
 }

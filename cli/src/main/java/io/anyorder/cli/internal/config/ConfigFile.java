@@ -41,39 +41,38 @@ import picocli.CommandLine.Model.OptionSpec;
  */
 public final class ConfigFile {
   /** The options that choose an input. A file with channels has them only in those. */
-  public static final Set<String> INPUTS =
-      Set.of(Setting.PATHS, "--watch", "--lines", "--udp-in", "--tcp-in", "--unix-in", "--only");
+  static final Set<String> INPUTS =
+      Set.of(Setting.PATHS, "watch", "lines", "udp-in", "tcp-in", "unix-in", "only");
 
   /** The options that each channel has for itself, and does not take from the top of the file. */
-  public static final Set<String> OUTPUTS =
-      Set.of("--out", "--udp-out", "--tcp-out", "--unix-out", "--missing");
+  static final Set<String> OUTPUTS = Set.of("out", "udp-out", "tcp-out", "unix-out", "missing");
 
   /** The options that a channel takes from the top of the file, unless it has its own. */
-  public static final Set<String> INHERITED =
+  static final Set<String> INHERITED =
       Set.of(
-          "--compress",
-          "--priority",
-          "--settle",
-          "--ignore",
-          "--keep-sent",
-          "--passes",
-          "--confirm",
-          "--loss",
-          "--fec",
-          "--burst",
-          "--risk",
-          "--rate",
-          "--max-overhead",
-          "--outage",
-          "--latency",
-          "--adapt",
-          "--window",
-          "--overwrite",
-          "--skip-same",
-          "--keep",
-          "--keep-for");
+          "compress",
+          "priority",
+          "settle",
+          "ignore",
+          "keep-sent",
+          "passes",
+          "confirm",
+          "loss",
+          "fec",
+          "burst",
+          "risk",
+          "rate",
+          "max-overhead",
+          "outage",
+          "latency",
+          "adapt",
+          "window",
+          "overwrite",
+          "skip-same",
+          "keep",
+          "keep-for");
 
-  private static final Set<String> NO_KEYS = Set.of("--config", "--check", "--help", "--version");
+  private static final Set<String> NO_KEYS = Set.of("config", "check", "help", "version");
   private static final Set<String> ADDRESS_KEYS = Set.of("to", "listen");
   private static final long VERSION = 1;
   private static final int MAX_BYTES = 1 << 20;
@@ -89,10 +88,8 @@ public final class ConfigFile {
   /** Throws a {@link Failure} that gives the place of the first mistake. */
   public ConfigFile(Path file, CommandSpec command) {
     this.file = file;
-    command.options().stream()
-        .filter(option -> !NO_KEYS.contains(option.longestName()))
-        .forEach(option -> keys.put(option.longestName().substring("--".length()), option));
-    command.positionalParameters().forEach(paths -> keys.put("path", paths));
+    command.args().forEach(argument -> keys.put(keyOf(argument), argument));
+    keys.keySet().removeAll(NO_KEYS);
     TomlParseResult toml = parse();
     if (toml.hasErrors()) {
       TomlParseError error = toml.errors().get(0);
@@ -102,9 +99,18 @@ public final class ConfigFile {
       throw mistake(toml, "version", "this release reads only version = " + VERSION);
     }
     top = readTable(toml, file.toString(), true);
-    if (toml.contains("channel")) {
+    if (toml.contains("channel") && command.name().equals("tunnel")) {
+      throw mistake(toml, "channel", "a tunnel has no channels");
+    } else if (toml.contains("channel")) {
       readChannels(toml);
     }
+  }
+
+  /** An option's name without its dashes, or else the key of the PATHs. */
+  public static String keyOf(ArgSpec argument) {
+    return argument instanceof OptionSpec option
+        ? option.longestName().replaceFirst("^-+", "")
+        : Setting.PATHS;
   }
 
   private TomlParseResult parse() {
@@ -161,7 +167,7 @@ public final class ConfigFile {
       }
     }
     for (Setting setting : top.settings().values()) {
-      if (!channels.isEmpty() && INPUTS.contains(setting.option())) {
+      if (!channels.isEmpty() && INPUTS.contains(setting.key())) {
         throw Failure.wrongCall(
             setting.place() + ": in a file with channels, each input belongs to one of them");
       }
@@ -181,12 +187,12 @@ public final class ConfigFile {
                 : "did you mean " + nearest(key, isTop);
         throw mistake(table, key, "unknown key; " + hint + "?");
       }
-      String option = argument instanceof OptionSpec named ? named.longestName() : Setting.PATHS;
-      if (!isTop && !isChannelOption(option)) {
+      if (!isTop && !isChannelOption(key)) {
         throw mistake(table, key, "all channels share this, so it belongs above the first table");
       }
+      Setting.Source source = isTop ? Setting.Source.STATED : Setting.Source.CHANNEL;
       settings.put(
-          option, new Setting(option, valuesOf(table, key, argument), placeOf(table, key, key)));
+          key, new Setting(key, valuesOf(table, key, argument), source, placeOf(table, key, key)));
     }
     return new Table(settings, place);
   }

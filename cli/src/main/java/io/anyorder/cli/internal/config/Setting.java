@@ -1,36 +1,47 @@
 package io.anyorder.cli.internal.config;
 
-import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 
 /**
- * One key of a configuration file.
+ * The value of one option, and where it came from.
  *
- * @param option its option's name, or {@link #PATHS}
- * @param place its file, line and key, for messages
+ * @param key the option's name without its dashes, or {@link #PATHS}
+ * @param place the file, line and key, or the variable; empty if it was typed
  */
-public record Setting(String option, List<String> values, String place) {
-  /** Stands for the command's arguments that are no options. Their key is {@code path}. */
-  public static final String PATHS = "PATH";
+public record Setting(String key, List<String> values, Source source, String place) {
+  /** The key of a command's arguments that are no options. */
+  public static final String PATHS = "path";
+
+  /** The sources of settings. */
+  public enum Source {
+    VARIABLE,
+    /** The command line, or the top of the file. */
+    STATED,
+    CHANNEL
+  }
 
   /** The arguments of a command with these settings. */
-  public static List<String> toArguments(Collection<Setting> settings) {
-    List<String> arguments = new ArrayList<>();
-    List<String> paths = new ArrayList<>();
-    for (Setting setting : settings) {
-      if (setting.option.equals(PATHS)) {
-        paths.addAll(setting.values);
-      } else {
-        setting.values.forEach(value -> arguments.add(setting.option + "=" + value));
-      }
-    }
-    arguments.addAll(paths);
-    return arguments;
+  static List<String> toArguments(Collection<Setting> settings) {
+    return settings.stream()
+        .sorted(Comparator.comparing(setting -> setting.key.equals(PATHS)))
+        .flatMap(
+            setting ->
+                setting.values.stream()
+                    .map(
+                        value ->
+                            setting.key.equals(PATHS) ? value : setting.option() + "=" + value))
+        .toList();
+  }
+
+  /** The name that a user types. */
+  String option() {
+    return key.equals(PATHS) ? "PATH" : "--" + key;
   }
 
   /** False for a flag that is turned off, and for an empty list. */
-  public boolean takesEffect() {
+  boolean takesEffect() {
     return !values.isEmpty() && !values.equals(List.of("false"));
   }
 }

@@ -1,22 +1,26 @@
 package io.anyorder.cli.internal.config;
 
+import java.util.Collection;
+import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
- * The settings at the top of a file, or those of one channel.
+ * The settings of a command, or those of one of its channels.
  *
- * @param settings by their option's name
- * @param place its file and line, for messages
+ * @param settings by their keys
+ * @param place a channel's file and line, for messages
  */
 public record Table(Map<String, Setting> settings, String place) {
-  public static final Table EMPTY = new Table(Map.of(), "");
-
-  public Set<String> effectiveOptions() {
-    return settings.values().stream()
+  /** Those of the keys that are set and take effect. */
+  List<Setting> inForce(Collection<String> keys) {
+    return keys.stream()
+        .flatMap(key -> Stream.ofNullable(settings.get(key)))
         .filter(Setting::takesEffect)
-        .map(Setting::option)
-        .collect(Collectors.toSet());
+        .toList();
+  }
+
+  boolean has(String key) {
+    return !inForce(List.of(key)).isEmpty();
   }
 }

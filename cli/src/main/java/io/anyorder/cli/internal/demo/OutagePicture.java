@@ -104,7 +104,7 @@ final class OutagePicture {
     var sender = new Sender(LinkSettings.DEFAULT.withRate(RATE), counters, null);
     Peer peer = new Peer(CongestionControl.NONE).addPath(link, Path.IPV4_OVERHEAD, RATE);
     OutboundFlow flow =
-        sender.open(FlowSettings.of(Content.MESSAGES, coding).withOutage(outage), peer, 0, 0);
+        sender.open(FlowSettings.of(Content.MESSAGES, coding).withOutage(outage), peer, 0);
     messages.forEach(
         body -> flow.write(OutboundMessage.of(Unpooled.wrappedBuffer(body), failure -> {}), 0));
     flow.end();

@@ -3,9 +3,8 @@ package io.anyorder.cli.internal.events;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import io.anyorder.cli.internal.process.Failure;
-import io.anyorder.common.internal.status.Events;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.protocol.InvalidSettingException;
+import io.anyorder.status.Event;
 import io.anyorder.transport.internal.report.Text;
 import java.io.File;
 import java.io.IOException;
@@ -19,23 +18,28 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Stamps a daemon's events, and passes them to a file, a program and the status page. */
-public final class EventLog implements Events, AutoCloseable {
+/** Passes a service's events to the log, a file, a program and the status page. */
+public final class EventLog implements Consumer<Event>, AutoCloseable {
   private static final int VERSION = 1;
+
+  public final EventLines lines;
 
   private final List<EventQueue> queues = new ArrayList<>();
 
-  private final Events page;
+  private final Consumer<Event> page;
 
   /** Fails now if the file cannot be written, or the program cannot be found. */
-  public EventLog(@Nullable Path file, @Nullable Path program, Events page, Notices notices) {
+  public EventLog(
+      @Nullable Path file, @Nullable Path program, Consumer<Event> page, EventLines lines) {
+    this.lines = lines;
     this.page = page;
     if (program != null) {
       Path found = find(program);
-      queues.add(new EventQueue("--run", event -> run(found, event), notices));
+      queues.add(new EventQueue("--run", event -> run(found, event), lines));
     }
     if (file != null) {
       try {
@@ -44,21 +48,34 @@ public final class EventLog implements Events, AutoCloseable {
           append(file, "");
         }
       } catch (IOException e) {
-        throw Failure.wrongCall("cannot write the events to " + file + ": " + Text.reason(e));
+        throw InvalidSettingException.of(
+            "events", "cannot write the events to %s: %s", file, Text.reason(e));
       }
-      queues.add(new EventQueue("--events", event -> append(file, Json.of(event) + "\n"), notices));
+      queues.add(new EventQueue("--events", event -> append(file, Json.of(event) + "\n"), lines));
     }
   }
 
   @Override
-  public synchronized void emit(String name, Map<String, Object> fields) {
-    Map<String, Object> event = new LinkedHashMap<>();
-    event.put("time", Instant.now().truncatedTo(ChronoUnit.MILLIS).toString());
-    event.put("event", name);
-    event.putAll(fields);
-    event.put("version", VERSION);
-    queues.forEach(queue -> queue.add(event));
-    page.emit(name, fields);
+  public void accept(Event event) {
+    boolean isPrinted = lines.print(event);
+    boolean isOnlyLogged =
+        event instanceof Event.Warning
+            || event instanceof Event.Info
+            || event instanceof Event.Listening;
+    if (!isOnlyLogged || (isPrinted && event instanceof Event.Warning)) {
+      page.accept(event);
+    }
+    if (!isOnlyLogged && !queues.isEmpty()) {
+      record(event);
+    }
+  }
+
+  private synchronized void record(Event event) {
+    Map<String, Object> fields = new LinkedHashMap<>();
+    fields.put("time", Instant.now().truncatedTo(ChronoUnit.MILLIS).toString());
+    fields.putAll(EventFields.of(event));
+    fields.put("version", VERSION);
+    queues.forEach(queue -> queue.add(fields));
   }
 
   /** The events that were dropped, could not be written, or made the program fail. */
@@ -69,6 +86,7 @@ public final class EventLog implements Events, AutoCloseable {
   @Override
   public void close() {
     queues.forEach(EventQueue::close);
+    lines.close();
   }
 
   /** The file is opened for each line, so it can be rotated without a signal. */
@@ -106,7 +124,7 @@ public final class EventLog implements Events, AutoCloseable {
       String value = String.valueOf(event.get(field)).replace('\0', '?');
       if (File.separatorChar == '/' && value.chars().anyMatch(c -> c >= 0x80)) {
         var escaped = new StringBuilder();
-        for (byte each : Events.bytesOf(event, field)) {
+        for (byte each : EventFields.bytesOf(event, field)) {
           escaped.append("\\0").append(Integer.toOctalString(each == 0 ? '?' : each & 0xFF));
         }
         value = escaped.toString();
@@ -132,10 +150,10 @@ public final class EventLog implements Events, AutoCloseable {
         .findFirst()
         .orElseThrow(
             () ->
-                Failure.wrongCall(
-                    "--run: "
-                        + program
-                        + " is not an executable file; it takes no arguments, so put those in a script"))
+                InvalidSettingException.of(
+                    "run",
+                    "{run}: %s is not an executable file; it takes no arguments, so put those in a script",
+                    program))
         .toAbsolutePath();
   }
 }

@@ -1,8 +1,8 @@
 package io.anyorder.cli.internal.events;
 
 import io.anyorder.common.internal.status.Figures;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.status.Event;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
@@ -30,13 +30,13 @@ final class EventQueue implements AutoCloseable {
   final AtomicLong failed = new AtomicLong();
   private final String option;
   private final Consumer consumer;
-  private final Throttle warnings;
+  private final EventLines log;
   private final ThreadPoolExecutor thread;
 
-  EventQueue(String option, Consumer consumer, Notices notices) {
+  EventQueue(String option, Consumer consumer, EventLines log) {
     this.option = option;
     this.consumer = consumer;
-    warnings = new Throttle(notices::warn, 3);
+    this.log = log;
     thread =
         new ThreadPoolExecutor(
             1,
@@ -70,11 +70,10 @@ final class EventQueue implements AutoCloseable {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
-    warnings.flush();
   }
 
   private void fail(int events, String why) {
     failed.addAndGet(events);
-    warnings.warn(() -> option + ": " + why);
+    log.print(new Event.Warning("", Problem.OTHER, option + ": " + why));
   }
 }

@@ -1,4 +1,4 @@
-/** The manual page and the completion for zsh. Not part of the public API. */
+/** The manual page. Not part of the public API. */
 @NullMarked
 package io.anyorder.cli.internal.help;
 

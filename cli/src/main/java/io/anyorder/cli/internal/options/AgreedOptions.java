@@ -1,10 +1,11 @@
 package io.anyorder.cli.internal.options;
 
-import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.multiset.MultisetCode;
-import io.anyorder.protocol.SharedKey;
+import io.anyorder.protocol.CipherSuite;
+import io.anyorder.protocol.InvalidSettingException;
+import io.anyorder.service.Link;
+import io.anyorder.transport.internal.report.Text;
 import java.nio.file.Path;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -17,7 +18,7 @@ public final class AgreedOptions {
       description = "Encrypt and authenticate every packet with this key file, made by keygen.")
   private @Nullable Path keyFile;
 
-  @Mixin private KeyRule keyRule;
+  @Mixin private NoKeyOption noKey;
 
   @Option(
       names = "--code",
@@ -25,13 +26,20 @@ public final class AgreedOptions {
       description = "For experiments: send each symbol of this multiset code as a datagram.")
   private @Nullable String spec;
 
-  public @Nullable MultisetCode code() {
-    return spec == null ? null : MultisetCode.parse(spec);
+  public boolean hasKey() {
+    return keyFile != null;
   }
 
-  /** The key for a link with these addresses, which {@code option} gave. */
-  public @Nullable SharedKey key(String option, List<HostPort> link) {
-    keyRule.check(keyFile != null, option, link);
-    return keyFile == null ? null : KeyRule.read(keyFile);
+  /** Begins the description of a link. */
+  public Link toLink(Invocation invocation, @Nullable CipherSuite cipher) {
+    Link link = noKey.toLink(hasKey(), cipher);
+    if (keyFile != null) {
+      link.key(invocation.readKey(keyFile));
+    }
+    try {
+      return spec == null ? link : link.code(MultisetCode.parse(spec));
+    } catch (IllegalArgumentException e) {
+      throw InvalidSettingException.of("code", "%s", Text.reason(e));
+    }
   }
 }

@@ -2,12 +2,10 @@ package io.anyorder.cli.internal.options;
 
 import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.values.Quantity;
-import io.anyorder.common.internal.network.Egress;
-import io.anyorder.transport.internal.socket.Multicast;
+import io.anyorder.service.SendService;
 import io.netty.util.NetUtil;
-import java.net.InetAddress;
-import java.net.UnknownHostException;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -32,13 +30,9 @@ public final class EgressOptions {
       description = "Set the DSCP of each packet: 0 to 63, or a name such as EF, AF41 or CS1.")
   private int dscp;
 
-  /** The address that destinations must be reachable from, if one was named. */
-  public @Nullable InetAddress source() throws UnknownHostException {
-    return toEgress(Multicast.DEFAULT).source();
-  }
-
-  public Egress toEgress(Multicast multicast) throws UnknownHostException {
-    return new Egress(from == null ? null : from.resolve(), dscp, multicast);
+  public void applyTo(SendService.Builder sender) {
+    Optional.ofNullable(from).map(HostPort::unresolved).ifPresent(sender::from);
+    sender.dscp(dscp);
   }
 
   /** A {@link HostPort} whose port may be left out. */

@@ -1,5 +1,6 @@
 package io.anyorder.cli.internal.options;
 
+import io.anyorder.cli.internal.events.EventLines;
 import io.anyorder.cli.internal.events.EventLog;
 import io.anyorder.cli.internal.report.Reporting;
 import java.nio.file.Path;
@@ -11,7 +12,7 @@ public final class EventOptions {
   @Option(
       names = "--events",
       paramLabel = "FILE",
-      description = "Append a line of JSON to FILE for each arrival, loss and change of the link.")
+      description = "Append a line of JSON to FILE for each file, loss and change of the link.")
   private @Nullable Path file;
 
   @Option(
@@ -21,6 +22,7 @@ public final class EventOptions {
   private @Nullable Path program;
 
   public EventLog open(Reporting reporting) {
-    return new EventLog(file, program, reporting.latestEvents, reporting);
+    return new EventLog(
+        file, program, reporting.latestEvents, new EventLines(reporting::say, reporting::warn));
   }
 }

@@ -1,33 +1,20 @@
 package io.anyorder.cli.internal.options;
 
-import static java.util.Objects.requireNonNullElse;
-
-import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.cli.internal.config.Setting;
 import io.anyorder.cli.internal.values.HostPort;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.protocol.internal.wire.Content;
-import io.anyorder.sender.internal.connections.ConnectionSource;
-import io.anyorder.sender.internal.dropfolder.Sizes;
-import io.anyorder.sender.internal.dropfolder.WatchSource;
-import io.anyorder.sender.internal.files.PathSource;
-import io.anyorder.sender.internal.files.Repeats;
-import io.anyorder.sender.internal.source.LineSource;
-import io.anyorder.sender.internal.source.Source;
-import io.anyorder.sender.internal.source.StreamSource;
-import io.anyorder.sender.internal.source.UdpSource;
-import io.anyorder.transport.internal.socket.Addresses;
-import io.anyorder.transport.internal.socket.Multicast;
-import java.io.IOException;
+import io.anyorder.cli.internal.values.Quantity;
+import io.anyorder.protocol.InvalidSettingException;
+import io.anyorder.service.Input;
 import java.io.InputStream;
-import java.net.InetSocketAddress;
 import java.net.UnixDomainSocketAddress;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Mixin;
+import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -67,98 +54,115 @@ public final class InputOptions {
       description = "Carry each connection that is made to this Unix socket.")
   private @Nullable Path unixIn;
 
-  @Option(
-      names = "--compress",
-      description = "Compress files or lines with zstd. The receiver must be 0.3.0 or later.")
+  @Option(names = "--compress", description = "Compress files or lines with zstd. ")
   private boolean compress;
 
-  @Mixin private WatchOptions watching;
-  @Mixin private RepeatOptions repeat;
+  @Option(
+      names = "--settle",
+      paramLabel = "DURATION",
+      description =
+          "With --watch: send a file when it has not changed for this long (default: 2s, or 30s if its writer cannot be seen).")
+  private @Nullable Duration settle;
+
+  @Option(
+      names = "--ignore",
+      paramLabel = "GLOB",
+      description = "With --watch: leave files and folders with such a name alone. It may repeat.")
+  private List<String> ignored = new ArrayList<>();
+
+  @Option(
+      names = "--keep-sent",
+      paramLabel = "DURATION",
+      description = "With --watch: delete files from .sent after this long (default: never).")
+  private @Nullable Duration keepSent;
+
+  @Option(
+      names = "--passes",
+      paramLabel = "N|forever",
+      converter = Passes.class,
+      description = "Send all files this many times (default: 1).")
+  private long passes = 1;
+
+  @Option(
+      names = "--only",
+      paramLabel = "FILE",
+      description = "Send only the parts of the PATHs that receive --missing listed in FILE.")
+  private @Nullable Path only;
+
+  @Option(
+      names = "--confirm",
+      description = "Ask the receiver what is missing, and resend until nothing is.")
+  private boolean confirm;
 
   /** Whether any option chooses an input. */
   public boolean isChosen() {
-    return lines || !paths.isEmpty() || watch != null || hasSocket() || repeat.only() != null;
-  }
-
-  /** Checks the options against each other, and returns what they send. */
-  public Content content() {
-    long inputs = Stream.of(watch, udpIn, tcpIn, unixIn).filter(Objects::nonNull).count();
-    if (inputs + (paths.isEmpty() ? 0 : 1) + (lines && !hasSocket() ? 1 : 0) > 1) {
-      throw Failure.wrongCall(
-          "choose one input: paths, --watch, --lines, --udp-in, --tcp-in or --unix-in");
-    }
-    toRepeats(false);
-    if (lines) {
-      return compress ? Content.LINE_BATCHES : Content.LINES;
-    } else if (watch != null || hasPaths()) {
-      watching.toSettings(requireNonNullElse(watch, Path.of("")));
-      return Content.FILES;
-    } else if (compress) {
-      throw Failure.wrongCall(
-          "--compress needs files, or --lines; pipe a byte stream through zstd");
-    }
-    return udpIn != null ? Content.DATAGRAMS : hasSocket() ? Content.CONNECTIONS : Content.STREAM;
-  }
-
-  /** What no other channel can read too. */
-  public Stream<String> claims() {
-    return Stream.of(
-            watch == null ? null : "--watch " + watch.toAbsolutePath().normalize(),
-            unixIn == null ? null : "--unix-in " + unixIn.toAbsolutePath().normalize(),
-            udpIn == null || udpIn.port() == 0 ? null : "--udp-in " + udpIn,
-            tcpIn == null || tcpIn.port() == 0 ? null : "--tcp-in " + tcpIn,
-            watch != null || hasPaths() || hasSocket() ? null : "standard input")
-        .filter(Objects::nonNull);
-  }
-
-  public List<InetSocketAddress> udpAddresses() throws IOException {
-    return udpIn == null ? List.of() : List.of(udpIn.resolve());
-  }
-
-  /**
-   * Only a named channel sends a drop folder as two flows. A receiver of an earlier release that
-   * writes to standard output would wait for the end of the first.
-   */
-  public List<Source> toSources(
-      String channel, Multicast groups, boolean isMulticast, InputStream in, Notices notices)
-      throws IOException {
-    Repeats repeats = toRepeats(isMulticast);
-    if (udpIn != null) {
-      return List.of(
-          new UdpSource(
-              udpIn.resolve(),
-              groups,
-              address -> notices.warn("listening on " + Addresses.format(address)),
-              notices));
-    } else if (tcpIn != null) {
-      return List.of(new ConnectionSource(tcpIn.resolve(), notices));
-    } else if (unixIn != null) {
-      return List.of(new ConnectionSource(UnixDomainSocketAddress.of(unixIn), notices));
-    } else if (watch != null) {
-      List<Source> sources = new ArrayList<>();
-      for (Sizes sizes :
-          channel.isEmpty() ? List.of(Sizes.ALL) : List.of(Sizes.SMALL, Sizes.LARGE)) {
-        sources.add(new WatchSource(watching.toSettings(watch), sizes, repeats, notices));
-      }
-      return sources;
-    } else if (lines) {
-      return List.of(new LineSource(in, notices));
-    }
-    return List.of(
-        hasPaths()
-            ? new PathSource(paths, repeat.readList(channel), repeats, notices)
-            : new StreamSource(in));
-  }
-
-  private Repeats toRepeats(boolean isMulticast) {
-    return repeat.toRepeats(hasPaths(), watch != null, isMulticast, compress);
+    return lines || only != null || !chosen().isEmpty();
   }
 
   public boolean hasPaths() {
     return !paths.isEmpty() && !paths.equals(List.of(Path.of("-")));
   }
 
-  private boolean hasSocket() {
-    return udpIn != null || tcpIn != null || unixIn != null;
+  public boolean isDropFolder() {
+    return watch != null;
+  }
+
+  public Optional<HostPort> udpIn() {
+    return Optional.ofNullable(udpIn);
+  }
+
+  Input toInput(InputStream standardInput) {
+    List<String> chosen = chosen();
+    if (chosen.size() > 1) {
+      throw InvalidSettingException.conflict(
+          chosen.get(0),
+          chosen.get(1),
+          "choose one input: paths, {watch}, {lines}, {udp-in}, {tcp-in} or {unix-in}");
+    }
+    Input input =
+        origin(standardInput).lines(lines).compress(compress).passes(passes).confirm(confirm);
+    Optional.ofNullable(only).ifPresent(input::only);
+    Optional.ofNullable(settle).ifPresent(input::settle);
+    Optional.ofNullable(keepSent).ifPresent(input::keepSent);
+    ignored.forEach(input::ignore);
+    return input;
+  }
+
+  private Input origin(InputStream standardInput) {
+    if (watch != null) {
+      return Input.dropFolder(watch);
+    } else if (udpIn != null) {
+      return Input.datagrams(udpIn.unresolved());
+    } else if (tcpIn != null) {
+      return Input.connections(tcpIn.unresolved());
+    } else if (unixIn != null) {
+      return Input.connections(UnixDomainSocketAddress.of(unixIn));
+    }
+    return hasPaths() ? Input.files(paths) : Input.stream(standardInput);
+  }
+
+  private List<String> chosen() {
+    return Stream.of(
+            paths.isEmpty() ? "" : Setting.PATHS,
+            watch == null ? "" : "watch",
+            udpIn == null ? "" : "udp-in",
+            tcpIn == null ? "" : "tcp-in",
+            unixIn == null ? "" : "unix-in")
+        .filter(key -> !key.isEmpty())
+        .toList();
+  }
+
+  /** A count from 1, or "forever". */
+  static final class Passes implements ITypeConverter<Long> {
+    @Override
+    public Long convert(String input) {
+      String text = Quantity.trim(input);
+      if (text.equalsIgnoreCase("forever")) {
+        return Input.FOREVER;
+      } else if (!text.matches("0*[1-9]\\d{0,5}")) {
+        throw Quantity.invalid(text, "is not a number of passes: write 1 to 999999, or forever");
+      }
+      return Long.parseLong(text);
+    }
   }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.protocol.internal.send.LinkSettings;
+import io.anyorder.service.Link;
 import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -69,6 +70,21 @@ public final class LinkOptions {
     return LinkSettings.DEFAULT
         .withRate(requireNonNullElse(rate, LinkSettings.DEFAULT.rate()))
         .withMtu(mtu);
+  }
+
+  /** Sets what all channels share. */
+  public Link applyTo(Link shared) {
+    return shared.mtu(mtu).rate(toSettings().rate());
+  }
+
+  /** What a channel may set for itself. */
+  Link toLink() {
+    Link own = new Link().expectBurst(burst);
+    Optional.ofNullable(risk).ifPresent(own::risk);
+    Optional.ofNullable(rate).ifPresent(own::rate);
+    Optional.ofNullable(maxOverhead).ifPresent(own::maxOverhead);
+    outage().ifPresent(own::expectOutage);
+    return own;
   }
 
   public boolean hasRate() {

@@ -1,19 +1,17 @@
 package io.anyorder.cli.internal.options;
 
-import io.anyorder.cli.internal.process.Failure;
-import io.anyorder.transport.internal.socket.Multicast;
-import java.net.InetSocketAddress;
-import java.net.SocketException;
+import io.anyorder.cli.internal.config.Settings;
+import io.anyorder.cli.internal.values.HostPort;
+import io.anyorder.protocol.InvalidSettingException;
+import io.anyorder.service.Link;
+import java.net.UnknownHostException;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Spec;
 
 /** The options for multicast groups. */
 public final class MulticastOptions {
-  @Spec(Spec.Target.MIXEE)
-  private CommandSpec spec;
 
   @Option(
       names = "--interface",
@@ -27,19 +25,26 @@ public final class MulticastOptions {
       description = "The hop limit of multicast packets (default: 1, the local network).")
   private @Nullable Integer ttl;
 
-  /** An option without effect on these addresses is an error if typed, and ignored otherwise. */
-  public Multicast toSettings(List<InetSocketAddress> listened, List<InetSocketAddress> sentTo)
-      throws SocketException {
-    boolean sends = sentTo.stream().anyMatch(Multicast::isGroup);
-    boolean usesGroup = sends || listened.stream().anyMatch(Multicast::isGroup);
-    if (device != null && !usesGroup && Environment.isTyped(spec, "--interface")) {
-      throw Failure.wrongCall(
-          "--interface applies only to a multicast group, such as 239.1.2.3:9000");
-    } else if (ttl != null && !sends && Environment.isTyped(spec, "--ttl")) {
-      throw Failure.wrongCall(
-          "--ttl applies only to a multicast group that is sent to, such as 239.1.2.3:9000");
+  /** An option without effect on these addresses is an error if stated, and ignored otherwise. */
+  public void applyTo(Link link, List<HostPort> listened, List<HostPort> sentTo, Settings settings)
+      throws UnknownHostException {
+    if (settings.isStated("interface") && !hasGroup(sentTo) && !hasGroup(listened)) {
+      throw InvalidSettingException.of(
+          "interface", "{interface} applies only to a multicast group, such as 239.1.2.3:9000");
+    } else if (settings.isStated("ttl") && !hasGroup(sentTo)) {
+      throw InvalidSettingException.of(
+          "ttl", "{ttl} applies only to a multicast group that is sent to, such as 239.1.2.3:9000");
     }
-    return Multicast.on(
-        usesGroup ? device : null, sends && ttl != null ? ttl : Multicast.DEFAULT_TTL);
+    Optional.ofNullable(device).ifPresent(link::multicastInterface);
+    Optional.ofNullable(ttl).ifPresent(link::multicastTtl);
+  }
+
+  private static boolean hasGroup(List<HostPort> addresses) throws UnknownHostException {
+    for (HostPort address : addresses) {
+      if (address.resolve().getAddress().isMulticastAddress()) {
+        return true;
+      }
+    }
+    return false;
   }
 }

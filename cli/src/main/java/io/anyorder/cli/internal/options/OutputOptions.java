@@ -1,39 +1,23 @@
 package io.anyorder.cli.internal.options;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import io.anyorder.cli.internal.process.Failure;
+import io.anyorder.cli.internal.config.Variables;
 import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.cli.internal.values.HostPort;
-import io.anyorder.common.internal.network.Destination;
-import io.anyorder.common.internal.network.Egress;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.receiver.internal.connections.ConnectionTarget;
-import io.anyorder.receiver.internal.files.FolderStore;
-import io.anyorder.receiver.internal.files.LazyFolderStore;
-import io.anyorder.receiver.internal.output.StandardOutput;
-import io.anyorder.receiver.internal.output.StoreTarget;
-import io.anyorder.receiver.internal.output.Target;
-import io.anyorder.receiver.internal.output.UdpTarget;
-import io.anyorder.receiver.internal.state.BookmarkFile;
-import io.anyorder.transport.internal.socket.Multicast;
-import java.io.IOException;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.protocol.InvalidSettingException;
+import io.anyorder.service.Output;
 import java.io.OutputStream;
 import java.net.UnixDomainSocketAddress;
 import java.nio.file.Path;
-import java.util.Objects;
+import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
-import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The options for where {@code receive}, or one of its channels, delivers. */
 public final class OutputOptions {
-  /** The JDK's limit on Linux. */
-  private static final int MAX_SOCKET_PATH_BYTES = 106;
-
   @Option(
       names = "--out",
       paramLabel = "DIR",
@@ -57,100 +41,106 @@ public final class OutputOptions {
   @Option(names = "--unix-out", paramLabel = "PATH", description = "The same, to a Unix socket.")
   private @Nullable Path unixOut;
 
-  @Mixin private FolderStoreOptions files;
+  @Option(
+      names = "--overwrite",
+      description = "Replace existing files instead of numbering new ones.")
+  private boolean overwrite;
+
+  @Option(names = "--skip-same", description = "Skip a file if an identical one already exists.")
+  private boolean skipSame;
+
+  @Option(
+      names = "--keep",
+      paramLabel = "SIZE",
+      converter = Converters.SizeOrZero.class,
+      description =
+          "Disk space for partial files, which a later send can complete (default: 1GiB).")
+  private @Nullable Long keep;
+
+  @Option(
+      names = "--keep-for",
+      paramLabel = "DURATION",
+      description = "How long partial files are kept (default: 7d).")
+  private @Nullable Duration keepFor;
+
+  @Option(
+      names = "--missing",
+      paramLabel = "FILE",
+      description = "List the missing files and bytes in FILE, for resend or send --only.")
+  private @Nullable Path missing;
 
   /** Whether any option chooses an output. Without one, standard output is used. */
   public boolean isChosen() {
-    return Stream.of(out, udpOut, tcpOut, unixOut).anyMatch(Objects::nonNull);
+    return !chosen().isEmpty();
   }
 
   public boolean isFolder() {
     return out != null;
   }
 
-  /** Where the receiver remembers its flows; empty if nothing says where. */
-  public Optional<Path> stateFolder(Environment environment) {
-    // The packaged service's state folder is also its inbox, so it gets the same subfolder.
-    return Optional.ofNullable(out)
-        .or(() -> environment.folder("STATE_DIRECTORY"))
-        .map(BookmarkFile::folderBelow)
-        .or(
-            () ->
-                environment
-                    .folder("XDG_STATE_HOME")
-                    .or(() -> environment.folder("HOME").map(home -> home.resolve(".local/state")))
-                    .map(state -> state.resolve("anyorder")));
+  public Optional<HostPort> udpOut() {
+    return Optional.ofNullable(udpOut);
   }
 
-  public boolean isUdp() {
-    return udpOut != null;
+  /** Where the receiver remembers its flows; empty if nothing says where. */
+  public Optional<Path> recordFolder(Variables variables) {
+    // The packaged service's state folder is also its inbox, so it gets the same subfolder.
+    return Optional.ofNullable(out)
+        .or(() -> variables.folder("STATE_DIRECTORY"))
+        .map(folder -> folder.resolve(FileName.KEEP_FOLDER))
+        .or(
+            () ->
+                variables
+                    .folder("XDG_STATE_HOME")
+                    .or(() -> variables.folder("HOME").map(home -> home.resolve(".local/state")))
+                    .map(state -> state.resolve("anyorder")));
   }
 
   /**
    * A channel without an output of its own goes below the folder of {@code top}, if that has one.
    */
-  public OutputOptions checked(String channel, OutputOptions top) {
+  public void inheritFolder(String channel, OutputOptions top) {
     if (!isChosen() && top.out != null) {
       out = top.out.resolve(channel);
-      files.inheritMissingList(top.files, channel);
+      if (missing == null && top.missing != null) {
+        missing = top.missing.resolveSibling(top.missing.getFileName() + "." + channel);
+      }
     }
-    if (Stream.of(out, udpOut, tcpOut, unixOut).filter(Objects::nonNull).count() > 1) {
-      throw Failure.wrongCall("choose one output: --out, --udp-out, --tcp-out or --unix-out");
-    } else if (out == null && files.toOptions().missingList() != null) {
-      throw Failure.wrongCall("--missing needs --out");
-    } else if (unixOut != null
-        && unixOut.toString().getBytes(UTF_8).length > MAX_SOCKET_PATH_BYTES) {
-      throw Failure.wrongCall(
-          "--unix-out: the path of a socket has at most " + MAX_SOCKET_PATH_BYTES + " bytes");
+  }
+
+  public Output toOutput(OutputStream standardOutput) {
+    List<String> chosen = chosen();
+    if (chosen.size() > 1) {
+      throw InvalidSettingException.conflict(
+          chosen.get(0),
+          chosen.get(1),
+          "choose one output: {out}, {udp-out}, {tcp-out} or {unix-out}");
     }
-    return this;
+    Output output = place(standardOutput).overwrite(overwrite).skipSame(skipSame);
+    Optional.ofNullable(keep).ifPresent(output::keep);
+    Optional.ofNullable(keepFor).ifPresent(output::keepFor);
+    Optional.ofNullable(missing).ifPresent(output::missingList);
+    return output;
   }
 
-  /** What no other channel can write too. */
-  public Stream<String> claims() {
-    Path missing = files.toOptions().missingList();
-    return Stream.of(
-            out == null ? null : "--out " + out.toAbsolutePath().normalize(),
-            missing == null ? null : "--missing " + missing.toAbsolutePath().normalize(),
-            isChosen() ? null : "standard output")
-        .filter(Objects::nonNull);
-  }
-
-  /** The host that it sends to, if any. The caller closes it. */
-  public Optional<Destination> openDestination(Notices notices) throws IOException {
-    HostPort onward = udpOut != null ? udpOut : tcpOut;
-    return onward == null
-        ? Optional.empty()
-        : Optional.of(new Destination(onward.unresolved(), null, notices));
-  }
-
-  public Target toTarget(
-      Optional<Destination> destination, Multicast groups, OutputStream standardOutput) {
-    Path folder = out;
+  private Output place(OutputStream standardOutput) {
     if (udpOut != null) {
-      return new UdpTarget(destination.orElseThrow(), new Egress(null, 0, groups));
+      return Output.datagrams(udpOut.unresolved());
     } else if (tcpOut != null) {
-      return new ConnectionTarget(destination.orElseThrow()::address);
+      return Output.connections(tcpOut.unresolved());
     } else if (unixOut != null) {
-      var socket = UnixDomainSocketAddress.of(unixOut);
-      return new ConnectionTarget(() -> socket);
-    } else if (folder != null) {
-      return (StoreTarget)
-          (backlog, status, counters) ->
-              new FolderStore(folder, files.toOptions(), status, counters);
+      return Output.connections(UnixDomainSocketAddress.of(unixOut));
     }
-    return (StoreTarget) (backlog, status, counters) -> new StandardOutput(standardOutput, status);
+    return out != null ? Output.folder(out) : Output.stream(standardOutput);
   }
 
-  /** Makes the targets of channels that have no table. Null if there is no folder for those. */
-  public @Nullable Function<String, Target> otherChannels() {
-    Path folder = out;
-    return folder == null
-        ? null
-        : name ->
-            (StoreTarget)
-                (backlog, status, counters) ->
-                    new LazyFolderStore(
-                        folder.resolve(name), files.toOptionsOf(name), status, counters);
+  private List<String> chosen() {
+    return Stream.of(
+            out == null ? "" : "out",
+            udpOut == null ? "" : "udp-out",
+            tcpOut == null ? "" : "tcp-out",
+            unixOut == null ? "" : "unix-out")
+        .filter(key -> !key.isEmpty())
+        .toList();
   }
 }

@@ -1,16 +1,13 @@
 package io.anyorder.cli.internal.options;
 
-import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.protocol.CipherSuite;
-import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.send.Coding;
 import io.anyorder.protocol.internal.send.LinkSettings;
-import io.anyorder.tunnel.internal.session.SessionSettings;
+import io.anyorder.service.Link;
 import java.time.Duration;
-import java.util.Collections;
-import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -28,14 +25,6 @@ public final class TunnelLinkOptions {
       paramLabel = "PACKETS",
       description = "The mean length of a run of losses, until then (default: 1).")
   private double burst = 1;
-
-  @Option(
-      names = "--risk",
-      paramLabel = "P",
-      converter = Converters.Probability.class,
-      description =
-          "With a server of 0.2.0: the accepted chance of losing a datagram (default: 1e-4).")
-  private double risk = CodingOptions.TUNNEL_RISK;
 
   @Option(
       names = "--latency",
@@ -77,24 +66,27 @@ public final class TunnelLinkOptions {
       description = "The cipher to use with --key (default: aes).")
   private @Nullable CipherSuite cipher;
 
-  public long rateOr(long otherwise) {
-    return rate != null ? rate : otherwise;
+  public int mtu() {
+    return mtu;
   }
 
-  public SessionSettings toSettings(long defaultRate, boolean hasKey) {
-    if (!hasKey && cipher != null) {
-      throw Failure.wrongCall("--cipher needs --key; without one nothing is encrypted");
-    }
-    Duration usualHold = Collections.min(List.of(latency.multipliedBy(2), Duration.ofSeconds(1)));
-    return new SessionSettings(
-        new LinkLoss(loss, burst),
-        risk,
-        maxOverhead,
-        rateOr(defaultRate),
-        mtu,
-        latency,
-        Objects.requireNonNullElse(hold, usualHold),
-        Objects.requireNonNullElse(cipher, CipherSuite.AES),
-        hold == null);
+  public Optional<Duration> hold() {
+    return Optional.ofNullable(hold);
+  }
+
+  public CipherSuite cipher() {
+    return Objects.requireNonNullElse(cipher, CipherSuite.AES);
+  }
+
+  public Link toLink(NoKeyOption noKey, boolean hasKey) {
+    Link link =
+        noKey
+            .toLink(hasKey, cipher)
+            .expectLoss(loss)
+            .expectBurst(burst)
+            .latency(latency)
+            .mtu(mtu)
+            .maxOverhead(maxOverhead);
+    return rate == null ? link : link.rate(rate);
   }
 }

@@ -6,6 +6,7 @@ import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import io.anyorder.cli.internal.status.StatusPage;
 import io.anyorder.transport.internal.report.Meters;
+import io.anyorder.transport.internal.report.Series;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Addresses;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
@@ -39,12 +40,12 @@ final class MetricsServer implements AutoCloseable {
   private final ExecutorService threads =
       Executors.newFixedThreadPool(4, new DefaultThreadFactory("anyorder-metrics", true));
   private final HttpServer server;
-  private volatile @Nullable Supplier<Map<String, Long>> source;
-  private volatile Map<String, Long> snapshot = Map.of();
+  private volatile @Nullable Supplier<Map<Series, Long>> source;
+  private volatile Map<Series, Long> snapshot = Map.of();
   private volatile @Nullable Supplier<Health> link;
   private volatile @Nullable StatusPage page;
   private final List<Meters> meters = new ArrayList<>();
-  private final Set<String> keys = new HashSet<>();
+  private final Set<Series> keys = new HashSet<>();
 
   MetricsServer(InetSocketAddress address) throws IOException {
     // The JDK's server has no limits of its own on slow or many clients.
@@ -70,7 +71,7 @@ final class MetricsServer implements AutoCloseable {
    * The report may gain keys, as when a new channel is heard. The health check passes after this
    * call.
    */
-  void publish(Supplier<Map<String, Long>> report) {
+  void publish(Supplier<Map<Series, Long>> report) {
     source = report;
   }
 
@@ -85,7 +86,7 @@ final class MetricsServer implements AutoCloseable {
 
   private void answer(HttpExchange exchange) throws IOException {
     try (exchange) {
-      Supplier<Map<String, Long>> report = source;
+      Supplier<Map<Series, Long>> report = source;
       String path = exchange.getRequestURI().getPath();
       Supplier<Health> monitor = link;
       StatusPage shown = page;
@@ -105,9 +106,9 @@ final class MetricsServer implements AutoCloseable {
   }
 
   /** One reading of the report serves all the meters of a scrape. */
-  private synchronized String scrape(Supplier<Map<String, Long>> report) {
+  private synchronized String scrape(Supplier<Map<Series, Long>> report) {
     snapshot = report.get();
-    Map<String, LongSupplier> added = new LinkedHashMap<>();
+    Map<Series, LongSupplier> added = new LinkedHashMap<>();
     snapshot.keySet().stream()
         .filter(keys::add)
         .forEach(key -> added.put(key, () -> snapshot.getOrDefault(key, 0L)));

@@ -1,7 +1,7 @@
 package io.anyorder.cli.internal.report;
 
 import io.anyorder.common.internal.status.Figures;
-import io.anyorder.common.internal.status.Progress;
+import io.anyorder.status.Progress;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.time.Duration;
 import java.util.concurrent.Executors;

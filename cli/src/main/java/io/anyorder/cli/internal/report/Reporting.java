@@ -1,12 +1,12 @@
 package io.anyorder.cli.internal.report;
 
+import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.cli.internal.status.LatestEvents;
 import io.anyorder.cli.internal.status.StatusPage;
 import io.anyorder.cli.internal.status.StatusSource;
 import io.anyorder.cli.internal.values.HostPort;
-import io.anyorder.common.internal.status.Events;
-import io.anyorder.common.internal.status.Notices;
 import io.anyorder.fec.internal.kernel.Kernels;
+import io.anyorder.transport.internal.report.Series;
 import io.anyorder.transport.internal.socket.Addresses;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -20,7 +20,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 /** The {@code --report}, {@code --metrics} and {@code --quiet} options, and error output. */
-public final class Reporting implements Notices {
+public final class Reporting {
   private static final String LOG_LEVEL = "org.slf4j.simpleLogger.defaultLogLevel";
 
   @Spec(Spec.Target.MIXEE)
@@ -44,18 +44,17 @@ public final class Reporting implements Notices {
 
   public final LatestEvents latestEvents = new LatestEvents();
 
-  private volatile Events messages = Events.NONE;
   private boolean showingStatus;
   private @Nullable MetricsServer metrics;
 
-  private @Nullable Supplier<Map<String, Long>> counters;
+  private @Nullable Supplier<Map<Series, Long>> counters;
 
   public boolean isQuiet() {
     return quiet;
   }
 
-  /** Sets the counters, by snake_case key. They are read for each scrape and at the end. */
-  public void reportFrom(Supplier<Map<String, Long>> counters) {
+  /** Sets the figures. They are read for each scrape and at the end. */
+  public void reportFrom(Supplier<Map<Series, Long>> counters) {
     this.counters = counters;
     if (metrics != null) {
       metrics.publish(counters);
@@ -71,11 +70,6 @@ public final class Reporting implements Notices {
     } else if (showsNames) {
       warn("ignoring --status-names, since there is no --metrics");
     }
-  }
-
-  /** For a command that has no events: from now on, the page lists its messages instead. */
-  public void showMessagesAsEvents() {
-    messages = latestEvents;
   }
 
   /** Has /health/link answer for this link. */
@@ -94,17 +88,15 @@ public final class Reporting implements Notices {
     say("coding with " + Kernels.describe());
   }
 
-  @Override
   public void say(String line) {
-    messages.emit("notice", "text", line);
+
     if (!quiet) {
       print(line);
     }
   }
 
-  @Override
   public void warn(String line) {
-    messages.emit("warning", "text", line);
+
     print(line);
   }
 
@@ -126,9 +118,17 @@ public final class Reporting implements Notices {
     if (quiet && System.getProperty(LOG_LEVEL) == null) {
       System.setProperty(LOG_LEVEL, "warn"); // Read when the first logger is made.
     }
-    try (var server = metricsAddress == null ? null : new MetricsServer(metricsAddress.resolve())) {
+    try (var server = metricsAddress == null ? null : serve(metricsAddress)) {
       metrics = server;
       return withReport(command);
+    }
+  }
+
+  private static MetricsServer serve(HostPort address) {
+    try {
+      return new MetricsServer(address.resolve());
+    } catch (IOException e) {
+      throw Failure.unusable("metrics", e);
     }
   }
 

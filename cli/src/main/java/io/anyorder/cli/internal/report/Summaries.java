@@ -1,108 +1,75 @@
 package io.anyorder.cli.internal.report;
 
-import io.anyorder.common.internal.network.PathCounters;
 import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.receiver.internal.output.OutputCounter;
-import io.anyorder.receiver.internal.output.ReceiveStatus;
-import io.anyorder.sender.internal.SendDaemon;
-import io.anyorder.transport.internal.report.Meters;
-import io.anyorder.transport.internal.socket.Addresses;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Stats;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collection;
-import java.util.EnumSet;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
-import java.util.TreeMap;
 
-/** The summaries that the daemons print at the end, and their reports. */
+/** The summaries that the daemons print at the end. */
 public final class Summaries {
-  private static final Set<Counter> SENDING =
-      EnumSet.range(Counter.MESSAGES_SENT, Counter.REPORTS_RECEIVED);
-
   private Summaries() {}
 
-  public static Map<String, Long> report(
-      Counters counters, boolean sending, List<PathCounters> paths, Map<String, Long> more) {
-    Map<String, Long> report = new LinkedHashMap<>();
-    for (Counter counter : Counter.values()) {
-      if ((SENDING.contains(counter) || counter == Counter.COVER_BYTES_SENT) == sending) {
-        report.put(Meters.keyOf(counter), counters.get(counter));
-      }
+  /** The overhead is in bytes, since most packets of a slow flow may be tiny. */
+  public static List<String> sent(Stats stats, Duration time) {
+    long wire = stats.get(Counter.BYTES_SENT);
+    long messages = stats.get(Counter.MESSAGE_BYTES_SENT);
+    List<String> lines = new ArrayList<>();
+    lines.add(
+        "sent %s in %s, as %s and %s on the wire (%s more for parity and headers)"
+            .formatted(
+                Figures.bytes(stats.get(Metric.CONTENT_BYTES_SENT)),
+                Figures.duration(time),
+                Figures.count(stats.get(Counter.PACKETS_SENT), "packet"),
+                Figures.bytes(wire),
+                Figures.percent((double) (wire - messages), (double) messages)));
+    for (Stats channel : named(stats)) {
+      lines.add(
+          "%-17s %s, as %s on the wire"
+              .formatted(
+                  channel.name() + ":",
+                  Figures.bytes(channel.get(Metric.CONTENT_BYTES_SENT)),
+                  Figures.bytes(channel.get(Counter.BYTES_SENT))));
     }
-    Map<String, Long> sorted = new TreeMap<>(more);
-    String verb = sending ? "sent" : "received";
-    for (int i = 0; i < paths.size(); i++) {
-      String prefix = "path_" + (i + 1) + "_";
-      sorted.put(prefix + "packets_" + verb, paths.get(i).packets());
-      sorted.put(prefix + "bytes_" + verb, paths.get(i).bytes());
-      if (sending) {
-        sorted.put(prefix + "send_errors", paths.get(i).errors());
-      }
-    }
-    report.putAll(sorted);
-    return report;
+    lines.addAll(paths(stats, Counter.PACKETS_SENT, Counter.BYTES_SENT));
+    return lines;
   }
 
-  /** The overhead is in bytes, since most packets of a slow flow may be tiny notices. */
-  public static String sent(Counters counters, long contentBytes, Duration time) {
-    long wire = counters.get(Counter.BYTES_SENT);
-    long messages = counters.get(Counter.MESSAGE_BYTES_SENT);
-    return "sent %s in %s, as %s and %s on the wire (%s more for parity and headers)"
+  public static List<String> received(Stats stats) {
+    List<String> lines = new ArrayList<>(totals(stats));
+    for (Stats channel : named(stats)) {
+      lines.add(
+          "%-17s %s%s; %s"
+              .formatted(
+                  channel.name() + ":",
+                  Figures.bytes(channel.get(Metric.BYTES_DELIVERED)),
+                  ifAny(", ", channel.get(Metric.FILES_RECEIVED), "file", ""),
+                  hasLostNothing(channel) ? "nothing lost" : "data was lost"));
+    }
+    lines.addAll(paths(stats, Counter.PACKETS_RECEIVED, Counter.BYTES_RECEIVED));
+    return lines;
+  }
+
+  public static String tunnelled(Stats stats) {
+    return "sent %s in %s on the wire, and dropped %,d; delivered %,d, with %s repaired and %,d lost for good"
         .formatted(
-            Figures.bytes(contentBytes),
-            Figures.duration(time),
-            Figures.count(counters.get(Counter.PACKETS_SENT), "packet"),
-            Figures.bytes(wire),
-            Figures.percent((double) (wire - messages), (double) messages));
+            Figures.count(stats.get(Counter.MESSAGES_SENT), "datagram"),
+            Figures.bytes(stats.get(Counter.BYTES_SENT)),
+            stats.get(Metric.DATAGRAMS_DROPPED),
+            stats.get(Counter.MESSAGES_DELIVERED),
+            Figures.count(stats.get(Counter.PACKETS_REPAIRED), "packet"),
+            stats.get(Counter.MESSAGES_LOST));
   }
 
-  public static List<String> sentByChannel(SendDaemon daemon) {
-    Map<String, Long> counters = daemon.sourceCounters();
-    List<String> lines = new ArrayList<>();
-    daemon
-        .contentBytesByChannel()
-        .forEach(
-            (name, bytes) ->
-                lines.add(
-                    "%-17s %s, as %s on the wire"
-                        .formatted(
-                            name + ":",
-                            Figures.bytes(bytes),
-                            Figures.bytes(
-                                counters.getOrDefault(
-                                    Meters.channelKey(name, "bytes_sent"), 0L)))));
-    return lines;
-  }
-
-  public static List<String> receivedByChannel(Map<String, ReceiveStatus> channels) {
-    List<String> lines = new ArrayList<>();
-    channels.forEach(
-        (name, status) -> {
-          long files = status.get(OutputCounter.FILES_RECEIVED);
-          lines.add(
-              "%-17s %s%s; %s"
-                  .formatted(
-                      name + ":",
-                      Figures.bytes(status.get(OutputCounter.BYTES_DELIVERED)),
-                      files > 0 ? ", " + Figures.count(files, "file") : "",
-                      hasLostNothing(status) ? "nothing lost" : "data was lost"));
-        });
-    return lines;
-  }
-
-  public static List<String> received(
-      Counters counters, ReceiveStatus status, Collection<ReceiveStatus> channels) {
-    if (counters.get(Counter.BLOCKS_VERIFIED) + counters.get(Counter.MESSAGES_DELIVERED) == 0) {
+  private static List<String> totals(Stats stats) {
+    if (stats.get(Counter.BLOCKS_VERIFIED) + stats.get(Counter.MESSAGES_DELIVERED) == 0) {
       long repeated =
-          counters.get(Counter.PACKETS_LATE)
-              + counters.get(Counter.PACKETS_STALE)
-              + counters.get(Counter.PACKETS_DUPLICATE);
-      long all = counters.get(Counter.PACKETS_RECEIVED);
+          stats.get(Counter.PACKETS_LATE)
+              + stats.get(Counter.PACKETS_STALE)
+              + stats.get(Counter.PACKETS_DUPLICATE);
+      long all = stats.get(Counter.PACKETS_RECEIVED);
       return List.of(
           repeated > all / 2
               ? "delivered nothing: refused "
@@ -111,20 +78,15 @@ public final class Summaries {
               : "delivered nothing: no block could be decoded from "
                   + Figures.count(all, "datagram"));
     }
-    long sent = counters.get(Counter.PACKETS_EXPECTED);
-    long missing = counters.get(Counter.PACKETS_MISSING);
-    long wrong =
-        counters.get(Counter.PACKETS_SUBSTITUTED) + counters.get(Counter.PACKETS_CONFLICTING);
-    long files = status.get(OutputCounter.FILES_RECEIVED);
-    long unchanged = status.get(OutputCounter.FILES_UNCHANGED);
-    long connections = status.get(OutputCounter.CONNECTIONS_DELIVERED);
-    boolean cutOff = counters.get(Counter.FLOWS_CUT_OFF) > 0;
+    long sent = stats.get(Counter.PACKETS_EXPECTED);
+    long missing = stats.get(Counter.PACKETS_MISSING);
+    long wrong = stats.get(Counter.PACKETS_SUBSTITUTED) + stats.get(Counter.PACKETS_CONFLICTING);
     return List.of(
         "delivered         "
-            + Figures.bytes(status.get(OutputCounter.BYTES_DELIVERED))
-            + (files > 0 ? ", " + Figures.count(files, "file") : "")
-            + (connections > 0 ? ", " + Figures.count(connections, "connection") : "")
-            + (unchanged > 0 ? "; " + Figures.count(unchanged, "file") + " unchanged" : ""),
+            + Figures.bytes(stats.get(Metric.BYTES_DELIVERED))
+            + ifAny(", ", stats.get(Metric.FILES_RECEIVED), "file", "")
+            + ifAny(", ", stats.get(Metric.CONNECTIONS_DELIVERED), "connection", "")
+            + ifAny("; ", stats.get(Metric.FILES_UNCHANGED), "file", " unchanged"),
         "sent              " + Figures.count(sent, "packet"),
         "lost on the link  %s (%s)%s"
             .formatted(
@@ -132,78 +94,76 @@ public final class Summaries {
                 Figures.percent((double) missing, (double) sent),
                 wrong > 0 ? ", and " + wrong + " arrived with wrong contents" : ""),
         "repaired          "
-            + Figures.count(counters.get(Counter.PACKETS_REPAIRED), "data packet")
-            + repairedFromOutageParity(counters),
+            + Figures.count(stats.get(Counter.PACKETS_REPAIRED), "data packet")
+            + ifAny(
+                ", and ", stats.get(Counter.MESSAGES_RESTORED), "message", " from outage parity"),
         "lost for good     "
-            + lostForGood(counters, status, channels)
-            + (cutOff ? ", up to where the senders went silent" : ""));
+            + lostForGood(stats)
+            + (stats.get(Counter.FLOWS_CUT_OFF) > 0
+                ? ", up to where the senders went silent"
+                : ""));
   }
 
-  private static String repairedFromOutageParity(Counters counters) {
-    long messages = counters.get(Counter.MESSAGES_RESTORED);
-    return messages == 0
-        ? ""
-        : ", and " + Figures.count(messages, "message") + " from outage parity";
-  }
-
-  private static boolean hasLostNothing(ReceiveStatus status) {
-    return !status.hasLostData() && !status.hasFailed();
-  }
-
-  private static String lostForGood(
-      Counters counters, ReceiveStatus status, Collection<ReceiveStatus> channels) {
-    if (hasLostNothing(status)) {
+  private static String lostForGood(Stats stats) {
+    if (hasLostNothing(stats)) {
       return "nothing"; // A later pass may have made up for lost messages.
     }
-    long messages =
-        counters.get(Counter.MESSAGES_LOST) + status.get(OutputCounter.MESSAGES_UNWRITTEN);
-    long bytes = status.get(OutputCounter.MESSAGE_BYTES_LOST);
-    long files =
-        status.get(OutputCounter.FILES_STILL_LOST) + status.get(OutputCounter.FILES_LOST_FOR_GOOD);
-    List<String> losses = new ArrayList<>();
+    long messages = stats.get(Counter.MESSAGES_LOST) + stats.get(Metric.MESSAGES_UNWRITTEN);
+    long bytes = stats.get(Metric.MESSAGE_BYTES_LOST);
     long recovered =
-        channels.stream()
+        named(stats).stream()
             .filter(Summaries::hasLostNothing)
-            .mapToLong(channel -> channel.get(OutputCounter.MESSAGE_BYTES_LOST))
+            .mapToLong(channel -> channel.get(Metric.MESSAGE_BYTES_LOST))
             .sum();
+    List<String> losses = new ArrayList<>();
     if (messages > 0 && recovered == 0) {
       losses.add(Figures.count(messages, "message") + " (" + Figures.bytes(bytes) + ")");
     } else if (messages > 0 && bytes > recovered) {
       // Lost messages are not counted by channel, so their number includes the recovered ones.
       losses.add(Figures.bytes(bytes - recovered));
     }
-    if (files > 0) {
-      losses.add(Figures.count(files, "file"));
-    }
-    long connections = status.get(OutputCounter.CONNECTIONS_LOST);
-    if (connections > 0) {
-      long dropped = status.get(OutputCounter.CONNECTION_BYTES_DROPPED);
-      losses.add(
-          Figures.count(connections, "connection")
-              + (dropped > 0 ? " (" + Figures.bytes(dropped) + " arrived, but were dropped)" : ""));
-    }
+    long dropped = stats.get(Metric.CONNECTION_BYTES_DROPPED);
+    losses.add(ifAny("", stats.get(Metric.FILES_UNRECOVERED), "file", ""));
+    losses.add(
+        ifAny(
+            "",
+            stats.get(Metric.CONNECTIONS_LOST),
+            "connection",
+            dropped > 0 ? " (" + Figures.bytes(dropped) + " arrived, but were dropped)" : ""));
+    losses.removeIf(String::isEmpty);
     if (!losses.isEmpty()) {
       return String.join(", ", losses);
-    } else if (status.hasFailed()) {
-      return "whatever could not be written";
     }
-    return "an unknown amount (see above)";
+    return stats.get(Metric.FAILED) > 0
+        ? "whatever could not be written"
+        : "an unknown amount (see above)";
   }
 
-  /** One line per path, in the order of the options. None if there is only one path. */
-  public static List<String> pathLines(List<PathCounters> paths) {
+  /** One line for each path, unless there is only one. */
+  private static List<String> paths(Stats stats, Counter packets, Counter bytes) {
     List<String> lines = new ArrayList<>();
-    for (int i = 0; paths.size() > 1 && i < paths.size(); i++) {
-      PathCounters path = paths.get(i);
+    for (Stats path : stats.paths().size() > 1 ? stats.paths() : List.<Stats>of()) {
       lines.add(
           "%-18s%s: %s, %s%s"
               .formatted(
-                  "path " + (i + 1),
-                  Addresses.format(path.address()),
-                  Figures.count(path.packets(), "packet"),
-                  Figures.bytes(path.bytes()),
-                  path.errors() > 0 ? ", " + Figures.count(path.errors(), "send error") : ""));
+                  "path " + (lines.size() + 1),
+                  path.name(),
+                  Figures.count(path.get(packets), "packet"),
+                  Figures.bytes(path.get(bytes)),
+                  ifAny(", ", path.get(Counter.SEND_ERRORS), "send error", "")));
     }
     return lines;
+  }
+
+  private static List<Stats> named(Stats stats) {
+    return stats.channels().stream().filter(channel -> !channel.name().isEmpty()).toList();
+  }
+
+  private static boolean hasLostNothing(Stats stats) {
+    return stats.get(Metric.INCOMPLETE) + stats.get(Metric.FAILED) == 0;
+  }
+
+  private static String ifAny(String before, long count, String noun, String after) {
+    return count == 0 ? "" : before + Figures.count(count, noun) + after;
   }
 }

@@ -1,23 +1,25 @@
 package io.anyorder.cli.internal.status;
 
-import io.anyorder.common.internal.status.Events;
+import io.anyorder.cli.internal.events.EventFields;
+import io.anyorder.status.Event;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Keeps the latest events for the page, newest first. */
-public final class LatestEvents implements Events {
+public final class LatestEvents implements Consumer<Event> {
   private static final int MAX_EVENTS = 30;
 
-  private record Event(long time, String name, Map<String, Object> fields) {}
+  private record Stamped(long time, Event event) {}
 
-  private final ArrayDeque<Event> events = new ArrayDeque<>();
+  private final ArrayDeque<Stamped> events = new ArrayDeque<>();
 
   @Override
-  public synchronized void emit(String name, Map<String, Object> fields) {
-    events.addFirst(new Event(System.currentTimeMillis(), name, fields));
+  public synchronized void accept(Event event) {
+    events.addFirst(new Stamped(System.currentTimeMillis(), event));
     if (events.size() > MAX_EVENTS) {
       events.removeLast();
     }
@@ -27,16 +29,20 @@ public final class LatestEvents implements Events {
     return events.stream().map(LatestEvents::toRow).toList();
   }
 
-  private static Row toRow(Event event) {
+  private static Row toRow(Stamped stamped) {
+    Map<String, Object> fields =
+        stamped.event instanceof Event.Warning warning
+            ? Map.of("event", "warning", "reason", warning.detail())
+            : EventFields.of(stamped.event);
     return new Row("events")
-        .with("time", event.time)
-        .with("event", event.name)
-        .with("channel", event.fields.getOrDefault("channel", ""))
+        .with("time", stamped.time)
+        .with("event", String.valueOf(fields.get("event")))
+        .with("channel", stamped.event.channel())
         .withName(
             "detail",
-            Stream.of("name", "reason", "text")
-                .filter(event.fields::containsKey)
-                .map(field -> String.valueOf(event.fields.get(field)))
+            Stream.of("name", "reason")
+                .filter(fields::containsKey)
+                .map(field -> String.valueOf(fields.get(field)))
                 .collect(Collectors.joining(": ")));
   }
 }

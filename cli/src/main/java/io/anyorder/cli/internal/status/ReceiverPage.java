@@ -2,16 +2,13 @@ package io.anyorder.cli.internal.status;
 
 import io.anyorder.cli.internal.status.Reading.Total;
 import io.anyorder.cli.internal.status.Verdict.Level;
-import io.anyorder.common.internal.network.PathCounters;
 import io.anyorder.common.internal.status.Figures;
-import io.anyorder.common.internal.status.LinkMonitor;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.receiver.internal.ReceiveDaemon;
-import io.anyorder.receiver.internal.output.MissingFiles;
-import io.anyorder.receiver.internal.output.OutputCounter;
-import io.anyorder.receiver.internal.output.ReceiveStatus;
-import io.anyorder.transport.internal.socket.Addresses;
+import io.anyorder.service.ReceiveService;
+import io.anyorder.status.Metric;
+import io.anyorder.status.MissingFiles;
+import io.anyorder.status.SentName;
+import io.anyorder.status.Stats;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -20,9 +17,11 @@ import java.util.Map;
 import java.util.Optional;
 
 /** What {@code receive} shows. */
-public record ReceiverPage(ReceiveDaemon daemon) implements StatusSource {
+public record ReceiverPage(ReceiveService service) implements StatusSource {
   /** The alert AnyorderParityNearlySpent has the same limit. */
   private static final double NEARLY_LOST_SHARE = 0.01;
+
+  private static final int MAX_NAMES = 50;
 
   @Override
   public String command() {
@@ -31,130 +30,134 @@ public record ReceiverPage(ReceiveDaemon daemon) implements StatusSource {
 
   @Override
   public Reading read() {
-    Counters counters = daemon.counters();
+    Stats stats = service.stats();
     Map<String, Long> bytes = new LinkedHashMap<>();
-    outputsInUse()
-        .forEach(
-            (name, status) ->
-                bytes.put(name.isEmpty() ? "data" : "channel " + name, status.arrivedBytes.sum()));
-    long now = System.nanoTime();
+    for (Stats output : outputsInUse(stats)) {
+      bytes.put(
+          output.name().isEmpty() ? "data" : "channel " + output.name(),
+          output.get(Metric.BYTES_ARRIVED));
+    }
+    long parity = stats.get(Counter.PARITY_EXPECTED);
     return new Reading(
         bytes,
         Map.of(
-            Total.EXPECTED, counters.get(Counter.PACKETS_EXPECTED),
-            Total.MISSING, counters.get(Counter.PACKETS_MISSING),
+            Total.EXPECTED, stats.get(Counter.PACKETS_EXPECTED),
+            Total.MISSING, stats.get(Counter.PACKETS_MISSING),
             // The window code has no blocks, so its parity is not known.
-            Total.CODED,
-                counters.get(Counter.PARITY_EXPECTED) == 0
-                    ? 0
-                    : counters.get(Counter.PACKETS_EXPECTED),
-            Total.PARITY, counters.get(Counter.PARITY_EXPECTED),
-            Total.BLOCKS, counters.get(Counter.BLOCKS_VERIFIED),
-            Total.BLOCKS_NEARLY_LOST, counters.get(Counter.BLOCKS_NEARLY_LOST),
+            Total.CODED, parity == 0 ? 0 : stats.get(Counter.PACKETS_EXPECTED),
+            Total.PARITY, parity,
+            Total.BLOCKS, stats.get(Counter.BLOCKS_VERIFIED),
+            Total.BLOCKS_NEARLY_LOST, stats.get(Counter.BLOCKS_NEARLY_LOST),
             Total.BEYOND_PARITY,
-                counters.get(Counter.MESSAGES_LOST) + counters.get(Counter.MESSAGES_RESTORED),
-            Total.KERNEL_DROPS, daemon.sockets().kernelDrops().orElse(0),
-            Total.LOST,
-                daemon.status().get(OutputCounter.LOSSES)
-                    + daemon.status().get(OutputCounter.FILES_LOST)),
-        daemon.link().isUp(now) ? Duration.ZERO : daemon.link().silence(now));
+                stats.get(Counter.MESSAGES_LOST) + stats.get(Counter.MESSAGES_RESTORED),
+            Total.KERNEL_DROPS, stats.get(Metric.KERNEL_DROPS),
+            Total.LOST, stats.get(Metric.LOSSES) + stats.get(Metric.FILES_LOST)),
+        stats.get(Metric.UP) > 0 ? Duration.ZERO : silence(stats));
   }
 
   @Override
   public List<Verdict> verdicts(Recent recent) {
-    return List.of(link(), missing(recent), margin(recent));
+    Stats stats = service.stats();
+    return List.of(link(stats), missing(stats, recent), margin(recent));
   }
 
   @Override
   public List<Row> rows() {
+    Stats stats = service.stats();
     List<Row> rows = new ArrayList<>();
-    outputsInUse().forEach((name, status) -> addRows(name, status, rows));
-    List<PathCounters> paths = daemon.sockets().counters();
-    for (int i = 0; i < paths.size(); i++) {
+    outputsInUse(stats).forEach(output -> addRows(output, rows));
+    for (int i = 0; i < stats.paths().size(); i++) {
+      Stats path = stats.paths().get(i);
       rows.add(
           new Row("paths")
               .with("path", i + 1)
-              .withName("address", Addresses.format(paths.get(i).address()))
-              .with("packets", paths.get(i).packets())
-              .with("bytes", paths.get(i).bytes()));
+              .withName("address", path.name())
+              .with("packets", path.get(Counter.PACKETS_RECEIVED))
+              .with("bytes", path.get(Counter.BYTES_RECEIVED)));
     }
     return rows;
   }
 
   @Override
-  public Optional<Iterable<byte[]>> missingList(String channel) {
-    return Optional.ofNullable(daemon.outputs().get(channel))
-        .flatMap(ReceiveStatus::missingFiles)
-        .map(MissingFiles::list);
+  public Optional<MissingFiles> missingFiles(String channel) {
+    return service.missingFiles(channel);
   }
 
   /** Beside named channels, the output for flows without a name counts only once it is used. */
-  private Map<String, ReceiveStatus> outputsInUse() {
-    Map<String, ReceiveStatus> outputs = daemon.outputs();
-    ReceiveStatus unnamed = outputs.get("");
-    boolean isUnused =
-        unnamed != null
-            && unnamed.arrivedBytes.sum() + unnamed.get(OutputCounter.FILES_MISSING) == 0;
-    return isUnused && outputs.size() > 1 ? daemon.channels() : outputs;
+  private static List<Stats> outputsInUse(Stats stats) {
+    return stats.channels().stream()
+        .filter(
+            output ->
+                !output.name().isEmpty()
+                    || stats.channels().size() == 1
+                    || output.get(Metric.BYTES_ARRIVED) + output.get(Metric.FILES_MISSING) > 0)
+        .toList();
   }
 
-  private static void addRows(String channel, ReceiveStatus status, List<Row> rows) {
-    long missing = status.get(OutputCounter.FILES_MISSING);
+  private static Duration silence(Stats stats) {
+    return Duration.ofSeconds(stats.get(Metric.SECONDS_SINCE_LAST_PACKET));
+  }
+
+  private void addRows(Stats output, List<Row> rows) {
+    long missing = output.get(Metric.FILES_MISSING);
     String state =
-        status.hasFailed()
+        output.get(Metric.FAILED) > 0
             ? "stopped"
-            : missing > 0 ? "files missing" : status.hasLostData() ? "lost data" : "ok";
+            : missing > 0
+                ? "files missing"
+                : output.get(Metric.INCOMPLETE) > 0 ? "lost data" : "ok";
     rows.add(
         new Row("channels")
-            .with("channel", channel)
+            .with("channel", output.name())
             .with("state", state)
-            .with("delivered", status.get(OutputCounter.BYTES_DELIVERED))
-            .with("files", status.get(OutputCounter.FILES_RECEIVED))
+            .with("delivered", output.get(Metric.BYTES_DELIVERED))
+            .with("files", output.get(Metric.FILES_RECEIVED))
             .with("missing", missing));
-    status.incomingFiles().forEach(file -> rows.add(Row.of(channel, file)));
+    output.files().forEach(file -> rows.add(Row.of(output.name(), file)));
     if (missing > 0) {
+      List<String> names =
+          missingFiles(output.name())
+              .map(files -> files.names().limit(MAX_NAMES).map(SentName::text).toList())
+              .orElse(List.of());
       rows.add(
           new Row("missing")
-              .with("channel", channel)
+              .with("channel", output.name())
               .with("count", missing)
-              .withName(
-                  "names", status.missingFiles().map(MissingFiles::firstNames).orElse(List.of())));
+              .withName("names", names));
     }
   }
 
-  private Verdict link() {
-    LinkMonitor link = daemon.link();
-    long now = System.nanoTime();
-    String silence = Figures.duration(Duration.ofSeconds(link.silence(now).toSeconds()));
-    if (!link.hasHeard()) {
-      return (link.isUp(now) ? Level.UNKNOWN : Level.BAD)
+  private static Verdict link(Stats stats) {
+    boolean isUp = stats.get(Metric.UP) > 0;
+    String silence = Figures.duration(silence(stats));
+    if (stats.get(Metric.PACKETS_VALID) == 0) {
+      return (isUp ? Level.UNKNOWN : Level.BAD)
           .says(
               "No sender has been heard",
-              daemon.counters().get(Counter.PACKETS_RECEIVED) == 0
+              stats.get(Counter.PACKETS_RECEIVED) == 0
                   ? "No packet has come since the start, " + silence + " ago."
                   : "Packets come, but none is valid. Check that both ends have the same key.");
     }
-    return link.isUp(now)
+    return isUp
         ? Level.GOOD.says("The link is alive", "Valid packets are arriving.")
         : Level.BAD.says(
             "The link is silent", "No packet for " + silence + ". The link or the sender is down.");
   }
 
-  private Verdict missing(Recent recent) {
-    ReceiveStatus status = daemon.status();
-    long files = status.get(OutputCounter.FILES_MISSING);
-    if (daemon.outputs().values().stream().anyMatch(ReceiveStatus::hasFailed)) {
+  private static Verdict missing(Stats stats, Recent recent) {
+    long files = stats.get(Metric.FILES_MISSING);
+    if (stats.channels().stream().anyMatch(output -> output.get(Metric.FAILED) > 0)) {
       return Level.BAD.says(
           "An output has stopped", "All that comes for it is lost. The log has the cause.");
     } else if (files > 0) {
       return Level.BAD.says(
           Figures.count(files, "file") + (files == 1 ? " is" : " are") + " missing",
           "Send the files that are listed below again.");
-    } else if (!status.hasLostData()) {
-      return recent.to().outage().isZero() && daemon.link().hasHeard()
+    } else if (stats.get(Metric.INCOMPLETE) == 0) {
+      return recent.to().outage().isZero() && stats.get(Metric.PACKETS_VALID) > 0
           ? Level.GOOD.says(
               "Nothing is missing",
-              Figures.bytes(daemon.deliveredBytes()) + " delivered since the start.")
+              Figures.bytes(stats.get(Metric.BYTES_DELIVERED)) + " delivered since the start.")
           : Level.UNKNOWN.says(
               "No loss is known",
               "What is sent meanwhile can show as missing only when the sender is heard.");

@@ -1,6 +1,6 @@
 package io.anyorder.cli.internal.status;
 
-import io.anyorder.common.internal.status.FileProgress;
+import io.anyorder.status.Progress;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
@@ -14,12 +14,12 @@ public final class Row {
     this.table = table;
   }
 
-  static Row of(String channel, FileProgress file) {
+  static Row of(String channel, Progress file) {
     return new Row("files")
         .with("channel", channel)
         .withName("name", file.name())
-        .with("size", file.size())
-        .with("progress", (double) file.done() / (double) Math.max(1, file.size()));
+        .with("size", file.total())
+        .with("progress", (double) file.done() / (double) Math.max(1, file.total()));
   }
 
   /** Adds a number, or text that /metrics shows too. */

@@ -2,12 +2,11 @@ package io.anyorder.cli.internal.status;
 
 import io.anyorder.cli.internal.status.Reading.Total;
 import io.anyorder.cli.internal.status.Verdict.Level;
-import io.anyorder.common.internal.network.OutboundPath;
 import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.sender.internal.SendDaemon;
-import io.anyorder.transport.internal.report.Meters;
+import io.anyorder.service.SendService;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Stats;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -16,7 +15,7 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /** What {@code send} shows. It knows only what left this host. */
-public record SenderPage(SendDaemon daemon) implements StatusSource {
+public record SenderPage(SendService service) implements StatusSource {
   @Override
   public String command() {
     return "send";
@@ -24,35 +23,32 @@ public record SenderPage(SendDaemon daemon) implements StatusSource {
 
   @Override
   public Reading read() {
-    Counters counters = daemon.counters();
-    Map<String, Long> own = daemon.sourceCounters();
+    Stats stats = service.stats();
     Map<String, Long> bytes = new LinkedHashMap<>();
-    daemon
-        .contentBytesByChannel()
-        .keySet()
-        .forEach(
-            name ->
-                bytes.put(
-                    "channel " + name,
-                    own.getOrDefault(Meters.channelKey(name, "bytes_sent"), 0L)));
-    List<OutboundPath> paths = daemon.outboundPaths();
+    named(stats).forEach(each -> bytes.put("channel " + each.name(), each.get(Counter.BYTES_SENT)));
     if (bytes.isEmpty()) {
-      paths.forEach(path -> bytes.put("path " + (bytes.size() + 1), path.counters().bytes()));
+      stats
+          .paths()
+          .forEach(path -> bytes.put("path " + (bytes.size() + 1), path.get(Counter.BYTES_SENT)));
     }
     long dropped =
-        Stream.of("datagrams_dropped", "files_skipped", "lines_too_long", "lines_cut")
-            .mapToLong(key -> own.getOrDefault(key, 0L))
+        Stream.of(
+                Metric.DATAGRAMS_DROPPED,
+                Metric.FILES_SKIPPED,
+                Metric.LINES_TOO_LONG,
+                Metric.LINES_CUT)
+            .mapToLong(stats::get)
             .sum();
     return new Reading(
         bytes,
         Map.of(
             Total.CODED,
-            counters.get(Counter.PACKETS_SENT),
+            stats.get(Counter.PACKETS_SENT),
             Total.PARITY,
-            counters.get(Counter.PARITY_PACKETS_SENT),
+            stats.get(Counter.PARITY_PACKETS_SENT),
             Total.LOST,
             dropped),
-        paths.stream().allMatch(OutboundPath::isDown) ? History.STEP : Duration.ZERO);
+        stats.get(Metric.UP) > 0 ? Duration.ZERO : Timeline.STEP);
   }
 
   @Override
@@ -71,41 +67,39 @@ public record SenderPage(SendDaemon daemon) implements StatusSource {
 
   @Override
   public List<Row> rows() {
+    Stats stats = service.stats();
     List<Row> rows = new ArrayList<>();
-    Map<String, Long> own = daemon.sourceCounters();
-    daemon
-        .contentBytesByChannel()
-        .forEach(
-            (name, bytes) ->
-                rows.add(
-                    new Row("channels")
-                        .with("channel", name)
-                        .with(
-                            "state",
-                            own.getOrDefault(Meters.channelKey(name, "failed"), 0L) > 0
-                                ? "stopped"
-                                : "ok")
-                        .with("bytes", bytes)
-                        .with(
-                            "files", own.getOrDefault(Meters.channelKey(name, "files_sent"), 0L))));
-    List<OutboundPath> paths = daemon.outboundPaths();
-    for (int i = 0; i < paths.size(); i++) {
-      OutboundPath path = paths.get(i);
+    for (Stats channel : named(stats)) {
+      rows.add(
+          new Row("channels")
+              .with("channel", channel.name())
+              .with("state", channel.get(Metric.FAILED) > 0 ? "stopped" : "ok")
+              .with("bytes", channel.get(Metric.CONTENT_BYTES_SENT))
+              .with("files", channel.get(Metric.FILES_SENT)));
+    }
+    for (int i = 0; i < stats.paths().size(); i++) {
+      Stats path = stats.paths().get(i);
       rows.add(
           new Row("paths")
               .with("path", i + 1)
-              .withName("address", path.toString())
-              .with("state", path.isDown() ? "down" : "up")
-              .with("packets", path.counters().packets())
-              .with("bytes", path.counters().bytes()));
+              .withName("address", path.name())
+              .with("state", path.get(Metric.UP) > 0 ? "up" : "down")
+              .with("packets", path.get(Counter.PACKETS_SENT))
+              .with("bytes", path.get(Counter.BYTES_SENT)));
     }
-    daemon.forEachFileUnderWay((channel, file) -> rows.add(Row.of(channel, file)));
+    for (Stats channel : stats.channels()) {
+      channel.files().forEach(file -> rows.add(Row.of(channel.name(), file)));
+    }
     return rows;
   }
 
+  private static List<Stats> named(Stats stats) {
+    return stats.channels().stream().filter(channel -> !channel.name().isEmpty()).toList();
+  }
+
   private Verdict link() {
-    List<OutboundPath> paths = daemon.outboundPaths();
-    long down = paths.stream().filter(OutboundPath::isDown).count();
+    List<Stats> paths = service.stats().paths();
+    long down = paths.stream().filter(path -> path.get(Metric.UP) == 0).count();
     if (down == paths.size()) {
       return Level.BAD.says("Nothing can leave this host", "The log has the cause.");
     }
@@ -119,8 +113,9 @@ public record SenderPage(SendDaemon daemon) implements StatusSource {
 
   private Verdict missing(Recent recent) {
     long dropped = recent.to().totals().getOrDefault(Total.LOST, 0L);
-    long unsent = daemon.counters().get(Counter.SEND_ERRORS);
-    if (daemon.hasFailedChannel()) {
+    Stats stats = service.stats();
+    long unsent = stats.get(Counter.SEND_ERRORS);
+    if (stats.channels().stream().anyMatch(channel -> channel.get(Metric.FAILED) > 0)) {
       return Level.BAD.says("An input has stopped", "The log has the cause.");
     } else if (dropped > 0) {
       return (recent.count(Total.LOST) > 0 ? Level.BAD : Level.WARNING)

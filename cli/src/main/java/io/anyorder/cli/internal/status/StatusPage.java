@@ -6,11 +6,13 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.sun.net.httpserver.HttpExchange;
 import io.anyorder.cli.internal.events.Json;
+import io.anyorder.status.MissingFiles;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -30,11 +32,15 @@ public final class StatusPage implements AutoCloseable {
       Map.of(
           "/index.html", "text/html", "/status.css", "text/css", "/status.js", "text/javascript");
 
+  private interface Body {
+    void writeTo(OutputStream out) throws IOException;
+  }
+
   private final StatusSource source;
   private final LatestEvents events;
   private final boolean isOnLoopback;
   private final boolean showsNames;
-  private final History history = new History();
+  private final Timeline history = new Timeline();
   private final ScheduledExecutorService timer =
       Executors.newSingleThreadScheduledExecutor(
           new DefaultThreadFactory("anyorder-history", true));
@@ -51,7 +57,7 @@ public final class StatusPage implements AutoCloseable {
     this.showsNames = showsNames;
     isOnLoopback = address.isLoopbackAddress();
     record();
-    long step = History.STEP.toMillis();
+    long step = Timeline.STEP.toMillis();
     timer.scheduleWithFixedDelay(this::record, step, step, TimeUnit.MILLISECONDS);
   }
 
@@ -65,7 +71,7 @@ public final class StatusPage implements AutoCloseable {
     if (type != null) {
       try (InputStream in =
           requireNonNull(StatusPage.class.getResourceAsStream(file.substring(1)))) {
-        send(exchange, 200, type, List.of(in.readAllBytes()));
+        send(exchange, 200, type, in::transferTo);
       }
     } else if (path.equals("/status.json")) {
       send(exchange, 200, "application/json", Json.of(status(names)));
@@ -113,7 +119,7 @@ public final class StatusPage implements AutoCloseable {
   private void sendMissingList(HttpExchange exchange, boolean names) throws IOException {
     String channel =
         requireNonNullElse(exchange.getRequestURI().getQuery(), "").replaceFirst("^channel=", "");
-    Optional<Iterable<byte[]>> list = source.missingList(channel);
+    Optional<MissingFiles> list = source.missingFiles(channel);
     if (!names) {
       send(exchange, 403, TEXT, "names are hidden; see --status-names\n");
     } else if (list.isEmpty()) {
@@ -135,7 +141,7 @@ public final class StatusPage implements AutoCloseable {
         exchange
             .getResponseHeaders()
             .set("Content-Disposition", "attachment; filename=\"" + name + ".txt\"");
-        send(exchange, 200, TEXT, list.get());
+        send(exchange, 200, TEXT, list.get()::writeList);
       } finally {
         downloads.release();
       }
@@ -144,10 +150,10 @@ public final class StatusPage implements AutoCloseable {
 
   private static void send(HttpExchange exchange, int status, String type, String body)
       throws IOException {
-    send(exchange, status, type, List.of(body.getBytes(UTF_8)));
+    send(exchange, status, type, out -> out.write(body.getBytes(UTF_8)));
   }
 
-  private static void send(HttpExchange exchange, int status, String type, Iterable<byte[]> body)
+  private static void send(HttpExchange exchange, int status, String type, Body body)
       throws IOException {
     Map.of(
             "Content-Type", type + "; charset=utf-8",
@@ -158,8 +164,8 @@ public final class StatusPage implements AutoCloseable {
         .forEach(exchange.getResponseHeaders()::set);
     boolean isHead = exchange.getRequestMethod().equals("HEAD");
     exchange.sendResponseHeaders(status, isHead ? -1 : 0);
-    for (byte[] part : isHead ? List.<byte[]>of() : body) {
-      exchange.getResponseBody().write(part);
+    if (!isHead) {
+      body.writeTo(exchange.getResponseBody());
     }
   }
 

@@ -1,5 +1,6 @@
 package io.anyorder.cli.internal.status;
 
+import io.anyorder.status.MissingFiles;
 import java.util.List;
 import java.util.Optional;
 
@@ -16,8 +17,8 @@ public interface StatusSource {
   /** The rows of all the tables, apart from the events. */
   List<Row> rows();
 
-  /** The text of a channel's missing list. The channel of flows without a name is empty. */
-  default Optional<Iterable<byte[]>> missingList(String channel) {
+  /** The channel of flows without a name is empty. */
+  default Optional<MissingFiles> missingFiles(String channel) {
     return Optional.empty();
   }
 }

@@ -25,6 +25,8 @@ public final class Converters {
 
   public static void registerWith(CommandLine command) {
     command
+        .setExpandAtFiles(false) // A file may be called @name.
+        .setCaseInsensitiveEnumValuesAllowed(true)
         .registerConverter(Duration.class, Converters::duration)
         .registerConverter(Path.class, new PathConverter())
         .registerConverter(HostPort.class, HostPort::parse)

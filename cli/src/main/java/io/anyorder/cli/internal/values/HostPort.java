@@ -2,7 +2,6 @@ package io.anyorder.cli.internal.values;
 
 import io.anyorder.transport.internal.socket.Addresses;
 import io.netty.util.NetUtil;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.regex.Matcher;
@@ -38,20 +37,15 @@ public record HostPort(String host, int port) {
     return new HostPort(bracketed != null ? bracketed : parts.group(2), port);
   }
 
-  /** Of the names only localhost counts, since any other may lead elsewhere at the next lookup. */
-  public boolean isLoopback() {
-    InetAddress literal = NetUtil.createInetAddressFromIpAddressString(host);
-    return literal != null ? literal.isLoopbackAddress() : host.equalsIgnoreCase("localhost");
-  }
-
   /** Resolves the host. The result's {@code getHostString()} is still the name. */
   public InetSocketAddress resolve() throws UnknownHostException {
-    return Addresses.resolved(unresolved());
+    return Addresses.resolved(
+        InetSocketAddress.createUnresolved(host.isEmpty() ? Addresses.wildcard() : host, port));
   }
 
-  /** For callers that resolve the host themselves. An empty host becomes the wildcard address. */
+  /** For a service, which resolves the host itself. */
   public InetSocketAddress unresolved() {
-    return InetSocketAddress.createUnresolved(host.isEmpty() ? Addresses.wildcard() : host, port);
+    return InetSocketAddress.createUnresolved(host, port);
   }
 
   @Override

@@ -3,15 +3,12 @@ package io.anyorder.cli.internal.warmup;
 import static io.anyorder.cli.internal.warmup.ScratchEnds.LOOPBACK;
 
 import io.anyorder.common.internal.files.FileFormat;
-import io.anyorder.common.internal.files.FileMessage;
-import io.anyorder.common.internal.files.FileName;
 import io.anyorder.netty.internal.PacketRun;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.wire.Content;
-import io.anyorder.receiver.internal.ReceiveDaemon;
-import io.anyorder.sender.internal.source.MessageWriter;
-import io.anyorder.sender.internal.source.Source;
+import io.anyorder.service.Output;
+import io.anyorder.service.ReceiveService;
+import io.anyorder.status.Metric;
 import io.anyorder.transport.Impairments;
 import io.anyorder.transport.LinkCounters;
 import io.anyorder.transport.LossyProxy;
@@ -21,10 +18,12 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.net.InetSocketAddress;
+import java.security.DigestOutputStream;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
@@ -62,16 +61,16 @@ public final class WarmUp {
   private static final int ROUND_DATAGRAMS = 20;
   private static final long ROUND_MILLIS = 2;
 
-  /** A piece of a file takes a few more packets than this. */
-  private static final int PACKETS_PER_PIECE = 50;
+  /** Each read of the stream takes a few more packets than this. */
+  private static final int PACKETS_PER_READ = 50;
 
-  /** With one more piece of a file, this fits a stock Linux socket buffer. */
+  /** With one more read, this fits a stock Linux socket buffer. */
   private static final int MAX_UNREAD_PACKETS = 64;
 
-  /** Pieces of a file between changes of the link, so that some blocks need no repair. */
-  private static final int PIECES_PER_CHANGE = 16;
+  /** Reads between changes of the link, so that some blocks need no repair. */
+  private static final int READS_PER_CHANGE = 16;
 
-  private static final long POLL_NANOS = 50_000;
+  private static final long POLL_NANOS = 200_000;
 
   /** Starts ends in front of a target, and returns the addresses at which datagrams enter them. */
   private interface Route {
@@ -84,11 +83,13 @@ public final class WarmUp {
   /** For a receiver that writes to a folder, a stream or connections. */
   public static long bulk(boolean isKeyed, BooleanSupplier isLive) throws InterruptedException {
     try (var ends = new ScratchEnds(isKeyed, CipherSuite.AES)) {
-      ReceiveDaemon receiver = ends.discardingReceiver();
-      LossyProxy relay = ends.relayTo(receiver);
-      ends.sender(relay, false, new EndlessFile(receiver, relay, isLive))
-          .run(new CompletableFuture<>());
-      return receiver.deliveredBytes();
+      // Files are hashed on their way to the disk.
+      var hashed = new DigestOutputStream(OutputStream.nullOutputStream(), FileFormat.sha256());
+      ReceiveService receiver = ends.receiver(Output.stream(hashed));
+      LossyProxy relay = ends.relay(ScratchEnds.LOSSY, receiver.addresses().get(0));
+      ends.streamSender(relay, new PacedZeros(receiver, relay, timeLimit(BULK_LIMIT, isLive)))
+          .await();
+      return receiver.stats().get(Metric.BYTES_DELIVERED);
     } catch (IOException noLoopback) {
       return 0; // The command only starts more slowly.
     }
@@ -99,7 +100,8 @@ public final class WarmUp {
       throws InterruptedException {
     Route route =
         (ends, target) -> {
-          LossyProxy relay = ends.relayTo(ends.udpReceiver(target));
+          ReceiveService receiver = ends.receiver(Output.datagrams(target));
+          LossyProxy relay = ends.relay(ScratchEnds.LOSSY, receiver.addresses().get(0));
           return List.of(ends.udpSender(relay, true), ends.udpSender(relay, false));
         };
     return echo(new ScratchEnds(isKeyed, cipher), route, DATAGRAMS, DATAGRAM_LIMIT, isLive);
@@ -166,35 +168,37 @@ public final class WarmUp {
     }
   }
 
-  /** Pieces of a file, no faster than the receiver takes them. */
-  private record EndlessFile(ReceiveDaemon receiver, LossyProxy relay, BooleanSupplier isLive)
-      implements Source {
-    @Override
-    public Content content() {
-      return Content.FILES;
+  /** A stream that comes no faster than the receiver takes it. */
+  private static final class PacedZeros extends InputStream {
+    private final ReceiveService receiver;
+    private final LossyProxy relay;
+    private final BooleanSupplier isOver;
+    private long reads;
+
+    PacedZeros(ReceiveService receiver, LossyProxy relay, BooleanSupplier isOver) {
+      this.receiver = receiver;
+      this.relay = relay;
+      this.isOver = isOver;
     }
 
     @Override
-    public boolean run(MessageWriter writer) {
-      BooleanSupplier isOver = timeLimit(BULK_LIMIT, isLive);
-      for (long i = 0; i < BULK_PACKETS / PACKETS_PER_PIECE && !isOver.getAsBoolean(); i++) {
-        relay.impair(i / PIECES_PER_CHANGE % 2 == 0 ? ScratchEnds.LOSSY : Impairments.NONE);
-        ByteBuf piece = writer.buffer(2 * FileMessage.PIECE_SIZE);
-        FileFormat.writePieceHeader(
-            piece, 0, FileName.of("x"), Long.MAX_VALUE >> 8, i * FileMessage.PIECE_SIZE);
-        writer.add(piece.writeZero(FileMessage.PIECE_SIZE));
-        writer.flush();
-        while (isBehind(i) && !isOver.getAsBoolean()) {
-          LockSupport.parkNanos(POLL_NANOS);
-        }
+    public int read() {
+      return isOver.getAsBoolean() ? -1 : 0;
+    }
+
+    @Override
+    public int read(byte[] bytes, int offset, int length) {
+      while (isBehind() && !isOver.getAsBoolean()) {
+        LockSupport.parkNanos(POLL_NANOS);
       }
-      return true;
+      relay.impair(reads / READS_PER_CHANGE % 2 == 0 ? ScratchEnds.LOSSY : Impairments.NONE);
+      return ++reads > BULK_PACKETS / PACKETS_PER_READ || isOver.getAsBoolean() ? -1 : length;
     }
 
-    private boolean isBehind(long pieces) {
+    private boolean isBehind() {
       LinkCounters relayed = relay.forward();
-      long unread = relayed.sent() - receiver.counters().get(Counter.PACKETS_RECEIVED);
-      return relayed.received() < pieces * PACKETS_PER_PIECE || unread > MAX_UNREAD_PACKETS;
+      return relayed.received() < (reads - 1) * PACKETS_PER_READ
+          || relayed.sent() - receiver.stats().get(Counter.PACKETS_RECEIVED) > MAX_UNREAD_PACKETS;
     }
   }
 }

@@ -2,95 +2,69 @@ package io.anyorder.cli.internal.report;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.common.internal.status.Events;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Snapshot;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.receiver.internal.LossCauses;
-import io.anyorder.receiver.internal.output.FlowMark;
-import io.anyorder.receiver.internal.output.MissingFiles;
-import io.anyorder.receiver.internal.output.OutputCounter;
-import io.anyorder.receiver.internal.output.ReceiveStatus;
-import java.util.List;
-import java.util.Optional;
-import java.util.stream.IntStream;
+import io.anyorder.status.Metric;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 
 class AdviceTest {
-  private final Counters counters = new Counters();
-  private final ReceiveStatus status = new ReceiveStatus(Notices.NONE, Events.NONE);
+  /** Ten seconds at 1,000 packets of 1,250 bytes a second, with a fifth of them parity. */
+  private static Snapshot run(int missing, long outageMillis) {
+    int arrived = 10_000 - missing;
+    return new Snapshot("")
+        .with(Metric.INCOMPLETE, true)
+        .with(Counter.BLOCKS_LOST, 1)
+        .with(Counter.PACKETS_EXPECTED, 10_000)
+        .with(Counter.PACKETS_MISSING, missing)
+        .with(Counter.PACKETS_RECEIVED, arrived)
+        .with(Counter.BYTES_RECEIVED, 1222L * arrived)
+        .with(Counter.PARITY_EXPECTED, 1_500)
+        .with(Counter.LONGEST_OUTAGE_MILLIS, outageMillis)
+        .with(Metric.BUSY_MILLIS, 10_000 - (outageMillis < 1000 ? 0 : outageMillis));
+  }
 
-  @ParameterizedTest
-  @CsvSource({"10, 0, --loss 15%", "3, 0, --loss 5%", "99, 0, --loss 90%", "3, 90, --burst"})
-  void namesTheOptionThatFitsTheLoss(int missing, int spare, String advice) {
-    lose(missing);
-    counters.add(Counter.PARITY_EXPECTED, 100);
-    counters.add(Counter.PARITY_SPARE, spare);
-    assertThat(advise(0)).get().asString().contains(advice).doesNotContain("--batch", "--outage");
+  @Test
+  void anOverloadedLinkIsNotTakenForAnOutage() {
+    assertThat(String.join("\n", Advice.afterLoss(run(9_000, 60))))
+        .contains(
+            "90.0% of the packets did not arrive",
+            "the longest outage was 60 ms",
+            "About 10.0 Mbit/s were sent, and 1.0 Mbit/s arrived",
+            "lower the sender's --rate",
+            "at least --loss 90%")
+        .doesNotContain("--outage");
   }
 
   @Test
   void anOutageIsNotBlamedOnTheLossRate() {
-    lose(50);
-    counters.add(Counter.PARITY_EXPECTED, 100);
-    counters.add(Counter.PARITY_SPARE, 100);
-    counters.raiseTo(Counter.LONGEST_OUTAGE_MILLIS, 1000);
-    status.setMissingFiles(new MissingFiles(1, 1, List.of(), List.of()));
-    assertThat(advise(0))
-        .get()
-        .asString()
-        .contains("--outage 1.3s", "--passes")
+    assertThat(String.join("\n", Advice.afterLoss(run(2_400, 2_000))))
+        .contains(
+            "the longest outage was 2,000 ms",
+            "About 10.0 Mbit/s were sent",
+            "at least --outage 2.1s")
         .doesNotContain("--loss");
-    status.mark(1, FlowMark.WILL_RETRY);
-    assertThat(advise(0)).get().asString().doesNotContain("--passes", "--confirm");
   }
 
   @Test
-  void theLinkIsNotBlamedForWhatThisMachineOrTheSenderDid() {
-    lose(0);
-    assertThat(advise(0)).isEmpty();
-    lose(10);
-    assertThat(advise(5)).isEmpty();
-    counters.increment(Counter.MEMORY_SHORTAGES);
-    assertThat(advise(0)).isEmpty();
+  void anOutageOnALinkThatAlsoLosesMoreThanItsParityGetsBothRemedies() {
+    assertThat(String.join("\n", Advice.afterLoss(run(6_000, 4_000))))
+        .contains("at least --outage 4.1s", "at least --loss 34%");
   }
 
   @Test
-  void blocksThatComeWholeOrNotAtAllPointToTheMtu() {
-    IntStream.range(0, 10).forEach(block -> lose(80));
-    counters.add(Counter.PARITY_EXPECTED, 100);
-    assertThat(advise(0)).get().asString().contains("--mtu").doesNotContain("--loss");
-
-    counters.increment(Counter.PACKETS_REPAIRED);
-    assertThat(advise(0)).get().asString().contains("--loss 85%").doesNotContain("--mtu");
-  }
-
-  @Test
-  void theLinkIsNotBlamedForWhatAStalledChannelDropped() {
-    lose(10);
-    status.forChannel("a").add(OutputCounter.MESSAGES_DROPPED, 1);
-    assertThat(advise(0)).isEmpty();
+  void theLinkIsNotBlamedForWhatThisHostDid() {
+    assertThat(Advice.afterLoss(run(3_000, 0))).isNotEmpty();
+    assertThat(Advice.afterLoss(run(0, 0))).isEmpty();
+    assertThat(Advice.afterLoss(run(3_000, 0).with(Metric.KERNEL_DROPS, 5))).isEmpty();
+    assertThat(Advice.afterLoss(run(3_000, 0).with(Counter.MEMORY_SHORTAGES, 1))).isEmpty();
+    assertThat(Advice.afterLoss(run(3_000, 0).with(Metric.MESSAGES_DROPPED, 1))).isEmpty();
   }
 
   @Test
   void theLinkIsNotBlamedForALineThatItsSenderDropped() {
-    counters.add(Counter.PACKETS_EXPECTED, 100);
-    counters.add(Counter.PACKETS_MISSING, 3);
-    counters.increment(Counter.BLOCKS_VERIFIED);
-    counters.increment(Counter.MESSAGES_LOST);
-    assertThat(advise(0)).isEmpty();
-  }
-
-  private void lose(int percent) {
-    counters.add(Counter.PACKETS_EXPECTED, 100);
-    counters.add(Counter.PACKETS_MISSING, percent);
-    counters.increment(Counter.BLOCKS_LOST);
-    counters.increment(Counter.BLOCKS_VERIFIED);
-  }
-
-  private Optional<String> advise(long kernelDrops) {
-    return Advice.afterLoss(counters, status, new LossCauses(), kernelDrops);
+    assertThat(
+            Advice.afterLoss(
+                run(300, 0).with(Counter.BLOCKS_LOST, 0).with(Counter.MESSAGES_LOST, 1)))
+        .isEmpty();
   }
 }

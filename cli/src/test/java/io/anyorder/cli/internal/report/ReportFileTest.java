@@ -2,10 +2,11 @@ package io.anyorder.cli.internal.report;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.anyorder.transport.internal.report.Series;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -18,7 +19,10 @@ class ReportFileTest {
     Path link = Files.createSymbolicLink(folder.resolve("link"), file);
     var report = new ReportFile(link);
     assertThat(file).hasContent("old");
-    report.write(new TreeMap<>(Map.of("a", 1L, "b", Long.MAX_VALUE)));
+    Map<Series, Long> values = new LinkedHashMap<>();
+    values.put(Series.counter("a"), 1L);
+    values.put(Series.gauge("b"), Long.MAX_VALUE);
+    report.write(values);
     assertThat(file)
         .hasContent(
             """

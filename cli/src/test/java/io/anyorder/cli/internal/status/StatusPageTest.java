@@ -4,15 +4,22 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.net.httpserver.HttpServer;
-import io.anyorder.common.internal.status.FileProgress;
+import io.anyorder.common.internal.files.FileName;
+import io.anyorder.status.Event;
+import io.anyorder.status.MissingFiles;
+import io.anyorder.status.Progress;
+import io.anyorder.status.SentName;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -34,7 +41,8 @@ class StatusPageTest implements StatusSource {
   void namesAreOnlyForThoseWhoMaySeeThem(
       String address, boolean option, String host, boolean seesNames) throws IOException {
     var events = new LatestEvents();
-    events.emit("file_lost", "name", "secret-event", "path", "secret-path", "reason", "secret");
+    events.accept(
+        new Event.FileLost("", FileName.of("secret-event"), Path.of("secret-path"), "secret"));
     HttpServer server =
         HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
     try (var page = new StatusPage(this, events, InetAddress.getByName(address), option)) {
@@ -88,11 +96,27 @@ class StatusPageTest implements StatusSource {
 
   @Override
   public List<Row> rows() {
-    return List.of(Row.of("", new FileProgress("secret \"file\"\n", 1, 2)));
+    return List.of(Row.of("", new Progress("secret \"file\"\n", 1, 2)));
   }
 
   @Override
-  public Optional<Iterable<byte[]>> missingList(String channel) {
-    return Optional.of(List.of("all secret\n".getBytes(UTF_8)));
+  public Optional<MissingFiles> missingFiles(String channel) {
+    return Optional.of(
+        new MissingFiles() {
+          @Override
+          public long count() {
+            return 1;
+          }
+
+          @Override
+          public Stream<SentName> names() {
+            return Stream.of(FileName.of("secret"));
+          }
+
+          @Override
+          public void writeList(OutputStream out) throws IOException {
+            out.write("all secret\n".getBytes(UTF_8));
+          }
+        });
   }
 }

@@ -3,7 +3,7 @@ package io.anyorder.multiset.internal.book;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.anyorder.multiset.Multiset;
-import io.anyorder.multiset.internal.math.AbstractCode;
+import io.anyorder.multiset.internal.base.AbstractCode;
 import io.anyorder.multiset.internal.math.Bounds;
 import io.anyorder.multiset.internal.math.Require;
 import java.math.BigInteger;

@@ -1,8 +1,8 @@
 package io.anyorder.multiset.internal.tagfree;
 
 import io.anyorder.multiset.Multiset;
-import io.anyorder.multiset.internal.math.AbstractCode;
-import io.anyorder.multiset.internal.math.ConstantCardinalityCode;
+import io.anyorder.multiset.internal.base.AbstractCode;
+import io.anyorder.multiset.internal.base.ConstantCardinalityCode;
 import io.anyorder.multiset.internal.math.Ranking;
 import io.anyorder.multiset.internal.math.Require;
 import java.math.BigInteger;

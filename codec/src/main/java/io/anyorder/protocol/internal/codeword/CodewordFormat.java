@@ -3,6 +3,7 @@ package io.anyorder.protocol.internal.codeword;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.anyorder.multiset.MultisetCode;
+import io.anyorder.protocol.InvalidSettingException;
 import io.anyorder.protocol.internal.link.Carrier;
 import io.anyorder.protocol.internal.link.Framing;
 import io.anyorder.protocol.internal.protection.Mismatch;
@@ -52,13 +53,13 @@ public final class CodewordFormat implements Framing {
 
   public CodewordFormat(MultisetCode code) {
     if (code.bits() < 1 || code.maxCardinality() > MAX_CARDINALITY) {
-      throw new IllegalArgumentException(
-          "on the wire a code needs at least 2 codewords, of at most "
-              + MAX_CARDINALITY
-              + " symbols");
+      throw InvalidSettingException.of(
+          "code",
+          "on the wire a code needs at least 2 codewords, of at most %s symbols",
+          MAX_CARDINALITY);
     }
     if (Bytes.varintSize(code.alphabetSize() - 1) > Bytes.MAX_VARINT_SIZE) {
-      throw new IllegalArgumentException("on the wire a code's symbols must be below 2^56");
+      throw InvalidSettingException.of("code", "on the wire a code's symbols must be below 2^56");
     }
     this.code = code;
     bits = code.bits();
@@ -84,7 +85,9 @@ public final class CodewordFormat implements Framing {
 
   public static void requireNoKey(boolean hasCode, Protection protection) {
     if (hasCode && protection.hasKey()) {
-      throw new IllegalArgumentException(
+      throw InvalidSettingException.conflict(
+          "key",
+          "code",
           "a multiset code cannot be used with a key: the receiver would have to store symbols before it could authenticate them");
     }
   }

@@ -82,9 +82,7 @@ public final class Peer {
     return now - reportAt > REPORT_TIMEOUT ? LossSample.NONE : reportedLoss.total();
   }
 
-  /**
-   * The bytes of live traffic that are worth queueing, which is a tenth of a second if it is full.
-   */
+  /** The queue limit for live traffic: 100 ms of data on a congested path, and otherwise none. */
   public long usefulBacklog() {
     return congestion.isFull()
         ? (long) (congestion.phase().rate() / Byte.SIZE / 10)

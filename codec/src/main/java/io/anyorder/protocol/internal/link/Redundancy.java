@@ -1,6 +1,7 @@
 package io.anyorder.protocol.internal.link;
 
 import io.anyorder.fec.Planner;
+import io.anyorder.protocol.InvalidSettingException;
 import io.anyorder.protocol.internal.wire.Limits;
 
 /** How long a block may grow, and how much parity a block of each length gets. */
@@ -15,9 +16,12 @@ public interface Redundancy {
   /** Blocks of up to {@code data} packets. A short one keeps all the parity. */
   static Redundancy fixed(int data, int parity) {
     if (data < 1 || parity < 0 || (long) data + parity > Limits.MAX_BLOCK_PACKETS) {
-      throw new IllegalArgumentException(
-          "a block of %d+%d is impossible: it needs at least 1 data packet and at most %d packets in all"
-              .formatted(data, parity, Limits.MAX_BLOCK_PACKETS));
+      throw InvalidSettingException.of(
+          "fec",
+          "a block of %s+%s is impossible: it needs at least 1 data packet and at most %s packets in all",
+          data,
+          parity,
+          Limits.MAX_BLOCK_PACKETS);
     }
     return new Fixed(data, parity);
   }

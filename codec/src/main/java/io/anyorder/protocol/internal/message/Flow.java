@@ -21,20 +21,8 @@ public interface Flow {
   /** The bytes of all its messages up to the last block dealt with, delivered or not. */
   long messageBytesSent();
 
-  /** The outage that the sender has said it survives, or 0. */
-  long plannedOutageNanos();
-
-  /** How often a packet did not follow the one before it in its block. */
-  long tagJumps();
-
   /** Whether being cut off made it throw away data that had come but was not yet delivered. */
   boolean discardedData();
-
-  /** The bytes of its longest packet that arrived, without the trailer. */
-  int longestPacket();
-
-  /** The bytes of its data packets that arrived, without their trailers. */
-  long dataBytesArrived();
 
   /** Where an earlier run of the receiver left it, until its first sink in this run has ended. */
   default @Nullable Bookmark resumedFrom() {

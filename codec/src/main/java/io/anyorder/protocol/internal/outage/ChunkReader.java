@@ -11,11 +11,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Reassembles chunks from received messages, and splits repaired chunks into messages. */
 final class ChunkReader {
-  private final History history;
+  private final MessageArchive archive;
   private byte[] records = {};
 
-  ChunkReader(History history) {
-    this.history = history;
+  ChunkReader(MessageArchive archive) {
+    this.archive = archive;
   }
 
   /** The chunk's messages as views of {@code records}, or none if the digest does not match. */
@@ -43,7 +43,7 @@ final class ChunkReader {
     }
     int at = 0;
     for (long number = chunk.first(); number < chunk.end(); number++) {
-      ByteBuf body = history.get(number);
+      ByteBuf body = archive.get(number);
       if (body == null || ChunkFormat.recordSize(body) > chunk.length() - at) {
         return null;
       }

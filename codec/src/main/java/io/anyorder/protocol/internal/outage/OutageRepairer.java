@@ -36,10 +36,10 @@ public final class OutageRepairer implements FlowSink {
   private final RepairStorage storage;
   private final Counters counters;
   private final FlowSink out;
-  private final History history;
+  private final MessageArchive archive;
 
   /** Repaired messages that wait for ordered delivery. */
-  private final History repaired;
+  private final MessageArchive repaired;
 
   private final RangeSet missing = new RangeSet();
 
@@ -83,13 +83,13 @@ public final class OutageRepairer implements FlowSink {
     this.storage = storage;
     this.counters = counters;
     this.out = out;
-    history = new History(storage);
-    repaired = new History(storage);
+    archive = new MessageArchive(storage);
+    repaired = new MessageArchive(storage);
   }
 
   /** The bytes in the storage, and their bookkeeping. */
   public long footprint() {
-    return history.footprint() + repaired.footprint() + heldBytes;
+    return archive.footprint() + repaired.footprint() + heldBytes;
   }
 
   /** Whether no message or loss report is being held back. */
@@ -110,13 +110,13 @@ public final class OutageRepairer implements FlowSink {
             && (!passesUnverified || isProtected || mustQueue());
     if (isUnverified || mustQueue()) {
       (isUnverified ? unverified : queued).add(number, number + 1);
-      history.copy(number, body);
+      archive.copy(number, body);
       (verified ? out : DISCARD).preview(number, body);
       return;
     }
     // Keep early messages: the notice that announces outage parity may have been lost.
     if (isProtected || (completedBelow < 0 && delivery != Delivery.ORDERED)) {
-      history.remember(number, body);
+      archive.remember(number, body);
     }
     deliver(number, body, verified);
   }
@@ -165,7 +165,7 @@ public final class OutageRepairer implements FlowSink {
 
   /** Drops the oldest stored messages, parity or control message. Returns false if empty. */
   public boolean evict() {
-    long oldest = Math.min(history.endOfOldest(), repaired.endOfOldest());
+    long oldest = Math.min(archive.endOfOldest(), repaired.endOfOldest());
     if (oldest != RangeSet.NONE) {
       giveUpBelow(oldest);
     } else if (!parities.isEmpty()) {
@@ -221,7 +221,7 @@ public final class OutageRepairer implements FlowSink {
       discard(parities.pollFirstEntry().getValue());
     }
     release();
-    history.dropBelow(number);
+    archive.dropBelow(number);
     repaired.dropBelow(number);
   }
 
@@ -251,7 +251,7 @@ public final class OutageRepairer implements FlowSink {
 
   private void repair(Pending parity) {
     List<ControlEvent.Chunk> damaged = new ArrayList<>();
-    var chunks = new ChunkReader(history);
+    var chunks = new ChunkReader(archive);
     for (ControlEvent.Chunk chunk : parity.chunks) {
       if (isDamaged(chunk)) {
         byte[] records = missing.intersects(chunk.first(), chunk.end()) ? null : chunks.read(chunk);
@@ -307,7 +307,7 @@ public final class OutageRepairer implements FlowSink {
       }
     }
     long completed = Math.min(Math.max(0, completedBelow), next);
-    history.dropBelow(Math.min(finalBelow, completed));
+    archive.dropBelow(Math.min(finalBelow, completed));
     repaired.dropBelow(completed);
     out.completedBelow(completed);
     while (!controlMessages.isEmpty() && controlMessages.element().after() <= completed) {
@@ -320,7 +320,7 @@ public final class OutageRepairer implements FlowSink {
     long number = held.first();
     held.remove(number, number + 1);
     ByteBuf repairedBody = repaired.get(number);
-    ByteBuf body = repairedBody != null ? repairedBody : history.get(number);
+    ByteBuf body = repairedBody != null ? repairedBody : archive.get(number);
     if (body == null) {
       reportLost(number, 1);
     } else {

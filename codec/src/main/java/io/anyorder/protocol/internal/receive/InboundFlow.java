@@ -55,10 +55,7 @@ final class InboundFlow implements FlowDecoder.Owner {
   private long earliestStop = Long.MIN_VALUE;
   private boolean isStarted;
   private int latestBlock;
-  private int latestTag;
-  private long tagJumps;
-  private int longestPacket;
-  private long dataBytesArrived;
+
   private int cipher;
   private boolean hasEnded;
   private boolean isSilent;
@@ -133,24 +130,8 @@ final class InboundFlow implements FlowDecoder.Owner {
     return discardedData;
   }
 
-  @Override
-  public long plannedOutageNanos() {
+  long plannedOutageNanos() {
     return pauses.expectedOutage();
-  }
-
-  @Override
-  public long tagJumps() {
-    return tagJumps;
-  }
-
-  @Override
-  public int longestPacket() {
-    return longestPacket;
-  }
-
-  @Override
-  public long dataBytesArrived() {
-    return dataBytesArrived;
   }
 
   @Override
@@ -204,11 +185,7 @@ final class InboundFlow implements FlowDecoder.Owner {
   void handlePacket(PacketView packet, InetSocketAddress source, long now) {
     reporter.handlePacket(packet, source, now);
     pauses.heard(packet.block() == latestBlock + 1 && packet.tag() < FIRST_TAGS, now);
-    tagJumps += packet.block() == latestBlock && packet.tag() > latestTag + 1 ? 1 : 0;
     latestBlock = packet.block();
-    latestTag = packet.tag();
-    longestPacket = Math.max(longestPacket, packet.end());
-    dataBytesArrived += packet.isParity() ? 0 : packet.end();
     cipher = packet.cipher();
     if (packet.epoch() < firstEpoch && decoder.needs(packet)) {
       context.counters().increment(Counter.PACKETS_STALE);

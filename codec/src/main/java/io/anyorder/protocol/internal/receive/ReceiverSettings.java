@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.multiset.MultisetCode;
 import io.anyorder.protocol.Delivery;
+import io.anyorder.protocol.InvalidSettingException;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.codeword.CodewordCollector;
 import io.anyorder.protocol.internal.codeword.CodewordFormat;
@@ -63,7 +64,7 @@ public final class ReceiverSettings implements Cloneable {
 
   public ReceiverSettings gapWait(Duration value) {
     if (value.isNegative() || value.compareTo(Duration.ofDays(1)) > 0) {
-      throw new IllegalArgumentException("the wait for a gap must be from 0 to 24 hours");
+      throw InvalidSettingException.of("wait", "the wait for a gap must be from 0 to 24 hours");
     }
     waitNanos = value.toNanos();
     return this;
@@ -77,7 +78,8 @@ public final class ReceiverSettings implements Cloneable {
 
   public ReceiverSettings memory(long bytes) {
     if (bytes < MIN_MEMORY) {
-      throw new IllegalArgumentException("memory must be at least 1 MiB, not " + bytes + " bytes");
+      throw InvalidSettingException.of(
+          "memory", "memory must be at least 1 MiB, not %s bytes", bytes);
     }
     memory = bytes;
     return this;

@@ -1,5 +1,6 @@
 package io.anyorder.protocol.internal.send;
 
+import io.anyorder.protocol.InvalidSettingException;
 import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.link.Redundancy;
 
@@ -24,7 +25,8 @@ public record Coding(
 
   public Coding {
     if (!(maxOverhead > 0)) {
-      throw new IllegalArgumentException("the most overhead must be above 0, not " + maxOverhead);
+      throw InvalidSettingException.of(
+          "max-overhead", "the most overhead must be above 0, not %s", maxOverhead);
     }
   }
 

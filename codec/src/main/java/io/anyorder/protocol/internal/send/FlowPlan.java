@@ -2,6 +2,7 @@ package io.anyorder.protocol.internal.send;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.anyorder.protocol.InvalidSettingException;
 import io.anyorder.protocol.internal.block.encode.BlockEncoders;
 import io.anyorder.protocol.internal.feedback.AdaptiveParity;
 import io.anyorder.protocol.internal.feedback.LiveRateController;
@@ -11,6 +12,7 @@ import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.outage.OutagePlan;
 import io.anyorder.protocol.internal.wire.Liveness;
 import java.time.Duration;
+import java.util.List;
 
 /** A flow's settings on a link. The constructor refuses settings that do not go together. */
 public record FlowPlan(LinkSettings link, FlowSettings flow) {
@@ -28,23 +30,29 @@ public record FlowPlan(LinkSettings link, FlowSettings flow) {
 
   public FlowPlan {
     checkCode(link, flow);
-    if (exceedsOverhead(link, flow.coding())) {
-      Redundancy.Fixed block = fullBlock(link, flow.coding());
-      throw new IllegalArgumentException(
-          "blocks of %s are over the overhead allowed: allow %d%%, or expect less loss"
-              .formatted(block, (int) Math.ceil(100.0 * block.parity() / block.data())));
+    Redundancy.Fixed block = fullBlock(link, flow.coding());
+    if (!flow.coding().adapts()
+        && block.parity() > Math.max(1, block.data() * flow.coding().maxOverhead())) {
+      throw InvalidSettingException.of(
+          List.of("fec", "loss", "burst", "risk", "max-overhead"),
+          "blocks of %s are over the overhead allowed: allow %s%%, or expect less loss",
+          block,
+          (int) Math.ceil(100.0 * block.parity() / block.data()));
     }
     Duration outage = requireNonNullElse(flow.outage(), Duration.ZERO);
     // The groups hold 1.5 outages of data, and new ones fill while the old ones are sent.
     double heapBytes = 3.0 * outage.toMillis() * link.rate() / 8e3;
     if (heapBytes > Runtime.getRuntime().maxMemory()) {
-      throw new IllegalArgumentException(
-          "that outage at this rate needs %.0f MB of heap: raise -Xmx, or lower either"
-              .formatted(heapBytes / 1e6));
+      throw InvalidSettingException.of(
+          List.of("outage", "rate"),
+          "that outage at this rate needs %s MB of heap: raise -Xmx, or lower either",
+          Math.round(heapBytes / 1e6));
     } else if (8e9 * link.mtu() / link.rate() > Liveness.HEARTBEAT_INTERVAL * 4.0) {
-      throw new IllegalArgumentException(
-          "at %d bits a second, packets of %d bytes are so far apart that the flow would seem cut off: lower the MTU"
-              .formatted(link.rate(), link.mtu()));
+      throw InvalidSettingException.of(
+          List.of("rate", "mtu"),
+          "at %s bits a second, packets of %s bytes are so far apart that the flow would seem cut off: lower the MTU",
+          link.rate(),
+          link.mtu());
     }
   }
 
@@ -93,11 +101,9 @@ public record FlowPlan(LinkSettings link, FlowSettings flow) {
 
   private static void checkCode(LinkSettings link, FlowSettings flow) {
     if (link.codewords() != null && flow.label().size() > 0) {
-      throw new SettingsConflict(
-          "code",
-          " is for experiments, and carries no channels and nothing that ",
-          "compress",
-          " makes of lines");
+      throw InvalidSettingException.of(
+          List.of("code", "compress"),
+          "{code} is for experiments, and carries no channels and nothing that {compress} makes of lines; leave one out");
     }
     Coding coding = flow.coding();
     String blockSetting =
@@ -105,22 +111,21 @@ public record FlowPlan(LinkSettings link, FlowSettings flow) {
             ? "fec"
             : link.codewords() != null ? "code" : null;
     if (coding.usesWindow() && (blockSetting != null || flow.expectsOutage())) {
-      throw new SettingsConflict(
-          requireNonNullElse(blockSetting, "outage"), " needs blocks, and ", "window", " has none");
+      String other = requireNonNullElse(blockSetting, "outage");
+      throw InvalidSettingException.conflict(
+          other, "window", "{" + other + "} needs blocks, and {window} has none; leave one out");
     } else if (coding.adapts() && blockSetting != null) {
-      throw new SettingsConflict(
-          "adapt", " chooses its own blocks, so it does not go with ", blockSetting, "");
+      throw InvalidSettingException.conflict(
+          "adapt",
+          blockSetting,
+          "{adapt} chooses its own blocks, so it does not go with {"
+              + blockSetting
+              + "}; leave one out");
     }
   }
 
-  /** Whether the configured blocks have more parity than the flow allows. */
-  public static boolean exceedsOverhead(LinkSettings link, Coding coding) {
-    Redundancy.Fixed block = fullBlock(link, coding);
-    return !coding.adapts() && block.parity() > Math.max(1, block.data() * coding.maxOverhead());
-  }
-
   /** The shape of a block while input is waiting. */
-  public static Redundancy.Fixed fullBlock(LinkSettings link, Coding coding) {
+  private static Redundancy.Fixed fullBlock(LinkSettings link, Coding coding) {
     int data = coding.blocks().dataFor(bulkBlock(link));
     return new Redundancy.Fixed(data, coding.blocks().parityFor(data));
   }

@@ -1,5 +1,6 @@
 package io.anyorder.protocol.internal.send;
 
+import io.anyorder.protocol.InvalidSettingException;
 import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Label;
@@ -37,10 +38,10 @@ public record FlowSettings(
   public FlowSettings {
     if (latency.isNegative()
         || latency.compareTo(Duration.ofNanos(Liveness.HEARTBEAT_INTERVAL)) > 0) {
-      throw new IllegalArgumentException("latency must be from 0 to 3 s");
+      throw InvalidSettingException.of("latency", "latency must be from 0 to 3 s");
     } else if (outage != null
         && (outage.isNegative() || outage.compareTo(ControlFormat.MAX_OUTAGE) > 0)) {
-      throw new IllegalArgumentException("the outage must be from 0 to 10 minutes");
+      throw InvalidSettingException.of("outage", "the outage must be from 0 to 10 minutes");
     }
   }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.multiset.MultisetCode;
 import io.anyorder.protocol.CipherSuite;
+import io.anyorder.protocol.InvalidSettingException;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.codeword.CodewordFormat;
 import io.anyorder.protocol.internal.link.Framing;
@@ -51,11 +52,11 @@ public record LinkSettings(
     requireNonNull(cipher, "cipher");
     CodewordFormat.requireNoKey(codewords != null, Protection.of(key));
     if (rate < MIN_RATE) {
-      throw new IllegalArgumentException(
-          "rate must be at least " + MIN_RATE + " bits a second, not " + rate);
+      throw InvalidSettingException.of(
+          "rate", "rate must be at least %s bits a second, not %s", MIN_RATE, rate);
     } else if (mtu < Limits.MIN_MTU || mtu > Limits.MAX_MTU) {
-      throw new IllegalArgumentException(
-          "MTU must be from %d to %d, not %d".formatted(Limits.MIN_MTU, Limits.MAX_MTU, mtu));
+      throw InvalidSettingException.of(
+          "mtu", "MTU must be from %s to %s, not %s", Limits.MIN_MTU, Limits.MAX_MTU, mtu);
     }
   }
 
@@ -69,8 +70,8 @@ public record LinkSettings(
 
   public LinkSettings withBatch(int value) {
     if (value < 1 || value > MAX_BATCH) {
-      throw new IllegalArgumentException(
-          "a batch must be of 1 to %d packets, not %d".formatted(MAX_BATCH, value));
+      throw InvalidSettingException.of(
+          "batch", "a batch must be of 1 to %s packets, not %s", MAX_BATCH, value);
     }
     return new LinkSettings(rate, mtu, value, key, cipher, codewords, numbering);
   }

@@ -33,7 +33,6 @@ public final class OutboundFlow {
   private long sentAt;
 
   private final Sender sender;
-  private final long queueLimit;
   private final MessageQueue queue;
   private final @Nullable ReportLog reports;
 
@@ -48,10 +47,9 @@ public final class OutboundFlow {
   private boolean hasSentSinceIdle;
   private boolean isScheduled;
 
-  OutboundFlow(Sender sender, FlowFactory factory, Peer peer, long queueLimit, long now) {
+  OutboundFlow(Sender sender, FlowFactory factory, Peer peer, long now) {
     this.sender = sender;
     this.peer = peer;
-    this.queueLimit = queueLimit;
     settings = factory.plan.flow();
     id = factory.plan.link().numbering().flowIds().getAsLong();
     sentAt = now;
@@ -95,11 +93,6 @@ public final class OutboundFlow {
   /** Whether more waits than a full path can send soon. A live datagram is then better dropped. */
   public boolean isCongested() {
     return queue.footprint() > peer.usefulBacklog();
-  }
-
-  /** Whether the queue is within this flow's limit, and the flow is not congested. */
-  public boolean isWritable() {
-    return queue.footprint() <= queueLimit && !isCongested();
   }
 
   /** The footprint of the messages that are not yet in packets. */

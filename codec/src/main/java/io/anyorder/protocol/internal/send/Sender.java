@@ -82,16 +82,13 @@ public final class Sender {
   /**
    * Opens a flow, which has heartbeats and an end even if it gets no message.
    *
-   * @param queueLimit the bytes above which the flow is not {@linkplain OutboundFlow#isWritable
-   *     writable}
    * @throws IllegalArgumentException if the settings do not go with the link's
    */
-  public OutboundFlow open(FlowSettings settings, Peer peer, long queueLimit, long now) {
+  public OutboundFlow open(FlowSettings settings, Peer peer, long now) {
     return open(
         factories.computeIfAbsent(
             settings, unused -> newFactory(new FlowPlan(link, settings), counters)),
         peer,
-        queueLimit,
         now);
   }
 
@@ -99,12 +96,10 @@ public final class Sender {
    * The same, for a plan whose rate may be below the link's. Flows with the same settings object
    * share that rate, and the first one's counters.
    */
-  public OutboundFlow open(
-      FlowPlan plan, Counters flowCounters, Peer peer, long queueLimit, long now) {
+  public OutboundFlow open(FlowPlan plan, Counters flowCounters, Peer peer, long now) {
     return open(
         factories.computeIfAbsent(plan.flow(), unused -> newFactory(plan, flowCounters)),
         peer,
-        queueLimit,
         now);
   }
 
@@ -112,8 +107,8 @@ public final class Sender {
     return new FlowFactory(plan, blockMemory, groupMemory, flowCounters, workers);
   }
 
-  private OutboundFlow open(FlowFactory factory, Peer peer, long queueLimit, long now) {
-    var flow = new OutboundFlow(this, factory, peer, queueLimit, now);
+  private OutboundFlow open(FlowFactory factory, Peer peer, long now) {
+    var flow = new OutboundFlow(this, factory, peer, now);
     flows.put(flow.id, flow);
     return flow;
   }

@@ -58,7 +58,7 @@ public final class Equations {
    *
    * @param unknowns in rising order; at most half the limit
    */
-  public void add(long[] unknowns, int[] factors, int count, Symbol sum) {
+  void add(long[] unknowns, int[] factors, int count, Symbol sum) {
     if (numbers.length == 0) {
       numbers = new long[MAX_UNKNOWNS];
       rows = new Row[MAX_UNKNOWNS];

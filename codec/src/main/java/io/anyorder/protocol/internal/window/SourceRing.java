@@ -7,7 +7,7 @@ import io.anyorder.protocol.internal.runtime.Counters;
 import org.jspecify.annotations.Nullable;
 
 /** A flow's latest verified source packets, by number. Each is counted when it is dropped. */
-final class SourceRing {
+final class SourceRing implements RepairReducer.Sources {
   /** Room for a window, for reordering, and for ordered delivery to wait at a gap. */
   static final int SIZE = 4 * WindowFormat.MAX_WINDOW;
 
@@ -52,6 +52,12 @@ final class SourceRing {
 
   @Nullable Symbol get(long number) {
     return number >= floor && number - floor < symbols.length ? symbols[slot(number)] : null;
+  }
+
+  @Override
+  public byte @Nullable [] bytesOf(long number) {
+    Symbol symbol = get(number);
+    return symbol == null ? null : symbol.bytes();
   }
 
   long knownAt(long number) {

@@ -2,7 +2,6 @@ package io.anyorder.protocol.internal.window;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.fec.internal.gf256.Combiner;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.memory.MemoryShare;
@@ -191,30 +190,11 @@ final class WindowDecoder implements FlowDecoder {
     if (last < next || (hasVerified() && last > newest + WindowFormat.MAX_WINDOW)) {
       return;
     }
-    int unknowns = 0;
-    for (int age = packet.dataCount() - 1; age >= 0; age--) {
-      if (sources.get(last - age) == null) {
-        if (last - age < sources.floor() || unknowns == shared.unknowns.length) {
-          return;
-        }
-        shared.unknowns[unknowns] = last - age;
-        shared.factors[unknowns++] = WindowFormat.factor(last, packet.tag(), age);
-      }
-    }
-    if (unknowns > 0) {
+    if (shared.reducer.begin(sources, sources.floor(), last, packet.dataCount(), packet.tag())) {
       Symbol repair = share.copyOf(packet, from);
-      Combiner combiner = shared.combiner.begin(repair.length()).add(1, repair.bytes());
-      for (int age = 0; age < packet.dataCount(); age++) {
-        Symbol known = sources.get(last - age);
-        if (known != null) {
-          combiner.add(WindowFormat.factor(last, packet.tag(), age), known.bytes());
-        }
-      }
-      Symbol rest = share.newSymbol(repair.length());
-      combiner.finish(rest.bytes());
+      shared.reducer.finish(sources, repair.bytes(), repair.length(), share, equations);
       repair.release();
       context.counters().increment(Counter.DECODES);
-      equations.add(shared.unknowns, shared.factors, unknowns, rest);
     }
   }
 

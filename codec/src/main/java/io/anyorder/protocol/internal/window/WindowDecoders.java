@@ -14,10 +14,7 @@ import org.jspecify.annotations.Nullable;
 public final class WindowDecoders implements FlowDecoder.Code {
   final ReceiverContext context;
   final Combiner combiner = new Combiner();
-
-  // Scratch space for one repair packet. A packet with more unknowns than fit is dropped.
-  final long[] unknowns = new long[Equations.MAX_UNKNOWNS / 2];
-  final int[] factors = new int[unknowns.length];
+  final RepairReducer reducer = new RepairReducer(combiner);
 
   public WindowDecoders(ReceiverContext context) {
     this.context = context;

@@ -1,8 +1,6 @@
 package io.anyorder.protocol.internal.window;
 
-import io.anyorder.fec.internal.LossModel;
 import io.anyorder.protocol.internal.link.LinkLoss;
-import io.anyorder.protocol.internal.wire.Limits;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -11,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * enough repair packets have covered it to meet the risk.
  */
 final class WindowPlan {
-  private static final double LATE_RISK = 0.01;
+
   private static final int MAX = WindowFormat.MAX_WINDOW;
 
   /**
@@ -30,19 +28,15 @@ final class WindowPlan {
 
   final LinkLoss link;
   private final double maxOverhead;
-  private final int[] late;
-  private final int[] safe;
+  private final RepairCounts late;
+  private final RepairCounts safe;
   private final @Nullable Steady[] steady = new Steady[MAX + 1];
 
   WindowPlan(LinkLoss link, double risk, double maxOverhead) {
     this.link = link;
     this.maxOverhead = maxOverhead;
-    var model = new LossModel(link.loss(), link.burst());
-    int packets =
-        (int)
-            Math.min(Limits.MAX_BLOCK_PACKETS, (2 * MAX + 100 * link.burst()) / (1 - link.loss()));
-    late = model.parityTable(Math.max(LATE_RISK, risk), packets);
-    safe = model.parityTable(risk, packets);
+    late = new RepairCounts(link, Math.max(RepairCounts.LATE_RISK, risk), 2 * MAX);
+    safe = new RepairCounts(link, risk, 2 * MAX);
   }
 
   /** The repair packets that {@code sources} packets need within the first one's latency. */
@@ -73,14 +67,13 @@ final class WindowPlan {
   /** Twice the largest shortfall of repair packets over any part of the flow, plus a margin. */
   private int repairsNeededAt(double ratio) {
     double deficit = 0;
-    for (int k = 1; k < safe.length; k++) {
-      deficit = Math.max(deficit, safe[k] - ratio * k);
+    for (int k = 1; k <= safe.maxSources(); k++) {
+      deficit = Math.max(deficit, safe.repairsFor(k) - ratio * k);
     }
     return (int) Math.ceil(2 * deficit + MARGIN);
   }
 
-  private int lookUp(int[] table, long sources) {
-    int parity = table.length > 1 ? table[(int) Math.min(sources, table.length - 1)] : MAX;
-    return (int) Math.min(parity, Math.max(1, sources * maxOverhead));
+  private int lookUp(RepairCounts counts, long sources) {
+    return (int) Math.min(counts.repairsFor(sources), Math.max(1, sources * maxOverhead));
   }
 }

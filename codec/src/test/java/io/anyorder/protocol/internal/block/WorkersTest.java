@@ -101,7 +101,7 @@ class WorkersTest implements Workers, FlowSink {
     Route route = (bytes, length) -> sent.add(Packet.parse(Arrays.copyOf(bytes, length)));
     OutboundFlow flow =
         sender.open(
-            plan.flow(), plan.newPeer(plan.link().rate()).addPath(route, 0, Long.MAX_VALUE), 0, 0);
+            plan.flow(), plan.newPeer(plan.link().rate()).addPath(route, 0, Long.MAX_VALUE), 0);
     Messages.onePerSmallPacket(900).forEach(body -> flow.write(message(body), 0));
     flow.end();
     sender.transmit(0, Integer.MAX_VALUE);

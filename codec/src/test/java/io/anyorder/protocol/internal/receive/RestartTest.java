@@ -247,7 +247,7 @@ class RestartTest implements Bookmarks, FlowListener, FlowSink {
             .withOutage(Duration.ofSeconds(kind.outageSeconds));
     Peer peer =
         new Peer(CongestionControl.NONE).addPath(this::carry, 28, LinkSettings.DEFAULT.rate());
-    return sender.open(flow, peer, 1 << 20, now);
+    return sender.open(flow, peer, now);
   }
 
   private void carry(byte[] packet, int length) {

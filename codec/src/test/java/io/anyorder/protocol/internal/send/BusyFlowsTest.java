@@ -114,7 +114,7 @@ class BusyFlowsTest {
     FlowSettings bulk = FlowSettings.of(Content.STREAM, CODING);
     for (int i = 0; i < 32; i++) {
       feed(bulk.withChannel("abandoned" + i), 1000);
-      sender.open(bulk.withChannel("idle" + i), peer, 0, now);
+      sender.open(bulk.withChannel("idle" + i), peer, now);
     }
     run(1900 * MILLISECOND);
     feeds.forEach(feed -> feed.flow.abandon(new ClosedChannelException()));
@@ -182,7 +182,7 @@ class BusyFlowsTest {
     private int left;
 
     Feed(FlowSettings settings, int pieces) {
-      flow = sender.open(new FlowPlan(link, settings), counters, peer, 256 << 10, now);
+      flow = sender.open(new FlowPlan(link, settings), counters, peer, now);
       left = pieces;
       if (settings.content() == Content.FILES) {
         flow.expectBytes((long) pieces * PIECE.length);
@@ -190,7 +190,7 @@ class BusyFlowsTest {
     }
 
     void fill() {
-      for (; left > 0 && flow.isWritable(); left--) {
+      for (; left > 0 && flow.queuedBytes() <= 256 << 10; left--) {
         flow.write(OutboundMessage.of(Unpooled.wrappedBuffer(PIECE), failure -> {}), now);
       }
       if (left == 0) {

@@ -65,13 +65,13 @@ class SenderTest {
   }
 
   @Test
-  void eachFlowHasItsOwnQueueLimit() {
+  void eachFlowHasItsOwnQueue() {
     Peer peer = new Peer(CongestionControl.NONE).addPath(route(0), 28, LINK.rate());
     OutboundFlow full = open(BULK, peer);
     OutboundFlow other = open(BULK, peer);
     full.write(message(1 << 20), now);
-    assertThat(full.isWritable()).isFalse();
-    assertThat(other.isWritable()).isTrue();
+    assertThat(full.queuedBytes()).isGreaterThanOrEqualTo(1 << 20);
+    assertThat(other.queuedBytes()).isZero();
     sender.abort(new ClosedChannelException());
   }
 
@@ -93,8 +93,8 @@ class SenderTest {
         new FlowPlan(
             LINK.withRate(2_000_000),
             BULK.withChannel("a").withPriority(FlowSettings.Priority.HIGH));
-    OutboundFlow small = sender.open(capped, new Counters(), peer, 256 << 10, now);
-    OutboundFlow large = sender.open(capped, new Counters(), peer, 256 << 10, now);
+    OutboundFlow small = sender.open(capped, new Counters(), peer, now);
+    OutboundFlow large = sender.open(capped, new Counters(), peer, now);
     OutboundFlow one = open(BULK.withChannel("b"), peer);
     OutboundFlow two = open(BULK.withChannel("c"), peer);
     run(10 * SECOND, small, large, one, two);
@@ -181,7 +181,7 @@ class SenderTest {
   }
 
   private OutboundFlow open(FlowSettings settings, Peer peer) {
-    return sender.open(settings, peer, 256 << 10, now);
+    return sender.open(settings, peer, now);
   }
 
   private Route route(int path) {
@@ -192,7 +192,7 @@ class SenderTest {
   private void run(long nanos, OutboundFlow... busy) {
     for (long end = now + nanos; now < end; now = Math.min(end, sender.deadline(now))) {
       for (OutboundFlow flow : busy) {
-        while (flow.isWritable()) {
+        while (flow.queuedBytes() <= 256 << 10 && !flow.isCongested()) {
           flow.write(message(16 << 10), now);
         }
       }

@@ -2,6 +2,7 @@ package io.anyorder.common.internal.files;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.anyorder.status.SentName;
 import io.anyorder.transport.internal.report.Text;
 import java.io.File;
 import java.net.URI;
@@ -17,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * A relative path as it is sent: raw bytes, with '/' between the parts. Using bytes keeps a name
  * unchanged, whatever its script and whatever the locale at either end.
  */
-public final class FileName implements Comparable<FileName> {
+public final class FileName implements SentName, Comparable<FileName> {
   public static final int MAX_BYTES = 4096;
   public static final int MAX_PART_BYTES = 255;
 
@@ -59,6 +60,7 @@ public final class FileName implements Comparable<FileName> {
     return new FileName(URLDecoder.decode(escaped, StandardCharsets.ISO_8859_1));
   }
 
+  @Override
   public byte[] bytes() {
     return raw.getBytes(StandardCharsets.ISO_8859_1);
   }
@@ -149,7 +151,7 @@ public final class FileName implements Comparable<FileName> {
     return raw.hashCode();
   }
 
-  /** The name as it is, apart from bytes that are not UTF-8. */
+  @Override
   public String text() {
     return new String(bytes(), UTF_8);
   }

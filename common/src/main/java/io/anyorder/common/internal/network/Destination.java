@@ -1,7 +1,7 @@
 package io.anyorder.common.internal.network;
 
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Addresses;
 import io.netty.util.NetUtil;
@@ -37,28 +37,26 @@ public final class Destination implements AutoCloseable {
 
   private final InetSocketAddress name;
   private final Resolver resolver;
-  private final Notices notices;
-  private final Throttle warnings;
+  private final Status status;
   private final @Nullable ScheduledExecutorService refresher;
   private volatile InetSocketAddress address;
 
   /** Prefers the addresses that can be reached from {@code source}. */
-  public Destination(InetSocketAddress name, @Nullable InetAddress source, Notices notices)
+  public Destination(InetSocketAddress name, @Nullable InetAddress source, Status status)
       throws UnknownHostException {
     this(
         name,
         host -> routed(preferring(source, List.of(InetAddress.getAllByName(host)))),
         name.getHostString().contains("%") ? SCOPE_REFRESH : REFRESH,
-        notices);
+        status);
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // It runs until the executor is shut down.
-  public Destination(InetSocketAddress name, Resolver resolver, Duration refresh, Notices notices)
+  public Destination(InetSocketAddress name, Resolver resolver, Duration refresh, Status status)
       throws UnknownHostException {
     this.name = name;
     this.resolver = resolver;
-    this.notices = notices;
-    warnings = new Throttle(notices::warn, 1);
+    this.status = status;
     String host = name.getHostString();
     try {
       address = new InetSocketAddress(resolver.lookUp(host).get(0), name.getPort());
@@ -99,10 +97,10 @@ public final class Destination implements AutoCloseable {
               .toList();
       if (listed.stream().noneMatch(this::isCurrent)) {
         address = listed.get(0);
-        notices.say(host + " is now " + this);
+        status.info(host + " is now " + this);
       }
     } catch (UnknownHostException e) {
-      warnings.warn(() -> "cannot look up " + host + "; still sending to " + this);
+      status.warn(Problem.NETWORK, "cannot look up " + host + "; still sending to " + this);
     }
   }
 

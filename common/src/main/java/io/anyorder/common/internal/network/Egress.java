@@ -1,5 +1,6 @@
 package io.anyorder.common.internal.network;
 
+import io.anyorder.protocol.InvalidSettingException;
 import io.anyorder.transport.internal.socket.Addresses;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.net.InetAddress;
@@ -17,7 +18,8 @@ public record Egress(@Nullable InetSocketAddress from, int dscp, Multicast multi
 
   public Egress {
     if (from != null && Multicast.isGroup(from)) {
-      throw new IllegalArgumentException("--from must be an address of this machine, not a group");
+      throw InvalidSettingException.of(
+          "from", "{from} must be an address of this machine, not a group");
     }
   }
 
@@ -31,13 +33,13 @@ public record Egress(@Nullable InetSocketAddress from, int dscp, Multicast multi
     List<InetSocketAddress> addresses = destinations.stream().map(Destination::address).toList();
     InetSocketAddress group = addresses.stream().filter(Multicast::isGroup).findAny().orElse(null);
     if (group != null && !isOneFamily(group, addresses)) {
-      throw new IllegalArgumentException(
-          "with a multicast group, every --to must be IPv4, or every one IPv6");
+      throw InvalidSettingException.of(
+          "to", "with a multicast group, every {to} must be IPv4, or every one IPv6");
     }
     if (from != null && source() != null) {
       if (!isOneFamily(from, addresses)) {
-        throw new IllegalArgumentException(
-            "--from and every --to must be IPv4, or all of them IPv6");
+        throw InvalidSettingException.of(
+            List.of("from", "to"), "{from} and every {to} must be IPv4, or all of them IPv6");
       }
       return from;
     }

@@ -34,7 +34,7 @@ final class GroupInterface implements AutoCloseable {
   }
 
   /** Reconfigures the socket if the interface has changed, and returns the path's status. */
-  PathReading refresh(InetSocketAddress group) {
+  RouteState refresh(InetSocketAddress group) {
     Multicast multicast = egress.multicast();
     boolean isHostLocal = multicast.ttl() == 0;
     try {
@@ -48,10 +48,10 @@ final class GroupInterface implements AutoCloseable {
         channel.config().setOption(ChannelOption.IP_MULTICAST_IF, device);
         index = device.getIndex();
       }
-      return isHostLocal ? PathReading.LOCAL : PathProbe.read(device);
+      return isHostLocal ? RouteState.LOCAL : RouteCheck.read(device);
     } catch (IOException | ChannelException e) {
       index = -1;
-      return PathReading.blocked(Text.reason(e));
+      return RouteState.blocked(Text.reason(e));
     }
   }
 

@@ -1,9 +1,12 @@
 package io.anyorder.common.internal.network;
 
 import io.anyorder.transport.UdpEndpoint;
+import io.anyorder.transport.internal.socket.AddressSockets;
 import io.anyorder.transport.internal.socket.Addresses;
+import io.anyorder.transport.internal.socket.ClientSockets;
 import io.anyorder.transport.internal.socket.Multicast;
 import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -24,7 +27,7 @@ public final class ListeningSocket implements AutoCloseable {
   private static final int GONE = -1;
 
   private final Multicast multicast;
-  private final EventLoopGroup loop;
+  private final Supplier<UdpEndpoint.Builder> builders;
   private final Supplier<ChannelHandler> replacementHandler;
   private final UdpEndpoint first;
   private final InetSocketAddress address;
@@ -47,28 +50,61 @@ public final class ListeningSocket implements AutoCloseable {
       Supplier<ChannelHandler> replacementHandler,
       ChannelHandler... handlers)
       throws IOException {
-    var socket = new ListeningSocket(address, multicast, loop, replacementHandler, handlers);
+    return new ListeningSocket(
+            address,
+            multicast,
+            () -> UdpEndpoint.builder().group(loop),
+            replacementHandler,
+            handlers)
+        .watched();
+  }
+
+  /**
+   * Listens so that a reply, written to the channel on which a packet came, leaves from the address
+   * that was reached. For a wildcard that takes several channels: see {@link AddressSockets}. The
+   * group must have one loop, and the caller must not be on it.
+   */
+  public static ListeningSocket openReplying(
+      InetSocketAddress address, EventLoopGroup loop, Supplier<ChannelHandler> handlers)
+      throws IOException {
+    Supplier<UdpEndpoint.Builder> builders =
+        () ->
+            UdpEndpoint.builder()
+                .group(loop)
+                .option(ChannelOption.WRITE_BUFFER_WATER_MARK, ClientSockets.BACKLOG);
+    var socket =
+        new ListeningSocket(address, Multicast.DEFAULT, builders, handlers, handlers.get());
+    AddressSockets.beside(socket.first.channel(), handlers);
+    return socket.watched();
+  }
+
+  private ListeningSocket watched() {
     if (isTiedToInterface(address)) {
-      socket.watcher.setDaemon(true);
-      socket.watcher.start();
+      watcher.setDaemon(true);
+      watcher.start();
     }
-    return socket;
+    return this;
   }
 
   private ListeningSocket(
       InetSocketAddress wanted,
       Multicast options,
-      EventLoopGroup loop,
+      Supplier<UdpEndpoint.Builder> builders,
       Supplier<ChannelHandler> replacementHandler,
-      ChannelHandler[] handlers)
+      ChannelHandler... handlers)
       throws IOException {
-    this.loop = loop;
+    this.builders = builders;
     this.replacementHandler = replacementHandler;
     multicast = options.scopedAs(wanted);
     index = indexFor(wanted, multicast);
     first = listen(wanted, handlers);
     current = first;
     address = new InetSocketAddress(wanted.getAddress(), first.localAddress().getPort());
+  }
+
+  /** The bound address, with the real port if port 0 was asked for. */
+  public InetSocketAddress address() {
+    return first.localAddress();
   }
 
   /** The first socket, which has the same address and buffer as any later one. */
@@ -84,7 +120,7 @@ public final class ListeningSocket implements AutoCloseable {
   /** Joins a group on a port that other receivers may share, or else binds the address. */
   private UdpEndpoint listen(InetSocketAddress local, ChannelHandler... handlers)
       throws IOException {
-    UdpEndpoint.Builder builder = UdpEndpoint.builder().group(loop);
+    UdpEndpoint.Builder builder = builders.get();
     return Multicast.isGroup(local)
         ? multicast.join(builder, local, handlers)
         : builder.bind(local, handlers);

@@ -2,7 +2,8 @@ package io.anyorder.common.internal.network;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.socket.ProcTable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -31,12 +32,12 @@ final class NeighbourTable {
 
   private record CachedEntry(NextHop hop, long solicitations, long time, State state) {}
 
-  private final Notices notices;
+  private final Status status;
   private @Nullable CachedEntry latest;
   private boolean isIpMissing;
 
-  NeighbourTable(Notices notices) {
-    this.notices = notices;
+  NeighbourTable(Status status) {
+    this.status = status;
   }
 
   State lookUp(NextHop hop) {
@@ -90,7 +91,9 @@ final class NeighbourTable {
       }
     }
     isIpMissing = true;
-    notices.warn("cannot tell whether the next hop " + hop.host() + " answers; install iproute2");
+    status.warn(
+        Problem.NETWORK,
+        "cannot tell whether the next hop " + hop.host() + " answers; install iproute2");
     return State.NONE;
   }
 }

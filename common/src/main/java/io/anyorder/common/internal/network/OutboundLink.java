@@ -2,7 +2,7 @@ package io.anyorder.common.internal.network;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.socket.Multicast;
 import io.anyorder.transport.internal.socket.Sockets;
@@ -40,7 +40,7 @@ public final class OutboundLink implements AutoCloseable {
   private final InetSocketAddress local;
   private final Egress egress;
   private final IntPredicate survivesLossOf;
-  private final List<PathProbe> probes;
+  private final List<RouteCheck> routeChecks;
   private final AtomicLong begun = new AtomicLong();
   private final AtomicLong finished = new AtomicLong();
   private final AtomicLong losses = new AtomicLong();
@@ -55,12 +55,12 @@ public final class OutboundLink implements AutoCloseable {
 
   /** {@code survivesLossOf} says whether messages get through with that many paths down. */
   public OutboundLink(
-      List<Destination> destinations, Egress egress, IntPredicate survivesLossOf, Notices notices) {
+      List<Destination> destinations, Egress egress, IntPredicate survivesLossOf, Status status) {
     this.egress = egress;
     this.survivesLossOf = survivesLossOf;
     local = egress.localFor(destinations);
-    paths = destinations.stream().map(each -> new OutboundPath(each, notices)).toList();
-    probes = paths.stream().map(each -> new PathProbe(egress.source(), notices)).toList();
+    paths = destinations.stream().map(each -> new OutboundPath(each, status)).toList();
+    routeChecks = paths.stream().map(each -> new RouteCheck(egress.source(), status)).toList();
   }
 
   public List<OutboundPath> paths() {
@@ -124,7 +124,7 @@ public final class OutboundLink implements AutoCloseable {
     return isSufficient;
   }
 
-  /** Waits for some path to work, though only in the first seconds for which none does. */
+  /** Waits until a path works, or until all have been down for 5 s. */
   public boolean awaitUsable() throws InterruptedException {
     while (!isUsable && System.nanoTime() - usableAt < HOLD_NANOS) {
       Thread.sleep(1);
@@ -139,7 +139,8 @@ public final class OutboundLink implements AutoCloseable {
     for (int i = 0; i < paths.size(); i++) {
       OutboundPath path = paths.get(i);
       long packets = path.packetsTaken();
-      failed += path.state().handle(read(path, probes.get(i)), packets, System.nanoTime()) ? 1 : 0;
+      failed +=
+          path.state().handle(read(path, routeChecks.get(i)), packets, System.nanoTime()) ? 1 : 0;
     }
     boolean isKnown = count(PathState.Phase.TRYING) == 0;
     if (failed > 0 && !survivesLossOf.test(failed)) {
@@ -161,17 +162,17 @@ public final class OutboundLink implements AutoCloseable {
     }
   }
 
-  private PathReading read(OutboundPath path, PathProbe probe) {
+  private RouteState read(OutboundPath path, RouteCheck routeCheck) {
     InetSocketAddress address = path.address();
     if (Multicast.isGroup(address)) {
       return requireNonNull(groups).refresh(address);
     }
-    PathReading reading = probe.read(address);
-    if (reading.status() == PathReading.Status.UNRESOLVED
+    RouteState reading = routeCheck.read(address);
+    if (reading.status() == RouteState.Status.UNRESOLVED
         && path.state().phase() == PathState.Phase.UP) {
       // The kernel keeps packets while it asks again for a neighbour that it has forgotten.
       LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(QUICK_POLL_MILLIS));
-      return probe.read(address);
+      return routeCheck.read(address);
     }
     return reading;
   }

@@ -1,6 +1,6 @@
 package io.anyorder.common.internal.network;
 
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.transport.internal.socket.Multicast;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -14,10 +14,10 @@ public final class OutboundPath {
   private final PathState state;
   private final AtomicLong packetsTaken = new AtomicLong();
 
-  public OutboundPath(Destination destination, Notices notices) {
+  public OutboundPath(Destination destination, Status status) {
     this.destination = destination;
     counters = new PathCounters(destination::address);
-    state = new PathState(destination, notices, System.nanoTime());
+    state = new PathState(destination, status, System.nanoTime());
   }
 
   public InetSocketAddress address() {

@@ -1,7 +1,7 @@
 package io.anyorder.common.internal.network;
 
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
+import io.anyorder.status.Problem;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -18,18 +18,16 @@ final class PathState {
   }
 
   private final Object name;
-  private final Notices notices;
-  private final Throttle warnings;
+  private final Status status;
   private volatile Phase phase = Phase.TRYING;
   private volatile @Nullable String problem;
   private String interfaceToken = "";
   private long tryingSince;
   private long packetsBeforeTrying;
 
-  PathState(Object name, Notices notices, long now) {
+  PathState(Object name, Status status, long now) {
     this.name = name;
-    this.notices = notices;
-    warnings = new Throttle(notices::warn, 10);
+    this.status = status;
     tryingSince = now;
   }
 
@@ -47,7 +45,7 @@ final class PathState {
    *
    * @param packets the total that the socket had accepted for this path before the reading
    */
-  boolean handle(PathReading reading, long packets, long now) {
+  boolean handle(RouteState reading, long packets, long now) {
     boolean wasReplaced = phase == Phase.UP && !reading.detail().equals(interfaceToken);
     switch (reading.status()) {
       case READY -> goUp(reading);
@@ -70,19 +68,20 @@ final class PathState {
     return phase == Phase.DOWN || wasReplaced;
   }
 
-  private void goUp(PathReading reading) {
+  private void goUp(RouteState reading) {
     phase = Phase.UP;
     interfaceToken = reading.detail();
     if (problem != null) {
       problem = null;
-      notices.say("the path to " + name + " works again");
+      status.info("the path to " + name + " works again");
     }
   }
 
-  private void goDown(PathReading reading) {
+  private void goDown(RouteState reading) {
     if (!reading.detail().equals(problem)) {
       problem = reading.detail();
-      warnings.warn(() -> "nothing can leave this host for " + name + ": " + reading.detail());
+      status.warn(
+          Problem.NETWORK, "nothing can leave this host for " + name + ": " + reading.detail());
     }
     phase = Phase.DOWN;
   }

@@ -23,6 +23,10 @@ public final class Figures {
     return String.format(LOCALE, unit == 0 ? "%.0f %s" : "%.1f %s", count, units[unit]);
   }
 
+  public static String rate(double bitsPerSecond) {
+    return bytes(bitsPerSecond).replace("B", "bit/s");
+  }
+
   public static String count(long count, String noun) {
     return String.format(LOCALE, "%,d %s%s", count, noun, count == 1 ? "" : "s");
   }

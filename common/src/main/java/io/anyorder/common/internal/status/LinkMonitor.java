@@ -1,37 +1,33 @@
 package io.anyorder.common.internal.status;
 
 import io.anyorder.protocol.internal.wire.Liveness;
+import io.anyorder.status.Event;
 import java.time.Duration;
 
 /** Tells from a count of valid packets when a link goes silent, and when it returns. */
 public final class LinkMonitor {
-  private final Events events;
-  private final Notices notices;
+  private final Status status;
   private volatile long packets;
   private boolean isReportedDown;
   private volatile long heardAt;
 
-  public LinkMonitor(Events events, Notices notices, long now) {
-    this.events = events;
-    this.notices = notices;
+  public LinkMonitor(Status status, long now) {
+    this.status = status;
     heardAt = now;
   }
 
   /** Call it often, from one thread. */
   public void update(long validPackets, long now) {
     if (validPackets > packets) {
-      if (isReportedDown && packets > 0) {
-        notices.say("packets arrive again after " + Figures.duration(silence(now)));
-      }
       if (isReportedDown || packets == 0) {
-        events.emit("link_up");
+        status.emit(new Event.LinkUp(packets == 0 ? Duration.ZERO : silence(now)));
       }
       packets = validPackets;
       heardAt = now;
       isReportedDown = false;
     } else if (!isReportedDown && !isUp(now)) {
       isReportedDown = true;
-      events.emit("link_down");
+      status.emit(new Event.LinkDown());
     }
   }
 

@@ -2,29 +2,21 @@ package io.anyorder.common.internal.network;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
+import io.anyorder.status.Event;
+import io.anyorder.status.Problem;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-class PathStateTest implements Notices {
-  private static final PathReading READY = new PathReading(PathReading.Status.READY, "2/1");
-  private static final PathReading UNTRIED = new PathReading(PathReading.Status.UNTRIED, "2/1");
-  private static final PathReading SILENT =
-      new PathReading(PathReading.Status.UNRESOLVED, "no answer");
+class PathStateTest {
+  private static final RouteState READY = new RouteState(RouteState.Status.READY, "2/1");
+  private static final RouteState UNTRIED = new RouteState(RouteState.Status.UNTRIED, "2/1");
+  private static final RouteState SILENT =
+      new RouteState(RouteState.Status.UNRESOLVED, "no answer");
 
-  private final List<String> lines = new ArrayList<>();
-  private final PathState state = new PathState("there", this, 0);
-
-  @Override
-  public void say(String line) {
-    lines.add(line);
-  }
-
-  @Override
-  public void warn(String line) {
-    lines.add(line);
-  }
+  private final List<Event> events = new ArrayList<>();
+  private final PathState state = new PathState("there", new Status(events::add), 0);
 
   @Test
   void aHopGetsTimeToAnswerAndIsThenReportedOnce() {
@@ -36,9 +28,11 @@ class PathStateTest implements Notices {
     assertThat(state.handle(SILENT, 4, 2 * PathState.RESOLUTION_NANOS)).isTrue();
     assertThat(state.handle(READY, 4, 3 * PathState.RESOLUTION_NANOS)).isFalse();
 
-    assertThat(lines)
+    assertThat(events)
         .containsExactly(
-            "nothing can leave this host for there: no answer", "the path to there works again");
+            new Event.Warning(
+                "", Problem.NETWORK, "nothing can leave this host for there: no answer"),
+            new Event.Info("", "the path to there works again"));
   }
 
   @Test
@@ -60,13 +54,13 @@ class PathStateTest implements Notices {
   void losingTheCarrierBetweenTwoReadingsMayLosePackets() {
     state.handle(READY, 0, 0);
     assertThat(state.handle(READY, 9, 1)).isFalse();
-    assertThat(state.handle(new PathReading(PathReading.Status.READY, "2/3"), 9, 2)).isTrue();
+    assertThat(state.handle(new RouteState(RouteState.Status.READY, "2/3"), 9, 2)).isTrue();
     assertThat(state.phase()).isEqualTo(PathState.Phase.UP);
   }
 
   @Test
   void aLinkThatComesBackIsTriedBeforeItIsTrusted() {
-    state.handle(PathReading.blocked("down"), 5, 0);
+    state.handle(RouteState.blocked("down"), 5, 0);
     state.handle(UNTRIED, 5, 1);
     state.handle(UNTRIED, 5, 2);
     assertThat(state.phase()).isEqualTo(PathState.Phase.TRYING);

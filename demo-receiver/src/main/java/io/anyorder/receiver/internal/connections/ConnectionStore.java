@@ -7,23 +7,27 @@ import io.anyorder.receiver.internal.output.MessageSink;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.output.Store;
+import io.anyorder.status.Problem;
 import io.netty.buffer.ByteBuf;
+import java.net.SocketAddress;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Makes a connection for each byte stream, and for each flow of lines or other messages. */
-final class ConnectionStore implements Store {
+public final class ConnectionStore implements Store {
   private final OutgoingConnections connections;
   private final ReceiveStatus status;
 
-  ConnectionStore(OutgoingConnections connections, ReceiveStatus status) {
-    this.connections = connections;
+  /** At most {@code backlog} bytes wait for the server. */
+  public ConnectionStore(Supplier<SocketAddress> address, long backlog, ReceiveStatus status) {
+    connections = new OutgoingConnections(address, backlog, status);
     this.status = status;
   }
 
   @Override
   public FlowSink open(Origin origin) {
     if (origin.content() == Content.FILES) {
-      status.lost(() -> "ignoring " + origin + ": files cannot go to a connection");
+      status.lost(Problem.OUTPUT, "ignoring " + origin + ": files cannot go to a connection");
       return FlowSink.DISCARD;
     } else if (origin.content() != Content.STREAM) {
       var messages = new Messages(origin);

@@ -6,8 +6,9 @@ import io.anyorder.common.internal.connections.StreamSockets;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.receiver.internal.output.Origin;
-import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
@@ -99,7 +100,7 @@ final class OutgoingConnection extends SimpleChannelInboundHandler<ByteBuf> {
   void write(ByteBuf bytes) {
     int count = bytes.readableBytes();
     if (isClosed() || ending != null) {
-      status.add(OutputCounter.CONNECTION_BYTES_DROPPED, count);
+      status.base().add(Metric.CONNECTION_BYTES_DROPPED, count);
       status.dropping(origin);
     } else if (count > 0) {
       if (pages.isEmpty() || !pages.getLast().isWritable(count)) {
@@ -119,17 +120,17 @@ final class OutgoingConnection extends SimpleChannelInboundHandler<ByteBuf> {
     if (ending == null) {
       ending = how;
       if (how != Ending.COMPLETE && how != Ending.RESET_BY_CLIENT) {
-        reportLost("it was cut at offset " + length + ": " + how.describe());
+        reportLost(Problem.OTHER, "it was cut at offset " + length + ": " + how.describe());
       }
       writeSoon();
     }
   }
 
   /** Resets the connection now. */
-  void fail(String why) {
+  void fail(Problem problem, String why) {
     if (!isClosed()) {
-      status.add(OutputCounter.CONNECTION_BYTES_DROPPED, unwrittenBytes);
-      reportLost(why);
+      status.base().add(Metric.CONNECTION_BYTES_DROPPED, unwrittenBytes);
+      reportLost(problem, why);
       close(false);
     }
   }
@@ -233,7 +234,7 @@ final class OutgoingConnection extends SimpleChannelInboundHandler<ByteBuf> {
     if (failure != null) {
       serverWentAway(failure);
     } else if (!isClosed()) {
-      status.add(OutputCounter.BYTES_DELIVERED, count);
+      status.base().add(Metric.BYTES_DELIVERED, count);
       unwrittenBytes -= count;
       charge(-cost);
       owner.noteProgress();
@@ -261,7 +262,7 @@ final class OutgoingConnection extends SimpleChannelInboundHandler<ByteBuf> {
       if (isClosed()) {
         return;
       } else if (ending != Ending.COMPLETE) {
-        status.add(OutputCounter.CONNECTIONS_RESET, isLost ? 0 : 1);
+        status.base().add(Metric.CONNECTIONS_RESET, isLost ? 0 : 1);
         close(false);
       } else if (hasServerEnded && StreamSockets.wasReset(socket().jdk)) {
         throw new IOException("it closed before the last bytes");
@@ -277,13 +278,13 @@ final class OutgoingConnection extends SimpleChannelInboundHandler<ByteBuf> {
 
   private void closeIfDelivered() {
     if (phase == Phase.CLOSING && hasServerEnded) {
-      status.add(OutputCounter.CONNECTIONS_DELIVERED, 1);
+      status.base().increment(Metric.CONNECTIONS_DELIVERED);
       close(true);
     }
   }
 
   private void serverWentAway(Throwable cause) {
-    fail("its server went away: " + Text.reason(cause));
+    fail(Problem.OUTPUT, "its server went away: " + Text.reason(cause));
   }
 
   private void close(boolean isClean) {
@@ -301,10 +302,10 @@ final class OutgoingConnection extends SimpleChannelInboundHandler<ByteBuf> {
     owner.closed(this);
   }
 
-  private void reportLost(String why) {
+  private void reportLost(Problem problem, String why) {
     if (!isLost) {
       isLost = true;
-      status.connectionsLost(1, () -> "lost the stream from " + origin + ": " + why);
+      status.connectionsLost(1, problem, "lost the stream from " + origin + ": " + why);
     }
   }
 

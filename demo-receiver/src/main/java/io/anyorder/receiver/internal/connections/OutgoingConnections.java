@@ -7,8 +7,9 @@ import io.anyorder.common.internal.connections.StreamSockets;
 import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.receiver.internal.output.Origin;
-import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Transport;
 import io.netty.buffer.ByteBuf;
@@ -119,7 +120,7 @@ final class OutgoingConnections {
       if (!hasWarned && System.nanoTime() - progressAt > CLOSE_NOTICE_AFTER) {
         hasWarned = true;
         String count = Figures.count(open, "connection");
-        status.warn(() -> "waiting for the server to read and close " + count);
+        status.base().warn(Problem.OUTPUT, "waiting for the server to read and close " + count);
       }
     }
     run(
@@ -127,7 +128,9 @@ final class OutgoingConnections {
             List.copyOf(all)
                 .forEach(
                     each ->
-                        each.fail("the receiver ended before its server had taken it and closed")));
+                        each.fail(
+                            Problem.OUTPUT,
+                            "the receiver ended before its server had taken it and closed")));
     group.shutdownGracefully(0, 5, TimeUnit.SECONDS).await();
   }
 
@@ -143,7 +146,7 @@ final class OutgoingConnections {
 
   void charge(long bytes) {
     footprint += bytes;
-    status.add(OutputCounter.CONNECTION_BYTES_HELD, bytes);
+    status.base().add(Metric.CONNECTION_BYTES_HELD, bytes);
   }
 
   void closed(OutgoingConnection connection) {
@@ -169,7 +172,8 @@ final class OutgoingConnections {
     while (footprint > limit) {
       Collections.max(all, Comparator.comparingLong(OutgoingConnection::footprint))
           .fail(
-              "its server is too slow or absent, and %s were waiting in all; raise --memory"
+              Problem.MEMORY_FULL,
+              "its server is too slow or absent, and %s were waiting in all"
                   .formatted(Figures.bytes(limit)));
     }
   }
@@ -222,8 +226,10 @@ final class OutgoingConnections {
     retryMillis = Math.min(2 * retryMillis, MAX_RETRY_MILLIS);
     if (retryMillis == MAX_RETRY_MILLIS && !waiting.isEmpty()) {
       String reason = Text.reason(requireNonNullElse(cause.getCause(), cause));
-      status.warn(
-          () ->
+      status
+          .base()
+          .warn(
+              Problem.OUTPUT,
               "cannot connect to %s: %s; the data waits"
                   .formatted(StreamSockets.format(address.get()), reason));
     }

@@ -6,8 +6,8 @@ import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.ListedFile;
 import io.anyorder.receiver.internal.ledger.Arrival;
 import io.anyorder.receiver.internal.ledger.Ledger;
-import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
+import io.anyorder.status.Metric;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -239,9 +239,9 @@ final class Committer {
     Optional.ofNullable(job.part).ifPresent(Staging.Part::discard);
     Path path = placed.newFile();
     if (path != null) {
-      status.fileReceived(job.entry, path, placed.isRenamed() ? root.path.relativize(path) : null);
+      status.fileReceived(job.entry, path, placed.isRenamed());
     } else if (job.part != null) {
-      status.add(OutputCounter.FILES_UNCHANGED, 1);
+      status.base().increment(Metric.FILES_UNCHANGED);
     }
     job.outcome.accept(true);
   }

@@ -36,7 +36,7 @@ final class Deliverer {
   private final TreeMap<Long, Entry> folders = new TreeMap<>();
 
   /** An older file of the same name that is repaired later must not replace these. */
-  private final Map<FileName, Long> overtakers = new HashMap<>();
+  private final Map<FileName, Long> newerIndexByName = new HashMap<>();
 
   /** The names on either side of each gap, which help to place a loss that has no name. */
   private final TreeMap<Long, FileName> edges = new TreeMap<>();
@@ -92,11 +92,13 @@ final class Deliverer {
   /** The entry's data must be the file's SHA-256. */
   void deliver(long index, Entry entry, Staging.Part part) {
     markDone(index, entry);
-    boolean isOutdated = overtakers.getOrDefault(entry.name(), index) > index;
+    boolean isOutdated = newerIndexByName.getOrDefault(entry.name(), index) > index;
     if (firstAwaited() >= done.bound()) {
-      overtakers.clear();
-    } else if (!isOutdated && context.options.overwrite() && overtakers.size() < MAX_WAITING) {
-      overtakers.put(entry.name(), index);
+      newerIndexByName.clear();
+    } else if (!isOutdated
+        && context.options.overwrite()
+        && newerIndexByName.size() < MAX_WAITING) {
+      newerIndexByName.put(entry.name(), index);
     }
     commit(index, entry, part, context.options.overwrite() && !isOutdated);
     releaseFolders(firstAwaited());
@@ -118,9 +120,10 @@ final class Deliverer {
   }
 
   /** See {@link Ledger#lost}. The file may still come in a later pass. */
-  boolean lost(long index, FileName name, @Nullable Entry hashed, String why, boolean isOvertaken) {
+  boolean lost(
+      long index, FileName name, @Nullable Entry hashed, String why, boolean hasNewerCopy) {
     FileVersion version = hashed == null ? FileVersion.UNKNOWN : FileVersion.of(hashed);
-    return context.ledger.lost(flow, index, new ListedFile(name, version), why, isOvertaken);
+    return context.ledger.lost(flow, index, new ListedFile(name, version), why, hasNewerCopy);
   }
 
   /** Reports the entries below an index that have not come. See {@link Ledger#giveUpBelow}. */

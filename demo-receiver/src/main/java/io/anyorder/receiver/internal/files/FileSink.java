@@ -15,7 +15,7 @@ import io.anyorder.protocol.internal.outage.RepairStorage;
 import io.anyorder.receiver.internal.ledger.FlowAccount;
 import io.anyorder.receiver.internal.output.FlowMark;
 import io.anyorder.receiver.internal.output.Origin;
-import io.anyorder.receiver.internal.output.OutputCounter;
+import io.anyorder.status.Metric;
 import io.netty.buffer.ByteBuf;
 import java.util.List;
 import java.util.Optional;
@@ -181,24 +181,23 @@ final class FileSink implements FlowSink {
     boolean isSuperseded = context.ledger.isSuperseded(origin.id());
     boolean hasMore = account.says(Manifest.Flag.MORE);
     String why = how == Ending.COMPLETE ? "its end never came" : how.describe();
-    // A drop folder's sender has put off the files beyond its total, so those are not lost.
+    // A drop folder's sender has postponed the files beyond its total, so those are not lost.
     long sent = hasMore && how == Ending.COMPLETE ? account.total() : Long.MAX_VALUE;
     longFiles.giveUpBelow(
         Long.MAX_VALUE, wasInterrupted ? Ending.SENDER_STOPPED.describe() : why, sent);
     context.ledger.setActive(origin.id(), false);
     deliverer.giveUpBelow(account.total());
     deliverer.giveUpBelow(Long.MAX_VALUE);
-    context.status.add(OutputCounter.MESSAGE_BYTES_LOST, Math.max(0, missingBytes));
+    context.status.base().add(Metric.MESSAGE_BYTES_LOST, Math.max(0, missingBytes));
     FileName last = deliverer.lastName();
     long sender = context.ledger.senderOf(origin.id());
     if (wasInterrupted) {
-      context.status.lost(() -> origin + " was stopped before it had sent all its files");
+      context.status.lost(origin + " was stopped before it had sent all its files");
     } else if (account.hasLostTail() && !isSuperseded) {
       context.status.unaccounted(
-          sender,
-          () -> "lost whatever " + origin + " sent" + (last == null ? "" : " after " + last));
+          sender, "lost whatever " + origin + " sent" + (last == null ? "" : " after " + last));
     } else if (!account.knowsAll() && how == Ending.CUT_OFF && !wasInFile && !isSuperseded) {
-      context.status.unaccounted(sender, origin::describeCutOff);
+      context.status.unaccounted(sender, origin.describeCutOff());
     }
     markIfWhole();
     boolean hasEnded = how == Ending.COMPLETE || (isWhole() && !account.says(Manifest.Flag.AGAIN));
@@ -267,8 +266,10 @@ final class FileSink implements FlowSink {
     if (!isBusy) {
       longFiles.endPass();
     }
-    context.status.add(
-        OutputCounter.ANSWERS_SENT, message.answer().test(answer.write(question.room())) ? 1 : 0);
+    context
+        .status
+        .base()
+        .add(Metric.ANSWERS_SENT, message.answer().test(answer.write(question.room())) ? 1 : 0);
   }
 
   /** Takes the flow after its outages have been repaired. */

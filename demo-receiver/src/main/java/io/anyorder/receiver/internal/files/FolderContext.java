@@ -57,7 +57,7 @@ final class FolderContext {
             root.path.resolve(FileName.KEEP_FOLDER).resolve(PartialFileStore.LEDGER),
             options.overwrite(),
             part -> Staging.wasPlaced(root.path.resolve(part)),
-            status.notices());
+            status.base());
     keep = new PartialFileStore(root, options, status);
 
     staging = new Staging(root, keep);

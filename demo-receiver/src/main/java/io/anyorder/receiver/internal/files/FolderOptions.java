@@ -20,4 +20,13 @@ public record FolderOptions(
   /** They suit a small disk, and a list that is carried back within the week. */
   public static final FolderOptions DEFAULTS =
       new FolderOptions(false, false, 1L << 30, Duration.ofDays(7), null);
+
+  /** The options of a channel below this folder. Its missing list is FILE.NAME. */
+  public FolderOptions forChannel(String name) {
+    Path list =
+        missingList == null
+            ? null
+            : missingList.resolveSibling(missingList.getFileName() + "." + name);
+    return new FolderOptions(overwrite, skipSame, keepBytes, keepFor, list);
+  }
 }

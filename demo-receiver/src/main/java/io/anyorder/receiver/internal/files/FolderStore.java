@@ -5,7 +5,6 @@ import io.anyorder.common.internal.files.FileFormat;
 import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.Handling;
 import io.anyorder.common.internal.status.Figures;
-import io.anyorder.common.internal.status.FileProgress;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.runtime.Counters;
@@ -14,9 +13,11 @@ import io.anyorder.protocol.internal.wire.Liveness;
 import io.anyorder.receiver.internal.ledger.Ledger;
 import io.anyorder.receiver.internal.output.MessageSink;
 import io.anyorder.receiver.internal.output.Origin;
-import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.output.Store;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
+import io.anyorder.status.Progress;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
@@ -59,7 +60,7 @@ public final class FolderStore implements Store {
       Counters counters,
       FolderRuntime runtime)
       throws IOException {
-    root = new OutFolder(folder, status.notices());
+    root = new OutFolder(folder, status.base());
     this.status = status;
     context = new FolderContext(root, options, status, counters, runtime);
     tidiedAt = context.clock.getAsLong();
@@ -100,9 +101,7 @@ public final class FolderStore implements Store {
       status.setIncomingFiles(
           context.incoming.stream()
               .limit(MAX_SHOWN_FILES)
-              .map(
-                  file ->
-                      new FileProgress(file.map.name.text(), file.map.have.size(), file.map.size))
+              .map(file -> new Progress(file.map.name.text(), file.map.have.size(), file.map.size))
               .toList());
     }
     return worked;
@@ -124,7 +123,7 @@ public final class FolderStore implements Store {
       try {
         missing.updateIfDue();
       } catch (IOException e) {
-        status.warn(() -> Text.reason(e));
+        status.base().warn(Problem.OUTPUT, Text.reason(e));
       }
     }
   }
@@ -137,7 +136,7 @@ public final class FolderStore implements Store {
       finishWork();
       giveUpUnheard();
       finishWork();
-      status.add(OutputCounter.FILES_LOST, context.staging.close());
+      status.base().add(Metric.FILES_LOST, context.staging.close());
       logs.forEach(MessageLog::close);
       ledger.restore();
       missing.update();
@@ -205,7 +204,7 @@ public final class FolderStore implements Store {
 
     @Override
     public void written(int bytes) {
-      status.add(OutputCounter.BYTES_DELIVERED, bytes);
+      status.base().add(Metric.BYTES_DELIVERED, bytes);
     }
 
     @Override
@@ -213,10 +212,8 @@ public final class FolderStore implements Store {
       status.unwritten(
           messages,
           bytes,
-          () ->
-              "lost %s from %s: cannot write %s: %s"
-                  .formatted(
-                      Figures.count(messages, origin.unit()), origin, name, Text.reason(cause)));
+          "lost %s from %s: cannot write %s: %s"
+              .formatted(Figures.count(messages, origin.unit()), origin, name, Text.reason(cause)));
     }
   }
 

@@ -51,7 +51,7 @@ final class IncomingFile {
 
   private boolean isMapCurrent;
   private boolean hasFailedCheck;
-  private boolean isOvertaken;
+  private boolean hasNewerCopy;
   private boolean isStalled;
 
   /** Takes over what is kept of a file with this name and size. */
@@ -68,12 +68,12 @@ final class IncomingFile {
   }
 
   /** Whether a file of its name and size has been verified since its own last piece. */
-  boolean isOvertaken() {
-    return isOvertaken;
+  boolean hasNewerCopy() {
+    return hasNewerCopy;
   }
 
-  void overtake() {
-    isOvertaken = true;
+  void markNewerCopy() {
+    hasNewerCopy = true;
   }
 
   /** Whether the file's flow is silent. */
@@ -98,7 +98,7 @@ final class IncomingFile {
 
   void write(long offset, ByteBuf bytes, boolean verified) throws IOException {
     long end = offset + bytes.readableBytes();
-    isOvertaken = false;
+    hasNewerCopy = false;
     if (offset < hashed) {
       restartHash();
     }

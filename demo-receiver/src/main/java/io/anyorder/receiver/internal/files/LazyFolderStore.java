@@ -6,6 +6,7 @@ import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.output.Store;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -38,7 +39,7 @@ public final class LazyFolderStore implements Store {
         store = opener.call();
       } catch (Exception e) {
         String problem = "cannot open its folder: " + Text.reason(e);
-        status.warn(() -> problem + "; the data waits");
+        status.base().warn(Problem.OUTPUT, problem + "; the data waits");
         if (isStoppedAfterPause()) {
           throw new UncheckedIOException(new IOException(problem, e));
         }

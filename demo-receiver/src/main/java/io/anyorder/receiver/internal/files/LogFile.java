@@ -58,7 +58,7 @@ final class LogFile implements MessageLog.Disk {
         open.force(true);
       }
     } catch (IOException e) {
-      status.lost(() -> "the end of " + path.getFileName() + " may be lost: " + Text.reason(e));
+      status.lost("the end of " + path.getFileName() + " may be lost: " + Text.reason(e));
     }
   }
 

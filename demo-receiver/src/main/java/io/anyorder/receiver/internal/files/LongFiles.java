@@ -8,7 +8,7 @@ import io.anyorder.common.internal.files.Entry;
 import io.anyorder.common.internal.files.FileMessage;
 import io.anyorder.common.internal.files.FileName;
 import io.anyorder.protocol.internal.runtime.RangeSet;
-import io.anyorder.receiver.internal.output.OutputCounter;
+import io.anyorder.status.Metric;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -128,7 +128,7 @@ final class LongFiles {
   /**
    * Reports the files below an index as lost, and keeps what came of them.
    *
-   * @param sent the files from this index on were put off, and are only kept
+   * @param sent the files from this index on were postponed, and are only kept
    */
   void giveUpBelow(long below, String why, long sent) {
     for (Key key : files.keySet().stream().filter(each -> each.index < below).toList()) {
@@ -139,7 +139,7 @@ final class LongFiles {
               : file.entry() != null ? "part of it never came" : why;
       if (!deliverer.done.contains(key.index)
           && (key.index >= sent
-              || deliverer.lost(key.index, key.name, file.entry(), reason, file.isOvertaken()))) {
+              || deliverer.lost(key.index, key.name, file.entry(), reason, file.hasNewerCopy()))) {
         file.keepAsPartial();
       } else {
         discard(file);
@@ -208,7 +208,7 @@ final class LongFiles {
       refuse(key, e);
       return null;
     }
-    context.status.add(OutputCounter.FILES_RESUMED, file.map.have.isEmpty() ? 0 : 1);
+    context.status.base().add(Metric.FILES_RESUMED, file.map.have.isEmpty() ? 0 : 1);
     files.put(key, file);
     context.incoming.add(file);
     account(file, 1);
@@ -256,7 +256,7 @@ final class LongFiles {
 
       context.incoming.stream()
           .filter(other -> other.map.name.equals(key.name) && other.map.size == key.size)
-          .forEach(IncomingFile::overtake);
+          .forEach(IncomingFile::markNewerCopy);
       writeMapIfLong(file);
       deliverer.deliver(key.index, requireNonNull(file.entry()), remove(key).part);
     } else if (result[0] == IncomingFile.Check.WAITING) {
@@ -308,6 +308,6 @@ final class LongFiles {
 
   private void account(IncomingFile file, int sign) {
     context.addRuns(sign * (FILE_RUNS + file.map.have.runCount()));
-    context.status.add(OutputCounter.BYTES_EXPECTED, sign * (file.map.size - file.map.have.size()));
+    context.status.addExpectedBytes(sign * (file.map.size - file.map.have.size()));
   }
 }

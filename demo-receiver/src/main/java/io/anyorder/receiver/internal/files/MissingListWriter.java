@@ -10,9 +10,12 @@ import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.common.internal.status.Figures;
 import io.anyorder.receiver.internal.ledger.Arrival;
 import io.anyorder.receiver.internal.ledger.Ledger;
-import io.anyorder.receiver.internal.output.MissingFiles;
+import io.anyorder.status.MissingFiles;
+import io.anyorder.status.Problem;
+import io.anyorder.status.SentName;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -21,9 +24,10 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps the totals of missing files, and the list that {@code --missing} names, up to date. */
+/** Keeps the totals of missing files, and the missing list, up to date. */
 final class MissingListWriter {
   /** Version 0.2.0 kept its copy of the list under this name, beside the partial files. */
   private static final String OLD_LIST = "missing";
@@ -33,6 +37,20 @@ final class MissingListWriter {
 
   /** Writing a long list takes at most one part in this many of the time. */
   private static final int TIME_SHARE = 10;
+
+  private record Missing(long count, Ledger ledger, Iterable<byte[]> text) implements MissingFiles {
+    @Override
+    public Stream<SentName> names() {
+      return ledger.missing().flatMap(List::stream).map(ListedFile::name);
+    }
+
+    @Override
+    public void writeList(OutputStream out) throws IOException {
+      for (byte[] part : text) {
+        out.write(part);
+      }
+    }
+  }
 
   private final FolderContext context;
   private final @Nullable Path list;
@@ -59,8 +77,8 @@ final class MissingListWriter {
     if (missing > 0) {
       context
           .status
-          .notices()
-          .say("still missing from earlier runs: " + Figures.count(missing, "file"));
+          .base()
+          .info("still missing from earlier runs: " + Figures.count(missing, "file"));
     }
     try {
       if (list != null && missing > NAMES_PER_PART) {
@@ -72,7 +90,7 @@ final class MissingListWriter {
       if (!context.root.isFull(e)) {
         throw e;
       }
-      context.status.warn(() -> Text.reason(e));
+      context.status.base().warn(Problem.OUTPUT, Text.reason(e));
     }
   }
 
@@ -94,7 +112,10 @@ final class MissingListWriter {
     Ledger.Totals totals = ledger.totals();
     String header =
         MissingList.header(
-            context.status.channel(), totals.unnamed(), ledger.isInDoubt(), ledger.isBehind());
+            context.status.base().channel(),
+            totals.unnamed(),
+            ledger.isInDoubt(),
+            ledger.isBehind());
     Map<FileName, MissingList.Need> partial = partialFiles();
     List<MissingList.File> unannounced =
         partial.entrySet().stream()
@@ -105,15 +126,8 @@ final class MissingListWriter {
     // Of several missing versions, it is not known which one a partial file belongs to.
     partial.keySet().removeIf(name -> ledger.countMissing(name) != 1);
     Iterable<byte[]> text = () -> text(header, unannounced, partial);
-    List<String> firstNames =
-        ledger
-            .missing()
-            .flatMap(List::stream)
-            .limit(MissingFiles.MAX_NAMES)
-            .map(file -> file.name().text())
-            .toList();
     context.status.setMissingFiles(
-        new MissingFiles(totals.named() + totals.unnamed(), totals.inThisRun(), firstNames, text));
+        new Missing(totals.named() + totals.unnamed(), ledger, text), totals.inThisRun());
     try {
       if (list != null) {
         AtomicFile.write(list, text);
@@ -133,7 +147,10 @@ final class MissingListWriter {
               .toList());
       return true;
     } catch (IllegalArgumentException e) {
-      context.status.warn(() -> "ignoring the earlier missing list: " + Text.reason(e));
+      context
+          .status
+          .base()
+          .warn(Problem.OUTPUT, "ignoring the earlier missing list: " + Text.reason(e));
       return false;
     }
   }

@@ -3,7 +3,8 @@ package io.anyorder.receiver.internal.files;
 import io.anyorder.common.internal.files.DiskTask;
 import io.anyorder.common.internal.files.FileMessage;
 import io.anyorder.common.internal.files.Folders;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
@@ -14,7 +15,7 @@ import java.nio.file.Path;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** The folder given as --out. Others may remove or rename it at any time. */
+/** The folder that files are delivered to. Others may remove or rename it at any time. */
 final class OutFolder {
 
   final Path path;
@@ -22,11 +23,11 @@ final class OutFolder {
   /** Not every system can sync a folder. Where one can, a failure means something. */
   private final boolean canSync;
 
-  private final Notices notices;
+  private final Status status;
   private final Set<String> refused = ConcurrentHashMap.newKeySet();
 
-  OutFolder(Path folder, Notices notices) throws IOException {
-    this.notices = notices;
+  OutFolder(Path folder, Status status) throws IOException {
+    this.status = status;
     if (Files.exists(folder) && !Files.isDirectory(folder)) {
       throw new NotDirectoryException(folder.toString());
     }
@@ -44,7 +45,9 @@ final class OutFolder {
       call.run();
     } catch (IOException e) {
       if (refused.add(what)) {
-        notices.warn("cannot " + what + " in the folder, and will do without: " + Text.reason(e));
+        status.warn(
+            Problem.OUTPUT,
+            "cannot " + what + " in the folder, and will do without: " + Text.reason(e));
       }
     }
   }

@@ -6,9 +6,10 @@ import io.anyorder.common.internal.files.Folders;
 import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.common.internal.files.Modes;
 import io.anyorder.common.internal.status.Figures;
-import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.state.BookmarkFile;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -108,14 +109,12 @@ final class PartialFileStore {
     if (map.have.isEmpty()) {
       return;
     } else if (cost > options.keepBytes() || options.keepFor().isZero()) {
-      status.add(OutputCounter.FILES_EVICTED, 1);
-      status.warn(
-          () ->
-              "not keeping the "
-                  + Figures.bytes(map.have.size())
-                  + " that came of "
-                  + map.name
-                  + "; raise --keep");
+      status.base().increment(Metric.FILES_EVICTED);
+      status
+          .base()
+          .warn(
+              Problem.PARTIAL_FILE_TOO_LARGE,
+              "not keeping the " + Figures.bytes(map.have.size()) + " that came of " + map.name);
       return;
     }
     try {
@@ -123,7 +122,9 @@ final class PartialFileStore {
       Files.move(data, dataOf(map.name), StandardCopyOption.ATOMIC_MOVE);
       note(map.name, new Kept(cost, Instant.now(), map.need()));
     } catch (IOException e) {
-      status.warn(() -> "cannot keep what came of " + map.name + ": " + Text.reason(e));
+      status
+          .base()
+          .warn(Problem.OUTPUT, "cannot keep what came of " + map.name + ": " + Text.reason(e));
       delete(map.name);
     }
     trim();
@@ -150,8 +151,10 @@ final class PartialFileStore {
     }
     FileName oldest = kept.keySet().iterator().next();
     delete(oldest);
-    status.warn(() -> "deleted the partial file " + oldest + ", for its age or for room");
-    status.add(OutputCounter.FILES_EVICTED, 1);
+    status
+        .base()
+        .warn(Problem.OUTPUT, "deleted the partial file " + oldest + ", for its age or for room");
+    status.base().increment(Metric.FILES_EVICTED);
     return true;
   }
 
@@ -233,7 +236,7 @@ final class PartialFileStore {
     }
     bytes += change;
     changes++;
-    status.add(OutputCounter.KEPT_BYTES, change);
+    status.base().add(Metric.KEPT_BYTES, change);
   }
 
   private long costOf(PartMap map) {

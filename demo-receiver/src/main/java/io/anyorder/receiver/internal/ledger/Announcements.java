@@ -3,8 +3,9 @@ package io.anyorder.receiver.internal.ledger;
 import io.anyorder.common.internal.files.ListedFile;
 import io.anyorder.common.internal.files.Manifest;
 import io.anyorder.common.internal.status.Figures;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.receiver.internal.ledger.OpenEntries.Announcement;
+import io.anyorder.status.Problem;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.IntPredicate;
@@ -14,12 +15,12 @@ import java.util.stream.IntStream;
 final class Announcements {
   private final Tables tables;
   private final OpenEntries entries;
-  private final Notices notices;
+  private final Status status;
 
-  Announcements(Tables tables, OpenEntries entries, Notices notices) {
+  Announcements(Tables tables, OpenEntries entries, Status status) {
     this.tables = tables;
     this.entries = entries;
-    this.notices = notices;
+    this.status = status;
   }
 
   /** Takes a manifest, and the files that it lists, when the receiver has run for that long. */
@@ -92,7 +93,8 @@ final class Announcements {
       journal.setFirstContact(place.base() + firstUnfinished(manifest));
       journal.setReceiverStart(place, uptime);
       if (journal.firstContact() > flow.delivered.size()) {
-        notices.warn(
+        status.warn(
+            Problem.RECORDS,
             "a sender's journal has %s from before this receiver first heard it; those that were sent before it started do not count as lost"
                 .formatted(Figures.count(journal.firstContact() - flow.delivered.size(), "file")));
       }
@@ -125,7 +127,7 @@ final class Announcements {
         : part instanceof Manifest.Question question ? question.first() : manifest.total();
   }
 
-  /** A total that falls takes back the entries that the sender has put off. */
+  /** A total that falls takes back the entries that the sender has postponed. */
   private void setTotal(FlowRecord flow, long total) {
     Tables.slotsIn(flow, total, Long.MAX_VALUE).stream()
         .filter(slot -> total < flow.total() && !slot.is(NameGroup.FINAL))

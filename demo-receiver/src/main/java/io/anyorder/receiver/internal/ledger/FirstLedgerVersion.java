@@ -21,24 +21,24 @@ import java.util.stream.IntStream;
 final class FirstLedgerVersion {
   private static final int PENDING = 1;
   private static final int LOST = 2;
-  private static final int PUT_OFF = 32;
+  private static final int POSTPONED = 32;
 
-  private record Flow(long series, long base, RangeSet delivered) {}
+  private record Flow(long sender, long base, RangeSet delivered) {}
 
-  private record Series(boolean isJournal, long finalBelow, RangeSet named, RangeSet settled) {}
+  private record Sender(boolean isJournal, long finalBelow, RangeSet named, RangeSet closed) {}
 
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
   private record Names(byte[] deflated, long[] hashes) {}
 
   @SuppressWarnings("ArrayRecordComponent")
-  private record States(long series, long first, byte[] states) {
+  private record States(long sender, long first, byte[] states) {
     boolean has(int bit) {
       return IntStream.range(0, states.length).anyMatch(at -> (states[at] & bit) != 0);
     }
   }
 
   private final Map<Long, Flow> flows = new LinkedHashMap<>();
-  private final Map<Long, Series> series = new HashMap<>();
+  private final Map<Long, Sender> senders = new HashMap<>();
   private final Map<Long, Names> names = new HashMap<>();
   private final Map<Long, States> states = new LinkedHashMap<>();
   private final List<Arrival> arrivals = new ArrayList<>();
@@ -51,8 +51,8 @@ final class FirstLedgerVersion {
       switch (in.readByte()) {
         case 0 -> flows.put(in.readLong(), new Flow(in.readLong(), in.readLong(), ranges(in)));
         case 1 ->
-            series.put(
-                in.readLong(), new Series(in.readBoolean(), in.readLong(), ranges(in), ranges(in)));
+            senders.put(
+                in.readLong(), new Sender(in.readBoolean(), in.readLong(), ranges(in), ranges(in)));
         case 2 -> names.put(in.readLong(), readNames(in));
         case 3 ->
             states.put(
@@ -63,7 +63,7 @@ final class FirstLedgerVersion {
         case 6 -> {
           long id = in.readLong();
           flows.remove(id);
-          series.remove(id);
+          senders.remove(id);
         }
         default -> throw new IOException("it has a record of an unknown kind");
       }
@@ -74,7 +74,7 @@ final class FirstLedgerVersion {
   /** Returns whether there was anything of this version. */
   boolean moveTo(Tables tables) {
     Map<Long, TreeMap<Long, FlowRecord>> flowsByBase = new HashMap<>();
-    series.forEach(
+    senders.forEach(
         (id, old) -> {
           if (old.isJournal) {
             JournalRecord journal = tables.journal(id);
@@ -89,19 +89,19 @@ final class FirstLedgerVersion {
           FlowRecord flow = tables.flow(id);
           flow.delivered.addAll(old.delivered, 0);
           flow.closed.addAll(old.delivered, 0);
-          JournalRecord journal = tables.journals.get(old.series);
+          JournalRecord journal = tables.journals.get(old.sender);
           if (journal != null) {
             flow.join(journal.id, old.base, journal.firstContact() - old.base);
           }
-          flowsByBase.computeIfAbsent(old.series, unused -> new TreeMap<>()).put(old.base, flow);
+          flowsByBase.computeIfAbsent(old.sender, unused -> new TreeMap<>()).put(old.base, flow);
         });
     states.forEach(
         (id, old) -> {
           Names listed = names.get(id);
           if (listed != null && old.has(PENDING)) {
-            var owner = flowsByBase.getOrDefault(old.series, new TreeMap<>()).floorEntry(old.first);
-            // An entry that was put off stands for an earlier one, and has no index any more.
-            boolean hasFlow = owner != null && !old.has(PUT_OFF);
+            var owner = flowsByBase.getOrDefault(old.sender, new TreeMap<>()).floorEntry(old.first);
+            // An entry that was postponed stands for an earlier one, and has no index any more.
+            boolean hasFlow = owner != null && !old.has(POSTPONED);
             FlowRecord flow = hasFlow ? owner.getValue() : tables.flow(RandomIds.nextLong());
             long first = hasFlow ? old.first - flow.base() : 0;
             var listing = new Manifest.Listing(first, listed.hashes.length, listed.deflated);
@@ -119,10 +119,10 @@ final class FirstLedgerVersion {
 
   private NameGroup toGroup(NameGroup group, States old) {
     List<ListedFile> files = group.listing.files();
-    Series owner = series.get(old.series);
+    Sender owner = senders.get(old.sender);
     for (int at = 0; at < files.size(); at++) {
       boolean isLost = (old.states[at] & LOST) != 0;
-      boolean isFinal = isLost || owner == null || owner.settled.contains(old.first + at);
+      boolean isFinal = isLost || owner == null || owner.closed.contains(old.first + at);
       if ((old.states[at] & PENDING) != 0) {
         int state =
             NameGroup.OPEN | (isLost ? NameGroup.LOST : 0) | (isFinal ? NameGroup.FINAL : 0);

@@ -62,7 +62,7 @@ public final class FlowAccount {
     return knowsAll() && done.nextAbsent(0) >= Math.min(total(), skipped.first());
   }
 
-  /** Notes the repeats in a manifest as soon as it comes, since their data may overtake it. */
+  /** Notes the repeats in a manifest as soon as it comes, since their data may be handled first. */
   public void noteRepeats(Manifest next) {
     if (next.part() instanceof Manifest.Listing listing) {
       long end = listing.first() + listing.count();

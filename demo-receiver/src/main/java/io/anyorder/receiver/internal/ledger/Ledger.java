@@ -6,13 +6,13 @@ import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.FileVersion;
 import io.anyorder.common.internal.files.ListedFile;
 import io.anyorder.common.internal.files.Manifest;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.internal.runtime.RandomIds;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.receiver.internal.ledger.FlowRecord.State;
 import io.anyorder.receiver.internal.ledger.NameGroup.Slot;
 import io.anyorder.receiver.internal.ledger.OpenEntries.Announcement;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import java.io.Closeable;
 import java.io.IOException;
@@ -44,22 +44,23 @@ public final class Ledger implements Closeable {
   private final OpenEntries entries;
   private final Announcements announcements;
   private final LastChances lastChances;
-  private final Throttle warnings;
+  private final Status status;
   private long changes;
 
   /**
    * @param overwrites whether a file takes the place of an earlier one of its name
    * @param wasPlaced says of a staged file that an earlier run named whether it got its name
    */
-  public Ledger(Path path, boolean overwrites, Predicate<String> wasPlaced, Notices notices)
+  public Ledger(Path path, boolean overwrites, Predicate<String> wasPlaced, Status status)
       throws IOException {
-    warnings = new Throttle(notices::warn, 1);
+    this.status = status;
     file = new LedgerFile(path, tables);
     entries = new OpenEntries(tables, overwrites);
-    announcements = new Announcements(tables, entries, notices);
+    announcements = new Announcements(tables, entries, status);
     lastChances = new LastChances(tables, entries);
     if (file.wasDamaged()) {
-      notices.warn(
+      status.warn(
+          Problem.RECORDS,
           "the ledger %s is damaged; what is valid is kept, but a missing file may be left out, or one that arrived listed"
               .formatted(Text.printable(path.toString())));
       tables.putInDoubt();
@@ -159,17 +160,17 @@ public final class Ledger implements Closeable {
   /**
    * Takes the loss of an entry whose name is known without a listing.
    *
-   * @param isOvertaken whether a file that looks the same has been delivered since. That counts
+   * @param hasNewerCopy whether a file that looks the same has been delivered since. That counts
    *     only until a listing gives the entry's version
    * @return false if another entry has made up for it
    */
   public synchronized boolean lost(
-      long flowId, long index, ListedFile lost, String why, boolean isOvertaken) {
+      long flowId, long index, ListedFile lost, String why, boolean hasNewerCopy) {
     FlowRecord flow = tables.flow(flowId);
     flow.committing.remove(index, index + 1);
     addUnlisted(flow, index, lost);
     for (Slot slot : Tables.slotsIn(flow, index, index + 1)) {
-      if (isOvertaken && slot.version().stamp() == 0) {
+      if (hasNewerCopy && slot.version().stamp() == 0) {
         entries.makeUpFor(slot);
       } else {
         entries.markLost(slot, why, flow.counted.contains(index));
@@ -246,7 +247,7 @@ public final class Ledger implements Closeable {
       FlowRecord flow = tables.flow(arrival.flow());
       long index = arrival.index();
       entries.delivered(arrival, flow, !isSuperseded(flow.id));
-      // The entry's index may still be listed for a file that the sender put off.
+      // The entry's index may still be listed for a file that the sender postponed.
       if (flow.named.contains(index)) {
         Tables.slotsIn(flow, index, index + 1).forEach(tables::remove);
       }
@@ -376,7 +377,8 @@ public final class Ledger implements Closeable {
     try {
       write.run();
     } catch (IOException e) {
-      warnings.warn(() -> "cannot write the ledger, and will keep trying: " + Text.reason(e));
+      status.warn(
+          Problem.RECORDS, "cannot write the ledger, and will keep trying: " + Text.reason(e));
     }
     changes += wasBehind == file.isBehind() ? 0 : 1;
   }

@@ -9,6 +9,8 @@ import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.runtime.RangeSet;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.netty.buffer.ByteBuf;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -67,9 +69,9 @@ final class Demultiplexer implements FlowSink {
       if (broken > 0) {
         status.connectionsLost(
             broken,
-            () ->
-                "lost %s from %s, open when the receiver was killed"
-                    .formatted(Figures.count(broken, "connection"), origin));
+            Problem.OTHER,
+            "lost %s from %s, open when the receiver was killed"
+                .formatted(Figures.count(broken, "connection"), origin));
       }
     }
   }
@@ -111,7 +113,7 @@ final class Demultiplexer implements FlowSink {
 
   private void handle(long number, ByteBuf body, @Nullable Frame frame) {
     int content = frame instanceof Frame.Data data ? data.bytes().readableBytes() : 0;
-    status.add(OutputCounter.FRAMING_BYTES, body.readableBytes() - content);
+    status.addFramingBytes(body.readableBytes() - content);
     if (frame instanceof Frame.Data data) {
       take(number, data);
     } else if (frame instanceof Frame.End end) {
@@ -141,9 +143,9 @@ final class Demultiplexer implements FlowSink {
       close(connection, ending == Ending.COMPLETE ? Ending.SENDER_STOPPED : ending);
     }
     if (ending == Ending.CUT_OFF) {
-      status.unaccounted(origin.id(), origin::describeCutOff);
+      status.unaccounted(origin.id(), origin.describeCutOff());
     } else if (awaitsCensus) {
-      status.lost(() -> "data from " + origin + " was lost, and with it perhaps whole connections");
+      status.lost("data from " + origin + " was lost, and with it perhaps whole connections");
     }
   }
 
@@ -156,7 +158,7 @@ final class Demultiplexer implements FlowSink {
     Connection connection = follow(data.connection(), data.offset());
     int size = data.bytes().readableBytes();
     if (connection == null) {
-      status.add(OutputCounter.CONNECTION_BYTES_DROPPED, size);
+      status.base().add(Metric.CONNECTION_BYTES_DROPPED, size);
       status.dropping(origin.connection(data.connection()));
     } else if (size > 0) {
       connection.length += size;
@@ -201,7 +203,9 @@ final class Demultiplexer implements FlowSink {
       shared.openConnections++;
     } else {
       status.connectionsLost(
-          1, () -> "lost " + origin.connection(number) + ": too many connections are open");
+          1,
+          Problem.OTHER,
+          "lost " + origin.connection(number) + ": too many connections are open");
     }
   }
 
@@ -215,9 +219,9 @@ final class Demultiplexer implements FlowSink {
       String doubt = followsRestart ? origin.describeDoubt(0) : "";
       status.connectionsLost(
           number - first,
-          () ->
-              "lost %s from %s, starting with number %d: the first bytes never came%s"
-                  .formatted(Figures.count(number - first, "connection"), origin, first, doubt));
+          Problem.OTHER,
+          "lost %s from %s, starting with number %d: the first bytes never came%s"
+              .formatted(Figures.count(number - first, "connection"), origin, first, doubt));
     }
     next = Math.max(first, number);
   }

@@ -32,14 +32,14 @@ public final class MessageSink implements FlowSink {
 
   @Override
   public void lost(long first, long count) {
-    status.lost(() -> origin.describeLoss(first, count));
+    status.lost(origin.describeLoss(first, count));
   }
 
   @Override
   public void end(Ending ending, long missingBytes) {
     onEnd.run();
     if (ending == Ending.CUT_OFF) {
-      status.unaccounted(origin.id(), origin::describeCutOff);
+      status.unaccounted(origin.id(), origin.describeCutOff());
     }
   }
 }

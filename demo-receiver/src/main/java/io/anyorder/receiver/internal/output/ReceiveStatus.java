@@ -2,122 +2,98 @@ package io.anyorder.receiver.internal.output;
 
 import io.anyorder.common.internal.files.Entry;
 import io.anyorder.common.internal.files.FileName;
-import io.anyorder.common.internal.status.Events;
-import io.anyorder.common.internal.status.Figures;
-import io.anyorder.common.internal.status.FileProgress;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
-import io.anyorder.transport.internal.report.Text;
+import io.anyorder.common.internal.status.Status;
+import io.anyorder.status.Event;
+import io.anyorder.status.Metric;
+import io.anyorder.status.MissingFiles;
+import io.anyorder.status.Problem;
+import io.anyorder.status.Progress;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.atomic.LongAdder;
-import java.util.function.Supplier;
-import java.util.stream.Stream;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a daemon's run is going, or one channel's part of it: counters, messages and the result.
- * Thread-safe.
+ * What a receiver knows of its run, or of one channel's part of it, beyond its {@link Status}: what
+ * is lost, what is missing, and what has failed. Thread-safe.
  */
 public final class ReceiveStatus {
   /** The most flows of which marks, or an open account, are kept. */
   private static final int MAX_FLOWS = 1024;
 
-  /** The bytes of the messages that have come, before the output has dealt with them. */
-  public final LongAdder arrivedBytes = new LongAdder();
+  private record Dropping(Origin stream, Event.Warning warning) {}
 
-  private final String name;
-  private final Notices notices;
-  private final Events events;
-  private final Map<OutputCounter, Long> counts = new EnumMap<>(OutputCounter.class);
+  private final Status base;
+  private final @Nullable ReceiveStatus parent;
   private final Map<Long, Set<FlowMark>> marks;
   private final List<ReceiveStatus> channels = new CopyOnWriteArrayList<>();
 
   /** Flows and journals that stopped without saying what else they had sent. */
   private final Set<Long> unaccounted = new HashSet<>();
 
-  private final Throttle arrivals;
-  private final Throttle renames;
-  private final Throttle losses;
-  private final Throttle writeFailures;
-  private final Throttle stalls;
-  private final Throttle drops;
+  private final AtomicLong framingBytes = new AtomicLong();
+  private final AtomicLong expectedBytes = new AtomicLong();
   private final CompletableFuture<IOException> failure = new CompletableFuture<>();
   private volatile @Nullable MissingFiles missingFiles;
-  private volatile List<FileProgress> incomingFiles = List.of();
+  private volatile List<Progress> incomingFiles = List.of();
+  private volatile @Nullable Dropping dropping;
   private volatile boolean lostData;
 
-  public ReceiveStatus(Notices notices, Events events) {
-    this("", notices, events, new LinkedHashMap<>());
+  /** The missing files that were lost in this run. */
+  private long stillLost;
+
+  public ReceiveStatus(Status base) {
+    this(base, null);
   }
 
-  private ReceiveStatus(
-      String name, Notices notices, Events events, Map<Long, Set<FlowMark>> marks) {
-    this.name = name;
-    this.marks = marks;
-    this.notices = notices;
-    this.events = events;
-    arrivals = new Throttle(notices::say, 20, n -> "received " + files(n) + ", not named here");
-    renames =
-        new Throttle(notices::warn, 20, n -> "numbered " + files(n) + " whose name was taken");
-    losses =
-        new Throttle(
-            notices::warn,
-            100,
-            n -> "left out " + Figures.count(n, "more report") + " of lost data");
-    writeFailures = new Throttle(notices::warn, 3, n -> Figures.count(n, "more write") + " failed");
-    stalls = new Throttle(notices::warn, 3);
-    drops = new Throttle(notices::warn, 1);
+  private ReceiveStatus(Status base, @Nullable ReceiveStatus parent) {
+    this.base = base;
+    this.parent = parent;
+    marks = parent == null ? new LinkedHashMap<>() : parent.marks;
   }
 
-  /** Returns the status of a channel, whose counters and losses count as this one's too. */
+  /** Returns the status of a channel, whose metrics and losses count as this one's too. */
   public ReceiveStatus forChannel(String name) {
-    var channel = new ReceiveStatus(name, notices.about(name), events.about(name), marks);
+    var channel = new ReceiveStatus(base.forChannel(name), this);
     channels.add(channel);
     return channel;
   }
 
-  /** The channel's name, or an empty string. */
-  public String channel() {
-    return name;
+  /** Takes the events and the metrics. */
+  public Status base() {
+    return base;
   }
 
-  public Notices notices() {
-    return notices;
+  void addFramingBytes(long count) {
+    framingBytes.addAndGet(count);
   }
 
-  /** Counters beyond the codec's, by snake_case name. */
-  public Map<String, Long> counters() {
-    Map<String, Long> counters = new LinkedHashMap<>();
-    Stream.of(OutputCounter.values())
-        .filter(counter -> counter.isReported)
-        .forEach(counter -> counters.put(counter.name().toLowerCase(Locale.ROOT), get(counter)));
-    return counters;
+  /** The bytes in frames that are no connection's own. An idle sender goes on sending them. */
+  public long framingBytes() {
+    return framingBytes.get() + channels.stream().mapToLong(ReceiveStatus::framingBytes).sum();
   }
 
-  public synchronized void add(OutputCounter counter, long amount) {
-    counts.merge(counter, amount, Long::sum);
+  public void addExpectedBytes(long count) {
+    expectedBytes.addAndGet(count);
   }
 
-  public synchronized long get(OutputCounter counter) {
-    return Math.max(0, counts.getOrDefault(counter, 0L))
-        + channels.stream().mapToLong(channel -> channel.get(counter)).sum();
+  /** The bytes that the incoming files still lack. */
+  public long expectedBytes() {
+    return Math.max(0, expectedBytes.get())
+        + channels.stream().mapToLong(ReceiveStatus::expectedBytes).sum();
   }
 
   public void mark(long flow, FlowMark mark) {
-    add(OutputCounter.SENDERS_RETRY, mark == FlowMark.WILL_RETRY ? 1 : 0);
     synchronized (marks) {
       marks.computeIfAbsent(flow, unused -> EnumSet.noneOf(FlowMark.class)).add(mark);
       if (marks.size() > MAX_FLOWS) {
@@ -126,85 +102,56 @@ public final class ReceiveStatus {
     }
   }
 
-  public boolean has(long flow, FlowMark mark) {
+  boolean has(long flow, FlowMark mark) {
     synchronized (marks) {
       return marks.getOrDefault(flow, Set.of()).contains(mark);
     }
   }
 
-  /** Something that the operator should act on, though it has lost nothing yet. */
-  public void warn(Supplier<String> what) {
-    stalls.warn(what);
-  }
-
   void outputStalled() {
-    add(OutputCounter.STALLS, 1);
-    warn(
-        () ->
-            "the output is too slow, and packets may be dropped while it catches up; raise --memory, or lower the sender's --rate");
+    base.increment(Metric.STALLS);
+    base.warn(
+        Problem.SLOW_OUTPUT,
+        "the output is too slow, and packets may be dropped while it catches up");
   }
 
-  /**
-   * Names the first files and then one in a while, since a tree may hold millions.
-   *
-   * @param renamedTo null if the file got the name that it was sent under
-   */
-  public void fileReceived(Entry entry, Path path, @Nullable Path renamedTo) {
-    add(OutputCounter.FILES_RECEIVED, 1);
-    add(OutputCounter.BYTES_DELIVERED, entry.size());
-    if (renamedTo == null) {
-      arrivals.warn(() -> "received " + entry.name() + " (" + Figures.bytes(entry.size()) + ")");
-    } else {
-      renames.warn(
-          () ->
-              "the name "
-                  + entry.name()
-                  + " is taken, so the new file is "
-                  + Text.printable(renamedTo.toString()));
-    }
-    Map<String, Object> fields = fileFields(nameOf(path), entry.name());
-    fields.put("size", entry.size());
-    fields.put("sha256", HexFormat.of().formatHex(entry.data()));
-    events.emit("file_arrived", fields);
+  public void fileReceived(Entry entry, Path path, boolean isRenamed) {
+    base.increment(Metric.FILES_RECEIVED);
+    base.add(Metric.BYTES_DELIVERED, entry.size());
+    String sha256 = HexFormat.of().formatHex(entry.data());
+    base.emit(
+        new Event.FileArrived(base.channel(), entry.name(), path, entry.size(), sha256, isRenamed));
   }
 
   /** A file that the ledger holds as missing, so that a later delivery makes up for it. */
   public void fileMissing(FileName name, Path folder, String why, boolean wasCounted) {
-    add(OutputCounter.FILES_LOST, wasCounted ? 0 : 1);
-    losses.warn(() -> "lost " + name + ": " + why);
-    Map<String, Object> fields =
-        fileFields(name.isSafe() ? nameOf(folder).child(name) : FileName.of(""), name);
-    fields.put("reason", why);
-    events.emit("file_lost", fields);
+    base.add(Metric.FILES_LOST, wasCounted ? 0 : 1);
+    base.emit(
+        new Event.FileLost(
+            base.channel(), name, name.isSafe() ? resolve(folder, name) : null, why));
   }
 
-  private static Map<String, Object> fileFields(FileName path, FileName name) {
-    Map<String, Object> fields = new LinkedHashMap<>();
-    Events.putBytes(fields, "path", path.bytes());
-    Events.putBytes(fields, "name", name.bytes());
-    return fields;
-  }
-
-  /** Keeps the bytes that {@link Path#toString} would lose. */
-  private static FileName nameOf(Path path) {
-    Path parent = path.getParent();
-    if (path.getFileName() == null) { // A root, after which child() puts the separator back.
-      return FileName.of(path.toString().replaceFirst(".$", ""));
+  private static Path resolve(Path folder, FileName name) {
+    Path path = folder;
+    for (FileName part : name.parts()) {
+      path = part.in(path);
     }
-    FileName last = FileName.lastPartOf(path);
-    return parent == null ? last : nameOf(parent).child(last);
+    return path;
   }
 
   /** Entries that the ledger holds as missing without their names. */
   public void filesMissing(long count, String place) {
-    add(OutputCounter.FILES_LOST, count);
+    base.add(Metric.FILES_LOST, count);
     report(
-        losses, "lost " + count + (count == 1 ? " file or folder" : " files or folders") + place);
+        Problem.OTHER,
+        "lost " + count + (count == 1 ? " file or folder" : " files or folders") + place);
   }
 
-  public synchronized void setMissingFiles(MissingFiles missing) {
-    counts.put(OutputCounter.FILES_MISSING, missing.count());
-    counts.put(OutputCounter.FILES_STILL_LOST, missing.inThisRun());
+  /** {@code inThisRun} counts those of them that were lost in this run. */
+  public synchronized void setMissingFiles(MissingFiles missing, long inThisRun) {
+    base.set(Metric.FILES_MISSING, missing.count());
+    base.add(Metric.FILES_UNRECOVERED, inThisRun - stillLost);
+    stillLost = inThisRun;
     missingFiles = missing;
   }
 
@@ -213,78 +160,90 @@ public final class ReceiveStatus {
     return Optional.ofNullable(missingFiles);
   }
 
-  public void setIncomingFiles(List<FileProgress> files) {
+  public void setIncomingFiles(List<Progress> files) {
     incomingFiles = files;
   }
 
   /** The first few of the long files that are arriving, as of about a second ago. */
-  public List<FileProgress> incomingFiles() {
+  public List<Progress> incomingFiles() {
     return incomingFiles;
   }
 
   /** A file that no later send can make up for. */
   public void fileLost(FileName name, Path folder, String why) {
     lostData = true;
-    add(OutputCounter.FILES_LOST_FOR_GOOD, 1);
+    base.increment(Metric.FILES_UNRECOVERED);
     fileMissing(name, folder, why, false);
   }
 
   /** Something was lost, and the daemon goes on. */
-  public void lost(Supplier<String> what) {
+  public void lost(Problem problem, String what) {
     lostData = true;
-    report(losses, what.get());
+    report(problem, what);
+  }
+
+  public void lost(String what) {
+    lost(Problem.OTHER, what);
   }
 
   /** A flow or a journal stopped without an end. That is a loss, unless it is heard again. */
-  public void unaccounted(long id, Supplier<String> what) {
+  public void unaccounted(long id, String what) {
     synchronized (this) {
       lostData |= unaccounted.size() == MAX_FLOWS;
       unaccounted.add(lostData ? 0 : id);
     }
-    losses.warn(what);
+    base.warn(Problem.SILENT_SENDER, what);
   }
 
-  public synchronized void accountedFor(long id) {
-    unaccounted.remove(id);
+  public void accountedFor(long id) {
+    synchronized (this) {
+      unaccounted.remove(id);
+    }
+    // The channel may not have been open when the flow was missed.
+    if (parent != null) {
+      parent.accountedFor(id);
+    }
   }
 
-  public void connectionsLost(long count, Supplier<String> what) {
-    add(OutputCounter.CONNECTIONS_LOST, count);
-    lost(what);
+  public void connectionsLost(long count, Problem problem, String what) {
+    base.add(Metric.CONNECTIONS_LOST, count);
+    lost(problem, what);
   }
 
-  /** The stream's client cannot know, and may go on for ever, so this is said again and again. */
+  /**
+   * The stream's client cannot know, and may go on for ever, so each message gives a warning. It is
+   * worded only when the stream changes.
+   */
   public void dropping(Origin stream) {
     lostData = true;
-    drops.warn(
-        () -> "dropping the rest of the stream from " + stream + "; only a new one gets through");
+    Dropping last = dropping;
+    if (last == null || !last.stream.equals(stream)) {
+      String detail =
+          "dropping the rest of the stream from " + stream + "; only a new one gets through";
+      last = new Dropping(stream, new Event.Warning(base.channel(), Problem.OTHER, detail));
+      dropping = last;
+    }
+    base.emit(last.warning);
   }
 
   /** Messages arrived, but could not be written. */
-  public void unwritten(long messages, long bytes, Supplier<String> what) {
-    add(OutputCounter.MESSAGES_UNWRITTEN, messages);
-    add(OutputCounter.MESSAGE_BYTES_LOST, bytes);
-    lostData = true;
-    report(writeFailures, what.get());
+  public void unwritten(long messages, long bytes, String what) {
+    base.add(Metric.MESSAGES_UNWRITTEN, messages);
+    base.add(Metric.MESSAGE_BYTES_LOST, bytes);
+    lost(Problem.OUTPUT, what);
   }
 
   public synchronized boolean hasLostData() {
     return channels.stream().anyMatch(channel -> channel.hasLostData() || channel.hasFailed())
         || lostData
         || !unaccounted.isEmpty()
-        || get(OutputCounter.FILES_STILL_LOST) > 0;
-  }
-
-  /** Says how many lines were left out of the log. It may be called often. */
-  public void mentionHeldBackLines() {
-    List.of(arrivals, renames, losses, writeFailures).forEach(Throttle::flushIfDue);
-    channels.forEach(ReceiveStatus::mentionHeldBackLines);
+        || stillLost > 0;
   }
 
   /** The output cannot go on. Only the first cause is kept. */
   public void fail(IOException cause) {
     if (failure.complete(cause)) {
-      events.emit("data_lost", "reason", Text.reason(cause));
+      base.emit(new Event.Failed(base.channel(), cause));
     }
   }
 
@@ -299,7 +258,6 @@ public final class ReceiveStatus {
 
   /** Returns whether all was delivered, or throws what stopped the output. */
   public boolean conclude() throws IOException {
-    flushLines();
     if (hasFailed()) {
       throw failure.join();
     }
@@ -311,18 +269,8 @@ public final class ReceiveStatus {
     return Optional.ofNullable(failure.getNow(null));
   }
 
-  private void flushLines() {
-    List.of(arrivals, renames, losses, writeFailures).forEach(Throttle::flush);
-    channels.forEach(ReceiveStatus::flushLines);
-  }
-
-  private void report(Throttle log, String what) {
-    add(OutputCounter.LOSSES, 1);
-    log.warn(() -> what);
-    events.emit("data_lost", "reason", what);
-  }
-
-  private static String files(long count) {
-    return Figures.count(count, "more file");
+  private void report(Problem problem, String what) {
+    base.increment(Metric.LOSSES);
+    base.emit(new Event.DataLost(base.channel(), problem, what));
   }
 }

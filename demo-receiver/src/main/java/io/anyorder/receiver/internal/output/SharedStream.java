@@ -46,9 +46,13 @@ final class SharedStream {
     out = new BufferedOutputStream(counting, BUFFER_BYTES);
   }
 
+  /** Continues the last section if that is over, so that many short ones share a temporary file. */
   Section claim() {
-    Section section = new Section();
-    sections.add(section);
+    if (sections.isEmpty() || !sections.getLast().over) {
+      sections.add(new Section());
+    }
+    Section section = sections.getLast();
+    section.over = false;
     return section;
   }
 
@@ -58,7 +62,7 @@ final class SharedStream {
       writeOut(bytes);
       return;
     }
-    Section section = sections.getLast().over ? sections.getLast() : claim();
+    Section section = claim();
     section.over = true;
     section.write(bytes);
   }
@@ -123,7 +127,7 @@ final class SharedStream {
       waitingBytes += bytes.readableBytes();
       if (waitingBytes > MAX_WAITING_BYTES) {
         throw new IOException(
-            "4 GiB are waiting behind another sender's stream; receive with --out");
+            "4 GiB are waiting behind another sender's stream; receive into a folder");
       }
       if (backlog == null) {
         backlog =

@@ -9,6 +9,8 @@ import io.anyorder.common.internal.files.Manifest;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
@@ -32,14 +34,14 @@ public final class StandardOutput implements Store {
   private @Nullable Origin unendedLine;
 
   public StandardOutput(OutputStream out, ReceiveStatus status) {
-    stream = new SharedStream(out, count -> status.add(OutputCounter.BYTES_DELIVERED, count));
+    stream = new SharedStream(out, count -> status.base().add(Metric.BYTES_DELIVERED, count));
     this.status = status;
   }
 
   @Override
   public FlowSink open(Origin origin) {
     return switch (origin.content()) {
-      case STREAM -> new ByteStream(origin);
+      case STREAM -> new ByteStream(origin, stream.claim());
       case FILES -> new Concatenation(origin);
       case LINES -> new MessageSink(origin, status, line -> writeLine(origin, line), () -> {});
       default -> new MessageSink(origin, status, stream::write, () -> {});
@@ -65,7 +67,7 @@ public final class StandardOutput implements Store {
   private void writeLine(Origin origin, ByteBuf line) {
     if (unendedLine != null && unendedLine.id() != origin.id()) {
       stream.write(Unpooled.wrappedBuffer(new byte[] {'\n'}));
-      status.add(OutputCounter.BYTES_DELIVERED, -1); // No sender sent that byte.
+      status.base().add(Metric.BYTES_DELIVERED, -1); // No sender sent that byte.
     }
     byte last = line.isReadable() ? line.getByte(line.writerIndex() - 1) : 0;
     unendedLine = last == '\n' || last == '\r' ? null : origin;
@@ -75,11 +77,13 @@ public final class StandardOutput implements Store {
   /** Bytes that mean nothing with a piece missing, so a gap stops the daemon. */
   private class ByteStream implements FlowSink {
     private final Origin origin;
-    private final SharedStream.Section section = stream.claim();
+    private SharedStream.@Nullable Section section;
     private long offset;
     private boolean isSilent;
 
-    ByteStream(Origin origin) {
+    /** Without a section, it claims one for its first bytes. */
+    ByteStream(Origin origin, SharedStream.@Nullable Section section) {
+      this.section = section;
       this.origin = origin;
       offset = origin.offset();
       open.add(this);
@@ -101,7 +105,17 @@ public final class StandardOutput implements Store {
     /** The bytes are only lent. */
     void take(ByteBuf bytes) {
       offset += bytes.readableBytes();
+      if (section == null) {
+        section = stream.claim();
+      }
       section.write(bytes);
+    }
+
+    final void releaseOutput() {
+      if (section != null) {
+        section.end();
+        section = null;
+      }
     }
 
     @Override
@@ -117,7 +131,7 @@ public final class StandardOutput implements Store {
 
     /** A silent stream keeps the output only while nothing else waits for it. */
     void giveWayIfSilent() {
-      if (isSilent && section.holdsUpOthers()) {
+      if (isSilent && section != null && section.holdsUpOthers()) {
         end(Ending.CUT_OFF, 0);
       }
     }
@@ -127,12 +141,11 @@ public final class StandardOutput implements Store {
       if (!open.remove(this)) {
         return;
       }
-      section.end();
+      releaseOutput();
       if (ending != Ending.COMPLETE) {
         status.lost(
-            () ->
-                "the stream from %s was cut off at offset %d: %s"
-                    .formatted(origin, offset, ending.describe()));
+            "the stream from %s was cut off at offset %d: %s"
+                .formatted(origin, offset, ending.describe()));
       }
     }
 
@@ -143,16 +156,20 @@ public final class StandardOutput implements Store {
     }
   }
 
-  /** A flow of files as a byte stream. */
+  /**
+   * A flow of files as a byte stream. A drop folder's flows never end, so each holds the output
+   * only while one of its files is under way.
+   */
   private final class Concatenation extends ByteStream {
     private final MessageDigest digest = FileFormat.sha256();
     private final long flow;
     private boolean inFile;
+    private boolean isEndless;
     private long nextIndex;
     private long total = Long.MAX_VALUE;
 
     Concatenation(Origin origin) {
-      super(origin);
+      super(origin, null);
       flow = origin.id();
     }
 
@@ -176,6 +193,7 @@ public final class StandardOutput implements Store {
           finish(entry);
         }
         nextIndex = batch.index() + batch.entries().size();
+        releaseBetweenFiles();
         markIfWhole();
       } else {
         throw gap();
@@ -194,13 +212,19 @@ public final class StandardOutput implements Store {
       Manifest manifest =
           event instanceof ControlEvent.Message message ? Manifest.read(message.body()) : null;
       if (manifest != null && manifest.flags().contains(Manifest.Flag.CONFIRM)) {
-        status.warn(
-            () -> "the sender awaits a confirmation, which only a receiver with --out gives");
+        status
+            .base()
+            .warn(
+                Problem.NEEDS_FOLDER,
+                "the sender awaits a confirmation, which only a folder gives");
       }
       if (manifest != null && manifest.flags().contains(Manifest.Flag.AGAIN)) {
         status.mark(flow, FlowMark.WILL_RETRY);
       }
-      if (manifest != null && !manifest.flags().contains(Manifest.Flag.MORE)) {
+      if (manifest != null && manifest.flags().contains(Manifest.Flag.MORE)) {
+        isEndless = true;
+        releaseBetweenFiles();
+      } else if (manifest != null) {
         total = Math.min(total, manifest.total());
         Manifest.Listing listing = manifest.listing();
         List<ListedFile> files = listing == null ? List.of() : listing.files();
@@ -209,7 +233,7 @@ public final class StandardOutput implements Store {
           FileName name = files.get(at).name();
           if (files.get(at).kind() == ListedFile.Kind.SKIPPED && listing.first() + at < total) {
             total = listing.first() + at;
-            status.lost(() -> "lost " + name + ": the sender cannot send it");
+            status.lost("lost " + name + ": the sender cannot send it");
           }
         }
         markIfWhole();
@@ -222,6 +246,12 @@ public final class StandardOutput implements Store {
         throw gap();
       }
       super.end(isWhole() ? Ending.COMPLETE : ending, missingBytes);
+    }
+
+    private void releaseBetweenFiles() {
+      if (isEndless && !inFile) {
+        releaseOutput();
+      }
     }
 
     private boolean isWhole() {
@@ -243,7 +273,7 @@ public final class StandardOutput implements Store {
       if (entry.kind() == Entry.Kind.INLINE) {
         super.take(Unpooled.wrappedBuffer(entry.data()));
       }
-      status.add(OutputCounter.FILES_RECEIVED, entry.kind() == Entry.Kind.FOLDER ? 0 : 1);
+      status.base().add(Metric.FILES_RECEIVED, entry.kind() == Entry.Kind.FOLDER ? 0 : 1);
     }
   }
 }

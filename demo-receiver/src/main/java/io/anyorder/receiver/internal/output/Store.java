@@ -5,11 +5,16 @@ import io.anyorder.protocol.internal.wire.Content;
 import java.io.IOException;
 
 /**
- * Opens the sinks of one kind of output, for one thread. A sink that throws {@link
- * UncheckedIOException} stops the daemon.
+ * An output, which opens a sink for each flow. Unless a method says otherwise, one thread at a time
+ * calls it. A sink that throws {@link java.io.UncheckedIOException} stops the output.
  */
 public interface Store {
   FlowSink open(Origin origin);
+
+  /** Whether it never blocks, and so is called by the decoder's thread without a queue's delay. */
+  default boolean isInline() {
+    return false;
+  }
 
   /** See {@link FlowSink#repairsOutages}. Any thread may ask. */
   default boolean repairsOutages(Content content) {
@@ -21,7 +26,7 @@ public interface Store {
     return false;
   }
 
-  /** Called when nothing is waiting to be written, and at least once a second. */
+  /** Called when nothing is waiting to be written, and unless inline at least once a second. */
   void idle();
 
   /** Whether, even after {@link #idle}, it holds messages that a kill would lose unreported. */

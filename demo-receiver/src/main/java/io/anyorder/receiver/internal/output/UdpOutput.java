@@ -1,12 +1,13 @@
 package io.anyorder.receiver.internal.output;
 
 import io.anyorder.common.internal.network.Destination;
+import io.anyorder.common.internal.network.Egress;
 import io.anyorder.common.internal.network.OutboundLink;
-import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.internal.message.Ending;
-import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;
@@ -21,7 +22,7 @@ import java.io.IOException;
 import java.util.List;
 
 /** Sends each message on as a datagram, straight from the event loop. */
-final class UdpOutput implements Output {
+public final class UdpOutput implements Store {
 
   /** 65,535 less the IPv4 and UDP headers. */
   private static final int MAX_DATAGRAM = 65_507;
@@ -33,12 +34,12 @@ final class UdpOutput implements Output {
   private final ChannelFutureListener onWritten = this::written;
   private boolean unflushed;
 
-  UdpOutput(UdpTarget target, EventLoopGroup loop, ReceiveStatus status, Notices notices)
+  public UdpOutput(
+      Destination destination, Egress egress, EventLoopGroup loop, ReceiveStatus status)
       throws IOException {
-    destination = target.destination();
-
+    this.destination = destination;
     this.status = status;
-    link = new OutboundLink(List.of(destination), target.egress(), deadPaths -> false, notices);
+    link = new OutboundLink(List.of(destination), egress, deadPaths -> false, status.base());
     socket =
         link.bind(
             UdpEndpoint.builder()
@@ -53,67 +54,72 @@ final class UdpOutput implements Output {
   }
 
   @Override
-  public FlowSink open(Flow flow) {
+  public boolean isInline() {
+    return true;
+  }
+
+  @Override
+  public FlowSink open(Origin origin) {
     return new FlowSink() {
       @Override
       public void started() {
-        if (!takes(flow)) {
+        if (!takes(origin)) {
           status.lost(
-              () ->
-                  "ignoring "
-                      + Origin.of(flow)
-                      + ": files, streams and connections cannot go to --udp-out");
+              Problem.OUTPUT,
+              "ignoring "
+                  + origin
+                  + ": files, streams and connections cannot be sent on as datagrams");
         }
       }
 
       @Override
       public void message(long number, ByteBuf body, boolean verified) {
-        send(flow, body);
+        send(origin, body);
       }
 
       @Override
       public void lost(long first, long count) {
-        status.lost(() -> Origin.of(flow).describeLoss(first, count));
+        status.lost(origin.describeLoss(first, count));
       }
 
       @Override
       public void end(Ending ending, long missingBytes) {
-        status.add(OutputCounter.MESSAGE_BYTES_LOST, missingBytes);
+
         if (ending == Ending.CUT_OFF) {
-          status.unaccounted(flow.id(), Origin.of(flow)::describeCutOff);
+          status.unaccounted(origin.id(), origin.describeCutOff());
         }
       }
     };
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The listener handles either outcome.
-  private void send(Flow flow, ByteBuf body) {
+  private void send(Origin origin, ByteBuf body) {
     Channel channel = socket.channel();
     if (!channel.isWritable()) {
-      flush();
+      idle();
     }
     int size = body.readableBytes();
     boolean isRefused = link.paths().get(0).refusal() != null;
-    if (takes(flow) && size <= MAX_DATAGRAM && channel.isWritable() && !isRefused) {
+    if (takes(origin) && size <= MAX_DATAGRAM && channel.isWritable() && !isRefused) {
       unflushed = true;
-      status.add(OutputCounter.BYTES_DELIVERED, size);
+      status.base().add(Metric.BYTES_DELIVERED, size);
       link.messageBegun();
       channel.write(new DatagramPacket(body, destination.address())).addListener(onWritten);
       return;
     }
 
     body.release();
-    if (takes(flow)) {
+    if (takes(origin)) {
       String why =
           size > MAX_DATAGRAM
               ? "it is too long for UDP"
               : isRefused ? "the link is down" : "the link is too slow";
-      status.lost(() -> "dropped a message of " + size + " bytes: " + why);
+      status.lost(Problem.OUTPUT, "dropped a message of " + size + " bytes: " + why);
     }
   }
 
   @Override
-  public void flush() {
+  public void idle() {
     if (unflushed) {
       unflushed = false;
       socket.channel().flush();
@@ -127,19 +133,19 @@ final class UdpOutput implements Output {
     link.checkUntilKnown();
     link.close();
     if (link.losses() > 0) {
-      status.lost(() -> "some datagrams did not leave for " + destination);
+      status.lost(Problem.NETWORK, "some datagrams did not leave for " + destination);
     }
   }
 
-  private static boolean takes(Flow flow) {
-    return flow.content() != Content.FILES && !flow.content().isByteStream();
+  private static boolean takes(Origin origin) {
+    return origin.content() != Content.FILES && !origin.content().isByteStream();
   }
 
   private void written(ChannelFuture result) {
     Throwable failure = link.paths().get(0).written(1, 0, result.cause());
     link.messageFinished(failure == null);
     if (failure != null) {
-      status.lost(() -> "cannot send to " + destination + ": " + Text.reason(failure));
+      status.lost(Problem.NETWORK, "cannot send to " + destination + ": " + Text.reason(failure));
     }
   }
 }

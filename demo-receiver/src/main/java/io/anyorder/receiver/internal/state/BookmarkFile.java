@@ -8,10 +8,11 @@ import io.anyorder.common.internal.files.FileFormat;
 import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.Folders;
 import io.anyorder.common.internal.files.RecordLog;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.Bookmarks;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -57,7 +58,7 @@ public final class BookmarkFile implements Bookmarks {
     }
   }
 
-  private final Notices notices;
+  private final Status status;
   private final Thread thread = new Thread(this::work, "anyorder-bookmarks");
   private final CountDownLatch closing = new CountDownLatch(1);
 
@@ -76,8 +77,8 @@ public final class BookmarkFile implements Bookmarks {
   private long rewriteAt;
 
   /** Reads the file, or the first beside it that no other receiver has open. */
-  public BookmarkFile(Path first, Notices notices) {
-    this.notices = notices;
+  public BookmarkFile(Path first, Status status) {
+    this.status = status;
     path = first;
     try {
       makeFolder();
@@ -85,12 +86,14 @@ public final class BookmarkFile implements Bookmarks {
         path = first.resolveSibling(first.getFileName() + "-" + number);
       }
       if (log.isDamaged()) {
-        notices.warn(
+        status.warn(
+            Problem.RECORDS,
             Text.printable(path.toString())
                 + " is damaged, so earlier flows are in doubt: they may be delivered again, or be reported as lost");
       }
       if (isInUse) {
-        notices.warn(
+        status.warn(
+            Problem.RECORDS,
             "the last run was killed, so its last second is in doubt: what came then may be delivered again, or be reported as lost");
       }
       isInUse = true;
@@ -272,7 +275,8 @@ public final class BookmarkFile implements Bookmarks {
   private void warn(IOException cause) {
     if (!hasWarned) {
       hasWarned = true;
-      notices.warn(
+      status.warn(
+          Problem.RECORDS,
           "cannot write %s, so a restart will forget what was delivered: %s"
               .formatted(Text.printable(path.toString()), Text.reason(cause)));
     }

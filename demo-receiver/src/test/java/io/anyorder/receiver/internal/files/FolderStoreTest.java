@@ -6,16 +6,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.anyorder.common.internal.files.Entry;
 import io.anyorder.common.internal.files.FileFormat;
 import io.anyorder.common.internal.files.FileName;
-import io.anyorder.common.internal.status.Events;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.receiver.internal.output.Origin;
-import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.output.Store;
+import io.anyorder.status.Event;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
@@ -33,26 +34,16 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a sender could put in its messages, against the folder that receives them. */
-class FolderStoreTest implements Notices {
+class FolderStoreTest {
   private static final Origin ORIGIN =
       new Origin(1, new InetSocketAddress("127.0.0.1", 9), Content.FILES, 0);
 
-  private final List<String> notices = new CopyOnWriteArrayList<>();
-  private final ReceiveStatus status = new ReceiveStatus(this, Events.NONE);
+  private final List<Event> events = new CopyOnWriteArrayList<>();
+  private final ReceiveStatus status = new ReceiveStatus(new Status(events::add));
 
   private long number;
 
   @TempDir Path folder;
-
-  @Override
-  public void say(String line) {
-    notices.add(line);
-  }
-
-  @Override
-  public void warn(String line) {
-    notices.add(line);
-  }
 
   @Test
   void noNameLeadsOutOfTheFolder() throws Exception {
@@ -73,7 +64,15 @@ class FolderStoreTest implements Notices {
     assertThat(receive(false, batch(0, names.toArray(String[]::new)))).isFalse();
     assertThat(folder.toFile().list()).containsExactly("in");
     assertThat(folder.resolve("in")).isEmptyDirectory();
-    assertThat(notices).hasSameSizeAs(names).allMatch(line -> line.matches("[ -~]+is not allowed"));
+    assertThat(events)
+        .hasSameSizeAs(names)
+        .allMatch(
+            event ->
+                event instanceof Event.FileLost lost
+                    && lost.name().toString().matches("[ -~]*")
+                    && lost.reason().equals("its name is not allowed")
+                    && (lost.path() == null
+                        || lost.path().normalize().startsWith(folder.resolve("in"))));
   }
 
   @ParameterizedTest
@@ -115,7 +114,8 @@ class FolderStoreTest implements Notices {
   @Test
   void filesOfWhichNothingCameAreCountedBetweenTheirNeighbours() throws Exception {
     assertThat(receive(false, batch(0, "a"), batch(4, "e"))).isFalse();
-    assertThat(notices).contains("lost 3 files or folders between a and e");
+    assertThat(events)
+        .contains(new Event.DataLost("", Problem.OTHER, "lost 3 files or folders between a and e"));
   }
 
   @Test
@@ -135,7 +135,7 @@ class FolderStoreTest implements Notices {
     store.open(ORIGIN).message(number++, piece.writeMedium(1), true);
 
     store.close();
-    assertThat(status.counters()).containsEntry("files_lost", 1L);
+    assertThat(status.base().get(Metric.FILES_LOST)).isEqualTo(1);
     assertThat(folder.toFile().list()).containsExactly(FileName.KEEP_FOLDER);
   }
 
@@ -170,8 +170,8 @@ class FolderStoreTest implements Notices {
     stream.end(Ending.COMPLETE, 0);
     store.close();
     assertThat(status.conclude()).isFalse();
-    assertThat(status.counters()).containsEntry("files_lost", 1L);
-    assertThat(status.get(OutputCounter.BYTES_DELIVERED)).isEqualTo(4);
+    assertThat(status.base().get(Metric.FILES_LOST)).isEqualTo(1);
+    assertThat(status.base().get(Metric.BYTES_DELIVERED)).isEqualTo(4);
     assertThat(in.toFile().list()).containsExactlyInAnyOrder(FileName.KEEP_FOLDER, "next");
     try (Stream<Path> left = Files.walk(moved)) {
       assertThat(left.filter(Files::isRegularFile)).allMatch(file -> file.toFile().length() == 0);
@@ -196,8 +196,8 @@ class FolderStoreTest implements Notices {
     files.message(number++, batch(2, "next"), true);
     store.close();
     assertThat(status.conclude()).isFalse();
-    assertThat(status.counters()).containsEntry("files_lost", 2L);
-    assertThat(status.get(OutputCounter.MESSAGES_UNWRITTEN)).isOne();
+    assertThat(status.base().get(Metric.FILES_LOST)).isEqualTo(2);
+    assertThat(status.base().get(Metric.MESSAGES_UNWRITTEN)).isOne();
     assertThat(in.resolve("next")).hasContent("next");
     assertThat(in.resolve("lines-0000000000000002")).hasContent("kept");
   }

@@ -7,15 +7,14 @@ import io.anyorder.common.internal.files.Entry;
 import io.anyorder.common.internal.files.FileFormat;
 import io.anyorder.common.internal.files.FileMessage;
 import io.anyorder.common.internal.files.FileName;
-import io.anyorder.common.internal.status.Events;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.receiver.internal.output.Origin;
-import io.anyorder.receiver.internal.output.OutputCounter;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
+import io.anyorder.status.Metric;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.File;
@@ -37,7 +36,7 @@ import org.junit.jupiter.api.io.TempDir;
 class PartialFileStoreTest {
   private static final int PIECE = FileMessage.PIECE_SIZE;
 
-  private final ReceiveStatus status = new ReceiveStatus(Notices.NONE, Events.NONE);
+  private final ReceiveStatus status = new ReceiveStatus(Status.silent());
 
   @TempDir Path folder;
 
@@ -67,7 +66,7 @@ class PartialFileStoreTest {
     receive(1 << 20, far.writeZero(100));
 
     assertThat(free - Files.getFileStore(folder).getUsableSpace()).isLessThan(1L << 30);
-    assertThat(status.get(OutputCounter.KEPT_BYTES)).isLessThan(10_000);
+    assertThat(status.base().get(Metric.KEPT_BYTES)).isLessThan(10_000);
     assertThat(status.hasLostData()).isTrue();
   }
 
@@ -97,7 +96,7 @@ class PartialFileStoreTest {
   @Test
   void theEntryOfAnEarlierSendDeliversNothing() throws Exception {
     receive(1 << 20, piece("f", PIECE), entry("f"));
-    var second = new ReceiveStatus(Notices.NONE, Events.NONE);
+    var second = new ReceiveStatus(Status.silent());
     FolderStore store = open(1 << 20, second);
 
     feed(store, 2, piece("f", 0)).end(Ending.CUT_OFF, 0);

@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.common.internal.connections.Frame;
 import io.anyorder.common.internal.connections.FrameFormat;
-import io.anyorder.common.internal.status.Events;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.status.Metric;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.buffer.UnpooledByteBufAllocator;
@@ -74,7 +74,7 @@ class DemultiplexerTest implements Store {
             new Frame.End(1, 6, true),
             census(4, Map.of()));
     for (int dropped = 0; dropped < 1 << frames.size(); dropped++) {
-      var status = new ReceiveStatus(Notices.NONE, Events.NONE);
+      var status = new ReceiveStatus(Status.silent());
       FlowSink sink = flow(status);
       List<Frame> missing = new ArrayList<>();
       for (int i = 0; i < frames.size(); i++) {
@@ -107,7 +107,7 @@ class DemultiplexerTest implements Store {
 
   @Test
   void aCensusCutsAnIdleConnectionWhoseLastBytesWereLost() throws IOException {
-    FlowSink sink = flow(new ReceiveStatus(Notices.NONE, Events.NONE));
+    FlowSink sink = flow(new ReceiveStatus(Status.silent()));
     pass(sink, data(1, 0, "ab"));
     pass(sink, data(2, 0, "x"));
     sink.lost(2, 1);
@@ -117,22 +117,22 @@ class DemultiplexerTest implements Store {
 
   @Test
   void censusesAndHeadersAreNoProgress() throws IOException {
-    var status = new ReceiveStatus(Notices.NONE, Events.NONE);
+    var status = new ReceiveStatus(Status.silent());
     FlowSink sink = flow(status);
     pass(sink, data(1, 0, "abc"));
     pass(sink, census(2, Map.of(1L, 3L)));
-    assertThat(status.get(OutputCounter.FRAMING_BYTES)).isEqualTo(17 + 25);
+    assertThat(status.framingBytes()).isEqualTo(17 + 25);
   }
 
   @Test
   void aSenderCannotOpenMoreThanTheLimit() throws IOException {
-    var status = new ReceiveStatus(Notices.NONE, Events.NONE);
+    var status = new ReceiveStatus(Status.silent());
     FlowSink sink = flow(status);
     for (long connection = 1; connection <= Frame.MAX_CONNECTIONS + 5; connection++) {
       pass(sink, data(connection, 0, ""));
     }
     assertThat(delivered).hasSize(Frame.MAX_CONNECTIONS);
-    assertThat(status.get(OutputCounter.CONNECTIONS_LOST)).isEqualTo(5);
+    assertThat(status.base().get(Metric.CONNECTIONS_LOST)).isEqualTo(5);
   }
 
   @Override

@@ -2,7 +2,7 @@ package io.anyorder.receiver.internal.state;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.runtime.RangeSet;
@@ -17,17 +17,9 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class BookmarkFileTest implements Notices {
+class BookmarkFileTest {
   private final List<String> warnings = new CopyOnWriteArrayList<>();
   @TempDir Path folder;
-
-  @Override
-  public void say(String line) {}
-
-  @Override
-  public void warn(String line) {
-    warnings.add(line);
-  }
 
   @Test
   void bookmarksAndTheEpochOfForgottenOnesComeBack() throws Exception {
@@ -105,7 +97,7 @@ class BookmarkFileTest implements Notices {
   }
 
   private BookmarkFile open() {
-    return new BookmarkFile(path(), this);
+    return new BookmarkFile(path(), new Status(event -> warnings.add(event.toString())));
   }
 
   private static Bookmark bookmark(long id) {

@@ -3,9 +3,10 @@ package io.anyorder.sender.internal.connections;
 import io.anyorder.common.internal.connections.Frame;
 import io.anyorder.common.internal.connections.StreamSockets;
 import io.anyorder.common.internal.status.Figures;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.sender.internal.source.MessageWriter;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Transport;
 import io.netty.buffer.ByteBuf;
@@ -22,7 +23,6 @@ import java.time.Duration;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * The connections of a sender's clients, on an event loop of their own. In each round of that loop
@@ -38,12 +38,6 @@ final class AcceptedConnections implements AutoCloseable {
   private static final int MAX_READ_BYTES = 32 << 10;
   private static final Duration POLL = Duration.ofMillis(100);
 
-  final AtomicLong accepted = new AtomicLong();
-
-  /** Connections that were reset by their clients, or by a stop. */
-  final AtomicLong reset = new AtomicLong();
-
-  final AtomicLong bytesRead = new AtomicLong();
   private final EventLoopGroup group = Transport.NIO.newLoop();
   private final EventLoop loop = group.next();
   private final Listener listener;
@@ -51,12 +45,12 @@ final class AcceptedConnections implements AutoCloseable {
   private final ClientEncoder encoder;
   private final Channel server;
   private final int readBytes;
-  private final Throttle warnings;
+  private final Status status;
   private final Set<Channel> open = new HashSet<>();
   private volatile long activeAt = System.nanoTime();
 
   AcceptedConnections(
-      Listener listener, MessageWriter writer, ClientEncoder encoder, Notices notices) {
+      Listener listener, MessageWriter writer, ClientEncoder encoder, Status status) {
     this.listener = listener;
     this.writer = writer;
     long rate = writer.plan().link().rate();
@@ -64,7 +58,7 @@ final class AcceptedConnections implements AutoCloseable {
         (int)
             Math.max(MIN_READ_BYTES, Math.min(MAX_READ_BYTES, rate / Byte.SIZE / READS_PER_SECOND));
     this.encoder = encoder;
-    warnings = new Throttle(notices::warn, 3);
+    this.status = status;
     server = listener.newChannel();
     server
         .config()
@@ -96,7 +90,6 @@ final class AcceptedConnections implements AutoCloseable {
   @Override
   public void close() {
     group.shutdownGracefully(0, 5, TimeUnit.SECONDS).awaitUninterruptibly();
-    warnings.flush();
   }
 
   private void tick() {
@@ -131,8 +124,9 @@ final class AcceptedConnections implements AutoCloseable {
     loop.register(client);
     if (!hasRoom()) {
       server.config().setAutoRead(false);
-      warnings.warn(
-          () -> Figures.count(Frame.MAX_CONNECTIONS, "connection") + " are open; others must wait");
+      status.warn(
+          Problem.INPUT,
+          Figures.count(Frame.MAX_CONNECTIONS, "connection") + " are open; others must wait");
     }
   }
 
@@ -151,7 +145,7 @@ final class AcceptedConnections implements AutoCloseable {
     open.forEach(StreamSockets::reset);
     open.clear();
     server.close();
-    reset.addAndGet(count);
+    status.add(Metric.CONNECTIONS_RESET, count);
     boolean isComplete = encoder.stop(count, hasReadAll && count == served);
     encoder.flush();
     return isComplete;
@@ -185,7 +179,7 @@ final class AcceptedConnections implements AutoCloseable {
     @Override
     public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
       server.config().setAutoRead(false);
-      warnings.warn(() -> "cannot accept a connection: " + Text.reason(cause));
+      status.warn(Problem.INPUT, "cannot accept a connection: " + Text.reason(cause));
     }
   }
 
@@ -193,14 +187,14 @@ final class AcceptedConnections implements AutoCloseable {
     private long number;
 
     Client() {
-      accepted.incrementAndGet();
+      status.increment(Metric.CONNECTIONS_ACCEPTED);
       send(() -> number = encoder.open());
       encoder.flush();
     }
 
     @Override
     protected void channelRead0(ChannelHandlerContext ctx, ByteBuf bytes) {
-      bytesRead.addAndGet(bytes.readableBytes());
+      status.add(Metric.CONTENT_BYTES_SENT, bytes.readableBytes());
       send(() -> encoder.data(number, bytes));
     }
 
@@ -222,7 +216,7 @@ final class AcceptedConnections implements AutoCloseable {
     public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
       if (open.remove(ctx.channel())) {
 
-        reset.incrementAndGet();
+        status.increment(Metric.CONNECTIONS_RESET);
         StreamSockets.reset(ctx.channel());
         send(() -> encoder.end(number, false));
         encoder.flush();

@@ -1,7 +1,6 @@
 package io.anyorder.sender.internal.connections;
 
 import io.netty.buffer.ByteBuf;
-import java.util.Map;
 
 /** Turns what a sender's clients write into messages. No method waits, unless it says so. */
 interface ClientEncoder {
@@ -26,9 +25,4 @@ interface ClientEncoder {
    * @return whether all that the clients wrote was sent
    */
   boolean stop(long reset, boolean hasReadAll) throws InterruptedException;
-
-  /** Counters of its own, by snake_case name. Any thread may ask. */
-  default Map<String, Long> counters() {
-    return Map.of();
-  }
 }

@@ -1,16 +1,13 @@
 package io.anyorder.sender.internal.connections;
 
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Progress;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.anyorder.sender.internal.source.Source;
+import io.anyorder.status.Event;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.time.Duration;
-import java.util.HashMap;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Sends the connections that it accepts on a TCP port or a Unix socket, or their lines if the
@@ -21,18 +18,11 @@ public final class ConnectionSource implements Source {
   private static final Duration MAX_DRAIN = Duration.ofSeconds(10);
 
   private final SocketAddress address;
-  private final Notices notices;
-  private volatile @Nullable AcceptedConnections connections;
-  private volatile @Nullable ClientEncoder encoder;
+  private final Status status;
 
-  public ConnectionSource(SocketAddress address, Notices notices) {
+  public ConnectionSource(SocketAddress address, Status status) {
     this.address = address;
-    this.notices = notices;
-  }
-
-  @Override
-  public Content content() {
-    return Content.CONNECTIONS;
+    this.status = status;
   }
 
   @Override
@@ -40,37 +30,15 @@ public final class ConnectionSource implements Source {
     writer.link().checkUntilKnown();
     ClientEncoder clients =
         writer.plan().flow().content() == Content.CONNECTIONS
-            ? new FrameEncoder(writer, notices)
-            : new LineEncoder(writer, notices);
-    encoder = clients;
+            ? new FrameEncoder(writer, status)
+            : new LineEncoder(writer, status);
+
     try (var listener = new Listener(address);
-        var open = new AcceptedConnections(listener, writer, clients, notices)) {
-      connections = open;
-      notices.warn("listening on " + listener.name());
+        var open = new AcceptedConnections(listener, writer, clients, status)) {
+
+      status.emit(new Event.Listening(status.channel(), listener.address()));
       writer.awaitStop();
       return open.stop(MAX_DRAIN);
     }
-  }
-
-  /** Leaves out the censuses, so that an idle sender shows no progress. */
-  @Override
-  public Progress progress(long messageBytesSent) {
-    return new Progress(contentBytes(messageBytesSent), Progress.UNKNOWN);
-  }
-
-  @Override
-  public long contentBytes(long messageBytesSent) {
-    AcceptedConnections open = connections;
-    return open == null ? 0 : open.bytesRead.get();
-  }
-
-  @Override
-  public Map<String, Long> counters() {
-    AcceptedConnections open = connections;
-    ClientEncoder clients = encoder;
-    Map<String, Long> counters = new HashMap<>(clients == null ? Map.of() : clients.counters());
-    counters.put("connections_accepted", open == null ? 0 : open.accepted.get());
-    counters.put("connections_reset", open == null ? 0 : open.reset.get());
-    return counters;
   }
 }

@@ -3,24 +3,22 @@ package io.anyorder.sender.internal.connections;
 import io.anyorder.common.internal.connections.Frame;
 import io.anyorder.common.internal.connections.FrameFormat;
 import io.anyorder.common.internal.status.Figures;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.sender.internal.source.MessageWriter;
+import io.anyorder.status.Problem;
 import io.netty.buffer.ByteBuf;
 
 /** Carries each connection as a byte stream of its own. */
 final class FrameEncoder implements ClientEncoder {
   private final MessageWriter writer;
   private final Multiplexer multiplexer;
-  private final Notices notices;
-  private final Throttle warnings;
+  private final Status status;
   private boolean hasOpened;
 
-  FrameEncoder(MessageWriter writer, Notices notices) {
+  FrameEncoder(MessageWriter writer, Status status) {
     this.writer = writer;
-    this.notices = notices;
+    this.status = status;
     multiplexer = new Multiplexer(writer.plan().link().rate(), System.nanoTime());
-    warnings = new Throttle(notices::warn, 3);
   }
 
   @Override
@@ -39,11 +37,11 @@ final class FrameEncoder implements ClientEncoder {
   @Override
   public void end(long connection, boolean isClean) {
     if (!isClean) {
-      warnings.warn(
-          () ->
-              "connection "
-                  + connection
-                  + " was reset by its client, so it is reset at the far end too");
+      status.warn(
+          Problem.INPUT,
+          "connection "
+              + connection
+              + " was reset by its client, so it is reset at the far end too");
     }
     add(multiplexer.end(connection, isClean));
   }
@@ -66,9 +64,10 @@ final class FrameEncoder implements ClientEncoder {
     if (hasOpened) {
       add(multiplexer.census(System.nanoTime()));
     }
-    warnings.flush();
     if (reset > 0) {
-      notices.warn("stopped with " + Figures.count(reset, "connection") + " still open, and reset");
+      status.lost(
+          Problem.INPUT,
+          "stopped with " + Figures.count(reset, "connection") + " still open, and reset");
     }
     return reset == 0;
   }

@@ -2,15 +2,15 @@ package io.anyorder.sender.internal.connections;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.sender.internal.source.LineWriter;
 import io.anyorder.sender.internal.source.MessageWriter;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.netty.buffer.ByteBuf;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * Sends each record of each client as a line. A record waits until it is whole, so none are
@@ -28,18 +28,15 @@ final class LineEncoder implements ClientEncoder {
   private static final int PATIENT_TICKS = 50;
 
   private final LineWriter lines;
-  private final Notices notices;
-  private final Throttle warnings;
+  private final Status status;
   private final Map<Long, Client> clients = new HashMap<>();
-  private final AtomicLong tooLong = new AtomicLong();
-  private final AtomicLong cut = new AtomicLong();
+  private boolean hasDropped;
   private long unfinishedBytes;
   private long next;
 
-  LineEncoder(MessageWriter writer, Notices notices) {
-    this.notices = notices;
-    lines = new LineWriter(writer, notices);
-    warnings = new Throttle(notices::warn, 3);
+  LineEncoder(MessageWriter writer, Status status) {
+    this.status = status;
+    lines = new LineWriter(writer, status);
   }
 
   @Override
@@ -80,22 +77,19 @@ final class LineEncoder implements ClientEncoder {
     for (long connection : List.copyOf(clients.keySet())) {
       end(connection, false);
     }
-    warnings.flush();
     if (reset > 0 && !hasReadAll) {
-      notices.warn("stopped while clients were still writing, so their last lines were not sent");
+      status.lost(
+          Problem.INPUT,
+          "stopped while clients were still writing, so their last lines were not sent");
       lines.skip();
     }
-    return tooLong.get() + cut.get() == 0 && (reset == 0 || hasReadAll);
+    return !hasDropped && (reset == 0 || hasReadAll);
   }
 
-  @Override
-  public Map<String, Long> counters() {
-    return Map.of("lines_too_long", tooLong.get(), "lines_cut", cut.get());
-  }
-
-  private void drop(AtomicLong counter, String warning) throws InterruptedException {
-    counter.incrementAndGet();
-    warnings.warn(() -> warning);
+  private void drop(Metric counter, String reason) throws InterruptedException {
+    hasDropped = true;
+    status.increment(counter);
+    status.lost(Problem.INPUT, reason);
     lines.skip();
   }
 
@@ -138,10 +132,10 @@ final class LineEncoder implements ClientEncoder {
       reader.tick();
       sendRecords();
       if (++waitedTicks == PATIENT_TICKS && !hasSent) {
-        warnings.warn(
-            () ->
-                "connection %d has written %d bytes, but no whole line or syslog record; end each line with LF, or leave out --lines"
-                    .formatted(number, charged));
+        status.warn(
+            Problem.NOT_LINES,
+            "connection %d has written %d bytes, but no whole line or syslog record"
+                .formatted(number, charged));
       }
     }
 
@@ -154,13 +148,15 @@ final class LineEncoder implements ClientEncoder {
       if (rest != null && isClean) {
         lines.addRecord(rest);
       } else if (reader.isInRecord()) {
-        drop(cut, "connection " + number + " ended in the middle of a line, which was not sent");
+        drop(
+            Metric.LINES_CUT,
+            "connection " + number + " ended in the middle of a line, which was not sent");
       }
     }
 
     private void dropTooLong() throws InterruptedException {
       drop(
-          tooLong,
+          Metric.LINES_TOO_LONG,
           "a line of connection " + number + " is too long, and was not sent; the limit is 1 MiB");
     }
   }

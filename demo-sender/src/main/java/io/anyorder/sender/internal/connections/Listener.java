@@ -8,6 +8,7 @@ import io.netty.channel.socket.nio.NioServerDomainSocketChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import java.io.Closeable;
 import java.io.IOException;
+import java.net.BindException;
 import java.net.ConnectException;
 import java.net.SocketAddress;
 import java.net.StandardProtocolFamily;
@@ -42,8 +43,8 @@ final class Listener implements Closeable {
       address = socket.getLocalAddress();
     } catch (IOException e) {
       socket.close();
-      throw new IOException(
-          "cannot listen on " + StreamSockets.format(wanted) + ": " + Text.reason(e), e);
+      throw new BindException(
+          "cannot listen on " + StreamSockets.format(wanted) + ": " + Text.reason(e));
     }
   }
 
@@ -60,8 +61,8 @@ final class Listener implements Closeable {
     return client == null ? null : StreamSockets.newChannel(client);
   }
 
-  String name() {
-    return StreamSockets.format(address);
+  SocketAddress address() {
+    return address;
   }
 
   @Override

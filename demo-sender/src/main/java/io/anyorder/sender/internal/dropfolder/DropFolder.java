@@ -4,11 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.FileVersion;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
-import io.anyorder.sender.internal.files.Item;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.sender.internal.files.Node;
+import io.anyorder.sender.internal.files.OutgoingEntry;
 import io.anyorder.sender.internal.files.Tree;
+import io.anyorder.status.Event;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
@@ -52,13 +53,16 @@ final class DropFolder {
    * @param problem why it is skipped, if it is
    */
   private record Seen(
-      @Nullable Node node, @Nullable Item item, @Nullable IOException problem, long readyAt) {}
+      @Nullable Node node,
+      @Nullable OutgoingEntry item,
+      @Nullable IOException problem,
+      long readyAt) {}
 
   private final Path folder;
   private final WatchSettings settings;
   private final Writers writers;
   private final LongSupplier clock;
-  private final Throttle warnings;
+  private final Status status;
   private final ScanSchedule schedule;
   private Map<FileName, Seen> seen = new LinkedHashMap<>();
 
@@ -67,13 +71,13 @@ final class DropFolder {
 
   private final Set<FileName> named = new HashSet<>();
 
-  DropFolder(WatchSettings settings, Writers writers, LongSupplier clock, Notices notices) {
+  DropFolder(WatchSettings settings, Writers writers, LongSupplier clock, Status status) {
     folder = settings.folder();
     this.settings = settings;
     this.writers = writers;
     this.clock = clock;
     schedule = new ScanSchedule(folder, clock.getAsLong());
-    warnings = new Throttle(notices::warn, 100, count -> "more that was not sent: " + count);
+    this.status = status;
   }
 
   boolean isScanDue() {
@@ -81,14 +85,14 @@ final class DropFolder {
   }
 
   /** Returns false if the scan was cut short. A file that {@code isKnown} need not settle. */
-  boolean scan(BooleanSupplier isStopping, Predicate<Item> isKnown) {
+  boolean scan(BooleanSupplier isStopping, Predicate<OutgoingEntry> isKnown) {
     var scan = new Scan(isStopping, isKnown);
     long start = clock.getAsLong();
     try {
       schedule.scanBegins(start);
       Tree.walkContents(folder, null, scan);
     } catch (IOException e) {
-      warnings.warn(() -> "cannot read the drop folder: " + Text.reason(e));
+      status.warn(Problem.INPUT, "cannot read the drop folder: " + Text.reason(e));
       return false;
     }
     schedule.scanEnded(clock.getAsLong());
@@ -109,7 +113,7 @@ final class DropFolder {
    * What has settled, and no visible process has open for writing. Hidden and temporary names come
    * first, since a restart forgets that they came with a finished tree.
    */
-  List<Item> ready(Predicate<Item> isWanted) {
+  List<OutgoingEntry> ready(Predicate<OutgoingEntry> isWanted) {
     List<Seen> settled =
         settled().filter(each -> each.item != null && isWanted.test(each.item)).toList();
     if (!settled.isEmpty()) {
@@ -131,26 +135,26 @@ final class DropFolder {
                 each ->
                     (each.item == null || each.problem != null) && !named.contains(nameOf(each)))
             .toList();
-    warnings.flushIfDue();
+
     for (Seen each : notBeingWritten(staying).toList()) {
       named.add(nameOf(each));
       String why =
           each.problem == null
               ? "its name marks it as hidden or unfinished"
               : Text.reason(each.problem);
-      warnings.warn(() -> "not sent: " + nameOf(each) + ": " + why);
+      status.emit(new Event.FileSkipped(status.channel(), nameOf(each), why));
     }
   }
 
   /** The file is not ready again before this time has passed, unless it changes. */
-  void putOff(Item item, Duration time) {
+  void putOff(OutgoingEntry item, Duration time) {
     long readyAt = clock.getAsLong() + time.toNanos();
     seen.computeIfPresent(
         item.name(), (name, old) -> new Seen(old.node, old.item, old.problem, readyAt));
   }
 
   /** A file that appears under this name must settle afresh. */
-  void forget(Item item) {
+  void forget(OutgoingEntry item) {
     seen.remove(item.name());
   }
 
@@ -182,10 +186,10 @@ final class DropFolder {
     final Map<FileName, FileTime> foundMovedIn = new HashMap<>();
     private final Set<FileName> withContents = new HashSet<>();
     private final BooleanSupplier isStopping;
-    private final Predicate<Item> isKnown;
+    private final Predicate<OutgoingEntry> isKnown;
     private boolean isComplete = true;
 
-    Scan(BooleanSupplier isStopping, Predicate<Item> isKnown) {
+    Scan(BooleanSupplier isStopping, Predicate<OutgoingEntry> isKnown) {
       this.isStopping = isStopping;
       this.isKnown = isKnown;
     }
@@ -236,9 +240,9 @@ final class DropFolder {
         return;
       }
       try {
-        found.put(node.name(), see(node, Item.of(node, node.name()), null));
+        found.put(node.name(), see(node, OutgoingEntry.of(node, node.name()), null));
       } catch (IOException e) {
-        Item skipped = Item.skipped(node.name(), node.version());
+        OutgoingEntry skipped = OutgoingEntry.skipped(node.name(), node.version());
         found.put(
             node.name(), before != null && before.item != null ? before : see(node, skipped, e));
       }
@@ -251,7 +255,7 @@ final class DropFolder {
         Seen before = seen.get(name);
         long readyAt = clock.getAsLong() + WAIT_IF_UNREADABLE.toNanos();
         if (before == null || before.node != null) {
-          before = new Seen(null, Item.skipped(name, FileVersion.UNKNOWN), cause, readyAt);
+          before = new Seen(null, OutgoingEntry.skipped(name, FileVersion.UNKNOWN), cause, readyAt);
           warnOfWait(name, cause);
         }
         found.put(name, before);
@@ -274,7 +278,7 @@ final class DropFolder {
       return before != null && before.node != null && before.node.isSame(node) ? before : null;
     }
 
-    private Seen see(Node node, @Nullable Item item, @Nullable IOException problem)
+    private Seen see(Node node, @Nullable OutgoingEntry item, @Nullable IOException problem)
         throws IOException {
       Duration wait;
       if (problem instanceof AccessDeniedException) {
@@ -289,7 +293,7 @@ final class DropFolder {
     }
 
     private void warnOfWait(FileName name, IOException cause) {
-      warnings.warn(() -> "not sent yet: " + name + ": " + Text.reason(cause));
+      status.warn(Problem.INPUT, "not sent yet: " + name + ": " + Text.reason(cause));
     }
   }
 }

@@ -7,15 +7,17 @@ import io.anyorder.common.internal.files.FileVersion;
 import io.anyorder.common.internal.files.Handling;
 import io.anyorder.common.internal.files.ListedFile;
 import io.anyorder.common.internal.status.Figures;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.sender.internal.dropfolder.JournalledFlow.Outcome;
-import io.anyorder.sender.internal.files.Item;
 import io.anyorder.sender.internal.files.Node;
+import io.anyorder.sender.internal.files.OutgoingEntry;
 import io.anyorder.sender.internal.files.Repeats;
 import io.anyorder.sender.internal.journal.Journal;
 import io.anyorder.sender.internal.journal.Journal.SendState;
 import io.anyorder.sender.internal.source.FlowWriter;
+import io.anyorder.status.Event;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import java.io.Closeable;
 import java.io.IOException;
@@ -27,7 +29,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -43,14 +44,10 @@ public final class DropFolderSender implements Closeable {
   /** How long a file waits that could not be moved, or that the receiver did not confirm. */
   private static final Duration RETRY = Duration.ofMinutes(1);
 
-  final AtomicLong filesSent = new AtomicLong();
-  final AtomicLong bytesRead = new AtomicLong();
-
   private final Sizes sizes;
   private final Repeats repeats;
   private final FlowWriter writer;
-  private final Notices notices;
-  private final Throttle warnings;
+  private final Status status;
   private final Writers writers;
   private final DropFolder dropFolder;
   private final SentFolder sentFolder;
@@ -59,27 +56,26 @@ public final class DropFolderSender implements Closeable {
   private final JournalledFlow flow;
 
   /** The files that were sent, and that this run has already tried to move. */
-  private final Map<FileName, Item> unmoved = new HashMap<>();
+  private final Map<FileName, OutgoingEntry> unmoved = new HashMap<>();
 
   private long resendAt;
 
   /** The folder must be a real path. Fails if another sender is watching it. */
   public DropFolderSender(
-      WatchSettings settings, Sizes sizes, Repeats repeats, FlowWriter writer, Notices notices)
+      WatchSettings settings, Sizes sizes, Repeats repeats, FlowWriter writer, Status status)
       throws IOException {
     this.sizes = sizes;
     this.repeats = repeats;
     this.writer = writer;
-    this.notices = notices;
-    warnings = new Throttle(notices::warn, 5);
+    this.status = status;
     writers = new Writers(settings);
     // Both flows of a folder scan it, and one of them reports on it.
-    Notices ofFolder = sizes == Sizes.LARGE ? Notices.NONE : notices;
+    Status ofFolder = sizes == Sizes.LARGE ? Status.silent() : status;
     dropFolder = new DropFolder(settings, writers, writer::nanoTime, ofFolder);
-    sentFolder = new SentFolder(settings, writer::nanoTime, notices);
-    resends = new ResendRequests(settings.folder(), warnings);
-    journal = new Journal(sizes.journalIn(settings.folder()), writer::nanoTime, notices);
-    flow = new JournalledFlow(writer, journal, repeats, bytesRead, notices);
+    sentFolder = new SentFolder(settings, writer::nanoTime, status);
+    resends = new ResendRequests(settings.folder(), status);
+    journal = new Journal(sizes.journalIn(settings.folder()), writer::nanoTime, status);
+    flow = new JournalledFlow(writer, journal, repeats, status);
     resendAt = writer.nanoTime();
   }
 
@@ -92,7 +88,7 @@ public final class DropFolderSender implements Closeable {
           journal.save();
         });
     boolean hasSent = (resends.hasWaiting() || dropFolder.isScanDue()) && scanAndSend();
-    flow.repeatAnnouncements();
+    flow.repeatCheckpoint();
     return hasSent;
   }
 
@@ -112,28 +108,28 @@ public final class DropFolderSender implements Closeable {
       unmoved.keySet().removeIf(name -> !dropFolder.contains(name));
     }
     dropFolder.nameWhatStays();
-    Map<Boolean, List<Item>> bySent =
+    Map<Boolean, List<OutgoingEntry>> bySent =
         dropFolder
             .ready(item -> sizes.contain(item) && !(item.node() == null && wasSent(item)))
             .stream()
             .collect(Collectors.partitioningBy(this::wasSent));
     moveToSent(requireNonNull(bySent.get(true)));
-    List<Item> ready = requireNonNull(bySent.get(false));
+    List<OutgoingEntry> ready = requireNonNull(bySent.get(false));
     boolean hasSent = false;
     if (writer.isLinkUp()) {
       hasSent = sendNew(ready);
       hasSent |= sendAgain();
     } else if (!ready.isEmpty()) {
       String count = Figures.count(ready.size(), "file") + (ready.size() == 1 ? " is" : " are");
-      warnings.warn(() -> count + " waiting until packets can leave");
+      status.warn(Problem.NETWORK, count + " waiting until packets can leave");
     }
     return hasSent;
   }
 
-  private boolean sendNew(List<Item> ready) throws InterruptedException {
+  private boolean sendNew(List<OutgoingEntry> ready) throws InterruptedException {
     // Files that may have arrived already go in rounds of their own, which the receiver checks.
-    List<Item> repeated = ready.stream().filter(this::mayHaveArrived).toList();
-    List<Item> items =
+    List<OutgoingEntry> repeated = ready.stream().filter(this::mayHaveArrived).toList();
+    List<OutgoingEntry> items =
         JournalledFlow.choose(repeated.isEmpty() ? ready : repeated).stream()
             .map(item -> item.with(withReplaced(item.listed())))
             .map(item -> repeated.isEmpty() ? item : item.with(Handling.Sending.REPEAT))
@@ -142,9 +138,9 @@ public final class DropFolderSender implements Closeable {
       return false;
     }
     items.forEach(item -> journal.setState(item.listed(), SendState.MAY_BE_SENT));
-    List<Item> done = new ArrayList<>();
+    List<OutgoingEntry> done = new ArrayList<>();
     for (Outcome outcome : flow.sendRound(items)) {
-      Item item = outcome.item();
+      OutgoingEntry item = outcome.item();
       if (outcome.problem() != null) {
         dropFolder.putOff(item, retryTime(outcome));
         notSent(item.name(), outcome.problem());
@@ -161,12 +157,12 @@ public final class DropFolderSender implements Closeable {
     }
     journal.save();
     moveToSent(done.stream().filter(item -> item.node() != null).toList());
-    done.forEach(item -> report("sent ", item));
+    done.forEach(item -> report(item, false));
     return !done.isEmpty();
   }
 
   private boolean sendAgain() throws InterruptedException {
-    List<Item> items =
+    List<OutgoingEntry> items =
         sizes == Sizes.SMALL || writer.nanoTime() - resendAt < 0 || writer.isStopping()
             ? List.of()
             : JournalledFlow.choose(resends.waiting());
@@ -177,10 +173,10 @@ public final class DropFolderSender implements Closeable {
     journal.save();
     boolean hasSent = false;
     for (Outcome outcome : outcomes) {
-      Item item = outcome.item();
+      OutgoingEntry item = outcome.item();
       if (outcome.problem() == null && !outcome.wasPutOff()) {
         resends.finish(item);
-        report("sent again ", item);
+        report(item, true);
         hasSent = true;
       } else if (outcome.problem() != null) {
         resends.dropIfGone(item);
@@ -193,11 +189,11 @@ public final class DropFolderSender implements Closeable {
   }
 
   /** A file that cannot be moved stays known as sent, so it is never sent again. */
-  private void moveToSent(List<Item> items) {
-    List<Item> moved = new ArrayList<>();
-    for (Item item : items) {
+  private void moveToSent(List<OutgoingEntry> items) {
+    List<OutgoingEntry> moved = new ArrayList<>();
+    for (OutgoingEntry item : items) {
       Node node = requireNonNull(item.node());
-      Item earlier = unmoved.put(item.name(), item);
+      OutgoingEntry earlier = unmoved.put(item.name(), item);
       try {
         // A copy would not follow a writer that goes on, so an unseen one is waited for first.
         boolean mayCopy =
@@ -211,13 +207,14 @@ public final class DropFolderSender implements Closeable {
         moved.add(item);
       } catch (IOException e) {
         dropFolder.putOff(item, RETRY);
-        warnings.warn(
-            () -> item.name() + " was sent, but cannot be moved to .sent: " + Text.reason(e));
+        status.warn(
+            Problem.INPUT,
+            item.name() + " was sent, but cannot be moved to .sent: " + Text.reason(e));
       }
     }
     if (!moved.isEmpty()) {
       sentFolder.sync();
-      for (Item item : moved) {
+      for (OutgoingEntry item : moved) {
         journal.finish(item.name());
         unmoved.remove(item.name());
         dropFolder.forget(item);
@@ -227,7 +224,7 @@ public final class DropFolderSender implements Closeable {
   }
 
   /** How far this version got, judging by its size and time. */
-  private @Nullable SendState stateOf(Item item) {
+  private @Nullable SendState stateOf(OutgoingEntry item) {
     Journal.Unfinished known = journal.unfinished(item.name());
     return known != null
             && known.file().kind() == item.listed().kind()
@@ -237,8 +234,8 @@ public final class DropFolderSender implements Closeable {
   }
 
   /** Another file may have taken the name with the same size and time, so it is read once. */
-  private boolean wasSent(Item item) {
-    Item earlier = unmoved.get(item.name());
+  private boolean wasSent(OutgoingEntry item) {
+    OutgoingEntry earlier = unmoved.get(item.name());
     return stateOf(item) == SendState.SENT
         && (!item.isFile()
             || (earlier != null && Objects.equals(earlier.node(), item.node()))
@@ -246,7 +243,7 @@ public final class DropFolderSender implements Closeable {
                 .hasVersion(requireNonNull(journal.unfinished(item.name())).file().version()));
   }
 
-  private boolean mayHaveArrived(Item item) {
+  private boolean mayHaveArrived(OutgoingEntry item) {
     return stateOf(item) == SendState.MAY_BE_SENT;
   }
 
@@ -268,16 +265,16 @@ public final class DropFolderSender implements Closeable {
     return repeats.confirm() && !outcome.wasPutOff() ? RETRY : SHORT_RETRY;
   }
 
-  private void report(String verb, Item item) {
+  private void report(OutgoingEntry item, boolean isResent) {
     if (item.isFile()) {
-      filesSent.incrementAndGet();
-      notices.say(verb + item.name() + " (" + Figures.bytes(item.size()) + ")");
+      status.increment(Metric.FILES_SENT);
+      status.emit(new Event.FileSent(status.channel(), item.name(), item.size(), isResent));
     }
   }
 
   private void notSent(FileName name, IOException cause) {
     if (!(cause instanceof NoSuchFileException)) {
-      warnings.warn(() -> "not sent yet: " + name + ": " + Text.reason(cause));
+      status.warn(Problem.INPUT, "not sent yet: " + name + ": " + Text.reason(cause));
     }
   }
 }

@@ -4,19 +4,18 @@ import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.Handling;
 import io.anyorder.common.internal.files.ListedFile;
 import io.anyorder.common.internal.files.Manifest;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.sender.internal.files.Announcer;
 import io.anyorder.sender.internal.files.Confirmer;
 import io.anyorder.sender.internal.files.FileSender;
-import io.anyorder.sender.internal.files.Item;
 import io.anyorder.sender.internal.files.Node;
+import io.anyorder.sender.internal.files.OutgoingEntry;
 import io.anyorder.sender.internal.files.Repeats;
 import io.anyorder.sender.internal.files.Round;
 import io.anyorder.sender.internal.journal.HistoryRepeater;
 import io.anyorder.sender.internal.journal.Journal;
 import io.anyorder.sender.internal.source.FlowWriter;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -25,11 +24,9 @@ import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.PriorityQueue;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -43,10 +40,6 @@ final class JournalledFlow {
   /** An idle sender repeats its latest number this often. */
   private static final long CHECKPOINT_NANOS = TimeUnit.SECONDS.toNanos(5);
 
-  /** A round's listing is repeated after these delays, with the digests of its files. */
-  private static final List<Duration> LISTING_REPEAT_DELAYS =
-      List.of(Duration.ofSeconds(5), Duration.ofMinutes(1));
-
   /**
    * How an item of a round fared.
    *
@@ -54,10 +47,8 @@ final class JournalledFlow {
    * @param wasPutOff whether its index was taken back before it was sent
    * @param problem why it may not have arrived; null if nothing is known against it
    */
-  record Outcome(Item item, ListedFile listed, boolean wasPutOff, @Nullable IOException problem) {}
-
-  private record ListingRepeat(
-      long dueAt, Set<Manifest.Flag> flags, List<Manifest.Listing> listings) {}
+  record Outcome(
+      OutgoingEntry item, ListedFile listed, boolean wasPutOff, @Nullable IOException problem) {}
 
   private final FlowWriter writer;
   private final Journal journal;
@@ -67,29 +58,26 @@ final class JournalledFlow {
   private final FileSender files;
   private final Confirmer confirmer;
   private final HistoryRepeater history;
-  private final PriorityQueue<ListingRepeat> listingRepeats =
-      new PriorityQueue<>(Comparator.comparingLong(ListingRepeat::dueAt));
   private long lossesBeforeRound;
   private long checkpointAt;
 
-  JournalledFlow(
-      FlowWriter writer, Journal journal, Repeats repeats, AtomicLong bytesRead, Notices notices) {
+  JournalledFlow(FlowWriter writer, Journal journal, Repeats repeats, Status status) {
     this.writer = writer;
     this.journal = journal;
     this.repeats = repeats;
     base = journal.next();
     announcer = new Announcer(writer, () -> journal.place(base));
-    files = new FileSender(writer, repeats.compress(), true, bytesRead, this::hasLinkFailed);
-    confirmer = new Confirmer(writer, announcer, notices);
+    files = new FileSender(writer, repeats.compress(), true, status, this::hasLinkFailed);
+    confirmer = new Confirmer(writer, announcer, status);
     history = new HistoryRepeater(journal, writer.flowId());
     checkpointAt = writer.nanoTime();
   }
 
   /** The first items that fit a round. */
-  static List<Item> choose(Collection<Item> ready) {
-    List<Item> items = new ArrayList<>();
+  static List<OutgoingEntry> choose(Collection<OutgoingEntry> ready) {
+    List<OutgoingEntry> items = new ArrayList<>();
     long bytes = 0;
-    for (Iterator<Item> each = ready.iterator();
+    for (Iterator<OutgoingEntry> each = ready.iterator();
         each.hasNext() && items.size() < ROUND_FILES && bytes < ROUND_BYTES; ) {
       items.add(each.next());
       bytes += items.get(items.size() - 1).size();
@@ -98,13 +86,13 @@ final class JournalledFlow {
   }
 
   /** Sends the items, which are all repeats or all not, and returns their outcomes. */
-  List<Outcome> sendRound(List<Item> items) throws InterruptedException {
+  List<Outcome> sendRound(List<OutgoingEntry> items) throws InterruptedException {
     boolean isRepeat = items.get(0).sending() != Handling.Sending.FIRST;
     Set<Manifest.Flag> flags =
         isRepeat ? Set.of(Manifest.Flag.MORE, Manifest.Flag.REPEAT) : Set.of(Manifest.Flag.MORE);
     writer.checkLink();
     lossesBeforeRound = writer.linkLosses();
-    List<Item> all = withFolders(items);
+    List<OutgoingEntry> all = withFolders(items);
     Map<FileName, IOException> failures = new HashMap<>();
     Round.Listener listener =
         (item, cause) -> {
@@ -120,16 +108,12 @@ final class JournalledFlow {
       unconfirmed = e;
     }
     journal.closeRound(round.listed());
-    List<Manifest.Listing> listings = round.listings();
-    for (Duration delay : LISTING_REPEAT_DELAYS) {
-      listingRepeats.add(new ListingRepeat(writer.nanoTime() + delay.toNanos(), flags, listings));
-    }
     writer.checkLink();
     IOException linkFailure = hasLinkFailed() ? new IOException("the link failed") : null;
-    Set<Item> asked = new HashSet<>(items);
+    Set<OutgoingEntry> asked = new HashSet<>(items);
     List<Outcome> outcomes = new ArrayList<>();
     for (int at = 0; at < all.size(); at++) {
-      Item item = all.get(at);
+      OutgoingEntry item = all.get(at);
       if (asked.contains(item) && at >= round.listed().size()) {
         outcomes.add(new Outcome(item, item.listed(), true, failures.get(item.name())));
       } else if (asked.contains(item)) {
@@ -140,13 +124,8 @@ final class JournalledFlow {
     return outcomes;
   }
 
-  void repeatAnnouncements() throws InterruptedException {
+  void repeatCheckpoint() throws InterruptedException {
     long now = writer.nanoTime();
-    while (!listingRepeats.isEmpty() && listingRepeats.element().dueAt - now <= 0) {
-      ListingRepeat due = listingRepeats.remove();
-      announcer.announce(due.flags, journal.next() - base, due.listings, true);
-      checkpointAt = now + CHECKPOINT_NANOS;
-    }
     if (now - checkpointAt >= 0) {
       announcer.announce(Set.of(Manifest.Flag.MORE), journal.next() - base, List.of(), true);
       checkpointAt = now + CHECKPOINT_NANOS;
@@ -162,16 +141,16 @@ final class JournalledFlow {
    * Adds the folders above the items, unless a receiver would give them the right mode by itself.
    * Folders follow the files, the deepest first, and what is skipped comes last.
    */
-  private static List<Item> withFolders(List<Item> items) {
-    Map<FileName, Item> folders = new TreeMap<>(Comparator.reverseOrder());
-    for (Item item : items) {
+  private static List<OutgoingEntry> withFolders(List<OutgoingEntry> items) {
+    Map<FileName, OutgoingEntry> folders = new TreeMap<>(Comparator.reverseOrder());
+    for (OutgoingEntry item : items) {
       Node node = item.node();
       boolean isPrivate = node != null && node.handling().isInPrivateFolder();
       for (Node above = node == null ? null : node.parent();
           above != null;
           above = above.parent()) {
         if (isPrivate || !above.handling().equals(Handling.PROGRAM_OR_FOLDER)) {
-          folders.putIfAbsent(above.name(), Item.ofFolder(above));
+          folders.putIfAbsent(above.name(), OutgoingEntry.ofFolder(above));
         }
       }
     }

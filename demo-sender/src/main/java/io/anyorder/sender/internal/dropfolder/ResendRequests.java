@@ -5,11 +5,12 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.common.internal.files.Modes;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.internal.runtime.RandomIds;
-import io.anyorder.sender.internal.files.Item;
 import io.anyorder.sender.internal.files.Node;
+import io.anyorder.sender.internal.files.OutgoingEntry;
 import io.anyorder.sender.internal.journal.Journal;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.file.DirectoryIteratorException;
@@ -37,18 +38,18 @@ public final class ResendRequests {
   private static final String PREFIX = FileName.OWN_PREFIX + "resend-";
 
   private final Path folder;
-  private final Throttle warnings;
-  private final Set<Item> waiting = new LinkedHashSet<>();
+  private final Status status;
+  private final Set<OutgoingEntry> waiting = new LinkedHashSet<>();
   private final Set<Path> undeletable = new HashSet<>();
   private @Nullable Path current;
 
-  ResendRequests(Path folder, Throttle warnings) {
+  ResendRequests(Path folder, Status status) {
     this.folder = folder;
-    this.warnings = warnings;
+    this.status = status;
   }
 
   public static boolean hasSender(Path folder) throws IOException {
-    return Journal.isInUse(Sizes.ALL.journalIn(folder.toRealPath()));
+    return Journal.isInUse(Sizes.SMALL.journalIn(folder.toRealPath()));
   }
 
   /**
@@ -82,14 +83,14 @@ public final class ResendRequests {
   }
 
   /** The files of one request that are yet to be sent, the oldest versions first. */
-  Collection<Item> waiting() {
+  Collection<OutgoingEntry> waiting() {
     try {
       if (waiting.isEmpty()) {
         deleteCurrent();
         takeNext();
       }
     } catch (IOException | IllegalArgumentException e) {
-      warnings.warn(() -> "cannot follow a request to resend files: " + Text.reason(e));
+      status.warn(Problem.INPUT, "cannot follow a request to resend files: " + Text.reason(e));
     }
     return waiting;
   }
@@ -99,12 +100,12 @@ public final class ResendRequests {
     return current != null;
   }
 
-  void finish(Item item) {
+  void finish(OutgoingEntry item) {
     waiting.remove(item);
   }
 
   /** Gives a file up if it has left {@code .sent}, or is no longer what was found there. */
-  void dropIfGone(Item item) {
+  void dropIfGone(OutgoingEntry item) {
     Node node = requireNonNull(item.node());
     try {
       if (!node.isSame(node.reread()) || !Files.isReadable(node.path())) {
@@ -116,11 +117,11 @@ public final class ResendRequests {
     }
   }
 
-  private static Map<MissingList.File, List<Item>> find(
+  private static Map<MissingList.File, List<OutgoingEntry>> find(
       Path folder, MissingList list, BiConsumer<FileName, IOException> onFailure)
       throws IOException {
     var versions = new SentVersions(folder, list.files());
-    Map<MissingList.File, List<Item>> found = new LinkedHashMap<>();
+    Map<MissingList.File, List<OutgoingEntry>> found = new LinkedHashMap<>();
     for (MissingList.File file : list.files()) {
       try {
         found.put(file, versions.find(file));
@@ -160,6 +161,6 @@ public final class ResendRequests {
   }
 
   private void warn(FileName name, IOException cause) {
-    warnings.warn(() -> "cannot send " + name + " again: " + Text.reason(cause));
+    status.warn(Problem.INPUT, "cannot send " + name + " again: " + Text.reason(cause));
   }
 }

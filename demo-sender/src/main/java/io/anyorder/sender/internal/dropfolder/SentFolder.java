@@ -7,10 +7,10 @@ import io.anyorder.common.internal.files.Folders;
 import io.anyorder.common.internal.files.ListedFile;
 import io.anyorder.common.internal.files.Modes;
 import io.anyorder.common.internal.files.Placement;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.sender.internal.files.Node;
 import io.anyorder.sender.internal.files.Tree;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -58,17 +58,17 @@ final class SentFolder {
   private final Path root;
   private final @Nullable Duration keep;
   private final LongSupplier clock;
-  private final Throttle warnings;
+  private final Status status;
   private final ArrayDeque<Moved> watched = new ArrayDeque<>();
   private final Set<Path> changedFolders = new HashSet<>();
   private long checkAt;
   private long expireAt;
 
-  SentFolder(WatchSettings settings, LongSupplier clock, Notices notices) {
+  SentFolder(WatchSettings settings, LongSupplier clock, Status status) {
     root = settings.folder();
     keep = settings.keepSent();
     this.clock = clock;
-    warnings = new Throttle(notices::warn, 20);
+    this.status = status;
     checkAt = clock.getAsLong();
     expireAt = checkAt;
   }
@@ -134,15 +134,13 @@ final class SentFolder {
         if (move(now, name, false).equals(resolve(root, name))) {
           onReturn.accept(moved.file);
         }
-        warnings.warn(
-            () ->
-                name
-                    + " changed after it was sent, so it is sent again; raise --settle, or write it under a temporary name");
+        status.warn(
+            Problem.SENT_TOO_EARLY, name + " changed after it was sent, so it is sent again");
       }
     } catch (NoSuchFileException gone) {
       // It has been taken away or moved back.
     } catch (IOException e) {
-      warnings.warn(() -> "cannot take " + name + " back from .sent: " + Text.reason(e));
+      status.warn(Problem.INPUT, "cannot take " + name + " back from .sent: " + Text.reason(e));
     }
     return true;
   }
@@ -230,7 +228,7 @@ final class SentFolder {
     @Override
     public void failed(FileName name, IOException cause) {
       if (!(cause instanceof NoSuchFileException || cause instanceof DirectoryNotEmptyException)) {
-        warnings.warn(() -> "cannot delete " + name + ": " + Text.reason(cause));
+        status.warn(Problem.INPUT, "cannot delete " + name + ": " + Text.reason(cause));
       }
     }
   }

@@ -4,8 +4,8 @@ import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.Handling;
 import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.common.internal.files.Placement;
-import io.anyorder.sender.internal.files.Item;
 import io.anyorder.sender.internal.files.Node;
+import io.anyorder.sender.internal.files.OutgoingEntry;
 import io.anyorder.sender.internal.files.Tree;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -42,7 +42,7 @@ final class SentVersions implements Tree.Visitor {
   /**
    * Gives several files if the list cannot tell them apart. Fails with the reason if there is none.
    */
-  List<Item> find(MissingList.File file) throws IOException {
+  List<OutgoingEntry> find(MissingList.File file) throws IOException {
     boolean hasVersion = file.version().stamp() != 0;
     List<Node> nodes =
         hasVersion
@@ -55,10 +55,10 @@ final class SentVersions implements Tree.Visitor {
       throw failures.getOrDefault(
           file.name(), new IOException((hasVersion ? "this version" : "it") + " is not in .sent"));
     }
-    List<Item> items = new ArrayList<>();
+    List<OutgoingEntry> items = new ArrayList<>();
     MissingList.Need need = nodes.size() == 1 ? file.need() : MissingList.Need.ALL;
     for (Node node : nodes) {
-      items.add(Item.of(node, file.name()).with(need).with(Handling.Sending.RESEND));
+      items.add(OutgoingEntry.of(node, file.name()).with(need).with(Handling.Sending.RESEND));
     }
     return items;
   }

@@ -1,12 +1,11 @@
 package io.anyorder.sender.internal.dropfolder;
 
 import io.anyorder.common.internal.files.FileName;
-import io.anyorder.sender.internal.files.Item;
+import io.anyorder.sender.internal.files.OutgoingEntry;
 import java.nio.file.Path;
 
 /** The files that a flow takes. With a flow for each size, a small file waits for no large one. */
 public enum Sizes {
-  ALL,
   /** Also the folders, and what cannot be sent. */
   SMALL,
   /** Also the files that are asked for again. */
@@ -15,8 +14,8 @@ public enum Sizes {
   /** Under half a second at 20 Mbit/s. */
   private static final long MAX_SMALL_BYTES = 1 << 20;
 
-  boolean contain(Item item) {
-    return this == ALL || (this == SMALL) == (item.size() <= MAX_SMALL_BYTES);
+  boolean contain(OutgoingEntry item) {
+    return (this == SMALL) == (item.size() <= MAX_SMALL_BYTES);
   }
 
   Path journalIn(Path dropFolder) {

@@ -1,7 +1,6 @@
 package io.anyorder.sender.internal.dropfolder;
 
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.sender.internal.files.Repeats;
 import io.anyorder.sender.internal.journal.HistoryRepeater;
 import io.anyorder.sender.internal.source.MessageWriter;
@@ -14,11 +13,9 @@ import java.nio.file.Files;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Map;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import org.jspecify.annotations.Nullable;
 
 /** Runs a {@link DropFolderSender} on the source's thread, and repeats its history on another. */
 public final class WatchSource implements Source {
@@ -27,10 +24,9 @@ public final class WatchSource implements Source {
   private final WatchSettings settings;
   private final Sizes sizes;
   private final Repeats repeats;
-  private final Notices notices;
-  private volatile @Nullable DropFolderSender running;
+  private final Status status;
 
-  public WatchSource(WatchSettings given, Sizes sizes, Repeats repeats, Notices notices)
+  public WatchSource(WatchSettings given, Sizes sizes, Repeats repeats, Status status)
       throws IOException {
     Path folder = given.folder().toRealPath();
     if (!Files.isDirectory(folder)) {
@@ -44,21 +40,16 @@ public final class WatchSource implements Source {
     settings = new WatchSettings(folder, given.settle(), given.ignored(), given.keepSent());
     this.sizes = sizes;
     this.repeats = repeats;
-    this.notices = notices;
-  }
-
-  @Override
-  public Content content() {
-    return Content.FILES;
+    this.status = status;
   }
 
   @Override
   @SuppressWarnings("FutureReturnValueIgnored") // It runs until the timer is shut down.
   public boolean run(MessageWriter writer) throws IOException, InterruptedException {
-    try (var sender = new DropFolderSender(settings, sizes, repeats, writer, notices)) {
-      running = sender;
+    try (var sender = new DropFolderSender(settings, sizes, repeats, writer, status)) {
+
       if (sizes != Sizes.LARGE) {
-        notices.say("watching " + Text.printable(settings.folder().toString()));
+        status.info("watching " + Text.printable(settings.folder().toString()));
       }
       writer.checkLink();
       sender.repeatHistory();
@@ -82,19 +73,7 @@ public final class WatchSource implements Source {
   }
 
   @Override
-  public long contentBytes(long messageBytesSent) {
-    DropFolderSender sender = running;
-    return sender == null ? 0 : sender.bytesRead.get();
-  }
-
-  @Override
   public boolean keepsWhatFailed() {
     return true;
-  }
-
-  @Override
-  public Map<String, Long> counters() {
-    DropFolderSender sender = running;
-    return Map.of("files_sent", sender == null ? 0 : sender.filesSent.get());
   }
 }

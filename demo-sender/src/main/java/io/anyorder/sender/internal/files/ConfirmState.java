@@ -29,7 +29,7 @@ final class ConfirmState {
     if (answer == null) {
       if (now - lastHeardAt > timeoutNanos) {
         throw new IOException(
-            "no answer from the receiver for a minute; --confirm needs a return path, and a receiver of 0.2.0 or later that runs with --out and without --silent");
+            "no answer from the receiver for a minute; confirming needs a return path, and a receiver that writes to a folder and is not silent");
       }
       return false;
     } else if (answer.state() == Answer.State.BUSY) {

@@ -2,8 +2,7 @@ package io.anyorder.sender.internal.files;
 
 import io.anyorder.common.internal.files.Answer;
 import io.anyorder.common.internal.files.Manifest;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.internal.control.Answers;
 import io.anyorder.sender.internal.source.FlowWriter;
 import java.io.IOException;
@@ -28,13 +27,13 @@ public final class Confirmer {
   private final FlowWriter writer;
   private final Announcer announcer;
   private final ConfirmState state = new ConfirmState();
-  private final Throttle warnings;
+  private final Status status;
   private long serial;
 
-  public Confirmer(FlowWriter writer, Announcer announcer, Notices notices) {
+  public Confirmer(FlowWriter writer, Announcer announcer, Status status) {
     this.announcer = announcer;
     this.writer = writer;
-    warnings = new Throttle(notices::say, 1);
+    this.status = status;
   }
 
   /** Returns null if the daemon was stopped first. */
@@ -50,7 +49,7 @@ public final class Confirmer {
       Answer answer = awaitAnswer();
       unanswered = answer == null ? unanswered + 1 : 0;
       if (unanswered == QUIET_ATTEMPTS) {
-        warnings.warn(() -> "no answer from the receiver yet; still asking");
+        status.info("no answer from the receiver yet; still asking");
       }
       if (state.handle(answer, writer.nanoTime())) {
         return answer;

@@ -17,7 +17,7 @@ record FileCompressor(boolean isOn) {
   }
 
   /** Estimates what that many bytes of a file shrink to, from a sample of its middle. */
-  long estimate(Item item, long bytes) {
+  long estimate(OutgoingEntry item, long bytes) {
     Node node = item.node();
     if (!isOn || node == null || !item.isFile()) {
       return bytes;

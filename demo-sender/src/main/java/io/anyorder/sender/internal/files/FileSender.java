@@ -9,9 +9,11 @@ import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.FileVersion;
 import io.anyorder.common.internal.files.Handling;
 import io.anyorder.common.internal.files.MissingList;
-import io.anyorder.common.internal.status.FileProgress;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.sender.internal.source.FlowWriter;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Progress;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
@@ -21,7 +23,6 @@ import java.nio.channels.FileChannel;
 import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 
 /** Turns files and folders into messages, in constant memory. */
@@ -35,7 +36,7 @@ public final class FileSender {
   private final FlowWriter writer;
   private final FileCompressor compressor;
   private final boolean isFromDropFolder;
-  private final AtomicLong bytesRead;
+  private final Status status;
   private final BooleanSupplier hasLinkFailed;
   private final List<Entry> batch = new ArrayList<>();
   private int batchBytes;
@@ -52,13 +53,13 @@ public final class FileSender {
       FlowWriter writer,
       boolean compresses,
       boolean isFromDropFolder,
-      AtomicLong bytesRead,
+      Status status,
       BooleanSupplier hasLinkFailed) {
     compressor = new FileCompressor(compresses);
     this.isFromDropFolder = isFromDropFolder;
     this.hasLinkFailed = hasLinkFailed;
     this.writer = writer;
-    this.bytesRead = bytesRead;
+    this.status = status;
   }
 
   /**
@@ -67,7 +68,7 @@ public final class FileSender {
    *
    * @return the version that was sent
    */
-  FileVersion send(long entryIndex, Item item, MissingList.Need need)
+  FileVersion send(long entryIndex, OutgoingEntry item, MissingList.Need need)
       throws IOException, InterruptedException {
     if (entryIndex != index + batch.size()) {
       flush();
@@ -103,7 +104,7 @@ public final class FileSender {
   }
 
   /** About how many bytes of messages that much of a file makes. */
-  long estimate(Item item, MissingList.Need need) {
+  long estimate(OutgoingEntry item, MissingList.Need need) {
     return compressor.estimate(item, need.of(item.size()).size());
   }
 
@@ -130,7 +131,7 @@ public final class FileSender {
   private byte[] readAll(FileChannel file, int size) throws IOException {
     ByteBuf contents = Unpooled.wrappedBuffer(new byte[size]).clear();
     read(file, contents, 0, size);
-    bytesRead.addAndGet(size);
+    status.add(Metric.CONTENT_BYTES_SENT, size);
     return size == 0 ? new byte[0] : contents.array();
   }
 
@@ -142,11 +143,11 @@ public final class FileSender {
     String shownName = name.text();
     for (long offset = 0; offset < size; offset += FileMessage.PIECE_SIZE) {
       if (writer.isStopping()) {
-        throw new InterruptedIOException("stopped by a signal");
+        throw new InterruptedIOException("the sender was stopped");
       } else if (hasLinkFailed.getAsBoolean()) {
         throw new IOException("the link failed");
       }
-      writer.setFileUnderWay(new FileProgress(shownName, offset, size));
+      writer.setFileUnderWay(new Progress(shownName, offset, size));
       int length = (int) Math.min(FileMessage.PIECE_SIZE, size - offset);
       ByteBuf message = writer.buffer(length + name.length() + 40);
       try {
@@ -154,7 +155,7 @@ public final class FileSender {
         read(file, message, offset, length);
         digest.update(message.nioBuffer(message.writerIndex() - length, length));
         if (wanted.intersects(offset, offset + length)) {
-          bytesRead.addAndGet(length);
+          status.add(Metric.CONTENT_BYTES_SENT, length);
           writer.send(compressor.apply(message.retain()));
           writer.flush();
         }

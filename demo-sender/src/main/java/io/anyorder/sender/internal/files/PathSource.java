@@ -3,21 +3,20 @@ package io.anyorder.sender.internal.files;
 import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.FileVersion;
 import io.anyorder.common.internal.files.MissingList;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Progress;
-import io.anyorder.common.internal.status.Throttle;
-import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.sender.internal.source.FlowWriter;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.anyorder.sender.internal.source.Source;
+import io.anyorder.status.Event;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
+import io.anyorder.status.Progress;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** Sends files and folder trees, each under its own name. */
@@ -25,11 +24,8 @@ public final class PathSource implements Source {
   private final Roots roots;
   private final @Nullable Selection only;
   private final Repeats repeats;
-  private final Notices notices;
-  private final Throttle warnings;
-  private final AtomicLong bytesRead = new AtomicLong();
-  private final AtomicLong sent = new AtomicLong();
-  private final AtomicLong skipped = new AtomicLong();
+  private final Status status;
+  private final List<Event.FileSkipped> skipped = new ArrayList<>();
   private volatile long totalBytes = Progress.UNKNOWN;
   private boolean isConfirmed;
 
@@ -38,18 +34,12 @@ public final class PathSource implements Source {
    *
    * @param only the only files to send; null for all
    */
-  public PathSource(List<Path> paths, @Nullable MissingList only, Repeats repeats, Notices notices)
+  public PathSource(List<Path> paths, @Nullable MissingList only, Repeats repeats, Status status)
       throws IOException {
     this.repeats = repeats;
-    this.notices = notices;
-    warnings = new Throttle(notices::warn, 100);
+    this.status = status;
     roots = new Roots(paths);
     this.only = only == null ? null : new Selection(only);
-  }
-
-  @Override
-  public Content content() {
-    return Content.FILES;
   }
 
   @Override
@@ -60,45 +50,44 @@ public final class PathSource implements Source {
 
   /** Returns whether every file was sent. */
   public boolean send(FlowWriter writer) throws IOException, InterruptedException {
-    List<Item> items = find(writer);
+    List<OutgoingEntry> items = find(writer);
     if (repeats.passes() != Repeats.FOREVER) {
       totalBytes =
           repeats.passes()
               * items.stream().mapToLong(item -> item.need().of(item.size()).size()).sum();
     }
-    FileSender files = new FileSender(writer, repeats.compress(), false, bytesRead, () -> false);
+    FileSender files = new FileSender(writer, repeats.compress(), false, status, () -> false);
     var announcer = new Announcer(writer, () -> null);
     Round round = new Round(announcer, files, 0, items, Set.of(), new CountingListener());
     // An interrupted walk must not be announced as the complete list.
     boolean isWalkComplete = !writer.isStopping();
     boolean isComplete =
-        isWalkComplete && round.send(repeats, new Confirmer(writer, announcer, notices));
+        isWalkComplete && round.send(repeats, new Confirmer(writer, announcer, status));
     isConfirmed = isComplete && repeats.confirm();
     if (!isComplete && round.passesDone() > 0) {
-      warnings.warn(() -> "stopped before the receiver had confirmed all files");
+      status.warn(Problem.INPUT, "stopped before the receiver had confirmed all files");
     } else if (!isComplete) {
-      warnings.warn(() -> "stopped before all files were sent");
+      status.warn(Problem.INPUT, "stopped before all files were sent");
     }
     if (!isWalkComplete) {
       files.sendInterrupted();
     }
-    warnings.flush();
-    return isComplete && skipped.get() == 0;
+    return isComplete && skipped.isEmpty();
+  }
+
+  /** Ask after it has run. */
+  public List<Event.FileSkipped> skipped() {
+    return List.copyOf(skipped);
   }
 
   @Override
-  public Progress progress(long messageBytesSent) {
-    return new Progress(Math.min(bytesRead.get(), messageBytesSent), totalBytes);
+  public boolean isFinite() {
+    return repeats.passes() != Repeats.FOREVER;
   }
 
   @Override
-  public Map<String, Long> counters() {
-    return Map.of("files_sent", sent.get(), "files_skipped", skipped.get());
-  }
-
-  @Override
-  public long contentBytes(long messageBytesSent) {
-    return bytesRead.get();
+  public long totalBytes() {
+    return totalBytes;
   }
 
   @Override
@@ -106,9 +95,9 @@ public final class PathSource implements Source {
     return isConfirmed;
   }
 
-  private List<Item> find(FlowWriter writer) {
-    List<Item> items = new ArrayList<>();
-    List<Item> unsendable = new ArrayList<>();
+  private List<OutgoingEntry> find(FlowWriter writer) {
+    List<OutgoingEntry> items = new ArrayList<>();
+    List<OutgoingEntry> unsendable = new ArrayList<>();
     Tree.Visitor visitor =
         new Tree.Visitor() {
           /** A daemon's own records are left out. */
@@ -125,9 +114,9 @@ public final class PathSource implements Source {
             FileName name = node.isRegularFile() ? uniqueName(node) : node.name();
             try {
               if (only == null) {
-                items.add(Item.of(node, name));
+                items.add(OutgoingEntry.of(node, name));
               } else if (only.includes(name)) {
-                only.narrow(Item.of(node, name))
+                only.narrow(OutgoingEntry.of(node, name))
                     .ifPresentOrElse(items::add, () -> skip(name, Selection.TOO_OLD));
               }
             } catch (IOException e) {
@@ -143,7 +132,7 @@ public final class PathSource implements Source {
           private void failed(FileName name, FileVersion version, IOException cause) {
             skip(name, Text.reason(cause));
             if (name.isSafe()) {
-              unsendable.add(Item.skipped(name, version));
+              unsendable.add(OutgoingEntry.skipped(name, version));
             }
           }
 
@@ -163,32 +152,37 @@ public final class PathSource implements Source {
   }
 
   private void skip(FileName name, String why) {
-    skipped.incrementAndGet();
-    warnings.warn(() -> "not sent: " + name + ": " + why);
+    var event = new Event.FileSkipped(status.channel(), name, why);
+    skipped.add(event);
+    status.increment(Metric.FILES_SKIPPED);
+    status.emit(event);
   }
 
   private FileName uniqueName(Node node) {
     FileName name = node.name();
     FileName unique = roots.uniqueName(name);
     if (!unique.equals(name)) {
-      warnings.warn(
-          () ->
-              "two files are called %s, so %s is sent as %s"
-                  .formatted(name, Text.printable(node.path().toString()), unique));
+      status.warn(
+          Problem.INPUT,
+          "two files are called %s, so %s is sent as %s"
+              .formatted(name, Text.printable(node.path().toString()), unique));
     }
     return unique;
   }
 
   private final class CountingListener implements Round.Listener {
     @Override
-    public boolean failed(Item item, IOException cause) {
+    public boolean failed(OutgoingEntry item, IOException cause) {
       skip(item.name(), Text.reason(cause));
       return false;
     }
 
     @Override
-    public void sent(Item item) {
-      sent.addAndGet(item.isFile() ? 1 : 0);
+    public void sent(OutgoingEntry item) {
+      if (item.isFile()) {
+        status.increment(Metric.FILES_SENT);
+        status.emit(new Event.FileSent(status.channel(), item.name(), item.size(), false));
+      }
     }
   }
 }

@@ -1,6 +1,7 @@
 package io.anyorder.sender.internal.files;
 
 import io.anyorder.common.internal.files.FileName;
+import io.anyorder.protocol.InvalidSettingException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -12,7 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** The paths given on the command line, each with the name that it is sent under. */
+/** The paths to send, each with the name that it is sent under. */
 final class Roots {
   /** A file or the top of a tree. */
   record Root(Path path, FileName name) {}
@@ -28,8 +29,8 @@ final class Roots {
       // "." and ".." take their folder's real name, but a symbolic link keeps its own.
       Path named = Files.isSymbolicLink(path) ? path : real;
       if (named.getFileName() == null) {
-        throw new IllegalArgumentException(
-            "the root folder has no name; list its contents instead");
+        throw InvalidSettingException.of(
+            "path", "the root folder has no name; list its contents instead");
       }
       Root root = new Root(real, FileName.lastPartOf(named));
       all.add(root);

@@ -29,9 +29,9 @@ public final class Round {
   /** Hears how each file fares. */
   public interface Listener {
     /** Returns true to end the round before this file. The next round then reuses its index. */
-    boolean failed(Item item, IOException cause);
+    boolean failed(OutgoingEntry item, IOException cause);
 
-    default void sent(Item item) {}
+    default void sent(OutgoingEntry item) {}
   }
 
   private final FlowWriter writer;
@@ -41,7 +41,7 @@ public final class Round {
   private final long first;
   private final Listener listener;
   private final BitSet failed = new BitSet();
-  private final List<Item> items;
+  private final List<OutgoingEntry> items;
 
   /** The entries as they were last sent. */
   private final List<ListedFile> listed;
@@ -58,7 +58,7 @@ public final class Round {
       Announcer announcer,
       FileSender files,
       long first,
-      List<Item> items,
+      List<OutgoingEntry> items,
       Set<Manifest.Flag> baseFlags,
       Listener listener) {
     this.announcer = announcer;
@@ -66,7 +66,7 @@ public final class Round {
     this.files = files;
     this.first = first;
     this.items = new ArrayList<>(items);
-    listed = new ArrayList<>(items.stream().map(Item::listed).toList());
+    listed = new ArrayList<>(items.stream().map(OutgoingEntry::listed).toList());
     this.listener = listener;
     this.baseFlags = baseFlags;
   }
@@ -86,7 +86,7 @@ public final class Round {
   }
 
   /** The listings of those. */
-  public List<Manifest.Listing> listings() {
+  private List<Manifest.Listing> listings() {
     return Manifest.Listing.allOf(first, listed);
   }
 
@@ -196,7 +196,7 @@ public final class Round {
   private boolean sendItem(int at, MissingList.Need need) throws InterruptedException {
     try {
       if (writer.isStopping()) {
-        throw new InterruptedIOException("stopped by a signal");
+        throw new InterruptedIOException("the sender was stopped");
       }
       FileVersion version = files.send(first + at, items.get(at), need);
       isAnnouncementStale |= version.stamp() != listed.get(at).version().stamp();

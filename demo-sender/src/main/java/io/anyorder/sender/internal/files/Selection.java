@@ -66,7 +66,7 @@ final class Selection {
    * What to send of an included item. A file that has changed is sent whole, and stands for its
    * earlier versions. Empty if only later versions are missing.
    */
-  Optional<Item> narrow(Item item) {
+  Optional<OutgoingEntry> narrow(OutgoingEntry item) {
     RangeSet.Range listed = find(item.name());
     List<MissingList.File> missing = files.subList((int) listed.start(), (int) listed.end());
     if (missing.isEmpty() || !item.isFile()) {

@@ -6,10 +6,10 @@ import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.ListedFile;
 import io.anyorder.common.internal.files.Manifest;
 import io.anyorder.common.internal.files.RecordLog;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.internal.runtime.RandomIds;
 import io.anyorder.sender.internal.journal.JournalFormat.Identity;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;
 import java.io.Closeable;
@@ -82,7 +82,7 @@ public final class Journal implements Closeable {
   }
 
   private final LongSupplier clock;
-  private final Throttle warnings;
+  private final Status status;
   private final RecordLog entries;
   private final RecordLog state;
 
@@ -97,9 +97,9 @@ public final class Journal implements Closeable {
   private boolean isStateSaved;
 
   /** Fails if another sender has the journal open. The clock is monotonic, in nanoseconds. */
-  public Journal(Path folder, LongSupplier clock, Notices notices) throws IOException {
+  public Journal(Path folder, LongSupplier clock, Status status) throws IOException {
     this.clock = clock;
-    warnings = new Throttle(notices::warn, 1);
+    this.status = status;
     identity = new Identity(RandomIds.nextLong(), 0, clock.getAsLong());
     Files.createDirectories(folder);
     entries = open(folder.resolve("entries"), this::readEntries);
@@ -107,7 +107,8 @@ public final class Journal implements Closeable {
     // The clock starts again when the host does, and the time that was spent off is not known.
     identity = new Identity(identity.id(), age(), clock.getAsLong());
     if (entries.isDamaged() || state.isDamaged()) {
-      notices.warn(
+      status.warn(
+          Problem.RECORDS,
           "the journal %s is damaged; what is valid is kept, but the receiver may not learn the name of a lost file, or get a file twice"
               .formatted(Text.printable(folder.toString())));
     }
@@ -351,7 +352,8 @@ public final class Journal implements Closeable {
       access.run();
       return true;
     } catch (IOException e) {
-      warnings.warn(() -> "cannot write the journal, and will keep trying: " + Text.reason(e));
+      status.warn(
+          Problem.RECORDS, "cannot write the journal, and will keep trying: " + Text.reason(e));
       return false;
     }
   }

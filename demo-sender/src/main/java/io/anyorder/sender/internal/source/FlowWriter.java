@@ -1,7 +1,7 @@
 package io.anyorder.sender.internal.source;
 
-import io.anyorder.common.internal.status.FileProgress;
 import io.anyorder.protocol.internal.send.FlowPlan;
+import io.anyorder.status.Progress;
 import io.netty.buffer.ByteBuf;
 import java.time.Duration;
 import java.util.List;
@@ -22,7 +22,7 @@ public interface FlowWriter {
   boolean isStopping();
 
   /** Sleeps, but wakes at once for a stop. */
-  void pause(Duration time);
+  void pause(Duration time) throws InterruptedException;
 
   /** Whether packets can leave this host. */
   boolean isLinkUp();
@@ -52,5 +52,5 @@ public interface FlowWriter {
   /** The receiver's next answer to a control message, or null if none comes in time. */
   byte @Nullable [] awaitAnswer(Duration timeout) throws InterruptedException;
 
-  void setFileUnderWay(@Nullable FileProgress file);
+  void setFileUnderWay(@Nullable Progress file);
 }

@@ -1,43 +1,33 @@
 package io.anyorder.sender.internal.source;
 
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
-import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.internal.wire.Limits;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.netty.buffer.Unpooled;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.Map;
-import java.util.concurrent.atomic.AtomicLong;
 
 /** Sends each line of an input, with its ending, as a message. */
 public final class LineSource implements Source {
   private final InputStream in;
-  private final Notices notices;
-  private final Throttle warnings;
+  private final Status status;
   private final ByteArrayOutputStream begun = new ByteArrayOutputStream();
-  private final AtomicLong tooLong = new AtomicLong();
-  private final AtomicLong bytesRead = new AtomicLong();
+  private boolean hasSkipped;
   private long length;
   private long number;
 
-  public LineSource(InputStream in, Notices notices) {
+  public LineSource(InputStream in, Status status) {
     this.in = in;
-    this.notices = notices;
-    warnings = new Throttle(notices::warn, 5);
-  }
-
-  @Override
-  public Content content() {
-    return Content.LINES;
+    this.status = status;
   }
 
   @Override
   public boolean run(MessageWriter writer) throws IOException, InterruptedException {
     InputReader reader = new InputReader(in);
     LineSplitter splitter = new LineSplitter();
-    var lines = new LineWriter(writer, notices);
+    var lines = new LineWriter(writer, status);
     for (byte[] chunk; (chunk = reader.next(writer)) != null; ) {
       writer.link().awaitUsable();
       int start = 0;
@@ -51,25 +41,14 @@ public final class LineSource implements Source {
     }
     // The signal that stops us often ends the writer too, in the middle of a line.
     if (writer.isStopping() && (length > 0 || reader.hasUnreadInput())) {
-      notices.warn("stopped with input left over; it was sent up to line " + number);
+      status.lost(Problem.INPUT, "stopped with input left over; it was sent up to line " + number);
       lines.skip();
       return false;
     } else if (length > 0) {
       sendLine(lines);
     }
     lines.flush();
-    warnings.flush();
-    return tooLong.get() == 0;
-  }
-
-  @Override
-  public long contentBytes(long messageBytesSent) {
-    return bytesRead.get();
-  }
-
-  @Override
-  public Map<String, Long> counters() {
-    return Map.of("lines_too_long", tooLong.get());
+    return !hasSkipped;
   }
 
   private void append(byte[] chunk, int start, int end) {
@@ -82,16 +61,13 @@ public final class LineSource implements Source {
   private void sendLine(LineWriter lines) throws InterruptedException {
     number++;
     if (length <= lines.maxLine()) {
-      bytesRead.addAndGet(length);
+      status.add(Metric.CONTENT_BYTES_SENT, length);
       lines.add(Unpooled.wrappedBuffer(begun.toByteArray()));
     } else {
-      tooLong.incrementAndGet();
+      hasSkipped = true;
+      status.increment(Metric.LINES_TOO_LONG);
       lines.skip();
-      warnings.warn(
-          () ->
-              "line "
-                  + number
-                  + " is over 16 MiB and was not sent; leave out --lines for such data");
+      status.lost(Problem.NOT_LINES, "line " + number + " is over 16 MiB and was not sent");
     }
     begun.reset();
     length = 0;

@@ -2,9 +2,10 @@ package io.anyorder.sender.internal.source;
 
 import io.anyorder.common.internal.compression.Compression;
 import io.anyorder.common.internal.compression.LineBatch;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Limits;
+import io.anyorder.status.Problem;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import org.jspecify.annotations.Nullable;
@@ -20,14 +21,14 @@ public final class LineWriter {
   private static final byte[] ESCAPED_LINE_FEED = {'#', '0', '1', '2'};
 
   private final MessageWriter writer;
-  private final Notices notices;
+  private final Status status;
   private final boolean compresses;
   private boolean hasSeenUtf16;
   private @Nullable ByteBuf batch;
 
-  public LineWriter(MessageWriter writer, Notices notices) {
+  public LineWriter(MessageWriter writer, Status status) {
     this.writer = writer;
-    this.notices = notices;
+    this.status = status;
     compresses = writer.plan().flow().content() == Content.LINE_BATCHES;
   }
 
@@ -66,8 +67,9 @@ public final class LineWriter {
     int mark = line.readableBytes() < 2 ? 0 : line.getUnsignedShort(line.readerIndex());
     if ((mark == 0xFEFF || mark == 0xFFFE) && !hasSeenUtf16) {
       hasSeenUtf16 = true;
-      notices.warn(
-          "the input has the byte-order mark of UTF-16, which --lines may split within a character;"
+      status.warn(
+          Problem.INPUT,
+          "the input has the byte-order mark of UTF-16, so a line may end within a character;"
               + " convert it first, as with iconv -f UTF-16 -t UTF-8");
     }
     if (!compresses) {

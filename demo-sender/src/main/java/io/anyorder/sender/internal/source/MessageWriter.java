@@ -1,17 +1,15 @@
 package io.anyorder.sender.internal.source;
 
-import static java.util.Objects.requireNonNull;
-
 import io.anyorder.common.internal.network.OutboundLink;
 import io.anyorder.common.internal.network.PathDownException;
-import io.anyorder.common.internal.status.FileProgress;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.netty.internal.PacketBatcher;
 import io.anyorder.netty.internal.SenderDriver;
 import io.anyorder.protocol.internal.runtime.Allowance;
-import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.OutboundFlow;
+import io.anyorder.status.Problem;
+import io.anyorder.status.Progress;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
@@ -22,8 +20,8 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
@@ -37,14 +35,19 @@ public final class MessageWriter implements FlowWriter {
   /** More answers than are ever awaited at once. */
   private static final int MAX_ANSWERS = 64;
 
-  private record Attached(Channel channel, SenderDriver driver, SenderDriver.ChannelFlow flow) {}
+  /** What {@link #linkLosses} was before this flow began. */
+  public final long linkLossesAtStart;
+
+  private final Channel channel;
+  private final SenderDriver driver;
+  private final SenderDriver.ChannelFlow flow;
 
   private final FlowPlan plan;
   private final OutboundLink link;
-  private final Counters counters;
-  private final CompletableFuture<?> stop;
 
-  private final Throttle errors;
+  private final CountDownLatch stop;
+
+  private final Status status;
   private final Allowance.Claim claim;
   private final long maxQueueLimit;
 
@@ -60,32 +63,38 @@ public final class MessageWriter implements FlowWriter {
 
   private long bytesInFlow;
   private volatile long queueLimit;
-  private volatile @Nullable Attached attached;
+
   private volatile Runnable onWritable = () -> {};
-  private volatile @Nullable FileProgress fileUnderWay;
+  private volatile @Nullable Progress fileUnderWay;
   private volatile boolean sourceCanWait = true;
   private volatile boolean isFull;
   private volatile boolean isDrained;
 
   MessageWriter(
+      Channel channel,
+      SenderDriver driver,
+      SenderDriver.ChannelFlow flow,
       FlowPlan plan,
       OutboundLink link,
-      Counters counters,
-      CompletableFuture<?> stop,
-      Throttle errors,
+      CountDownLatch stop,
+      Status status,
       Allowance.Claim claim) {
     this.plan = plan;
     this.link = link;
-    this.counters = counters;
+    this.channel = channel;
+    this.driver = driver;
+    this.flow = flow;
     this.stop = stop;
-    this.errors = errors;
+    this.status = status;
     this.claim = claim;
     maxQueueLimit = plan.link().defaultQueueLimit();
     queueLimit = maxQueueLimit;
+    linkLossesAtStart = link.losses();
+    flow.handle().onAnswer(answers::offer);
   }
 
   public Channel channel() {
-    return attached().channel;
+    return channel;
   }
 
   @Override
@@ -95,7 +104,7 @@ public final class MessageWriter implements FlowWriter {
 
   @Override
   public long flowId() {
-    return attached().flow.handle().id;
+    return flow.handle().id;
   }
 
   public OutboundLink link() {
@@ -135,29 +144,32 @@ public final class MessageWriter implements FlowWriter {
   }
 
   /** The long file that the source is reading, if any. */
-  public Optional<FileProgress> fileUnderWay() {
+  public Optional<Progress> fileUnderWay() {
     return Optional.ofNullable(fileUnderWay);
   }
 
   @Override
-  public void setFileUnderWay(@Nullable FileProgress file) {
+  public void setFileUnderWay(@Nullable Progress file) {
     fileUnderWay = file;
   }
 
   @Override
   public boolean isStopping() {
-    return stop.isDone();
+    return stop.getCount() == 0;
   }
 
   @Override
-  public void pause(Duration time) {
-    stop.thenApply(unused -> true)
-        .completeOnTimeout(false, time.toNanos(), TimeUnit.NANOSECONDS)
-        .join();
+  public void pause(Duration time) throws InterruptedException {
+    stop.await(time.toNanos(), TimeUnit.NANOSECONDS);
   }
 
-  public void awaitStop() {
-    stop.join();
+  public void awaitStop() throws InterruptedException {
+    stop.await();
+  }
+
+  /** The memory of the messages that are not yet in packets. */
+  public long queuedBytes() {
+    return queuedBytes.get();
   }
 
   /** False from when the queue passes its limit until half of it has left. */
@@ -172,7 +184,7 @@ public final class MessageWriter implements FlowWriter {
 
   /** See {@link OutboundFlow#isCongested}. Call it on the event loop. */
   boolean isCongested() {
-    return attached().flow.handle().isCongested();
+    return flow.handle().isCongested();
   }
 
   /** Sets the listener that runs on the event loop when the flow becomes writable again. */
@@ -211,9 +223,9 @@ public final class MessageWriter implements FlowWriter {
   @Override
   public void flush() {
     if (channel().eventLoop().inEventLoop()) {
-      attached().driver.run();
+      driver.run();
     } else {
-      attached().driver.call(now -> {});
+      driver.call(now -> {});
     }
   }
 
@@ -231,15 +243,15 @@ public final class MessageWriter implements FlowWriter {
   @Override
   public void expect(long bytes) throws InterruptedException {
 
-    afterAllMessages(flow -> flow.expectBytes(bytes));
+    afterAllMessages(handle -> handle.expectBytes(bytes));
   }
 
   @Override
   public void sendControlMessages(List<byte[]> bodies) throws InterruptedException {
     afterAllMessages(
-        flow -> {
+        handle -> {
           unfinished.addAndGet(bodies.size());
-          bodies.forEach(body -> flow.sendControlMessage(body, failure -> finishOne()));
+          bodies.forEach(body -> handle.sendControlMessage(body, failure -> finishOne()));
         });
     awaitSent();
   }
@@ -247,7 +259,7 @@ public final class MessageWriter implements FlowWriter {
   @SuppressWarnings("FutureReturnValueIgnored") // They are repeated anyway.
   @Override
   public void sendBackgroundMessages(List<byte[]> bodies) {
-    attached().driver.call(now -> attached().flow.handle().sendBackgroundMessages(bodies));
+    driver.call(now -> flow.handle().sendBackgroundMessages(bodies));
   }
 
   @Override
@@ -256,19 +268,17 @@ public final class MessageWriter implements FlowWriter {
   }
 
   /** Sends a heartbeat, unless the flow has something else to send. */
-  @SuppressWarnings("FutureReturnValueIgnored")
-  public void sendHeartbeat() {
-    attached().driver.call(attached().flow.handle()::sendHeartbeatAt);
+  void sendHeartbeat(long now) {
+    flow.handle().sendHeartbeatAt(now);
   }
 
   /** Sends all messages and the end marker, and waits until the socket has answered for them. */
   public void end() throws InterruptedException {
-    attached()
-        .driver
+    driver
         .call(
             now -> {
               beforeTransmit(now);
-              attached().flow.handle().end();
+              flow.handle().end();
             })
         .sync();
     await(() -> isDrained);
@@ -276,31 +286,25 @@ public final class MessageWriter implements FlowWriter {
 
   /** Sends all messages, and then falls silent without an end marker. */
   public void abandon() throws InterruptedException {
-    afterAllMessages(flow -> flow.abandon(new IOException("its input failed")));
-  }
-
-  void attach(Channel channel, SenderDriver driver, SenderDriver.Paths paths) {
-    SenderDriver.ChannelFlow flow = driver.open(plan, counters, paths);
-    flow.handle().onAnswer(answers::offer);
-    attached = new Attached(channel, driver, flow);
+    afterAllMessages(handle -> handle.abandon(new IOException("its input failed")));
   }
 
   void beforeTransmit(long now) {
     for (Message message; (message = added.poll()) != null; ) {
       bytesInFlow += message.footprint();
-      attached().flow.write(message, now);
+      flow.write(message, now);
     }
   }
 
   void afterTransmit() {
-    long remaining = attached().flow.handle().queuedBytes();
+    long remaining = flow.handle().queuedBytes();
     long queued = queuedBytes.addAndGet(remaining - bytesInFlow);
     bytesInFlow = remaining;
     if (sourceCanWait) {
       claim.hold(queued);
       queueLimit = Math.min(maxQueueLimit, claim.limit());
     }
-    if (!isDrained && attached().flow.handle().isFinished() && !attached().driver.hasBacklog()) {
+    if (!isDrained && flow.handle().isFinished() && !driver.hasBacklog()) {
       isDrained = true;
       wake();
     } else if (isFull && queued <= queueLimit / 2) {
@@ -310,9 +314,14 @@ public final class MessageWriter implements FlowWriter {
     }
   }
 
+  /** Gives up its share of the queues. */
+  void release() {
+    claim.hold(0);
+  }
+
   private void afterAllMessages(Consumer<OutboundFlow> action) throws InterruptedException {
     awaitSent();
-    attached().driver.call(now -> action.accept(attached().flow.handle())).sync();
+    driver.call(now -> action.accept(flow.handle())).sync();
   }
 
   private void finishOne() {
@@ -331,10 +340,6 @@ public final class MessageWriter implements FlowWriter {
     notifyAll();
   }
 
-  private Attached attached() {
-    return requireNonNull(attached);
-  }
-
   private final class Message extends PacketBatcher.TrackedMessage {
     Message(ByteBuf body) {
       super(body);
@@ -350,7 +355,7 @@ public final class MessageWriter implements FlowWriter {
     public void failed(Throwable cause) {
       link.messageFinished(false);
       if (!(cause instanceof PathDownException)) {
-        errors.warn(() -> "cannot send: " + Text.reason(cause) + "; carrying on");
+        status.warn(Problem.NETWORK, "cannot send: " + Text.reason(cause) + "; carrying on");
       }
       finishOne();
     }

@@ -2,9 +2,9 @@ package io.anyorder.sender.internal.source;
 
 import io.anyorder.common.internal.network.OutboundLink;
 import io.anyorder.common.internal.network.OutboundPath;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.netty.internal.PacketBatcher;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import java.net.InetSocketAddress;
 import java.util.HashSet;
@@ -20,20 +20,20 @@ final class PathRecipient implements PacketBatcher.Recipient {
   private final OutboundLink link;
   private final OutboundPath path;
   private final Set<OutboundPath> failing;
-  private final Throttle warnings;
+  private final Status status;
 
   private PathRecipient(
-      OutboundLink link, OutboundPath path, Set<OutboundPath> failing, Notices notices) {
+      OutboundLink link, OutboundPath path, Set<OutboundPath> failing, Status status) {
     this.link = link;
     this.path = path;
     this.failing = failing;
-    warnings = new Throttle(notices::warn, 1);
+    this.status = status;
   }
 
-  static List<PathRecipient> allOf(OutboundLink link, Notices notices) {
+  static List<PathRecipient> allOf(OutboundLink link, Status status) {
     Set<OutboundPath> failing = new HashSet<>();
     return link.paths().stream()
-        .map(path -> new PathRecipient(link, path, failing, notices))
+        .map(path -> new PathRecipient(link, path, failing, status))
         .toList();
   }
 
@@ -57,7 +57,9 @@ final class PathRecipient implements PacketBatcher.Recipient {
     failing.add(path);
     // With one path the message itself fails, and its writer warns.
     if (link.paths().size() > 1 && !path.isDown()) {
-      warnings.warn(() -> "cannot send to " + path + ": " + Text.reason(failure) + "; carrying on");
+      status.warn(
+          Problem.NETWORK,
+          "cannot send to " + path + ": " + Text.reason(failure) + "; carrying on");
     }
     return link.survivesLossOf(failing.size()) ? null : failure;
   }

@@ -3,21 +3,22 @@ package io.anyorder.sender.internal.source;
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.common.internal.network.OutboundLink;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.netty.internal.SenderDriver;
 import io.anyorder.protocol.internal.runtime.Allowance;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.LinkSettings;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,51 +27,82 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SendSocket extends SimpleChannelInboundHandler<DatagramPacket>
     implements SenderDriver.Writer {
-  final OutboundLink link;
+  private record Bound(Channel channel, SenderDriver driver, SenderDriver.Paths paths) {}
+
+  public final Counters counters;
+
+  private final OutboundLink link;
   private final LinkSettings settings;
-  private final Counters counters;
-  private final Notices notices;
-  private final Throttle errors;
+  private final FlowPlan peerPlan;
+  private final Status status;
   private final byte[] reply = new byte[2048];
   private final List<MessageWriter> writers = new ArrayList<>();
 
   /** Half of the floor outlasts a flow's turn, so a busy source's blocks do not close early. */
   private final Allowance queues = new Allowance(256 << 10, 32 << 20);
 
-  private @Nullable SenderDriver driver;
+  private @Nullable Bound bound;
 
-  public SendSocket(LinkSettings settings, OutboundLink link, Counters counters, Notices notices) {
+  /** {@code plans} are those of all flows that may be opened. */
+  public SendSocket(
+      LinkSettings settings,
+      List<FlowPlan> plans,
+      OutboundLink link,
+      Counters counters,
+      Status status) {
     this.settings = settings;
     this.link = link;
+    peerPlan = plans.stream().filter(FlowPlan::adaptsRate).findFirst().orElse(plans.get(0));
     this.counters = counters;
-    this.notices = notices;
-    errors = new Throttle(notices::warn, 1);
+    this.status = status;
   }
 
   /**
-   * Adds a flow, before the socket is bound. Flows with the same plan share its rate.
+   * Opens a flow. Flows with the same plan share its rate.
    *
    * @param flowCounters a fork of the socket's counters
    */
-  public MessageWriter newWriter(FlowPlan plan, Counters flowCounters, CompletableFuture<?> stop) {
-    var writer = new MessageWriter(plan, link, flowCounters, stop, errors, queues.newClaim());
+  public MessageWriter open(FlowPlan plan, Counters flowCounters, CountDownLatch stop, Status own) {
+    Bound to = requireNonNull(bound);
+    if (!to.channel.eventLoop().inEventLoop()) {
+      return to.channel
+          .eventLoop()
+          .submit(() -> open(plan, flowCounters, stop, own))
+          .syncUninterruptibly()
+          .getNow();
+    }
+    SenderDriver.ChannelFlow flow = to.driver.open(plan, flowCounters, to.paths);
+    var writer =
+        new MessageWriter(to.channel, to.driver, flow, plan, link, stop, own, queues.newClaim());
     writers.add(writer);
+    // The first run sets the timer for the first heartbeat.
+    to.driver.run();
     return writer;
+  }
+
+  /** Forgets a flow that has ended. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  public void remove(MessageWriter writer) {
+    driver()
+        .call(
+            now -> {
+              writers.remove(writer);
+              writer.release();
+            });
+  }
+
+  /** Sends a packet without data, if there is a flow. */
+  @SuppressWarnings("FutureReturnValueIgnored")
+  public void sendHeartbeat() {
+    driver().call(now -> writers.stream().findFirst().ifPresent(first -> first.sendHeartbeat(now)));
   }
 
   @Override
   public void handlerAdded(ChannelHandlerContext ctx) {
-    var running = new SenderDriver(ctx, settings, counters, this);
-    FlowPlan adapting =
-        writers.stream()
-            .map(MessageWriter::plan)
-            .filter(FlowPlan::adaptsRate)
-            .findFirst()
-            .orElse(writers.get(0).plan());
+    var driver = new SenderDriver(ctx, settings, counters, this);
     SenderDriver.Paths paths =
-        running.pathsTo(adapting.newPeer(settings.rate()), PathRecipient.allOf(link, notices));
-    writers.forEach(writer -> writer.attach(ctx.channel(), running, paths));
-    driver = running;
+        driver.pathsTo(peerPlan.newPeer(settings.rate()), PathRecipient.allOf(link, status));
+    bound = new Bound(ctx.channel(), driver, paths);
   }
 
   @Override
@@ -92,30 +124,28 @@ public final class SendSocket extends SimpleChannelInboundHandler<DatagramPacket
     int length = datagram.content().readableBytes();
     if (length <= reply.length) {
       datagram.content().readBytes(reply, 0, length);
-      requireNonNull(driver).handleReply(reply, length);
+      driver().handleReply(reply, length);
     }
-  }
-
-  /** The first run sets the timer for the first heartbeat. */
-  @Override
-  public void channelActive(ChannelHandlerContext ctx) {
-    requireNonNull(driver).run();
   }
 
   /** A flow that has not ended by now gets no end marker. */
   @Override
   public void channelInactive(ChannelHandlerContext ctx) {
     beforeTransmit(0);
-    requireNonNull(driver).stop(() -> writers.forEach(MessageWriter::wake));
+    driver().stop(() -> writers.forEach(MessageWriter::wake));
   }
 
   @Override
   public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
-    errors.warn(() -> "network error: " + Text.reason(cause));
+    status.warn(Problem.NETWORK, "network error: " + Text.reason(cause));
     if (!(cause instanceof IOException)) {
       // A fault in coding leaves a block without its parity.
       link.messageBegun();
       link.messageFinished(false);
     }
+  }
+
+  private SenderDriver driver() {
+    return requireNonNull(bound).driver;
   }
 }

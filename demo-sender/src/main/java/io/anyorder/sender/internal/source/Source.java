@@ -1,14 +1,10 @@
 package io.anyorder.sender.internal.source;
 
-import io.anyorder.common.internal.status.Progress;
-import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.status.Progress;
 import java.io.IOException;
-import java.util.Map;
 
-/** Where a send daemon's messages come from. */
+/** Where a send daemon's messages come from. It counts the bytes of its input in its status. */
 public interface Source {
-  Content content();
-
   /**
    * Sends until the input ends or {@link MessageWriter#isStopping}.
    *
@@ -16,14 +12,14 @@ public interface Source {
    */
   boolean run(MessageWriter writer) throws IOException, InterruptedException;
 
-  /** The bytes that it will send in all, if that is known. */
-  default Progress progress(long messageBytesSent) {
-    return new Progress(messageBytesSent, Progress.UNKNOWN);
+  /** Whether it ends by itself, whatever other programs do. */
+  default boolean isFinite() {
+    return false;
   }
 
-  /** The bytes of input in messages of that many bytes. */
-  default long contentBytes(long messageBytesSent) {
-    return messageBytesSent;
+  /** The bytes of input that it will send in all, if that is known. */
+  default long totalBytes() {
+    return Progress.UNKNOWN;
   }
 
   /** Whether input that did not leave stays where it was, so that nothing is lost. */
@@ -31,8 +27,8 @@ public interface Source {
     return false;
   }
 
-  /** Counters of its own, by snake_case name. */
-  default Map<String, Long> counters() {
-    return Map.of();
+  /** The datagrams of its input that the kernel dropped. */
+  default long kernelDrops() {
+    return 0;
   }
 }

@@ -1,6 +1,7 @@
 package io.anyorder.sender.internal.source;
 
-import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.common.internal.status.Status;
+import io.anyorder.status.Metric;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
 import java.io.InputStream;
@@ -8,14 +9,11 @@ import java.io.InputStream;
 /** Sends an input as one byte stream. */
 public final class StreamSource implements Source {
   private final InputStream in;
+  private final Status status;
 
-  public StreamSource(InputStream in) {
+  public StreamSource(InputStream in, Status status) {
+    this.status = status;
     this.in = in;
-  }
-
-  @Override
-  public Content content() {
-    return Content.STREAM;
   }
 
   @Override
@@ -24,6 +22,7 @@ public final class StreamSource implements Source {
     byte[] chunk = reader.next(writer);
     writer.requireLink();
     for (; chunk != null; chunk = reader.next(writer)) {
+      status.add(Metric.CONTENT_BYTES_SENT, chunk.length);
       writer.send(Unpooled.wrappedBuffer(chunk));
       writer.flush();
     }

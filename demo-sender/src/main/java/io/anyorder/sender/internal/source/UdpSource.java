@@ -1,9 +1,11 @@
 package io.anyorder.sender.internal.source;
 
 import io.anyorder.common.internal.network.ListeningSocket;
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.status.Event;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Multicast;
 import io.netty.buffer.ByteBuf;
@@ -12,9 +14,6 @@ import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.util.Map;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,28 +23,17 @@ import org.jspecify.annotations.Nullable;
 public final class UdpSource implements Source {
   private final InetSocketAddress listen;
   private final Multicast multicast;
-  private final Consumer<InetSocketAddress> onListening;
-  private final Notices notices;
-  private final Throttle warnings;
-  private final AtomicLong dropped = new AtomicLong();
-  private final AtomicLong bytesRead = new AtomicLong();
+
+  private final Status status;
+
   private volatile @Nullable ListeningSocket socket;
 
-  public UdpSource(
-      InetSocketAddress listen,
-      Multicast multicast,
-      Consumer<InetSocketAddress> onListening,
-      Notices notices) {
+  public UdpSource(InetSocketAddress listen, Multicast multicast, Status status) {
+
     this.listen = listen;
     this.multicast = multicast;
-    this.onListening = onListening;
-    this.notices = notices;
-    warnings = new Throttle(notices::warn, 1);
-  }
 
-  @Override
-  public Content content() {
-    return Content.DATAGRAMS;
+    this.status = status;
   }
 
   @Override
@@ -60,28 +48,19 @@ public final class UdpSource implements Source {
             () -> new DatagramReader(writer),
             new DatagramReader(writer))) {
       socket = listening;
-      onListening.accept(listening.endpoint().localAddress());
+      status.emit(new Event.Listening(status.channel(), listening.endpoint().localAddress()));
       writer.awaitStop();
     }
     long kernelDrops = kernelDrops();
     if (kernelDrops > 0) {
-      warnings.warn(() -> "the kernel dropped input before it could be read: " + kernelDrops);
+      status.warn(
+          Problem.INPUT, "the kernel dropped input before it could be read: " + kernelDrops);
     }
-    warnings.flush();
-    return dropped.get() + kernelDrops == 0;
+    return status.get(Metric.DATAGRAMS_DROPPED) + kernelDrops == 0;
   }
 
   @Override
-  public long contentBytes(long messageBytesSent) {
-    return bytesRead.get();
-  }
-
-  @Override
-  public Map<String, Long> counters() {
-    return Map.of("datagrams_dropped", dropped.get() + kernelDrops());
-  }
-
-  private long kernelDrops() {
+  public long kernelDrops() {
     ListeningSocket listening = socket;
     return listening == null ? 0 : listening.kernelDrops().orElse(0);
   }
@@ -96,17 +75,17 @@ public final class UdpSource implements Source {
       lines =
           writer.plan().flow().content() == Content.DATAGRAMS
               ? null
-              : new LineWriter(writer, notices);
+              : new LineWriter(writer, status);
     }
 
     @Override
     protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket datagram) {
       if (lines == null && writer.isCongested()) {
-        dropped.incrementAndGet();
-        warnings.warn(() -> "dropping datagrams, since the link is congested");
+        status.increment(Metric.DATAGRAMS_DROPPED);
+        status.warn(Problem.NETWORK, "dropping datagrams, since the link is congested");
       } else if (writer.isWritable()) {
         ByteBuf payload = datagram.content();
-        bytesRead.addAndGet(payload.readableBytes());
+        status.add(Metric.CONTENT_BYTES_SENT, payload.readableBytes());
         ByteBuf copy = writer.buffer(payload.readableBytes() + 1).writeBytes(payload);
         if (lines == null) {
           writer.add(copy);
@@ -114,9 +93,9 @@ public final class UdpSource implements Source {
           lines.addRecord(copy);
         }
       } else {
-        dropped.incrementAndGet();
-        warnings.warn(
-            () -> "dropping datagrams that come faster than the link's rate; raise --rate");
+        status.increment(Metric.DATAGRAMS_DROPPED);
+        status.warn(
+            Problem.RATE_TOO_LOW, "dropping datagrams that come faster than the link's rate");
       }
     }
 
@@ -131,7 +110,7 @@ public final class UdpSource implements Source {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
-      warnings.warn(() -> "cannot read a datagram: " + Text.reason(cause));
+      status.warn(Problem.INPUT, "cannot read a datagram: " + Text.reason(cause));
     }
   }
 }

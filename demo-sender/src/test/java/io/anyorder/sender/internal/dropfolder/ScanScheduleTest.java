@@ -2,7 +2,7 @@ package io.anyorder.sender.internal.dropfolder;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -36,7 +36,7 @@ class ScanScheduleTest {
     }
     Files.setLastModifiedTime(root, LONG_AGO);
     var settings = new WatchSettings(root, Duration.ofSeconds(2), List.of(), null);
-    folder = new DropFolder(settings, new Writers(settings), () -> now, Notices.NONE);
+    folder = new DropFolder(settings, new Writers(settings), () -> now, Status.silent());
     assertThat(scan()).isEmpty();
   }
 

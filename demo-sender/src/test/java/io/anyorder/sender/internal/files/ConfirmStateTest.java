@@ -26,7 +26,7 @@ class ConfirmStateTest {
     assertThat(state.handle(null, deadline)).isFalse();
     assertThatIOException()
         .isThrownBy(() -> state.handle(null, deadline + 1))
-        .withMessageContainingAll("no answer from the receiver", "--confirm needs a return path");
+        .withMessageContainingAll("no answer from the receiver", "confirming needs a return path");
   }
 
   @Test

@@ -1,5 +1,6 @@
 package io.anyorder.transport.internal.socket;
 
+import io.anyorder.protocol.InvalidSettingException;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.channel.ChannelFuture;
@@ -27,7 +28,7 @@ public record Multicast(@Nullable String device, int ttl) {
 
   public Multicast {
     if (ttl < 0 || ttl > 255) {
-      throw new IllegalArgumentException("--ttl must be from 0 to 255, not " + ttl);
+      throw InvalidSettingException.of("ttl", "{ttl} must be from 0 to 255, not %s", ttl);
     }
   }
 
@@ -39,7 +40,7 @@ public record Multicast(@Nullable String device, int ttl) {
               .map(NetworkInterface::getName)
               .sorted()
               .collect(Collectors.joining(", "));
-      throw new IllegalArgumentException(noInterface(name) + "; choose from " + known);
+      throw InvalidSettingException.of("interface", "%s; choose from %s", noInterface(name), known);
     }
     return new Multicast(name, ttl);
   }
@@ -67,7 +68,7 @@ public record Multicast(@Nullable String device, int ttl) {
     if (!joined.isSuccess()) {
       endpoint.close();
       throw new IOException(
-          "cannot join %s on %s: %s; choose another --interface"
+          "cannot join %s on %s: %s; choose another interface"
               .formatted(Addresses.format(group), chosen.getName(), Text.reason(joined.cause())),
           joined.cause());
     }
@@ -128,7 +129,7 @@ public record Multicast(@Nullable String device, int ttl) {
     return "no route to the group "
         + Addresses.format(group)
         + (device == null
-            ? "; name an --interface, or add a route"
-            : " on " + Text.printable(device) + "; choose another --interface, or add a route");
+            ? "; name an interface, or add a route"
+            : " on " + Text.printable(device) + "; choose another interface, or add a route");
   }
 }

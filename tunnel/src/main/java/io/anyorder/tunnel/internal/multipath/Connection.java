@@ -10,6 +10,7 @@ import io.anyorder.protocol.internal.protection.PathCipher;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Route;
 import io.anyorder.protocol.internal.runtime.Timers;
+import io.anyorder.protocol.internal.wire.Limits;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import java.nio.BufferUnderflowException;
@@ -43,6 +44,9 @@ public final class Connection {
   private static final int LATENCIES_PER_ROUND_TRIP = 6;
 
   private static final long MAX_HOLD = TimeUnit.MILLISECONDS.toNanos(400);
+
+  /** Long enough for a pause of either host. */
+  private static final long MAX_QUEUE_WAIT = TimeUnit.SECONDS.toNanos(1);
 
   /**
    * Times are in nanoseconds.
@@ -98,7 +102,7 @@ public final class Connection {
     this.settings = settings;
     this.counters = counters;
     this.listener = listener;
-    queue = new DatagramQueue(listener::dropped);
+    queue = new DatagramQueue(MAX_QUEUE_WAIT, listener::dropped);
     repairs = new RepairEncoder(settings);
     decoder = new SourceDecoder(counters, this::deliver);
     cap = new Pacer(settings.rate());
@@ -109,6 +113,11 @@ public final class Connection {
 
   public static boolean isPacket(byte[] packet, int length) {
     return length >= PathCipher.OVERHEAD && packet[0] == VERSION;
+  }
+
+  /** The longest datagram that travels in one IP packet of that length. */
+  public static int largestDatagram(int mtu) {
+    return SourceWindow.largestDatagram(mtu - Limits.IP_OVERHEAD);
   }
 
   /** A greeting has validated the path. The first call adds it. */
@@ -137,7 +146,8 @@ public final class Connection {
                     path.sent.roundTrip(),
                     path.loss(),
                     path.mtu.size(),
-                    path.bytes()))
+                    path.bytesSent(),
+                    path.bytesReceived()))
         .toList();
   }
 
@@ -280,8 +290,8 @@ public final class Connection {
             ? settings.hold()
             : 2 * settings.latency()
                 + (waitsForResends ? Math.min(MAX_HOLD, 6 * longest) : longest - shortest);
-    List<Source> carried = new ArrayList<>(1);
-    for (Source source = hasSource() ? nextSource(inUse, now) : sources.peekCopy();
+    List<SourceSymbol> carried = new ArrayList<>(1);
+    for (SourceSymbol source = hasSource() ? nextSource(inUse, now) : sources.peekCopy();
         source != null;
         source = nextSource(inUse, now)) {
       boolean fits = Frames.SOURCE_HEADER + source.length <= frames.remaining();
@@ -313,7 +323,7 @@ public final class Connection {
    * A datagram leaves the queue only when the packet may have room for it, so that its wait is
    * measured.
    */
-  private @Nullable Source nextSource(PathSet.InUse inUse, long now) {
+  private @Nullable SourceSymbol nextSource(PathSet.InUse inUse, long now) {
     int packetLength = inUse.packetLength();
     while (sources.peek() == null
         && sources.hasRoom()
@@ -372,7 +382,8 @@ public final class Connection {
     }
   }
 
-  private void finish(TunnelPath path, @Nullable List<Source> carried, boolean isProbe, long now) {
+  private void finish(
+      TunnelPath path, @Nullable List<SourceSymbol> carried, boolean isProbe, long now) {
     long number = path.nextNumber();
     ByteBuffer.wrap(packet)
         .put(VERSION)

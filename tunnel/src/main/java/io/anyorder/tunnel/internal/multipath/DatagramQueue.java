@@ -6,11 +6,12 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Datagrams that wait for room on a path. It drops from its head by CoDel (RFC 8289), before
- * anything is coded, so that TCP inside sees the congestion.
+ * Datagrams that wait for a session, or for room on a path. It drops from its head by CoDel (RFC
+ * 8289), before anything is coded, so that TCP inside sees the congestion.
  */
-final class DatagramQueue {
-  /*   * The target grows with the round trip and the loss. Each wait for a resent source stalls the
+public final class DatagramQueue {
+  /*
+   * The target grows with the round trip and the loss. Each wait for a resent source stalls the
    * flows inside for about a round trip, and the queue has to keep the paths busy meanwhile.
    */
   private static final long MIN_TARGET = TimeUnit.MILLISECONDS.toNanos(18);
@@ -20,19 +21,18 @@ final class DatagramQueue {
   private static final double MAX_ROUND_TRIPS = 1.5;
   private static final int TARGETS_PER_INTERVAL = 12;
 
-  /** Long enough for a pause of either host. */
-  private static final long MAX_WAIT = TimeUnit.SECONDS.toNanos(1);
-
   /** The limit once drops have begun, for flows that do not slow down. */
   private static final long MAX_CONGESTED_WAIT = TimeUnit.MILLISECONDS.toNanos(300);
 
   private static final int MAX_BYTES = 4 << 20;
   private static final int FOOTPRINT = 64;
 
+  /** A copy of what a program sent. */
   @SuppressWarnings("ArrayRecordComponent") // Datagrams are never compared.
-  record Datagram(int program, byte[] bytes, long addedAt) {}
+  public record Datagram(int program, byte[] bytes, long addedAt) {}
 
   private final ArrayDeque<Datagram> queue = new ArrayDeque<>();
+  private final long maxWait;
   private final Runnable onDrop;
   private long bytes;
 
@@ -42,22 +42,23 @@ final class DatagramQueue {
   private long droppedAt;
   private int drops;
 
-  DatagramQueue(Runnable onDrop) {
+  public DatagramQueue(long maxWait, Runnable onDrop) {
+    this.maxWait = maxWait;
     this.onDrop = onDrop;
   }
 
-  boolean isEmpty() {
+  public boolean isEmpty() {
     return queue.isEmpty();
   }
 
-  void add(Datagram datagram) {
+  public void add(Datagram datagram) {
     queue.add(datagram);
     bytes += FOOTPRINT + datagram.bytes.length;
     dropOverdue(datagram.addedAt);
   }
 
-  void dropOverdue(long now) {
-    while (!queue.isEmpty() && (bytes > MAX_BYTES || queue.element().addedAt < now - MAX_WAIT)) {
+  public void dropOverdue(long now) {
+    while (!queue.isEmpty() && (bytes > MAX_BYTES || queue.element().addedAt < now - maxWait)) {
       remove();
       onDrop.run();
     }
@@ -89,7 +90,8 @@ final class DatagramQueue {
     return queue.isEmpty() ? null : remove();
   }
 
-  private Datagram remove() {
+  /** Takes the oldest datagram, without regard to congestion. */
+  public Datagram remove() {
     bytes -= FOOTPRINT + queue.element().bytes.length;
     return queue.remove();
   }

@@ -1,10 +1,11 @@
 package io.anyorder.tunnel.internal.multipath;
 
 import io.anyorder.fec.internal.BlockCode;
-import io.anyorder.fec.internal.LossModel;
 import io.anyorder.fec.internal.gf256.Combiner;
 import io.anyorder.protocol.internal.feedback.AdaptiveParity;
+import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.runtime.Timers;
+import io.anyorder.protocol.internal.window.RepairCounts;
 import io.anyorder.protocol.internal.window.WindowFormat;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
@@ -17,14 +18,13 @@ final class RepairEncoder {
   private static final double LOSS_STEP = 1.25;
 
   private static final double MIN_LOSS = 0.004;
-  private static final double LATE_RISK = 0.01;
 
   /** A repair combines the sources of this many latencies. */
   private static final int LATENCIES_COVERED = 4;
 
   private final Connection.Settings settings;
   private final Combiner combiner = new Combiner();
-  private final Map<Long, int[]> repairsBySources = new HashMap<>();
+  private final Map<Long, RepairCounts> countsByLoss = new HashMap<>();
   private double loss;
 
   /** A moving average of the sources that are sent in one latency. */
@@ -73,7 +73,7 @@ final class RepairEncoder {
   boolean write(SourceWindow window, ByteBuffer out, long now) {
     credit = Math.max(0, credit - 1);
     tailAt = Timers.NEVER;
-    List<Source> sources = window.sentSince(now - LATENCIES_COVERED * settings.latency());
+    List<SourceSymbol> sources = window.sentSince(now - LATENCIES_COVERED * settings.latency());
     int length = sources.stream().mapToInt(source -> source.length).max().orElse(0);
     if (sources.isEmpty() || Frames.REPAIR_HEADER + length > out.remaining()) {
       return false;
@@ -99,19 +99,18 @@ final class RepairEncoder {
     if (loss < MIN_LOSS) {
       return 0;
     }
-    int[] table =
-        repairsBySources.computeIfAbsent(
-            Math.round(Math.log(loss) / Math.log(LOSS_STEP)), this::plan);
-    return table[Math.min(sources, table.length - 1)];
+    return countsByLoss
+        .computeIfAbsent(Math.round(Math.log(loss) / Math.log(LOSS_STEP)), this::plan)
+        .repairsFor(sources);
   }
 
-  private int[] plan(long step) {
+  private RepairCounts plan(long step) {
     double planned = Math.min(AdaptiveParity.MAX_LOSS, Math.pow(LOSS_STEP, (double) step));
     double burst =
         settings.link().burst() == 1
             ? 1
             : Math.max(settings.link().burst(), planned / (1 - planned));
-    return new LossModel(planned, burst)
-        .parityTable(LATE_RISK, (int) ((Frames.MAX_REPAIR_WINDOW + 100 * burst) / (1 - planned)));
+    return new RepairCounts(
+        new LinkLoss(planned, burst), RepairCounts.LATE_RISK, Frames.MAX_REPAIR_WINDOW);
   }
 }

@@ -29,7 +29,7 @@ final class SentPackets {
       long number,
       int length,
       long sentAt,
-      List<Source> sources,
+      List<SourceSymbol> sources,
       boolean isProbe,
       boolean wasLimited) {}
 
@@ -148,7 +148,7 @@ final class SentPackets {
         break;
       } else if (ack.contains(packet.number)) {
         each.remove();
-        packet.sources.forEach(Source::settle);
+        packet.sources.forEach(SourceSymbol::settle);
         reordering = Math.min(roundTrip, reordering + 2 * MILLI);
         listener.found();
       }

@@ -5,11 +5,10 @@ import io.anyorder.fec.internal.gf256.Combiner;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.memory.MemoryBudget;
 import io.anyorder.protocol.internal.memory.MemoryShare;
-import io.anyorder.protocol.internal.memory.Symbol;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.window.Equations;
-import io.anyorder.protocol.internal.window.WindowFormat;
+import io.anyorder.protocol.internal.window.RepairReducer;
 import io.anyorder.protocol.internal.wire.Bytes;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -21,6 +20,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Collects the sources of all paths, rebuilds missing ones from repairs, and passes datagrams on in
@@ -30,7 +30,6 @@ final class SourceDecoder {
   /** Sources stay this far behind the first gap, for late repairs and for fragments. */
   private static final int KEPT = 2 * Frames.MAX_REPAIR_WINDOW;
 
-  private static final int MAX_UNKNOWNS = 128;
   private static final long MAX_BYTES = 24 << 20;
 
   /** By now the sender has given a missing source up. */
@@ -46,8 +45,8 @@ final class SourceDecoder {
   private final MemoryShare share = new MemoryShare(new MemoryBudget(1 << 20));
   private final Combiner combiner = new Combiner();
   private final Equations equations = new Equations(share, combiner);
-  private final long[] unknowns = new long[MAX_UNKNOWNS];
-  private final int[] factors = new int[MAX_UNKNOWNS];
+  private final RepairReducer reducer = new RepairReducer(combiner);
+  private final RepairReducer.Sources sources = this::bytesOf;
   private long firstMissing;
   private long highest = -1;
   private long bytes;
@@ -94,24 +93,11 @@ final class SourceDecoder {
     int length = in.remaining();
     byte[] repair = new byte[BlockCode.padded(length)];
     in.get(repair, 0, length);
-    int missing = 0;
-    combiner.begin(length).add(1, repair);
-    for (int age = count - 1; age >= 0 && last >= firstMissing; age--) {
-      Known source = known.get(last - age);
-      if (source != null) {
-        combiner.add(WindowFormat.factor(last, tag, age), source.symbol);
-      } else if (last - age < firstMissing || missing == MAX_UNKNOWNS) {
-        return;
-      } else {
-        unknowns[missing] = last - age;
-        factors[missing++] = WindowFormat.factor(last, tag, age);
-      }
-    }
-    if (missing > 0 && length >= Frames.SYMBOL_HEADER) {
-      Symbol rest = share.newSymbol(length);
-      combiner.finish(rest.bytes());
+    if (last >= firstMissing
+        && length >= Frames.SYMBOL_HEADER
+        && reducer.begin(sources, firstMissing, last, count, tag)) {
+      reducer.finish(sources, repair, length, share, equations);
       counters.increment(Counter.DECODES);
-      equations.add(unknowns, factors, missing, rest);
       solve(now);
       passKnown(now);
       advance(now);
@@ -131,6 +117,11 @@ final class SourceDecoder {
     if (highest >= firstMissing && now - MAX_WAIT >= gapSince) {
       passKnown(now);
     }
+  }
+
+  private byte @Nullable [] bytesOf(long number) {
+    Known source = known.get(number);
+    return source == null ? null : source.symbol;
   }
 
   private void passKnown(long now) {

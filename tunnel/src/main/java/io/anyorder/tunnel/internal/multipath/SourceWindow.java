@@ -20,16 +20,16 @@ final class SourceWindow {
   private static final int MAX_FRAGMENTS = 255;
   private static final long MAX_BYTES = 16 << 20;
 
-  private final ArrayDeque<Source> window = new ArrayDeque<>();
-  private final ArrayDeque<Source> unsent = new ArrayDeque<>();
-  private final TreeSet<Source> lost =
+  private final ArrayDeque<SourceSymbol> window = new ArrayDeque<>();
+  private final ArrayDeque<SourceSymbol> unsent = new ArrayDeque<>();
+  private final TreeSet<SourceSymbol> lost =
       new TreeSet<>(Comparator.comparingLong(source -> source.number));
 
   /**
    * Sources that were sent again. A second loss would stall the flows inside, so spare room carries
    * a copy.
    */
-  private final ArrayDeque<Source> copies = new ArrayDeque<>();
+  private final ArrayDeque<SourceSymbol> copies = new ArrayDeque<>();
 
   private long next;
   private long bytes;
@@ -57,14 +57,14 @@ final class SourceWindow {
           .put((byte) count)
           .putChar((char) datagram.program());
       unsent.add(
-          new Source(
+          new SourceSymbol(
               next++, symbol.put(datagram.bytes(), index * room, size).array(), length, now));
     }
     return count <= MAX_FRAGMENTS ? count : 0;
   }
 
   /** The next source to send, which is a lost one if there is any. */
-  @Nullable Source peek() {
+  @Nullable SourceSymbol peek() {
     while (!lost.isEmpty() && lost.first().isSettled()) {
       lost.pollFirst();
     }
@@ -72,7 +72,7 @@ final class SourceWindow {
   }
 
   /** A source to send once more if nothing else is waiting. */
-  @Nullable Source peekCopy() {
+  @Nullable SourceSymbol peekCopy() {
     while (!copies.isEmpty() && copies.element().isSettled()) {
       copies.remove();
     }
@@ -83,7 +83,7 @@ final class SourceWindow {
    * Takes the source that {@link #peek} or {@link #peekCopy} returned, and returns whether it was
    * sent before.
    */
-  boolean remove(Source source) {
+  boolean remove(SourceSymbol source) {
     if (lost.remove(source)) {
       copies.add(source);
       return true;
@@ -96,7 +96,7 @@ final class SourceWindow {
     return false;
   }
 
-  void resend(Source source) {
+  void resend(SourceSymbol source) {
     if (!source.isSettled()) {
       lost.add(source);
     }
@@ -105,14 +105,14 @@ final class SourceWindow {
   /** The receiver awaits nothing below this, whether it came or was rebuilt. */
   void settleBelow(int low, long now) {
     long end = Frames.extend(low, next);
-    for (Source oldest; (oldest = window.peek()) != null && oldest.number < end; ) {
+    for (SourceSymbol oldest; (oldest = window.peek()) != null && oldest.number < end; ) {
       oldest.settle();
       trim(now);
     }
   }
 
   void trim(long now) {
-    copies.removeIf(Source::isSettled);
+    copies.removeIf(SourceSymbol::isSettled);
     while (!window.isEmpty()
         && (window.element().isSettled() || now - window.element().createdAt > MAX_AGE)) {
       window.element().settle();
@@ -124,11 +124,11 @@ final class SourceWindow {
    * The sources that were sent since that time and may still be missing, newest first, without
    * gaps.
    */
-  List<Source> sentSince(long time) {
-    List<Source> recent = new ArrayList<>();
-    for (Iterator<Source> each = window.descendingIterator();
+  List<SourceSymbol> sentSince(long time) {
+    List<SourceSymbol> recent = new ArrayList<>();
+    for (Iterator<SourceSymbol> each = window.descendingIterator();
         each.hasNext() && recent.size() < Frames.MAX_REPAIR_WINDOW; ) {
-      Source source = each.next();
+      SourceSymbol source = each.next();
       if (source.createdAt < time && !recent.isEmpty()) {
         break;
       }

@@ -48,9 +48,10 @@ final class TunnelPath implements SentPackets.Listener {
   final Pacer pacer = new Pacer(Long.MAX_VALUE);
   final CongestionWindow window;
 
-  private final Consumer<Source> resend;
+  private final Consumer<SourceSymbol> resend;
   private long nextNumber;
-  private long bytes;
+  private long bytesSent;
+  private long bytesReceived;
   private double loss;
   private int lossPackets = CONFIGURED_LOSS_PACKETS;
   private long lastLost = -1;
@@ -69,7 +70,7 @@ final class TunnelPath implements SentPackets.Listener {
       Route route,
       boolean isStandby,
       Connection.Settings settings,
-      Consumer<Source> resend) {
+      Consumer<SourceSymbol> resend) {
     this.id = id;
     this.route = route;
     this.isStandby = isStandby;
@@ -137,7 +138,7 @@ final class TunnelPath implements SentPackets.Listener {
   }
 
   /** {@code sources} is null for a packet that asks for no acknowledgement. */
-  void packetSent(int length, @Nullable List<Source> sources, boolean isProbe, long now) {
+  void packetSent(int length, @Nullable List<SourceSymbol> sources, boolean isProbe, long now) {
     if (sources != null) {
       waitingSince = sent.bytes() == 0 ? now : waitingSince;
       sentAt = now;
@@ -147,16 +148,19 @@ final class TunnelPath implements SentPackets.Listener {
       pacer.spend(length, now);
     }
     nextNumber++;
-    bytes += length;
+    bytesSent += length;
   }
 
   void packetReceived(int length) {
-    bytes += length;
+    bytesReceived += length;
   }
 
-  /** The bytes that were sent and received. */
-  long bytes() {
-    return bytes;
+  long bytesSent() {
+    return bytesSent;
+  }
+
+  long bytesReceived() {
+    return bytesReceived;
   }
 
   void handleAck(Ack ack, long now) {
@@ -193,7 +197,7 @@ final class TunnelPath implements SentPackets.Listener {
 
   @Override
   public void acknowledged(SentPackets.Packet packet, long now) {
-    packet.sources().forEach(Source::settle);
+    packet.sources().forEach(SourceSymbol::settle);
     if (packet.isProbe()) {
       mtu.probeEnded(packet.length(), true, now);
     }

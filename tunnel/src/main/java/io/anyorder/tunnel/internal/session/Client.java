@@ -1,19 +1,18 @@
 package io.anyorder.tunnel.internal.session;
 
-import io.anyorder.common.internal.status.Notices;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.RandomIds;
 import io.anyorder.protocol.internal.runtime.Timers;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.anyorder.tunnel.internal.multipath.Connection;
+import io.anyorder.tunnel.internal.multipath.DatagramQueue;
 import io.anyorder.tunnel.internal.multipath.PathStatus;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
-import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -40,65 +39,48 @@ public final class Client {
   /** Datagrams wait for a session for as long as its set-up may take on a bad link. */
   private static final long MAX_WAIT = TimeUnit.SECONDS.toNanos(2);
 
-  private static final int MAX_WAITING_BYTES = 4 << 20;
-
-  private record Waiting(int program, ByteBuf datagram, long since) {}
-
   private final TunnelContext context;
   private final TunnelKey key;
   private final SessionSettings settings;
   private final List<Greeter> greeters = new ArrayList<>();
   private final Session.Programs programs;
-  private final Notices notices;
-  private final ArrayDeque<Waiting> waiting = new ArrayDeque<>();
-  private long waitingBytes;
+  private final DatagramQueue waiting;
   private @Nullable Session session;
-
-  /** The one path of a session with a server of 0.2.0. */
-  private @Nullable Greeter onlyPath;
-
   private long nonce = RandomIds.nextLong();
   private long hellos;
   private long trafficAt;
   private boolean isFull;
   private boolean isUnheard;
+  private boolean hasWarnedOfRelease;
 
-  /** Throws {@link IllegalArgumentException} for settings that no session could have. */
   public Client(
       TunnelContext context,
       SessionSettings settings,
       List<? extends Uplink> uplinks,
       Session.Programs programs,
-      Notices notices,
       long now) {
     key = context.keys.get(0);
-    settings.toPlan(key.key);
     this.context = context;
     this.settings = settings;
     this.programs = programs;
-    this.notices = notices;
+    waiting = new DatagramQueue(MAX_WAIT, () -> context.status.increment(Metric.DATAGRAMS_DROPPED));
     trafficAt = now;
     uplinks.forEach(uplink -> greeters.add(new Greeter(greeters.size(), uplink)));
     greeters.forEach(greeter -> greeter.timer.fireBy(now));
   }
 
-  /** A path that has never been answered is down. */
-  public List<PathStatus> paths() {
-    Map<Integer, PathStatus> paths = new TreeMap<>();
-    greeters.stream()
-        .filter(greeter -> onlyPath == null)
-        .forEach(
-            greeter -> paths.put(greeter.path, new PathStatus(greeter.path, false, 0, 0, 0, 0, 0)));
-    Optional.ofNullable(session)
-        .ifPresent(open -> open.paths().forEach(path -> paths.put(path.id(), path)));
-    return List.copyOf(paths.values());
+  /** One for each uplink. A path that has never been answered is down. */
+  public List<NamedPath> paths() {
+    List<NamedPath> paths = new ArrayList<>(session == null ? List.of() : session.paths());
+    for (Greeter greeter : greeters.subList(paths.size(), greeters.size())) {
+      paths.add(new NamedPath(greeter.uplink.name(), PathStatus.down(greeter.path)));
+    }
+    return paths;
   }
 
   /** Whether the server answers on some path. */
   public boolean isConnected() {
-    return session != null
-        && !isUnheard
-        && (onlyPath != null || paths().stream().anyMatch(PathStatus::isUp));
+    return session != null && !isUnheard && session.isAnyPathUp();
   }
 
   /** The datagram is only lent. */
@@ -107,9 +89,7 @@ public final class Client {
     if (session != null) {
       session.send(program, datagram, now);
     } else {
-      waiting.add(new Waiting(program, Unpooled.copiedBuffer(datagram), now));
-      waitingBytes += footprint(datagram);
-      dropOverdue(now);
+      waiting.add(new DatagramQueue.Datagram(program, ByteBufUtil.getBytes(datagram), now));
     }
   }
 
@@ -125,7 +105,7 @@ public final class Client {
       key.counters.increment(Counter.PACKETS_RECEIVED);
       greeters.get(reply.path()).handleReply(reply, now);
     } else if (session == null || !session.handlePacket(packet, length, now)) {
-      context.count(TunnelCounter.PACKETS_IGNORED);
+      context.status.increment(Metric.PACKETS_IGNORED);
     } else if (session.hasPeerStopped()) {
       restart("the server has stopped", now);
     } else if (key.counters.get(Counter.MESSAGES_DELIVERED) > delivered) {
@@ -136,11 +116,11 @@ public final class Client {
   public void close(long now) {
     greeters.forEach(greeter -> greeter.timer.cancel());
     endSession(now);
-    dropOverdue(Timers.NEVER);
+    waiting.dropOverdue(Timers.NEVER);
   }
 
   private void restart(String why, long now) {
-    notices.say(why + "; opening another session");
+    context.status.info(why + "; opening another session");
     endSession(now);
     nonce = RandomIds.nextLong();
     for (Greeter greeter : greeters) {
@@ -150,20 +130,14 @@ public final class Client {
   }
 
   private void welcome(Greeter greeter, Greeting welcome, long now) {
-    if (session == null
-        && !welcome.knowsPaths()
-        && greeter.uplink.isStandby()
-        && greeters.stream().anyMatch(Greeter::mayCarryData)) {
-      return; // That server takes one path, which should not be a standby.
-    }
     if (session == null || isUnheard) {
-      notices.say("connected");
+      context.status.info("connected");
     }
     isFull = false;
     isUnheard = false;
-    if (session == null && welcome.knowsPaths()) {
+    if (session == null) {
       session =
-          new MultipathSession(
+          new Session(
               context,
               key,
               true,
@@ -171,23 +145,25 @@ public final class Client {
               settings,
               path -> greeters.get(path).uplink.name(),
               unused -> programs);
-    } else if (session == null) {
-      session =
-          new SinglePathSession(
-              context, key, true, welcome, settings, greeter.uplink, unused -> programs);
-      onlyPath = greeter;
-      notices.warn(
-          "the server is of 0.2.0, so the tunnel has one path, and the server has no congestion control");
     }
     Session open = session;
     if (welcome.session() == open.id()) {
       open.pathReached(greeter.path, greeter.uplink, greeter.uplink.isStandby(), now);
     }
-    dropOverdue(now);
-    for (Waiting each; (each = waiting.poll()) != null; each.datagram.release()) {
-      open.send(each.program, each.datagram, now);
+    waiting.dropOverdue(now);
+    while (!waiting.isEmpty()) {
+      DatagramQueue.Datagram datagram = waiting.remove();
+      open.send(datagram.program(), Unpooled.wrappedBuffer(datagram.bytes()), now);
     }
-    waitingBytes = 0;
+  }
+
+  /** The hellos go on, so the tunnel starts once the server is upgraded. */
+  private void warnOfRelease() {
+    if (!hasWarnedOfRelease) {
+      hasWarnedOfRelease = true;
+      isUnheard = true; // A warning that there is no answer would mislead.
+      context.status.warn(Problem.OTHER_RELEASE, "the server speaks the protocol of 0.2.0");
+    }
   }
 
   private void noteTraffic(long now) {
@@ -201,22 +177,7 @@ public final class Client {
     if (session != null) {
       session.close(now);
       session = null;
-      onlyPath = null;
     }
-  }
-
-  private void dropOverdue(long now) {
-    while (!waiting.isEmpty()
-        && (waitingBytes > MAX_WAITING_BYTES || waiting.element().since < now - MAX_WAIT)) {
-      ByteBuf datagram = waiting.remove().datagram;
-      waitingBytes -= footprint(datagram);
-      datagram.release();
-      context.count(TunnelCounter.DATAGRAMS_DROPPED);
-    }
-  }
-
-  private static long footprint(ByteBuf datagram) {
-    return datagram.readableBytes() + 128L;
   }
 
   /** The hellos of one path. */
@@ -239,7 +200,10 @@ public final class Client {
     }
 
     void handleReply(Greeting reply, long now) {
-      if (reply.serial() <= answered || reply.serial() > serial || isUnused()) {
+      if (reply.serial() <= answered || reply.serial() > serial) {
+        return;
+      } else if (!reply.hasExtension()) {
+        warnOfRelease();
         return;
       }
       answered = reply.serial();
@@ -259,7 +223,8 @@ public final class Client {
         case RESET -> restart("the server has forgotten this session", now);
         case FULL -> {
           if (!isFull) {
-            notices.warn("the server has no room for another session; still trying");
+            context.status.warn(
+                Problem.SERVER_FULL, "the server has no room for another session; still trying");
           }
           isFull = true;
         }
@@ -273,9 +238,7 @@ public final class Client {
     void sendHello(long now) {
       helloAt = now;
       timer.cancel();
-      if (isUnused()) {
-        return;
-      } else if (++unanswered > MAX_UNANSWERED_HELLOS && (unanswered - 1) % HELLOS_PER_PORT == 0) {
+      if (++unanswered > MAX_UNANSWERED_HELLOS && (unanswered - 1) % HELLOS_PER_PORT == 0) {
         giveUpPort(now);
       }
       serial = ++hellos * Connection.MAX_PATHS + path;
@@ -291,16 +254,8 @@ public final class Client {
                   uplink.isStandby())
               .write(key.secrets);
       uplink.send(hello, hello.length);
-      dropOverdue(now);
+      waiting.dropOverdue(now);
       timer.fireBy(now + (unanswered > MAX_UNANSWERED_HELLOS ? BUSY_INTERVAL : RETRY));
-    }
-
-    boolean mayCarryData() {
-      return !uplink.isStandby() && unanswered <= MAX_UNANSWERED_HELLOS;
-    }
-
-    private boolean isUnused() {
-      return onlyPath != null && !equals(onlyPath);
     }
 
     private void giveUpPort(long now) {
@@ -309,11 +264,9 @@ public final class Client {
         session.pathLost(path, now);
       }
       if (!isUnheard
-          && greeters.stream()
-              .allMatch(each -> each.isUnused() || each.unanswered > MAX_UNANSWERED_HELLOS)) {
+          && greeters.stream().allMatch(each -> each.unanswered > MAX_UNANSWERED_HELLOS)) {
         isUnheard = true;
-        notices.warn(
-            "no answer from the server; check --to, and that both ends have the same --key");
+        context.status.warn(Problem.NO_ANSWER, "no answer from the server");
       }
     }
   }

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param serial counts a client's hellos; a reply has that of its hello
  * @param session 0 until there is one
  * @param cookie the server's proof that a client was reached at its address; 0 if there is none
- * @param knowsPaths whether it has the extension of the protocol with paths
+ * @param hasExtension false only from an end of 0.2.0, with which there can be no session
  */
 record Greeting(
     Kind kind,
@@ -25,7 +25,7 @@ record Greeting(
     long session,
     long cookie,
     @Nullable SessionSettings settings,
-    boolean knowsPaths,
+    boolean hasExtension,
     boolean isStandby) {
   /** The number of each is its place here. */
   enum Kind {
@@ -47,14 +47,9 @@ record Greeting(
   private static final int STANDBY = 1;
   private static final int CHOOSES_HOLD = 2;
 
-  /** The path that a new client gave to this serial. A server of 0.2.0 echoes it unawares. */
+  /** The path id, which is the serial modulo 16. */
   int path() {
     return Math.floorMod(serial, Connection.MAX_PATHS);
-  }
-
-  /** The path of a hello from any client. */
-  int clientPath() {
-    return knowsPaths ? path() : 0;
   }
 
   static boolean isGreeting(byte[] datagram, int length) {
@@ -62,7 +57,7 @@ record Greeting(
   }
 
   Greeting reply(Kind as, long withSession, long withCookie) {
-    return new Greeting(as, nonce, serial, withSession, withCookie, null, knowsPaths, false);
+    return new Greeting(as, nonce, serial, withSession, withCookie, null, hasExtension, false);
   }
 
   @SuppressWarnings("EnumOrdinal") // The order is part of the format.
@@ -71,7 +66,7 @@ record Greeting(
         ByteBuffer.allocate(
             FIXED_SIZE
                 + (settings == null ? 0 : SessionSettings.SIZE)
-                + (knowsPaths ? EXTENSION_SIZE : 0)
+                + (hasExtension ? EXTENSION_SIZE : 0)
                 + Secrets.TAG_SIZE);
     out.put(VERSION)
         .put((byte) kind.ordinal())
@@ -82,7 +77,7 @@ record Greeting(
     if (settings != null) {
       settings.write(out);
     }
-    if (knowsPaths) {
+    if (hasExtension) {
       out.put((byte) PATHS_VERSION)
           .put(
               (byte)
@@ -111,8 +106,8 @@ record Greeting(
       long session = in.getLong();
       long cookie = in.getLong();
       SessionSettings settings = kind == Kind.HELLO ? SessionSettings.read(in) : null;
-      boolean knowsPaths = in.remaining() >= EXTENSION_SIZE && in.get() >= PATHS_VERSION;
-      int flags = knowsPaths ? in.get() : 0;
+      boolean hasExtension = in.remaining() >= EXTENSION_SIZE && in.get() >= PATHS_VERSION;
+      int flags = hasExtension ? in.get() : 0;
       return new Greeting(
           kind,
           nonce,
@@ -120,7 +115,7 @@ record Greeting(
           session,
           cookie,
           settings == null ? null : settings.withChosenHold((flags & CHOOSES_HOLD) != 0),
-          knowsPaths,
+          hasExtension,
           (flags & STANDBY) != 0);
     } catch (IndexOutOfBoundsException
         | BufferUnderflowException

@@ -19,11 +19,9 @@ final class Secrets {
   static final int TAG_SIZE = 16;
 
   private final Mac mac;
-  private final boolean hasKey;
 
   /** Without a key it uses zeros, and then guards against accidents only. */
   Secrets(@Nullable SharedKey key) {
-    hasKey = key != null;
     try {
       mac = Mac.getInstance("HmacSHA256");
       mac.init(new SecretKeySpec(key == null ? new byte[32] : key.toBytes(), "HmacSHA256"));
@@ -36,19 +34,12 @@ final class Secrets {
     return Arrays.copyOf(derive("greeting", Arrays.copyOf(greeting, length)), TAG_SIZE);
   }
 
-  /** Even, and never 0. The client's flow has this id, and the server's the next. */
+  /** Even, and never 0. */
   long sessionId(long nonce, long cookie) {
     return (Bytes.getLong(derive("session", pair(nonce, cookie)), 0) | 2) & ~1L;
   }
 
   /** Both ends bring a fresh number to it, so no recorded packet fits a later session. */
-  @Nullable SharedKey flowKey(boolean fromClient, long nonce, long cookie) {
-    return hasKey
-        ? SharedKey.of(derive(fromClient ? "client" : "server", pair(nonce, cookie)))
-        : null;
-  }
-
-  /** The same for the protocol with paths, which always encrypts. */
   SharedKey pathsKey(boolean fromClient, long nonce, long cookie) {
     return SharedKey.of(derive(fromClient ? "client paths" : "server paths", pair(nonce, cookie)));
   }

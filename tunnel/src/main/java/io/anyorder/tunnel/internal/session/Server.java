@@ -2,16 +2,15 @@ package io.anyorder.tunnel.internal.session;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.common.internal.status.Notices;
-import io.anyorder.common.internal.status.Throttle;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.runtime.Route;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.wire.Header;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Addresses;
-import io.anyorder.tunnel.internal.multipath.PathStatus;
 import java.net.InetSocketAddress;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -71,24 +70,22 @@ public final class Server {
     final Timers.Timer expiry = context.timers.newTimer(now -> expire(this, now));
     private boolean isClosed;
 
-    Entry(TunnelKey key, Greeting hello, Origin from) {
+    Entry(TunnelKey key, Greeting hello) {
       this.key = key;
       proof = hello;
-      ClientPath first = pathOf(hello, from);
       SessionSettings settings = requireNonNull(hello.settings()).limitedTo(maxRate);
-      session =
-          hello.knowsPaths()
-              ? new MultipathSession(context, key, false, hello, settings, this::nameOf, programs)
-              : new SinglePathSession(context, key, false, hello, settings, first, programs);
+      session = new Session(context, key, false, hello, settings, this::nameOf, programs);
     }
 
     ClientPath pathOf(Greeting hello, Origin from) {
       return paths.computeIfAbsent(
-          hello.clientPath(), path -> new ClientPath(from, now -> session.pathLost(path, now)));
+          hello.path(), path -> new ClientPath(from, now -> session.pathLost(path, now)));
     }
 
-    String nameOf(int path) {
-      return Addresses.format(requireNonNull(paths.get(path)).origin.client);
+    /** Empty for a path that has not been validated. */
+    String nameOf(int id) {
+      ClientPath path = paths.get(id);
+      return path == null ? "" : Addresses.format(path.origin.client);
     }
 
     void close(long now) {
@@ -112,23 +109,20 @@ public final class Server {
 
   private final Map<Long, Entry> sessions = new LinkedHashMap<>();
   private final Map<Nonce, Entry> byNonce = new HashMap<>();
-  private final Throttle announcements;
+
+  /** The latest client of 0.2.0. It repeats its hello, and one warning is enough. */
+  private @Nullable Nonce outdated;
 
   /** {@code maxRate} caps what any client may ask to be sent. */
-  public Server(
-      TunnelContext context,
-      long maxRate,
-      Function<Session, Session.Programs> programs,
-      Notices notices) {
+  public Server(TunnelContext context, long maxRate, Function<Session, Session.Programs> programs) {
     this.context = context;
     this.maxRate = maxRate;
     this.programs = programs;
-    announcements = new Throttle(notices::say, 20);
   }
 
   /** The paths of each key's newest session, by the key's name. */
-  public Map<String, List<PathStatus>> paths() {
-    Map<String, List<PathStatus>> paths = new LinkedHashMap<>();
+  public Map<String, List<NamedPath>> paths() {
+    Map<String, List<NamedPath>> paths = new LinkedHashMap<>();
     sessions.values().stream()
         .filter(entry -> !entry.isClosed)
         .forEach(entry -> paths.put(entry.key.name, entry.session.paths()));
@@ -138,11 +132,7 @@ public final class Server {
   /** Whether some client has a path that works. */
   public boolean isConnected() {
     return sessions.values().stream()
-        .anyMatch(
-            entry ->
-                !entry.isClosed
-                    && (!entry.proof.knowsPaths()
-                        || entry.session.paths().stream().anyMatch(PathStatus::isUp)));
+        .anyMatch(entry -> !entry.isClosed && entry.session.isAnyPathUp());
   }
 
   /** {@code from} is called only for a greeting. */
@@ -153,11 +143,11 @@ public final class Server {
     }
     Entry entry = length >= Header.DATA_SIZE ? sessions.get(Header.flow(packet) & ~1L) : null;
     if (entry == null || entry.isClosed || !entry.session.handlePacket(packet, length, now)) {
-      context.count(TunnelCounter.PACKETS_IGNORED);
+      context.status.increment(Metric.PACKETS_IGNORED);
     } else if (entry.session.hasPeerStopped()) {
       entry.close(now);
       entry.expiry.fireBy(now + 2 * COOKIE_PERIOD);
-      announcements.warn(() -> entry.nameOf(entry.proof.clientPath()) + " has stopped");
+      context.status.info(entry.nameOf(entry.proof.path()) + " has stopped");
     }
   }
 
@@ -180,13 +170,20 @@ public final class Server {
         return;
       }
     }
-    if (hasOpenSession(origin.client)) {
-      // This client has proved its key, so the link damaged its greeting.
-      context.count(TunnelCounter.PACKETS_IGNORED);
-    } else {
-      context.count(
-          TunnelCounter.PACKETS_IGNORED,
-          () -> "ignoring " + Addresses.format(origin.client) + "; give both ends the same --key");
+    context.status.increment(Metric.PACKETS_IGNORED);
+    // A client with a session has proved its key, so the link damaged its greeting.
+    if (!hasOpenSession(origin.client)) {
+      context.status.warn(Problem.OTHER_KEY, "ignoring " + Addresses.format(origin.client));
+    }
+  }
+
+  private void ignoreOutdated(Nonce nonce, Origin origin) {
+    context.status.increment(Metric.PACKETS_IGNORED);
+    if (!nonce.equals(outdated)) {
+      outdated = nonce;
+      context.status.warn(
+          Problem.OTHER_RELEASE,
+          "ignoring " + Addresses.format(origin.client) + ": it speaks the protocol of 0.2.0");
     }
   }
 
@@ -198,8 +195,13 @@ public final class Server {
   }
 
   private @Nullable Greeting answer(TunnelKey key, Greeting hello, Origin origin, long now) {
-    Entry entry = byNonce.get(new Nonce(key, hello.nonce()));
-    ClientPath path = entry == null ? null : entry.paths.get(hello.clientPath());
+    var nonce = new Nonce(key, hello.nonce());
+    if (!hello.hasExtension()) {
+      ignoreOutdated(nonce, origin);
+      return null;
+    }
+    Entry entry = byNonce.get(nonce);
+    ClientPath path = entry == null ? null : entry.paths.get(hello.path());
     if (entry == null ? hello.session() != 0 : entry.isClosed) {
       return hello.reply(Greeting.Kind.RESET, 0, 0);
     } else if (path != null && hello.serial() <= path.serial) {
@@ -215,41 +217,39 @@ public final class Server {
     } else if (entry == null) {
       return open(key, hello, origin, now);
     } else if (path != null && !isKnownHere) {
-      context.count(TunnelCounter.SESSIONS_MOVED);
+      context.status.increment(Metric.SESSIONS_MOVED);
       InetSocketAddress before = path.origin.client;
-      announcements.warn(
-          () -> Addresses.format(before) + " is now " + Addresses.format(origin.client));
+      context.status.info(Addresses.format(before) + " is now " + Addresses.format(origin.client));
     }
     return welcome(entry, hello, origin, now);
   }
 
   private @Nullable Greeting open(TunnelKey key, Greeting hello, Origin origin, long now) {
     if (sessions.size() == MAX_SESSIONS) {
-      context.count(
-          TunnelCounter.SESSIONS_REFUSED,
-          () -> "refusing clients: " + MAX_SESSIONS + " sessions are open");
+      context.status.increment(Metric.SESSIONS_REFUSED);
+      context.status.warn(
+          Problem.SERVER_FULL, "refusing clients: " + MAX_SESSIONS + " sessions are open");
       return hello.reply(Greeting.Kind.FULL, 0, 0);
     }
     Entry entry;
     try {
-      entry = new Entry(key, hello, origin);
+      entry = new Entry(key, hello);
     } catch (IllegalArgumentException e) {
-      context.count(
-          TunnelCounter.PACKETS_IGNORED,
-          () -> "ignoring " + Addresses.format(origin.client) + ": " + Text.reason(e));
+      context.status.increment(Metric.PACKETS_IGNORED);
+      context.status.warn(
+          Problem.OTHER, "ignoring " + Addresses.format(origin.client) + ": " + Text.reason(e));
       return null;
     }
     sessions.put(entry.session.id(), entry);
     byNonce.put(new Nonce(key, hello.nonce()), entry);
-    int largest = requireNonNull(hello.settings()).largestDatagram(key.key);
-    announcements.warn(
-        () ->
-            "session with "
-                + Addresses.format(origin.client)
-                + (context.keys.size() > 1 ? " under the key " + key.name : "")
-                + ", for datagrams of up to "
-                + largest
-                + " bytes in one packet");
+    int largest = requireNonNull(hello.settings()).largestDatagram();
+    context.status.info(
+        "session with "
+            + Addresses.format(origin.client)
+            + (context.keys.size() > 1 ? " under the key " + key.name : "")
+            + ", for datagrams of up to "
+            + largest
+            + " bytes in one packet");
     return welcome(entry, hello, origin, now);
   }
 
@@ -259,7 +259,7 @@ public final class Server {
     path.serial = hello.serial();
     path.expiry.cancel();
     path.expiry.fireBy(now + PATH_TIMEOUT);
-    entry.session.pathReached(hello.clientPath(), path, hello.isStandby(), now);
+    entry.session.pathReached(hello.path(), path, hello.isStandby(), now);
     entry.expiry.cancel();
     entry.expiry.fireBy(now + SESSION_TIMEOUT);
     return hello.reply(Greeting.Kind.WELCOME, entry.session.id(), entry.proof.cookie());
@@ -269,9 +269,8 @@ public final class Server {
     sessions.remove(entry.session.id());
     byNonce.remove(new Nonce(entry.key, entry.proof.nonce()));
     if (!entry.isClosed) {
-      context.count(TunnelCounter.SESSIONS_EXPIRED);
-      announcements.warn(
-          () -> "the session with " + entry.nameOf(entry.proof.clientPath()) + " has expired");
+      context.status.increment(Metric.SESSIONS_EXPIRED);
+      context.status.info("the session with " + entry.nameOf(entry.proof.path()) + " has expired");
     }
     entry.close(now);
   }

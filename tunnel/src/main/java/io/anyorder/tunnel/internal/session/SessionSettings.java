@@ -1,29 +1,25 @@
 package io.anyorder.tunnel.internal.session;
 
+import io.anyorder.fec.internal.LossModel;
 import io.anyorder.protocol.CipherSuite;
-import io.anyorder.protocol.SharedKey;
+import io.anyorder.protocol.InvalidSettingException;
 import io.anyorder.protocol.internal.feedback.AdaptiveParity;
 import io.anyorder.protocol.internal.link.LinkLoss;
-import io.anyorder.protocol.internal.send.Coding;
-import io.anyorder.protocol.internal.send.FlowPlan;
-import io.anyorder.protocol.internal.send.FlowSettings;
-import io.anyorder.protocol.internal.send.LinkSettings;
-import io.anyorder.protocol.internal.window.WindowFormat;
-import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.protocol.internal.wire.Limits;
+import io.anyorder.transport.internal.report.Text;
+import io.anyorder.tunnel.internal.multipath.Connection;
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import org.jspecify.annotations.Nullable;
+import java.util.List;
 
 /**
  * What a client tells its server of the link. Both directions start from it.
  *
  * @param hold how long datagrams wait behind one that may yet be repaired
- * @param choosesHold whether the hold follows the paths' delays instead, where both ends can do
- *     that
+ * @param choosesHold whether the hold follows the paths' delays instead
  */
 public record SessionSettings(
     LinkLoss link,
-    double risk,
     double maxOverhead,
     long rate,
     int mtu,
@@ -33,62 +29,73 @@ public record SessionSettings(
     boolean choosesHold) {
   static final int SIZE = 4 * Float.BYTES + Long.BYTES + Short.BYTES + 2 * Integer.BYTES + 1;
 
+  private static final double MAX_BURST = 64;
+  private static final long MIN_RATE = 1_000;
+  private static final Duration MAX_LATENCY = Duration.ofSeconds(3);
   private static final Duration MAX_HOLD = Duration.ofSeconds(1);
+  private static final double MAX_SECONDS_PER_PACKET = 12;
 
-  /**
-   * The masked length, the flags, a message number of up to 2^35, a size and the program's number.
-   */
-  private static final int MESSAGE_OVERHEAD = 3 + 5 + 3 + Session.PROGRAM_SIZE;
+  /** Nothing uses this field, but a server of 0.3.0 checks its range. */
+  private static final float RISK = 1e-4f;
+
+  /** Throws {@link InvalidSettingException} for settings that no session could have. */
+  public SessionSettings {
+    checkLink(link);
+    if (!(maxOverhead > 0)) {
+      throw InvalidSettingException.of(
+          "max-overhead", "the most overhead must be above 0, not %s", maxOverhead);
+    } else if (rate < MIN_RATE) {
+      throw InvalidSettingException.of(
+          "rate", "rate must be at least %s bits a second, not %s", MIN_RATE, rate);
+    } else if (mtu < Limits.MIN_MTU || mtu > Limits.MAX_MTU) {
+      throw InvalidSettingException.of(
+          "mtu", "MTU must be from %s to %s, not %s", Limits.MIN_MTU, Limits.MAX_MTU, mtu);
+    } else if ((double) Byte.SIZE * mtu / (double) rate > MAX_SECONDS_PER_PACKET) {
+      throw InvalidSettingException.of(
+          List.of("rate", "mtu"),
+          "at %s bits a second, packets of %s bytes are so far apart that the flow would seem cut off: lower the MTU",
+          rate,
+          mtu);
+    } else if (latency.isNegative() || latency.compareTo(MAX_LATENCY) > 0) {
+      throw InvalidSettingException.of("latency", "latency must be from 0 to 3 s");
+    } else if (hold.isNegative() || hold.compareTo(MAX_HOLD) > 0) {
+      throw InvalidSettingException.of("hold", "the hold must be from 0 to 1 s");
+    }
+  }
 
   /** These bounds keep planning cheap, whatever a client asks for. */
-  public SessionSettings {
-    if (!(link.loss() <= AdaptiveParity.MAX_LOSS + 1e-6
-        && link.burst() <= 64
-        && risk >= 0.99e-12
-        && risk < 1)) {
-      throw new IllegalArgumentException(
-          "a tunnel takes a loss of up to 70%, a burst of up to 64 and a risk from 1e-12");
-    } else if (hold.isNegative() || hold.compareTo(MAX_HOLD) > 0) {
-      throw new IllegalArgumentException("the hold must be from 0 to 1 s");
+  private static void checkLink(LinkLoss link) {
+    if (!(link.loss() >= 0 && link.loss() <= AdaptiveParity.MAX_LOSS + 1e-6)) {
+      throw InvalidSettingException.of("loss", "a tunnel takes a loss of 0 to 70%%");
+    } else if (!(link.burst() >= 1 && link.burst() <= MAX_BURST)) {
+      throw InvalidSettingException.of("burst", "a tunnel takes a burst of 1 to 64");
+    }
+    try {
+      new LossModel(link.loss(), link.burst()); // It checks the two against each other.
+    } catch (IllegalArgumentException contradiction) {
+      throw InvalidSettingException.of(List.of("loss", "burst"), "%s", Text.reason(contradiction));
     }
   }
 
   /** The longest datagram that travels in one packet. */
-  public int largestDatagram(@Nullable SharedKey key) {
-    return toPlan(key).link().symbolSize() - WindowFormat.DIGEST_SIZE - MESSAGE_OVERHEAD;
+  public int largestDatagram() {
+    return Connection.largestDatagram(mtu);
   }
 
   public SessionSettings limitedTo(long bitsPerSecond) {
     return new SessionSettings(
-        link,
-        risk,
-        maxOverhead,
-        Math.min(rate, bitsPerSecond),
-        mtu,
-        latency,
-        hold,
-        cipher,
-        choosesHold);
+        link, maxOverhead, Math.min(rate, bitsPerSecond), mtu, latency, hold, cipher, choosesHold);
   }
 
   SessionSettings withChosenHold(boolean value) {
-    return new SessionSettings(link, risk, maxOverhead, rate, mtu, latency, hold, cipher, value);
-  }
-
-  /** Throws if no sender can have these settings. */
-  FlowPlan toPlan(@Nullable SharedKey key) {
-    Coding coding =
-        Coding.planned(link, risk).withWindow(true).withAdapting(true).withMaxOverhead(maxOverhead);
-    return new FlowPlan(
-        LinkSettings.DEFAULT.withRate(rate).withMtu(mtu).withKey(key, cipher),
-        FlowSettings.of(Content.DATAGRAMS, coding).withLatency(latency));
+    return new SessionSettings(link, maxOverhead, rate, mtu, latency, hold, cipher, value);
   }
 
   @SuppressWarnings("EnumOrdinal") // Cipher suites are only ever added at the end.
   void write(ByteBuffer out) {
     out.putFloat((float) link.loss())
         .putFloat((float) link.burst())
-        .putFloat((float) risk)
+        .putFloat(RISK)
         .putFloat((float) maxOverhead);
     out.putLong(rate)
         .putShort((short) mtu)
@@ -99,9 +106,10 @@ public record SessionSettings(
 
   /** Throws {@link IllegalArgumentException} for impossible values. */
   static SessionSettings read(ByteBuffer in) {
+    var link = new LinkLoss(in.getFloat(), in.getFloat());
+    in.position(in.position() + Float.BYTES); // The risk.
     return new SessionSettings(
-        new LinkLoss(in.getFloat(), in.getFloat()),
-        in.getFloat(),
+        link,
         in.getFloat(),
         in.getLong(),
         Short.toUnsignedInt(in.getShort()),

@@ -11,12 +11,10 @@ public final class TunnelKey {
   /** A part of the context's counters. */
   public final Counters counters;
 
-  final @Nullable SharedKey key;
   final Secrets secrets;
 
   TunnelKey(String name, @Nullable SharedKey key, Counters counters) {
     this.name = name;
-    this.key = key;
     this.counters = counters;
     secrets = new Secrets(key);
   }

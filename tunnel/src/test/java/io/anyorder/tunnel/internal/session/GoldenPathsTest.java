@@ -12,6 +12,7 @@ import io.anyorder.tunnel.internal.multipath.Connection;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -23,6 +24,7 @@ import org.junit.jupiter.api.Test;
 class GoldenPathsTest implements Connection.Listener {
   private static final long NONCE = 0x1111;
   private static final long COOKIE = 0x2223;
+  private static final int RISK_AT = 42;
   private static final LinkLoss LINK = new LinkLoss(0.25, 1);
 
   private final Secrets secrets =
@@ -51,7 +53,6 @@ class GoldenPathsTest implements Connection.Listener {
     var settings =
         new SessionSettings(
             LINK,
-            0.125,
             2,
             100_000_000,
             1500,
@@ -61,7 +62,7 @@ class GoldenPathsTest implements Connection.Listener {
             true);
     var hello = new Greeting(Greeting.Kind.HELLO, NONCE, 33, 0, COOKIE, settings, true, true);
 
-    assertThat(hello.write(secrets)).isEqualTo(golden.get(0));
+    assertThat(hello.write(secrets)).isEqualTo(withRisk(golden.get(0), 1e-4f));
     assertThat(Greeting.read(golden.get(0), golden.get(0).length, secrets)).isEqualTo(hello);
     assertThat(hello.path()).isEqualTo(1);
     assertThat(hello.reply(Greeting.Kind.WELCOME, session, COOKIE).write(secrets))
@@ -115,6 +116,13 @@ class GoldenPathsTest implements Connection.Listener {
             frames ->
                 frames.startsWith("02" + "00000004" + "00000005" + "0002" + "00000004" + "010b"))
         .endsWith("06");
+  }
+
+  /** The golden hello has another risk than is sent, which shows that a reader ignores it. */
+  private byte[] withRisk(byte[] hello, float risk) {
+    int tagAt = hello.length - Secrets.TAG_SIZE;
+    ByteBuffer changed = ByteBuffer.wrap(hello.clone()).putFloat(RISK_AT, risk);
+    return changed.put(tagAt, secrets.tag(changed.array(), tagAt)).array();
   }
 
   @Override

@@ -2,14 +2,15 @@ package io.anyorder.tunnel.internal.session;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.common.internal.status.Events;
-import io.anyorder.common.internal.status.Notices;
+import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.link.LinkLoss;
+import io.anyorder.status.Event;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.netty.buffer.Unpooled;
-import io.netty.buffer.UnpooledByteBufAllocator;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -23,6 +24,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A client and a server in virtual time, with an echo behind the server. */
@@ -32,7 +34,6 @@ class SessionTest {
   private static final SessionSettings SETTINGS =
       new SessionSettings(
           new LinkLoss(0.1, 1),
-          1e-4,
           9,
           100_000_000,
           1280,
@@ -48,7 +49,8 @@ class SessionTest {
   private final List<Flight> sent = new ArrayList<>();
   private final List<Integer> atTarget = new ArrayList<>();
   private final List<Integer> answers = new ArrayList<>();
-  private final List<String> serverWarnings = new ArrayList<>();
+  private final List<Event> serverEvents = new ArrayList<>();
+  private final List<Event> clientEvents = new ArrayList<>();
   private InetSocketAddress address = new InetSocketAddress("127.0.0.1", 1);
   private TunnelContext near;
   private TunnelContext far;
@@ -66,20 +68,11 @@ class SessionTest {
   }
 
   private void startServer() {
-    far =
-        new TunnelContext(
-            Map.of("other", SharedKey.generate(), "key", KEY),
-            UnpooledByteBufAllocator.DEFAULT,
-            new Notices() {
-              @Override
-              public void say(String line) {}
+    startServer(Map.of("other", SharedKey.generate(), "key", KEY));
+  }
 
-              @Override
-              public void warn(String line) {
-                serverWarnings.add(line);
-              }
-            },
-            Events.NONE);
+  private void startServer(Map<String, SharedKey> keys) {
+    far = new TunnelContext(keys, new Status(serverEvents::add));
     server =
         new Server(
             far,
@@ -89,14 +82,13 @@ class SessionTest {
                   atTarget.add(datagram.getInt(datagram.readerIndex()));
                   session.send(program, datagram, now);
                   datagram.release();
-                },
-            Notices.NONE);
+                });
   }
 
   private void startClient(SharedKey key) {
     near =
         new TunnelContext(
-            Map.of("key", key), UnpooledByteBufAllocator.DEFAULT, Notices.NONE, Events.NONE);
+            key == null ? Map.of() : Map.of("key", key), new Status(clientEvents::add));
     Session.Programs programs =
         (program, datagram) -> {
           assertThat(datagram.getInt(datagram.readerIndex()) % 20).isEqualTo(program);
@@ -120,7 +112,6 @@ class SessionTest {
                   }
                 }),
             programs,
-            Notices.NONE,
             now);
   }
 
@@ -159,6 +150,10 @@ class SessionTest {
     return IntStream.range(first, asked).boxed().toList();
   }
 
+  private static List<Event> warnings(List<Event> events) {
+    return events.stream().filter(Event.Warning.class::isInstance).toList();
+  }
+
   private void assertWorksWithin(int millis) {
     run(millis, 5);
     List<Integer> questions = run(2_000, 5);
@@ -191,9 +186,9 @@ class SessionTest {
     address = new InetSocketAddress("127.0.0.2", 2);
     assertWorksWithin(2_500);
 
-    assertThat(far.get(TunnelCounter.SESSIONS_MOVED)).isOne();
+    assertThat(far.status.get(Metric.SESSIONS_MOVED)).isOne();
     run(125_000, 0);
-    assertThat(far.get(TunnelCounter.SESSIONS_EXPIRED)).isOne();
+    assertThat(far.status.get(Metric.SESSIONS_EXPIRED)).isOne();
     assertWorksWithin(0);
   }
 
@@ -247,7 +242,7 @@ class SessionTest {
                   .sum())
           .isBetween(1, greetings);
     }
-    assertThat(far.get(TunnelCounter.SESSIONS_MOVED)).isZero();
+    assertThat(far.status.get(Metric.SESSIONS_MOVED)).isZero();
   }
 
   @Test
@@ -257,11 +252,12 @@ class SessionTest {
     damaged[5] ^= 1;
 
     land(new Flight(now, damaged, true, address));
-    assertThat(far.get(TunnelCounter.PACKETS_IGNORED)).isOne();
-    assertThat(serverWarnings).isEmpty();
+    assertThat(far.status.get(Metric.PACKETS_IGNORED)).isOne();
+    assertThat(warnings(serverEvents)).isEmpty();
 
     land(new Flight(now, damaged, true, new InetSocketAddress("127.0.0.1", 99)));
-    assertThat(serverWarnings).singleElement().asString().endsWith("the same --key");
+    assertThat(warnings(serverEvents))
+        .containsExactly(new Event.Warning("", Problem.OTHER_KEY, "ignoring 127.0.0.1:99"));
   }
 
   @Test
@@ -274,26 +270,74 @@ class SessionTest {
       startClient(KEY);
       run(100, 0);
     }
-    assertThat(far.get(TunnelCounter.SESSIONS_OPENED)).isEqualTo(Server.MAX_SESSIONS);
-    assertThat(far.get(TunnelCounter.SESSIONS_REFUSED)).isPositive();
+    assertThat(far.status.get(Metric.SESSIONS_OPENED)).isEqualTo(Server.MAX_SESSIONS);
+    assertThat(far.status.get(Metric.SESSIONS_REFUSED)).isPositive();
   }
 
   @Test
-  void theLargestDatagramTakesOnePacketThatFitsTheMtu() {
+  void aServerWarnsOnceOfEachClientWithoutTheExtensionAndDoesNotAnswer() {
+    for (long nonce : new long[] {1, 1, 1, 2}) {
+      var hello = new Greeting(Greeting.Kind.HELLO, nonce, 1, 0, 0, SETTINGS, false, false);
+      land(new Flight(now, hello.write(new Secrets(KEY)), true, address));
+    }
+
+    var warning =
+        new Event.Warning(
+            "", Problem.OTHER_RELEASE, "ignoring 127.0.0.1:1: it speaks the protocol of 0.2.0");
+    assertThat(serverEvents).containsExactly(warning, warning);
+    assertThat(sent).isEmpty();
+    assertThat(far.status.get(Metric.SESSIONS_OPENED)).isZero();
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"CHALLENGE", "WELCOME"})
+  void aClientWarnsOnceOfAServerWithoutTheExtensionAndWaitsForItsUpgrade(Greeting.Kind kind) {
+    var secrets = new Secrets(KEY);
+    loss = 1;
+    for (int round = 0; round < 10; round++) {
+      run(1_000, 0);
+      byte[] latest = sent.get(sent.size() - 1).bytes;
+      Greeting hello = Greeting.read(latest, latest.length, secrets);
+      var reply = new Greeting(kind, hello.nonce(), hello.serial(), 0, 3, null, false, false);
+      land(new Flight(now, reply.write(secrets), false, address));
+    }
+
+    assertThat(clientEvents)
+        .containsExactly(
+            new Event.Warning(
+                "", Problem.OTHER_RELEASE, "the server speaks the protocol of 0.2.0"));
+    assertThat(near.status.get(Metric.SESSIONS_OPENED)).isZero();
+    loss = 0;
+    assertWorksWithin(1_500);
+    assertThat(client.isConnected()).isTrue();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void theLargestDatagramTakesOnePacketThatFitsTheMtu(boolean hasKey) {
+    startServer(hasKey ? Map.of("key", KEY) : Map.of());
+    startClient(hasKey ? KEY : null);
+    assertThat(SETTINGS.largestDatagram()).isEqualTo(1185);
     run(200, 0);
     sent.clear();
 
-    client.send(0, Unpooled.wrappedBuffer(new byte[SETTINGS.largestDatagram(KEY)]), now);
+    client.send(0, Unpooled.wrappedBuffer(new byte[SETTINGS.largestDatagram()]), now);
     run(300, 0);
 
     assertThat(near.counters.get(Counter.MESSAGES_SENT)).isOne();
     assertThat(far.counters.get(Counter.PACKETS_EXPECTED)).isOne();
     assertThat(sent).allMatch(flight -> flight.bytes.length <= 1280 - 48);
-    assertThat(near.get(TunnelCounter.DATAGRAMS_SPLIT)).isZero();
-    client.send(0, Unpooled.wrappedBuffer(new byte[1400]), now);
+    assertThat(near.status.get(Metric.DATAGRAMS_SPLIT)).isZero();
+    client.send(0, Unpooled.wrappedBuffer(new byte[SETTINGS.largestDatagram() + 1]), now);
     run(300, 0);
-    assertThat(near.get(TunnelCounter.DATAGRAMS_SPLIT)).isOne();
+    assertThat(near.status.get(Metric.DATAGRAMS_SPLIT)).isOne();
     assertThat(answers).hasSize(2);
+    assertThat(warnings(clientEvents))
+        .containsExactly(
+            new Event.Warning(
+                "",
+                Problem.DATAGRAM_SPLIT,
+                "a datagram of 1186 bytes takes several packets, since 1185 fit one"));
   }
 
   @Test

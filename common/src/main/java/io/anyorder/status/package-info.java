@@ -1,0 +1,5 @@
+/** What a running service tells its program: events, statistics and the missing files. */
+@NullMarked
+package io.anyorder.status;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,119 @@
+package io.anyorder.sender.internal;
+
+import io.anyorder.common.internal.network.OutboundLink;
+import io.anyorder.common.internal.status.Snapshot;
+import io.anyorder.common.internal.status.Status;
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.sender.internal.source.MessageWriter;
+import io.anyorder.sender.internal.source.SendSocket;
+import io.anyorder.sender.internal.source.Source;
+import io.anyorder.status.Metric;
+import io.anyorder.status.Progress;
+import io.anyorder.status.Stats;
+import java.io.IOException;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** The flows of one channel of a send daemon. A source that fails stops the channel's others. */
+final class RunningChannel {
+  static final Set<Metric> METRICS =
+      EnumSet.range(Metric.CONTENT_BYTES_SENT, Metric.DATAGRAMS_DROPPED);
+
+  private static final List<Counter> COUNTERS =
+      List.of(
+          Counter.MESSAGES_SENT,
+          Counter.MESSAGE_BYTES_SENT,
+          Counter.PACKETS_SENT,
+          Counter.PARITY_PACKETS_SENT,
+          Counter.BYTES_SENT);
+
+  final SendChannel settings;
+
+  private final SendSocket socket;
+  private final Counters counters;
+  private final CountDownLatch stop = new CountDownLatch(1);
+  private final Map<MessageWriter, Source> flows = new ConcurrentHashMap<>();
+  private final AtomicBoolean hasFailed = new AtomicBoolean();
+  private volatile boolean mayHaveLost;
+
+  RunningChannel(SendChannel settings, SendSocket socket) {
+    this.settings = settings;
+    this.socket = socket;
+    counters = socket.counters.fork();
+  }
+
+  /** Sends a source as a new flow, and returns whether all of it, and its end, left this host. */
+  boolean run(Source source) throws IOException, InterruptedException {
+    MessageWriter writer = socket.open(settings.plan(), counters, stop, settings.status());
+    flows.put(writer, source);
+    try {
+      boolean isComplete = source.run(writer);
+      return end(writer, source.keepsWhatFailed()) && isComplete;
+    } catch (IOException | RuntimeException e) {
+      // No end marker follows, since it would tell the receiver that it has the whole input.
+      writer.abandon();
+      throw e;
+    } finally {
+      flows.remove(writer);
+      socket.remove(writer);
+    }
+  }
+
+  /** Returns whether this is the channel's first failure. */
+  boolean fail() {
+    stop();
+    return !hasFailed.getAndSet(true);
+  }
+
+  void stop() {
+    stop.countDown();
+  }
+
+  boolean isIdle() {
+    return flows.isEmpty();
+  }
+
+  /** Whether the link failed while a flow was sent. */
+  boolean mayHaveLost() {
+    return mayHaveLost;
+  }
+
+  Stats stats() {
+    Status status = settings.status();
+    long queued = flows.keySet().stream().mapToLong(MessageWriter::queuedBytes).sum();
+    long done = Math.max(0, status.get(Metric.CONTENT_BYTES_SENT) - queued);
+    long total =
+        settings.sources().size() == 1 ? settings.sources().get(0).totalBytes() : Progress.UNKNOWN;
+    long kernelDrops = settings.sources().stream().mapToLong(Source::kernelDrops).sum();
+    Snapshot stats =
+        new Snapshot(status.channel(), new Progress("", done, total))
+            .with(counters, COUNTERS)
+            .with(status, METRICS)
+            .with(Metric.DATAGRAMS_DROPPED, status.get(Metric.DATAGRAMS_DROPPED) + kernelDrops)
+            .with(Metric.FAILED, hasFailed.get());
+    flows.keySet().forEach(writer -> writer.fileUnderWay().ifPresent(stats.files()::add));
+    return stats;
+  }
+
+  /** Sends the end marker, and returns whether the link has lost nothing that matters. */
+  private boolean end(MessageWriter writer, boolean keepsWhatFailed) throws InterruptedException {
+    OutboundLink link = writer.link();
+    link.awaitUsable();
+    long harmlessLosses = keepsWhatFailed ? link.losses() : writer.linkLossesAtStart;
+    long errorsBefore = socket.counters.get(Counter.SEND_ERRORS);
+    link.messageBegun();
+    writer.end();
+    link.messageFinished(socket.counters.get(Counter.SEND_ERRORS) == errorsBefore);
+    link.checkUntilKnown();
+    if (link.losses() != harmlessLosses) {
+      mayHaveLost = true;
+    }
+    return link.losses() == harmlessLosses;
+  }
+}
