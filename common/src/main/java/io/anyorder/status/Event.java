@@ -67,6 +67,13 @@ public interface Event {
    */
   record PathChanged(int path, String name, String key, boolean isUp) implements Event {}
 
+  /**
+   * A tunnel's client has found what its paths carry, or found that this has changed.
+   *
+   * @param bytes the longest datagram that fits one packet on each path that is up
+   */
+  record DatagramLimit(int bytes) implements Event {}
+
   /** Something that the operator should act on. The network may cause one for each packet. */
   record Warning(String channel, Problem problem, String detail) implements Event {}
 

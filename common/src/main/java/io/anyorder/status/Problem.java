@@ -6,6 +6,10 @@ public enum Problem {
   NETWORK,
   /** The far end does not answer. */
   NO_ANSWER,
+  /** The far end does not answer on one of several paths. */
+  SILENT_PATH,
+  /** A path gets no answer, and its interface has a strict reverse-path filter. */
+  REVERSE_PATH_FILTER,
   /** The far end has another key, or none. */
   OTHER_KEY,
   /** The far end uses another multiset code, or none. */

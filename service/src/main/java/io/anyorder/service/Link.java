@@ -18,6 +18,7 @@ import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Label;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Multicast;
+import io.anyorder.transport.internal.socket.Unfragmented;
 import io.anyorder.tunnel.internal.session.SessionSettings;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -39,6 +40,9 @@ public final class Link {
 
   /** A ceiling, not a pace: the programs inside a tunnel set that. */
   private static final long TUNNEL_RATE = 1_000_000_000;
+
+  /** Ethernet's. A tunnel can search up to it only if its probes are never fragmented. */
+  private static final int TUNNEL_MTU = 1500;
 
   private @Nullable SharedKey key;
   private boolean allowsNoKey;
@@ -87,7 +91,10 @@ public final class Link {
     return this;
   }
 
-  /** The longest IP packet that the path carries: 256 to 65,535 bytes. Default 1280. */
+  /**
+   * The longest IP packet that the path carries: 256 to 65,535 bytes. Default 1280. For a tunnel it
+   * is the longest to try, by default 1500 on Linux with epoll.
+   */
   public Link mtu(int bytes) {
     mtu = bytes;
     return this;
@@ -219,7 +226,8 @@ public final class Link {
         expectedLoss(),
         requireNonNullElse(maxOverhead, Coding.UNLIMITED_OVERHEAD),
         rateOr(TUNNEL_RATE),
-        requireNonNullElse(mtu, LinkSettings.DEFAULT.mtu()),
+        requireNonNullElse(
+            mtu, Unfragmented.isAvailable() ? TUNNEL_MTU : LinkSettings.DEFAULT.mtu()),
         budget,
         requireNonNullElse(hold, usualHold),
         cipher,

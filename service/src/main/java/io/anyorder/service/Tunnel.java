@@ -42,14 +42,12 @@ import org.jspecify.annotations.Nullable;
 public final class Tunnel implements Service {
   private final TunnelEnd end;
   private final Hosts hosts;
-  private final int largestDatagram;
   private final CompletableFuture<Void> stop = new CompletableFuture<>();
   private final AtomicBoolean isClosed = new AtomicBoolean();
 
-  private Tunnel(TunnelEnd end, Hosts hosts, int largestDatagram) {
+  private Tunnel(TunnelEnd end, Hosts hosts) {
     this.end = end;
     this.hosts = hosts;
-    this.largestDatagram = largestDatagram;
   }
 
   /** Begins a client, to which programs send at {@code listen}. Its link sets both directions. */
@@ -70,9 +68,12 @@ public final class Tunnel implements Service {
     return end.address();
   }
 
-  /** The longest datagram that fits one packet at the link's MTU. Longer ones are split. */
+  /**
+   * The longest datagram that now fits one packet on each path that is up, or on a new path if none
+   * is. Longer ones are split. A client reports where it settles by {@link Event.DatagramLimit}.
+   */
   public int largestDatagram() {
-    return largestDatagram;
+    return end.largestDatagram();
   }
 
   @Override
@@ -183,7 +184,7 @@ public final class Tunnel implements Service {
       check();
       var hosts = new Hosts();
       try {
-        return new Tunnel(open(hosts), hosts, link.toTunnel(hold).largestDatagram());
+        return new Tunnel(open(hosts), hosts);
       } catch (IOException | RuntimeException e) {
         hosts.close();
         throw e;

@@ -52,6 +52,7 @@ class TunnelTest {
         relay(bytes, far, back, near);
       }
 
+      client.awaitError("give WireGuard");
       assertThat(client.stop().endsWith(0).err())
           .contains(
               "up to 1405 bytes fit one packet",

@@ -4,10 +4,10 @@ import io.anyorder.common.internal.status.Status;
 import io.anyorder.netty.internal.LoopDriver;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
-import io.anyorder.protocol.internal.runtime.Route;
 import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Transport;
+import io.anyorder.transport.internal.socket.Unfragmented;
 import io.anyorder.tunnel.internal.session.TunnelContext;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
@@ -25,7 +25,6 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongConsumer;
-import java.util.function.Supplier;
 
 /** Runs one end of a tunnel and its sockets on one event loop. */
 final class Driver implements LoopDriver.Machine, AutoCloseable {
@@ -38,6 +37,7 @@ final class Driver implements LoopDriver.Machine, AutoCloseable {
   private final LoopDriver driver;
 
   private final ChannelFutureListener onWritten = this::written;
+  private final ChannelFutureListener onPacketWritten = this::packetWritten;
   private final byte[] packet = new byte[MAX_DATAGRAM];
 
   /** Takes what a socket has read. */
@@ -62,24 +62,37 @@ final class Driver implements LoopDriver.Machine, AutoCloseable {
     return packet;
   }
 
-  /** Packets leave singly, since a queue or a shaper on the origin would drop a batch whole. */
-  Route routeTo(Channel channel, Supplier<InetSocketAddress> recipient) {
-    return (bytes, length) ->
-        write(
-            channel,
-            channel.alloc().ioBuffer(length).writeBytes(bytes, 0, length),
-            recipient.get());
+  /**
+   * Sends a copy of a packet of the tunnel. Packets leave singly, since a queue or a shaper on the
+   * origin would drop a batch whole.
+   */
+  void sendPacket(Channel channel, byte[] bytes, int length, InetSocketAddress recipient) {
+    ByteBuf copy = channel.alloc().ioBuffer(length).writeBytes(bytes, 0, length);
+    write(channel, copy, recipient, onPacketWritten);
   }
 
-  /** Takes ownership of the datagram, which leaves at the end of this run. */
-  @SuppressWarnings("FutureReturnValueIgnored") // The listener handles either outcome.
+  /** Takes ownership of a program's datagram, which leaves at the end of this run. */
   void write(Channel channel, ByteBuf datagram, InetSocketAddress recipient) {
+    write(channel, datagram, recipient, onWritten);
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // The listener handles either outcome.
+  private void write(
+      Channel channel,
+      ByteBuf datagram,
+      InetSocketAddress recipient,
+      ChannelFutureListener listener) {
     if (channel.isActive() && (channel.isWritable() || channel.flush().isWritable())) {
-      driver.write(channel, new DatagramPacket(datagram, recipient)).addListener(onWritten);
+      driver.write(channel, new DatagramPacket(datagram, recipient)).addListener(listener);
     } else {
       datagram.release();
       context.counters.increment(Counter.SEND_ERRORS);
     }
+  }
+
+  /** The pipeline of a socket that faces the other end. */
+  ChannelHandler linkHandler(Reader reader) {
+    return Unfragmented.before(handler(reader));
   }
 
   ChannelHandler handler(Reader reader) {
@@ -133,6 +146,13 @@ final class Driver implements LoopDriver.Machine, AutoCloseable {
   @Override
   public void close() {
     group.shutdownGracefully(0, 5, TimeUnit.SECONDS).awaitUninterruptibly();
+  }
+
+  /** A packet that is too long is just lost, and the search for the MTU learns from that. */
+  private void packetWritten(ChannelFuture result) {
+    if (!result.isSuccess() && !Unfragmented.isTooLong(result.cause())) {
+      written(result);
+    }
   }
 
   private void written(ChannelFuture result) {

@@ -7,6 +7,7 @@ import io.anyorder.common.internal.status.Snapshot;
 import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.status.Metric;
+import io.anyorder.transport.internal.socket.KernelDrops;
 import io.anyorder.tunnel.internal.session.Client;
 import io.anyorder.tunnel.internal.session.NamedPath;
 import io.anyorder.tunnel.internal.session.SessionSettings;
@@ -20,6 +21,8 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Takes datagrams from any number of local programs to a server, and gives each its replies. */
@@ -44,6 +47,9 @@ public final class TunnelClient extends TunnelEnd {
   private final Map<InetSocketAddress, Program> byAddress = new LinkedHashMap<>(16, 0.75f, true);
   private final Map<Integer, Program> byNumber = new HashMap<>();
   private final ListeningSocket local;
+  private final List<UplinkSocket> uplinks;
+  private final SteadyLimit limit;
+  private final long overflowsBefore = KernelDrops.overflowsOfAllSockets().orElse(0);
   private @Nullable Client client;
   private volatile List<NamedPath> latestPaths = List.of();
   private int latestNumber;
@@ -56,10 +62,10 @@ public final class TunnelClient extends TunnelEnd {
       Map<String, SharedKey> keys,
       Status status)
       throws IOException {
-    super(keys, status);
+    super(keys, status, settings.mtu());
+    limit = new SteadyLimit(status);
+    uplinks = paths.stream().map(path -> new UplinkSocket(path, driver, this::fromServer)).toList();
     try {
-      List<UplinkSocket> uplinks =
-          paths.stream().map(path -> new UplinkSocket(path, driver, this::fromServer)).toList();
       driver.call(
           now -> client = new Client(driver.context, settings, uplinks, this::toProgram, now));
       local =
@@ -80,7 +86,25 @@ public final class TunnelClient extends TunnelEnd {
   @Override
   boolean readPaths() {
     latestPaths = requireNonNull(client).paths();
+    limit.update(largestDatagramOfPaths(), driver.now());
     return client.isConnected();
+  }
+
+  @Override
+  Stream<NamedPath> latestPaths() {
+    return latestPaths.stream();
+  }
+
+  /** The cap leaves out bad checksums, which a socket counts among its drops. */
+  @Override
+  OptionalLong kernelDrops() {
+    OptionalLong ofPrograms = local.kernelDrops();
+    if (ofPrograms.isEmpty()) {
+      return ofPrograms;
+    }
+    long all = ofPrograms.getAsLong() + uplinks.stream().mapToLong(UplinkSocket::kernelDrops).sum();
+    long overflows = KernelDrops.overflowsOfAllSockets().orElse(Long.MAX_VALUE) - overflowsBefore;
+    return OptionalLong.of(Math.min(all, overflows));
   }
 
   @Override
@@ -92,6 +116,7 @@ public final class TunnelClient extends TunnelEnd {
   void stop(long now) {
     requireNonNull(client).close(now);
     client = null;
+    uplinks.forEach(UplinkSocket::kernelDrops); // Saves the counts, which go with the sockets.
   }
 
   private void fromServer(Channel channel, DatagramPacket packet, long now) {

@@ -5,18 +5,23 @@ import io.anyorder.common.internal.status.Snapshot;
 import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
+import io.anyorder.protocol.internal.wire.Limits;
 import io.anyorder.status.Event;
 import io.anyorder.status.Metric;
 import io.anyorder.status.Stats;
+import io.anyorder.tunnel.internal.multipath.Connection;
 import io.anyorder.tunnel.internal.multipath.PathStatus;
 import io.anyorder.tunnel.internal.session.NamedPath;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.EnumSet;
 import java.util.Map;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 
 /** A running client or server. */
 public abstract class TunnelEnd implements AutoCloseable {
@@ -25,6 +30,9 @@ public abstract class TunnelEnd implements AutoCloseable {
 
   /** Above the two minutes that RFC 4787 asks of a NAT. */
   static final long PROGRAM_TIMEOUT = TimeUnit.MINUTES.toNanos(3);
+
+  /** Each path starts with the least MTU of IPv6. */
+  static final int FIRST_MTU = 1280;
 
   private static final long POLL_MILLIS = 200;
 
@@ -40,13 +48,16 @@ public abstract class TunnelEnd implements AutoCloseable {
           Metric.PACKETS_IGNORED);
 
   final Driver driver;
+  private final int firstLargestDatagram;
   private volatile boolean isUp;
   private boolean isClosed;
 
   /** Belongs to the event loop. */
   private boolean isStopped;
 
-  TunnelEnd(Map<String, SharedKey> keys, Status status) {
+  /** {@code mtu} is the most that a path may search up to. */
+  TunnelEnd(Map<String, SharedKey> keys, Status status, int mtu) {
+    firstLargestDatagram = Connection.largestDatagram(Math.min(mtu, FIRST_MTU));
     driver = new Driver(keys, status);
   }
 
@@ -65,8 +76,14 @@ public abstract class TunnelEnd implements AutoCloseable {
             .with(driver.context.counters, EnumSet.allOf(Counter.class))
             .with(driver.context.status, METRICS)
             .with(Metric.UP, isUp);
+    kernelDrops().ifPresent(drops -> stats.with(Metric.KERNEL_DROPS, drops));
     addParts(stats);
     return stats;
+  }
+
+  /** The longest datagram that fits one packet on each path that is up, or else on a new path. */
+  public final int largestDatagram() {
+    return largestDatagramOfPaths().orElse(firstLargestDatagram);
   }
 
   /** Returns when {@code stop} completes, or throws for a fault. */
@@ -101,6 +118,23 @@ public abstract class TunnelEnd implements AutoCloseable {
    * works.
    */
   abstract boolean readPaths();
+
+  /** From any thread: the paths as {@link #readPaths} last found them. */
+  abstract Stream<NamedPath> latestPaths();
+
+  /** From any thread. Empty except on Linux. */
+  OptionalLong kernelDrops() {
+    return socket().kernelDrops();
+  }
+
+  /** Empty while no path is up. */
+  final OptionalInt largestDatagramOfPaths() {
+    return latestPaths()
+        .map(NamedPath::status)
+        .filter(PathStatus::isUp)
+        .mapToInt(path -> Connection.largestDatagram(path.mtu() + Limits.IP_OVERHEAD))
+        .min();
+  }
 
   /** From any thread: adds the paths, or the keys with theirs. */
   abstract void addParts(Snapshot stats);

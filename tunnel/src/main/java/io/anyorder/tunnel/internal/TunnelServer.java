@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /** Serves any number of clients. Each is answered from the address that it reached. */
 public final class TunnelServer extends TunnelEnd {
@@ -38,10 +39,11 @@ public final class TunnelServer extends TunnelEnd {
       Map<String, SharedKey> keys,
       Status status)
       throws IOException {
-    super(keys, status);
+    super(keys, status, FIRST_MTU);
     server = new Server(driver.context, maxRate, new FarSockets(driver, target)::of);
     try {
-      socket = ListeningSocket.openReplying(listen, driver.group, () -> driver.handler(this::read));
+      socket =
+          ListeningSocket.openReplying(listen, driver.group, () -> driver.linkHandler(this::read));
     } catch (IOException | RuntimeException e) {
       driver.close();
       throw e;
@@ -58,6 +60,11 @@ public final class TunnelServer extends TunnelEnd {
   boolean readPaths() {
     latestPaths = server.paths();
     return server.isConnected();
+  }
+
+  @Override
+  Stream<NamedPath> latestPaths() {
+    return latestPaths.values().stream().flatMap(List::stream);
   }
 
   @Override
@@ -82,7 +89,9 @@ public final class TunnelServer extends TunnelEnd {
       server.handlePacket(
           driver.bytesOf(packet),
           packet.content().readableBytes(),
-          () -> new Server.Origin(client, driver.routeTo(channel, () -> client)),
+          () ->
+              new Server.Origin(
+                  client, (bytes, length) -> driver.sendPacket(channel, bytes, length, client)),
           now);
     }
   }

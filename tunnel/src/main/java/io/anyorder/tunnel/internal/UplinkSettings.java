@@ -17,6 +17,10 @@ public record UplinkSettings(String from, Destination server, boolean isStandby)
     return NetUtil.createInetAddressFromIpAddressString(from);
   }
 
+  boolean isInterface() {
+    return !from.isEmpty() && addressOf(from) == null;
+  }
+
   public String name() {
     return (from.isEmpty() ? "" : from + " to ") + Addresses.format(server.address());
   }

@@ -3,16 +3,27 @@ package io.anyorder.tunnel.internal;
 import io.anyorder.common.internal.network.Destination;
 import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
+import io.anyorder.transport.internal.socket.Addresses;
 import io.anyorder.transport.internal.socket.ClientSockets;
+import io.anyorder.transport.internal.socket.KernelDrops;
+import io.anyorder.transport.internal.socket.ProcTable;
 import io.anyorder.transport.internal.socket.Sockets;
 import io.anyorder.tunnel.internal.session.Uplink;
 import io.netty.bootstrap.Bootstrap;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelOption;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.NetworkInterface;
+import java.net.SocketException;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,10 +34,15 @@ final class UplinkSocket implements Uplink {
   private static final int READ_SLOTS = 16;
   private static final int RECEIVE_BUFFER_BYTES = 8 << 20;
 
+  /** The value of rp_filter for the strict mode of RFC 3704. */
+  private static final int STRICT = 1;
+
   private final UplinkSettings settings;
   private final Driver driver;
   private final Driver.Reader reader;
-  private @Nullable ChannelFuture socket;
+  private volatile @Nullable ChannelFuture socket;
+  private long drops;
+  private long earlierDrops;
 
   /** The latest packet that was due while the socket was being bound. */
   private byte @Nullable [] waiting;
@@ -49,23 +65,75 @@ final class UplinkSocket implements Uplink {
 
   @Override
   public void send(byte[] packet, int length) {
-    ChannelFuture bound = socket != null ? socket : open();
+    ChannelFuture present = socket;
+    ChannelFuture bound = present != null ? present : open();
     if (bound.isSuccess()) {
-      driver.write(
-          bound.channel(),
-          bound.channel().alloc().ioBuffer(length).writeBytes(packet, 0, length),
-          settings.server().address());
+      driver.sendPacket(bound.channel(), packet, length, settings.server().address());
     } else if (!bound.isDone()) {
       waiting = Arrays.copyOf(packet, length);
     }
   }
 
   @Override
-  public void reopen() {
-    if (socket != null && socket.isSuccess()) {
-      socket.channel().close();
-    }
+  public synchronized void reopen() {
+    earlierDrops = kernelDrops();
+    drops = 0;
+    channel().ifPresent(Channel::close);
     socket = null;
+  }
+
+  @Override
+  public Optional<Ends> ends() {
+    InetSocketAddress server = settings.server().address();
+    try {
+      Set<InetAddress> local =
+          settings.isInterface()
+              ? addressesOfInterface(server.getAddress())
+              : Set.of(
+                  Addresses.sourceFor(server, UplinkSettings.addressOf(settings.from()), null));
+      return Optional.of(new Ends(local, server.getAddress()));
+    } catch (IOException changing) {
+      return Optional.empty();
+    }
+  }
+
+  @Override
+  public Optional<String> strictFilter() {
+    boolean isFiltered =
+        settings.isInterface()
+            && channel().isPresent()
+            && !Addresses.isIpv6(settings.server().address())
+            && Math.max(rpFilterOf("all"), rpFilterOf(settings.from())) == STRICT;
+    // In the name of a sysctl, a slash stands for a dot.
+    return isFiltered
+        ? Optional.of(
+            "net.ipv4.conf." + Text.printable(settings.from()).replace('.', '/') + ".rp_filter")
+        : Optional.empty();
+  }
+
+  /** From any thread: the {@link KernelDrops} of all its sockets so far. */
+  synchronized long kernelDrops() {
+    Channel channel = channel().orElse(null);
+    if (channel != null && channel.localAddress() instanceof InetSocketAddress local) {
+      drops = KernelDrops.of(channel, local).orElse(drops);
+    }
+    return earlierDrops + drops;
+  }
+
+  private Optional<Channel> channel() {
+    return Optional.ofNullable(socket).filter(ChannelFuture::isSuccess).map(ChannelFuture::channel);
+  }
+
+  private Set<InetAddress> addressesOfInterface(InetAddress like) throws SocketException {
+    return Stream.ofNullable(NetworkInterface.getByName(settings.from()))
+        .flatMap(NetworkInterface::inetAddresses)
+        .filter(address -> address.getAddress().length == like.getAddress().length)
+        .collect(Collectors.toSet());
+  }
+
+  private static int rpFilterOf(String name) {
+    List<String[]> rows = ProcTable.rows("/proc/sys/net/ipv4/conf/" + name + "/rp_filter");
+    return rows.isEmpty() ? 0 : Integer.parseInt(rows.get(0)[0]);
   }
 
   private ChannelFuture open() {
@@ -75,10 +143,10 @@ final class UplinkSocket implements Uplink {
             ? new InetSocketAddress(source, 0)
             : Destination.localFor(List.of(settings.server()));
     Bootstrap bootstrap =
-        Sockets.bootstrap(driver.loop, local, READ_SLOTS, true, driver.handler(reader))
+        Sockets.bootstrap(driver.loop, local, READ_SLOTS, true, driver.linkHandler(reader))
             .option(ChannelOption.SO_RCVBUF, RECEIVE_BUFFER_BYTES)
             .option(ChannelOption.WRITE_BUFFER_WATER_MARK, ClientSockets.BACKLOG);
-    if (source == null && !settings.from().isEmpty()) {
+    if (settings.isInterface()) {
       Sockets.bindToDevice(bootstrap, settings.from());
     }
     ChannelFuture bound = bootstrap.bind();

@@ -33,11 +33,6 @@ import picocli.CommandLine.ParentCommand;
 /** Runs one end of a two-way tunnel until a signal stops it. */
 @Command(name = "tunnel", description = "Carry UDP both ways over a bad link, as under a VPN.")
 public final class TunnelCommand implements Callable<Integer> {
-  /** WireGuard's header and tag. */
-  private static final int WIREGUARD_OVERHEAD = 32;
-
-  private static final int IPV6_MTU = 1280;
-
   private static final List<String> CLIENT_OPTIONS =
       List.of(
           "loss", "burst", "latency", "hold", "mtu", "max-overhead", "cipher", "from", "standby");
@@ -131,9 +126,6 @@ public final class TunnelCommand implements Callable<Integer> {
         reporting.watchLink(() -> Health.ofTunnel(tunnel.stats()));
         reporting.reportFrom(() -> ReportSeries.of(tunnel.stats(), events));
         statusPage.serve(new TunnelPage(tunnel, isServer), reporting);
-        if (!isServer) {
-          adviseOnMtu(tunnel.largestDatagram());
-        }
         reporting.listeningOn(tunnel.address());
         reporting.sayKernel();
         tunnel.await();
@@ -160,16 +152,5 @@ public final class TunnelCommand implements Callable<Integer> {
     return String.valueOf(keyFile.getFileName())
         .replaceFirst("(?<=.)\\.[^.]*$", "")
         .replaceAll("[^\\w-]", "_");
-  }
-
-  private void adviseOnMtu(int largest) {
-    int inner = largest - WIREGUARD_OVERHEAD;
-    reporting.say(
-        "datagrams of up to %d bytes fit one packet at --mtu %d; give WireGuard MTU = %d"
-            .formatted(largest, link.mtu(), inner));
-    if (inner < IPV6_MTU) {
-      reporting.say(
-          "IPv6 inside WireGuard needs an MTU of " + IPV6_MTU + "; for that, give --mtu 1500");
-    }
   }
 }

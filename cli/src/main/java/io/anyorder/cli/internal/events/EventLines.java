@@ -41,6 +41,11 @@ public final class EventLines implements AutoCloseable {
   private static final Style LOSS =
       new Style(true, 100, n -> "left out " + Figures.count(n, "more report") + " of lost data");
 
+  /** WireGuard's header and tag. */
+  private static final int WIREGUARD_OVERHEAD = 32;
+
+  private static final int IPV6_MTU = 1280;
+
   private final Consumer<String> say;
   private final Consumer<String> warn;
   private final Map<Kind, Throttle> throttles = new ConcurrentHashMap<>();
@@ -100,6 +105,8 @@ public final class EventLines implements AutoCloseable {
           Event.PathChanged.class,
           INFO,
           "path " + it.path() + " (" + it.name() + ") is " + (it.isUp() ? "up" : "down"));
+    } else if (event instanceof Event.DatagramLimit it) {
+      return print(event, Event.DatagramLimit.class, INFO, adviceOnMtu(it.bytes()));
     } else if (event instanceof Event.LinkUp it && !it.outage().isZero()) {
       return print(
           event, INFO, INFO, "packets arrive again after " + Figures.duration(it.outage()));
@@ -131,6 +138,7 @@ public final class EventLines implements AutoCloseable {
   private static String remedyFor(Problem problem) {
     return switch (problem) {
       case NO_ANSWER -> "; check --to, and that both ends have the same --key";
+      case SILENT_PATH -> "; check its route, and any firewall on the way";
       case OTHER_KEY -> "; give both ends the same --key";
       case OTHER_CODE -> "; give both ends the same --code";
       case OTHER_RELEASE -> "; upgrade it";
@@ -146,6 +154,15 @@ public final class EventLines implements AutoCloseable {
       case PARTIAL_FILE_TOO_LARGE -> "; raise --keep";
       default -> "";
     };
+  }
+
+  private static String adviceOnMtu(int largest) {
+    int inner = largest - WIREGUARD_OVERHEAD;
+    return "datagrams of up to %d bytes fit one packet; give WireGuard MTU = %d"
+            .formatted(largest, inner)
+        + (inner < IPV6_MTU
+            ? ", which is below the " + IPV6_MTU + " that IPv6 inside it needs"
+            : "");
   }
 
   /** As many of the path's last parts as the name has. */

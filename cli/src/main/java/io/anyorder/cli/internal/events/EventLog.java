@@ -61,6 +61,7 @@ public final class EventLog implements Consumer<Event>, AutoCloseable {
     boolean isOnlyLogged =
         event instanceof Event.Warning
             || event instanceof Event.Info
+            || event instanceof Event.DatagramLimit
             || event instanceof Event.Listening;
     if (!isOnlyLogged || (isPrinted && event instanceof Event.Warning)) {
       page.accept(event);

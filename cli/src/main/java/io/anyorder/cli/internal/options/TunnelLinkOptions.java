@@ -3,7 +3,6 @@ package io.anyorder.cli.internal.options;
 import io.anyorder.cli.internal.values.Converters;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.internal.send.Coding;
-import io.anyorder.protocol.internal.send.LinkSettings;
 import io.anyorder.service.Link;
 import java.time.Duration;
 import java.util.Objects;
@@ -50,8 +49,9 @@ public final class TunnelLinkOptions {
   @Option(
       names = "--mtu",
       paramLabel = "BYTES",
-      description = "The longest IP packet to try on each path (default: 1280).")
-  private int mtu = LinkSettings.DEFAULT.mtu();
+      description =
+          "The longest IP packet to try on each path (default: 1500; without epoll, 1280).")
+  private @Nullable Integer mtu;
 
   @Option(
       names = "--max-overhead",
@@ -65,10 +65,6 @@ public final class TunnelLinkOptions {
       paramLabel = "aes|chacha20",
       description = "The cipher to use with --key (default: aes).")
   private @Nullable CipherSuite cipher;
-
-  public int mtu() {
-    return mtu;
-  }
 
   public Optional<Duration> hold() {
     return Optional.ofNullable(hold);
@@ -85,8 +81,10 @@ public final class TunnelLinkOptions {
             .expectLoss(loss)
             .expectBurst(burst)
             .latency(latency)
-            .mtu(mtu)
             .maxOverhead(maxOverhead);
+    if (mtu != null) {
+      link.mtu(mtu);
+    }
     return rate == null ? link : link.rate(rate);
   }
 }

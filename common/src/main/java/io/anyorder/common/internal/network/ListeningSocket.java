@@ -181,10 +181,13 @@ public final class ListeningSocket implements AutoCloseable {
   }
 
   @Override
-  public synchronized void close() {
-    closed = true;
-    watcher.interrupt();
-    closeReplacement();
+  public void close() {
+    synchronized (this) {
+      closed = true;
+      watcher.interrupt();
+      closeReplacement();
+    }
+    // Unlocked, since this waits for the event loop, where a listener may ask for the drops.
     first.close();
   }
 }

@@ -135,6 +135,8 @@ public final class Connection {
     Optional.ofNullable(paths.find(id)).ifPresent(path -> path.setReachable(false));
   }
 
+  public void pathMoved(int id) {}
+
   public List<PathStatus> paths() {
     return paths.stream()
         .map(

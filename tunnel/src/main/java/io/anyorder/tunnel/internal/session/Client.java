@@ -13,6 +13,7 @@ import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -135,6 +136,7 @@ public final class Client {
     }
     isFull = false;
     isUnheard = false;
+    hasWarnedOfRelease = false;
     if (session == null) {
       session =
           new Session(
@@ -149,6 +151,9 @@ public final class Client {
     Session open = session;
     if (welcome.session() == open.id()) {
       open.pathReached(greeter.path, greeter.uplink, greeter.uplink.isStandby(), now);
+      if (greeter.updateEnds()) {
+        open.pathMoved(greeter.path, now);
+      }
     }
     waiting.dropOverdue(now);
     while (!waiting.isEmpty()) {
@@ -193,6 +198,8 @@ public final class Client {
 
     private int unanswered;
     private long helloAt;
+    private boolean hasWarned;
+    private Uplink.@Nullable Ends ends;
 
     Greeter(int path, Uplink uplink) {
       this.path = path;
@@ -208,6 +215,7 @@ public final class Client {
       }
       answered = reply.serial();
       unanswered = 0;
+      hasWarned = false;
       timer.cancel();
       timer.fireBy(
           helloAt
@@ -258,7 +266,35 @@ public final class Client {
       timer.fireBy(now + (unanswered > MAX_UNANSWERED_HELLOS ? BUSY_INTERVAL : RETRY));
     }
 
+    /** Returns whether the uplink has moved since the last call. */
+    boolean updateEnds() {
+      Uplink.Ends before = ends;
+      ends = uplink.ends().orElse(before);
+      return before != null && ends != null && ends.hasMovedFrom(before);
+    }
+
+    private void warnOfSilence() {
+      String silence = "no answer on path " + (path + 1) + " (" + uplink.name() + ")";
+      Optional<String> sysctl = uplink.strictFilter();
+      if (sysctl.isPresent()) {
+        context.status.warn(
+            Problem.REVERSE_PATH_FILTER,
+            silence
+                + ": with rp_filter=1, the kernel drops replies unless its best route to the server"
+                + " uses that interface; allow them with: sysctl -w "
+                + sysctl.get()
+                + "=2");
+      } else if (greeters.size() > 1) {
+        // For a single path, the warning about the server says it all.
+        context.status.warn(Problem.SILENT_PATH, silence);
+      }
+    }
+
     private void giveUpPort(long now) {
+      if (!hasWarned && !hasWarnedOfRelease) {
+        hasWarned = true;
+        warnOfSilence();
+      }
       uplink.reopen();
       if (session != null) {
         session.pathLost(path, now);

@@ -77,9 +77,19 @@ public final class Server {
       session = new Session(context, key, false, hello, settings, this::nameOf, programs);
     }
 
-    ClientPath pathOf(Greeting hello, Origin from) {
-      return paths.computeIfAbsent(
-          hello.path(), path -> new ClientPath(from, now -> session.pathLost(path, now)));
+    /** Adds the hello's path, or moves it to where the hello came from. */
+    ClientPath follow(Greeting hello, Origin from) {
+      int id = hello.path();
+      ClientPath path = paths.get(id);
+      if (path == null) {
+        path = new ClientPath(from, now -> session.pathLost(id, now));
+        paths.put(id, path);
+      } else {
+        forgetAddressOf(path);
+        path.origin = from;
+      }
+      pathsByAddress.merge(from.client, 1, Integer::sum);
+      return path;
     }
 
     /** Empty for a path that has not been validated. */
@@ -93,6 +103,7 @@ public final class Server {
       paths.values().forEach(path -> path.expiry.cancel());
       if (!isClosed) {
         isClosed = true;
+        paths.values().forEach(Server.this::forgetAddressOf);
         session.close(now);
       }
     }
@@ -109,6 +120,10 @@ public final class Server {
 
   private final Map<Long, Entry> sessions = new LinkedHashMap<>();
   private final Map<Nonce, Entry> byNonce = new HashMap<>();
+  private final SessionQuota quota;
+
+  /** How many paths of open sessions each address has, so that a forgery costs no scan. */
+  private final Map<InetSocketAddress, Integer> pathsByAddress = new HashMap<>();
 
   /** The latest client of 0.2.0. It repeats its hello, and one warning is enough. */
   private @Nullable Nonce outdated;
@@ -118,6 +133,7 @@ public final class Server {
     this.context = context;
     this.maxRate = maxRate;
     this.programs = programs;
+    quota = new SessionQuota(MAX_SESSIONS, context.keys.size());
   }
 
   /** The paths of each key's newest session, by the key's name. */
@@ -172,7 +188,7 @@ public final class Server {
     }
     context.status.increment(Metric.PACKETS_IGNORED);
     // A client with a session has proved its key, so the link damaged its greeting.
-    if (!hasOpenSession(origin.client)) {
+    if (!pathsByAddress.containsKey(origin.client)) {
       context.status.warn(Problem.OTHER_KEY, "ignoring " + Addresses.format(origin.client));
     }
   }
@@ -187,11 +203,9 @@ public final class Server {
     }
   }
 
-  private boolean hasOpenSession(InetSocketAddress client) {
-    return sessions.values().stream()
-        .filter(entry -> !entry.isClosed)
-        .flatMap(entry -> entry.paths.values().stream())
-        .anyMatch(path -> path.origin.client.equals(client));
+  private void forgetAddressOf(ClientPath path) {
+    pathsByAddress.computeIfPresent(
+        path.origin.client, (address, count) -> count > 1 ? count - 1 : null);
   }
 
   private @Nullable Greeting answer(TunnelKey key, Greeting hello, Origin origin, long now) {
@@ -220,15 +234,20 @@ public final class Server {
       context.status.increment(Metric.SESSIONS_MOVED);
       InetSocketAddress before = path.origin.client;
       context.status.info(Addresses.format(before) + " is now " + Addresses.format(origin.client));
+      // A new port alone is a NAT's doing, on the same links.
+      if (!before.getAddress().equals(origin.client.getAddress())) {
+        entry.session.pathMoved(hello.path(), now);
+      }
     }
     return welcome(entry, hello, origin, now);
   }
 
   private @Nullable Greeting open(TunnelKey key, Greeting hello, Origin origin, long now) {
-    if (sessions.size() == MAX_SESSIONS) {
+    if (!quota.hasRoomFor(key)) {
       context.status.increment(Metric.SESSIONS_REFUSED);
       context.status.warn(
-          Problem.SERVER_FULL, "refusing clients: " + MAX_SESSIONS + " sessions are open");
+          Problem.SERVER_FULL,
+          "refusing clients: " + quota.heldBy(key) + " sessions are open" + under(key));
       return hello.reply(Greeting.Kind.FULL, 0, 0);
     }
     Entry entry;
@@ -242,20 +261,17 @@ public final class Server {
     }
     sessions.put(entry.session.id(), entry);
     byNonce.put(new Nonce(key, hello.nonce()), entry);
-    int largest = requireNonNull(hello.settings()).largestDatagram();
-    context.status.info(
-        "session with "
-            + Addresses.format(origin.client)
-            + (context.keys.size() > 1 ? " under the key " + key.name : "")
-            + ", for datagrams of up to "
-            + largest
-            + " bytes in one packet");
+    quota.take(key);
+    context.status.info("session with " + Addresses.format(origin.client) + under(key));
     return welcome(entry, hello, origin, now);
   }
 
+  private String under(TunnelKey key) {
+    return context.keys.size() > 1 ? " under the key " + key.name : "";
+  }
+
   private Greeting welcome(Entry entry, Greeting hello, Origin origin, long now) {
-    ClientPath path = entry.pathOf(hello, origin);
-    path.origin = origin;
+    ClientPath path = entry.follow(hello, origin);
     path.serial = hello.serial();
     path.expiry.cancel();
     path.expiry.fireBy(now + PATH_TIMEOUT);
@@ -267,6 +283,7 @@ public final class Server {
 
   private void expire(Entry entry, long now) {
     sessions.remove(entry.session.id());
+    quota.release(entry.key);
     byNonce.remove(new Nonce(entry.key, entry.proof.nonce()));
     if (!entry.isClosed) {
       context.status.increment(Metric.SESSIONS_EXPIRED);

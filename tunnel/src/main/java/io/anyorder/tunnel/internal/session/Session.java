@@ -97,6 +97,12 @@ public final class Session implements Connection.Listener {
     timer.fireBy(now);
   }
 
+  /** One of the path's IP addresses has changed, so it may cross other links (RFC 9000, 9.4). */
+  void pathMoved(int path, long now) {
+    connection.pathMoved(path);
+    timer.fireBy(now);
+  }
+
   /** Each path at the index of its id, up to the highest that has been reached. */
   List<NamedPath> paths() {
     List<NamedPath> paths = new ArrayList<>();

@@ -7,7 +7,6 @@ import io.anyorder.protocol.internal.feedback.AdaptiveParity;
 import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.wire.Limits;
 import io.anyorder.transport.internal.report.Text;
-import io.anyorder.tunnel.internal.multipath.Connection;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
@@ -75,11 +74,6 @@ public record SessionSettings(
     } catch (IllegalArgumentException contradiction) {
       throw InvalidSettingException.of(List.of("loss", "burst"), "%s", Text.reason(contradiction));
     }
-  }
-
-  /** The longest datagram that travels in one packet. */
-  public int largestDatagram() {
-    return Connection.largestDatagram(mtu);
   }
 
   public SessionSettings limitedTo(long bitsPerSecond) {

@@ -10,17 +10,22 @@ import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.status.Event;
 import io.anyorder.status.Metric;
 import io.anyorder.status.Problem;
+import io.anyorder.tunnel.internal.multipath.Connection;
 import io.netty.buffer.Unpooled;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -85,7 +90,7 @@ class SessionTest {
                 });
   }
 
-  private void startClient(SharedKey key) {
+  private void startClient(SharedKey key, Uplink... further) {
     near =
         new TunnelContext(
             key == null ? Map.of() : Map.of("key", key), new Status(clientEvents::add));
@@ -95,24 +100,20 @@ class SessionTest {
           answers.add(datagram.readInt());
           datagram.release();
         };
-    client =
-        new Client(
-            near,
-            SETTINGS,
-            List.of(
-                new Uplink() {
-                  @Override
-                  public void send(byte[] packet, int length) {
-                    launch(packet, length, true, address);
-                  }
+    Uplink first =
+        new Uplink() {
+          @Override
+          public void send(byte[] packet, int length) {
+            launch(packet, length, true, address);
+          }
 
-                  @Override
-                  public void reopen() {
-                    address = new InetSocketAddress(address.getAddress(), address.getPort() + 1);
-                  }
-                }),
-            programs,
-            now);
+          @Override
+          public void reopen() {
+            address = new InetSocketAddress(address.getAddress(), address.getPort() + 1);
+          }
+        };
+    List<Uplink> uplinks = Stream.concat(Stream.of(first), Stream.of(further)).toList();
+    client = new Client(near, SETTINGS, uplinks, programs, now);
   }
 
   private void launch(byte[] packet, int length, boolean toServer, InetSocketAddress at) {
@@ -262,6 +263,7 @@ class SessionTest {
 
   @Test
   void theWrongKeyGetsNoReplyAndAFullServerSaysSo() {
+    startServer(Map.of("key", KEY));
     startClient(SharedKey.generate());
     run(3_000, 100);
     assertThat(sent).allMatch(Flight::toServer);
@@ -272,6 +274,95 @@ class SessionTest {
     }
     assertThat(far.status.get(Metric.SESSIONS_OPENED)).isEqualTo(Server.MAX_SESSIONS);
     assertThat(far.status.get(Metric.SESSIONS_REFUSED)).isPositive();
+  }
+
+  /** Starts clients until one is refused, and returns how many got a session. */
+  private int fill(SharedKey key) {
+    for (int count = 0; ; count++) {
+      startClient(key);
+      run(100, 0);
+      if (!client.isConnected()) {
+        return count;
+      }
+    }
+  }
+
+  @Test
+  void eachKeyHasSessionsThatNoOtherCanTake() {
+    SharedKey other = SharedKey.generate();
+    startServer(Map.of("key", KEY, "other", other));
+
+    assertThat(fill(KEY)).isEqualTo(192);
+    assertThat(fill(other)).isEqualTo(64);
+    assertThat(warnings(serverEvents))
+        .contains(
+            new Event.Warning(
+                "",
+                Problem.SERVER_FULL,
+                "refusing clients: 192 sessions are open under the key key"));
+
+    client.close(now);
+    run(125_000, 0);
+    assertThat(fill(other)).isEqualTo(192);
+    assertThat(fill(KEY)).isEqualTo(64);
+  }
+
+  @Test
+  void eachKeyHasASessionEvenAmongMoreKeysThanSessions() {
+    Map<String, SharedKey> keys = new LinkedHashMap<>();
+    IntStream.rangeClosed(0, Server.MAX_SESSIONS)
+        .forEach(i -> keys.put("key" + i, SharedKey.generate()));
+    startServer(keys);
+
+    assertThat(keys.values()).allSatisfy(key -> assertThat(fill(key)).isOne());
+  }
+
+  private boolean isTakenForTheWrongKey(InetSocketAddress from) {
+    var hello = new Greeting(Greeting.Kind.HELLO, 1, 1, 0, 0, SETTINGS, true, false);
+    serverEvents.clear();
+    land(new Flight(now, hello.write(new Secrets(SharedKey.generate())), true, from));
+    return !warnings(serverEvents).isEmpty();
+  }
+
+  @Test
+  void anAddressIsKnownOnlyWhileAnOpenSessionUsesIt() {
+    assertWorksWithin(0);
+    InetSocketAddress first = address;
+    address = new InetSocketAddress("127.0.0.2", 2);
+    assertWorksWithin(2_500);
+    assertThat(isTakenForTheWrongKey(first)).isTrue();
+    assertThat(isTakenForTheWrongKey(address)).isFalse();
+
+    startClient(KEY);
+    run(125_000, 0);
+    assertThat(far.status.get(Metric.SESSIONS_EXPIRED)).isOne();
+    assertThat(isTakenForTheWrongKey(address)).isFalse();
+
+    client.close(now);
+    run(100, 0);
+    assertThat(isTakenForTheWrongKey(address)).isTrue();
+  }
+
+  @Test
+  void aSilentUplinkGetsOneWarningWhileAnotherWorks() {
+    startClient(KEY, (packet, length) -> {});
+
+    assertWorksWithin(30_000);
+
+    assertThat(warnings(clientEvents))
+        .containsExactly(
+            new Event.Warning("", Problem.SILENT_PATH, "no answer on path 2 (the server)"));
+  }
+
+  @Test
+  void anUplinkHasMovedIfItLosesAnAddressOrTheServerGetsAnother() throws Exception {
+    InetAddress one = InetAddress.getByName("127.0.0.1");
+    InetAddress two = InetAddress.getByName("127.0.0.2");
+    var before = new Uplink.Ends(Set.of(one), one);
+
+    assertThat(new Uplink.Ends(Set.of(one, two), one).hasMovedFrom(before)).isFalse();
+    assertThat(new Uplink.Ends(Set.of(two), one).hasMovedFrom(before)).isTrue();
+    assertThat(new Uplink.Ends(Set.of(one), two).hasMovedFrom(before)).isTrue();
   }
 
   @Test
@@ -317,18 +408,19 @@ class SessionTest {
   void theLargestDatagramTakesOnePacketThatFitsTheMtu(boolean hasKey) {
     startServer(hasKey ? Map.of("key", KEY) : Map.of());
     startClient(hasKey ? KEY : null);
-    assertThat(SETTINGS.largestDatagram()).isEqualTo(1185);
+    int largest = Connection.largestDatagram(SETTINGS.mtu());
+    assertThat(largest).isEqualTo(1185);
     run(200, 0);
     sent.clear();
 
-    client.send(0, Unpooled.wrappedBuffer(new byte[SETTINGS.largestDatagram()]), now);
+    client.send(0, Unpooled.wrappedBuffer(new byte[largest]), now);
     run(300, 0);
 
     assertThat(near.counters.get(Counter.MESSAGES_SENT)).isOne();
     assertThat(far.counters.get(Counter.PACKETS_EXPECTED)).isOne();
     assertThat(sent).allMatch(flight -> flight.bytes.length <= 1280 - 48);
     assertThat(near.status.get(Metric.DATAGRAMS_SPLIT)).isZero();
-    client.send(0, Unpooled.wrappedBuffer(new byte[SETTINGS.largestDatagram() + 1]), now);
+    client.send(0, Unpooled.wrappedBuffer(new byte[largest + 1]), now);
     run(300, 0);
     assertThat(near.status.get(Metric.DATAGRAMS_SPLIT)).isOne();
     assertThat(answers).hasSize(2);
