@@ -96,6 +96,7 @@
                 exports io.anyorder.fec.internal.gf256 to io.anyorder.tunnel;
                 exports io.anyorder.multiset.internal.text to io.anyorder.common;
                 exports io.anyorder.netty.internal to io.anyorder.sender, io.anyorder.receiver, io.anyorder.tunnel, io.anyorder.transport;
+                exports io.anyorder.protocol.internal.congestion to io.anyorder.tunnel;
                 exports io.anyorder.protocol.internal.control to io.anyorder.common, io.anyorder.sender;
                 exports io.anyorder.protocol.internal.feedback to io.anyorder.tunnel;
                 exports io.anyorder.protocol.internal.link to io.anyorder.tunnel, io.anyorder.service;

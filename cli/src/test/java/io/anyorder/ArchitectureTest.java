@@ -24,7 +24,7 @@ class ArchitectureTest {
           List.of("wire"),
           List.of("protection", "memory"),
           List.of("message", "link"),
-          List.of("block", "feedback", "codeword", "control", "window"),
+          List.of("block", "congestion", "feedback", "codeword", "control", "window"),
           List.of("outage"),
           List.of("send", "receive"));
 

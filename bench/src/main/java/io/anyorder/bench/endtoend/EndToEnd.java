@@ -19,6 +19,8 @@ public final class EndToEnd {
           new Adapting(),
           new BadLinks(),
           new CleanTunnel(),
+          new Congestion(),
+          new Sensitivity(),
           new Overhead(),
           new Rates(),
           new DropFolder(),

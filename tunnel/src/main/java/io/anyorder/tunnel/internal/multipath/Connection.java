@@ -3,6 +3,9 @@ package io.anyorder.tunnel.internal.multipath;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.SharedKey;
+import io.anyorder.protocol.internal.congestion.Ack;
+import io.anyorder.protocol.internal.congestion.MtuSearch;
+import io.anyorder.protocol.internal.congestion.PathChooser;
 import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.link.Pacer;
 import io.anyorder.protocol.internal.link.Path;
@@ -24,8 +27,8 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Both directions of a tunnel's session, over any number of paths. Each packet takes the path on
- * which it would arrive first, among those whose window has room.
+ * Both directions of a tunnel's session, over any number of paths. Each has its own congestion
+ * control, and a {@link PathChooser} decides which of them carry data.
  *
  * <p>A lost source is sent again, which costs only what was lost. Repairs in advance make losses
  * shorter. They use only spare room, unless the round trip is too long to wait for. So they never
@@ -96,6 +99,7 @@ public final class Connection {
   private final ByteBuffer frames;
   private final byte[] packet;
   private final byte[] opened;
+  private boolean isOverloaded;
   private long busyUntil = Long.MIN_VALUE;
 
   public Connection(Settings settings, Counters counters, Listener listener) {
@@ -124,33 +128,24 @@ public final class Connection {
   public void pathReached(int id, Route route, boolean isStandby) {
     TunnelPath path = paths.find(id);
     if (path == null) {
-      paths.add(new TunnelPath(id, route, isStandby, settings, sources::resend));
+      paths.add(new TunnelPath(id, route, isStandby, settings, sources));
     } else {
-      path.setReachable(true);
+      path.sending.setReachable(true);
     }
   }
 
   /** The path's greetings have stopped. */
   public void pathLost(int id) {
-    Optional.ofNullable(paths.find(id)).ifPresent(path -> path.setReachable(false));
+    Optional.ofNullable(paths.find(id)).ifPresent(path -> path.sending.setReachable(false));
   }
 
-  public void pathMoved(int id) {}
+  /** The path leads to another address now. */
+  public void pathMoved(int id, long now) {
+    Optional.ofNullable(paths.find(id)).ifPresent(path -> path.sending.moved(now));
+  }
 
   public List<PathStatus> paths() {
-    return paths.stream()
-        .map(
-            path ->
-                new PathStatus(
-                    path.id,
-                    path.isUp(),
-                    Math.min(settings.rate(), path.rate()),
-                    path.sent.roundTrip(),
-                    path.loss(),
-                    path.mtu.size(),
-                    path.bytesSent(),
-                    path.bytesReceived()))
-        .toList();
+    return paths.stream().map(path -> path.status(settings.rate())).toList();
   }
 
   /** The datagram is only lent. */
@@ -192,34 +187,39 @@ public final class Connection {
     sources.trim(now);
     queue.dropOverdue(now);
     for (TunnelPath path : paths) {
-      path.sent.detectLosses(now);
-      if (now >= path.timeoutAt(now < busyUntil)) {
-        path.handleTimeout(
-            paths.stream().anyMatch(other -> !other.equals(path) && other.isAnswering()), now);
-      }
-      if (path.isUp() != reportedUp.get(path.id)) {
+      path.sending.handleTimeout(now < busyUntil, () -> hasAlternativeTo(path), now);
+      if (path.sending.isUp() != reportedUp.get(path.id)) {
         reportedUp.flip(path.id);
-        listener.pathChanged(path.id, path.isUp());
+        listener.pathChanged(path.id, path.sending.isUp());
       }
     }
+    PathSet.InUse inUse = paths.plan(settings.rate(), now);
     TunnelPath chosen;
     for (int i = 0;
-        i < PACKETS_PER_TURN && (chosen = paths.choose(now)) != null && sendAt(chosen, now) <= now;
+        i < PACKETS_PER_TURN && (chosen = choose(now)) != null && sendAt(chosen, now) <= now;
         i++) {
-      sendData(chosen, now);
+      sendData(chosen, inUse, now);
+    }
+    isOverloaded = inUse.isRateKnown() && inUse.rate() < settings.rate() && !queue.isEmpty();
+    while ((chosen = unmeasured(now)) != null
+        && Math.max(chosen.sending.sendAt(now), cap.resumeAt(now)) <= now) {
+      sendPadding(chosen, chosen.maxLength(), false, now);
     }
     paths.forEach(path -> sendControl(path, now));
   }
 
   public long deadline(long now) {
-    TunnelPath chosen = paths.choose(now);
+    TunnelPath chosen = choose(now);
     long deadline =
         Math.min(decoder.deadline(), chosen == null ? Timers.NEVER : sendAt(chosen, now));
+    TunnelPath padded = unmeasured(now);
+    if (padded != null) {
+      deadline = Math.min(deadline, Math.max(padded.sending.sendAt(now), cap.resumeAt(now)));
+    }
     for (TunnelPath path : paths) {
       deadline =
           Math.min(
-              Math.min(deadline, path.received.deadline()),
-              Math.min(path.sent.lossDeadline(), path.timeoutAt(now < busyUntil)));
+              deadline, Math.min(path.received.deadline(), path.sending.deadline(now < busyUntil)));
     }
     return deadline;
   }
@@ -249,7 +249,9 @@ public final class Connection {
           Ack ack = Ack.read(in, path.nextNumber());
           counters.increment(Counter.REPORTS_RECEIVED);
           sources.settleBelow(ack.knownBelow(), now);
-          path.handleAck(ack, now);
+          if (ack.largest() < path.nextNumber()) {
+            path.sending.handleAck(ack, now);
+          }
         }
         case Frames.SOURCE, Frames.RESENT -> {
           busyUntil = now + BUSY_TIME;
@@ -263,17 +265,35 @@ public final class Connection {
     return asksForAck;
   }
 
+  private @Nullable TunnelPath choose(long now) {
+    return paths.chooser.choose(queue.bytes(), now);
+  }
+
+  private @Nullable TunnelPath unmeasured(long now) {
+    return isOverloaded ? paths.chooser.unmeasured(now) : null;
+  }
+
+  /**
+   * A standby takes over only from a path that is failing, and not from one that is merely late.
+   */
+  private boolean hasAlternativeTo(TunnelPath silent) {
+    return paths.stream()
+        .anyMatch(
+            other ->
+                other.sending.isAnswering()
+                    && (!other.sending.isStandby || silent.sending.isFailing()));
+  }
+
   private boolean hasSource() {
     return sources.peek() != null || (!queue.isEmpty() && sources.hasRoom());
   }
 
   private long sendAt(TunnelPath path, long now) {
     long readyAt = hasSource() || sources.peekCopy() != null ? now : repairs.deadline();
-    return Math.max(readyAt, Math.max(path.pacer.resumeAt(now), cap.resumeAt(now)));
+    return Math.max(readyAt, Math.max(path.sending.sendAt(now), cap.resumeAt(now)));
   }
 
-  private void sendData(TunnelPath path, long now) {
-    PathSet.InUse inUse = paths.inUse(path, settings.rate());
+  private void sendData(TunnelPath path, PathSet.InUse inUse, long now) {
     long shortest = inUse.shortestRoundTrip();
     long longest = inUse.longestRoundTrip();
     boolean waitsForResends =
@@ -309,12 +329,13 @@ public final class Connection {
         carried.add(source);
       }
       if (!isResent) {
-        repairs.sourceSent(path.loss(), now);
+        repairs.sourceSent(path.sending.loss(), now);
       }
     }
     if (!carried.isEmpty()) {
       writeAck(path, now);
-      if (frames.hasRemaining() && path.needsAckAtOnce(frames.position())) {
+      if (frames.hasRemaining()
+          && path.sending.isFilledBy(frames.position() + PathCipher.OVERHEAD)) {
         frames.put((byte) Frames.PING);
       }
       finish(path, carried, false, now);
@@ -340,7 +361,8 @@ public final class Connection {
         counters.increment(Counter.MESSAGES_SENT);
         counters.add(Counter.MESSAGE_BYTES_SENT, Short.BYTES + datagram.bytes().length);
         if (fragments > 1
-            && paths.stream().allMatch(path -> path.mtu.isSettled() || !path.isUp())) {
+            && paths.stream()
+                .allMatch(path -> path.sending.mtu().isSettled() || !path.sending.isUp())) {
           listener.split(datagram.bytes().length, SourceWindow.largestDatagram(packetLength));
         }
       }
@@ -350,15 +372,13 @@ public final class Connection {
 
   private void sendControl(TunnelPath path, long now) {
     boolean isBusy = now < busyUntil;
-    int probe =
-        path.isAnswering() && (isBusy || !path.mtu.isSettled()) ? path.mtu.takeProbe(now) : 0;
+    MtuSearch mtu = path.sending.mtu();
+    int probe = path.sending.isAnswering() && (isBusy || !mtu.isSettled()) ? mtu.takeProbe(now) : 0;
     if (probe > 0) {
-      Arrays.fill(frames.array(), 0, probe, (byte) Frames.PADDING);
-      frames.clear().position(probe - PathCipher.OVERHEAD);
-      finish(path, List.of(), true, now);
+      sendPadding(path, probe, true, now);
     }
     // A ping after a probe shows at once whether the probe is lost.
-    boolean pings = path.takePing(isBusy, now) || probe > 0;
+    boolean pings = path.sending.takePing(isBusy, now) || probe > 0;
     if (pings || path.received.deadline() <= now) {
       begin(path);
       writeAck(path, now);
@@ -369,15 +389,21 @@ public final class Connection {
     }
   }
 
+  private void sendPadding(TunnelPath path, int length, boolean isProbe, long now) {
+    Arrays.fill(frames.array(), 0, length, (byte) Frames.PADDING);
+    frames.clear().position(length - PathCipher.OVERHEAD);
+    finish(path, List.of(), isProbe, now);
+  }
+
   private ByteBuffer begin(TunnelPath path) {
-    return frames.clear().limit(path.mtu.size() - PathCipher.OVERHEAD);
+    return frames.clear().limit(path.maxLength() - PathCipher.OVERHEAD);
   }
 
   private void writeAck(TunnelPath path, long now) {
     if (path.received.deadline() != Timers.NEVER) {
       Ack ack = path.received.toAck(decoder.firstMissing(), now);
-      if (ack.size() < frames.remaining()) {
-        ack.write(frames);
+      if (1 + ack.size() < frames.remaining()) {
+        ack.write(frames.put((byte) Frames.ACK));
         path.received.acknowledged();
         counters.increment(Counter.REPORTS_SENT);
       }
@@ -394,7 +420,10 @@ public final class Connection {
         .putInt((int) (number >> Short.SIZE))
         .putShort((short) number);
     int length = path.outbound.encrypt(packet, frames.array(), frames.position());
-    path.packetSent(length, carried, isProbe, now);
+    path.packetSent(length);
+    if (carried != null) {
+      path.sending.packetSent(number, length, carried, isProbe, hasSource(), now);
+    }
     cap.spend(length + Path.IPV4_OVERHEAD, now);
     counters.increment(Counter.PACKETS_SENT);
     counters.add(Counter.BYTES_SENT, length);

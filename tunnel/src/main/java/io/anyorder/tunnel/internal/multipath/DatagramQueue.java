@@ -51,6 +51,11 @@ public final class DatagramQueue {
     return queue.isEmpty();
   }
 
+  /** The memory of what waits, which is a little more than its length. */
+  long bytes() {
+    return bytes;
+  }
+
   public void add(Datagram datagram) {
     queue.add(datagram);
     bytes += FOOTPRINT + datagram.bytes.length;

@@ -37,9 +37,4 @@ final class Frames {
   static final int MAX_SOURCES = 8192;
 
   private Frames() {}
-
-  /** The number nearest to {@code near} that has these low 32 bits. */
-  static long extend(int low, long near) {
-    return near + (low - (int) near);
-  }
 }

@@ -1,21 +1,33 @@
 package io.anyorder.tunnel.internal.multipath;
 
+import io.anyorder.protocol.internal.congestion.PathChooser;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A connection's paths, and the choice among them. */
+/** A connection's paths, and what those that carry data have in common. */
 final class PathSet implements Iterable<TunnelPath> {
+  /** About the delay that a program's own protocol and the queue before the paths have anyway. */
+  private static final long PATIENCE = TimeUnit.MILLISECONDS.toNanos(200);
+
   /**
    * The paths that carry data now.
    *
+   * @param rate the bits a second of all of them
    * @param packetLength the longest packet that every working path carries
-   * @param isRateKnown whether they have all left their slow start
+   * @param isRateKnown whether they have all found their rates
    */
   record InUse(
-      long shortestRoundTrip, long longestRoundTrip, int packetLength, boolean isRateKnown) {}
+      long shortestRoundTrip,
+      long longestRoundTrip,
+      long rate,
+      int packetLength,
+      boolean isRateKnown) {}
+
+  final PathChooser<TunnelPath> chooser = new PathChooser<>();
 
   private final List<TunnelPath> paths = new ArrayList<>();
 
@@ -30,6 +42,7 @@ final class PathSet implements Iterable<TunnelPath> {
 
   void add(TunnelPath path) {
     paths.add(path);
+    chooser.add(path, path.sending);
   }
 
   @Nullable TunnelPath find(int id) {
@@ -41,47 +54,29 @@ final class PathSet implements Iterable<TunnelPath> {
     return null;
   }
 
-  /** The path on which a packet would arrive first, among those in use whose window has room. */
-  @Nullable TunnelPath choose(long now) {
-    int best = bestRank();
-    TunnelPath chosen = null;
-    for (TunnelPath path : paths) {
-      if (rank(path) == best
-          && path.hasRoom()
-          && (chosen == null || path.expectedArrival(now) < chosen.expectedArrival(now))) {
-        chosen = path;
-      }
-    }
-    return chosen;
-  }
-
-  /** A path that allows more than {@code maxRate} never ends its slow start, and need not. */
-  InUse inUse(TunnelPath chosen, long maxRate) {
+  /** Paths that together allow more than {@code maxRate} never find their rates, and need not. */
+  InUse plan(long maxRate, long now) {
+    chooser.plan(PATIENCE, now);
     long shortest = Long.MAX_VALUE;
     long longest = 0;
-    int packetLength = chosen.mtu.size();
+    long rate = 0;
+    int packetLength = Integer.MAX_VALUE;
     boolean isRateKnown = true;
-    for (TunnelPath path : paths) {
-      packetLength = path.isUp() ? Math.min(packetLength, path.mtu.size()) : packetLength;
-      if (rank(path) == rank(chosen)) {
-        shortest = Math.min(shortest, path.sent.roundTrip());
-        longest = Math.max(longest, path.sent.roundTrip());
-        isRateKnown &= !path.window.isInSlowStart() || path.rate() > maxRate;
-      }
+    for (TunnelPath path : chooser.inUse()) {
+      shortest = Math.min(shortest, path.sending.roundTrip());
+      longest = Math.max(longest, path.sending.roundTrip());
+      rate += path.sending.rate();
+      packetLength = Math.min(packetLength, path.maxLength());
+      isRateKnown &= path.sending.isRateKnown();
     }
-    return new InUse(shortest, longest, packetLength, isRateKnown);
-  }
-
-  /** Paths that answer come first, and among those the ones that are not on standby. */
-  private static int rank(TunnelPath path) {
-    return (path.isAnswering() ? 0 : path.isUp() ? 2 : 4) + (path.isStandby ? 1 : 0);
-  }
-
-  private int bestRank() {
-    int best = Integer.MAX_VALUE;
     for (TunnelPath path : paths) {
-      best = Math.min(best, rank(path));
+      packetLength = path.sending.isUp() ? Math.min(packetLength, path.maxLength()) : packetLength;
     }
-    return best;
+    return new InUse(
+        shortest,
+        longest,
+        Math.min(maxRate, rate),
+        packetLength,
+        isRateKnown || rate > 0.9 * (double) maxRate);
   }
 }

@@ -3,6 +3,7 @@ package io.anyorder.tunnel.internal.multipath;
 import io.anyorder.fec.internal.BlockCode;
 import io.anyorder.fec.internal.gf256.Combiner;
 import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.congestion.Ack;
 import io.anyorder.protocol.internal.memory.MemoryBudget;
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.runtime.Counters;
@@ -67,7 +68,7 @@ final class SourceDecoder {
 
   /** Reads what follows the frame's kind. */
   void readSource(ByteBuffer in, boolean isResent, long now) {
-    long number = Frames.extend(in.getInt(), firstMissing);
+    long number = Ack.extend(in.getInt(), firstMissing);
     resequencer.setHold(Byte.toUnsignedInt(in.get()) * Frames.HOLD_UNIT);
     int length = in.getChar(in.position());
     byte[] symbol = new byte[BlockCode.padded(Math.max(length, Frames.SYMBOL_HEADER))];
@@ -87,7 +88,7 @@ final class SourceDecoder {
 
   /** Reads what follows the frame's kind, which is the rest of the packet. */
   void readRepair(ByteBuffer in, long now) {
-    long last = Frames.extend(in.getInt(), firstMissing);
+    long last = Ack.extend(in.getInt(), firstMissing);
     int count = Math.min(Frames.MAX_REPAIR_WINDOW, in.getChar());
     int tag = in.getChar();
     int length = in.remaining();

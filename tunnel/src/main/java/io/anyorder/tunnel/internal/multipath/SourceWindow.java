@@ -1,6 +1,8 @@
 package io.anyorder.tunnel.internal.multipath;
 
 import io.anyorder.fec.internal.BlockCode;
+import io.anyorder.protocol.internal.congestion.Ack;
+import io.anyorder.protocol.internal.congestion.AckedPath;
 import io.anyorder.protocol.internal.protection.PathCipher;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
@@ -13,7 +15,7 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** The sources that are not yet known to have arrived, and which of them to send next. */
-final class SourceWindow {
+final class SourceWindow implements AckedPath.Listener<List<SourceSymbol>> {
   /** An older datagram is of no use to the program any more. */
   static final long MAX_AGE = TimeUnit.MILLISECONDS.toNanos(1500);
 
@@ -96,15 +98,23 @@ final class SourceWindow {
     return false;
   }
 
-  void resend(SourceSymbol source) {
-    if (!source.isSettled()) {
-      lost.add(source);
+  @Override
+  public void arrived(List<SourceSymbol> sources) {
+    sources.forEach(SourceSymbol::settle);
+  }
+
+  @Override
+  public void lost(List<SourceSymbol> sources) {
+    for (SourceSymbol source : sources) {
+      if (!source.isSettled()) {
+        lost.add(source);
+      }
     }
   }
 
   /** The receiver awaits nothing below this, whether it came or was rebuilt. */
   void settleBelow(int low, long now) {
-    long end = Frames.extend(low, next);
+    long end = Ack.extend(low, next);
     for (SourceSymbol oldest; (oldest = window.peek()) != null && oldest.number < end; ) {
       oldest.settle();
       trim(now);

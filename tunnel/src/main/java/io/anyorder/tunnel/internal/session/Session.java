@@ -99,7 +99,7 @@ public final class Session implements Connection.Listener {
 
   /** One of the path's IP addresses has changed, so it may cross other links (RFC 9000, 9.4). */
   void pathMoved(int path, long now) {
-    connection.pathMoved(path);
+    connection.pathMoved(path, now);
     timer.fireBy(now);
   }
 

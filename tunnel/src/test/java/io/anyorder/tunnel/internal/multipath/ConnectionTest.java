@@ -104,6 +104,74 @@ class ConnectionTest {
     assertThat(simulation.up.get(1).offeredBytes).isLessThan(10_000);
   }
 
+  /** Twelve hours, which are 72 times as long, may cost 50 MB. */
+  @Test
+  void aLinkThatOnlyLosesPacketsLeavesTheStandbyIdle() {
+    simulation.link(20, 50, 15, 0.005).link(20, 50, 30, 0, true).stream(300, 1250, 600);
+    simulation.runUntil(600);
+
+    assertThat(simulation.up.get(1).offeredBytes + simulation.down.get(1).offeredBytes)
+        .isLessThan(50_000_000 / 72);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"20, 300, 300, 0.01", "0.2, 500, 20, 0", "5, 50, 15, 0.3", "2, 100, 150, 0.05"})
+  void aWorseLinkBesideAGoodOneDoesNoHarm(double megabits, int queue, int delay, double loss) {
+    var alone = new Simulation(1);
+    CubicFlow reference = alone.link(20, 50, 15, 0.01).upload();
+    alone.runUntil(25);
+    CubicFlow flow = simulation.link(20, 50, 15, 0.01).link(megabits, queue, delay, loss).upload();
+    simulation.runUntil(25);
+
+    assertThat(flow.megabits(5, 25)).isGreaterThan(0.95 * reference.megabits(5, 25));
+  }
+
+  @Test
+  void aLinkWhoseDelayWandersIsMostlyUsed() {
+    CubicFlow flow = simulation.link(20, 150, 15, 0).upload();
+    for (SimulatedLink link : List.of(simulation.up.get(0), simulation.down.get(0))) {
+      simulation.every(
+          30, () -> link.wander = simulation.random.nextLong(40 * SimulatedLink.MILLI));
+    }
+    simulation.runUntil(25);
+
+    assertThat(flow.megabits(5, 25)).isGreaterThan(14.6);
+  }
+
+  /** The first window and an MTU probe take 6.5 s on this link, and a datagram may wait 1 s. */
+  @Test
+  void aVerySlowLinkIsNotFloodedAtTheStart() {
+    List<Long> delays = simulation.link(0.019, 60_000, 50, 0).stream(20, 1000, 60);
+    simulation.runUntil(70);
+
+    assertThat(delays.size()).isGreaterThan(80);
+    assertThat(Simulation.percentileMillis(delays, 1)).isLessThan(9_000);
+  }
+
+  @Test
+  void aPathThatHasMovedForgetsItsRate() {
+    simulation.link(100, 50, 15, 0).upload();
+    simulation.runUntil(5);
+    assertThat(simulation.client.connection.paths().get(0).rate()).isGreaterThan(80_000_000);
+
+    SimulatedLink link = simulation.up.get(0);
+    link.megabits = 1;
+    simulation.client.connection.pathMoved(0, simulation.now);
+
+    assertThat(simulation.runUntil(5.5)).isLessThan(150_000);
+  }
+
+  @Test
+  void pingsOnADeadPathBackOff() {
+    simulation.link(20, 50, 5, 0).link(20, 50, 5, 0).darken(1, 2, 99);
+    simulation.stream(50, 200, 60);
+    simulation.runUntil(10);
+    long before = simulation.up.get(1).offeredBytes;
+    simulation.runUntil(60);
+
+    assertThat(simulation.up.get(1).offeredBytes - before).isBetween(1L, 50 * 100L);
+  }
+
   @ParameterizedTest
   @ValueSource(doubles = {0, 0.05})
   void anOutageIsNotALossRate(double loss) {

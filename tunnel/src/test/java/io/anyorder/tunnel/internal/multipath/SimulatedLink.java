@@ -12,8 +12,13 @@ final class SimulatedLink {
   private final long delay;
   private final double loss;
   private long freeAt;
+  private long arrivesAt;
   double megabits;
   long jitter;
+
+  /** More delay, which unlike the jitter keeps the packets in order. */
+  long wander;
+
   int mtu = 1500;
   boolean isDark;
   long offeredBytes;
@@ -33,7 +38,8 @@ final class SimulatedLink {
     if (!isDark && payload + 28 <= mtu && freeAt - simulation.now <= queue) {
       freeAt = Math.max(freeAt, simulation.now) + (long) ((payload + 28) * 8000 / megabits);
       if (simulation.random.nextDouble() >= loss) {
-        simulation.at(freeAt + delay + (long) (jitter * simulation.random.nextDouble()), onArrival);
+        arrivesAt = Math.max(arrivesAt + 1, freeAt + delay + wander);
+        simulation.at(arrivesAt + (long) (jitter * simulation.random.nextDouble()), onArrival);
       }
     }
   }

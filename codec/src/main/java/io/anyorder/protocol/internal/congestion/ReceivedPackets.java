@@ -1,4 +1,4 @@
-package io.anyorder.tunnel.internal.multipath;
+package io.anyorder.protocol.internal.congestion;
 
 import io.anyorder.protocol.internal.runtime.Timers;
 import java.util.Arrays;
@@ -6,7 +6,7 @@ import java.util.BitSet;
 import java.util.concurrent.TimeUnit;
 
 /** The packets that have come on one path, and when to acknowledge them. */
-final class ReceivedPackets {
+public final class ReceivedPackets {
   /** A lone packet waits this long for data that its acknowledgement can travel with. */
   static final long MAX_ACK_DELAY = TimeUnit.MILLISECONDS.toNanos(15);
 
@@ -30,15 +30,15 @@ final class ReceivedPackets {
   private int unacknowledged;
   private long deadline = Timers.NEVER;
 
-  ReceivedPackets() {
+  public ReceivedPackets() {
     Arrays.fill(numbers, -1);
   }
 
-  boolean isNew(long number) {
+  public boolean isNew(long number) {
     return number > largest - REMEMBERED && numbers[(int) (number % REMEMBERED)] != number;
   }
 
-  void add(long number, boolean asksForAck, long now) {
+  public void add(long number, boolean asksForAck, long now) {
     numbers[(int) (number % REMEMBERED)] = number;
     if (asksForAck) {
       boolean isLone = ++unacknowledged == 1 && number == largest + 1;
@@ -52,16 +52,16 @@ final class ReceivedPackets {
     }
   }
 
-  void ackAt(long now) {
+  public void ackAt(long now) {
     deadline = Math.min(deadline, now);
   }
 
   /** When an acknowledgement must leave, or never if none is owed. */
-  long deadline() {
+  public long deadline() {
     return deadline;
   }
 
-  Ack toAck(long knownBelow, long now) {
+  public Ack toAck(long knownBelow, long now) {
     if (now - periodAt >= PERIOD) {
       periodAt = now;
       previousPeriodStart = periodStart;
@@ -77,7 +77,7 @@ final class ReceivedPackets {
     return new Ack(largest, (int) (largestAt / 1000), now - largestAt, (int) knownBelow, earlier);
   }
 
-  void acknowledged() {
+  public void acknowledged() {
     unacknowledged = 0;
     deadline = Timers.NEVER;
   }

@@ -1,4 +1,4 @@
-package io.anyorder.tunnel.internal.multipath;
+package io.anyorder.protocol.internal.congestion;
 
 import java.nio.ByteBuffer;
 import java.util.BitSet;
@@ -12,7 +12,7 @@ import java.util.BitSet;
  * @param knownBelow the low bits of the first source that is still awaited, from any path
  * @param earlier bit i is set if the packet {@code largest - 1 - i} came
  */
-record Ack(long largest, int arrivedAt, long delay, int knownBelow, BitSet earlier) {
+public record Ack(long largest, int arrivedAt, long delay, int knownBelow, BitSet earlier) {
   static final int MAX_BITS = 1024;
 
   private static final int DELAY_UNIT = 16_000;
@@ -24,22 +24,26 @@ record Ack(long largest, int arrivedAt, long delay, int knownBelow, BitSet earli
             && earlier.get((int) (largest - 1 - number)));
   }
 
-  int size() {
-    return 16 + (earlier.length() + 7) / Byte.SIZE;
+  public int size() {
+    return 15 + (earlier.length() + 7) / Byte.SIZE;
   }
 
-  void write(ByteBuffer out) {
+  public void write(ByteBuffer out) {
     byte[] bits = earlier.toByteArray();
-    out.put((byte) Frames.ACK)
-        .putInt((int) largest)
+    out.putInt((int) largest)
         .putInt(arrivedAt)
         .putChar((char) Math.min(Character.MAX_VALUE, delay / DELAY_UNIT));
     out.putInt(knownBelow).put((byte) bits.length).put(bits);
   }
 
-  /** Reads what follows the frame's kind. {@code near} is the number of the path's next packet. */
-  static Ack read(ByteBuffer in, long near) {
-    long largest = Frames.extend(in.getInt(), near);
+  /** The number nearest to {@code near} that has these low 32 bits. */
+  public static long extend(int low, long near) {
+    return near + (low - (int) near);
+  }
+
+  /** {@code near} is the number of the path's next packet. */
+  public static Ack read(ByteBuffer in, long near) {
+    long largest = extend(in.getInt(), near);
     int arrivedAt = in.getInt();
     long delay = (long) in.getChar() * DELAY_UNIT;
     int knownBelow = in.getInt();

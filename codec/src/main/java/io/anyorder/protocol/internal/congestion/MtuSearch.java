@@ -1,4 +1,4 @@
-package io.anyorder.tunnel.internal.multipath;
+package io.anyorder.protocol.internal.congestion;
 
 import io.anyorder.protocol.internal.wire.Limits;
 import java.util.concurrent.TimeUnit;
@@ -7,7 +7,7 @@ import java.util.concurrent.TimeUnit;
  * Finds the longest packet that a path carries, by padded probes, after RFC 8899. Sizes are of UDP
  * payloads.
  */
-final class MtuSearch {
+public final class MtuSearch {
   /** What the least MTU of IPv6 leaves. */
   private static final int BASE = 1280 - Limits.IP_OVERHEAD;
 
@@ -40,16 +40,16 @@ final class MtuSearch {
     trial = size < max ? max : 0;
   }
 
-  int size() {
+  public int size() {
     return size;
   }
 
-  boolean isSettled() {
+  public boolean isSettled() {
     return trial == 0;
   }
 
   /** The size of a probe that should leave now, or 0. Call it only while the path is in use. */
-  int takeProbe(long now) {
+  public int takeProbe(long now) {
     if (trial == 0 && size < max && now - finishedAt >= RETRY) {
       ceiling = max;
       trial = max;
