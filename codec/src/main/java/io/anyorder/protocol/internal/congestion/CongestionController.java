@@ -366,8 +366,9 @@ final class CongestionController {
     if (isOurs(recentLoss, sample)) {
       lowerForLoss(sample, now);
     } else if (sample.hasQueue() && (sample.wasBacklogged() || sample.isBehindBy(step / 2))) {
-      // A queue that a drain leaves as it is belongs to another flow, and does not show our rate.
-      if (!isBelow || sample.isBehindBy(step / 2) || sample.isAheadBy(step / 2)) {
+      // A queue that stays though we hold back belongs to another flow, and does not show our rate.
+      boolean holdsBack = sample.sendRate() < (1 - tuning.of(HEADROOM) / 2) * rate;
+      if (!holdsBack || sample.isBehindBy(step / 2) || sample.isAheadBy(step / 2)) {
         rate += tuning.of(RATE_WEIGHT) * (Math.min(sample.passRate(), (1 + step) * rate) - rate);
       }
     } else if (sample.isOf(State.STARTUP) ? !sample.isLossy() : isAbove) {
