@@ -88,7 +88,7 @@ final class CongestionController {
   private int futileDrains;
   private int probesThatRaised;
 
-  /** Whether probes end in loss before a queue shows, as under a policer. */
+  /** Whether probes end in loss before a long queue shows, as under a policer. */
   private boolean isBufferShallow;
 
   /** The most that a start-up has got through. */
@@ -397,8 +397,9 @@ final class CongestionController {
     }
     // A policer's bucket lets a short probe through, so only a queue or a delay disproves one.
     isBufferShallow =
-        !sample.hasQueue()
-            && (sample.isLossy() || (isBufferShallow && !sample.isBehindBy(step / 2)));
+        sample.isLossy()
+            ? queue < tuning.nanos(MIN_INTERVAL) + delay.jitter()
+            : isBufferShallow && !sample.hasQueue() && !sample.isBehindBy(step / 2);
     boolean hasRaised = !sample.hasQueue() && !sample.isLossy() && growth > step * 3 / 4;
     probesThatRaised = hasRaised ? probesThatRaised + 1 : 0;
     if (probesThatRaised > 1) {
