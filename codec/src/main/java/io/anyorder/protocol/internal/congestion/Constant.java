@@ -13,7 +13,7 @@ public enum Constant {
   /** How far a probe goes above the rate, and a drain below it. BBR has the same. */
   PROBE_STEP(0.25),
   /**
-   * The intervals of cruising between probes. With the probe and the drain, BBR's cycle is eight.
+   * The intervals of cruising between probes. BBR has six, and so follows a rise later.
    */
   CRUISE_INTERVALS(4),
   /** An interval must be long beside the receiver's delay of acknowledgements and late timers. */

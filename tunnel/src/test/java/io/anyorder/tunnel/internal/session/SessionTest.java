@@ -1,5 +1,7 @@
 package io.anyorder.tunnel.internal.session;
 
+import org.junit.jupiter.params.provider.CsvSource;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.common.internal.status.Status;
@@ -61,6 +63,7 @@ class SessionTest {
   private TunnelContext far;
   private Client client;
   private Server server;
+  private Session served;
   private InetSocketAddress blocked;
   private double loss;
   private long now;
@@ -84,6 +87,7 @@ class SessionTest {
             Long.MAX_VALUE,
             session ->
                 (program, datagram) -> {
+                  served = session;
                   atTarget.add(datagram.getInt(datagram.readerIndex()));
                   session.send(program, datagram, now);
                   datagram.release();
@@ -341,6 +345,21 @@ class SessionTest {
     client.close(now);
     run(100, 0);
     assertThat(isTakenForTheWrongKey(address)).isTrue();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"127.0.0.1, false", "127.0.0.2, true"})
+  void aPathForgetsWhatItMeasuredOnlyIfItsIpAddressChanges(String host, boolean forgets) {
+    run(10_000, 5);
+    assertThat(served.paths().get(0).status().loss()).isLessThan(0.01);
+
+    address = new InetSocketAddress(host, 2);
+    for (int i = 0; i < 5_000 && far.status.get(Metric.SESSIONS_MOVED) == 0; i++) {
+      run(1, 1);
+    }
+
+    assertThat(far.status.get(Metric.SESSIONS_MOVED)).isOne();
+    assertThat(served.paths().get(0).status().loss() > 0.05).isEqualTo(forgets);
   }
 
   @Test
