@@ -339,7 +339,9 @@ final class CongestionController {
 
   private boolean showsFullPath(Sample sample, long now) {
     if (sample.hasQueue()) {
-      return sample.isBehindBy(step)
+      // A short queue in one interval alone may be jitter that has not been measured yet.
+      boolean isSure = queueStandsSince < now || queue > tuning.nanos(MIN_INTERVAL);
+      return (isSure && sample.isBehindBy(step))
           || (sample.wasBacklogged() && now - queueStandsSince > 2 * roundTrip);
     }
     return sample.isBehindBy(step)

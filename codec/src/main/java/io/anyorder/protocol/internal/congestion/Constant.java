@@ -12,9 +12,7 @@ public enum Constant {
   STARTUP_GAIN(2.5),
   /** How far a probe goes above the rate, and a drain below it. BBR has the same. */
   PROBE_STEP(0.25),
-  /**
-   * The intervals of cruising between probes. BBR has six, and so follows a rise later.
-   */
+  /** The intervals of cruising between probes. BBR has six, and so follows a rise later. */
   CRUISE_INTERVALS(4),
   /** An interval must be long beside the receiver's delay of acknowledgements and late timers. */
   MIN_INTERVAL(30),
