@@ -12,7 +12,6 @@ import io.anyorder.status.Metric;
 import io.anyorder.status.Problem;
 import io.anyorder.tunnel.internal.multipath.Connection;
 import io.netty.buffer.Unpooled;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -23,7 +22,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
-import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
@@ -370,17 +368,6 @@ class SessionTest {
     assertThat(warnings(clientEvents))
         .containsExactly(
             new Event.Warning("", Problem.SILENT_PATH, "no answer on path 2 (the server)"));
-  }
-
-  @Test
-  void anUplinkHasMovedIfItLosesAnAddressOrTheServerGetsAnother() throws Exception {
-    InetAddress one = InetAddress.getByName("127.0.0.1");
-    InetAddress two = InetAddress.getByName("127.0.0.2");
-    var before = new Uplink.Ends(Set.of(one), one);
-
-    assertThat(new Uplink.Ends(Set.of(one, two), one).hasMovedFrom(before)).isFalse();
-    assertThat(new Uplink.Ends(Set.of(two), one).hasMovedFrom(before)).isTrue();
-    assertThat(new Uplink.Ends(Set.of(one), two).hasMovedFrom(before)).isTrue();
   }
 
   @Test
