@@ -2,7 +2,6 @@ package io.anyorder.bench.scenarios;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.SplittableRandom;
 
 /** One to four links, and how long to run on them. Times are in nanoseconds. */
@@ -40,21 +39,6 @@ record Scenario(long seed, List<Scenario.Link> links) {
 
     long packetTime() {
       return (long) (1e9 * PACKET_BITS / Math.min(rate, laterRate));
-    }
-
-    @Override
-    public String toString() {
-      return String.format(
-          Locale.ROOT,
-          "%.2f>%.2f Mbit/s, trip %d, queue %d, wander %d ms, loss %.1f%% in %.0fs, rival %s",
-          rate / 1e6,
-          laterRate / 1e6,
-          roundTrip / Clock.MILLI,
-          queue / Clock.MILLI,
-          wander / Clock.MILLI,
-          100 * loss,
-          burst,
-          rival);
     }
   }
 

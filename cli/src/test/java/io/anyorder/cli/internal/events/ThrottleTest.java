@@ -9,16 +9,20 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
 
 class ThrottleTest {
+  private final List<String> lines = new ArrayList<>();
+  private final AtomicLong now = new AtomicLong();
+
+  private Throttle throttle(int limit) {
+    return new Throttle(
+        lines::add,
+        limit,
+        count -> count + " more warnings of the same kind were not shown",
+        now::get);
+  }
+
   @Test
   void suppressedWarningsAreSummarisedSoonButSeldom() {
-    List<String> lines = new ArrayList<>();
-    AtomicLong now = new AtomicLong();
-    Throttle throttle =
-        new Throttle(
-            lines::add,
-            1,
-            count -> count + " more warnings of the same kind were not shown",
-            now::get);
+    Throttle throttle = throttle(1);
     for (int second = 0; second < 9; second++) {
       now.set(TimeUnit.SECONDS.toNanos(second));
       throttle.log("x", true);
@@ -29,14 +33,7 @@ class ThrottleTest {
 
   @Test
   void aFloodIsCutAndCounted() {
-    List<String> lines = new ArrayList<>();
-    AtomicLong now = new AtomicLong();
-    Throttle throttle =
-        new Throttle(
-            lines::add,
-            2,
-            count -> count + " more warnings of the same kind were not shown",
-            now::get);
+    Throttle throttle = throttle(2);
     for (int i = 0; i < 1000; i++) {
       throttle.log("x", true);
     }

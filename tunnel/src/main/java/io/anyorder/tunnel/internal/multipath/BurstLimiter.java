@@ -6,8 +6,8 @@ import java.util.ArrayDeque;
 import java.util.function.Consumer;
 
 /**
- * Spreads out the datagrams that a filled gap or a pause of this host releases at once. They would
- * overflow the socket of the program that gets them, and TCP inside would take that for congestion.
+ * Spreads out the datagrams that a filled gap releases at once. They would overflow the socket of
+ * the program that gets them, and TCP inside would take that for congestion.
  */
 final class BurstLimiter {
   /** A default socket buffer holds about 90 long datagrams, and its reader may pause. */

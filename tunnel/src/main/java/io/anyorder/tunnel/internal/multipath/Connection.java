@@ -201,8 +201,7 @@ public final class Connection {
       sendData(chosen, inUse, now);
     }
     isOverloaded = inUse.isRateKnown() && inUse.rate() < settings.rate() && !queue.isEmpty();
-    while ((chosen = unmeasured(now)) != null
-        && Math.max(chosen.sending.sendAt(now), cap.resumeAt(now)) <= now) {
+    while ((chosen = unmeasured(now)) != null && pacedAt(chosen, now) <= now) {
       sendPadding(chosen, chosen.maxLength(), false, now);
     }
     paths.forEach(path -> sendControl(path, now));
@@ -214,7 +213,7 @@ public final class Connection {
         Math.min(decoder.deadline(), chosen == null ? Timers.NEVER : sendAt(chosen, now));
     TunnelPath padded = unmeasured(now);
     if (padded != null) {
-      deadline = Math.min(deadline, Math.max(padded.sending.sendAt(now), cap.resumeAt(now)));
+      deadline = Math.min(deadline, pacedAt(padded, now));
     }
     for (TunnelPath path : paths) {
       deadline =
@@ -290,7 +289,12 @@ public final class Connection {
 
   private long sendAt(TunnelPath path, long now) {
     long readyAt = hasSource() || sources.peekCopy() != null ? now : repairs.deadline();
-    return Math.max(readyAt, Math.max(path.sending.sendAt(now), cap.resumeAt(now)));
+    return Math.max(readyAt, pacedAt(path, now));
+  }
+
+  /** When both the path's pacer and the cap allow a packet. */
+  private long pacedAt(TunnelPath path, long now) {
+    return Math.max(path.sending.sendAt(now), cap.resumeAt(now));
   }
 
   private void sendData(TunnelPath path, PathSet.InUse inUse, long now) {
