@@ -38,10 +38,6 @@ final class SourceRing implements RepairReducer.Sources {
     firstCounted = Long.MAX_VALUE;
   }
 
-  void heard(long number) {
-    firstCounted = Math.min(firstCounted, number);
-  }
-
   long floor() {
     return floor;
   }
@@ -80,6 +76,7 @@ final class SourceRing implements RepairReducer.Sources {
 
   /** Notes that a stored packet was received, not just repaired. Returns false for a duplicate. */
   boolean markArrived(long number) {
+    firstCounted = Math.min(firstCounted, number);
     boolean isNew = !arrived[slot(number)];
     arrived[slot(number)] = true;
     return isNew;

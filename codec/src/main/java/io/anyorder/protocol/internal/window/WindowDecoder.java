@@ -217,7 +217,6 @@ final class WindowDecoder implements FlowDecoder {
     symbol.mark(Symbol.VERIFIED);
     flow.verified(from, symbol.label(), now);
     activeAt = now;
-    sources.heard(number);
     makeRoomFor(number);
     sources.put(number, symbol, epoch, now);
     newest = Math.max(newest, number);

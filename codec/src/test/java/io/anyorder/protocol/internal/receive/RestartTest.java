@@ -40,6 +40,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -78,6 +79,7 @@ class RestartTest implements Bookmarks, FlowListener, FlowSink {
   private Counters counters;
   private boolean isLinkUp = true;
   private boolean isDying;
+  private int startsAtPacket = -1;
   private long now;
 
   @AfterEach
@@ -104,6 +106,31 @@ class RestartTest implements Bookmarks, FlowListener, FlowSink {
     assertThat(unheard).isEmpty();
     assertThat(counters.get(Counter.PACKETS_MISSING)).isZero();
     assertThat(counters.get(Counter.BLOCKS_LOST)).isZero();
+  }
+
+  static Stream<Arguments> startsBetweenPackets() {
+    return Stream.of(Kind.BLOCKS, Kind.WINDOW, Kind.OUTAGE)
+        .flatMap(kind -> IntStream.range(0, 40).mapToObj(missed -> Arguments.of(kind, missed)));
+  }
+
+  @ParameterizedTest
+  @MethodSource("startsBetweenPackets")
+  void packetsSentBeforeAStartAreNotMissing(Kind kind, int missed) {
+    OutboundFlow flow = begin(kind, SharedKey.generate());
+    write(flow, 10);
+    run(1_500);
+    stop();
+    startsAtPacket = recording.size() + missed;
+    while (receiver == null) {
+      run(100);
+    }
+    write(flow, 1);
+    flow.end();
+    run(10_000);
+    stop();
+
+    assertThat(delivered).isEqualTo(range(0, 11));
+    assertThat(counters.get(Counter.PACKETS_MISSING)).isZero();
   }
 
   @ParameterizedTest
@@ -251,6 +278,9 @@ class RestartTest implements Bookmarks, FlowListener, FlowSink {
   }
 
   private void carry(byte[] packet, int length) {
+    if (recording.size() == startsAtPacket) {
+      start();
+    }
     recording.add(Arrays.copyOf(packet, length));
     if (receiver != null && isLinkUp) {
       receiver.handlePacket(packet.clone(), length, End.SENDER, now);
