@@ -357,7 +357,9 @@ final class CongestionController {
    * Loss that we cause lowers the rate, a queue measures it, and a probe with neither raises it.
    */
   private void judgeCycle(Sample sample, long now) {
-    boolean isBelow = sample.sendRate() < (1 - step * 2 / 3) * rate;
+    // A slow path would otherwise yield to its own loss faster than its drains can measure that.
+    double margin = ownLoss.isGuess() ? tuning.of(HEADROOM) / 2 : step * 2 / 3;
+    boolean isBelow = sample.sendRate() < (1 - margin) * rate;
     boolean isAbove = sample.isOf(State.PROBE) && sample.sendRate() > (1 + step / 2) * rate;
     if (isBelow && !sample.hasQueue() && !ownLoss.isBeyondAnyLink(sample.loss())) {
       ownLoss.learn(sample.loss());
@@ -373,6 +375,9 @@ final class CongestionController {
       if (!holdsBack || sample.isBehindBy(step / 2) || sample.isAheadBy(step / 2)) {
         rate += tuning.of(RATE_WEIGHT) * (Math.min(sample.passRate(), (1 + step) * rate) - rate);
       }
+    } else if (isAbove && isBufferShallow && sample.isLossy()) {
+      // Where no queue forms, it is loss that shows a probe to have filled the path.
+      rate += tuning.of(RATE_WEIGHT) * Math.min(0, sample.carried() - rate);
     } else if (sample.isOf(State.STARTUP) ? !sample.isLossy() : isAbove) {
       rate = Math.max(rate, sample.carried());
     }

@@ -30,13 +30,17 @@ final class OwnLoss {
   }
 
   void learn(LossSample sample) {
-
     // Loss in runs needs more packets for the same precision.
     double memory = tuning.of(Constant.OWN_LOSS_PACKETS) * dispersion();
     double kept = Math.min(packets > 4 * GUESS_PACKETS ? MAX_KEPT : 1, memory / packets);
     packets = kept * packets + (double) sample.sent();
     lost = kept * lost + (double) sample.lost();
     runs = kept * runs + (double) sample.runs();
+  }
+
+  /** Whether it has learned from too few packets to tell the path's loss from ours. */
+  boolean isGuess() {
+    return packets < tuning.of(Constant.OWN_LOSS_PACKETS) / 5;
   }
 
   double share() {
