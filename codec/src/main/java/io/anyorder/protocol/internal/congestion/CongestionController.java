@@ -377,7 +377,7 @@ final class CongestionController {
       }
     } else if (isAbove && isBufferShallow && sample.isLossy()) {
       // Where no queue forms, it is loss that shows a probe to have filled the path.
-      rate += tuning.of(RATE_WEIGHT) * Math.min(0, sample.carried() - rate);
+      rate = Math.min(rate, sample.carried());
     } else if (sample.isOf(State.STARTUP) ? !sample.isLossy() : isAbove) {
       rate = Math.max(rate, sample.carried());
     }
