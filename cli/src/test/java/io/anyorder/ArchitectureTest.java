@@ -24,8 +24,8 @@ class ArchitectureTest {
           List.of("wire"),
           List.of("protection", "memory"),
           List.of("message", "link"),
-          List.of("block", "congestion", "feedback", "codeword", "control", "window"),
-          List.of("outage"),
+          List.of("block", "congestion", "codeword", "control", "window"),
+          List.of("feedback", "outage"),
           List.of("send", "receive"));
 
   private static final JavaClasses MAIN =

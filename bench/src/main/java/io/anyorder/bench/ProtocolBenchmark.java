@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
-import io.anyorder.protocol.internal.link.CongestionControl;
-import io.anyorder.protocol.internal.link.Peer;
+import io.anyorder.protocol.internal.feedback.Peer;
+import io.anyorder.protocol.internal.link.Path;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.message.OutboundMessage;
 import io.anyorder.protocol.internal.receive.Receiver;
@@ -103,7 +103,7 @@ public class ProtocolBenchmark {
             .withLatency(Duration.ZERO);
     sender = new Sender(settings, new Counters(), null);
     while (open.size() < flows) {
-      Peer peer = new Peer(CongestionControl.NONE).addPath(this::cross, 0, Long.MAX_VALUE);
+      Peer peer = new Peer(Long.MAX_VALUE).addPath(new Path(this::cross, 0));
       open.add(sender.open(blocks, peer, now));
     }
   }

@@ -1,6 +1,7 @@
 package io.anyorder.netty;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.anyorder.multiset.MultisetCode;
 import io.anyorder.netty.internal.MultisetDecoder;
@@ -14,6 +15,7 @@ import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.send.Asking;
 import io.anyorder.protocol.internal.send.Coding;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.FlowSettings;
@@ -41,11 +43,12 @@ import org.jspecify.annotations.Nullable;
  * from any number of peers; a bare {@link ByteBuf} may be written on a connected channel. A loss
  * that could not be repaired arrives as a {@link LossEvent}. The two ends must agree on a key and
  * on a multiset code, if they use one, and on nothing else. A receiver sends nothing but the
- * reports that an adapting sender asks for.
+ * acknowledgements that an adapting or reliable sender asks for.
  *
- * <p>A write's future completes when its packets, parity included, have left. {@link
- * Channel#isWritable} turns false while messages queue behind the rate limit, and closing the
- * channel first sends them all. An instance serves one channel.
+ * <p>A write's future completes when its packets, parity included, have left, or with {@link
+ * Builder#reliable} when the peer has verified it. {@link Channel#isWritable} turns false while
+ * messages queue behind the rate limit, and closing the channel first sends them all. An instance
+ * serves one channel.
  */
 public final class MultisetCodec
     extends CombinedChannelDuplexHandler<ChannelInboundHandler, ChannelOutboundHandler> {
@@ -58,7 +61,7 @@ public final class MultisetCodec
   MultisetCodec(FlowPlan sending, ReceiverSettings receiving) {
     decoder = new MultisetDecoder(receiving, counters, PipelineDelivery::new);
     MultisetEncoder encoder = new MultisetEncoder(sending, counters);
-    decoder.passReportsTo(encoder);
+    decoder.passRepliesTo(encoder);
     init(decoder, encoder);
   }
 
@@ -79,12 +82,18 @@ public final class MultisetCodec
 
   /** The settings of a codec. One builder can build many. */
   public static final class Builder {
+    private static final Duration TIMEOUT = Duration.ofSeconds(30);
+
+    /** An adapting codec promises no delivery, so it soon goes on without answers. */
+    private static final Duration ADAPTING_PATIENCE = Duration.ofSeconds(5);
+
     private double loss = Coding.DEFAULT_LOSS.loss();
     private double burst = 1;
     private double risk = Coding.DEFAULT_RISK;
     private @Nullable Redundancy redundancy;
     private boolean fixed;
     private boolean adapts;
+    private boolean isReliable;
     private boolean window;
     private LinkSettings link = LinkSettings.DEFAULT;
     private FlowSettings flow =
@@ -111,8 +120,8 @@ public final class MultisetCodec
 
     /**
      * Lets messages survive one outage of this length, on top of the expected loss: 0 to 10
-     * minutes. It costs at least a quarter more bytes, and closing takes that much longer. Default
-     * none.
+     * minutes. It costs at least a quarter more bytes, and closing takes that much longer. With
+     * {@link #reliable} it is only the timeout. Default none.
      */
     public Builder expectOutage(Duration length) {
       flow = flow.withOutage(requireNonNull(length, "length"));
@@ -133,12 +142,22 @@ public final class MultisetCodec
     }
 
     /**
-     * Asks receivers for reports, and follows the loss that they measure; {@link #expectLoss}
-     * applies while none come. Loss that the sender's own rate causes lowers the rate instead.
-     * Default false.
+     * Asks receivers for acknowledgements. While they come, it finds each path's rate up to {@link
+     * #rate}, resends what is lost, and plans little parity. {@link #expectLoss} applies while none
+     * come. Default false.
      */
     public Builder adapt(boolean enabled) {
       adapts = enabled;
+      return this;
+    }
+
+    /**
+     * Has a write succeed only when its peer has verified the message. Lost packets go again, and
+     * blocks get no parity. A write fails once its peer has been silent for 30 s, or for {@link
+     * #expectOutage}. The peer needs no setting. Default false.
+     */
+    public Builder reliable(boolean enabled) {
+      isReliable = enabled;
       return this;
     }
 
@@ -158,7 +177,7 @@ public final class MultisetCodec
       return this;
     }
 
-    /** Never sends a report, even to a sender that asks. Default false. */
+    /** Never sends an acknowledgement, even to a sender that asks. Default false. */
     public Builder silent(boolean enabled) {
       receiving.silent(enabled);
       return this;
@@ -239,9 +258,17 @@ public final class MultisetCodec
         redundancy = Redundancy.planned(loss, burst, risk);
       }
       double maxOverhead = flow.coding().maxOverhead();
-      var coding =
-          new Coding(redundancy, new LinkLoss(loss, burst), risk, window, adapts, maxOverhead);
-      return new MultisetCodec(new FlowPlan(link, flow.withCoding(coding)), receiving.copy());
+      var coding = new Coding(redundancy, new LinkLoss(loss, burst), risk, window, maxOverhead);
+      FlowSettings sending = flow.withCoding(coding);
+      Asking asking =
+          adapts ? new Asking(Asking.Mode.ALL, ADAPTING_PATIENCE, false, false) : Asking.NEVER;
+      if (isReliable) {
+        asking =
+            new Asking(
+                Asking.Mode.INSISTING, requireNonNullElse(flow.outage(), TIMEOUT), false, false);
+        sending = sending.withOutage(null);
+      }
+      return new MultisetCodec(new FlowPlan(link.withAsking(asking), sending), receiving.copy());
     }
 
     private Builder replan() {

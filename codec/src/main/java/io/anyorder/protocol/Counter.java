@@ -12,15 +12,17 @@ public enum Counter {
   PACKETS_SENT,
   /** Parity packets sent. They are included in {@link #PACKETS_SENT}. */
   PARITY_PACKETS_SENT,
+  /** Packets sent again, since they were lost. They are included in {@link #PACKETS_SENT}. */
+  PACKETS_RESENT,
   /** The UDP payload of all datagrams sent. */
   BYTES_SENT,
   /** Datagrams that the channel failed to send, and parity that could not be computed. */
   SEND_ERRORS,
 
-  /** Reports that an adapting sender received and accepted. */
+  /** Acknowledgements that a sender received and accepted. */
   REPORTS_RECEIVED,
 
-  /** Reports sent to senders that asked for them. */
+  /** Acknowledgements sent to senders that asked for them. */
   REPORTS_SENT,
   /** Datagrams received, valid or not. */
   PACKETS_RECEIVED,

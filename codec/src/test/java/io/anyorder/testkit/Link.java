@@ -4,8 +4,11 @@ import io.anyorder.netty.Codecs;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.netty.channel.ChannelHandler;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.Queue;
@@ -29,6 +32,7 @@ public final class Link {
   private final Queue<Arrival> inFlight =
       new PriorityQueue<>(
           Comparator.comparingLong(Arrival::time).thenComparingLong(Arrival::serial));
+  private final Map<InetSocketAddress, List<InetSocketAddress>> groups = new HashMap<>();
   private Path path = CLEAN;
   private long serial;
 
@@ -41,6 +45,11 @@ public final class Link {
 
   public void path(Path value) {
     path = value;
+  }
+
+  /** From now on, a copy of each datagram for the group takes the path to this member. */
+  public void group(InetSocketAddress group, InetSocketAddress member) {
+    groups.computeIfAbsent(group, unused -> new ArrayList<>()).add(member);
   }
 
   /** Replaces any end that had this address. */
@@ -85,6 +94,16 @@ public final class Link {
   }
 
   private void launch(MockSocket.Sent datagram) {
+    if (groups.containsKey(datagram.to())) {
+      groups
+          .get(datagram.to())
+          .forEach(
+              member ->
+                  launch(
+                      new MockSocket.Sent(
+                          datagram.bytes(), datagram.from(), member, datagram.time())));
+      return;
+    }
     for (long delay : path.delays(datagram)) {
       long time = clock.nanoTime() + TimeUnit.MILLISECONDS.toNanos(delay);
       inFlight.add(new Arrival(time, serial++, datagram));

@@ -5,6 +5,7 @@ import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.link.Redundancy;
+import io.anyorder.protocol.internal.send.Asking;
 import io.anyorder.protocol.internal.send.Coding;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.FlowSettings;
@@ -35,7 +36,8 @@ public final class SenderSettings {
 
   public SenderSettings adapt(double loss, double risk) {
     var expected = new LinkLoss(loss, flow.coding().loss().burst());
-    return coding(flow.coding().blocks(), expected, risk).with(flow.coding().withAdapting(true));
+    return coding(flow.coding().blocks(), expected, risk)
+        .with(link.withAsking(new Asking(Asking.Mode.ALL, Duration.ofSeconds(150), false, false)));
   }
 
   public SenderSettings maxOverhead(double share) {
@@ -117,7 +119,7 @@ public final class SenderSettings {
 
   private SenderSettings coding(Redundancy blocks, LinkLoss loss, double risk) {
     Coding old = flow.coding();
-    return with(new Coding(blocks, loss, risk, old.usesWindow(), old.adapts(), old.maxOverhead()));
+    return with(new Coding(blocks, loss, risk, old.usesWindow(), old.maxOverhead()));
   }
 
   private SenderSettings with(Coding value) {

@@ -98,6 +98,8 @@ public enum Metric {
 
   /** 1 if the link or the path works. */
   UP(true),
+  /** 1 if the receiver answers, and has confirmed all input that has ended. */
+  CONFIRMED(true),
   /** Bits a second that a path's congestion control and the rate limit allow. */
   RATE(true),
   /** A path's round trip in microseconds. */

@@ -38,8 +38,7 @@ public enum Problem {
   SLOW_OUTPUT,
   /** A channel has no output. */
   NO_OUTPUT,
-  /** What was sent needs a folder as its output. */
-  NEEDS_FOLDER,
+
   /** A partial file is larger than the room for such files. */
   PARTIAL_FILE_TOO_LARGE,
   /** Any other trouble with an output. */

@@ -143,7 +143,7 @@ public final class Input {
     return this;
   }
 
-  /** Asks the receiver which files are missing, and resends until none is. Default false. */
+  /** Makes it a failure if the receiver does not confirm the files or the stream. Default false. */
   public Input confirm(boolean enabled) {
     confirms = enabled;
     return this;
@@ -175,6 +175,19 @@ public final class Input {
   public Input keepSent(Duration time) {
     keepSent = requireNonNull(time, "time");
     return this;
+  }
+
+  boolean isCarousel() {
+    return passes == FOREVER;
+  }
+
+  Link link() {
+    return link;
+  }
+
+  /** Whether it sends anything by itself. */
+  boolean isUsed() {
+    return !(origin instanceof Paths given && given.paths.isEmpty());
   }
 
   String setting() {
@@ -259,10 +272,12 @@ public final class Input {
           watches
               ? "{only} needs PATHs; for a drop folder, give the list to anyorder resend"
               : "{only} needs the PATHs that were sent the first time");
-    } else if ((passes > 1 || confirms) && !isFiles()) {
-      String name = confirms ? "confirm" : "passes";
+    } else if (passes > 1 && !isFiles()) {
       throw InvalidSettingException.conflict(
-          name, input, "{" + name + "} needs files: PATHs or {watch}");
+          "passes", input, "{passes} needs files: PATHs or {watch}");
+    } else if (confirms && !isFiles() && !(origin instanceof Bytes)) {
+      throw InvalidSettingException.conflict(
+          "confirm", input, "{confirm} needs files or standard input");
     } else if (passes == FOREVER && (watches || confirms)) {
       throw InvalidSettingException.of(
           "passes", "{passes} forever never ends, so it cannot be used with {watch} or {confirm}");

@@ -10,12 +10,14 @@ import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
+import io.anyorder.protocol.internal.send.Asking;
 import io.anyorder.protocol.internal.send.Coding;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.FlowSettings;
 import io.anyorder.protocol.internal.send.LinkSettings;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Label;
+import io.anyorder.sender.internal.source.WayBackWatch;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Multicast;
 import io.anyorder.transport.internal.socket.Unfragmented;
@@ -92,8 +94,9 @@ public final class Link {
   }
 
   /**
-   * The longest IP packet that the path carries: 256 to 65,535 bytes. Default 1280. For a tunnel it
-   * is the longest to try, by default 1500 on Linux with epoll.
+   * The longest IP packet that the path carries: 256 to 65,535 bytes. Default 1280, or up to 1500
+   * if a receiver acknowledges them. For a tunnel it is the longest to try, by default 1500 on
+   * Linux with epoll.
    */
   public Link mtu(int bytes) {
     mtu = bytes;
@@ -112,7 +115,10 @@ public final class Link {
     return this;
   }
 
-  /** Bits a second on the wire, parity included. Default 100 million; for a tunnel, a billion. */
+  /**
+   * Bits a second on the wire, parity included. By default that is 100 million on a one-way link,
+   * what the paths carry if the receiver answers, and a billion for a tunnel.
+   */
   public Link rate(long bitsPerSecond) {
     rate = bitsPerSecond;
     return this;
@@ -166,7 +172,9 @@ public final class Link {
     return this;
   }
 
-  /** Asks the receiver for reports, and follows the loss that it measures. Default false. */
+  /**
+   * Whether to ask for acknowledgements. By default a single receiver is asked, and a group is not.
+   */
   public Link adapt(boolean enabled) {
     adapts = enabled;
     return this;
@@ -209,13 +217,32 @@ public final class Link {
     return new ReceiverSettings().key(key).code(code);
   }
 
-  LinkSettings toSender() {
+  /**
+   * The receiver is asked unless every channel says not to. A carousel is for receivers that come
+   * and go, so it asks only if it is told to.
+   */
+  LinkSettings toSender(List<Link> channels, boolean isCarousel) {
+    List<Link> all =
+        channels.isEmpty() ? List.of(this) : channels.stream().map(this::overriddenBy).toList();
+    Asking.Mode mode = Asking.Mode.NEVER;
+    if (all.stream().anyMatch(each -> Boolean.TRUE.equals(each.adapts))) {
+      mode = Asking.Mode.ALL;
+    } else if (code == null && !isCarousel && all.stream().anyMatch(each -> each.adapts == null)) {
+      mode = Asking.Mode.UNICAST;
+    }
+    boolean asks = mode != Asking.Mode.NEVER;
     LinkSettings usual = LinkSettings.DEFAULT;
     return usual
         .withRate(rateOr(usual.rate()))
         .withMtu(requireNonNullElse(mtu, usual.mtu()))
         .withKey(key, cipher)
-        .withCode(code);
+        .withCode(code)
+        .withAsking(
+            new Asking(
+                mode,
+                WayBackWatch.PATIENCE,
+                asks && rate == null,
+                asks && mtu == null && Unfragmented.isAvailable()));
   }
 
   /** A null hold follows the paths' delays. */
@@ -266,10 +293,9 @@ public final class Link {
     Coding coding =
         (fec != null ? Coding.of(fec) : planned(isDatagrams ? DATAGRAM_RISK : Coding.DEFAULT_RISK))
             .withWindow(requireNonNullElse(window, isDatagrams && !needsBlocks))
-            .withAdapting(requireNonNullElse(adapts, false))
             .withMaxOverhead(requireNonNullElse(maxOverhead, Coding.UNLIMITED_OVERHEAD));
     return new FlowPlan(
-        shared.withRate(rateOr(shared.rate())),
+        rate == null ? shared : shared.withRate(rate),
         FlowSettings.of(label.content(), coding)
             .withLatency(requireNonNullElse(latency, FlowSettings.DEFAULT_LATENCY))
             .withOutage(outage)

@@ -6,8 +6,10 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.common.internal.network.Destination;
 import io.anyorder.common.internal.network.Egress;
+import io.anyorder.common.internal.network.Uplink;
 import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.InvalidSettingException;
+import io.anyorder.protocol.internal.feedback.Ping;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.LinkSettings;
 import io.anyorder.sender.internal.SendChannel;
@@ -26,6 +28,7 @@ import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -114,7 +117,7 @@ public final class SendService implements Service {
         channel,
         () -> new PathSource(given, null, files.repeats, files.status),
         (source, isComplete) ->
-            new Outcome(isComplete, isComplete && files.repeats.confirm(), source.skipped()));
+            new Outcome(isComplete, isComplete && source.isConfirmed(false), source.skipped()));
   }
 
   @Override
@@ -149,7 +152,7 @@ public final class SendService implements Service {
     private final Link link;
     private final List<InetSocketAddress> receivers = new ArrayList<>();
     private final Map<String, Input> inputs = new LinkedHashMap<>();
-    private @Nullable InetSocketAddress from;
+    private final List<Uplink> uplinks = new ArrayList<>();
     private int dscp;
     private @Nullable Integer batch;
     private Consumer<? super Event> listener = event -> {};
@@ -165,9 +168,23 @@ public final class SendService implements Service {
       return this;
     }
 
-    /** The packets' source address and port. By default the system chooses. */
+    /** Adds an uplink with this source address and port. By default the system chooses one. */
     public Builder from(InetSocketAddress source) {
-      from = requireNonNull(source, "source");
+      uplinks.add(new Uplink(requireNonNull(source, "source"), "", false));
+      return this;
+    }
+
+    /**
+     * Adds an uplink: an IP address, or the name of an interface. It has a path to each address.
+     */
+    public Builder from(String uplink) {
+      uplinks.add(Uplink.of(uplink, false));
+      return this;
+    }
+
+    /** Adds an uplink that carries data only while the receiver answers on no other. */
+    public Builder standby(String uplink) {
+      uplinks.add(Uplink.of(uplink, true));
       return this;
     }
 
@@ -229,7 +246,18 @@ public final class SendService implements Service {
     private SendService start(LinkSettings settings, Map<String, FlowPlan> plans, Hosts hosts)
         throws IOException {
       var status = new Status(listener);
-      InetSocketAddress local = from == null ? null : Hosts.local("from", "", from);
+      List<Uplink> own = new ArrayList<>();
+      for (Uplink uplink : uplinks) {
+        InetSocketAddress address = uplink.address();
+        own.add(
+            address == null
+                ? uplink
+                : new Uplink(Hosts.local("from", "", address), "", uplink.isStandby()));
+      }
+      own.sort(Comparator.comparing(Uplink::isStandby));
+      boolean isChosen = own.isEmpty() || own.get(0).isStandby();
+      InetSocketAddress local =
+          isChosen || own.get(0).address() == null ? null : own.remove(0).address();
       InetAddress source = new Egress(local, dscp, Multicast.DEFAULT).source();
       List<Destination> destinations = new ArrayList<>();
       for (InetSocketAddress receiver : receivers) {
@@ -240,14 +268,16 @@ public final class SendService implements Service {
       Map<String, FileFeed> fileChannels = new HashMap<>();
       for (Map.Entry<String, Input> each : inputs.entrySet()) {
         Input input = each.getValue();
-        Status own = status.forChannel(each.getKey());
+        Status ofChannel = status.forChannel(each.getKey());
         FlowPlan plan = requireNonNull(plans.get(each.getKey()));
-        channels.add(new SendChannel(plan, input.toSources(groups, own), own));
+        channels.add(
+            new SendChannel(
+                plan, input.toSources(groups, ofChannel), input.repeats().confirm(), ofChannel));
         if (input.isFiles()) {
-          fileChannels.put(each.getKey(), new FileFeed(input.repeats(), own));
+          fileChannels.put(each.getKey(), new FileFeed(input.repeats(), ofChannel));
         }
       }
-      var egress = new Egress(local, dscp, groups);
+      var egress = new Egress(local, own, isChosen || local != null, dscp, groups);
       SendDaemon daemon =
           using("from", "", () -> new SendDaemon(settings, channels, destinations, egress, status));
       return new SendService(daemon, hosts, fileChannels, requireNonNull(inputs.get("")).setting());
@@ -255,7 +285,17 @@ public final class SendService implements Service {
 
     private LinkSettings settings() {
       link.checkKey(link.key() != null, "to", receivers);
-      return batch == null ? link.toSender() : link.toSender().withBatch(batch);
+      boolean isChosen = uplinks.stream().allMatch(Uplink::isStandby);
+      if ((uplinks.size() + (isChosen ? 1 : 0)) * receivers.size() > Ping.MAX_PATHS) {
+        throw InvalidSettingException.of(
+            List.of("to", "from", "standby"),
+            "each uplink has a path to each {to}, and there may be %s paths at most",
+            Ping.MAX_PATHS);
+      }
+      List<Input> used = inputs.values().stream().filter(Input::isUsed).toList();
+      boolean isCarousel = !used.isEmpty() && used.stream().allMatch(Input::isCarousel);
+      LinkSettings settings = link.toSender(used.stream().map(Input::link).toList(), isCarousel);
+      return batch == null ? settings : settings.withBatch(batch);
     }
 
     private Map<String, FlowPlan> plans(LinkSettings settings) {

@@ -51,7 +51,7 @@ class ServicesTest {
 
       assertThat(outcomes)
           .map(CompletableFuture::join)
-          .containsOnly(new Outcome(true, false, List.of()));
+          .containsOnly(new Outcome(true, true, List.of()));
       for (int i = 0; i < 5; i++) {
         Event.FileArrived file = next(Event.FileArrived.class);
         assertThat(file.path()).hasSameBinaryContentAs(folder.resolve(file.name().text()));
@@ -60,7 +60,10 @@ class ServicesTest {
       assertThat(receiver.stats().get(Metric.FILES_RECEIVED)).isEqualTo(5);
       receiver.stop();
       assertThat(receiver.await()).isTrue();
-      assertThat(receiver.stats().get(Counter.PACKETS_REPAIRED)).isPositive();
+      assertThat(
+              sender.stats().get(Counter.PACKETS_RESENT)
+                  + receiver.stats().get(Counter.PACKETS_REPAIRED))
+          .isPositive();
     }
   }
 
@@ -169,10 +172,12 @@ class ServicesTest {
     Input fixed = Input.dropFolder(folder).link(new Link().fec(4, 4));
     assertInvalid(() -> SendService.to(LOOPBACK, new Link().mtu(100)).check(), "", "mtu");
     assertInvalid(
-        () -> SendService.to(LOOPBACK, new Link().adapt(true)).channel("a", fixed).check(),
+        () ->
+            SendService.to(LOOPBACK, link)
+                .channel("a", Input.dropFolder(folder).passes(Input.FOREVER))
+                .check(),
         "a",
-        "adapt",
-        "fec");
+        "passes");
     assertInvalid(
         () -> SendService.to(LOOPBACK, link).channel("a", fixed).channel("b", fixed).check(),
         "b",

@@ -7,7 +7,11 @@ import java.util.List;
 
 /** Two hosts, and a receiver that keeps a missing list, an event file and metrics. */
 abstract class Accounts extends TwoHosts {
-  static final String SEND = "anyorder send --no-key --to 10.98.0.2:9000 ";
+  static final String SEND_ASKING = "anyorder send --no-key --to 10.98.0.2:9000 ";
+
+  /** As on a one-way link, where a loss stays one. */
+  static final String SEND = SEND_ASKING + "--adapt=false ";
+
   static final String LISTEN = "anyorder receive --no-key --listen :9000 --metrics 127.0.0.1:9100 ";
 
   Job receive(String options) throws Exception {

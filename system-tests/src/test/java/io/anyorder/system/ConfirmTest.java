@@ -20,7 +20,7 @@ class ConfirmTest extends Accounts {
     endOutage();
     dropPackets(2500, 99_999_999);
     Job receiver = receive("--once --overwrite");
-    Job sender = near.start(SEND + "--fec 32+4 --rate 20M --confirm f");
+    Job sender = near.start(SEND_ASKING + "--fec 32+4 --rate 20M --confirm f");
     receiver.says("has fallen silent");
     awaitSilence(20);
     endOutage();
@@ -35,14 +35,15 @@ class ConfirmTest extends Accounts {
   void aRepeatIsDeliveredAndASkippedFileGetsItsModeAndTime() throws Exception {
     Job receiver = receive("");
     for (String contents : new String[] {"on", "off", "on"}) {
-      near.run("echo " + contents + " > f; " + SEND + "--confirm f");
+      near.run("echo " + contents + " > f; " + SEND_ASKING + "--confirm f");
     }
     assertThat(far.run("cat inbox/f inbox/f.1 inbox/f.2")).isEqualTo("on\noff\non");
     receiver.stop().endsWith(0);
 
     far.run("for i in $(seq 3 99) 1700000000000; do echo $i > inbox/f.$i; done");
     receiver = receive("--skip-same");
-    near.run("echo 1700000000000 > f; chmod +x f; touch -d @1000000 f; " + SEND + "--confirm f");
+    near.run(
+        "echo 1700000000000 > f; chmod +x f; touch -d @1000000 f; " + SEND_ASKING + "--confirm f");
     assertThat(far.run("ls inbox | wc -l")).isEqualTo("101");
     assertThat(far.run("stat -c '%A %Y' inbox/f.1700000000000")).matches("-rwx\\S+ 1000000");
     receiver.stop().endsWith(0);

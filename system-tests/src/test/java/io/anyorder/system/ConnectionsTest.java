@@ -93,7 +93,7 @@ class ConnectionsTest extends TwoHosts {
     Job sender = near.start(SEND).listening();
     near.run("socat -u FILE:in TCP:127.0.0.1:5514");
     server.status();
-    sender.stop().endsWith(0);
+    sender.stop().endsWith(status);
     receiver.endsWith(status);
     if (status == 0) {
       assertSame("out", "in");

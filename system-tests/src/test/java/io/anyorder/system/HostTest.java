@@ -27,7 +27,8 @@ class HostTest extends TwoHosts {
   void aSecondInterruptEndsASlowDrain() throws Exception {
     randomFile("f", 3_000_000);
     Job sender =
-        near.start("anyorder send --no-key --rate 10k --metrics 127.0.0.1:9100 f" + TO)
+        near.start(
+                "anyorder send --no-key --adapt=false --rate 10k --metrics 127.0.0.1:9100 f" + TO)
             .says("sending to");
     near.awaitMetric(9100, "packets_sent_total", packets -> packets > 0);
 
@@ -91,7 +92,7 @@ class HostTest extends TwoHosts {
                 "sh -c 'mount -t tmpfs -o size=4m none disk; anyorder receive --no-key --listen :9000 --out disk --once; echo $?; cd disk; find . -type f ! -name ledger | sort'")
             .listening();
 
-    near.run("anyorder send --no-key a b c" + TO);
+    near.start("anyorder send --no-key a b c" + TO).endsWith(1).says("are missing");
     assertThat(receiver.endsWith(0).out().lines()).containsExactly("1", "./b", "./c");
     assertThat(receiver.err())
         .contains("lost a: ", "No space left", "delivered         4 B, 2 files");
@@ -144,7 +145,7 @@ class HostTest extends TwoHosts {
         far.start(
                 "sh -c 'mount -t tmpfs -o size=4m none disk; exec anyorder receive --no-key --listen :9000 --config r.toml'")
             .listening();
-    Job sender = near.start("anyorder send --no-key --config s.toml" + TO);
+    Job sender = near.start("anyorder send --no-key --adapt=false --config s.toml" + TO);
 
     receiver.says("No space left");
     sender.type("alarm\n").endInput().endsWith(0);

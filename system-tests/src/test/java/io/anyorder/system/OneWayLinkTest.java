@@ -88,7 +88,8 @@ class OneWayLinkTest extends TwoHosts {
   void aCarrierThatDropsForAnInstantIsNoSuccess() throws Exception {
     randomFile("f", 3_000_000);
     far.start("anyorder receive --no-key --listen :9000 --out inbox").listening();
-    Job sender = near.start("anyorder send --no-key --rate 10M --to 10.98.0.2:9000 f");
+    Job sender =
+        near.start("anyorder send --no-key --adapt=false --rate 10M --to 10.98.0.2:9000 f");
     Job.await(() -> "a part file", () -> hasPartFile("inbox"));
     far.run("ip link set eth0 down; ip link set eth0 up");
 
@@ -142,7 +143,7 @@ class OneWayLinkTest extends TwoHosts {
         far.start("anyorder receive --no-key --listen :9000 --once --report r.json > got")
             .listening();
 
-    near.run("anyorder send --no-key --lines --to 10.98.0.2:9000 < lines");
+    near.run("anyorder send --no-key --adapt=false --lines --to 10.98.0.2:9000 < lines");
     receiver.endsWith(0);
     assertSame("got", "lines");
     assertThat(reported("r.json", "packets_repaired")).isGreaterThan(50);
@@ -159,7 +160,7 @@ class OneWayLinkTest extends TwoHosts {
         far.start("anyorder receive --no-key --listen :9000 --once --report r.json > got")
             .listening();
 
-    near.run("anyorder send --no-key --rate 10M --to 10.98.0.2:9000 f");
+    near.run("anyorder send --no-key --adapt=false --rate 10M --to 10.98.0.2:9000 f");
     assertThat(receiver.endsWith(0).err()).doesNotContain("--rate", "sysctl");
     assertThat(reported("r.json", "packets_missing")).isGreaterThan(10);
     assertThat(reported("r.json", "kernel_drops")).isZero();

@@ -50,7 +50,8 @@ class OutagesTest extends TwoHosts {
     dropAtRandom(1);
     Job receiver = far.start(RECEIVE + "--once").listening();
     Job sender =
-        near.start("anyorder send --no-key --loss 2% --outage 1.2s --rate 100M" + TO + "f");
+        near.start(
+            "anyorder send --no-key --adapt=false --loss 2% --outage 1.2s --rate 100M" + TO + "f");
 
     awaitBytesOnDisk(50 * MIB);
     far.run(
@@ -70,7 +71,8 @@ class OutagesTest extends TwoHosts {
     // The usual socket buffer would hold a third of what is sent during the stop.
     String smallBuffer = "env JAVA_OPTS=-Danyorder.receiveBuffer=" + 4 * MIB + " ";
     Job receiver = far.start(smallBuffer + RECEIVE + "--once --memory 64MiB").listening();
-    Job sender = near.start("anyorder send --no-key --outage 2s --rate 500M" + TO + "f");
+    Job sender =
+        near.start("anyorder send --no-key --adapt=false --outage 2s --rate 500M" + TO + "f");
 
     awaitBytesOnDisk(500 * MIB);
     receiver.signal("STOP");
@@ -90,7 +92,7 @@ class OutagesTest extends TwoHosts {
     dropAtRandom(1);
     Job receiver = far.start(RECEIVE + "--once").listening();
 
-    near.run("anyorder send --no-key --loss 1% --rate 250M" + TO + "f");
+    near.run("anyorder send --no-key --adapt=false --loss 1% --rate 250M" + TO + "f");
 
     receiver.endsWith(0);
     assertSame("inbox/f", "f");
@@ -104,14 +106,14 @@ class OutagesTest extends TwoHosts {
     largeFile(30);
     dropInARow(3_000, 4_000);
     Job first = far.start(RECEIVE).listening();
-    near.run("anyorder send --no-key" + TO + "f");
+    near.run("anyorder send --no-key --adapt=false" + TO + "f");
     first.signal("KILL").endsWith(137);
     assertThat(folder.resolve("inbox/f")).doesNotExist();
 
     far.run("nft flush ruleset");
     dropInARow(18_000, 4_000);
     Job second = far.start(RECEIVE + "--once").listening();
-    near.run("anyorder send --no-key" + TO + "f");
+    near.run("anyorder send --no-key --adapt=false" + TO + "f");
 
     second.endsWith(0);
     assertSame("inbox/f", "f");
@@ -149,7 +151,7 @@ class OutagesTest extends TwoHosts {
     }
     dropInARow(10_000, 5_500);
     Job receiver = far.start(RECEIVE + "--once --missing list").listening();
-    near.run("anyorder send --no-key" + TO + "t");
+    near.run("anyorder send --no-key --adapt=false" + TO + "t");
     Matcher advice =
         Pattern.compile("the longest outage was ([\\d,]+) ms.*\n.*at least --outage ([\\d.]+)s")
             .matcher(receiver.endsWith(1).err());
@@ -164,7 +166,7 @@ class OutagesTest extends TwoHosts {
     assertThat(far.run("grep -v '^#' list")).isEqualTo(absent);
     assertThat(measured("files lost of 1,500", absent.lines().count())).isBetween(270.0, 360.0);
     receiver = far.start(RECEIVE + "--once").listening();
-    near.run("anyorder send --no-key --only list" + TO + "t");
+    near.run("anyorder send --no-key --adapt=false --only list" + TO + "t");
 
     receiver.endsWith(0);
     assertThat(far.run("diff -r t inbox/t")).isEmpty();

@@ -44,7 +44,7 @@ class RecordsTest extends OnLoopback {
   void noLineIsWrittenThatWasNeverSent() throws Exception {
     List<String> lines = alarms(30_000);
     Job receiver = start("receive --once --listen 127.0.0.1:0 --report report");
-    Job sender = start("send --lines --to " + badLinkTo(receiver)).says("sending to");
+    Job sender = start("send --adapt=false --lines --to " + badLinkTo(receiver)).says("sending to");
     for (int at = 0; at < lines.size(); at += 300) {
       sender.type(String.join("\n", lines.subList(at, at + 300)) + "\n");
       Thread.sleep(40);

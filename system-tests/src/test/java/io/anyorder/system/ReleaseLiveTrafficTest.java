@@ -23,16 +23,12 @@ class ReleaseLiveTrafficTest extends TwoBuilds {
 
   @ParameterizedTest
   @MethodSource(BOTH_DIRECTIONS)
-  void theWindowCodeRepairsAndIsReportedOn(Build from, boolean keyed) throws Exception {
+  void theWindowCodeRepairs(Build from, boolean keyed) throws Exception {
     String lines = ("x".repeat(999) + "\n").repeat(500);
     write("lines", lines.getBytes(UTF_8));
     Job receiver = receive(from.other(), keyed, "--report received > got");
     String link = relay(receiver, EVERY_TENTH).address();
-    Job sender =
-        send(from, keyed, link, "--lines --window --adapt --loss 20% --rate 10M " + METRICS)
-            .type(lines);
-    Job.await(sender::err, () -> sender.metric("reports_received") > 0);
-    sender.endInput().endsWith(0);
+    send(from, keyed, link, "--lines --window --adapt --loss 20% --rate 10M < lines").endsWith(0);
 
     assertEndsQuietly(receiver);
     assertSame("got", "lines");

@@ -114,14 +114,13 @@ class ReleaseTransferTest extends TwoBuilds {
     assertThat(folder.resolve("report")).content().containsPattern("\"packets_repaired\": *[1-9]");
   }
 
+  /** The two builds do not share a way back; see "Upgrading" in the changelog. */
   @ParameterizedTest
   @MethodSource(BOTH_DIRECTIONS)
-  void reportsReachTheSender(Build from, boolean keyed) throws Exception {
+  void adaptingGoesOnAsOnAOneWayLink(Build from, boolean keyed) throws Exception {
     Job receiver = receive(from.other(), keyed, "> got");
-    Job sender = send(from, keyed, receiver.address(), "--lines --adapt " + METRICS);
-    Job.await(sender::err, () -> sender.type("line\n").metric("reports_received") > 0);
-    sender.endInput().endsWith(0);
-
+    send(from, keyed, receiver.address(), "--lines --adapt").type("line\n").endInput().endsWith(0);
     assertEndsQuietly(receiver);
+    assertThat(folder.resolve("got")).hasContent("line");
   }
 }

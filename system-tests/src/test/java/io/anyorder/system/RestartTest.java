@@ -180,7 +180,8 @@ class RestartTest extends OnLoopback {
   }
 
   private Job send(String options) throws IOException {
-    return start("send --key key --to 127.0.0.1:%d %s %s".formatted(port, METRICS, options));
+    return start(
+        "send --adapt=false --key key --to 127.0.0.1:%d %s %s".formatted(port, METRICS, options));
   }
 
   private static void end(Job receiver, String signal) throws Exception {

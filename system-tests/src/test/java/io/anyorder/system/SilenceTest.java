@@ -21,7 +21,7 @@ class SilenceTest extends Accounts {
         chmod +x hook
         """);
     Job receiver = receive("--run ./hook");
-    Job sender = near.start(SEND + "--rate 8M f");
+    Job sender = near.start(SEND_ASKING + "--rate 8M f");
     awaitGauge("bytes_received_total", 1_000_000);
     assertThat(far.get(9100, "/health/link")).contains(" 200 ");
 

@@ -39,7 +39,10 @@ class StatusPageTest extends OnLoopback {
     Relay link = relay(receiver, number -> number % 50 == 49);
     Job sender =
         start(
-            "send --config send.toml --rate 5M --loss 10% " + METRICS + " --to " + link.address());
+            "send --adapt=false --config send.toml --rate 5M --loss 10% "
+                + METRICS
+                + " --to "
+                + link.address());
 
     browser.open(pageOf(sender));
     browser.shows("#link.good", "Packets leave this host");
@@ -78,7 +81,7 @@ class StatusPageTest extends OnLoopback {
     randomFile("t/" + TAG, 2_000_000);
     Job receiver = start(RECEIVE + METRICS).listening();
     start(
-            "send --outage 0s --rate 20M --to "
+            "send --adapt=false --outage 0s --rate 20M --to "
                 + relay(receiver, Relay.outage(300, 1200)).address()
                 + " t")
         .endsWith(0);

@@ -4,6 +4,7 @@ import io.anyorder.bench.harness.Figures;
 import io.anyorder.bench.harness.Parameters;
 import io.anyorder.bench.harness.Rig;
 import io.anyorder.bench.harness.Run;
+import io.anyorder.bench.scenarios.Load;
 import io.anyorder.bench.scenarios.Rule;
 import io.anyorder.bench.scenarios.Scenarios;
 import io.anyorder.protocol.internal.congestion.Tuning;
@@ -14,7 +15,7 @@ final class Congestion extends Run {
     super(
         "congestion",
         "the congestion control in seeded scenarios, in virtual time",
-        "first=1000 count=500 megabits=500");
+        "first=1000 count=500 megabits=500 load=controller");
   }
 
   @Override
@@ -24,7 +25,7 @@ final class Congestion extends Run {
             parameters.number("first"),
             parameters.number("count"),
             1e6 * parameters.number("megabits"),
-            Tuning.USUAL);
+            parameters.text("load").equals("file") ? Load.file() : Load.controller(Tuning.USUAL));
     for (Rule rule : Rule.values()) {
       figures.note(rule + ": scenarios", scenarios.scores(rule).size(), "");
       figures.atLeast(rule + ": median", scenarios.median(rule), rule.leastMedian, "");

@@ -4,6 +4,7 @@ import io.anyorder.bench.harness.Figures;
 import io.anyorder.bench.harness.Parameters;
 import io.anyorder.bench.harness.Rig;
 import io.anyorder.bench.harness.Run;
+import io.anyorder.bench.scenarios.Load;
 import io.anyorder.bench.scenarios.Rule;
 import io.anyorder.bench.scenarios.Scenarios;
 import io.anyorder.protocol.internal.congestion.Constant;
@@ -38,6 +39,6 @@ final class Sensitivity extends Run {
         parameters.number("first"),
         parameters.number("count"),
         1e6 * parameters.number("megabits"),
-        tuning);
+        Load.controller(tuning));
   }
 }

@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.SplittableRandom;
 
 /** A sender that always has data, and its receiver, on the product's own paths and chooser. */
-final class BulkSender implements AckedPath.Listener<Boolean> {
+final class BulkSender extends Load implements AckedPath.Listener<Boolean> {
   private static final int HEADERS = 28;
   private static final int LENGTH = Scenario.PACKET_BITS / Byte.SIZE - HEADERS;
   private static final int CONTROL_LENGTH = 33;
@@ -21,18 +21,21 @@ final class BulkSender implements AckedPath.Listener<Boolean> {
   private static final long PATIENCE = 3_600_000 * Clock.MILLI;
 
   private final Clock clock;
+  private final Tuning tuning;
   private final SplittableRandom random;
   private final List<Way> ways = new ArrayList<>();
   private final PathChooser<Way> chooser = new PathChooser<>();
   private long wakeAt = Timers.NEVER;
   private long bitsArrived;
 
-  BulkSender(Clock clock, SplittableRandom random) {
+  BulkSender(Clock clock, SplittableRandom random, Tuning tuning) {
+    this.tuning = tuning;
     this.clock = clock;
     this.random = random;
   }
 
-  void addPath(Hop forth, Hop back, Tuning tuning) {
+  @Override
+  void addPath(Hop forth, Hop back) {
     var way =
         new Way(
             forth, back, new AckedPath<>(tuning, false, LENGTH, Coding.DEFAULT_LOSS.loss(), this));
@@ -41,6 +44,7 @@ final class BulkSender implements AckedPath.Listener<Boolean> {
     wake(0);
   }
 
+  @Override
   long bitsArrived() {
     return bitsArrived;
   }

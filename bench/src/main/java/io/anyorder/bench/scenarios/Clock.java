@@ -3,7 +3,7 @@ package io.anyorder.bench.scenarios;
 import java.util.PriorityQueue;
 
 /** Virtual time, in nanoseconds. */
-final class Clock {
+public final class Clock {
   static final long MILLI = 1_000_000;
 
   private record Due(long time, long serial, Runnable action) implements Comparable<Due> {

@@ -1,6 +1,5 @@
 package io.anyorder.bench.scenarios;
 
-import io.anyorder.protocol.internal.congestion.Tuning;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -20,11 +19,11 @@ public final class Scenarios {
   private final Map<Rule, List<Score>> scores = new EnumMap<>(Rule.class);
 
   /** Runs the scenarios with the seeds from {@code first}, on links of up to {@code maxRate}. */
-  public Scenarios(int first, int count, double maxRate, Tuning tuning) {
+  public Scenarios(int first, int count, double maxRate, Load.Kind kind) {
     Stream.of(Rule.values()).forEach(rule -> scores.put(rule, new ArrayList<>()));
     IntStream.range(first, first + count)
         .parallel()
-        .forEach(seed -> run(Scenario.draw(seed, maxRate), tuning));
+        .forEach(seed -> run(Scenario.draw(seed, maxRate), kind));
     scores.values().forEach(list -> list.sort(Comparator.comparingDouble(Score::value)));
   }
 
@@ -42,13 +41,13 @@ public final class Scenarios {
     return scores(rule).get(scores(rule).size() / 20).value;
   }
 
-  private void run(Scenario scenario, Tuning tuning) {
+  private void run(Scenario scenario, Load.Kind kind) {
     List<Scenario.Link> links = scenario.links();
-    Trial trial = Trial.of(scenario, links, tuning);
+    Trial trial = Trial.of(scenario, links, kind, false);
     double capacity = links.stream().mapToDouble(Scenario.Link::capacity).sum();
     add(Rule.CAPACITY_USED, (trial.rate() + trial.rivalRate()) / capacity, scenario);
     if (links.get(0).rival() != Scenario.Rival.NONE) {
-      double alone = Trial.of(scenario, links, null).rivalRate();
+      double alone = Trial.of(scenario, links, kind, true).rivalRate();
       add(Rule.OUR_SHARE, trial.rate() / (capacity / 2), scenario);
       add(Rule.RIVALS_SHARE, trial.rivalRate() / Math.min(alone, capacity / 2), scenario);
       return;
@@ -57,7 +56,7 @@ public final class Scenarios {
           Collections.max(links, Comparator.comparingDouble(Scenario.Link::capacity));
       add(
           Rule.AGAINST_BEST_LINK,
-          trial.rate() / Trial.of(scenario, List.of(best), tuning).rate(),
+          trial.rate() / Trial.of(scenario, List.of(best), kind, false).rate(),
           scenario);
     }
     add(

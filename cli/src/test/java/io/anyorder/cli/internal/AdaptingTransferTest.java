@@ -36,10 +36,7 @@ class AdaptingTransferTest {
   }
 
   @ParameterizedTest
-  @CsvSource({
-    "--adapt --fec 4+2, chooses its own blocks",
-    "--loss 20% --max-overhead 10%, allow 31%"
-  })
+  @CsvSource({"--adapt --code golay, --code", "--loss 20% --max-overhead 10%, allow 31%"})
   void settingsThatContradictEachOtherAreRefused(String options, String message) throws Exception {
     assertThat(Call.of("send --to 127.0.0.1:9 " + options).endsWith(2).err())
         .hasLineCount(1)

@@ -26,7 +26,8 @@ class ChannelsTest {
     Path sending = config("channel.known.path = 'f'", "channel.stray.path = 'f'");
     try (Call receiver =
         Call.receive("--config %s", config("report = 'report'", "channel.known.out = 'in'"))) {
-      Call.of("send --to %s --config %s", receiver.address(), sending).endsWith(0);
+      assertThat(Call.of("send --to %s --config %s", receiver.address(), sending).endsWith(1).err())
+          .contains("stray: this channel has stopped");
       receiver.awaitError("ignoring the channel stray");
       Call.await("the file", () -> Files.exists(folder.resolve("in/f")));
       receiver.stop().endsWith(1);
@@ -60,7 +61,10 @@ class ChannelsTest {
             Call.writing(stalled, "receive --listen 127.0.0.1:0 --config %s", receiving);
         Call sender =
             Call.reading(
-                lines, "send --rate 40M --to %s --config %s", receiver.address(), sending)) {
+                lines,
+                "send --adapt=false --rate 40M --to %s --config %s",
+                receiver.address(),
+                sending)) {
       try {
         Call.await("the stall", () -> receiver.err().contains("stuck: "));
         Files.writeString(folder.resolve("w/f"), "hello");

@@ -126,8 +126,8 @@ class ConfigTest {
 
   @Test
   void anEmptyFileIsNamed() throws Exception {
-    assertThat(Call.of("receive --config %s", file("")).endsWith(2).err())
-        .contains("--listen", "a.toml does not set it");
+    assertThat(Call.of("send --config %s", file("")).endsWith(2).err())
+        .contains("--to", "a.toml does not set it");
   }
 
   @Test

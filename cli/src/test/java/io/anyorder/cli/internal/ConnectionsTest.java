@@ -73,7 +73,7 @@ class ConnectionsTest {
         Call receiver = Call.receive("--once --tcp-out %s --report %s", far.address(), report);
         Call proxy =
             Call.of("proxy --listen 127.0.0.1:0 --loss 5% --seed 1 --to %s", receiver.address());
-        Call sender = send(proxy.address(), "--loss 8% --rate 60M")) {
+        Call sender = send(proxy.address(), "--adapt=false --loss 8% --rate 60M")) {
       List<byte[]> inputs = new ArrayList<>();
       for (int i = 0; i < 30; i++) {
         inputs.add(Call.randomBytes((29 - i) * 2_000_000 / 29, i));
@@ -155,7 +155,7 @@ class ConnectionsTest {
   void aServerThatNeverReadsIsResetAtTheLimitAndTheOthersGoOn() throws Exception {
     try (var far = new FarEnd();
         Call receiver = Call.receive("--once --memory 16MiB --tcp-out %s", far.address());
-        Call sender = send(receiver.address(), "--rate 60M --fec 50+10");
+        Call sender = send(receiver.address(), "--adapt=false --rate 60M --fec 50+10");
         SocketChannel flood = connect(sender);
         SocketChannel other = write(connect(sender), "one ")) {
       byte[] bytes = Call.randomBytes(12 << 20, 1);

@@ -96,7 +96,8 @@ class FolderTest {
             Call.receive("--once --wait 200ms --timeout 2s --out %s", folder.resolve("in"));
         LossyProxy proxy =
             LossyProxy.builder().impairments(link).seed(3).start(receiver.socketAddress())) {
-      Call.of("send --to %s %s", Addresses.format(proxy.localAddress()), tree).endsWith(0);
+      Call.of("send --adapt=false --to %s %s", Addresses.format(proxy.localAddress()), tree)
+          .endsWith(0);
       assertThat(receiver.endsWith(1).err()).contains("--loss");
     }
     Path ledger = folder.resolve("in/.anyorder-keep/ledger");

@@ -92,7 +92,8 @@ class LinesAndTunnelTest {
     var pipe = new PipedOutputStream();
     Call first = Call.receive("");
     try (Call sender =
-        Call.reading(new PipedInputStream(pipe), "send --lines --to %s", first.address())) {
+        Call.reading(
+            new PipedInputStream(pipe), "send --adapt=false --lines --to %s", first.address())) {
       pipe.write("one\n".getBytes(UTF_8));
       pipe.flush();
       Call.await("the first line", () -> first.out().length > 0);
@@ -119,7 +120,9 @@ class LinesAndTunnelTest {
   void datagramsUseTheWindowCodeUnlessAnOptionNeedsBlocks(String option, boolean usesWindow)
       throws Exception {
     try (Tap link = new Tap();
-        Call sender = Call.of("send --udp-in 127.0.0.1:0 " + option + " --to %s", link.address())) {
+        Call sender =
+            Call.of(
+                "send --adapt=false --udp-in 127.0.0.1:0 " + option + " --to %s", link.address())) {
       Tap.replay(List.of(new byte[1]), sender.socketAddress());
       assertThat(link.await(1).get(0)[1] % 8 == 3).isEqualTo(usesWindow);
     }

@@ -56,7 +56,7 @@ class MetricsTest {
         Relay relay = new Relay(RelaySettings.observed(receiver.socketAddress(), link, 1, log))) {
       Call.reading(
               lines,
-              "send --lines --rate 20M --fec 20+" + parity + " --to %s",
+              "send --adapt=false --lines --rate 20M --fec 20+" + parity + " --to %s",
               Addresses.format(relay.endpoint().localAddress()))
           .endsWith(0);
       receiver.endsWith(losesBlocks ? 1 : 0);

@@ -243,7 +243,7 @@ class OutagesTest {
       Call.await("the move", () -> Files.exists(folder.resolve("w/.sent/short")));
       assertThat(folder.resolve("in/long")).hasSameBinaryContentAs(folder.resolve("w/.sent/long"));
       assertThat(proxy.forward().lost()).isGreaterThan(20);
-      assertThat(proxy.backward().receivedBytes()).isBetween(1L, proxy.forward().sentBytes() / 100);
+      assertThat(proxy.backward().receivedBytes()).isBetween(1L, proxy.forward().sentBytes() / 25);
       proxy.impair(Impairments.NONE);
       sender.stop().endsWith(0);
     }
@@ -269,7 +269,7 @@ class OutagesTest {
       delimiter = '|',
       value = {
         "--passes 2|needs files",
-        "--confirm --lines|needs files",
+        "--confirm --udp-in :1|needs files",
         "--only x|needs the PATHs",
         "--passes 0 .|not a number of passes",
         "--passes forever --watch .|never ends",

@@ -26,7 +26,7 @@ class PathsTest {
         Call sender =
             Call.reading(
                 input,
-                "send --lines --fec 10+10 --rate 10M --to %s --to %s --report %s",
+                "send --adapt=false --lines --fec 10+10 --rate 10M --to %s --to %s --report %s",
                 fast.address(),
                 slow.address(),
                 sent)) {

@@ -31,7 +31,8 @@ public final class Tap implements AutoCloseable {
     List<Object> all = new ArrayList<>(Arrays.asList(values));
     try (Tap tap = new Tap()) {
       all.addAll(List.of(tap.address(), report));
-      Call.reading(input, "send " + words + " --to %s --report %s", all.toArray()).endsWith(0);
+      Call.reading(input, "send --adapt=false " + words + " --to %s --report %s", all.toArray())
+          .endsWith(0);
       List<byte[]> packets = tap.await((int) Call.reported(report, "packets_sent"));
       Files.delete(report);
       return packets;

@@ -40,7 +40,7 @@ class TransferTest {
             .junk(0.02)
             .jitter(Duration.ofMillis(30))
             .build();
-    try (Call receiver = Call.receive("--once --out %s", folder.resolve("in"));
+    try (Call receiver = Call.receive("--silent --once --out %s", folder.resolve("in"));
         LossyProxy proxy =
             LossyProxy.builder().impairments(link).seed(1).start(receiver.socketAddress())) {
       Call.of("send --loss 15% --to %s %s", Addresses.format(proxy.localAddress()), file)
@@ -152,7 +152,7 @@ class TransferTest {
           }
         };
     try (Call receiver = Call.writing(closed, "receive --listen 127.0.0.1:0")) {
-      Call.reading(new byte[10], "send --to %s", receiver.address()).endsWith(0);
+      Call.reading(new byte[10], "send --to %s", receiver.address()).endsWith(1);
       assertThat(receiver.endsWith(1).err())
           .contains("cannot write to standard output: Broken pipe");
     }

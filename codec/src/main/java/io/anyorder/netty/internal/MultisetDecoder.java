@@ -44,7 +44,7 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
 
   private final AtomicLong bufferedBytes = new AtomicLong();
   private byte[] packet = new byte[NETTY_READ_SIZE];
-  private @Nullable Receiver receiver;
+  private volatile @Nullable Receiver receiver;
   private @Nullable LoopTimer alarm;
   private @Nullable ReadClock readClock;
   private @Nullable MultisetEncoder encoder;
@@ -60,14 +60,20 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
     this.listeners = listeners;
   }
 
-  /** Names the other half of a two-way codec, whose reports arrive here. */
-  public void passReportsTo(MultisetEncoder other) {
+  /** Names the other half of a two-way codec, whose replies arrive here. */
+  public void passRepliesTo(MultisetEncoder other) {
     encoder = other;
   }
 
   /** What counts against the memory limit. Any thread may ask. */
   public long bufferedBytes() {
     return bufferedBytes.get();
+  }
+
+  /** See {@link Receiver#isAwaited}. Any thread may ask. */
+  public boolean isAwaited() {
+    Receiver running = receiver;
+    return running != null && running.isAwaited();
   }
 
   @Override
@@ -79,7 +85,7 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
             ctx.alloc(),
             listeners.apply(ctx),
             LoopWorkers.of(ctx, this::afterDecoding),
-            (report, to) -> reply(ctx, report, to));
+            (datagram, to) -> reply(ctx, datagram, to));
 
     alarm = new LoopTimer(ctx, () -> step(() -> receiver().handleTimeout(now())));
     readClock = new ReadClock(ctx.executor(), alarm::now);
@@ -137,7 +143,7 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
     // Only a packet handed straight from one pipeline to another has no sender.
     InetSocketAddress sender = datagram.sender() != null ? datagram.sender() : datagram.recipient();
     datagram.release();
-    if (encoder != null && encoder.handleReport(packet, length)) {
+    if (encoder != null && encoder.handleReply(packet, length)) {
       return;
     }
     Counter fault =
@@ -176,11 +182,11 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
         });
   }
 
-  /** A report that cannot leave is as good as lost, which its sender allows for. */
+  /** A reply that cannot leave is as good as lost, which its sender allows for. */
   @SuppressWarnings("FutureReturnValueIgnored")
-  private static void reply(ChannelHandlerContext ctx, byte[] report, InetSocketAddress to) {
+  private static void reply(ChannelHandlerContext ctx, byte[] datagram, InetSocketAddress to) {
     if (ctx.channel().isOpen()) {
-      ctx.writeAndFlush(new DatagramPacket(Unpooled.wrappedBuffer(report), to));
+      ctx.writeAndFlush(new DatagramPacket(Unpooled.wrappedBuffer(datagram), to));
     }
   }
 

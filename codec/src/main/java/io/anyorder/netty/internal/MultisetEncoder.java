@@ -2,10 +2,13 @@ package io.anyorder.netty.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.protocol.internal.feedback.Unconfirmed;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.send.Asking;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.AddressedEnvelope;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.ChannelOutboundHandlerAdapter;
@@ -29,19 +32,34 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter
   /** Writes fail beyond this, so a writer that ignores writability cannot exhaust memory. */
   public static final long MAX_QUEUED_BYTES = 256L << 20;
 
+  /** The same for one peer that must answer, so that a slow one leaves room for the others. */
+  private static final long MAX_BYTES_FOR_PEER = MAX_QUEUED_BYTES / 8;
+
   private static final int MAX_PEERS = 65_536;
 
   /** Netty's traffic shapers use 1 to 3. */
   private static final int WRITABILITY_INDEX = 7;
 
-  private static final class Write extends PacketBatcher.TrackedMessage {
+  private final class Write extends PacketBatcher.TrackedMessage {
     final InetSocketAddress recipient;
     private final ChannelPromise promise;
+    private @Nullable Unconfirmed flow;
+    private long number;
 
     Write(InetSocketAddress recipient, ByteBuf body, ChannelPromise promise) {
       super(body);
       this.recipient = recipient;
       this.promise = promise;
+    }
+
+    /** A packet that the socket has refused goes again, like one that the link has lost. */
+    @Override
+    public void sent() {
+      if (flow == null) {
+        super.sent();
+      } else {
+        flow.await(number, this::verified);
+      }
     }
 
     @Override
@@ -53,6 +71,20 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter
     public void failed(Throwable cause) {
       promise.tryFailure(cause);
     }
+
+    private void verified(@Nullable Throwable failure) {
+      outcomes.add(failure == null ? this::succeeded : () -> failed(failure));
+    }
+  }
+
+  /** The flow to one peer, and how many messages it has been given. */
+  private static final class PeerFlow {
+    final SenderDriver.ChannelFlow flow;
+    private long messages;
+
+    PeerFlow(SenderDriver.ChannelFlow flow) {
+      this.flow = flow;
+    }
   }
 
   private record Attached(ChannelHandlerContext ctx, SenderDriver driver) {}
@@ -60,7 +92,10 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter
   private final FlowPlan plan;
   private final Counters counters;
   private final long highWaterMark;
-  private final Map<InetSocketAddress, SenderDriver.ChannelFlow> flows = new LinkedHashMap<>();
+  private final Map<InetSocketAddress, PeerFlow> flows = new LinkedHashMap<>();
+
+  /** A write's listeners may write again, so they run outside the sender. */
+  private final ArrayDeque<Runnable> outcomes = new ArrayDeque<>(0);
 
   /** Writes that no flow has yet. The first {@link #flushedCount} of them have been flushed. */
   private final ArrayDeque<Write> pending = new ArrayDeque<>();
@@ -118,8 +153,8 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter
     stop(ctx);
   }
 
-  /** Returns whether the datagram was a report for one of its flows. Call it on the event loop. */
-  public boolean handleReport(byte[] datagram, int length) {
+  /** Returns whether the datagram was a reply to it. Call it on the event loop. */
+  public boolean handleReply(byte[] datagram, int length) {
     return attached != null && attached.driver.handleReply(datagram, length);
   }
 
@@ -132,16 +167,17 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter
       if (flows.size() >= MAX_PEERS && !flows.containsKey(write.recipient)) {
         write.refuse(new IllegalStateException("flows to " + MAX_PEERS + " peers are open"));
       } else if (!write.refuseIfTooLong()) {
-        flowTo(write.recipient).write(write, now);
+        start(write, flowTo(write.recipient), now);
       }
     }
     if (closing != null && pending.isEmpty()) {
-      List.copyOf(flows.values()).forEach(flow -> flow.handle().end());
+      List.copyOf(flows.values()).forEach(peer -> peer.flow.handle().end());
     }
   }
 
   @Override
   public void afterTransmit() {
+    runOutcomes();
     updateWritability();
     if (closing != null && pending.isEmpty() && driver().isDrained()) {
       stop(requireNonNull(attached).ctx);
@@ -154,6 +190,8 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter
       refusal = new ClosedChannelException();
     } else if (!(recipient instanceof InetSocketAddress address)) {
       refusal = new IllegalArgumentException("write a DatagramPacket, or connect the channel");
+    } else if (isReliable() && isGroup(address)) {
+      refusal = new IllegalArgumentException("a reliable write needs one receiver, not a group");
     } else if (queuedBytes() > MAX_QUEUED_BYTES) {
       refusal = new IllegalStateException("the send queue is full: write only while isWritable()");
     } else {
@@ -173,14 +211,45 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter
     return write;
   }
 
-  private SenderDriver.ChannelFlow flowTo(InetSocketAddress recipient) {
-    SenderDriver.ChannelFlow flow = flows.get(recipient);
-    if (flow == null) {
-      flow = driver().open(plan, List.<PacketBatcher.Recipient>of(() -> recipient));
-      flow.handle().onEnd(() -> flows.remove(recipient));
-      flows.put(recipient, flow);
+  private PeerFlow flowTo(InetSocketAddress recipient) {
+    PeerFlow peer = flows.get(recipient);
+    if (peer == null) {
+      SenderDriver.Paths paths =
+          driver()
+              .pathsTo(
+                  List.<PacketBatcher.Recipient>of(() -> recipient),
+                  isGroup(recipient),
+                  plan.flow().coding().loss().loss());
+      peer = new PeerFlow(driver().open(plan, counters, paths));
+      peer.flow.handle().onEnd(() -> flows.remove(recipient));
+      flows.put(recipient, peer);
     }
-    return flow;
+    return peer;
+  }
+
+  private void start(Write write, PeerFlow peer, long now) {
+    if (isReliable() && peer.flow.handle().queuedBytes() > MAX_BYTES_FOR_PEER) {
+      write.refuse(
+          new IllegalStateException("the queue to that peer is full: wait for its writes"));
+      return;
+    }
+    write.flow = isReliable() ? peer.flow.handle().unconfirmed() : null;
+    write.number = peer.messages++;
+    peer.flow.write(write, now);
+  }
+
+  private void runOutcomes() {
+    while (!outcomes.isEmpty()) {
+      outcomes.remove().run();
+    }
+  }
+
+  private boolean isReliable() {
+    return plan.link().asking().mode() == Asking.Mode.INSISTING;
+  }
+
+  private static boolean isGroup(InetSocketAddress address) {
+    return !address.isUnresolved() && address.getAddress().isMulticastAddress();
   }
 
   /** Fails what is not yet sent, and passes on a close that was waiting. */
@@ -191,6 +260,7 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter
       driver()
           .stop(
               () -> {
+                runOutcomes();
                 while (!pending.isEmpty()) {
                   dequeue().refuse(new ClosedChannelException());
                 }
@@ -207,11 +277,18 @@ public final class MultisetEncoder extends ChannelOutboundHandlerAdapter
   }
 
   private void updateWritability() {
-    boolean hasRoom = queuedBytes() <= (isWritable ? highWaterMark : highWaterMark / 2);
+    Channel channel = requireNonNull(attached).ctx.channel();
+    // What waits only for its own peer must not hold up the writes to others.
+    boolean countsQueues =
+        !isReliable()
+            || channel.remoteAddress() instanceof InetSocketAddress
+            || driver().isAtItsRate();
+    boolean hasRoom =
+        (countsQueues ? queuedBytes() : pendingBytes)
+            <= (isWritable ? highWaterMark : highWaterMark / 2);
     if (hasRoom != isWritable) {
       isWritable = hasRoom;
-      ChannelOutboundBuffer buffer =
-          requireNonNull(attached).ctx.channel().unsafe().outboundBuffer();
+      ChannelOutboundBuffer buffer = channel.unsafe().outboundBuffer();
       if (buffer != null) {
         buffer.setUserDefinedWritability(WRITABILITY_INDEX, hasRoom);
       }

@@ -8,7 +8,9 @@ import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Route;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufHolder;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOutboundInvoker;
 import io.netty.channel.socket.DatagramPacket;
 import java.net.InetSocketAddress;
 import java.util.ArrayDeque;
@@ -26,6 +28,25 @@ public final class PacketBatcher {
   public interface Recipient {
     /** Asked for each write, so that a flow outlives a change of address. */
     InetSocketAddress address();
+
+    default boolean isStandby() {
+      return false;
+    }
+
+    /** The socket to write to, which is on the same event loop as the {@code usual} one. */
+    default ChannelOutboundInvoker socket(ChannelOutboundInvoker usual) {
+      return usual;
+    }
+
+    /** Runs a write with fragments forbidden, if the socket can do that. */
+    default void withoutFragments(Runnable write) {
+      write.run();
+    }
+
+    /** See {@link Route#askHost}. */
+    default Route.HostReply askHost(byte[] packet, int length) {
+      return Route.HostReply.NOT_ASKED;
+    }
 
     /** Null, or why nothing may be written now. */
     default @Nullable Throwable refusal() {
@@ -61,7 +82,7 @@ public final class PacketBatcher {
     }
 
     @Override
-    public final void sent() {
+    public void sent() {
       requireNonNull(routes).awaitAnswers(this);
     }
 
@@ -107,7 +128,7 @@ public final class PacketBatcher {
   private final class Run implements Route {
     private final Routes routes;
     private final Recipient recipient;
-    private final RunShape shape = new RunShape(maxRunPackets);
+    private final RunShape shape = new RunShape(PacketRun.MAX_PACKETS);
     private @Nullable ByteBuf buffer;
     private long packetsEnd;
 
@@ -130,9 +151,28 @@ public final class PacketBatcher {
       }
       buffer.writeBytes(packet, 0, length);
       packetsEnd = ++appended;
-      if (shape.isFull()) {
+      if (shape.isFull() || shape.packets() >= maxRunPackets) {
         write();
       }
+    }
+
+    /** Its loss is the answer that is sought, so nobody hears of a failure. */
+    @Override
+    @SuppressWarnings("FutureReturnValueIgnored")
+    public void sendUnfragmented(byte[] packet, int length) {
+      if (recipient.refusal() == null) {
+        writeRuns();
+        ChannelOutboundInvoker socket = recipient.socket(ctx).flush();
+        var probe =
+            new DatagramPacket(Unpooled.copiedBuffer(packet, 0, length), recipient.address());
+        recipient.withoutFragments(() -> socket.writeAndFlush(probe));
+        recipient.written(1, length, null);
+      }
+    }
+
+    @Override
+    public HostReply askHost(byte[] packet, int length) {
+      return recipient.askHost(packet, length);
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // addListener returns the future it is called on.
@@ -155,7 +195,17 @@ public final class PacketBatcher {
         message.release();
         answer(packets, bytes, end, refusal);
       } else {
-        driver.write(ctx, message).addListener(done -> answer(packets, bytes, end, done.cause()));
+        driver
+            .write(recipient.socket(ctx), message)
+            .addListener(
+                done -> {
+                  answer(packets, bytes, end, done.cause());
+                  // A channel may answer from inside a write or a flush, while the driver is
+                  // running anyway.
+                  if (answered == appended && !driver.isRunning()) {
+                    driver.run();
+                  }
+                });
       }
     }
 
@@ -167,30 +217,31 @@ public final class PacketBatcher {
         routes.failure = failure;
         routes.failedBelow = Math.max(routes.failedBelow, end);
       }
-      // A channel may answer from inside a write or a flush, while the driver is running anyway.
-      if (answered == appended && !driver.isRunning()) {
-        driver.run();
-      }
     }
   }
 
   private final ChannelHandlerContext ctx;
   private final LoopDriver driver;
   private final Counters counters;
-  private final int maxRunPackets;
+  private final boolean takesRuns;
   private final ArrayDeque<TrackedMessage> unanswered = new ArrayDeque<>();
+  private int maxRunPackets = 1;
   private long appended;
   private long answered;
 
   /** Only one flow has open runs at a time, which bounds their memory. */
   private @Nullable Routes current;
 
-  PacketBatcher(ChannelHandlerContext ctx, LoopDriver driver, int batch, Counters counters) {
+  PacketBatcher(ChannelHandlerContext ctx, LoopDriver driver, Counters counters) {
     this.ctx = ctx;
     this.driver = driver;
     this.counters = counters;
-    boolean takesRuns = Boolean.TRUE.equals(ctx.channel().attr(PacketRun.ACCEPTED).get());
-    maxRunPackets = takesRuns ? batch : 1;
+    takesRuns = Boolean.TRUE.equals(ctx.channel().attr(PacketRun.ACCEPTED).get());
+  }
+
+  /** Sets the most packets of a run. */
+  void setBatch(int packets) {
+    maxRunPackets = takesRuns ? packets : 1;
   }
 
   /** The packets that the channel has not yet sent or failed. */

@@ -1,7 +1,7 @@
 package io.anyorder.netty.internal;
 
+import io.anyorder.protocol.internal.feedback.Peer;
 import io.anyorder.protocol.internal.link.Path;
-import io.anyorder.protocol.internal.link.Peer;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.send.FlowPlan;
@@ -44,23 +44,16 @@ public final class SenderDriver {
   /** A peer, and the routes of its paths. */
   public record Paths(Peer peer, PacketBatcher.Routes routes) {}
 
-  private final LinkSettings link;
   private final LoopDriver driver;
   private final PacketBatcher batcher;
   private final Sender sender;
 
   public SenderDriver(
       ChannelHandlerContext ctx, LinkSettings link, Counters counters, Writer writer) {
-    this.link = link;
-    driver = new LoopDriver(ctx.executor(), new Machine(writer), ctx::fireExceptionCaught);
-    batcher = new PacketBatcher(ctx, driver, link.packetsPerBatch(), counters);
-    sender = new Sender(link, counters, LoopWorkers.of(ctx, this::afterCoding));
-  }
 
-  /** Opens a flow with one path for each recipient. */
-  public ChannelFlow open(FlowPlan plan, List<? extends PacketBatcher.Recipient> recipients) {
-    Paths paths = pathsTo(plan.newPeer(link.rate()), recipients);
-    return new ChannelFlow(sender.open(plan.flow(), paths.peer, driver.now()), paths.routes);
+    driver = new LoopDriver(ctx.executor(), new Machine(writer), ctx::fireExceptionCaught);
+    batcher = new PacketBatcher(ctx, driver, counters);
+    sender = new Sender(link, counters, LoopWorkers.of(ctx, this::afterCoding));
   }
 
   /** Opens a flow on paths that others may share. */
@@ -68,13 +61,15 @@ public final class SenderDriver {
     return new ChannelFlow(sender.open(plan, flowCounters, paths.peer, driver.now()), paths.routes);
   }
 
-  /** Gives a new peer one path for each recipient. */
-  public Paths pathsTo(Peer peer, List<? extends PacketBatcher.Recipient> recipients) {
+  /** A new peer, with one path for each recipient. See {@link Sender#newPeer}. */
+  public Paths pathsTo(
+      List<? extends PacketBatcher.Recipient> recipients, boolean isGroup, double expectedLoss) {
+    Peer peer = sender.newPeer(isGroup, expectedLoss);
     PacketBatcher.Routes routes = batcher.new Routes();
     for (PacketBatcher.Recipient recipient : recipients) {
       boolean isIpv4 = recipient.address().getAddress() instanceof Inet4Address;
-      peer.addPath(
-          routes.add(recipient), isIpv4 ? Path.IPV4_OVERHEAD : Limits.IP_OVERHEAD, link.rate());
+      int overhead = isIpv4 ? Path.IPV4_OVERHEAD : Limits.IP_OVERHEAD;
+      peer.addPath(new Path(routes.add(recipient), overhead, recipient.isStandby()));
     }
     return new Paths(peer, routes);
   }
@@ -91,7 +86,15 @@ public final class SenderDriver {
 
   /** See {@link Sender#handleReply}. */
   public boolean handleReply(byte[] datagram, int length) {
-    return sender.handleReply(datagram, length, driver.now());
+    boolean isReply = sender.handleReply(datagram, length, driver.now());
+    if (isReply) {
+      driver.run();
+    }
+    return isReply;
+  }
+
+  boolean isAtItsRate() {
+    return sender.isAtItsRate();
   }
 
   long queuedBytes() {
@@ -132,6 +135,7 @@ public final class SenderDriver {
 
     @Override
     public void transmit(long now) {
+      batcher.setBatch(sender.packetsPerBatch());
       writer.beforeTransmit(now);
       sender.transmit(now, MAX_BACKLOG - batcher.backlog());
       batcher.writeRuns();

@@ -6,6 +6,7 @@ import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowListener;
 import io.anyorder.protocol.internal.message.FlowSink;
+import io.anyorder.protocol.internal.message.Intake;
 import io.anyorder.protocol.internal.protection.Mismatch;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.wire.Content;
@@ -42,6 +43,11 @@ final class FlowDispatcher extends ChannelInboundHandlerAdapter implements FlowL
         @Override
         public void message(long number, ByteBuf body, boolean verified) {
           body.release();
+        }
+
+        @Override
+        public Intake intake() {
+          return Intake.DROPPING;
         }
 
         @Override

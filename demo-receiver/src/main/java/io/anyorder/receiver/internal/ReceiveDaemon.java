@@ -47,6 +47,11 @@ public final class ReceiveDaemon {
 
   private static final long MAX_LINGER_NANOS = TimeUnit.SECONDS.toNanos(1);
 
+  /** The same while a sender may still wait for an answer. It would ask again well within this. */
+  private static final long ANSWERING_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+  private static final long MAX_ANSWERING_NANOS = TimeUnit.MINUTES.toNanos(1);
+
   /** How long a stopped daemon goes on reading while packets keep coming. */
   private static final Duration MAX_DRAIN = Duration.ofMillis(500);
 
@@ -218,11 +223,17 @@ public final class ReceiveDaemon {
         if (limit != null && hasExpired(limit, now)) {
           return limit;
         }
-      } else if (now - packetAt >= LINGER_NANOS || now - runningAt >= MAX_LINGER_NANOS) {
+      } else if (hasLingered(now - packetAt, now - runningAt)) {
         break;
       }
     }
     return null;
+  }
+
+  private boolean hasLingered(long quiet, long sinceEnd) {
+    return decoder.isAwaited()
+        ? quiet >= ANSWERING_NANOS || sinceEnd >= MAX_ANSWERING_NANOS
+        : quiet >= LINGER_NANOS || sinceEnd >= MAX_LINGER_NANOS;
   }
 
   private boolean hasExpired(Timeout limit, long now) {

@@ -9,8 +9,7 @@ import io.anyorder.common.internal.files.Manifest;
 import io.anyorder.common.internal.network.Destination;
 import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.link.CongestionControl;
-import io.anyorder.protocol.internal.link.Peer;
+import io.anyorder.protocol.internal.feedback.Peer;
 import io.anyorder.protocol.internal.message.OutboundMessage;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.runtime.Counters;
@@ -212,7 +211,9 @@ class ReceiveDaemonTest {
             throw new UncheckedIOException(e);
           }
         };
-    Peer peer = new Peer(CongestionControl.NONE).addPath(route, 0, LinkSettings.DEFAULT.rate());
+    Peer peer =
+        new Peer(LinkSettings.DEFAULT.rate())
+            .addPath(new io.anyorder.protocol.internal.link.Path(route, 0));
     Coding coding = Coding.planned(Coding.DEFAULT_LOSS, Coding.DEFAULT_RISK);
     return sender.open(FlowSettings.of(content, coding).withChannel(channel), peer, now());
   }

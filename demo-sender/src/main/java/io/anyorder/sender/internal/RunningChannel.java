@@ -5,10 +5,12 @@ import io.anyorder.common.internal.status.Snapshot;
 import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.sender.internal.source.MessageWriter;
 import io.anyorder.sender.internal.source.SendSocket;
 import io.anyorder.sender.internal.source.Source;
 import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.anyorder.status.Progress;
 import io.anyorder.status.Stats;
 import java.io.IOException;
@@ -41,6 +43,7 @@ final class RunningChannel {
   private final Map<MessageWriter, Source> flows = new ConcurrentHashMap<>();
   private final AtomicBoolean hasFailed = new AtomicBoolean();
   private volatile boolean mayHaveLost;
+  private volatile boolean isConfirmed = true;
 
   RunningChannel(SendChannel settings, SendSocket socket) {
     this.settings = settings;
@@ -53,9 +56,14 @@ final class RunningChannel {
     MessageWriter writer = socket.open(settings.plan(), counters, stop, settings.status());
     flows.put(writer, source);
     try {
+      writer.setWaitsForReceiver(source.waitsForReceiver());
       boolean isComplete = source.run(writer);
-      return end(writer, source.keepsWhatFailed()) && isComplete;
+      boolean hasLeft = end(writer, source);
+      writer.requireReceiver();
+      return judge(writer, source, hasLeft) && isComplete;
     } catch (IOException | RuntimeException e) {
+      isConfirmed = false;
+      writer.requireReceiver();
       // No end marker follows, since it would tell the receiver that it has the whole input.
       writer.abandon();
       throw e;
@@ -77,6 +85,11 @@ final class RunningChannel {
 
   boolean isIdle() {
     return flows.isEmpty();
+  }
+
+  /** Whether the receiver has confirmed each of its flows that has ended. */
+  boolean isConfirmed() {
+    return isConfirmed;
   }
 
   /** Whether the link failed while a flow was sent. */
@@ -102,18 +115,40 @@ final class RunningChannel {
   }
 
   /** Sends the end marker, and returns whether the link has lost nothing that matters. */
-  private boolean end(MessageWriter writer, boolean keepsWhatFailed) throws InterruptedException {
+  private boolean end(MessageWriter writer, Source source) throws InterruptedException {
+    boolean keepsWhatFailed = source.keepsWhatFailed();
     OutboundLink link = writer.link();
     link.awaitUsable();
     long harmlessLosses = keepsWhatFailed ? link.losses() : writer.linkLossesAtStart;
     long errorsBefore = socket.counters.get(Counter.SEND_ERRORS);
     link.messageBegun();
-    writer.end();
+    writer.end(keepsWhatFailed);
     link.messageFinished(socket.counters.get(Counter.SEND_ERRORS) == errorsBefore);
     link.checkUntilKnown();
-    if (link.losses() != harmlessLosses) {
+    return link.losses() == harmlessLosses;
+  }
+
+  /** What the receiver says counts for more than what this host saw of the link. */
+  private boolean judge(MessageWriter writer, Source source, boolean hasLeft) {
+    if (source.isConfirmed(writer.receipt().isConfirmed())) {
+      return true;
+    }
+    isConfirmed = false;
+    if (!hasLeft) {
       mayHaveLost = true;
     }
-    return link.losses() == harmlessLosses;
+    boolean isFiles = settings.plan().flow().content() == Content.FILES;
+    if (!isFiles && writer.receipt().hasLost()) {
+      settings.status().lost(Problem.NETWORK, "the receiver reports a loss; see its log");
+      return false;
+    } else if (!isFiles && settings.insists()) {
+      settings
+          .status()
+          .warn(
+              Problem.NETWORK,
+              "the receiver has not confirmed the input; that needs a way back, and a receiver that is not silent");
+      return false;
+    }
+    return hasLeft;
   }
 }

@@ -10,5 +10,6 @@ import java.util.List;
  *
  * @param plan its label names the channel
  * @param sources those that run from the start, which may be none
+ * @param insists whether it is a failure if the receiver does not confirm them
  */
-public record SendChannel(FlowPlan plan, List<Source> sources, Status status) {}
+public record SendChannel(FlowPlan plan, List<Source> sources, boolean insists, Status status) {}

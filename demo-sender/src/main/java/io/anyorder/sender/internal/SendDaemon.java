@@ -10,6 +10,7 @@ import io.anyorder.common.internal.status.Figures;
 import io.anyorder.common.internal.status.Snapshot;
 import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.feedback.WayBack;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.LinkSettings;
@@ -22,7 +23,6 @@ import io.anyorder.status.Progress;
 import io.anyorder.status.Stats;
 import io.anyorder.transport.UdpEndpoint;
 import io.anyorder.transport.internal.report.Text;
-import io.anyorder.transport.internal.socket.Addresses;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -50,6 +50,7 @@ public final class SendDaemon implements AutoCloseable {
   private final Counters counters = new Counters();
   private final Map<String, RunningChannel> channels = new LinkedHashMap<>();
   private final OutboundLink link;
+  private final SendSocket socket;
   private final UdpEndpoint endpoint;
   private final ThreadFactory threads = new DefaultThreadFactory("anyorder-source", true);
   private final ExecutorService requests = Executors.newSingleThreadExecutor(threads);
@@ -66,9 +67,10 @@ public final class SendDaemon implements AutoCloseable {
     this.status = status;
     link = new OutboundLink(destinations, egress, this::survivesLossOf, status);
     List<FlowPlan> plans = all.stream().map(SendChannel::plan).toList();
-    var socket = new SendSocket(settings, plans, link, counters, status);
+    socket = new SendSocket(settings, plans, link, counters, status);
     all.forEach(each -> channels.put(each.status().channel(), new RunningChannel(each, socket)));
     link.paths().forEach(path -> status.info("sending to " + path));
+    link.readUplinksWith(socket::newReader);
     endpoint = link.bind(UdpEndpoint.builder(), socket);
     link.startWatching(socket::sendHeartbeat);
     for (RunningChannel channel : channels.values()) {
@@ -141,7 +143,7 @@ public final class SendDaemon implements AutoCloseable {
       Thread.currentThread().interrupt();
     }
     long errors = counters.get(Counter.SEND_ERRORS);
-    if (errors > 0) {
+    if (errors > 0 && !isConfirmed()) {
       status.warn(Problem.NETWORK, Figures.count(errors, "packet") + " could not be sent");
     } else if (channels.values().stream().anyMatch(RunningChannel::mayHaveLost)) {
       status.warn(
@@ -162,6 +164,7 @@ public final class SendDaemon implements AutoCloseable {
         new Snapshot("", progress)
             .with(counters, COUNTERS)
             .with(counters, List.of(Counter.COVER_BYTES_SENT))
+            .with(Metric.CONFIRMED, isConfirmed())
             .with(Metric.UP, !link.paths().stream().allMatch(OutboundPath::isDown));
     for (Metric metric : RunningChannel.METRICS) {
       stats.with(metric, parts.stream().mapToLong(part -> part.get(metric)).sum());
@@ -171,13 +174,19 @@ public final class SendDaemon implements AutoCloseable {
       stats
           .paths()
           .add(
-              new Snapshot(Addresses.format(path.address()))
+              new Snapshot(path.name())
                   .with(Counter.PACKETS_SENT, path.counters().packets())
                   .with(Counter.BYTES_SENT, path.counters().bytes())
                   .with(Counter.SEND_ERRORS, path.counters().errors())
-                  .with(Metric.UP, !path.isDown()));
+                  .with(Metric.UP, !path.isDown() && path.isAnswered()));
     }
     return stats;
+  }
+
+  private boolean isConfirmed() {
+    return socket.watch.hasAnswered()
+        && (requests.isShutdown() || socket.watch.wayBack() == WayBack.OPEN)
+        && channels.values().stream().allMatch(RunningChannel::isConfirmed);
   }
 
   private void awaitQuietly(Predicate<Source> which) {
@@ -213,7 +222,7 @@ public final class SendDaemon implements AutoCloseable {
     long dataPackets =
         counters.get(Counter.PACKETS_SENT) - counters.get(Counter.PARITY_PACKETS_SENT);
     long meanBlock = dataPackets / Math.max(1, counters.get(Counter.BLOCKS_SENT));
-    int paths = link.paths().size();
+    int paths = link.activePaths();
     double share = (double) deadPaths / paths;
     return deadPaths < paths
         && channels.values().stream()

@@ -108,7 +108,7 @@ class SendDaemonTest {
 
   private static SendDaemon start(Content content, Destination to, Source source, Status status)
       throws IOException {
-    var channel = new SendChannel(plan(content), List.of(source), status);
+    var channel = new SendChannel(plan(content), List.of(source), false, status);
     return new SendDaemon(
         LinkSettings.DEFAULT,
         List.of(channel),

@@ -1,6 +1,7 @@
 package io.anyorder.service.accounts;
 
 import io.anyorder.common.internal.files.Manifest;
+import io.anyorder.protocol.internal.feedback.WayBack;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.send.Coding;
 import io.anyorder.protocol.internal.send.FlowPlan;
@@ -172,5 +173,41 @@ final class ModelFlow implements FlowWriter {
       throw new Killed();
     }
     callsLeft--;
+  }
+
+  @Override
+  public WayBack wayBack() {
+    return WayBack.NONE;
+  }
+
+  @Override
+  public boolean hasAnswered() {
+    return false;
+  }
+
+  @Override
+  public void awaitWayBack() {}
+
+  @Override
+  public void awaitFirstAnswer() {}
+
+  @Override
+  public Duration roundTrip() {
+    return Duration.ZERO;
+  }
+
+  @Override
+  public boolean isReceiverBehind() {
+    return false;
+  }
+
+  @Override
+  public boolean isDropped() {
+    return false;
+  }
+
+  @Override
+  public boolean hasGivenUp() {
+    return false;
   }
 }

@@ -50,11 +50,11 @@ public final class ReceiveCommand implements Callable<Integer> {
 
   @Option(
       names = "--listen",
-      paramLabel = "HOST:PORT",
-      required = true,
+      paramLabel = "HOST[:PORT]",
+      converter = Converters.NearEnd.class,
       description =
-          "An address or multicast group; may repeat. :PORT is every address, port 0 any free port.")
-  private List<HostPort> listen = new ArrayList<>();
+          "An address or multicast group; may repeat (default: :9000). :PORT is every address, port 0 any free port.")
+  private List<HostPort> listen = new ArrayList<>(List.of(new HostPort("", HostPort.LINK_PORT)));
 
   @Mixin private MulticastOptions multicast;
 
@@ -83,7 +83,7 @@ public final class ReceiveCommand implements Callable<Integer> {
       description = "The cap on buffered data (default: 256MiB, or half the heap).")
   private @Nullable Long memory;
 
-  @Option(names = "--silent", description = "Never send a report, even to a sender that asks.")
+  @Option(names = "--silent", description = "Never send anything, even to a sender that asks.")
   private boolean silent;
 
   @Mixin private AgreedOptions agreed;

@@ -23,9 +23,11 @@ import io.anyorder.cli.internal.warmup.WarmUp;
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.InvalidSettingException;
+import io.anyorder.protocol.internal.send.LinkSettings;
 import io.anyorder.service.Input;
 import io.anyorder.service.Link;
 import io.anyorder.service.SendService;
+import io.anyorder.status.Metric;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -48,10 +50,11 @@ public final class SendCommand implements Callable<Integer> {
 
   @Option(
       names = "--to",
-      paramLabel = "HOST:PORT",
+      paramLabel = "HOST[:PORT]",
       required = true,
-      converter = Converters.RemoteAddress.class,
-      description = "The receiver, a group or a broadcast address. Repeat it for several paths.")
+      converter = Converters.FarEnd.class,
+      description =
+          "The receiver, a group or a broadcast address (default port: 9000). Repeat it for several paths.")
   private List<HostPort> to = new ArrayList<>();
 
   @Mixin private ConfigOptions config;
@@ -186,7 +189,10 @@ public final class SendCommand implements Callable<Integer> {
     events.lines.flush();
     Summaries.sent(service.stats(), Duration.ofNanos(System.nanoTime() - start))
         .forEach(reporting::say);
-    if (batch == null && top.coding.link.toSettings().packetsPerBatch() > 1) {
+    LinkSettings settings = top.coding.link.toSettings();
+    if (batch == null
+        && service.stats().get(Metric.CONFIRMED) == 0
+        && settings.packetsPerBatch(settings.rate()) > 1) {
       reporting.say(
           "packets left in batches, which a shaper such as netem drops whole; --batch 1 avoids that");
     }

@@ -41,7 +41,8 @@ public final class TunnelCommand implements Callable<Integer> {
 
   @Option(
       names = "--listen",
-      paramLabel = "HOST:PORT",
+      paramLabel = "HOST[:PORT]",
+      converter = Converters.NearEnd.class,
       description = "Server: where clients send. :PORT is every address.")
   private @Nullable HostPort listen;
 
@@ -54,8 +55,8 @@ public final class TunnelCommand implements Callable<Integer> {
 
   @Option(
       names = "--to",
-      paramLabel = "HOST:PORT",
-      converter = Converters.RemoteAddress.class,
+      paramLabel = "HOST[:PORT]",
+      converter = Converters.FarEnd.class,
       description = "Client: the server. Repeat it for several paths.")
   private List<HostPort> to = new ArrayList<>();
 

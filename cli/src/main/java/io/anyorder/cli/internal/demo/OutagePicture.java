@@ -1,9 +1,8 @@
 package io.anyorder.cli.internal.demo;
 
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.link.CongestionControl;
+import io.anyorder.protocol.internal.feedback.Peer;
 import io.anyorder.protocol.internal.link.Path;
-import io.anyorder.protocol.internal.link.Peer;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.message.OutboundMessage;
@@ -102,7 +101,7 @@ final class OutagePicture {
         };
     Coding coding = Coding.of(Redundancy.fixed(CodedTransfer.DATA, CodedTransfer.PARITY));
     var sender = new Sender(LinkSettings.DEFAULT.withRate(RATE), counters, null);
-    Peer peer = new Peer(CongestionControl.NONE).addPath(link, Path.IPV4_OVERHEAD, RATE);
+    Peer peer = new Peer(RATE).addPath(new Path(link, Path.IPV4_OVERHEAD));
     OutboundFlow flow =
         sender.open(FlowSettings.of(Content.MESSAGES, coding).withOutage(outage), peer, 0);
     messages.forEach(

@@ -150,7 +150,7 @@ public final class EventLines implements AutoCloseable {
       case MEMORY_FULL -> "; raise --memory";
       case SLOW_OUTPUT -> "; raise --memory, or lower the sender's --rate";
       case NO_OUTPUT -> "; give it an output in a [channel.NAME] table, or give --out";
-      case NEEDS_FOLDER -> "; receive with --out";
+
       case PARTIAL_FILE_TOO_LARGE -> "; raise --keep";
       default -> "";
     };

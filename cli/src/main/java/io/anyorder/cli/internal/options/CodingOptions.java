@@ -35,8 +35,8 @@ public final class CodingOptions {
 
   @Option(
       names = "--adapt",
-      description = "Ask the receiver for reports, and follow the loss that it measures.")
-  private boolean adapt;
+      description = "Ask for acknowledgements (default: a single receiver, but not a group).")
+  private @Nullable Boolean adapt;
 
   @Option(
       names = "--window",
@@ -46,7 +46,8 @@ public final class CodingOptions {
 
   /** What a channel may set for itself. */
   Link toLink() {
-    Link own = link.toLink().adapt(adapt);
+    Link own = link.toLink();
+    Optional.ofNullable(adapt).ifPresent(own::adapt);
     Optional.ofNullable(loss).ifPresent(own::expectLoss);
     Optional.ofNullable(fec).ifPresent(block -> own.fec(block.data(), block.parity()));
     Optional.ofNullable(latency).ifPresent(own::latency);

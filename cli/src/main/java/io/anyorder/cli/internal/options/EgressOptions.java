@@ -3,12 +3,13 @@ package io.anyorder.cli.internal.options;
 import io.anyorder.cli.internal.values.HostPort;
 import io.anyorder.cli.internal.values.Quantity;
 import io.anyorder.service.SendService;
-import io.netty.util.NetUtil;
+import java.net.NetworkInterface;
+import java.net.SocketException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Option;
 
@@ -18,10 +19,16 @@ public final class EgressOptions {
 
   @Option(
       names = "--from",
-      paramLabel = "HOST[:PORT]",
+      paramLabel = "HOST[:PORT]|INTERFACE",
       converter = FromAddress.class,
-      description = "Send from this address and port (default: chosen by the system).")
-  private @Nullable HostPort from;
+      description = "Send from this address or interface. Repeat it to bond several uplinks.")
+  private List<HostPort> from = new ArrayList<>();
+
+  @Option(
+      names = "--standby",
+      paramLabel = "ADDRESS|INTERFACE",
+      description = "An uplink that carries data only while the receiver answers on no other.")
+  private List<String> standby = new ArrayList<>();
 
   @Option(
       names = "--dscp",
@@ -31,19 +38,37 @@ public final class EgressOptions {
   private int dscp;
 
   public void applyTo(SendService.Builder sender) {
-    Optional.ofNullable(from).map(HostPort::unresolved).ifPresent(sender::from);
+    for (HostPort uplink : from) {
+      if (isInterface(uplink)) {
+        sender.from(uplink.host());
+      } else {
+        sender.from(uplink.unresolved());
+      }
+    }
+    standby.stream().map(Quantity::trim).forEach(sender::standby);
     sender.dscp(dscp);
+  }
+
+  /**
+   * Beside other uplinks, an interface may be absent at the start. Alone, it may be a host's name.
+   */
+  private boolean isInterface(HostPort uplink) {
+    try {
+      return uplink.port() == 0
+          && !uplink.host().isEmpty()
+          && !uplink.host().contains(":")
+          && (from.size() + standby.size() > 1
+              || NetworkInterface.getByName(uplink.host()) != null);
+    } catch (SocketException unreadable) {
+      return false;
+    }
   }
 
   /** A {@link HostPort} whose port may be left out. */
   static final class FromAddress implements ITypeConverter<HostPort> {
     @Override
     public HostPort convert(String input) {
-      String text = Quantity.trim(input);
-      if (NetUtil.isValidIpV6Address(text) && !text.startsWith("[")) {
-        return new HostPort(text, 0);
-      }
-      return HostPort.parse(text.endsWith("]") || !text.contains(":") ? text + ":0" : text);
+      return HostPort.parse(input, 0);
     }
   }
 

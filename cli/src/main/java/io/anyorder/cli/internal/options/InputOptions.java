@@ -89,9 +89,7 @@ public final class InputOptions {
       description = "Send only the parts of the PATHs that receive --missing listed in FILE.")
   private @Nullable Path only;
 
-  @Option(
-      names = "--confirm",
-      description = "Ask the receiver what is missing, and resend until nothing is.")
+  @Option(names = "--confirm", description = "Fail unless the receiver confirms the delivery.")
   private boolean confirm;
 
   /** Whether any option chooses an input. */

@@ -31,14 +31,16 @@ public final class LinkOptions {
       names = "--rate",
       paramLabel = "BITS",
       converter = Converters.Rate.class,
-      description = "Bits a second on the wire, parity included (default: 100M).")
+      description =
+          "The most bits a second on the wire (default: 100M; no cap if the receiver answers).")
   private @Nullable Long rate;
 
   @Option(
       names = "--mtu",
       paramLabel = "BYTES",
-      description = "The longest IP packet that the path carries (default: 1280).")
-  private int mtu = LinkSettings.DEFAULT.mtu();
+      description =
+          "The longest IP packet that the path carries (default: 1280; found if the receiver answers).")
+  private @Nullable Integer mtu;
 
   @Option(
       names = "--max-overhead",
@@ -69,12 +71,14 @@ public final class LinkOptions {
   public LinkSettings toSettings() {
     return LinkSettings.DEFAULT
         .withRate(requireNonNullElse(rate, LinkSettings.DEFAULT.rate()))
-        .withMtu(mtu);
+        .withMtu(requireNonNullElse(mtu, LinkSettings.DEFAULT.mtu()));
   }
 
   /** Sets what all channels share. */
   public Link applyTo(Link shared) {
-    return shared.mtu(mtu).rate(toSettings().rate());
+    Optional.ofNullable(mtu).ifPresent(shared::mtu);
+    Optional.ofNullable(rate).ifPresent(shared::rate);
+    return shared;
   }
 
   /** What a channel may set for itself. */

@@ -18,13 +18,16 @@ public final class Summaries {
     long messages = stats.get(Counter.MESSAGE_BYTES_SENT);
     List<String> lines = new ArrayList<>();
     lines.add(
-        "sent %s in %s, as %s and %s on the wire (%s more for parity and headers)"
+        "sent %s in %s, as %s and %s on the wire (%s more for parity and headers); %s"
             .formatted(
                 Figures.bytes(stats.get(Metric.CONTENT_BYTES_SENT)),
                 Figures.duration(time),
                 Figures.count(stats.get(Counter.PACKETS_SENT), "packet"),
                 Figures.bytes(wire),
-                Figures.percent((double) (wire - messages), (double) messages)));
+                Figures.percent((double) (wire - messages), (double) messages),
+                stats.get(Metric.CONFIRMED) == 1
+                    ? "confirmed by the receiver"
+                    : "delivery is not confirmed"));
     for (Stats channel : named(stats)) {
       lines.add(
           "%-17s %s, as %s on the wire"

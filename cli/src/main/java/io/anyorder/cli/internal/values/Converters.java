@@ -122,17 +122,36 @@ public final class Converters {
     @Override
     public HostPort convert(String input) {
 
-      HostPort address = HostPort.parse(input);
-      if (address.host().isEmpty()) {
-        throw new TypeConversionException(
-            "'" + address + "' has no host: for this machine write 127.0.0.1" + address);
-      }
-      if (address.port() == 0) {
-        throw new TypeConversionException(
-            "'" + address + "' needs a port from 1 to " + HostPort.MAX_PORT);
-      }
-      return address;
+      return remote(HostPort.parse(input));
     }
+  }
+
+  /** The far end of the link, whose port may be left out. */
+  public static final class FarEnd implements ITypeConverter<HostPort> {
+    @Override
+    public HostPort convert(String input) {
+      return remote(HostPort.parse(input, HostPort.LINK_PORT));
+    }
+  }
+
+  /** This end of the link, whose port may be left out. */
+  public static final class NearEnd implements ITypeConverter<HostPort> {
+    @Override
+    public HostPort convert(String input) {
+      return HostPort.parse(input, HostPort.LINK_PORT);
+    }
+  }
+
+  private static HostPort remote(HostPort address) {
+    if (address.host().isEmpty()) {
+      throw new TypeConversionException(
+          "'" + address + "' has no host: for this machine write 127.0.0.1" + address);
+    }
+    if (address.port() == 0) {
+      throw new TypeConversionException(
+          "'" + address + "' needs a port from 1 to " + HostPort.MAX_PORT);
+    }
+    return address;
   }
 
   /** {@code 20ms}, {@code 1.5s} or {@code 2m}. */

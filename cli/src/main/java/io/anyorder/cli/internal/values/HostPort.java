@@ -16,6 +16,7 @@ import picocli.CommandLine.TypeConversionException;
 public record HostPort(String host, int port) {
   private static final Pattern SYNTAX =
       Pattern.compile("(?:\\[([^\\[\\]\\s]+)]|([^:/\\[\\]\\s]*)):(\\d{1,9})");
+  public static final int LINK_PORT = 9000;
   static final int MAX_PORT = 65_535;
 
   /** Parses an address to listen on. The host is optional, and port 0 means any free port. */
@@ -35,6 +36,17 @@ public record HostPort(String host, int port) {
       throw new TypeConversionException("'" + text + "' has a port above " + MAX_PORT);
     }
     return new HostPort(bracketed != null ? bracketed : parts.group(2), port);
+  }
+
+  /** The same for an address of the link, where the port may be left out. */
+  public static HostPort parse(String input, int usualPort) {
+    String text = Quantity.trim(input);
+    if (NetUtil.isValidIpV6Address(text) && !text.startsWith("[")) {
+      return new HostPort(text, usualPort);
+    }
+    // A number alone is a port without its colon.
+    boolean lacksPort = text.endsWith("]") || !(text.contains(":") || text.matches("\\d*"));
+    return parse(lacksPort ? text + ":" + usualPort : text);
   }
 
   /** Resolves the host. The result's {@code getHostString()} is still the name. */

@@ -62,7 +62,7 @@ final class ScratchEnds implements AutoCloseable {
   }
 
   SendService streamSender(LossyProxy relay, InputStream in) throws IOException {
-    Link link = link().latency(BULK_LATENCY);
+    Link link = link().adapt(false).latency(BULK_LATENCY);
     return keep(SendService.to(relay.localAddress(), link).input(Input.stream(in)).start());
   }
 
@@ -70,7 +70,7 @@ final class ScratchEnds implements AutoCloseable {
   InetSocketAddress udpSender(LossyProxy relay, boolean usesWindow) throws IOException {
     var address = new CompletableFuture<SocketAddress>();
     keep(
-        SendService.to(relay.localAddress(), link().window(usesWindow))
+        SendService.to(relay.localAddress(), link().adapt(false).window(usesWindow))
             .input(Input.datagrams(LOOPBACK))
             .onEvent(
                 event -> {

@@ -31,7 +31,7 @@ class SettingsTest {
       textBlock =
           """
           FEC=10+4        | send --loss 30%       | ANYORDER_FEC: it conflicts with the typed --loss
-          FEC=10+4        | send --adapt          | ANYORDER_FEC: it conflicts with the typed --adapt
+          FEC=10+4        | send --adapt          |
           RISK=1e-3       | send --fec=4+4        | ANYORDER_RISK: it conflicts with the typed --fec
           BURST=2         | send --loss 30%       |
           LINES=Yes       | send a                | ANYORDER_LINES: it conflicts with the typed PATH

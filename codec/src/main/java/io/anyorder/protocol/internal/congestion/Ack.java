@@ -13,7 +13,10 @@ import java.util.BitSet;
  * @param earlier bit i is set if the packet {@code largest - 1 - i} came
  */
 public record Ack(long largest, int arrivedAt, long delay, int knownBelow, BitSet earlier) {
-  static final int MAX_BITS = 1024;
+  public static final int MAX_BITS = 1024;
+
+  /** The delay if the time of arrival is not known. */
+  public static final long UNTIMED = -1;
 
   private static final int DELAY_UNIT = 16_000;
 

@@ -52,6 +52,8 @@ public final class AckedPath<C> {
   private MtuSearch mtu;
   private long bytesSent;
   private long delayMicros;
+  private long clockJumps;
+  private long timedRoundTrip;
   private double loss;
   private int lossPackets = CONFIGURED_LOSS_PACKETS;
   private long lastLost = -1;
@@ -99,6 +101,16 @@ public final class AckedPath<C> {
     return sent.roundTrip();
   }
 
+  /** Whether it is trying a rate that the path may not carry. */
+  public boolean isAboveItsRate() {
+    return controller.pacingRate() > controller.rate();
+  }
+
+  /** How often in a row an acknowledgement has been overdue. */
+  public int timeouts() {
+    return timeouts;
+  }
+
   /** Whether its acknowledgements come in time. */
   public boolean isAnswering() {
     return timeouts == 0;
@@ -112,6 +124,10 @@ public final class AckedPath<C> {
   /** False once it has failed for four times as long again. */
   public boolean isUp() {
     return timeouts < failingTimeouts() + 2;
+  }
+
+  public int packetsInFlight() {
+    return sent.count();
   }
 
   public boolean hasRoom() {
@@ -255,8 +271,13 @@ public final class AckedPath<C> {
       // The receiver's clock is taken to be near ours, plus the offset that it had before.
       long sentMicros = packet.sentAt() / 1000;
       long micros = Ack.extend(arrivedAtMicros, sentMicros + delayMicros);
-      delayMicros = micros - sentMicros;
-      var delivery = new Delivery(packet.bytesSent(), packet.sentAt(), 1000 * micros);
+      long change = micros - sentMicros - delayMicros;
+      // No delay changes by more than a round trip, so such a receiver has restarted its clock.
+      clockJumps += 1000 * Math.abs(change) > Math.max(roundTrip, timedRoundTrip) ? change : 0;
+      delayMicros += change;
+      timedRoundTrip = roundTrip;
+      var delivery =
+          new Delivery(packet.bytesSent(), packet.sentAt(), 1000 * (micros - clockJumps));
       packet.interval().arrived(delivery);
       controller.packetArrived(delivery, roundTrip, sent.roundTrip());
     }

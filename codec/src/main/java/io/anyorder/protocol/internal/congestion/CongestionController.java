@@ -60,6 +60,9 @@ final class CongestionController {
   /** No interval is longer for the sake of a precise loss, or the rate would follow too slowly. */
   private static final long MAX_COUNTING_NANOS = 500_000_000;
 
+  /** Linux's. TCP goes on sending at about that pace, whatever it loses. */
+  private static final long MIN_TCP_TIMEOUT = 200_000_000;
+
   private final Tuning tuning;
   private final double step;
   private final QueueDelay delay;
@@ -312,7 +315,9 @@ final class CongestionController {
     if (!sample.isOf(State.STARTUP)) {
       return;
     } else if (showsFullPath(sample, now)) {
-      rate = Math.max(MIN_RATE, sample.carried());
+      // Loss without a queue may be a short outage, which says little of the rate.
+      double least = sample.hasQueue() ? MIN_RATE : Math.max(trickle(), rate / 4);
+      rate = Math.max(least, sample.carried());
       isBufferShallow = false;
       recentLoss = LossSample.NONE;
       loweredAt = now;
@@ -348,9 +353,16 @@ final class CongestionController {
         && (isOurs(sample.loss(), sample) || isOurs(recentLoss.plus(sample.loss()), sample));
   }
 
+  /** Less than the datagram in each round trip that RFC 8085, 3.1.3, allows any sender. */
+  private double trickle() {
+    return PACKET / seconds(emptyRoundTrip + MIN_TCP_TIMEOUT);
+  }
+
   /** Light traffic is seldom the cause, and would wait behind a rate that chance has lowered. */
   private boolean isOurs(LossSample loss, Sample latest) {
-    return loss.sent() > 0 && ownLoss.isExceededBy(loss, latest.wasBacklogged() ? 1 : 2);
+    return loss.sent() > 0
+        && (latest.wasBacklogged() || latest.sendRate() > trickle())
+        && ownLoss.isExceededBy(loss, latest.wasBacklogged() ? 1 : 2);
   }
 
   /**
@@ -367,7 +379,11 @@ final class CongestionController {
       recentLoss = recentLoss.plus(sample.loss());
     }
     double before = rate;
-    if (isOurs(recentLoss, sample)) {
+    boolean isOurs = isOurs(recentLoss, sample);
+    if (isOurs && !sample.hasQueue() && ownLoss.learnFromCut(recentLoss)) {
+      startUp();
+      return;
+    } else if (isOurs) {
       lowerForLoss(sample, now);
     } else if (sample.hasQueue() && (sample.wasBacklogged() || sample.isBehindBy(step / 2))) {
       // A queue that stays though we hold back belongs to another flow, and does not show our rate.
@@ -391,8 +407,10 @@ final class CongestionController {
 
   private void lowerForLoss(Sample sample, long now) {
     double kept = Math.min(1 - tuning.of(HEADROOM) / 2, ownLoss.passed(recentLoss));
-    rate = kept * Math.min(rate, Math.max(rate / 2, sample.sendRate()));
-    isBufferShallow = !sample.hasQueue();
+    double lowered = kept * Math.min(rate, Math.max(rate / 2, sample.sendRate()));
+    rate = Math.max(lowered, Math.min(rate, trickle()));
+    // A short outage loses more than a shallow buffer does, and the rate should then return soon.
+    isBufferShallow = !sample.hasQueue() && !ownLoss.isBeyondAnyLink(recentLoss);
     recentLoss = LossSample.NONE;
     loweredAt = now;
   }
@@ -401,13 +419,14 @@ final class CongestionController {
   private void answerProbe(Sample sample, double growth) {
     if (growth > step / 2 || (double) recentLoss.sent() > tuning.of(OWN_LOSS_PACKETS)) {
       recentLoss = LossSample.NONE;
+      ownLoss.forgetCuts();
     }
     // A policer's bucket lets a short probe through, so only a queue or a delay disproves one.
     isBufferShallow =
         sample.isLossy()
             ? queue < tuning.nanos(MIN_INTERVAL) + delay.jitter()
             : isBufferShallow && !sample.hasQueue() && !sample.isBehindBy(step / 2);
-    boolean hasRaised = !sample.hasQueue() && !sample.isLossy() && growth > step * 3 / 4;
+    boolean hasRaised = !sample.hasQueue() && !sample.isLossy() && growth > step / 2;
     probesThatRaised = hasRaised ? probesThatRaised + 1 : 0;
     if (probesThatRaised > 1) {
       startUp();

@@ -8,8 +8,6 @@ import java.util.concurrent.TimeUnit;
  * payloads.
  */
 public final class MtuSearch {
-  /** What the least MTU of IPv6 leaves. */
-  private static final int BASE = 1280 - Limits.IP_OVERHEAD;
 
   private static final int MIN = Limits.MIN_MTU - Limits.IP_OVERHEAD;
 
@@ -35,7 +33,7 @@ public final class MtuSearch {
 
   MtuSearch(int max) {
     this.max = max;
-    size = Math.min(max, BASE);
+    size = Math.min(max, Limits.BASE_PAYLOAD);
     ceiling = max;
     trial = size < max ? max : 0;
   }
@@ -72,7 +70,7 @@ public final class MtuSearch {
       return;
     } else {
       ceiling = length - 1;
-      size = size <= ceiling ? size : ceiling >= BASE ? BASE : MIN;
+      size = size <= ceiling ? size : ceiling >= Limits.BASE_PAYLOAD ? Limits.BASE_PAYLOAD : MIN;
     }
     failures = 0;
     trial = ceiling - size < PRECISION ? 0 : (size + ceiling + 1) / 2;

@@ -16,11 +16,18 @@ final class OwnLoss {
   /** That of runs of about eight packets. Longer runs come from full queues and outages. */
   private static final double MAX_DISPERSION = 15;
 
+  /** TCP all but stops at this loss, so a rival cannot be its lasting cause. */
+  private static final double HEAVY_LOSS = 0.1;
+
+  private static final int FUTILE_CUTS = 3;
+
   private final Tuning tuning;
   private final double max;
   private double packets = GUESS_PACKETS;
   private double lost;
   private double runs;
+  private int futileCuts;
+  private LossSample lossInCuts = LossSample.NONE;
 
   OwnLoss(Tuning tuning, double expected) {
     this.tuning = tuning;
@@ -36,6 +43,29 @@ final class OwnLoss {
     packets = kept * packets + (double) sample.sent();
     lost = kept * lost + (double) sample.lost();
     runs = kept * runs + (double) sample.runs();
+  }
+
+  /**
+   * Notes the loss for which the rate is being lowered. A policer's loss ends with a cut or two, so
+   * heavy loss that outlasts more is the path's own, as in a rain fade. Returns true in that case.
+   */
+  boolean learnFromCut(LossSample sample) {
+    boolean isHeavy = sample.loss() - share() > HEAVY_LOSS && !isBeyondAnyLink(sample);
+    futileCuts = isHeavy ? futileCuts + 1 : 0;
+    lossInCuts = futileCuts > 1 ? lossInCuts.plus(sample) : sample;
+    if (futileCuts < FUTILE_CUTS) {
+      return false;
+    }
+    futileCuts = 0;
+    packets = (double) lossInCuts.sent();
+    lost = (double) lossInCuts.lost();
+    runs = (double) lossInCuts.runs();
+    return true;
+  }
+
+  /** The rate has risen, so later cuts have another cause than earlier ones. */
+  void forgetCuts() {
+    futileCuts = 0;
   }
 
   /** Whether it has learned from too few packets to tell the path's loss from ours. */

@@ -10,8 +10,8 @@ public final class ReceivedPackets {
   /** A lone packet waits this long for data that its acknowledgement can travel with. */
   static final long MAX_ACK_DELAY = TimeUnit.MILLISECONDS.toNanos(15);
 
-  private static final long BUSY_ACK_DELAY = TimeUnit.MILLISECONDS.toNanos(4);
-  private static final int MAX_UNACKNOWLEDGED = 32;
+  public static final long BUSY_ACK_DELAY = TimeUnit.MILLISECONDS.toNanos(4);
+  public static final int MAX_UNACKNOWLEDGED = 32;
 
   /** An acknowledgement repeats the packets of one or two such periods, in case others are lost. */
   private static final long PERIOD = TimeUnit.MILLISECONDS.toNanos(50);

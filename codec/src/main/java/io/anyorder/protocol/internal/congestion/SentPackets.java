@@ -69,6 +69,10 @@ final class SentPackets<C> {
     return bytes;
   }
 
+  int count() {
+    return overtaken.size() + awaited.size();
+  }
+
   Stream<Packet<C>> packets() {
     return Stream.concat(overtaken.stream(), awaited.stream());
   }
@@ -98,7 +102,7 @@ final class SentPackets<C> {
     }
     while (!awaited.isEmpty() && awaited.element().number <= ack.largest()) {
       Packet<C> packet = awaited.remove();
-      if (packet.number == ack.largest()) {
+      if (packet.number == ack.largest() && ack.delay() != Ack.UNTIMED) {
         measure(Math.max(MILLI / 10, now - packet.sentAt - ack.delay()));
         listener.timed(packet, ack.arrivedAt(), latest);
       }

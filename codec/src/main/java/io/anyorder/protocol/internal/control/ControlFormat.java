@@ -2,6 +2,7 @@ package io.anyorder.protocol.internal.control;
 
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.wire.Bytes;
+import io.anyorder.protocol.internal.wire.Header;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -13,6 +14,9 @@ public final class ControlFormat {
   /** A control flow's code number. It uses the block code, but older receivers skip this number. */
   public static final int CODE = 2;
 
+  /** The form of an answer to a control message. */
+  public static final int ANSWER = Header.REPLY | CODE;
+
   public static final Duration MAX_OUTAGE = Duration.ofMinutes(10);
 
   /** Bounds the work that one parity message can cause. */
@@ -21,7 +25,6 @@ public final class ControlFormat {
   public static final byte NOTICE = 0;
   public static final byte PARITY = 1;
   public static final byte MESSAGE = 2;
-  public static final byte PROBE = 3;
 
   /** "sideflow" in ASCII. */
   private static final long PARTNER_MASK = 0x73696465666c6f77L;
@@ -52,6 +55,10 @@ public final class ControlFormat {
     public int skip(int length) {
       at = Objects.checkFromIndexSize(at, length, end) + length;
       return at - length;
+    }
+
+    public boolean hasMore() {
+      return at < end;
     }
 
     public byte[] rest() {

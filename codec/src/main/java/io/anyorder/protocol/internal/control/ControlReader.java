@@ -23,9 +23,6 @@ public final class ControlReader implements FlowSink {
     /** The sender's outage parity can repair an outage this long. */
     void expectOutage(long nanos);
 
-    /** The sender asks which packets of the main flow have come. */
-    void probed(byte[] probe);
-
     /** Returns the function that answers a control message of this length. */
     Predicate<byte[]> answerer(int length);
   }
@@ -80,9 +77,7 @@ public final class ControlReader implements FlowSink {
       long after = in.varint();
       byte[] body = in.rest();
       return new ControlEvent.Message(after, body, listener.answerer(body.length));
-    } else if (message[0] == ControlFormat.PROBE && verified) {
-      listener.probed(message);
-      return null;
+
     } else if (message[0] != ControlFormat.NOTICE || !verified) {
       return null;
     }

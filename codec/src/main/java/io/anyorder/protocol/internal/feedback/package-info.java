@@ -1,4 +1,4 @@
-/** Reports, and what a sender makes of them. */
+/** The way back: what a receiver acknowledges, and what a sender makes of it. */
 @NullMarked
 package io.anyorder.protocol.internal.feedback;
 

@@ -10,7 +10,7 @@ public record LossSample(long sent, long lost, long runs) {
     return new LossSample(sent + other.sent, lost + other.lost, runs + other.runs);
   }
 
-  LossSample minus(LossSample other) {
+  public LossSample minus(LossSample other) {
     return new LossSample(sent - other.sent, lost - other.lost, runs - other.runs);
   }
 

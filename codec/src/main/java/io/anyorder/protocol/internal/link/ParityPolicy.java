@@ -6,7 +6,7 @@ package io.anyorder.protocol.internal.link;
  */
 public interface ParityPolicy {
   /** Begins a block, and returns the most data packets that it should have. */
-  int openBlock(int number, int wanted, long now);
+  int openBlock(int wanted, long now);
 
   int parityFor(int data, long now);
 
@@ -14,12 +14,12 @@ public interface ParityPolicy {
   LinkLoss expectedLoss(long now);
 
   /** The block's last packet has left. */
-  void blockSent(int number, int packets, long meanSendTime, long now);
+  void blockSent(long now);
 
   /** The parity that the user configured, whatever the link does. */
   record Fixed(Redundancy redundancy, LinkLoss loss) implements ParityPolicy {
     @Override
-    public int openBlock(int number, int wanted, long now) {
+    public int openBlock(int wanted, long now) {
       return redundancy.dataFor(wanted);
     }
 
@@ -34,6 +34,6 @@ public interface ParityPolicy {
     }
 
     @Override
-    public void blockSent(int number, int packets, long meanSendTime, long now) {}
+    public void blockSent(long now) {}
   }
 }

@@ -10,6 +10,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The receiving half of a code, for one flow. It delivers through a {@link Reassembler}. */
 public interface FlowDecoder {
+  /** How often a gap that is held for a resend asks whether that still holds, in nanoseconds. */
+  long RESEND_CHECK = 250_000_000;
+
   /** One receiver's instance of a code. */
   interface Code {
     /** Returns null if the packet could be one of this code's, or else the counter for why not. */
@@ -41,6 +44,9 @@ public interface FlowDecoder {
     void advancedTo(long epoch, boolean endsFlow);
 
     boolean isStarted();
+
+    /** Whether the sender will resend some of the blocks from {@code first} up to {@code end}. */
+    boolean awaitsResend(long first, long end, long now);
 
     /** {@link FlowDecoder#deadline} may have come closer. */
     void reschedule();

@@ -5,7 +5,18 @@ import java.util.function.Consumer;
 
 /** Takes one flow's messages. Each message is delivered once, or reported lost once. */
 public interface FlowSink {
-  FlowSink DISCARD = (number, body, verified) -> body.release();
+  FlowSink DISCARD =
+      new FlowSink() {
+        @Override
+        public void message(long number, ByteBuf body, boolean verified) {
+          body.release();
+        }
+
+        @Override
+        public Intake intake() {
+          return Intake.DROPPING;
+        }
+      };
 
   /**
    * Takes ownership of the body. It is verified, by a digest or a key, unless delivery is eager or
@@ -27,6 +38,11 @@ public interface FlowSink {
    */
   default void preview(long number, ByteBuf body) {
     body.release();
+  }
+
+  /** What to tell a sender that asks. It is also asked after {@link #end}. */
+  default Intake intake() {
+    return Intake.READY;
   }
 
   /** Every message below this number has been delivered or reported lost. */

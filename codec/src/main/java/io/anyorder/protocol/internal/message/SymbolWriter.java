@@ -4,6 +4,7 @@ import io.anyorder.protocol.internal.wire.BlockDigest;
 import io.anyorder.protocol.internal.wire.Bytes;
 import io.anyorder.protocol.internal.wire.Footer;
 import io.anyorder.protocol.internal.wire.SymbolLayout;
+import java.util.function.IntSupplier;
 
 /**
  * Packs messages into one data symbol after another, in the layout that {@link SymbolLayout} reads.
@@ -11,7 +12,7 @@ import io.anyorder.protocol.internal.wire.SymbolLayout;
 public final class SymbolWriter {
   private final int flags;
   private final byte[] label;
-  private final int capacity;
+  private final IntSupplier symbolSize;
   private final boolean keepsMessagesWhole;
 
   private long message;
@@ -21,12 +22,13 @@ public final class SymbolWriter {
   private byte[] bytes = {};
   private int recordsStart;
   private int length;
+  private int capacity;
   private int limit;
 
   public SymbolWriter(Packing packing) {
-    flags = packing.flags() | packing.label().flags();
+    flags = packing.label().flags();
     label = packing.label().toBytes();
-    capacity = packing.symbolSize();
+    symbolSize = packing.symbolSize();
     keepsMessagesWhole = packing.isEager();
   }
 
@@ -35,6 +37,7 @@ public final class SymbolWriter {
    */
   public void begin(byte[] array, boolean last) {
     bytes = array;
+    capacity = symbolSize.getAsInt();
     limit = last ? capacity - Footer.MAX_SIZE : capacity;
     bytes[SymbolLayout.FLAGS_AT] = (byte) (flags | (offset > 0 ? SymbolLayout.CONTINUES : 0));
     length = Bytes.putVarint(bytes, SymbolLayout.NUMBER_AT, message);

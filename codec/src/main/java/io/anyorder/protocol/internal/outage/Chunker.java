@@ -70,13 +70,13 @@ final class Chunker implements MessageQueue.Observer, ParityPolicy {
   }
 
   @Override
-  public int openBlock(int number, int wanted, long now) {
+  public int openBlock(int wanted, long now) {
     closeChunk();
     groups.beginBlock();
     previousStart = newest.startedAt;
     newest = new BlockTimes(now);
     unsent.add(newest);
-    return policy.openBlock(number, Math.min(wanted, groups.plan().blockData()), now);
+    return policy.openBlock(Math.min(wanted, groups.plan().blockData()), now);
   }
 
   @Override
@@ -90,12 +90,12 @@ final class Chunker implements MessageQueue.Observer, ParityPolicy {
   }
 
   @Override
-  public void blockSent(int number, int packets, long meanSendTime, long now) {
+  public void blockSent(long now) {
     unsent.remove().end(now);
     if (unsent.isEmpty()) {
       closeChunk();
     }
-    policy.blockSent(number, packets, meanSendTime, now);
+    policy.blockSent(now);
   }
 
   void closeChunk() {

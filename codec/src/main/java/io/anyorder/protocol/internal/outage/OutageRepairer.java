@@ -42,6 +42,7 @@ public final class OutageRepairer implements FlowSink {
   private final MessageArchive repaired;
 
   private final RangeSet missing = new RangeSet();
+  private long lostBelow;
 
   /** Messages from a block that was given up. A chunk's digest may still verify them. */
   private final RangeSet unverified = new RangeSet();
@@ -336,8 +337,14 @@ public final class OutageRepairer implements FlowSink {
     out.message(number, body, verified);
   }
 
+  /** One past the highest message that it has reported lost, or 0. */
+  public long lostBelow() {
+    return lostBelow;
+  }
+
   private void reportLost(long first, long count) {
     counters.add(Counter.MESSAGES_LOST, count);
+    lostBelow = Math.max(lostBelow, first + count);
     out.lost(first, count);
   }
 

@@ -18,8 +18,8 @@ record PacketKey(SecretKeySpec secret) {
     return derive(shared, context("anyorder 1 data", cipher, flow).putInt((int) epoch));
   }
 
-  /** The key of one receiver's reports. A separate key means that no nonce is reused. */
-  static PacketKey forReports(SharedKey shared, int cipher, long flow, long receiver) {
+  /** The key of one receiver's replies. A separate key means that no nonce is reused. */
+  static PacketKey forReplies(SharedKey shared, int cipher, long flow, long receiver) {
     return derive(shared, context("anyorder 1 report", cipher, flow).putLong(receiver));
   }
 

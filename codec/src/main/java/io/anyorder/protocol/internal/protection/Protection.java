@@ -2,10 +2,7 @@ package io.anyorder.protocol.internal.protection;
 
 import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.SharedKey;
-import io.anyorder.protocol.internal.wire.Bytes;
-import io.anyorder.protocol.internal.wire.Header;
 import java.time.InstantSource;
-import java.util.Arrays;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -26,15 +23,6 @@ public interface Protection {
   LongFunction<PacketProtector> protectors(CipherSuite suite, InstantSource wallClock);
 
   PacketOpener newOpener();
-
-  /** The trailer size of a reply, which is a packet from the receiver to the sender. */
-  int replyTrailerSize();
-
-  /** Appends the body and the trailer to a reply's header, which ends with the receiver's id. */
-  void protectReply(byte[] reply, int headerSize, byte[] body);
-
-  /** Returns the reply as plaintext, or null if it fails its checksum or authentication. */
-  byte @Nullable [] openReply(byte[] reply, int headerSize, int length);
 
   /** Detects accidental damage only. */
   record Unkeyed() implements Protection {
@@ -57,21 +45,6 @@ public interface Protection {
     @Override
     public PacketOpener newOpener() {
       return new Checksum();
-    }
-
-    @Override
-    public int replyTrailerSize() {
-      return Checksum.SIZE;
-    }
-
-    @Override
-    public void protectReply(byte[] reply, int headerSize, byte[] body) {
-      new Checksum().protect(reply, headerSize, body, body.length);
-    }
-
-    @Override
-    public byte @Nullable [] openReply(byte[] reply, int headerSize, int length) {
-      return Header.cipher(reply) == 0 && new Checksum().matches(reply, length) ? reply : null;
     }
   }
 
@@ -97,31 +70,6 @@ public interface Protection {
     @Override
     public PacketOpener newOpener() {
       return new KeyedOpener(key);
-    }
-
-    @Override
-    public int replyTrailerSize() {
-      return Aead.TAG_SIZE;
-    }
-
-    @Override
-    public void protectReply(byte[] reply, int headerSize, byte[] body) {
-      new Aead(Header.cipher(reply)).encrypt(keyOf(reply), reply, headerSize, body, body.length);
-    }
-
-    @Override
-    public byte @Nullable [] openReply(byte[] reply, int headerSize, int length) {
-      byte[] plain = Arrays.copyOf(reply, length);
-      int cipher = Header.cipher(reply);
-      return Aead.isKnown(cipher)
-              && new Aead(cipher).decrypt(keyOf(reply), reply, headerSize, length, plain)
-          ? plain
-          : null;
-    }
-
-    private PacketKey keyOf(byte[] reply) {
-      long receiver = Bytes.getLong(reply, Header.DATA_SIZE);
-      return PacketKey.forReports(key, Header.cipher(reply), Header.flow(reply), receiver);
     }
   }
 }

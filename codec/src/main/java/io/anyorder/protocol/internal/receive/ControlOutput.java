@@ -1,17 +1,17 @@
 package io.anyorder.protocol.internal.receive;
 
-import io.anyorder.protocol.internal.control.Answers;
 import io.anyorder.protocol.internal.control.ControlFormat;
 import io.anyorder.protocol.internal.control.ControlReader;
-import io.anyorder.protocol.internal.control.ProbeFormat;
-import io.anyorder.protocol.internal.feedback.Arrivals;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.ReceiverContext;
+import io.anyorder.protocol.internal.protection.Replies;
+import io.anyorder.protocol.internal.runtime.RandomIds;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiConsumer;
+import java.util.function.IntPredicate;
 import java.util.function.Predicate;
 
 /** Passes a control flow's events to its main flow, and holds them until that has started. */
@@ -45,19 +45,6 @@ final class ControlOutput implements ControlReader.Listener {
   }
 
   @Override
-  public void probed(byte[] probe) {
-    InboundFlow main = table.partnerOf(control);
-    Arrivals arrivals = main != null && main.isStarted() ? main.reporter.arrivals() : null;
-    if (arrivals != null) {
-      send(
-          ProbeFormat.answer(probe, arrivals::contains),
-          probe.length,
-          control.sender(),
-          control.cipher());
-    }
-  }
-
-  @Override
   public void expectOutage(long nanos) {
     control.pauses.expectOutage(nanos);
   }
@@ -65,21 +52,23 @@ final class ControlOutput implements ControlReader.Listener {
   @Override
   public Predicate<byte[]> answerer(int questionLength) {
     InetSocketAddress sender = control.sender();
+    BiConsumer<byte[], InetSocketAddress> replies = context.replies();
+    IntPredicate allowance = table.acknowledger.allowanceOf(sender);
+    long flow = ControlFormat.partnerOf(control.id());
     int cipher = control.cipher();
     var isUsed = new AtomicBoolean();
-    return body -> !isUsed.getAndSet(true) && send(body, questionLength, sender, cipher);
-  }
-
-  /** Any thread may call this. Returns whether the answer was allowed, and so was sent. */
-  private boolean send(byte[] body, int questionLength, InetSocketAddress to, int cipher) {
-    BiConsumer<byte[], InetSocketAddress> replies = context.replies();
-    if (replies == null || body.length + Answers.MAX_OVERHEAD > questionLength) {
-      return false;
-    }
-    replies.accept(
-        Answers.write(ControlFormat.partnerOf(control.id()), body, context.protection(), cipher),
-        to);
-    return true;
+    return body -> {
+      int length = body.length + Replies.MAX_OVERHEAD;
+      if (isUsed.getAndSet(true)
+          || replies == null
+          || length > questionLength
+          || !allowance.test(length)) {
+        return false;
+      }
+      var head = new Replies.Head(ControlFormat.ANSWER, cipher, flow, 0, RandomIds.nextLong());
+      replies.accept(new Replies(context.protection()).write(head, body), sender);
+      return true;
+    };
   }
 
   void mainStarted(InboundFlow main) {

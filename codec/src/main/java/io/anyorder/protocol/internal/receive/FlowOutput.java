@@ -7,6 +7,7 @@ import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
+import io.anyorder.protocol.internal.message.Intake;
 import io.anyorder.protocol.internal.message.ReceiverContext;
 import io.anyorder.protocol.internal.wire.Content;
 import io.netty.buffer.ByteBuf;
@@ -29,6 +30,12 @@ final class FlowOutput implements FlowSink {
   private long accountedBytes;
 
   private boolean isComplete;
+  private long lostBelow;
+
+  /** The sink that has ended, for as long as it is still writing. */
+  private @Nullable FlowSink writing;
+
+  private boolean hasDropped;
 
   FlowOutput(InboundFlow flow, ReceiverContext context, FlowTable table) {
     this.flow = flow;
@@ -49,6 +56,20 @@ final class FlowOutput implements FlowSink {
   /** The sink that takes the flow's messages now, if one does. */
   @Nullable FlowSink openSink() {
     return isComplete ? null : sink;
+  }
+
+  /** One past the highest message that was reported lost, or 0. */
+  long lostBelow() {
+    return Math.max(lostBelow, repairer == null ? 0 : repairer.lostBelow());
+  }
+
+  @Override
+  public Intake intake() {
+    Intake ended = writing == null ? Intake.READY : writing.intake();
+    writing = ended == Intake.BUSY ? writing : null;
+    hasDropped |= ended == Intake.DROPPING;
+    FlowSink open = openSink();
+    return hasDropped ? Intake.DROPPING : open != null ? open.intake() : ended;
   }
 
   /** Returns the order in which the sink takes messages. */
@@ -84,6 +105,7 @@ final class FlowOutput implements FlowSink {
     }
     flow.bookmarker.moved();
     sink().lost(first, count);
+    lostBelow = repairer == null ? Math.max(lostBelow, first + count) : lostBelow;
   }
 
   @Override
@@ -123,6 +145,7 @@ final class FlowOutput implements FlowSink {
 
   void close(Bookmark.State state) {
     FlowSink last = sink;
+    MemoryRepairer lastRepairer = repairer;
     sink = isComplete ? DISCARD : null;
     repairer = null;
     if (last != null) {
@@ -130,6 +153,8 @@ final class FlowOutput implements FlowSink {
       accountedBytes += missing;
       last.end(isComplete ? Ending.COMPLETE : Ending.CUT_OFF, missing);
       flow.bookmarker.closed(last, state);
+      lostBelow = Math.max(lostBelow, lastRepairer == null ? 0 : lastRepairer.lostBelow());
+      writing = isComplete && flow.hasSession() ? last : null;
     }
     if (control != null && !isComplete) {
       control.evict();

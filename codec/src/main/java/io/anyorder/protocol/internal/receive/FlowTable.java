@@ -3,6 +3,10 @@ package io.anyorder.protocol.internal.receive;
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.protocol.internal.control.ControlFormat;
+import io.anyorder.protocol.internal.feedback.Acknowledger;
+import io.anyorder.protocol.internal.feedback.FlowProgress;
+import io.anyorder.protocol.internal.feedback.Ping;
+import io.anyorder.protocol.internal.feedback.Session;
 import io.anyorder.protocol.internal.memory.MemoryBudget;
 import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.Bookmarks;
@@ -16,6 +20,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.PriorityQueue;
 import org.jspecify.annotations.Nullable;
 
@@ -25,9 +30,10 @@ import org.jspecify.annotations.Nullable;
  * only a position in its stream, kept so that its sender can resume and old packets are not
  * delivered again.
  */
-final class FlowTable {
+final class FlowTable implements Acknowledger.Flows {
   private static final int MAX_UNVERIFIED = 16_384;
 
+  final Acknowledger acknowledger;
   private final ReceiverContext context;
   private final MemoryBudget memory;
   private final Map<Long, InboundFlow> verified = new LinkedHashMap<>();
@@ -42,6 +48,23 @@ final class FlowTable {
     this.context = context;
     memory = context.memory();
     retired = new RetiredFlows(context);
+    acknowledger = new Acknowledger(context, this);
+  }
+
+  @Override
+  public FlowProgress progressOf(long id) {
+    InboundFlow flow = find(id);
+    return flow == null ? FlowProgress.ofUnknown(id) : flow.progress();
+  }
+
+  @Override
+  public void awaited(Ping.Awaited asked, Session session, long now) {
+    InboundFlow flow = find(asked.flow());
+    if (flow != null) {
+      flow.resendsFrom(asked.floor());
+      flow.sentIn(session, now);
+      Optional.ofNullable(partnerOf(flow)).ifPresent(partner -> partner.sentIn(session, now));
+    }
   }
 
   /** The flows of earlier runs are retired ones, so they resume and refuse replays as those do. */
@@ -160,6 +183,7 @@ final class FlowTable {
         .toList()
         .forEach(flow -> flow.stop(GiveUpReason.FINISH, now));
     retired.forgetAll();
+    acknowledger.forgetAll();
   }
 
   /** Frees an eighth of the memory at a time, which pays for looking at every flow. */

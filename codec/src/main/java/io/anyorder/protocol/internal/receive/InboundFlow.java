@@ -2,12 +2,14 @@ package io.anyorder.protocol.internal.receive;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.control.ControlFormat;
-import io.anyorder.protocol.internal.feedback.Reporter;
+import io.anyorder.protocol.internal.feedback.FlowProgress;
+import io.anyorder.protocol.internal.feedback.Session;
 import io.anyorder.protocol.internal.memory.MemoryShare;
 import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.FlowDecoder;
 import io.anyorder.protocol.internal.message.GiveUpReason;
+import io.anyorder.protocol.internal.message.Intake;
 import io.anyorder.protocol.internal.message.Reassembler;
 import io.anyorder.protocol.internal.message.ReceiverContext;
 import io.anyorder.protocol.internal.runtime.Timers;
@@ -16,6 +18,7 @@ import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Label;
 import io.anyorder.protocol.internal.wire.PacketView;
 import java.net.InetSocketAddress;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /** The life of one flow at the receiver, whatever its code: its start, its silence and its end. */
@@ -36,7 +39,6 @@ final class InboundFlow implements FlowDecoder.Owner {
   final MemoryShare share;
   final FlowDecoder decoder;
   final FlowOutput output;
-  final Reporter reporter;
   final Bookmarker bookmarker;
   private final long id;
   private final int codeNumber;
@@ -61,6 +63,14 @@ final class InboundFlow implements FlowDecoder.Owner {
   private boolean isSilent;
   private boolean discardedData;
 
+  /** Its sender's, if that has asked for acknowledgements, and when it was last heard. */
+  private @Nullable Session session;
+
+  private long sessionHeardAt;
+
+  /** The first block that the sender can resend, if it has said. */
+  private OptionalInt floor = OptionalInt.empty();
+
   InboundFlow(
       long id,
       int codeNumber,
@@ -84,7 +94,6 @@ final class InboundFlow implements FlowDecoder.Owner {
     reassembler = new Reassembler(context.allocator(), output, share);
     reassembler.delivery(context.delivery());
     decoder = code.newDecoder(this, reassembler, share);
-    reporter = new Reporter(context, share);
     timer = context.timers().newTimer(this::handleTimeout);
     share.charge(FOOTPRINT);
   }
@@ -183,7 +192,6 @@ final class InboundFlow implements FlowDecoder.Owner {
   }
 
   void handlePacket(PacketView packet, InetSocketAddress source, long now) {
-    reporter.handlePacket(packet, source, now);
     pauses.heard(packet.block() == latestBlock + 1 && packet.tag() < FIRST_TAGS, now);
     latestBlock = packet.block();
     cipher = packet.cipher();
@@ -193,6 +201,40 @@ final class InboundFlow implements FlowDecoder.Owner {
       latestEpoch = Math.max(latestEpoch, packet.epoch());
       decoder.handlePacket(packet, source, now);
     }
+  }
+
+  /** A packet of this flow has come from a sender that has asked for acknowledgements. */
+  void sentIn(Session value, long now) {
+    session = value;
+    sessionHeardAt = now;
+  }
+
+  void resendsFrom(int block) {
+    floor = OptionalInt.of(block);
+  }
+
+  boolean hasSession() {
+    return session != null;
+  }
+
+  FlowProgress progress() {
+    // A flow that has ended still waits for its control flow.
+    Intake intake = output.intake();
+    boolean isEnding = hasEnded && !output.isComplete() && intake == Intake.READY;
+    return new FlowProgress(
+        id, decoder.nextBlock(), output.lostBelow(), hasEnded, isEnding ? Intake.BUSY : intake);
+  }
+
+  @Override
+  public boolean awaitsResend(long first, long end, long now) {
+    return first < end && isHeld(now) && (floor.isEmpty() || (int) end - floor.getAsInt() > 0);
+  }
+
+  /** Whether its sender would still be resending. Datagrams are never resent. */
+  private boolean isHeld(long now) {
+    return session != null
+        && now - sessionHeardAt < session.patienceNanos()
+        && content() != Content.DATAGRAMS;
   }
 
   @Override
@@ -259,7 +301,6 @@ final class InboundFlow implements FlowDecoder.Owner {
     discardedData = decoder.stop(reason, now);
     // Holes between eager messages stay open, since no digest has verified the numbers around them.
     reassembler.discardPartials();
-    reporter.stop();
     boolean isCutOff = isStarted && !hasEnded && content() != Content.CONTROL;
     context.counters().add(Counter.FLOWS_CUT_OFF, isCutOff ? 1 : 0);
     boolean senderGoesOn = table.isStopping() && isStarted && !isSilent;
@@ -271,6 +312,8 @@ final class InboundFlow implements FlowDecoder.Owner {
     } else {
       output.close(senderGoesOn ? Bookmark.State.STOPPED : Bookmark.State.SILENT);
     }
+    // A retired flow must not keep a sink that has finished.
+    output.intake();
     timer.cancel();
     table.retire(this, now);
   }
@@ -298,18 +341,26 @@ final class InboundFlow implements FlowDecoder.Owner {
         earliestStop, lastArrival + timeout + (isSilent ? context.maxSilenceNanos() : 0));
   }
 
+  private void fallSilent() {
+    if (!isSilent && isStarted && !hasEnded && context.maxSilenceNanos() > 0) {
+      isSilent = true;
+      output.silent(true);
+    }
+  }
+
   private void handleTimeout(long now) {
     decoder.handleTimeout(now);
+    if (now >= stopDeadline() && !output.isComplete() && isHeld(now)) {
+      if (now - sessionHeardAt >= context.silenceNanos()) {
+        fallSilent();
+      }
+      earliestStop = now + FlowDecoder.RESEND_CHECK;
+    }
     if (now >= stopDeadline() && !decoder.makeLastAttempts(now)) {
       earliestStop = now + Workers.POLL_NANOS;
     }
-    if (now >= stopDeadline()
-        && !isSilent
-        && isStarted
-        && !hasEnded
-        && context.maxSilenceNanos() > 0) {
-      isSilent = true;
-      output.silent(true);
+    if (now >= stopDeadline()) {
+      fallSilent();
     }
     if (now >= stopDeadline()) {
       stop(GiveUpReason.FINISH, now);

@@ -6,6 +6,7 @@ import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
+import io.anyorder.protocol.internal.message.Intake;
 import io.anyorder.protocol.internal.message.ReceiverContext;
 import io.anyorder.protocol.internal.outage.OutageRepairer;
 import io.netty.buffer.ByteBuf;
@@ -16,9 +17,11 @@ final class MemoryRepairer implements FlowSink {
   private final long limit;
   private final MemoryShare share;
   private final OutageRepairer repairer;
+  private final FlowSink sink;
   private long charged;
 
   MemoryRepairer(FlowSink sink, Delivery delivery, ReceiverContext context, MemoryShare share) {
+    this.sink = sink;
     this.share = share;
     limit = context.memory().limit() / 2;
     repairer = new OutageRepairer(delivery, context.counters(), sink);
@@ -72,6 +75,15 @@ final class MemoryRepairer implements FlowSink {
   @Override
   public void bookmark(Bookmark bookmark, Consumer<Bookmark> keeper) {
     repairer.bookmark(bookmark, keeper);
+  }
+
+  @Override
+  public Intake intake() {
+    return sink.intake();
+  }
+
+  long lostBelow() {
+    return repairer.lostBelow();
   }
 
   boolean isSettled() {

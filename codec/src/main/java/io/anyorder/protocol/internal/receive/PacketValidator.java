@@ -2,6 +2,7 @@ package io.anyorder.protocol.internal.receive;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.codeword.CodewordFormat;
+import io.anyorder.protocol.internal.feedback.Ping;
 import io.anyorder.protocol.internal.message.FlowDecoder;
 import io.anyorder.protocol.internal.protection.Mismatch;
 import io.anyorder.protocol.internal.protection.MismatchDetector;
@@ -38,6 +39,10 @@ final class PacketValidator {
       return fault;
     } else if (packet.end() < Header.DATA_SIZE) {
       return Counter.PACKETS_MALFORMED;
+    }
+    if (Header.form(packet.bytes()) == (Header.DATA | Ping.CODE)
+        && Header.looksLikePacket(packet.bytes(), packet.end())) {
+      return null;
     }
     FlowDecoder.Code code = codes.get(packet.code());
     int type = Header.form(packet.bytes()) & ~Header.CODE_BITS;

@@ -3,6 +3,8 @@ package io.anyorder.protocol.internal.receive;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.block.decode.BlockDecoders;
 import io.anyorder.protocol.internal.control.ControlFormat;
+import io.anyorder.protocol.internal.feedback.Ping;
+import io.anyorder.protocol.internal.feedback.Session;
 import io.anyorder.protocol.internal.memory.MemoryBudget;
 import io.anyorder.protocol.internal.message.DatagramReader;
 import io.anyorder.protocol.internal.message.FlowDecoder;
@@ -24,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The receiving state machine: datagrams in, messages and loss events out. It sends nothing, except
- * reports to a sender that asks.
+ * replies to a sender that asks.
  *
  * <p>Call {@link #handlePacket} for each datagram and {@link #handleTimeout} at {@link #deadline}.
  * Times are nanoseconds from any origin. No input makes it throw. Nothing here is thread-safe.
@@ -44,7 +46,7 @@ public final class Receiver {
    * Messages are delivered in buffers from {@code allocator}.
    *
    * @param workers decode long blocks; without them that happens inside {@link #handlePacket}
-   * @param replies takes the reports for senders that ask for them
+   * @param replies takes the replies to senders that ask for them
    */
   public Receiver(
       ReceiverSettings settings,
@@ -99,17 +101,23 @@ public final class Receiver {
     Counter fault = validator.validate(datagram, length, source, packet);
     if (fault != null) {
       return fault;
+    } else if (packet.code() == Ping.CODE) {
+      return flows.acknowledger.handlePing(packet, length, source, now);
     } else if (flows.mayBeForgotten(packet)) {
       mismatches.refused(packet.flow(), () -> Mismatch.TOO_OLD, source);
       return Counter.PACKETS_STALE;
     }
     mismatches.accepted(packet.flow());
     InboundFlow flow = flows.flowFor(packet, source, now);
-    if (flow == null) {
-      return Counter.PACKETS_LATE;
+    Session session = flows.acknowledger.sessionAt(source);
+    if (flow != null) {
+      if (session != null) {
+        flow.sentIn(session, now);
+      }
+      flow.handlePacket(packet, source, now);
     }
-    flow.handlePacket(packet, source, now);
-    return null;
+    flows.acknowledger.packetArrived(packet, length, source, now);
+    return flow == null ? Counter.PACKETS_LATE : null;
   }
 
   private void enforceLimit(long now) {
@@ -138,6 +146,11 @@ public final class Receiver {
   public void finish(long now) {
     reader.finish(now);
     flows.stopAll(now);
+  }
+
+  /** See {@link Acknowledger#isAwaited}. */
+  public boolean isAwaited() {
+    return flows.acknowledger.isAwaited();
   }
 
   /** What counts against the memory limit. */

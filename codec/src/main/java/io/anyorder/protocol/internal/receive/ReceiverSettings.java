@@ -123,7 +123,7 @@ public final class ReceiverSettings implements Cloneable {
     return this;
   }
 
-  /** Whether to ignore requests for reports. */
+  /** Whether to ignore requests for acknowledgements and answers. */
   public ReceiverSettings silent(boolean value) {
     silent = value;
     return this;

@@ -1,8 +1,6 @@
 package io.anyorder.protocol.internal.send;
 
 import io.anyorder.protocol.internal.control.ControlFormat;
-import io.anyorder.protocol.internal.control.PathProber;
-import io.anyorder.protocol.internal.control.ProbeFormat;
 import io.anyorder.protocol.internal.message.FlowEncoder;
 import io.anyorder.protocol.internal.message.MessageQueue;
 import io.anyorder.protocol.internal.message.OutboundMessage;
@@ -17,9 +15,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends a main flow together with its control flow, which carries control messages, path probes,
- * outage parity and notices. The control flow goes first, and begins with the first message of
- * either flow.
+ * Sends a main flow together with its control flow, which carries control messages, outage parity
+ * and notices. The control flow goes first, and begins with the first message of either flow.
  */
 final class ControlFlow implements FlowEncoder {
   /** A receiver that missed the start gets a notice before it gives the gap up. */
@@ -36,7 +33,6 @@ final class ControlFlow implements FlowEncoder {
   private final FlowEncoder control;
   private final MessageQueue controlQueue;
   private final OutageEncoder outage;
-  private final PathProber prober;
   private final ArrayDeque<OutboundMessage> messages = new ArrayDeque<>();
   private List<byte[]> background = List.of();
   private boolean hasBegun;
@@ -50,14 +46,12 @@ final class ControlFlow implements FlowEncoder {
       MessageQueue mainQueue,
       FlowEncoder control,
       MessageQueue controlQueue,
-      OutageEncoder outage,
-      PathProber prober) {
+      OutageEncoder outage) {
     this.main = main;
     this.mainQueue = mainQueue;
     this.control = control;
     this.controlQueue = controlQueue;
     this.outage = outage;
-    this.prober = prober;
   }
 
   void expectBytes(long bytes) {
@@ -72,22 +66,19 @@ final class ControlFlow implements FlowEncoder {
     messages.add(OutboundMessage.of(Unpooled.wrappedBuffer(header, body), onOutcome));
   }
 
+  /**
+   * Whether the newest block of the main flow, or else of the control flow, may get more packets.
+   */
+  boolean hasOpenBlock(boolean ofMain) {
+    return !(ofMain ? main : control).isIdle();
+  }
+
+  boolean hasBacklog() {
+    return !controlQueue.isEmpty();
+  }
+
   void sendBackgroundMessages(List<byte[]> bodies) {
     background = bodies;
-  }
-
-  /** Returns false unless the answer is one to a probe. */
-  boolean handleProbeAnswer(byte[] answer) {
-    ProbeFormat.Result result = ProbeFormat.readAnswer(answer);
-    if (result != null) {
-      prober.handleResult(result);
-    }
-    return result != null;
-  }
-
-  /** Probes are due even while the flow is idle. */
-  long probeDeadline() {
-    return hasBegun ? prober.deadline() : Timers.NEVER;
   }
 
   @Override
@@ -130,7 +121,7 @@ final class ControlFlow implements FlowEncoder {
       return deadline;
     }
     deadline = Math.min(deadline, outage.isEmpty() ? repeatEndAt : outage.deadline(main.isIdle()));
-    return Math.min(deadline, Math.min(noticeAt, prober.deadline()));
+    return Math.min(deadline, noticeAt);
   }
 
   @Override
@@ -203,15 +194,13 @@ final class ControlFlow implements FlowEncoder {
     background = List.of();
     while (!messages.isEmpty() && !outage.isFlushing()) {
       controlQueue.add(messages.remove(), now);
-      // A receiver holds a control message until it knows the fate of the messages before it.
-      if (mainQueue.nextNumber() > 0 && !mainQueue.isEnding()) {
+      // A receiver holds a control message until the flow has started, and it knows the fate of the
+      // messages before it.
+      if (!mainQueue.isEnding()) {
         main.requestHeartbeat();
       }
     }
-    byte[] probe = prober.pollProbe(now);
-    if (probe != null && !mainQueue.isEnding()) {
-      queue(probe, now);
-    }
+
     boolean isNoticeDue =
         now >= noticeAt || mainQueue.packedBytes() - bytesAtNotice >= NOTICE_BYTES;
     if (isNoticeDue || !controlQueue.isEmpty()) {

@@ -7,15 +7,16 @@ import io.anyorder.protocol.internal.block.decode.BlockDecoders;
 import io.anyorder.protocol.internal.block.encode.BlockEncoders;
 import io.anyorder.protocol.internal.block.encode.BlockMemory;
 import io.anyorder.protocol.internal.control.ControlFormat;
-import io.anyorder.protocol.internal.control.PathProber;
 import io.anyorder.protocol.internal.feedback.AdaptiveParity;
-import io.anyorder.protocol.internal.feedback.ReportLog;
+import io.anyorder.protocol.internal.feedback.Peer;
+import io.anyorder.protocol.internal.feedback.PingingPeer;
+import io.anyorder.protocol.internal.feedback.Unconfirmed;
 import io.anyorder.protocol.internal.link.Carrier;
 import io.anyorder.protocol.internal.link.LinkLoss;
 import io.anyorder.protocol.internal.link.Pacer;
 import io.anyorder.protocol.internal.link.PacketWriter;
 import io.anyorder.protocol.internal.link.ParityPolicy;
-import io.anyorder.protocol.internal.link.Peer;
+import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.message.FlowEncoder;
 import io.anyorder.protocol.internal.message.MessageQueue;
 import io.anyorder.protocol.internal.message.Packing;
@@ -29,8 +30,8 @@ import io.anyorder.protocol.internal.window.WindowFormat;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Header;
 import io.anyorder.protocol.internal.wire.Label;
-import io.anyorder.protocol.internal.wire.SymbolLayout;
 import java.time.Duration;
+import java.util.function.IntSupplier;
 import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -53,6 +54,7 @@ final class FlowFactory {
 
   FlowFactory(
       FlowPlan plan,
+      IntSupplier symbolSize,
       BlockMemory blockMemory,
       GroupMemory groupMemory,
       Counters counters,
@@ -61,34 +63,32 @@ final class FlowFactory {
     this.groupMemory = groupMemory;
     this.counters = counters;
     link = plan.link();
-    pacer = new Pacer(link.rate());
+    pacer = new Pacer(link.maxRate());
     coding = plan.flow().coding();
     protectors = link.protection().protectors(link.cipher(), link.numbering().wallClock());
     var shape =
         new BlockEncoders.Shape(
             link.numbering().firstBlock(), FlowPlan.bulkBlock(link), coding.maxOverhead());
-    var controlPacking = new Packing(Label.of(Content.CONTROL), 0, link.symbolSize(), false, 0);
-    blocks = new BlockEncoders(packing(link.symbolSize()), shape, blockMemory, counters, workers);
+    var controlPacking =
+        new Packing(Label.of(Content.CONTROL), symbolSize, link.maxSymbolSize(), false, 0);
+    blocks = new BlockEncoders(packing(symbolSize, 0), shape, blockMemory, counters, workers);
     controlBlocks = new BlockEncoders(controlPacking, shape, blockMemory, counters, workers);
-    Packing sources = packing(link.symbolSize() - WindowFormat.DIGEST_SIZE);
+    Packing sources = packing(symbolSize, WindowFormat.DIGEST_SIZE);
     window =
         coding.usesWindow()
             ? new WindowEncoder.Setup(sources, coding.risk(), coding.maxOverhead(), new Combiner())
             : null;
-    packet = new byte[link.mtu()];
+    packet = new byte[link.maxMtu()];
   }
 
-  /** Null unless the flow adapts. */
-  @Nullable ReportLog newReportLog(Peer peer) {
-    return coding.adapts() ? new ReportLog(peer, link.protection(), counters) : null;
-  }
-
-  ParityPolicy newPolicy(Peer peer, @Nullable ReportLog reports) {
+  /** Blocks that the user has fixed stay as they are. */
+  ParityPolicy newPolicy(Peer peer, @Nullable Unconfirmed kept) {
     var configured = new ParityPolicy.Fixed(coding.blocks(), coding.loss());
-    return reports == null
-        ? configured
-        : new AdaptiveParity(
-            configured, coding.risk(), link.mtu(), FlowPlan.bulkBlock(link), peer, reports);
+    boolean insists = link.asking().mode() == Asking.Mode.INSISTING;
+    long latency = insists ? Long.MAX_VALUE : plan.flow().latency().toNanos();
+    return peer instanceof PingingPeer && !(coding.blocks() instanceof Redundancy.Fixed)
+        ? new AdaptiveParity(configured, coding.risk(), latency, peer, kept)
+        : configured;
   }
 
   FlowEncoder newEncoder(
@@ -103,7 +103,6 @@ final class FlowFactory {
       long id,
       MessageQueue queue,
       ParityPolicy policy,
-      PathProber prober,
       Carrier mainWire,
       Carrier wire,
       Runnable wake) {
@@ -131,16 +130,15 @@ final class FlowFactory {
         queue,
         controlBlocks.newEncoder(controlQueue, writer, controlPolicy(policy, outage), wake),
         controlQueue,
-        outage,
-        prober);
+        outage);
   }
 
-  /** The control flow takes the main flow's parity, but its blocks are not reported on. */
+  /** The control flow takes the main flow's parity, in blocks of its own length. */
   private ParityPolicy controlPolicy(ParityPolicy main, OutageEncoder outage) {
     return new ParityPolicy() {
       @Override
-      public int openBlock(int number, int wanted, long now) {
-        return coding.blocks().dataFor(Math.min(wanted, outage.blockData()));
+      public int openBlock(int wanted, long now) {
+        return main.openBlock(Math.min(wanted, outage.blockData()), now);
       }
 
       @Override
@@ -154,14 +152,19 @@ final class FlowFactory {
       }
 
       @Override
-      public void blockSent(int number, int packets, long meanSendTime, long now) {}
+      public void blockSent(long now) {}
     };
   }
 
-  private Packing packing(int symbolSize) {
+  /** {@code reserved} is what each symbol leaves free. */
+  private Packing packing(IntSupplier symbolSize, int reserved) {
     FlowSettings flow = plan.flow();
-    int flags = coding.adapts() ? SymbolLayout.WANTS_REPORTS : 0;
-    return new Packing(flow.label(), flags, symbolSize, flow.isEager(), flow.latency().toNanos());
+    return new Packing(
+        flow.label(),
+        () -> symbolSize.getAsInt() - reserved,
+        link.maxSymbolSize() - reserved,
+        flow.isEager(),
+        flow.latency().toNanos());
   }
 
   private PacketWriter newWriter(long id, int code, Carrier wire) {

@@ -4,10 +4,6 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.anyorder.protocol.InvalidSettingException;
 import io.anyorder.protocol.internal.block.encode.BlockEncoders;
-import io.anyorder.protocol.internal.feedback.AdaptiveParity;
-import io.anyorder.protocol.internal.feedback.LiveRateController;
-import io.anyorder.protocol.internal.feedback.RateController;
-import io.anyorder.protocol.internal.link.Peer;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.outage.OutagePlan;
 import io.anyorder.protocol.internal.wire.Liveness;
@@ -31,7 +27,7 @@ public record FlowPlan(LinkSettings link, FlowSettings flow) {
   public FlowPlan {
     checkCode(link, flow);
     Redundancy.Fixed block = fullBlock(link, flow.coding());
-    if (!flow.coding().adapts()
+    if (!link.asking().isExplicit()
         && block.parity() > Math.max(1, block.data() * flow.coding().maxOverhead())) {
       throw InvalidSettingException.of(
           List.of("fec", "loss", "burst", "risk", "max-overhead"),
@@ -83,20 +79,7 @@ public record FlowPlan(LinkSettings link, FlowSettings flow) {
     Redundancy blocks = flow.coding().blocks();
     int data = blocks.dataFor((int) Math.max(1, Math.min(bulkBlock(link), dataPackets)));
     int parity = blocks.parityFor(data);
-    return share
-        <= (flow.coding().adapts() ? AdaptiveParity.MAX_LOSS : (double) parity / (data + parity));
-  }
-
-  /** A peer for such flows, without paths yet. */
-  public Peer newPeer(long maxRate) {
-    return new Peer(
-        adaptsRate()
-            ? new RateController(maxRate, flow.coding().loss().loss())
-            : new LiveRateController(maxRate, flow.coding().loss().loss()));
-  }
-
-  public boolean adaptsRate() {
-    return flow.coding().adapts() && !flow.coding().usesWindow() && !flow.isEager();
+    return share <= (double) parity / (data + parity);
   }
 
   private static void checkCode(LinkSettings link, FlowSettings flow) {
@@ -114,13 +97,6 @@ public record FlowPlan(LinkSettings link, FlowSettings flow) {
       String other = requireNonNullElse(blockSetting, "outage");
       throw InvalidSettingException.conflict(
           other, "window", "{" + other + "} needs blocks, and {window} has none; leave one out");
-    } else if (coding.adapts() && blockSetting != null) {
-      throw InvalidSettingException.conflict(
-          "adapt",
-          blockSetting,
-          "{adapt} chooses its own blocks, so it does not go with {"
-              + blockSetting
-              + "}; leave one out");
     }
   }
 

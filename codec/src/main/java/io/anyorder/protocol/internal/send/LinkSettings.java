@@ -8,6 +8,7 @@ import io.anyorder.protocol.InvalidSettingException;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.codeword.CodewordFormat;
 import io.anyorder.protocol.internal.link.Framing;
+import io.anyorder.protocol.internal.link.Path;
 import io.anyorder.protocol.internal.protection.Protection;
 import io.anyorder.protocol.internal.runtime.RandomIds;
 import io.anyorder.protocol.internal.wire.Header;
@@ -30,15 +31,21 @@ public record LinkSettings(
     @Nullable SharedKey key,
     CipherSuite cipher,
     @Nullable CodewordFormat codewords,
-    Numbering numbering) {
+    Numbering numbering,
+    Asking asking) {
   /** The most segments that every kernel with segmentation offload takes. */
   public static final int MAX_BATCH = 64;
 
   /** The MTU is the least that IPv6 guarantees. */
   public static final LinkSettings DEFAULT =
-      new LinkSettings(100_000_000, 1280, 0, null, CipherSuite.AES, null, Numbering.RANDOM);
+      new LinkSettings(
+          100_000_000, 1280, 0, null, CipherSuite.AES, null, Numbering.RANDOM, Asking.NEVER);
 
   private static final long MIN_RATE = 1_000;
+  private static final long MAX_FOUND_RATE = 10_000_000_000L;
+
+  /** Ethernet's. */
+  private static final int MAX_FOUND_MTU = 1500;
 
   /** Up to this rate, sending packets singly costs under a fifth of a core. */
   private static final long MAX_UNBATCHED_RATE = 250_000_000;
@@ -57,15 +64,20 @@ public record LinkSettings(
     } else if (mtu < Limits.MIN_MTU || mtu > Limits.MAX_MTU) {
       throw InvalidSettingException.of(
           "mtu", "MTU must be from %s to %s, not %s", Limits.MIN_MTU, Limits.MAX_MTU, mtu);
+    } else if (codewords != null && asking.mode() != Asking.Mode.NEVER) {
+      throw InvalidSettingException.conflict(
+          "adapt",
+          "code",
+          "{code} carries no acknowledgements, so it does not go with {adapt}; leave one out");
     }
   }
 
   public LinkSettings withRate(long value) {
-    return new LinkSettings(value, mtu, batch, key, cipher, codewords, numbering);
+    return new LinkSettings(value, mtu, batch, key, cipher, codewords, numbering, asking.capped());
   }
 
   public LinkSettings withMtu(int value) {
-    return new LinkSettings(rate, value, batch, key, cipher, codewords, numbering);
+    return new LinkSettings(rate, value, batch, key, cipher, codewords, numbering, asking);
   }
 
   public LinkSettings withBatch(int value) {
@@ -73,33 +85,55 @@ public record LinkSettings(
       throw InvalidSettingException.of(
           "batch", "a batch must be of 1 to %s packets, not %s", MAX_BATCH, value);
     }
-    return new LinkSettings(rate, mtu, value, key, cipher, codewords, numbering);
+    return new LinkSettings(rate, mtu, value, key, cipher, codewords, numbering, asking);
   }
 
   public LinkSettings withKey(@Nullable SharedKey value, CipherSuite suite) {
-    return new LinkSettings(rate, mtu, batch, value, suite, codewords, numbering);
+    return new LinkSettings(rate, mtu, batch, value, suite, codewords, numbering, asking);
   }
 
   public LinkSettings withCode(@Nullable MultisetCode code) {
     CodewordFormat value = code == null ? null : new CodewordFormat(code);
-    return new LinkSettings(rate, mtu, batch, key, cipher, value, numbering);
+    return new LinkSettings(rate, mtu, batch, key, cipher, value, numbering, asking);
   }
 
   public LinkSettings withNumbering(Numbering value) {
-    return new LinkSettings(rate, mtu, batch, key, cipher, codewords, value);
+    return new LinkSettings(rate, mtu, batch, key, cipher, codewords, value, asking);
+  }
+
+  public LinkSettings withAsking(Asking value) {
+    return new LinkSettings(rate, mtu, batch, key, cipher, codewords, numbering, value);
+  }
+
+  /** The cap on the rate, even where the paths find their own. */
+  long maxRate() {
+    return asking.findsRate() ? Math.max(rate, MAX_FOUND_RATE) : rate;
+  }
+
+  int maxMtu() {
+    return asking.findsMtu() ? Math.max(mtu, MAX_FOUND_MTU) : mtu;
   }
 
   /**
    * A queue or a shaper on the path may drop a batch whole, which is a burst that the parity was
    * not planned for. So by default packets go singly, unless the rate needs batches.
    */
-  public int packetsPerBatch() {
-    return batch > 0 ? batch : rate > MAX_UNBATCHED_RATE ? MAX_BATCH : 1;
+  public int packetsPerBatch(long presentRate) {
+    return batch > 0 ? batch : presentRate > MAX_UNBATCHED_RATE ? MAX_BATCH : 1;
   }
 
-  /** The most coded bytes in a packet. The number is even, as GF(2^16) needs. */
+  /** The most coded bytes in a packet, until a longer MTU is found. */
   public int symbolSize() {
-    return (framing().maxPacketSize(mtu) - Header.PARITY_SIZE - protection().trailerSize()) & ~1;
+    return symbolSizeIn(framing().maxPacketSize(mtu));
+  }
+
+  int maxSymbolSize() {
+    return maxMtu() > mtu ? symbolSizeIn(maxMtu() - Path.IPV4_OVERHEAD) : symbolSize();
+  }
+
+  /** The number is even, as GF(2^16) needs. */
+  int symbolSizeIn(int packetLength) {
+    return (packetLength - Header.PARITY_SIZE - protection().trailerSize()) & ~1;
   }
 
   /** A tenth of a second of input keeps blocks full while a writer on another thread wakes up. */

@@ -2,20 +2,20 @@ package io.anyorder.protocol.internal.send;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.protocol.internal.control.Answers;
-import io.anyorder.protocol.internal.control.PathProber;
-import io.anyorder.protocol.internal.feedback.ReportLog;
+import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.control.ControlFormat;
+import io.anyorder.protocol.internal.feedback.Peer;
+import io.anyorder.protocol.internal.feedback.Unconfirmed;
+import io.anyorder.protocol.internal.feedback.WayBack;
 import io.anyorder.protocol.internal.link.Carrier;
 import io.anyorder.protocol.internal.link.ParityPolicy;
-import io.anyorder.protocol.internal.link.Peer;
 import io.anyorder.protocol.internal.message.FlowEncoder;
 import io.anyorder.protocol.internal.message.MessageQueue;
 import io.anyorder.protocol.internal.message.OutboundMessage;
-import io.anyorder.protocol.internal.protection.Protection;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.wire.Content;
-import io.anyorder.protocol.internal.wire.Header;
 import io.anyorder.protocol.internal.wire.Liveness;
+import java.net.SocketTimeoutException;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +34,9 @@ public final class OutboundFlow {
 
   private final Sender sender;
   private final MessageQueue queue;
-  private final @Nullable ReportLog reports;
+  private final FlowFactory factory;
+  private final Outlet main;
+  private final @Nullable Outlet side;
 
   private final @Nullable ControlFlow control;
   private final FlowEncoder encoder;
@@ -46,6 +48,7 @@ public final class OutboundFlow {
   private long packedWhenLastIdle;
   private boolean hasSentSinceIdle;
   private boolean isScheduled;
+  private boolean isAborted;
 
   OutboundFlow(Sender sender, FlowFactory factory, Peer peer, long now) {
     this.sender = sender;
@@ -54,27 +57,18 @@ public final class OutboundFlow {
     id = factory.plan.link().numbering().flowIds().getAsLong();
     sentAt = now;
     queue = sender.newQueue(factory.counters, now);
-    reports = factory.newReportLog(peer);
-    ParityPolicy policy = factory.newPolicy(peer, reports);
-    Carrier wire =
-        (datagram, length, time) -> sender.send(factory, peer, path, datagram, length, time);
-    boolean probes = reports != null && peer.pathCount() > 1;
-    if (probes || settings.content() == Content.FILES || settings.expectsOutage()) {
-      PathProber prober = new PathProber(peer);
-      Carrier sampled =
-          (datagram, length, time) -> {
-            prober.packetSent(path, datagram, time);
-            wire.carry(datagram, length, time);
-          };
-
-      control =
-          factory.newControlFlow(
-              id, queue, policy, prober, probes ? sampled : wire, wire, this::wake);
+    this.factory = factory;
+    main = new Outlet(id, now);
+    ParityPolicy policy = factory.newPolicy(peer, main.kept);
+    if (settings.content() == Content.FILES || settings.expectsOutage()) {
+      side = new Outlet(ControlFormat.partnerOf(id), now);
+      control = factory.newControlFlow(id, queue, policy, main, side, this::wake);
       encoder = control;
     } else {
 
+      side = null;
       control = null;
-      encoder = factory.newEncoder(id, queue, policy, wire, this::wake);
+      encoder = factory.newEncoder(id, queue, policy, main, this::wake);
     }
     timer = sender.timers.newTimer(time -> wake());
     sendHeartbeatAt(now + Liveness.FIRST_HEARTBEAT);
@@ -128,6 +122,10 @@ public final class OutboundFlow {
    * messages, which must have been sent. {@code onOutcome} gets null once the message has left.
    */
   public void sendControlMessage(byte[] body, Consumer<@Nullable Throwable> onOutcome) {
+    if (isAborted) {
+      onOutcome.accept(new IllegalStateException("the flow has been abandoned"));
+      return;
+    }
     requireNonNull(control).sendMessage(body, onOutcome);
     wake();
   }
@@ -160,22 +158,29 @@ public final class OutboundFlow {
     }
   }
 
-  /** Returns whether the datagram was a valid report or answer. */
-  boolean handleReply(byte[] datagram, int length, Protection protection, long now) {
-    if (Header.formWithoutCipher(datagram) == Header.REPORT) {
-      return reports != null && reports.handleReport(datagram, length, now);
-    }
-    byte[] answer = control == null ? null : Answers.read(datagram, length, protection);
-    if (answer != null && !requireNonNull(control).handleProbeAnswer(answer)) {
-      onAnswer.accept(answer);
-    }
-    return answer != null;
+  /** The receiver's word on this flow. Null if its packets are not kept for resending. */
+  public @Nullable Unconfirmed unconfirmed() {
+    return main.kept;
+  }
+
+  void handleAnswer(byte[] answer) {
+    onAnswer.accept(answer);
+  }
+
+  /** The bytes that wait to be sent, as far as the choice of path cares. */
+  long backlog() {
+    return queue.footprint();
   }
 
   /** Sends one datagram by that path of the peer, if one is due. */
   boolean sendNext(int byPath, long now) {
     sentAt = now;
     path = byPath;
+    if (main.resend(now) || (side != null && side.resend(now))) {
+      return true;
+    } else if (mustWait()) {
+      return false;
+    }
     planHeartbeat(now);
     if (now >= heartbeatAt && queue.isEmpty() && !queue.isEnding() && encoder.isIdle()) {
       if (settings.endsWhenIdle() && now - queue.lastWrittenAt() >= Liveness.IDLE) {
@@ -184,15 +189,20 @@ public final class OutboundFlow {
         encoder.requestHeartbeat();
       }
     }
+    boolean hadMessages = !queue.isEmpty();
     boolean sent = encoder.sendNext(now);
+    if (hadMessages && main.kept != null) {
+      main.kept.messagePacked(sent);
+    }
     hasSentSinceIdle |= sent;
     planHeartbeat(now);
     return sent;
   }
 
-  /** Whether it has ended, and sent its last packet. */
+  /** Whether it has ended, sent its last packet, and awaits nothing from its receiver. */
   public boolean isFinished() {
-    return encoder.isFinished();
+    return isAborted
+        || (encoder.isFinished() && main.isSettled() && (side == null || side.isSettled()));
   }
 
   long sentAt() {
@@ -202,27 +212,44 @@ public final class OutboundFlow {
   /** Sets the timer for the next datagram, once {@link #sendNext} has returned false. */
   void sleep() {
     isScheduled = false;
-    if (encoder.isFinished()) {
+    if (encoder.isFinished() || mustWait()) {
       timer.cancel();
     } else if (!encoder.isIdle()) {
       timer.fireBy(encoder.deadline());
     } else {
-      timer.fireBy(control == null ? heartbeatAt : Math.min(heartbeatAt, control.probeDeadline()));
+      timer.fireBy(heartbeatAt);
     }
   }
 
   /** Fails the messages that are not yet sent, and falls silent without an end marker. */
-  public void abandon(Throwable cause) {
-    sender.remove(this);
+  public void abandon(Throwable cause, long now) {
+    boolean wasEnding = queue.isEnding();
     abort(cause);
+    sender.remove(this, now);
+    if (!wasEnding) {
+      onEnd.run();
+    }
+  }
+
+  /** Tells its peer that it has finished. */
+  void close(long now) {
     isScheduled = true;
+    if (side != null) {
+      peer.close(side.id, now);
+    }
+    peer.close(id, now);
   }
 
   void abort(Throwable cause) {
+    isAborted = true;
+    isScheduled = true;
     timer.cancel();
     queue.end();
     encoder.abort(cause);
     queue.abort(cause);
+    if (main.kept != null) {
+      main.kept.failWaiters(cause);
+    }
   }
 
   private void wake() {
@@ -235,9 +262,69 @@ public final class OutboundFlow {
   private void planHeartbeat(long now) {
     if (hasSentSinceIdle && encoder.isIdle()) {
       boolean hadMessages = queue.packed() > packedWhenLastIdle;
-      heartbeatAt = now + (hadMessages ? Liveness.FIRST_HEARTBEAT : Liveness.HEARTBEAT_INTERVAL);
+      long pause = hadMessages ? Liveness.FIRST_HEARTBEAT : Liveness.HEARTBEAT_INTERVAL;
+      boolean isResent = main.kept != null && peer.wayBack() == WayBack.OPEN;
+      heartbeatAt = now + (isResent ? Liveness.RESENT_HEARTBEAT_INTERVAL : pause);
       packedWhenLastIdle = queue.packed();
       hasSentSinceIdle = false;
+    }
+  }
+
+  private boolean mustWait() {
+    return main.mustWait() || (side != null && side.mustWait());
+  }
+
+  /** Where the packets of the main flow, or of its control flow, go to the peer. */
+  private final class Outlet implements Carrier, Unconfirmed.Owner {
+    final long id;
+    final @Nullable Unconfirmed kept;
+
+    /** A datagram that comes a round trip late is of no use, so none is kept. */
+    Outlet(long id, long now) {
+      this.id = id;
+      kept = peer.open(id, settings.content() == Content.DATAGRAMS ? null : this, now);
+    }
+
+    @Override
+    public void carry(byte[] packet, int length, long now) {
+      boolean hasBacklog = !queue.isEmpty() || (control != null && control.hasBacklog());
+      peer.send(path, packet, length, kept, hasBacklog, now);
+      sender.sent(factory, length, peer.wireSize(path, length), now);
+    }
+
+    @Override
+    public boolean hasOpenBlock() {
+      return control == null ? !encoder.isIdle() : control.hasOpenBlock(equals(main));
+    }
+
+    @Override
+    public void wake() {
+      OutboundFlow.this.wake();
+    }
+
+    @Override
+    public void timedOut(long now) {
+      abandon(new SocketTimeoutException("the peer has not answered in time"), now);
+    }
+
+    boolean resend(long now) {
+      while (kept != null && kept.hasResend()) {
+        int length = kept.resendNext(path, now);
+        if (length > 0) {
+          factory.counters.increment(Counter.PACKETS_RESENT);
+          sender.sent(factory, length, peer.wireSize(path, length), now);
+          return true;
+        }
+      }
+      return false;
+    }
+
+    boolean mustWait() {
+      return kept != null && kept.mustWait();
+    }
+
+    boolean isSettled() {
+      return kept == null || kept.isSettled();
     }
   }
 }

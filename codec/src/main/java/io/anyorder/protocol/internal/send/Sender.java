@@ -4,11 +4,16 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.block.encode.BlockMemory;
+import io.anyorder.protocol.internal.control.ControlFormat;
+import io.anyorder.protocol.internal.feedback.AskingPeer;
+import io.anyorder.protocol.internal.feedback.GroupPeer;
+import io.anyorder.protocol.internal.feedback.Peer;
+import io.anyorder.protocol.internal.feedback.PingingPeer;
 import io.anyorder.protocol.internal.link.Pacer;
-import io.anyorder.protocol.internal.link.PathScheduler;
-import io.anyorder.protocol.internal.link.Peer;
 import io.anyorder.protocol.internal.message.MessageQueue;
 import io.anyorder.protocol.internal.outage.GroupMemory;
+import io.anyorder.protocol.internal.protection.PacketProtector;
+import io.anyorder.protocol.internal.protection.Replies;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.runtime.Workers;
@@ -21,6 +26,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -64,7 +70,19 @@ public final class Sender {
    * Flows by the peer or the cap that they wait for. One timer wakes them all, in their order, so
    * that priority decides again and equals take turns.
    */
-  private final Map<Object, List<OutboundFlow>> waiting = new HashMap<>();
+  private final Map<Object, Waiting> waiting = new HashMap<>();
+
+  private record Waiting(Timers.Timer timer, List<OutboundFlow> flows) {}
+
+  /** The peers that are asked for acknowledgements and have flows, by id. */
+  private final Map<Long, PingingPeer> asked = new HashMap<>();
+
+  private final Replies replies;
+  private @Nullable LongFunction<PacketProtector> pingProtectors;
+
+  // These follow the peer that was last heard.
+  private int symbolSize;
+  private long rate;
 
   private long queuedBytes;
   private int packetsSinceOverdue;
@@ -74,9 +92,34 @@ public final class Sender {
     this.link = link;
     this.counters = counters;
     this.workers = workers;
-    pacer = new Pacer(link.rate());
-    blockMemory = new BlockMemory(link.symbolSize());
+    pacer = new Pacer(link.maxRate());
+    blockMemory = new BlockMemory(link.maxSymbolSize());
+    replies = new Replies(link.protection());
+    symbolSize = link.symbolSize();
+    rate = link.rate();
     minCharge = link.framing().leastCharge(link.rate());
+  }
+
+  /** A peer without paths yet. {@code expectedLoss} holds until a path has measured its own. */
+  public Peer newPeer(boolean isGroup, double expectedLoss) {
+    Asking asking = link.asking();
+    if (asking.mode() == Asking.Mode.NEVER || (isGroup && asking.mode() == Asking.Mode.UNICAST)) {
+      return new Peer(link.rate());
+    } else if (pingProtectors == null) {
+      pingProtectors = link.protection().protectors(link.cipher(), link.numbering().wallClock());
+    }
+    var settings =
+        new PingingPeer.Settings(
+            link.protection(),
+            pingProtectors,
+            link.rate(),
+            isGroup ? link.rate() : link.maxRate(),
+            link.mtu(),
+            link.maxMtu(),
+            expectedLoss,
+            asking.patience().toNanos(),
+            asking.mode() == Asking.Mode.INSISTING);
+    return isGroup ? new GroupPeer(settings, new Host()) : new AskingPeer(settings, new Host());
   }
 
   /**
@@ -104,22 +147,54 @@ public final class Sender {
   }
 
   private FlowFactory newFactory(FlowPlan plan, Counters flowCounters) {
-    return new FlowFactory(plan, blockMemory, groupMemory, flowCounters, workers);
+    return new FlowFactory(plan, () -> symbolSize, blockMemory, groupMemory, flowCounters, workers);
   }
 
   private OutboundFlow open(FlowFactory factory, Peer peer, long now) {
     var flow = new OutboundFlow(this, factory, peer, now);
     flows.put(flow.id, flow);
+    if (peer instanceof PingingPeer pinging) {
+      asked.put(pinging.id, pinging);
+    }
     return flow;
   }
 
-  /** Returns whether the datagram was a valid report or answer. The array is not kept. */
+  /**
+   * Returns whether the datagram was a reply to this sender. Call {@link #transmit} after one. The
+   * array is not kept.
+   */
   public boolean handleReply(byte[] datagram, int length, long now) {
-    boolean isReply =
-        Header.looksLikePacket(datagram, length)
-            && (Header.formWithoutCipher(datagram) & ~Header.CODE_BITS) == Header.REPORT;
-    OutboundFlow flow = isReply ? flows.get(Header.flow(datagram)) : null;
-    return flow != null && flow.handleReply(datagram, length, link.protection(), now);
+    if (!Header.looksLikePacket(datagram, length)
+        || (Header.formWithoutCipher(datagram) & ~Header.CODE_BITS) != Header.REPLY) {
+      return false;
+    }
+    PingingPeer peer = asked.get(Header.flow(datagram));
+    if (peer != null && peer.handleReply(datagram, length, replies, now)) {
+      counters.increment(Counter.REPORTS_RECEIVED);
+      if (peer instanceof AskingPeer single) {
+        symbolSize = link.symbolSizeIn(single.packetLength());
+        rate = single.rate();
+      }
+      return true;
+    }
+    OutboundFlow flow = flows.get(Header.flow(datagram));
+    boolean isAnswer = flow != null && Header.formWithoutCipher(datagram) == ControlFormat.ANSWER;
+    byte[] answer = isAnswer ? replies.read(datagram, length) : null;
+    if (flow != null && answer != null) {
+      flow.handleAnswer(answer);
+    }
+    // An acknowledgement may come after its flows have finished.
+    return answer != null || pingProtectors != null;
+  }
+
+  /** The most packets that should be handed to the kernel as one. */
+  public int packetsPerBatch() {
+    return link.packetsPerBatch(rate);
+  }
+
+  /** Whether some flow waits only for the sender's own rate. */
+  public boolean isAtItsRate() {
+    return firstReady() != null;
   }
 
   /** Sends what is due and the pacers allow, but no more than {@code maxPackets}. */
@@ -158,14 +233,14 @@ public final class Sender {
     List<OutboundFlow> aborted = List.copyOf(flows.values());
     flows.clear();
     ready.forEach(ArrayDeque::clear);
-    waiting.values().forEach(List::clear);
+    waiting.values().forEach(each -> each.flows.clear());
     aborted.forEach(flow -> flow.abort(cause));
   }
 
-  void remove(OutboundFlow flow) {
-    flows.remove(flow.id);
+  void remove(OutboundFlow flow, long now) {
     ready.forEach(queue -> queue.remove(flow));
-    waiting.values().forEach(each -> each.remove(flow));
+    waiting.values().forEach(each -> each.flows.remove(flow));
+    close(flow, now);
   }
 
   MessageQueue newQueue(Counters flowCounters, long now) {
@@ -177,13 +252,27 @@ public final class Sender {
     ready.get(flow.settings.priority().ordinal()).add(flow);
   }
 
-  void send(FlowFactory factory, Peer peer, int path, byte[] datagram, int length, long now) {
-    factory.counters.increment(Counter.PACKETS_SENT);
-    factory.counters.add(Counter.BYTES_SENT, length);
-    int bytes = Math.max(peer.send(path, datagram, length, now), minCharge);
-    pacer.spend(bytes, now);
-    if (factory.plan.link().rate() < link.rate()) {
+  /** A flow's packet has left. */
+  void sent(FlowFactory factory, int length, int wireSize, long now) {
+    int bytes = Math.max(wireSize, minCharge);
+    count(factory.counters, length, bytes, now);
+    if (factory.plan.link().maxRate() < link.maxRate()) {
       factory.pacer.spend(bytes, now);
+    }
+  }
+
+  private void count(Counters into, int length, int wireSize, long now) {
+    into.increment(Counter.PACKETS_SENT);
+    into.add(Counter.BYTES_SENT, length);
+    pacer.spend(wireSize, now);
+  }
+
+  private void close(OutboundFlow flow, long now) {
+    flows.remove(flow.id);
+    flow.close(now);
+    if (flow.peer instanceof PingingPeer peer && !peer.hasFlows()) {
+      asked.remove(peer.id);
+      resume(peer);
     }
   }
 
@@ -216,13 +305,13 @@ public final class Sender {
     Pacer cap = requireNonNull(factories.get(flow.settings)).pacer;
     int sent = 0;
     while (!flow.isFinished()) {
-      int path = flow.peer.scheduler().choose(now);
-      boolean mustWait = path == PathScheduler.NO_PATH || !cap.allows(now);
+      int path = flow.peer.choose(flow.backlog(), now);
+      boolean mustWait = path == Peer.NO_PATH || !cap.allows(now);
       if (sent == maxPackets || !pacer.allows(now) || (sent > 0 && mustWait)) {
         schedule(flow);
         return sent;
-      } else if (path == PathScheduler.NO_PATH) {
-        waitFor(flow.peer, flow.peer.scheduler().resumeAt(now), flow);
+      } else if (path == Peer.NO_PATH) {
+        waitFor(flow.peer, flow.peer.resumeAt(flow.backlog(), now), flow);
         return sent;
       } else if (mustWait) {
         waitFor(cap, cap.resumeAt(now), flow);
@@ -234,17 +323,42 @@ public final class Sender {
     }
     flow.sleep();
     if (flow.isFinished()) {
-      flows.remove(flow.id);
+      close(flow, now);
     }
     return sent;
   }
 
   private void waitFor(Object limit, long until, OutboundFlow flow) {
-    if (!waiting.containsKey(limit)) {
-      timers
-          .newTimer(time -> requireNonNull(waiting.remove(limit)).forEach(this::schedule))
-          .fireBy(until);
+    Waiting entry =
+        waiting.computeIfAbsent(
+            limit,
+            unused -> new Waiting(timers.newTimer(time -> resume(limit)), new ArrayList<>()));
+    entry.timer.fireBy(until);
+    entry.flows.add(flow);
+  }
+
+  private void resume(Object limit) {
+    Waiting entry = waiting.remove(limit);
+    if (entry != null) {
+      entry.timer.cancel();
+      entry.flows.forEach(this::schedule);
     }
-    waiting.computeIfAbsent(limit, unused -> new ArrayList<>()).add(flow);
+  }
+
+  private final class Host implements PingingPeer.Host {
+    @Override
+    public Timers timers() {
+      return timers;
+    }
+
+    @Override
+    public void mayResume(Peer peer) {
+      resume(peer);
+    }
+
+    @Override
+    public void sent(int length, int wireSize, long now) {
+      count(counters, length, wireSize, now);
+    }
   }
 }

@@ -50,6 +50,7 @@ final class WindowDecoder implements FlowDecoder {
 
   private long newest = -1;
   private long messageBytes;
+  private long heldUntil = Long.MIN_VALUE;
   private long activeAt;
 
   WindowDecoder(WindowDecoders shared, Owner flow, Reassembler reassembler, MemoryShare share) {
@@ -130,7 +131,7 @@ final class WindowDecoder implements FlowDecoder {
   @Override
   public long deadline() {
     if (afterGap != RangeSet.NONE) {
-      return sources.knownAt(afterGap) + context.waitNanos();
+      return Math.max(heldUntil, sources.knownAt(afterGap) + context.waitNanos());
     }
     return sources.isEmpty() && equations.isEmpty() ? Timers.NEVER : idleAt();
   }
@@ -138,7 +139,11 @@ final class WindowDecoder implements FlowDecoder {
   @Override
   public void handleTimeout(long now) {
     while (afterGap != RangeSet.NONE && deadline() <= now) {
-      giveUpGap();
+      if (flow.awaitsResend(next, afterGap, now)) {
+        heldUntil = now + RESEND_CHECK;
+      } else {
+        giveUpGap();
+      }
     }
     if (afterGap == RangeSet.NONE && now >= idleAt()) {
       releaseAll();

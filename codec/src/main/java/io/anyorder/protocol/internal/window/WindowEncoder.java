@@ -16,7 +16,6 @@ import io.anyorder.protocol.internal.runtime.ObjectPool;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.wire.BlockDigest;
 import io.anyorder.protocol.internal.wire.Bytes;
-import io.anyorder.protocol.internal.wire.Header;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -38,7 +37,8 @@ public final class WindowEncoder implements FlowEncoder {
   /** The resolution of the timers. */
   private static final long MIN_LATENCY = TimeUnit.MILLISECONDS.toNanos(1);
 
-  private static final int GROUP = 1 << Header.WINDOW_GROUP_BITS;
+  /** The expected loss is asked for once in this many sources. */
+  private static final int GROUP = 32;
 
   /** Shared by the flows with the same settings. {@code packing} leaves room for the digest. */
   public record Setup(Packing packing, double risk, double maxOverhead, Combiner combiner) {}
@@ -81,8 +81,7 @@ public final class WindowEncoder implements FlowEncoder {
   private double recent;
 
   private long recentAt;
-  private long groupTimes;
-  private long groupStartedAt;
+
   private boolean isHeartbeatDue;
   private boolean hasSentEnd;
 
@@ -94,7 +93,7 @@ public final class WindowEncoder implements FlowEncoder {
     writer = new SymbolWriter(setup.packing);
     latency = Math.min(MAX_HOLD, Math.max(MIN_LATENCY, setup.packing.latencyNanos()));
     hold = Math.min(MAX_HOLD, LATENCIES_HELD * latency);
-    repair = new byte[BlockCode.padded(setup.packing.symbolSize() + WindowFormat.DIGEST_SIZE)];
+    repair = new byte[BlockCode.padded(setup.packing.maxSymbolSize() + WindowFormat.DIGEST_SIZE)];
   }
 
   @Override
@@ -163,7 +162,7 @@ public final class WindowEncoder implements FlowEncoder {
       retireOldest();
     }
     if (next % GROUP == 0) {
-      beginGroup(now);
+      replan(now);
     }
     SourcePacket spare = spares.take();
     SourcePacket source = spare != null ? spare : new SourcePacket(repair.length);
@@ -179,10 +178,6 @@ public final class WindowEncoder implements FlowEncoder {
     credit += steady.ratio();
     tag = 0;
     out.sendData((int) (next - 1), 0, source.bytes, source.length, now);
-    groupTimes += now - groupStartedAt;
-    if (next % GROUP == 0) {
-      policy.blockSent(groupOf(next - 1), GROUP, groupStartedAt + groupTimes / GROUP, now);
-    }
   }
 
   /** With no message waiting, the packet is a heartbeat or the end, and has a footer. */
@@ -205,10 +200,8 @@ public final class WindowEncoder implements FlowEncoder {
     source.length = length + WindowFormat.DIGEST_SIZE;
   }
 
-  private void beginGroup(long now) {
-    policy.openBlock(groupOf(next), GROUP, now);
-    groupStartedAt = now;
-    groupTimes = 0;
+  private void replan(long now) {
+
     LinkLoss link = policy.expectedLoss(now);
     if (plan == null || !link.equals(plan.link)) {
       plan = new WindowPlan(link, setup.risk, setup.maxOverhead);
@@ -249,9 +242,5 @@ public final class WindowEncoder implements FlowEncoder {
 
   private SourcePacket at(long number) {
     return requireNonNull(window[(int) (number % window.length)]);
-  }
-
-  private static int groupOf(long number) {
-    return (int) number >>> Header.WINDOW_GROUP_BITS;
   }
 }

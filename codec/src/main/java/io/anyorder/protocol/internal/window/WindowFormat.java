@@ -3,7 +3,7 @@ package io.anyorder.protocol.internal.window;
 /** The packets of the window code; see "Window code" in docs/wire-format.md. */
 public final class WindowFormat {
   /** The most source packets that a repair packet covers. */
-  static final int MAX_WINDOW = 512;
+  public static final int MAX_WINDOW = 512;
 
   /** The size of the digest that follows each source packet's symbol. */
   public static final int DIGEST_SIZE = Long.BYTES;

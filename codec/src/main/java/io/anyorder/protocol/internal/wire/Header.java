@@ -15,13 +15,10 @@ public final class Header {
   // The form byte is type << 5 | cipher << 3 | code.
   public static final int DATA = 0;
   public static final int PARITY = 1 << 5;
-  public static final int REPORT = 2 << 5;
+  public static final int REPLY = 2 << 5;
   public static final int CODE_BITS = 7;
 
-  /** The window code. Its reports count source packets in groups of 2^WINDOW_GROUP_BITS. */
   public static final int WINDOW_CODE = 3;
-
-  public static final int WINDOW_GROUP_BITS = 5;
 
   private static final int CIPHER_SHIFT = 3;
   private static final int CIPHER_BITS = 3 << CIPHER_SHIFT;
@@ -54,6 +51,10 @@ public final class Header {
 
   public static int formWithoutCipher(byte[] packet) {
     return form(packet) & ~CIPHER_BITS;
+  }
+
+  public static boolean isData(byte[] packet) {
+    return (formWithoutCipher(packet) & ~CODE_BITS) == DATA;
   }
 
   public static int cipher(byte[] packet) {

@@ -19,6 +19,9 @@ public final class Limits {
   /** The IPv6 and UDP headers. IPv4's are smaller, so one packet size suits both. */
   public static final int IP_OVERHEAD = 48;
 
+  /** What the least MTU of IPv6 leaves for UDP's payload. */
+  public static final int BASE_PAYLOAD = 1280 - IP_OVERHEAD;
+
   private Limits() {}
 
   /** A long block is coded in GF(2^16), so the length of its symbols is even. */

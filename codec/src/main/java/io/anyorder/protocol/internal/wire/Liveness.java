@@ -11,6 +11,9 @@ public final class Liveness {
   /** RFC 8085, 3.1.3, allows a sender without feedback one datagram every 3 seconds. */
   public static final long HEARTBEAT_INTERVAL = TimeUnit.SECONDS.toNanos(3);
 
+  /** A heartbeat that goes again if it is lost can be rarer. */
+  public static final long RESENT_HEARTBEAT_INTERVAL = TimeUnit.SECONDS.toNanos(10);
+
   /** This many heartbeats in a row must be lost before an idle flow seems dead. */
   public static final int HEARTBEATS_PER_SILENCE = 4;
 

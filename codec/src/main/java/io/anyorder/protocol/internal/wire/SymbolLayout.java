@@ -29,11 +29,11 @@ public class SymbolLayout {
   /** No message follows this block. */
   public static final int END = 0x20;
 
-  public static final int WANTS_REPORTS = 0x40;
+  /** A sender may set it, and it means nothing. */
+  private static final int SPARE = 0x40;
 
   private static final int CONTENT_BITS = 0x07;
-  private static final int KNOWN_FLAGS =
-      CONTENT_BITS | CONTINUES | HAS_FOOTER | END | WANTS_REPORTS;
+  private static final int KNOWN_FLAGS = CONTENT_BITS | CONTINUES | HAS_FOOTER | END | SPARE;
 
   private final byte[] bytes;
   private int length;

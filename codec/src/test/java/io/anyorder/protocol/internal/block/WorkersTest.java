@@ -3,6 +3,8 @@ package io.anyorder.protocol.internal.block;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.protocol.Counter;
+import io.anyorder.protocol.internal.feedback.Peer;
+import io.anyorder.protocol.internal.link.Path;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.message.OutboundMessage;
 import io.anyorder.protocol.internal.receive.Receiver;
@@ -100,8 +102,7 @@ class WorkersTest implements Workers, FlowSink {
     Sender sender = new Sender(plan.link(), counters, workers);
     Route route = (bytes, length) -> sent.add(Packet.parse(Arrays.copyOf(bytes, length)));
     OutboundFlow flow =
-        sender.open(
-            plan.flow(), plan.newPeer(plan.link().rate()).addPath(route, 0, Long.MAX_VALUE), 0);
+        sender.open(plan.flow(), new Peer(plan.link().rate()).addPath(new Path(route, 0)), 0);
     Messages.onePerSmallPacket(900).forEach(body -> flow.write(message(body), 0));
     flow.end();
     sender.transmit(0, Integer.MAX_VALUE);

@@ -6,8 +6,8 @@ import io.anyorder.protocol.CipherSuite;
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.SharedKey;
-import io.anyorder.protocol.internal.link.CongestionControl;
-import io.anyorder.protocol.internal.link.Peer;
+import io.anyorder.protocol.internal.feedback.Peer;
+import io.anyorder.protocol.internal.link.Path;
 import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.message.Bookmarks;
 import io.anyorder.protocol.internal.message.Flow;
@@ -272,8 +272,7 @@ class RestartTest implements Bookmarks, FlowListener, FlowSink {
     FlowSettings flow =
         FlowSettings.of(Content.DATAGRAMS, coding)
             .withOutage(Duration.ofSeconds(kind.outageSeconds));
-    Peer peer =
-        new Peer(CongestionControl.NONE).addPath(this::carry, 28, LinkSettings.DEFAULT.rate());
+    Peer peer = new Peer(LinkSettings.DEFAULT.rate()).addPath(new Path(this::carry, 28));
     return sender.open(flow, peer, now);
   }
 

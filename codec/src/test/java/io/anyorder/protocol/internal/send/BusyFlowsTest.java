@@ -3,8 +3,8 @@ package io.anyorder.protocol.internal.send;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.protocol.Counter;
-import io.anyorder.protocol.internal.link.CongestionControl;
-import io.anyorder.protocol.internal.link.Peer;
+import io.anyorder.protocol.internal.feedback.Peer;
+import io.anyorder.protocol.internal.link.Path;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.message.OutboundMessage;
@@ -117,7 +117,7 @@ class BusyFlowsTest {
       sender.open(bulk.withChannel("idle" + i), peer, now);
     }
     run(1900 * MILLISECOND);
-    feeds.forEach(feed -> feed.flow.abandon(new ClosedChannelException()));
+    feeds.forEach(feed -> feed.flow.abandon(new ClosedChannelException(), now));
     feeds.clear();
     Feed busy = feed(bulk, 700);
     run(5000 * MILLISECOND);
@@ -152,7 +152,7 @@ class BusyFlowsTest {
             mostHeld = Math.max(mostHeld, receiver.bufferedBytes());
           }
         };
-    peer = new Peer(CongestionControl.NONE).addPath(route, 28, link.rate());
+    peer = new Peer(link.rate()).addPath(new Path(route, 28));
   }
 
   private Feed feed(FlowSettings settings, int pieces) {

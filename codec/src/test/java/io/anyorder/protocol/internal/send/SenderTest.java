@@ -3,9 +3,9 @@ package io.anyorder.protocol.internal.send;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.protocol.Delivery;
-import io.anyorder.protocol.internal.link.CongestionControl;
+import io.anyorder.protocol.internal.feedback.Peer;
 import io.anyorder.protocol.internal.link.LinkLoss;
-import io.anyorder.protocol.internal.link.Peer;
+import io.anyorder.protocol.internal.link.Path;
 import io.anyorder.protocol.internal.message.OutboundMessage;
 import io.anyorder.protocol.internal.receive.Receiver;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
@@ -17,6 +17,7 @@ import io.anyorder.testkit.End;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
 import java.nio.channels.ClosedChannelException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
@@ -44,7 +45,7 @@ class SenderTest {
   @ParameterizedTest
   @ValueSource(longs = {10_000_000, 2_000_000})
   void aFullFlowOfLowPriorityDelaysAnUrgentMessageByAtMostTwoPackets(long pathRate) {
-    Peer peer = new Peer(CongestionControl.NONE).addPath(route(0), 28, pathRate);
+    Peer peer = new Peer(pathRate).addPath(new Path(route(0), 28));
     OutboundFlow bulk = open(BULK.withPriority(FlowSettings.Priority.LOW), peer);
     OutboundFlow urgent = open(BULK.withEager(true).withPriority(FlowSettings.Priority.HIGH), peer);
     long packetNanos = 8L * LINK.mtu() * SECOND / pathRate;
@@ -66,7 +67,7 @@ class SenderTest {
 
   @Test
   void eachFlowHasItsOwnQueue() {
-    Peer peer = new Peer(CongestionControl.NONE).addPath(route(0), 28, LINK.rate());
+    Peer peer = new Peer(LINK.rate()).addPath(new Path(route(0), 28));
     OutboundFlow full = open(BULK, peer);
     OutboundFlow other = open(BULK, peer);
     full.write(message(1 << 20), now);
@@ -77,7 +78,7 @@ class SenderTest {
 
   @Test
   void flowsOfEqualPriorityShareTheRate() {
-    Peer peer = new Peer(CongestionControl.NONE).addPath(route(0), 28, LINK.rate());
+    Peer peer = new Peer(LINK.rate()).addPath(new Path(route(0), 28));
     OutboundFlow one = open(BULK, peer);
     OutboundFlow two = open(BULK, peer);
     run(10 * SECOND, one, two);
@@ -88,7 +89,7 @@ class SenderTest {
 
   @Test
   void aChannelsFlowsShareItsCapAndOtherChannelsShareTheRest() {
-    Peer peer = new Peer(CongestionControl.NONE).addPath(route(0), 28, LINK.rate());
+    Peer peer = new Peer(LINK.rate()).addPath(new Path(route(0), 28));
     var capped =
         new FlowPlan(
             LINK.withRate(2_000_000),
@@ -108,7 +109,7 @@ class SenderTest {
 
   @Test
   void aFlowBelowABusyOneGetsAPacketEachSecond() {
-    Peer peer = new Peer(CongestionControl.NONE).addPath(route(0), 28, LINK.rate());
+    Peer peer = new Peer(LINK.rate()).addPath(new Path(route(0), 28));
     OutboundFlow low = open(BULK.withPriority(FlowSettings.Priority.LOW), peer);
     run(10 * SECOND, open(BULK, peer), low);
     assertThat(sent.stream().filter(packet -> packet.flow == low.id).count()).isBetween(9L, 11L);
@@ -116,12 +117,13 @@ class SenderTest {
   }
 
   @Test
-  void eachPathIsPacedAtItsOwnRate() {
-    long[] rates = {6_000_000, 1_500_000};
+  void pathsWithoutAnswersShareTheRateEqually() {
+    long[] rates = {LINK.rate() / 2, LINK.rate() / 2};
     Peer peer =
-        new Peer(CongestionControl.NONE)
-            .addPath(route(0), 28, rates[0])
-            .addPath(route(1), 28, rates[1]);
+        new Peer(LINK.rate())
+            .addPath(new Path(route(0), 28))
+            .addPath(new Path(route(1), 28))
+            .addPath(new Path(route(2), 28, true));
     run(10 * SECOND, open(BULK, peer));
     for (int path : List.of(0, 1)) {
       for (long tenth = 0; tenth < 100; tenth++) {
@@ -138,7 +140,8 @@ class SenderTest {
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void parityFollowsTheLossOfTwoPaths(boolean usesWindow) {
-    sender = new Sender(LinkSettings.DEFAULT, new Counters(), null);
+    var asking = new Asking(Asking.Mode.UNICAST, Duration.ofMinutes(1), true, false);
+    sender = new Sender(LinkSettings.DEFAULT.withAsking(asking), new Counters(), null);
     var arrived = new BitSet();
     List<byte[]> replies = new ArrayList<>();
     var receiver =
@@ -159,15 +162,11 @@ class SenderTest {
             receiver.handlePacket(packet.clone(), length, End.SENDER, now);
           }
         };
-    Coding coding =
-        Coding.planned(new LinkLoss(0.01, 1), 1e-4).withWindow(usesWindow).withAdapting(true);
-    var plan = new FlowPlan(LinkSettings.DEFAULT, FlowSettings.of(Content.DATAGRAMS, coding));
+    Coding coding = Coding.planned(new LinkLoss(0.01, 1), 1e-4).withWindow(usesWindow);
     OutboundFlow flow =
         open(
-            plan.flow(),
-            plan.newPeer(plan.link().rate())
-                .addPath(lossy, 28, plan.link().rate())
-                .addPath(lossy, 28, plan.link().rate()));
+            FlowSettings.of(Content.DATAGRAMS, coding),
+            sender.newPeer(false, 0.01).addPath(new Path(lossy, 28)).addPath(new Path(lossy, 28)));
     for (int millis = 0; millis < 21_000; millis++) {
       flow.write(message(500), now);
       run(MILLISECOND);

@@ -1,6 +1,6 @@
 package io.anyorder.common.internal.files;
 
-import io.anyorder.protocol.internal.control.Answers;
+import io.anyorder.protocol.internal.protection.Replies;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
@@ -34,7 +34,9 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
     /** A question will follow, so the receiver should keep running. */
     CONFIRM,
     /** The sender may have sent these files before, and does not know whether they arrived. */
-    REPEAT
+    REPEAT,
+    /** The receiver may have some of the listed files, and the sender may ask which. */
+    SURVEY
   }
 
   /**
@@ -109,14 +111,20 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
    * A checkpoint that asks which entries are missing, starting at {@code first}.
    *
    * @param room the maximum size of the {@link Answer} in bytes
+   * @param isSurvey whether it comes before the entries, and so is no checkpoint
    */
-  public record Question(long serial, long first, int room) implements Part {}
+  public record Question(long serial, long first, int room, boolean isSurvey) implements Part {}
 
   /**
    * Entries from the journal, which that flow sent in the past. The manifest's place is that
    * flow's.
    */
   public record History(long flow, Listing listing) implements Part {}
+
+  /** Whether it says that every entry below the total has been sent. */
+  public boolean isCheckpoint() {
+    return part instanceof Checkpoint || (part instanceof Question question && !question.isSurvey);
+  }
 
   /** The entries that it names, from the past or the present, if any. */
   public @Nullable Listing listing() {
@@ -130,6 +138,7 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
   private static final int LISTING = 0;
   private static final int CHECKPOINT = 1;
   private static final int QUESTION = 2;
+  private static final int SURVEY = 4;
 
   @SuppressWarnings("EnumOrdinal") // The order is part of the format.
   public byte[] write() {
@@ -137,7 +146,9 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
     int type =
         part instanceof Listing
             ? LISTING
-            : part instanceof Question ? QUESTION : part instanceof History ? HISTORY : CHECKPOINT;
+            : part instanceof Question asked
+                ? (asked.isSurvey ? SURVEY : QUESTION)
+                : part instanceof History ? HISTORY : CHECKPOINT;
     int bits = flags.stream().mapToInt(flag -> 1 << flag.ordinal()).sum();
     FileFormat.putVarints(
         out.writeByte(type).writeByte(bits | (journal == null ? 0 : HAS_JOURNAL)), total);
@@ -147,7 +158,7 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
       history.listing.write(out.writeLong(history.flow));
     } else if (part instanceof Question question) {
       FileFormat.putVarints(out, question.serial, question.first);
-      out.writeZero(Math.max(0, question.room + Answers.MAX_OVERHEAD - out.readableBytes()));
+      out.writeZero(Math.max(0, question.room + Replies.MAX_OVERHEAD - out.readableBytes()));
     }
     if (journal != null) {
       // Receivers that know no journals ignore bytes at the end.
@@ -174,11 +185,12 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
           switch (type) {
             case LISTING -> Listing.read(in);
             case CHECKPOINT -> new Checkpoint();
-            case QUESTION ->
+            case QUESTION, SURVEY ->
                 new Question(
                     FileFormat.readCount(in),
                     FileFormat.readCount(in),
-                    message.length - Answers.MAX_OVERHEAD);
+                    message.length - Replies.MAX_OVERHEAD,
+                    type == SURVEY);
             case HISTORY -> journal == null ? null : new History(in.readLong(), Listing.read(in));
             default -> null;
           };

@@ -9,9 +9,11 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -135,6 +137,35 @@ public final class Placement {
       }
     }
     return null;
+  }
+
+  /**
+   * A file whose time plus size is the stamp, under this name or a numbered variant of it. Null if
+   * there is none, or it cannot be seen.
+   */
+  public static @Nullable Path findVersion(
+      Path root, FileName name, long stamp, boolean exactNameOnly) {
+    try {
+      Path folder = root;
+      for (FileName part : name.folders()) {
+        folder = part.in(folder);
+        if (!Files.isDirectory(folder, LinkOption.NOFOLLOW_LINKS)) {
+          return null;
+        }
+      }
+      for (int attempt = 0; attempt < (exactNameOnly ? 1 : MAX_NUMBERED); attempt++) {
+        Path other = variant(name.lastPart(), attempt).in(folder);
+        BasicFileAttributes file =
+            Files.readAttributes(other, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
+        long modified = file.lastModifiedTime().to(TimeUnit.NANOSECONDS);
+        if (file.isRegularFile() && FileVersion.of(file.size(), modified).stamp() == stamp) {
+          return other;
+        }
+      }
+      return null;
+    } catch (IOException absent) {
+      return null;
+    }
   }
 
   /** The number that a file got because this name was taken: 0 for none, -1 for another name. */

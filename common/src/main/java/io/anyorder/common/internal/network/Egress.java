@@ -12,9 +12,19 @@ import org.jspecify.annotations.Nullable;
  * The socket options for a daemon's outgoing packets.
  *
  * @param from the source address and port, or null for any. Either part may be a wildcard
+ * @param uplinks those with sockets of their own
+ * @param usesFrom whether {@code from} is an uplink too, and the first
  * @param dscp the differentiated services code point
  */
-public record Egress(@Nullable InetSocketAddress from, int dscp, Multicast multicast) {
+public record Egress(
+    @Nullable InetSocketAddress from,
+    List<Uplink> uplinks,
+    boolean usesFrom,
+    int dscp,
+    Multicast multicast) {
+  public Egress(@Nullable InetSocketAddress from, int dscp, Multicast multicast) {
+    this(from, List.of(), true, dscp, multicast);
+  }
 
   public Egress {
     if (from != null && Multicast.isGroup(from)) {
@@ -36,7 +46,11 @@ public record Egress(@Nullable InetSocketAddress from, int dscp, Multicast multi
       throw InvalidSettingException.of(
           "to", "with a multicast group, every {to} must be IPv4, or every one IPv6");
     }
-    if (from != null && source() != null) {
+    if (group != null && !uplinks.isEmpty()) {
+      throw InvalidSettingException.of(
+          List.of("from", "standby"),
+          "a multicast group takes one address as {from}, and no {standby}");
+    } else if (from != null && source() != null) {
       if (!isOneFamily(from, addresses)) {
         throw InvalidSettingException.of(
             List.of("from", "to"), "{from} and every {to} must be IPv4, or all of them IPv6");

@@ -4,13 +4,18 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.common.internal.status.Status;
 import io.anyorder.transport.UdpEndpoint;
+import io.anyorder.transport.internal.socket.Addresses;
 import io.anyorder.transport.internal.socket.Multicast;
 import io.anyorder.transport.internal.socket.Sockets;
 import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.RejectedExecutionException;
@@ -18,6 +23,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.IntPredicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,7 +46,7 @@ public final class OutboundLink implements AutoCloseable {
   private final InetSocketAddress local;
   private final Egress egress;
   private final IntPredicate survivesLossOf;
-  private final List<RouteCheck> routeChecks;
+  private final List<RouteCheck> routeChecks = new ArrayList<>();
   private final AtomicLong begun = new AtomicLong();
   private final AtomicLong finished = new AtomicLong();
   private final AtomicLong losses = new AtomicLong();
@@ -48,6 +54,8 @@ public final class OutboundLink implements AutoCloseable {
   private @Nullable Thread watcher;
   private @Nullable GroupInterface groups;
 
+  private @Nullable EventLoop loop;
+  private Supplier<ChannelHandler> readers = ChannelInboundHandlerAdapter::new;
   private long confirmed;
   private volatile boolean isUsable;
   private volatile boolean isSufficient;
@@ -59,8 +67,47 @@ public final class OutboundLink implements AutoCloseable {
     this.egress = egress;
     this.survivesLossOf = survivesLossOf;
     local = egress.localFor(destinations);
-    paths = destinations.stream().map(each -> new OutboundPath(each, status)).toList();
-    routeChecks = paths.stream().map(each -> new RouteCheck(egress.source(), status)).toList();
+    List<OutboundPath> all = new ArrayList<>();
+    if (egress.usesFrom()) {
+      addPaths(all, destinations, null, status);
+    }
+    for (Uplink uplink : egress.uplinks()) {
+      addPaths(all, destinations, new UplinkChannel(uplink, destinations, egress.dscp()), status);
+    }
+    paths = List.copyOf(all);
+  }
+
+  /** A host is asked from another port, which a firewall that expects a fixed one might refuse. */
+  private void addPaths(
+      List<OutboundPath> all,
+      List<Destination> destinations,
+      @Nullable UplinkChannel own,
+      Status status) {
+    InetSocketAddress from = own == null ? local : own.uplink.address();
+    InetAddress source = own == null ? egress.source() : own.uplink.source();
+    for (Destination destination : destinations) {
+      RefusalProbe probe =
+          from != null && from.getPort() == 0 ? new RefusalProbe(source, egress.dscp()) : null;
+      all.add(new OutboundPath(destination, own, probe, status));
+      routeChecks.add(new RouteCheck(source, status));
+    }
+  }
+
+  /** Whether many hosts may hear it: some destination is a group or a broadcast address. */
+  public boolean isGroup() {
+    return paths.stream()
+        .map(OutboundPath::address)
+        .anyMatch(to -> Multicast.isGroup(to) || Addresses.isBroadcast(to.getAddress()));
+  }
+
+  /** The paths that carry data on a one-way link. */
+  public int activePaths() {
+    return (int) paths.stream().filter(path -> !path.isStandby()).count();
+  }
+
+  /** Sets what reads the sockets of further uplinks. Call it before {@link #bind}. */
+  public void readUplinksWith(Supplier<ChannelHandler> handlers) {
+    readers = handlers;
   }
 
   public List<OutboundPath> paths() {
@@ -80,7 +127,9 @@ public final class OutboundLink implements AutoCloseable {
     }
     UdpEndpoint endpoint = builder.bind(local, handlers);
     Sockets.allowBroadcast(endpoint.channel());
+    paths.forEach(path -> path.bound(endpoint.channel()));
     synchronized (this) {
+      loop = endpoint.channel().eventLoop();
       groups =
           new GroupInterface(
               endpoint.channel(),
@@ -140,7 +189,10 @@ public final class OutboundLink implements AutoCloseable {
       OutboundPath path = paths.get(i);
       long packets = path.packetsTaken();
       failed +=
-          path.state().handle(read(path, routeChecks.get(i)), packets, System.nanoTime()) ? 1 : 0;
+          path.state().handle(read(path, routeChecks.get(i)), packets, System.nanoTime())
+                  && !path.isStandby()
+              ? 1
+              : 0;
     }
     boolean isKnown = count(PathState.Phase.TRYING) == 0;
     if (failed > 0 && !survivesLossOf.test(failed)) {
@@ -152,7 +204,8 @@ public final class OutboundLink implements AutoCloseable {
     int down = count(PathState.Phase.DOWN);
     isSufficient = isKnown && (down == 0 || survivesLossOf.test(down));
     usableAt = isUsable ? System.nanoTime() : usableAt;
-    isUsable = isKnown && down < paths.size();
+    isUsable =
+        isKnown && paths.stream().anyMatch(path -> path.state().phase() == PathState.Phase.UP);
   }
 
   /** As {@link #check}, but it waits for a next hop that is being asked for. */
@@ -167,6 +220,13 @@ public final class OutboundLink implements AutoCloseable {
     if (Multicast.isGroup(address)) {
       return requireNonNull(groups).refresh(address);
     }
+    UplinkChannel own = path.own();
+    if (own != null) {
+      RouteState socket = own.refresh(requireNonNull(loop), readers);
+      if (own.uplink.address() == null || socket.status() == RouteState.Status.BLOCKED) {
+        return socket;
+      }
+    }
     RouteState reading = routeCheck.read(address);
     if (reading.status() == RouteState.Status.UNRESOLVED
         && path.state().phase() == PathState.Phase.UP) {
@@ -178,7 +238,8 @@ public final class OutboundLink implements AutoCloseable {
   }
 
   private int count(PathState.Phase phase) {
-    return (int) paths.stream().filter(path -> path.state().phase() == phase).count();
+    return (int)
+        paths.stream().filter(path -> !path.isStandby() && path.state().phase() == phase).count();
   }
 
   private void watch(Runnable sendProbe) {
@@ -204,6 +265,7 @@ public final class OutboundLink implements AutoCloseable {
   public void close() {
     stopped.countDown();
     synchronized (this) {
+      paths.forEach(OutboundPath::close);
       if (groups != null) {
         groups.close();
       }

@@ -2,7 +2,7 @@ package io.anyorder.common.internal.files;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.anyorder.protocol.internal.control.Answers;
+import io.anyorder.protocol.internal.protection.Replies;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import java.util.List;
 import java.util.Random;
@@ -44,9 +44,10 @@ class AnswerTest {
   @Test
   void aQuestionIsPaddedBeyondTheSizeOfItsAnswer() {
     var question =
-        new Manifest(Set.of(Manifest.Flag.CONFIRM), 5, new Manifest.Question(1, 2, 100), null);
+        new Manifest(
+            Set.of(Manifest.Flag.CONFIRM), 5, new Manifest.Question(1, 2, 100, false), null);
 
-    assertThat(question.write()).hasSize(100 + Answers.MAX_OVERHEAD);
+    assertThat(question.write()).hasSize(100 + Replies.MAX_OVERHEAD);
     assertThat(Manifest.read(question.write())).isEqualTo(question);
   }
 

@@ -52,6 +52,11 @@ public final class ConnectionStore implements Store {
   }
 
   @Override
+  public boolean isBehind() {
+    return connections.isBehind();
+  }
+
+  @Override
   public void close() throws InterruptedException {
     connections.close();
   }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.common.internal.connections.StreamSockets;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.receiver.internal.output.FlowMark;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.status.Metric;
@@ -303,6 +304,7 @@ final class OutgoingConnection extends SimpleChannelInboundHandler<ByteBuf> {
   }
 
   private void reportLost(Problem problem, String why) {
+    status.mark(origin.id(), FlowMark.DROPPED);
     if (!isLost) {
       isLost = true;
       status.connectionsLost(1, problem, "lost the stream from " + origin + ": " + why);

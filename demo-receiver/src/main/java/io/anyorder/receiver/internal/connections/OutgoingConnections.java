@@ -25,6 +25,7 @@ import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -51,6 +52,9 @@ final class OutgoingConnections {
   /** How long closing waits while the server takes no byte: half of what a stop may take. */
   private static final long CLOSE_TIMEOUT = TimeUnit.SECONDS.toNanos(30);
 
+  /** How long a server that reads nothing may hold up a sender, and so its other connections. */
+  private static final int MAX_STALL_SECONDS = 30;
+
   private static final long CLOSE_NOTICE_AFTER = TimeUnit.MILLISECONDS.toNanos(500);
 
   private final EventLoopGroup group = Transport.NIO.newLoop();
@@ -60,15 +64,19 @@ final class OutgoingConnections {
   private final ReceiveStatus status;
   private final Set<OutgoingConnection> all = new LinkedHashSet<>();
   private final Set<OutgoingConnection> waiting = new LinkedHashSet<>();
+  private final Future<?> stallCheck;
+  private int stalledSeconds;
   private boolean isConnecting;
   private long retryMillis = FIRST_RETRY_MILLIS;
   private long footprint;
+  private volatile boolean isBehind;
   private volatile long progressAt;
 
   OutgoingConnections(Supplier<SocketAddress> address, long limit, ReceiveStatus status) {
     this.address = address;
     this.limit = limit;
     this.status = status;
+    stallCheck = loop.scheduleWithFixedDelay(this::resetIfStalled, 1, 1, TimeUnit.SECONDS);
   }
 
   OutgoingConnection open(Origin origin) {
@@ -100,6 +108,10 @@ final class OutgoingConnections {
     loop.submit(() -> {}).syncUninterruptibly();
   }
 
+  boolean isBehind() {
+    return isBehind;
+  }
+
   /** Whether any bytes wait for the server. */
   boolean holdsData() {
     return loop.submit(() -> footprint > (long) all.size() * OutgoingConnection.FOOTPRINT)
@@ -111,6 +123,7 @@ final class OutgoingConnections {
   void close() throws InterruptedException {
     // A connection is still open only if a failure ended the run before its flow.
     run(() -> all.forEach(connection -> connection.end(Ending.STOPPED)));
+    stallCheck.cancel(false);
     noteProgress();
     boolean hasWarned = false;
     for (int open;
@@ -146,6 +159,7 @@ final class OutgoingConnections {
 
   void charge(long bytes) {
     footprint += bytes;
+    isBehind = footprint - (long) all.size() * OutgoingConnection.FOOTPRINT > limit / 4;
     status.base().add(Metric.CONNECTION_BYTES_HELD, bytes);
   }
 
@@ -170,12 +184,25 @@ final class OutgoingConnections {
 
   private void enforceLimit() {
     while (footprint > limit) {
-      Collections.max(all, Comparator.comparingLong(OutgoingConnection::footprint))
+      fullest()
           .fail(
               Problem.MEMORY_FULL,
               "its server is too slow or absent, and %s were waiting in all"
                   .formatted(Figures.bytes(limit)));
     }
+  }
+
+  private void resetIfStalled() {
+    boolean isStalled = isBehind && waiting.isEmpty() && System.nanoTime() - progressAt > 1e9;
+    stalledSeconds = isStalled ? stalledSeconds + 1 : 0;
+    if (stalledSeconds >= MAX_STALL_SECONDS) {
+      stalledSeconds = 0;
+      fullest().fail(Problem.OUTPUT, "its server has read nothing for " + MAX_STALL_SECONDS + " s");
+    }
+  }
+
+  private OutgoingConnection fullest() {
+    return Collections.max(all, Comparator.comparingLong(OutgoingConnection::footprint));
   }
 
   private void connectNext() {

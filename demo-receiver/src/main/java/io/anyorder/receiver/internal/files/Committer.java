@@ -43,7 +43,7 @@ final class Committer {
   /**
    * An entry with a safe name. A file's entry has its SHA-256 as data.
    *
-   * @param part null for a folder
+   * @param part null for a folder, and for a file that is already there
    * @param arrival null if no flow of files brought the entry
    * @param isRepeat whether to drop the file if the ledger says that it was delivered
    * @param skipSame whether to drop the file if the same bytes are there
@@ -240,7 +240,7 @@ final class Committer {
     Path path = placed.newFile();
     if (path != null) {
       status.fileReceived(job.entry, path, placed.isRenamed());
-    } else if (job.part != null) {
+    } else if (job.entry.kind() != Entry.Kind.FOLDER) {
       status.base().increment(Metric.FILES_UNCHANGED);
     }
     job.outcome.accept(true);
@@ -253,7 +253,7 @@ final class Committer {
       status.fileLost(entry.name(), root.path, Text.reason(cause));
     } else {
       ListedFile lost =
-          job.part == null
+          entry.kind() == Entry.Kind.FOLDER
               ? ListedFile.folder(entry.name(), entry.modified(), entry.handling())
               : new ListedFile(entry.name(), job.arrival.version());
       ledger.lost(job.arrival.flow(), job.arrival.index(), lost, Text.reason(cause), false);

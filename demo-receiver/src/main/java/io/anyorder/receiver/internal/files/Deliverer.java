@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** Hands one flow's verified entries to the committer, each once. */
@@ -31,6 +32,7 @@ final class Deliverer {
   private final long flow;
   private final FolderContext context;
   private final FlowAccount account;
+  private final LongPredicate mayBeThere;
 
   /** A folder's time must be set after its contents are in place. */
   private final TreeMap<Long, Entry> folders = new TreeMap<>();
@@ -45,7 +47,8 @@ final class Deliverer {
   private long givenUpBelow;
   private int uncommitted;
 
-  Deliverer(long flow, FolderContext context, FlowAccount account) {
+  Deliverer(long flow, FolderContext context, FlowAccount account, LongPredicate mayBeThere) {
+    this.mayBeThere = mayBeThere;
     this.flow = flow;
     this.context = context;
     this.account = account;
@@ -89,8 +92,8 @@ final class Deliverer {
     }
   }
 
-  /** The entry's data must be the file's SHA-256. */
-  void deliver(long index, Entry entry, Staging.Part part) {
+  /** The entry's data must be the file's SHA-256. Without a part, the file is already there. */
+  void deliver(long index, Entry entry, Staging.@Nullable Part part) {
     markDone(index, entry);
     boolean isOutdated = newerIndexByName.getOrDefault(entry.name(), index) > index;
     if (firstAwaited() >= done.bound()) {
@@ -187,7 +190,7 @@ final class Deliverer {
             Arrival.of(flow, index, entry),
             entry.handling().sending() != Handling.Sending.FIRST || account.isRepeat(index),
             overwrite,
-            context.options.skipSame(),
+            context.options.skipSame() || mayBeThere.test(index),
             context.onWriterThread(outcome)));
   }
 }

@@ -38,6 +38,7 @@ final class FileSink implements FlowSink {
   private final FlowAccount account;
   private final Deliverer deliverer;
   private final LongFiles longFiles;
+  private final EarlierFiles earlier;
   private final OutageRepairer repairer;
   private OptionalLong giveUpIndex = OptionalLong.empty();
   private int gapsAllowed = MAX_GAPS;
@@ -52,7 +53,8 @@ final class FileSink implements FlowSink {
     this.origin = origin;
     this.context = context;
     account = new FlowAccount(origin.id(), context.ledger);
-    deliverer = new Deliverer(origin.id(), context, account);
+    deliverer = new Deliverer(origin.id(), context, account, this::mayBeThere);
+    earlier = new EarlierFiles(context, deliverer);
     longFiles = new LongFiles(context, deliverer);
     repairer =
         new OutageRepairer(
@@ -93,7 +95,8 @@ final class FileSink implements FlowSink {
     if (ending == null) {
       account.controlFlowHeard();
       if (event instanceof ControlEvent.Message message) {
-        Optional.ofNullable(Manifest.read(message.body())).ifPresent(account::noteRepeats);
+        Optional.ofNullable(Manifest.read(message.body()))
+            .ifPresent(manifest -> takeAtOnce(manifest, message));
       }
       repairer.control(event);
       trimStorage();
@@ -119,7 +122,7 @@ final class FileSink implements FlowSink {
 
   /** Does a little of the work that can wait, and returns false if there is none. */
   boolean work() {
-    if (repairer.repairNext() || longFiles.work()) {
+    if (repairer.repairNext() || longFiles.work() || earlier.work()) {
       return true;
     } else if (ending != null && !isOver) {
       repairer.finish();
@@ -216,7 +219,12 @@ final class FileSink implements FlowSink {
     } else if (message instanceof FileMessage.Batch batch) {
       long index = batch.index();
       for (Entry entry : batch.entries()) {
-        if (entry.kind() == Entry.Kind.STREAMED) {
+        if (entry.kind() == Entry.Kind.STREAMED
+            && earlier.mayHave(index)
+            && !longFiles.hasAll(index, entry)) {
+          longFiles.drop(index, entry);
+          earlier.claim(index, entry);
+        } else if (entry.kind() == Entry.Kind.STREAMED) {
           longFiles.add(index, entry);
         } else if (!deliverer.done.contains(index)) {
           deliverer.deliver(index, entry);
@@ -224,6 +232,9 @@ final class FileSink implements FlowSink {
         index++;
       }
       account.reached(number, index);
+      while (earlier.isBehind()) {
+        earlier.work();
+      }
       if (deliverer.done.runCount() > gapsAllowed) {
         gapsAllowed = deliverer.done.runCount() + MAX_GAPS;
         giveUpBelow(index, "part of it never came");
@@ -244,7 +255,7 @@ final class FileSink implements FlowSink {
     if (account.says(Manifest.Flag.AGAIN)) {
       context.status.mark(origin.id(), FlowMark.WILL_RETRY);
     }
-    if (manifest.part() instanceof Manifest.Question question) {
+    if (manifest.part() instanceof Manifest.Question question && !question.isSurvey()) {
       answer(question, manifest.total(), message);
     } else if (manifest.part() instanceof Manifest.Checkpoint
         && account.says(Manifest.Flag.AGAIN)) {
@@ -255,7 +266,7 @@ final class FileSink implements FlowSink {
   private void answer(Manifest.Question question, long total, ControlEvent.Message message) {
     deliverer.releaseFolders(total);
     boolean isCopying = longFiles.tryOtherCopies(total);
-    boolean isBusy = !deliverer.isSynced() || isCopying;
+    boolean isBusy = !deliverer.isSynced() || isCopying || earlier.isChecking();
     Answer answer =
         isBusy
             ? new Answer(question.serial(), Answer.State.BUSY, List.of())
@@ -266,10 +277,22 @@ final class FileSink implements FlowSink {
     if (!isBusy) {
       longFiles.endPass();
     }
-    context
-        .status
-        .base()
-        .add(Metric.ANSWERS_SENT, message.answer().test(answer.write(question.room())) ? 1 : 0);
+    context.status.answer(message, question, answer);
+  }
+
+  private boolean mayBeThere(long index) {
+    return earlier.mayHave(index);
+  }
+
+  /** What a manifest says of later data cannot wait for the repair of earlier data. */
+  private void takeAtOnce(Manifest manifest, ControlEvent.Message message) {
+    account.noteRepeats(manifest);
+    if (manifest.part() instanceof Manifest.Listing listing
+        && manifest.flags().contains(Manifest.Flag.SURVEY)) {
+      earlier.survey(listing);
+    } else if (manifest.part() instanceof Manifest.Question question && question.isSurvey()) {
+      context.status.answer(message, question, earlier.answer(question, manifest.total()));
+    }
   }
 
   /** Takes the flow after its outages have been repaired. */

@@ -11,6 +11,7 @@ import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Liveness;
 import io.anyorder.receiver.internal.ledger.Ledger;
+import io.anyorder.receiver.internal.output.FlowMark;
 import io.anyorder.receiver.internal.output.MessageSink;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
@@ -129,6 +130,11 @@ public final class FolderStore implements Store {
   }
 
   @Override
+  public void sync() {
+    context.committer.finish();
+  }
+
+  @Override
   public void close() throws IOException {
     // A flow is still open only if a failure ended the run before it.
     fileSinks.forEach(sink -> sink.end(Ending.STOPPED, 0));
@@ -209,6 +215,7 @@ public final class FolderStore implements Store {
 
     @Override
     public void dropped(int messages, int bytes, IOException cause) {
+      status.mark(origin.id(), FlowMark.DROPPED);
       status.unwritten(
           messages,
           bytes,
@@ -219,6 +226,7 @@ public final class FolderStore implements Store {
 
   /** A byte stream, which gets its name only if all of it comes. */
   private final class StreamFile implements FlowSink {
+    private final long flow;
     private final FileName name;
     private Staging.@Nullable Part part;
     private final MessageDigest digest = FileFormat.sha256();
@@ -226,12 +234,14 @@ public final class FolderStore implements Store {
 
     StreamFile(Origin origin, FileName name) {
       this.name = name;
+      flow = origin.id();
       try {
         // One that resumes was given up when it was cut off.
         part = origin.offset() == 0 ? context.staging.newPart() : null;
       } catch (IOException e) {
         status.fileLost(name, root.path, Text.reason(e));
       }
+      setStored(part != null);
     }
 
     @Override
@@ -263,7 +273,8 @@ public final class FolderStore implements Store {
         var handling = new Handling(0666, false, Handling.Sending.FIRST);
         var entry = new Entry(Entry.Kind.STREAMED, name, handling, now, size, digest.digest());
         context.committer.commit(
-            Committer.Job.withoutFlow(entry, part, context.options.overwrite()));
+            new Committer.Job(
+                entry, part, null, false, context.options.overwrite(), false, this::setStored));
       }
     }
 
@@ -272,6 +283,13 @@ public final class FolderStore implements Store {
         status.fileLost(name, root.path, why + " at offset " + size);
         part.discard();
         part = null;
+        setStored(false);
+      }
+    }
+
+    private void setStored(boolean isStored) {
+      if (!isStored) {
+        status.mark(flow, FlowMark.DROPPED);
       }
     }
   }

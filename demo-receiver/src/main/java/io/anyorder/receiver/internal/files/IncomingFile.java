@@ -6,6 +6,7 @@ import io.anyorder.common.internal.files.Entry;
 import io.anyorder.common.internal.files.FileFormat;
 import io.anyorder.common.internal.files.FileName;
 import io.anyorder.protocol.internal.runtime.RangeSet;
+import io.anyorder.receiver.internal.state.PartMap;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.nio.ByteBuffer;

@@ -66,6 +66,13 @@ public final class LazyFolderStore implements Store {
   }
 
   @Override
+  public void sync() {
+    if (store != null) {
+      store.sync();
+    }
+  }
+
+  @Override
   public void stopWaiting() {
     stopped.countDown();
   }

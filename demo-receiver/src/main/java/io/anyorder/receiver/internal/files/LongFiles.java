@@ -7,11 +7,10 @@ import io.anyorder.common.internal.files.DiskTask;
 import io.anyorder.common.internal.files.Entry;
 import io.anyorder.common.internal.files.FileMessage;
 import io.anyorder.common.internal.files.FileName;
-import io.anyorder.protocol.internal.runtime.RangeSet;
+import io.anyorder.receiver.internal.state.PartMap;
 import io.anyorder.status.Metric;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -149,24 +148,22 @@ final class LongFiles {
 
   /** The missing entries and pieces in a range of indexes. */
   List<Answer.Missing> missing(long first, long end) {
-    TreeMap<Long, IncomingFile> begun = new TreeMap<>();
-    files.forEach((key, file) -> begun.put(key.index, file));
-    List<Answer.Missing> missing = new ArrayList<>();
-    for (RangeSet.Range gap : deliverer.done.gaps(first, end).ranges()) {
-      long next = gap.start();
-      for (Map.Entry<Long, IncomingFile> each : begun.subMap(gap.start(), gap.end()).entrySet()) {
-        if (each.getKey() > next) {
-          missing.add(new Answer.Missing(next, each.getKey() - next, null));
-        }
-        missing.add(
-            new Answer.Missing(each.getKey(), 1, piecesOf(each.getValue().map.need().bytes())));
-        next = each.getKey() + 1;
-      }
-      if (next < gap.end()) {
-        missing.add(new Answer.Missing(next, gap.end() - next, null));
-      }
+    TreeMap<Long, PartMap> begun = new TreeMap<>();
+    files.forEach((key, file) -> begun.put(key.index, file.map));
+    return PartMap.missing(deliverer.done.gaps(first, end), begun);
+  }
+
+  boolean hasAll(long index, Entry entry) {
+    IncomingFile file = files.get(new Key(index, entry.name(), entry.size()));
+    return file != null && file.map.have.size() == entry.size();
+  }
+
+  /** Drops what has come of a file that turned out to be here already. */
+  void drop(long index, Entry entry) {
+    var key = new Key(index, entry.name(), entry.size());
+    if (files.containsKey(key)) {
+      discard(remove(key));
     }
-    return missing;
   }
 
   void writeMap() {
@@ -177,18 +174,6 @@ final class LongFiles {
     } catch (IOException e) {
       // It matters only if the receiver is killed, and the next write will tell of the disk.
     }
-  }
-
-  private static List<RangeSet.Range> piecesOf(RangeSet bytes) {
-    RangeSet pieces = new RangeSet();
-    bytes
-        .ranges()
-        .forEach(
-            run ->
-                pieces.add(
-                    run.start() / FileMessage.PIECE_SIZE,
-                    (run.end() - 1) / FileMessage.PIECE_SIZE + 1));
-    return pieces.ranges();
   }
 
   private @Nullable IncomingFile open(Key key) {

@@ -8,6 +8,7 @@ import io.anyorder.common.internal.files.Modes;
 import io.anyorder.common.internal.status.Figures;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.state.BookmarkFile;
+import io.anyorder.receiver.internal.state.PartMap;
 import io.anyorder.status.Metric;
 import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;

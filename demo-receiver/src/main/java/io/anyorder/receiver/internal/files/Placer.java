@@ -2,6 +2,7 @@ package io.anyorder.receiver.internal.files;
 
 import io.anyorder.common.internal.files.Entry;
 import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.FileVersion;
 import io.anyorder.common.internal.files.Handling;
 import io.anyorder.common.internal.files.Placement;
 import io.anyorder.receiver.internal.ledger.Arrival;
@@ -55,7 +56,9 @@ final class Placer {
     Entry entry = job.entry();
     Staging.Part part = job.part();
     Handling handling = entry.handling();
-    if (part == null) {
+    if (part == null && entry.kind() != Entry.Kind.FOLDER) {
+      return keep(job);
+    } else if (part == null) {
       root.restore();
       folder(entry.name().folders(), handling.isInPrivateFolder());
       Path folder = folder(entry.name().parts(), true);
@@ -75,6 +78,17 @@ final class Placer {
     Path path = move(part.path, entry, folder, stub != null ? stub : name, replaces);
     long number = Placement.numberOf(path, name);
     return new Placed(job, path, number, placement.wasRenamed() || number != 0);
+  }
+
+  /** A file that was already there only gets the sender's mode. */
+  private Placed keep(Committer.Job job) throws IOException {
+    Entry entry = job.entry();
+    Path present =
+        Placement.findVersion(root.path, entry.name(), FileVersion.of(entry).stamp(), false);
+    if (present == null || !attributes.tryToUpdate(present, entry)) {
+      throw new IOException("the copy that was here has gone, or cannot be changed");
+    }
+    return new Placed(job, null, Placement.numberOf(present, entry.name().lastPart()), false);
   }
 
   /** The folders that need a sync. Anyone may change the folders before the next call. */

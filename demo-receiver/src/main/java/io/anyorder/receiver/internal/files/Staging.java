@@ -3,6 +3,7 @@ package io.anyorder.receiver.internal.files;
 import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.Folders;
 import io.anyorder.common.internal.files.Modes;
+import io.anyorder.receiver.internal.state.PartMap;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;

@@ -117,7 +117,7 @@ public final class FlowAccount {
     if (!(next.part() instanceof Manifest.History)) {
       manifest = next;
     }
-    if (next.part() instanceof Manifest.Checkpoint || next.part() instanceof Manifest.Question) {
+    if (next.isCheckpoint()) {
       checkpointAt = Math.max(checkpointAt, after);
       if (!says(Manifest.Flag.AGAIN)) {
         finalBelow = Math.max(finalBelow, next.total());

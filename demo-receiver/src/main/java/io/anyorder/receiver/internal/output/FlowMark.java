@@ -7,5 +7,7 @@ public enum FlowMark {
   /** The sender has said that it will send missing files again. */
   WILL_RETRY,
   /** A later run of the sender accounts for this flow. */
-  SUPERSEDED
+  SUPERSEDED,
+  /** The output has dropped some of it. */
+  DROPPED
 }

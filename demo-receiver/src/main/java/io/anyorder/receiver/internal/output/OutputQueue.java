@@ -92,6 +92,21 @@ public final class OutputQueue {
     return store.repairsOutages(content);
   }
 
+  boolean isBehind() {
+    return !isInline() && (room.isCrowded() || store.isBehind());
+  }
+
+  /**
+   * Only a step may call it. It runs the action once the store has written all that came before.
+   */
+  void whenWritten(Runnable action) {
+    if (writer == null) {
+      action.run();
+    } else {
+      writer.whenWritten(action);
+    }
+  }
+
   boolean hasRoom(long bytes) {
     return isInline() || room.admits(stepBytes + bytes);
   }

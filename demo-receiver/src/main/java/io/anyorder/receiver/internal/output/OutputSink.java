@@ -5,6 +5,7 @@ import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.Flow;
 import io.anyorder.protocol.internal.message.FlowSink;
+import io.anyorder.protocol.internal.message.Intake;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.status.Metric;
@@ -37,6 +38,13 @@ final class OutputSink implements FlowSink {
   /** Only steps use it. */
   private FlowSink sink = DISCARD;
 
+  private volatile boolean isDiscarded;
+
+  /** From the flow's end until the store has written all of it. */
+  private volatile boolean isEnding;
+
+  private boolean hasEnded;
+
   OutputSink(Flow flow, FlowChoice choice, OutputQueue queue, ReceiveStatus status) {
     this.flow = flow;
     this.choice = choice;
@@ -50,7 +58,12 @@ final class OutputSink implements FlowSink {
             ? new LineBatches(origin, this::queueMessage, status)
             : null;
     repairsOutages = queue.repairsOutages(origin.content());
-    queue.add(0, () -> sink = queue.openInStore(origin));
+    queue.add(
+        0,
+        () -> {
+          sink = queue.openInStore(origin);
+          isDiscarded = sink.equals(DISCARD);
+        });
   }
 
   @Override
@@ -123,6 +136,19 @@ final class OutputSink implements FlowSink {
     choice.setSilent(flow, value);
   }
 
+  /** Files that are dropped for want of room are asked for again. */
+  @Override
+  public Intake intake() {
+    boolean isBusy = isEnding || (!hasEnded && queue.isBehind());
+    if (isDiscarded
+        || (isStarted && !isChosen)
+        || status.hasFailed()
+        || (!repairsOutages && status.has(flow.id(), FlowMark.DROPPED))) {
+      return Intake.DROPPING;
+    }
+    return isBusy ? Intake.BUSY : Intake.READY;
+  }
+
   @Override
   public boolean repairsOutages() {
     return repairsOutages;
@@ -155,7 +181,16 @@ final class OutputSink implements FlowSink {
     overflow.close();
     queue.flowEnded();
     status.base().add(Metric.MESSAGE_BYTES_LOST, repairsOutages ? 0 : missingBytes);
-    queue.add(0, () -> sink().end(ending, missingBytes));
+    hasEnded = true;
+    isEnding = ending == Ending.COMPLETE && !repairsOutages;
+    queue.add(
+        0,
+        () -> {
+          sink().end(ending, missingBytes);
+          if (isEnding) {
+            queue.whenWritten(() -> isEnding = false);
+          }
+        });
     if (ending != Ending.STOPPED) {
       choice.setEnded(flow);
     }
@@ -178,6 +213,7 @@ final class OutputSink implements FlowSink {
       queue.add(body.capacity(), () -> sink().message(number, body, verified));
     } else {
       status.base().increment(Metric.MESSAGES_DROPPED);
+      status.mark(flow.id(), FlowMark.DROPPED);
       overflow.addLoss(number, 1);
       body.release();
     }

@@ -40,6 +40,13 @@ public final class QueueMemory {
       }
     }
 
+    /** Whether it holds so much that what is still under way may just fit. */
+    boolean isCrowded() {
+      synchronized (QueueMemory.this) {
+        return held > (limit - used) / 2;
+      }
+    }
+
     /** Whether even calls without data, which are always admitted, have used everything up. */
     boolean isExhausted() {
       synchronized (QueueMemory.this) {

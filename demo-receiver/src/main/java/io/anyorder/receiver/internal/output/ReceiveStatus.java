@@ -1,8 +1,11 @@
 package io.anyorder.receiver.internal.output;
 
+import io.anyorder.common.internal.files.Answer;
 import io.anyorder.common.internal.files.Entry;
 import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.Manifest;
 import io.anyorder.common.internal.status.Status;
+import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.status.Event;
 import io.anyorder.status.Metric;
 import io.anyorder.status.MissingFiles;
@@ -106,6 +109,10 @@ public final class ReceiveStatus {
     synchronized (marks) {
       return marks.getOrDefault(flow, Set.of()).contains(mark);
     }
+  }
+
+  public void answer(ControlEvent.Message to, Manifest.Question question, Answer answer) {
+    base.add(Metric.ANSWERS_SENT, to.answer().test(answer.write(question.room())) ? 1 : 0);
   }
 
   void outputStalled() {

@@ -1,5 +1,6 @@
 package io.anyorder.receiver.internal.output;
 
+import io.anyorder.common.internal.files.Answer;
 import io.anyorder.common.internal.files.Entry;
 import io.anyorder.common.internal.files.FileFormat;
 import io.anyorder.common.internal.files.FileMessage;
@@ -10,7 +11,6 @@ import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.status.Metric;
-import io.anyorder.status.Problem;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
@@ -143,6 +143,7 @@ public final class StandardOutput implements Store {
       }
       releaseOutput();
       if (ending != Ending.COMPLETE) {
+        status.mark(origin.id(), FlowMark.DROPPED);
         status.lost(
             "the stream from %s was cut off at offset %d: %s"
                 .formatted(origin, offset, ending.describe()));
@@ -211,12 +212,8 @@ public final class StandardOutput implements Store {
     public void control(ControlEvent event) {
       Manifest manifest =
           event instanceof ControlEvent.Message message ? Manifest.read(message.body()) : null;
-      if (manifest != null && manifest.flags().contains(Manifest.Flag.CONFIRM)) {
-        status
-            .base()
-            .warn(
-                Problem.NEEDS_FOLDER,
-                "the sender awaits a confirmation, which only a folder gives");
+      if (manifest != null && manifest.part() instanceof Manifest.Question question) {
+        answer((ControlEvent.Message) event, question, manifest.total());
       }
       if (manifest != null && manifest.flags().contains(Manifest.Flag.AGAIN)) {
         status.mark(flow, FlowMark.WILL_RETRY);
@@ -246,6 +243,19 @@ public final class StandardOutput implements Store {
         throw gap();
       }
       super.end(isWhole() ? Ending.COMPLETE : ending, missingBytes);
+    }
+
+    /** A gap would have stopped the output, so it lacks only what has yet to be sent. */
+    private void answer(ControlEvent.Message message, Manifest.Question question, long end) {
+      if (open.contains(this)) {
+        stream.flush();
+        long from = Math.max(nextIndex, question.first());
+        List<Answer.Missing> missing =
+            from < end ? List.of(new Answer.Missing(from, end - from, null)) : List.of();
+        Answer.State state =
+            stream.holdsData() && !question.isSurvey() ? Answer.State.BUSY : Answer.State.COMPLETE;
+        status.answer(message, question, new Answer(question.serial(), state, missing));
+      }
     }
 
     private void releaseBetweenFiles() {

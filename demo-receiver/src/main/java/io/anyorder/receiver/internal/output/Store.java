@@ -34,6 +34,14 @@ public interface Store {
     return false;
   }
 
+  /** Waits for what it writes in the background. */
+  default void sync() {}
+
+  /** Whether it holds so much that senders who can wait should. Any thread may ask. */
+  default boolean isBehind() {
+    return false;
+  }
+
   /** Asks a call that waits for the output to give up. Any thread may call it. */
   default void stopWaiting() {}
 

@@ -6,6 +6,7 @@ import io.anyorder.protocol.internal.message.Bookmark;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.io.UncheckedIOException;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,6 +19,9 @@ import java.util.function.Consumer;
 final class WriterThread {
   /** Work that can wait still gets a turn this often. */
   private static final int BATCHES_PER_TURN = 8;
+
+  private static final long IDLE_MILLIS = 1000;
+  private static final long AWAITING_MILLIS = 20;
 
   private record Batch(List<Runnable> steps, long bytes) {}
 
@@ -32,6 +36,7 @@ final class WriterThread {
   /** Each flow's latest bookmark, until the store has written all that came before it. */
   private final Map<Long, Marked> marked = new HashMap<>();
 
+  private final List<Runnable> awaitingWrites = new ArrayList<>();
   private boolean hasNewBookmark;
   private boolean isBusy;
 
@@ -52,6 +57,11 @@ final class WriterThread {
   void keepWhenWritten(Bookmark bookmark, Consumer<Bookmark> keeper) {
     marked.put(bookmark.flow().id(), new Marked(bookmark, keeper));
     hasNewBookmark = true;
+  }
+
+  /** Only a step may call it. */
+  void whenWritten(Runnable action) {
+    awaitingWrites.add(action);
   }
 
   /** Runs the remaining steps, and closes the store. */
@@ -81,7 +91,10 @@ final class WriterThread {
   private void work() {
     try {
       for (long turn = 0; ; turn++) {
-        Batch batch = queue.poll(isBusy ? 0 : 1, TimeUnit.SECONDS);
+        Batch batch =
+            queue.poll(
+                isBusy ? 0 : awaitingWrites.isEmpty() ? IDLE_MILLIS : AWAITING_MILLIS,
+                TimeUnit.MILLISECONDS);
         if (batch != null && batch.steps.isEmpty()) {
           return;
         } else if (batch != null) {
@@ -98,9 +111,21 @@ final class WriterThread {
         if (!marked.isEmpty()) {
           attempt(() -> keepBookmarks(store.holdsData()));
         }
+        if (!awaitingWrites.isEmpty() && !status.hasFailed()) {
+          attempt(this::finishWrites);
+        }
       }
     } catch (InterruptedException e) {
       status.fail(new InterruptedIOException("the writer was interrupted"));
+    }
+  }
+
+  private void finishWrites() {
+    store.idle();
+    store.sync();
+    if (!store.holdsData()) {
+      awaitingWrites.forEach(Runnable::run);
+      awaitingWrites.clear();
     }
   }
 

@@ -1,4 +1,4 @@
-/** What a receiver remembers of its flows across a restart. */
+/** What a receiver remembers of its flows and partial files across a restart. */
 @NullMarked
 package io.anyorder.receiver.internal.state;
 

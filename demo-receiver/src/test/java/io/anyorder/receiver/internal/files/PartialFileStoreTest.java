@@ -14,6 +14,7 @@ import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
+import io.anyorder.receiver.internal.state.PartMap;
 import io.anyorder.status.Metric;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;

@@ -26,6 +26,11 @@ public final class ConnectionSource implements Source {
   }
 
   @Override
+  public boolean waitsForReceiver() {
+    return true;
+  }
+
+  @Override
   public boolean run(MessageWriter writer) throws IOException, InterruptedException {
     writer.link().checkUntilKnown();
     ClientEncoder clients =

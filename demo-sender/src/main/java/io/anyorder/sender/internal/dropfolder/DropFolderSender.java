@@ -8,6 +8,7 @@ import io.anyorder.common.internal.files.Handling;
 import io.anyorder.common.internal.files.ListedFile;
 import io.anyorder.common.internal.status.Figures;
 import io.anyorder.common.internal.status.Status;
+import io.anyorder.protocol.internal.feedback.WayBack;
 import io.anyorder.sender.internal.dropfolder.JournalledFlow.Outcome;
 import io.anyorder.sender.internal.files.Node;
 import io.anyorder.sender.internal.files.OutgoingEntry;
@@ -45,7 +46,6 @@ public final class DropFolderSender implements Closeable {
   private static final Duration RETRY = Duration.ofMinutes(1);
 
   private final Sizes sizes;
-  private final Repeats repeats;
   private final FlowWriter writer;
   private final Status status;
   private final Writers writers;
@@ -65,7 +65,6 @@ public final class DropFolderSender implements Closeable {
       WatchSettings settings, Sizes sizes, Repeats repeats, FlowWriter writer, Status status)
       throws IOException {
     this.sizes = sizes;
-    this.repeats = repeats;
     this.writer = writer;
     this.status = status;
     writers = new Writers(settings);
@@ -97,6 +96,11 @@ public final class DropFolderSender implements Closeable {
     flow.repeatHistory();
   }
 
+  /** Whether the receiver has confirmed every file that this run has moved to {@code .sent}. */
+  public boolean isConfirmed() {
+    return flow.isConfirmed();
+  }
+
   @Override
   public void close() throws IOException {
     journal.close();
@@ -121,7 +125,13 @@ public final class DropFolderSender implements Closeable {
       hasSent |= sendAgain();
     } else if (!ready.isEmpty()) {
       String count = Figures.count(ready.size(), "file") + (ready.size() == 1 ? " is" : " are");
-      status.warn(Problem.NETWORK, count + " waiting until packets can leave");
+      status.warn(
+          Problem.NETWORK,
+          count
+              + " waiting until "
+              + (writer.hasAnswered() || writer.wayBack() == WayBack.REFUSED
+                  ? "the receiver answers"
+                  : "packets can leave"));
     }
     return hasSent;
   }
@@ -262,7 +272,7 @@ public final class DropFolderSender implements Closeable {
   }
 
   private Duration retryTime(Outcome outcome) {
-    return repeats.confirm() && !outcome.wasPutOff() ? RETRY : SHORT_RETRY;
+    return flow.isConfirming() && !outcome.wasPutOff() ? RETRY : SHORT_RETRY;
   }
 
   private void report(OutgoingEntry item, boolean isResent) {

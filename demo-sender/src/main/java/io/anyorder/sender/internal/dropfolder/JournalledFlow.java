@@ -6,7 +6,7 @@ import io.anyorder.common.internal.files.ListedFile;
 import io.anyorder.common.internal.files.Manifest;
 import io.anyorder.common.internal.status.Status;
 import io.anyorder.sender.internal.files.Announcer;
-import io.anyorder.sender.internal.files.Confirmer;
+import io.anyorder.sender.internal.files.FileFlow;
 import io.anyorder.sender.internal.files.FileSender;
 import io.anyorder.sender.internal.files.Node;
 import io.anyorder.sender.internal.files.OutgoingEntry;
@@ -55,11 +55,11 @@ final class JournalledFlow {
   private final Repeats repeats;
   private final long base;
   private final Announcer announcer;
-  private final FileSender files;
-  private final Confirmer confirmer;
+  private final FileFlow flow;
   private final HistoryRepeater history;
   private long lossesBeforeRound;
   private long checkpointAt;
+  private boolean hasSentOneWay;
 
   JournalledFlow(FlowWriter writer, Journal journal, Repeats repeats, Status status) {
     this.writer = writer;
@@ -67,8 +67,8 @@ final class JournalledFlow {
     this.repeats = repeats;
     base = journal.next();
     announcer = new Announcer(writer, () -> journal.place(base));
-    files = new FileSender(writer, repeats.compress(), true, status, this::hasLinkFailed);
-    confirmer = new Confirmer(writer, announcer, status);
+    var files = new FileSender(writer, repeats.compress(), true, status, this::hasLinkFailed);
+    flow = new FileFlow(announcer, files, repeats, status);
     history = new HistoryRepeater(journal, writer.flowId());
     checkpointAt = writer.nanoTime();
   }
@@ -99,11 +99,12 @@ final class JournalledFlow {
           failures.put(item.name(), cause);
           return true;
         };
-    var round = new Round(announcer, files, journal.next() - base, all, flags, listener);
+    var round = new Round(flow, journal.next() - base, all, flags, listener);
     journal.openRound(writer.flowId(), base, isRepeat, List.copyOf(round.listed()));
     var unconfirmed = new IOException("it was not confirmed");
     try {
-      round.send(repeats, confirmer);
+      // A new file is delivered even if its like is there.
+      hasSentOneWay |= round.send(isRepeat) && !round.isConfirmed();
     } catch (IOException e) {
       unconfirmed = e;
     }
@@ -159,8 +160,16 @@ final class JournalledFlow {
         .toList();
   }
 
-  /** With --confirm, only the receiver's answer decides whether a file has arrived. */
+  boolean isConfirming() {
+    return repeats.confirm() || writer.hasAnswered();
+  }
+
+  boolean isConfirmed() {
+    return writer.hasAnswered() && !hasSentOneWay;
+  }
+
+  /** If the receiver answers, only its answer decides whether a file has arrived. */
   private boolean hasLinkFailed() {
-    return !repeats.confirm() && writer.linkLosses() > lossesBeforeRound;
+    return !isConfirming() && writer.linkLosses() > lossesBeforeRound;
   }
 }

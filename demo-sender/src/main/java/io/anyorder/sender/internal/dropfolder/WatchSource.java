@@ -25,6 +25,7 @@ public final class WatchSource implements Source {
   private final Sizes sizes;
   private final Repeats repeats;
   private final Status status;
+  private boolean isConfirmed;
 
   public WatchSource(WatchSettings given, Sizes sizes, Repeats repeats, Status status)
       throws IOException {
@@ -41,6 +42,11 @@ public final class WatchSource implements Source {
     this.sizes = sizes;
     this.repeats = repeats;
     this.status = status;
+  }
+
+  @Override
+  public boolean waitsForReceiver() {
+    return true;
   }
 
   @Override
@@ -65,11 +71,17 @@ public final class WatchSource implements Source {
           }
         }
       } finally {
+        isConfirmed = sender.isConfirmed();
         timer.shutdown();
         timer.awaitTermination(1, TimeUnit.MINUTES);
       }
     }
     return true;
+  }
+
+  @Override
+  public boolean isConfirmed(boolean isFlowConfirmed) {
+    return isConfirmed;
   }
 
   @Override

@@ -33,6 +33,11 @@ public final class FileSender {
   /** An estimate of an entry's flags, lengths and time. */
   private static final int ENTRY_OVERHEAD = 8;
 
+  /** The bytes of a file that are to be sent. They may become fewer while it is being sent. */
+  interface Wanted {
+    RangeSet of(long size) throws InterruptedException;
+  }
+
   private final FlowWriter writer;
   private final FileCompressor compressor;
   private final boolean isFromDropFolder;
@@ -68,7 +73,7 @@ public final class FileSender {
    *
    * @return the version that was sent
    */
-  FileVersion send(long entryIndex, OutgoingEntry item, MissingList.Need need)
+  FileVersion send(long entryIndex, OutgoingEntry item, Wanted wanted)
       throws IOException, InterruptedException {
     if (entryIndex != index + batch.size()) {
       flush();
@@ -86,9 +91,9 @@ public final class FileSender {
     }
     long size = node.size();
     try (FileChannel file = FileChannel.open(node.path())) {
-      boolean inline = size <= FileMessage.PIECE_SIZE;
+      boolean inline = size == 0 || (size <= FileMessage.PIECE_SIZE && !wanted.of(size).isEmpty());
       byte[] data =
-          inline ? readAll(file, (int) size) : sendPieces(file, item.name(), size, need.of(size));
+          inline ? readAll(file, (int) size) : sendPieces(file, item.name(), size, wanted);
       if (file.read(ByteBuffer.allocate(1), size) > 0 || !node.isSame(node.reread())) {
         throw changed();
       }
@@ -136,9 +141,8 @@ public final class FileSender {
   }
 
   /** Returns the SHA-256 of the whole file. */
-  private byte[] sendPieces(FileChannel file, FileName name, long size, RangeSet wanted)
+  private byte[] sendPieces(FileChannel file, FileName name, long size, Wanted wanted)
       throws IOException, InterruptedException {
-    flush();
     MessageDigest digest = FileFormat.sha256();
     String shownName = name.text();
     for (long offset = 0; offset < size; offset += FileMessage.PIECE_SIZE) {
@@ -149,12 +153,16 @@ public final class FileSender {
       }
       writer.setFileUnderWay(new Progress(shownName, offset, size));
       int length = (int) Math.min(FileMessage.PIECE_SIZE, size - offset);
+      boolean isWanted = wanted.of(size).intersects(offset, offset + length);
+      if (isWanted && !batch.isEmpty()) {
+        flush();
+      }
       ByteBuf message = writer.buffer(length + name.length() + 40);
       try {
         FileFormat.writePieceHeader(message, index, name, size, offset);
         read(file, message, offset, length);
         digest.update(message.nioBuffer(message.writerIndex() - length, length));
-        if (wanted.intersects(offset, offset + length)) {
+        if (isWanted) {
           status.add(Metric.CONTENT_BYTES_SENT, length);
           writer.send(compressor.apply(message.retain()));
           writer.flush();

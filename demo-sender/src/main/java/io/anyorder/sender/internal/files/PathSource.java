@@ -58,13 +58,15 @@ public final class PathSource implements Source {
     }
     FileSender files = new FileSender(writer, repeats.compress(), false, status, () -> false);
     var announcer = new Announcer(writer, () -> null);
-    Round round = new Round(announcer, files, 0, items, Set.of(), new CountingListener());
+    var flow = new FileFlow(announcer, files, repeats, status);
+    Round round = new Round(flow, 0, items, Set.of(), new CountingListener());
     // An interrupted walk must not be announced as the complete list.
     boolean isWalkComplete = !writer.isStopping();
-    boolean isComplete =
-        isWalkComplete && round.send(repeats, new Confirmer(writer, announcer, status));
-    isConfirmed = isComplete && repeats.confirm();
-    if (!isComplete && round.passesDone() > 0) {
+    boolean isComplete = isWalkComplete && round.send(true);
+    isConfirmed = round.isConfirmed();
+    if (writer.hasGivenUp()) {
+      return false;
+    } else if (!isComplete && round.passesDone() > 0) {
       status.warn(Problem.INPUT, "stopped before the receiver had confirmed all files");
     } else if (!isComplete) {
       status.warn(Problem.INPUT, "stopped before all files were sent");
@@ -92,6 +94,11 @@ public final class PathSource implements Source {
 
   @Override
   public boolean keepsWhatFailed() {
+    return isConfirmed;
+  }
+
+  @Override
+  public boolean isConfirmed(boolean isFlowConfirmed) {
     return isConfirmed;
   }
 

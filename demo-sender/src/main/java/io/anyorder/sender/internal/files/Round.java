@@ -1,30 +1,35 @@
 package io.anyorder.sender.internal.files;
 
 import io.anyorder.common.internal.files.Answer;
-import io.anyorder.common.internal.files.FileMessage;
 import io.anyorder.common.internal.files.FileVersion;
 import io.anyorder.common.internal.files.ListedFile;
 import io.anyorder.common.internal.files.Manifest;
 import io.anyorder.common.internal.files.MissingList;
-import io.anyorder.protocol.internal.runtime.RangeSet;
+import io.anyorder.protocol.internal.feedback.WayBack;
 import io.anyorder.sender.internal.source.FlowWriter;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.EnumSet;
-import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.function.IntFunction;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Files that are announced, sent and confirmed together, under consecutive indexes. */
 public final class Round {
   /** The approximate size of an entry without its name and contents. */
   private static final int ENTRY_BYTES = 40;
+
+  /** This many identical answers in a row show that sending again does not help. */
+  private static final int MAX_IDENTICAL_ANSWERS = 10;
+
+  private static final Set<Manifest.Flag> CONFIRMING =
+      Set.of(Manifest.Flag.AGAIN, Manifest.Flag.CONFIRM);
 
   /** Hears how each file fares. */
   public interface Listener {
@@ -50,20 +55,33 @@ public final class Round {
   private boolean isAnnouncementStale;
   private long passesDone;
 
-  /** The entries that have been sent, and with --confirm confirmed. */
+  private final Repeats repeats;
+  private final Confirmer confirmer;
+  private final Set<Manifest.Flag> flags = EnumSet.noneOf(Manifest.Flag.class);
+
+  /** The question before the files, while it is open. */
+  private Confirmer.@Nullable Inquiry survey;
+
+  /** What the receiver lacked when the round began, if it has said. */
+  private @Nullable Needs surveyed;
+
+  private boolean isConfirmed;
+
+  /** The entries that have been sent, and confirmed if the receiver was asked. */
   private final BitSet done = new BitSet();
 
   /** Skipped items come last. With the flag MORE, other rounds may follow. */
   public Round(
-      Announcer announcer,
-      FileSender files,
+      FileFlow flow,
       long first,
       List<OutgoingEntry> items,
       Set<Manifest.Flag> baseFlags,
       Listener listener) {
-    this.announcer = announcer;
+    announcer = flow.announcer();
     writer = announcer.writer();
-    this.files = files;
+    files = flow.files();
+    repeats = flow.repeats();
+    confirmer = flow.confirmer();
     this.first = first;
     this.items = new ArrayList<>(items);
     listed = new ArrayList<>(items.stream().map(OutgoingEntry::listed).toList());
@@ -94,111 +112,174 @@ public final class Round {
     return done.get(at) && !failed.get(at);
   }
 
+  /** Whether the receiver has said that it has all that could be sent. */
+  public boolean isConfirmed() {
+    return isConfirmed;
+  }
+
   /**
-   * Sends every pass, and then confirms the round if asked to.
+   * Sends the files. If the receiver answers, that is until it has them all, and otherwise once in
+   * each pass.
    *
+   * @param mayBeThere whether to ask first which of them the receiver already has
    * @return false if stopped before one whole pass, or before the receiver's confirmation
    * @throws IOException if the receiver does not confirm the round
    */
-  public boolean send(Repeats repeats, Confirmer confirmer)
-      throws IOException, InterruptedException {
-    Set<Manifest.Flag> flags = EnumSet.noneOf(Manifest.Flag.class);
+  public boolean send(boolean mayBeThere) throws IOException, InterruptedException {
     flags.addAll(baseFlags);
-    if (repeats.confirm() || repeats.passes() > 1) {
+    if (repeats.passes() > 1) {
       flags.add(Manifest.Flag.AGAIN);
     }
-    if (repeats.confirm()) {
-      flags.add(Manifest.Flag.CONFIRM);
-    }
-    announced = listings();
-    announce(flags, announced.isEmpty());
-    while (passesDone < repeats.passes() && sendPass(at -> items.get(at).need())) {
-      if (++passesDone < repeats.passes()) {
-        announce(flags, true);
-      }
-    }
-    if (passesDone == 0) {
-      files.sendInterrupted();
-    }
-    done.set(0, passesDone > 0 && !repeats.confirm() ? items.size() : 0);
+    begin(mayBeThere && isFinite() && (repeats.confirm() || writer.wayBack() != WayBack.NONE));
     try {
-      return passesDone > 0 && (!repeats.confirm() || confirm(flags, confirmer));
+      while (!hasSentEnough() && sendPass(at -> true, this::firstNeed)) {
+        passesDone++;
+        if (!hasSentEnough()) {
+          announce(flags, true);
+        }
+      }
+      if (passesDone == 0) {
+        files.sendInterrupted();
+        return false;
+      }
+      writer.awaitFirstAnswer();
+      followWayBack();
+      return flags.contains(Manifest.Flag.CONFIRM) ? confirm() : isSentOneWay();
     } finally {
       announce(baseFlags, true);
     }
   }
 
-  private boolean confirm(Set<Manifest.Flag> flags, Confirmer confirmer)
-      throws IOException, InterruptedException {
-    Answer answer;
-    while ((answer = confirmer.ask(flags, first, end())) != null) {
-      Map<Integer, MissingList.Need> needs = needsOf(answer);
-      if (answer.state() == Answer.State.COMPLETE) {
-        done.set(0, items.size());
-        needs.keySet().forEach(done::clear);
+  private void begin(boolean surveys) throws InterruptedException {
+    if (isFinite() && confirmer.expectsAnswer()) {
+      flags.addAll(CONFIRMING);
+    }
+    Set<Manifest.Flag> listingFlags = new HashSet<>(flags);
+    if (surveys) {
+      listingFlags.add(Manifest.Flag.SURVEY);
+    }
+    announced = listings();
+    announce(listingFlags, announced.isEmpty());
+    if (surveys) {
+      survey = new Confirmer.Inquiry(Set.copyOf(flags), first, end(), true);
+      confirmer.sendAhead(survey);
+    }
+    writer.awaitWayBack();
+    followWayBack();
+  }
+
+  private boolean isFinite() {
+    return repeats.passes() != Repeats.FOREVER;
+  }
+
+  /** A receiver that acknowledges needs no second pass. */
+  private boolean hasSentEnough() {
+    return passesDone >= (isFinite() && writer.wayBack() == WayBack.OPEN ? 1 : repeats.passes());
+  }
+
+  /** The receiver may first be heard at any time. */
+  private void followWayBack() throws InterruptedException {
+    if (!isFinite() || writer.wayBack() != WayBack.OPEN) {
+      return;
+    }
+    if (survey != null) {
+      Confirmer.Inquiry open = survey;
+      survey = null;
+      surveyed = takeSurvey(open);
+    }
+    if (flags.addAll(CONFIRMING)) {
+      writer.expect(0);
+      announcer.send(flags, end(), List.of(new Manifest.Checkpoint()));
+    }
+  }
+
+  /** Returns null if it has no answer. All is sent then, and the last question tells of trouble. */
+  private @Nullable Needs takeSurvey(Confirmer.Inquiry open) throws InterruptedException {
+    var needs = new Needs(first);
+    try {
+      for (Answer answer; (answer = confirmer.ask(open)) != null; ) {
+        needs.add(answer, items.size());
+        if (answer.state() == Answer.State.COMPLETE || answer.missing().isEmpty()) {
+          return needs;
+        }
+        Answer.Missing last = answer.missing().get(answer.missing().size() - 1);
+        open = new Confirmer.Inquiry(open.flags(), last.index() + last.count(), end(), true);
       }
-      if (needs.isEmpty() && answer.state() == Answer.State.COMPLETE) {
+      return null;
+    } catch (IOException unanswered) {
+      return null;
+    }
+  }
+
+  private MissingList.Need firstNeed(int at) {
+    OutgoingEntry item = items.get(at);
+    MissingList.Need lacking =
+        surveyed == null ? MissingList.Need.ALL : surveyed.of(at, item.size());
+    return lacking.size() < 0 ? item.need() : lacking;
+  }
+
+  private boolean confirm() throws IOException, InterruptedException {
+    List<Answer.Missing> before = List.of();
+    int repeatedAnswers = 0;
+    for (Answer answer;
+        (answer = confirmer.ask(new Confirmer.Inquiry(flags, first, end(), false))) != null; ) {
+      var needs = new Needs(first);
+      needs.add(answer, items.size());
+      IntPredicate isDue = at -> needs.lacks(at) && !failed.get(at) && items.get(at).node() != null;
+      if (answer.state() == Answer.State.COMPLETE) {
+        IntStream.range(0, items.size()).forEach(at -> done.set(at, !isDue.test(at)));
+        isConfirmed = done.cardinality() == items.size();
+      }
+      repeatedAnswers = answer.missing().equals(before) ? repeatedAnswers + 1 : 1;
+      before = answer.missing();
+      if (isConfirmed) {
         return true;
-      } else if (!sendPass(needs::get)) {
-        break;
+      } else if (repeatedAnswers == MAX_IDENTICAL_ANSWERS) {
+        throw new IOException(
+            "the same files are missing after each attempt; see the receiver's log");
+      } else if (!sendPass(isDue, at -> needs.of(at, items.get(at).size()))) {
+        return false;
       }
       announce(flags, false);
     }
-    return false;
+    // A drop folder keeps its files until the way back returns.
+    return !writer.isStopping() && baseFlags.isEmpty() && isSentOneWay();
   }
 
-  private Map<Integer, MissingList.Need> needsOf(Answer answer) {
-    Map<Integer, MissingList.Need> needs = new HashMap<>();
-    for (Answer.Missing missing : answer.missing()) {
-      for (long index = Math.max(first, missing.index());
-          index < Math.min(end(), missing.index() + missing.count());
-          index++) {
-        int at = (int) (index - first);
-        var need =
-            new MissingList.Need(
-                missing.pieces() == null ? -1 : items.get(at).size(), new RangeSet());
-        for (RangeSet.Range run :
-            Objects.requireNonNullElse(missing.pieces(), List.<RangeSet.Range>of())) {
-          need.bytes()
-              .add(
-                  run.start() * FileMessage.PIECE_SIZE,
-                  Math.min(need.size(), run.end() * FileMessage.PIECE_SIZE));
-        }
-        if (!failed.get(at) && items.get(at).node() != null) {
-          needs.put(at, need);
-        }
-      }
-    }
-    return needs;
+  private boolean isSentOneWay() {
+    done.set(0, items.size());
+    return true;
   }
 
-  /** Sends the items whose need is not null. Returns false if the daemon was stopped. */
-  private boolean sendPass(IntFunction<MissingList.@Nullable Need> needs)
+  /** Returns false if the daemon was stopped. */
+  private boolean sendPass(IntPredicate isDue, IntFunction<MissingList.Need> needs)
       throws InterruptedException {
+    IntPredicate isSent = isDue.and(at -> items.get(at).node() != null);
     long bytes = 0;
-    for (int at = 0; at < items.size(); at++) {
-      MissingList.Need need = needs.apply(at);
-      bytes +=
-          need == null || items.get(at).node() == null
-              ? 0
-              : files.estimate(items.get(at), need) + ENTRY_BYTES;
+    for (int at = 0; at < items.size() && writer.wayBack() != WayBack.OPEN; at++) {
+      bytes += isSent.test(at) ? files.estimate(items.get(at), needs.apply(at)) + ENTRY_BYTES : 0;
     }
     writer.expect(bytes);
     boolean isStopped = false;
     for (int at = 0; at < items.size() && !isStopped; at++) {
-      MissingList.Need need = needs.apply(at);
-      isStopped = need != null && items.get(at).node() != null && !sendItem(at, need);
+      isStopped = isSent.test(at) && !sendItem(at, needs);
     }
     files.flush();
     return !isStopped || (passesDone == 0 && !baseFlags.isEmpty());
   }
 
-  private boolean sendItem(int at, MissingList.Need need) throws InterruptedException {
+  private boolean sendItem(int at, IntFunction<MissingList.Need> needs)
+      throws InterruptedException {
+    FileSender.Wanted wanted =
+        size -> {
+          followWayBack();
+          return needs.apply(at).of(size);
+        };
     try {
       if (writer.isStopping()) {
         throw new InterruptedIOException("the sender was stopped");
       }
-      FileVersion version = files.send(first + at, items.get(at), need);
+      FileVersion version = files.send(first + at, items.get(at), wanted);
       isAnnouncementStale |= version.stamp() != listed.get(at).version().stamp();
       listed.set(at, listed.get(at).withVersion(version));
       if (passesDone == 0 || failed.get(at)) {

@@ -1,5 +1,6 @@
 package io.anyorder.sender.internal.source;
 
+import io.anyorder.protocol.internal.feedback.WayBack;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.status.Progress;
 import io.netty.buffer.ByteBuf;
@@ -21,6 +22,9 @@ public interface FlowWriter {
 
   boolean isStopping();
 
+  /** Whether it is stopping because the receiver cannot be reached. */
+  boolean hasGivenUp();
+
   /** Sleeps, but wakes at once for a stop. */
   void pause(Duration time) throws InterruptedException;
 
@@ -32,6 +36,26 @@ public interface FlowWriter {
 
   /** Rises whenever packets may not have left this host. */
   long linkLosses();
+
+  WayBack wayBack();
+
+  /** Whether the receiver has ever acknowledged. */
+  boolean hasAnswered();
+
+  /** Waits until it is known whether the receiver answers, unless the user has set the rate. */
+  void awaitWayBack() throws InterruptedException;
+
+  /** The same, whatever the rate. */
+  void awaitFirstAnswer() throws InterruptedException;
+
+  /** Zero if it is not known. */
+  Duration roundTrip();
+
+  /** Whether the receiver acknowledges, and has yet to verify or to write some messages. */
+  boolean isReceiverBehind();
+
+  /** Whether the receiver says that its output does not take the flow. */
+  boolean isDropped();
 
   ByteBuf buffer(int capacity);
 

@@ -30,6 +30,7 @@ public final class LineSource implements Source {
     var lines = new LineWriter(writer, status);
     for (byte[] chunk; (chunk = reader.next(writer)) != null; ) {
       writer.link().awaitUsable();
+      writer.awaitWayBack();
       int start = 0;
       for (int end; (end = splitter.nextEnd(chunk, start)) >= 0; start = end) {
         append(chunk, start, end);
@@ -38,6 +39,9 @@ public final class LineSource implements Source {
       append(chunk, start, chunk.length);
       lines.flush();
       writer.awaitWritable();
+    }
+    if (writer.hasGivenUp()) {
+      return false;
     }
     // The signal that stops us often ends the writer too, in the middle of a line.
     if (writer.isStopping() && (length > 0 || reader.hasUnreadInput())) {

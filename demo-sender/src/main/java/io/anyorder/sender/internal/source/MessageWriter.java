@@ -5,6 +5,7 @@ import io.anyorder.common.internal.network.PathDownException;
 import io.anyorder.common.internal.status.Status;
 import io.anyorder.netty.internal.PacketBatcher;
 import io.anyorder.netty.internal.SenderDriver;
+import io.anyorder.protocol.internal.feedback.WayBack;
 import io.anyorder.protocol.internal.runtime.Allowance;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.OutboundFlow;
@@ -35,9 +36,13 @@ public final class MessageWriter implements FlowWriter {
   /** More answers than are ever awaited at once. */
   private static final int MAX_ANSWERS = 64;
 
+  /** How often a waiting source looks whether its wait has become hopeless. */
+  private static final long CHECK_MILLIS = 100;
+
   /** What {@link #linkLosses} was before this flow began. */
   public final long linkLossesAtStart;
 
+  private final WayBackWatch watch;
   private final Channel channel;
   private final SenderDriver driver;
   private final SenderDriver.ChannelFlow flow;
@@ -70,19 +75,25 @@ public final class MessageWriter implements FlowWriter {
   private volatile boolean isFull;
   private volatile boolean isDrained;
 
+  /** What the receiver has said, as of the event loop's latest turn. */
+  private volatile Receipt receipt = Receipt.NONE;
+
+  private volatile boolean waitsForReceiver;
+  private volatile boolean needsNoReceipt;
+  private volatile @Nullable IOException failure;
+
   MessageWriter(
-      Channel channel,
-      SenderDriver driver,
+      SendSocket.Bound socket,
       SenderDriver.ChannelFlow flow,
       FlowPlan plan,
-      OutboundLink link,
       CountDownLatch stop,
       Status status,
       Allowance.Claim claim) {
     this.plan = plan;
-    this.link = link;
-    this.channel = channel;
-    this.driver = driver;
+    link = socket.link();
+    channel = socket.channel();
+    driver = socket.driver();
+    watch = socket.watch();
     this.flow = flow;
     this.stop = stop;
     this.status = status;
@@ -118,7 +129,71 @@ public final class MessageWriter implements FlowWriter {
 
   @Override
   public boolean isLinkUp() {
-    return link.isSufficient();
+    return switch (wayBack()) {
+      case OPEN -> true;
+      case NONE -> !hasAnswered() && link.isSufficient();
+      case ASKING -> link.isSufficient();
+      case INTERRUPTED, REFUSED -> false;
+    };
+  }
+
+  @Override
+  public WayBack wayBack() {
+    return watch.wayBack();
+  }
+
+  @Override
+  public boolean hasAnswered() {
+    return watch.hasAnswered();
+  }
+
+  @Override
+  public void awaitWayBack() throws InterruptedException {
+    if (plan.link().asking().findsRate()) {
+      awaitFirstAnswer();
+    }
+  }
+
+  @Override
+  public void awaitFirstAnswer() throws InterruptedException {
+    await(() -> hasAnswered() || wayBack() == WayBack.NONE);
+  }
+
+  @Override
+  public Duration roundTrip() {
+    return watch.roundTrip();
+  }
+
+  @Override
+  public boolean isReceiverBehind() {
+    return receipt.isBehind() && wayBack() == WayBack.OPEN;
+  }
+
+  @Override
+  public boolean isDropped() {
+    return receipt.isDropped();
+  }
+
+  public Receipt receipt() {
+    return receipt;
+  }
+
+  @Override
+  public boolean hasGivenUp() {
+    return failure != null;
+  }
+
+  /** Throws if it has given up on the receiver while something was not confirmed. */
+  public void requireReceiver() throws IOException {
+    IOException cause = failure;
+    if (cause != null && !needsNoReceipt) {
+      throw cause;
+    }
+  }
+
+  /** See {@link Source#waitsForReceiver}. */
+  public void setWaitsForReceiver(boolean value) {
+    waitsForReceiver = value;
   }
 
   @Override
@@ -155,7 +230,7 @@ public final class MessageWriter implements FlowWriter {
 
   @Override
   public boolean isStopping() {
-    return stop.getCount() == 0;
+    return stop.getCount() == 0 || failure != null;
   }
 
   @Override
@@ -242,7 +317,6 @@ public final class MessageWriter implements FlowWriter {
 
   @Override
   public void expect(long bytes) throws InterruptedException {
-
     afterAllMessages(handle -> handle.expectBytes(bytes));
   }
 
@@ -272,8 +346,15 @@ public final class MessageWriter implements FlowWriter {
     flow.handle().sendHeartbeatAt(now);
   }
 
-  /** Sends all messages and the end marker, and waits until the socket has answered for them. */
-  public void end() throws InterruptedException {
+  /**
+   * Sends all messages and the end marker, and waits until the socket has answered for them, and
+   * the receiver if it can.
+   *
+   * @param isInputSafe whether nothing is lost if the receiver never hears of the rest
+   */
+  public void end(boolean isInputSafe) throws InterruptedException {
+    waitsForReceiver = false;
+    needsNoReceipt = isInputSafe;
     driver
         .call(
             now -> {
@@ -286,7 +367,9 @@ public final class MessageWriter implements FlowWriter {
 
   /** Sends all messages, and then falls silent without an end marker. */
   public void abandon() throws InterruptedException {
-    afterAllMessages(handle -> handle.abandon(new IOException("its input failed")));
+    awaitSent();
+    await(() -> !receipt.hasMessages());
+    driver.call(now -> flow.handle().abandon(new IOException("its input failed"), now)).sync();
   }
 
   void beforeTransmit(long now) {
@@ -300,6 +383,10 @@ public final class MessageWriter implements FlowWriter {
     long remaining = flow.handle().queuedBytes();
     long queued = queuedBytes.addAndGet(remaining - bytesInFlow);
     bytesInFlow = remaining;
+    Receipt latest = Receipt.of(flow.handle().unconfirmed());
+    if (failure == null && !latest.equals(receipt)) {
+      receipt = latest;
+    }
     if (sourceCanWait) {
       claim.hold(queued);
       queueLimit = Math.min(maxQueueLimit, claim.limit());
@@ -330,10 +417,37 @@ public final class MessageWriter implements FlowWriter {
     }
   }
 
-  private synchronized void await(BooleanSupplier condition) throws InterruptedException {
-    while (!condition.getAsBoolean() && channel().isOpen()) {
-      wait();
+  private void await(BooleanSupplier condition) throws InterruptedException {
+    while (!isMetSoon(condition) && channel().isOpen() && failure == null) {
+      String problem = reasonToGiveUp();
+      if (problem != null) {
+        giveUp(new IOException(problem));
+      }
     }
+  }
+
+  @SuppressWarnings("WaitNotInLoop") // The caller loops, and must not hold the lock meanwhile.
+  private synchronized boolean isMetSoon(BooleanSupplier condition) throws InterruptedException {
+    if (!condition.getAsBoolean() && failure == null) {
+      wait(CHECK_MILLIS);
+    }
+    return condition.getAsBoolean();
+  }
+
+  private @Nullable String reasonToGiveUp() {
+    if (!waitsForReceiver && watch.hasRefusedForLong()) {
+      return watch.describeRefusal();
+    }
+    boolean isUnheard = wayBack() == WayBack.REFUSED || wayBack() == WayBack.INTERRUPTED;
+    return isUnheard && (isStopping() || needsNoReceipt)
+        ? "stopped before the receiver had confirmed all input"
+        : null;
+  }
+
+  private void giveUp(IOException cause) throws InterruptedException {
+    needsNoReceipt |= isStopping() && queuedBytes() == 0 && !receipt.hasMessages();
+    failure = cause;
+    driver.call(now -> flow.handle().abandon(cause, now)).sync();
   }
 
   synchronized void wake() {
@@ -354,7 +468,7 @@ public final class MessageWriter implements FlowWriter {
     @Override
     public void failed(Throwable cause) {
       link.messageFinished(false);
-      if (!(cause instanceof PathDownException)) {
+      if (!(cause instanceof PathDownException) && failure == null) {
         status.warn(Problem.NETWORK, "cannot send: " + Text.reason(cause) + "; carrying on");
       }
       finishOne();

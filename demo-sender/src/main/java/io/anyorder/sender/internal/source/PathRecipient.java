@@ -4,11 +4,16 @@ import io.anyorder.common.internal.network.OutboundLink;
 import io.anyorder.common.internal.network.OutboundPath;
 import io.anyorder.common.internal.status.Status;
 import io.anyorder.netty.internal.PacketBatcher;
+import io.anyorder.protocol.internal.runtime.Route;
 import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
+import io.anyorder.transport.internal.socket.Unfragmented;
+import io.netty.channel.ChannelOutboundInvoker;
 import java.net.InetSocketAddress;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -43,6 +48,26 @@ final class PathRecipient implements PacketBatcher.Recipient {
   }
 
   @Override
+  public boolean isStandby() {
+    return path.isStandby();
+  }
+
+  @Override
+  public ChannelOutboundInvoker socket(ChannelOutboundInvoker usual) {
+    return path.hasOwnSocket() ? Objects.requireNonNullElse(path.channel(), usual) : usual;
+  }
+
+  @Override
+  public void withoutFragments(Runnable write) {
+    Optional.ofNullable(path.channel()).ifPresent(channel -> Unfragmented.during(channel, write));
+  }
+
+  @Override
+  public Route.HostReply askHost(byte[] packet, int length) {
+    return path.askHost(packet, length);
+  }
+
+  @Override
   public @Nullable Throwable refusal() {
     return path.refusal();
   }
@@ -50,7 +75,7 @@ final class PathRecipient implements PacketBatcher.Recipient {
   @Override
   public @Nullable Throwable written(int packets, int bytes, @Nullable Throwable error) {
     Throwable failure = path.written(packets, bytes, error);
-    if (failure == null) {
+    if (failure == null || path.isStandby()) {
       failing.remove(path);
       return null;
     }

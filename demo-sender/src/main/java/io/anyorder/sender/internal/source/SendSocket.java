@@ -12,6 +12,7 @@ import io.anyorder.protocol.internal.send.LinkSettings;
 import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
@@ -23,17 +24,24 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The handler of a send daemon's socket. It runs the one sender that all flows share, and reads the
- * receiver's reports and answers.
+ * receiver's replies.
  */
 public final class SendSocket extends SimpleChannelInboundHandler<DatagramPacket>
     implements SenderDriver.Writer {
-  private record Bound(Channel channel, SenderDriver driver, SenderDriver.Paths paths) {}
+  record Bound(
+      Channel channel,
+      SenderDriver driver,
+      SenderDriver.Paths paths,
+      OutboundLink link,
+      WayBackWatch watch) {}
+
+  public final WayBackWatch watch;
 
   public final Counters counters;
 
   private final OutboundLink link;
   private final LinkSettings settings;
-  private final FlowPlan peerPlan;
+  private final double expectedLoss;
   private final Status status;
   private final byte[] reply = new byte[2048];
   private final List<MessageWriter> writers = new ArrayList<>();
@@ -52,7 +60,9 @@ public final class SendSocket extends SimpleChannelInboundHandler<DatagramPacket
       Status status) {
     this.settings = settings;
     this.link = link;
-    peerPlan = plans.stream().filter(FlowPlan::adaptsRate).findFirst().orElse(plans.get(0));
+    expectedLoss =
+        plans.stream().mapToDouble(plan -> plan.flow().coding().loss().loss()).max().orElse(0);
+    watch = new WayBackWatch(link.paths(), status);
     this.counters = counters;
     this.status = status;
   }
@@ -72,8 +82,7 @@ public final class SendSocket extends SimpleChannelInboundHandler<DatagramPacket
           .getNow();
     }
     SenderDriver.ChannelFlow flow = to.driver.open(plan, flowCounters, to.paths);
-    var writer =
-        new MessageWriter(to.channel, to.driver, flow, plan, link, stop, own, queues.newClaim());
+    var writer = new MessageWriter(to, flow, plan, stop, own, queues.newClaim());
     writers.add(writer);
     // The first run sets the timer for the first heartbeat.
     to.driver.run();
@@ -101,8 +110,23 @@ public final class SendSocket extends SimpleChannelInboundHandler<DatagramPacket
   public void handlerAdded(ChannelHandlerContext ctx) {
     var driver = new SenderDriver(ctx, settings, counters, this);
     SenderDriver.Paths paths =
-        driver.pathsTo(peerPlan.newPeer(settings.rate()), PathRecipient.allOf(link, status));
-    bound = new Bound(ctx.channel(), driver, paths);
+        driver.pathsTo(PathRecipient.allOf(link, status), link.isGroup(), expectedLoss);
+    bound = new Bound(ctx.channel(), driver, paths, link, watch);
+  }
+
+  /** A handler for a further socket on the same event loop. */
+  public ChannelHandler newReader() {
+    return new SimpleChannelInboundHandler<DatagramPacket>() {
+      @Override
+      protected void channelRead0(ChannelHandlerContext ctx, DatagramPacket datagram) {
+        SendSocket.this.channelRead0(ctx, datagram);
+      }
+
+      @Override
+      public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
+        SendSocket.this.exceptionCaught(ctx, cause);
+      }
+    };
   }
 
   @Override
@@ -116,6 +140,9 @@ public final class SendSocket extends SimpleChannelInboundHandler<DatagramPacket
   public void afterTransmit() {
     for (MessageWriter writer : writers) {
       writer.afterTransmit();
+    }
+    if (watch.update(requireNonNull(bound).paths.peer())) {
+      writers.forEach(MessageWriter::wake);
     }
   }
 

@@ -27,6 +27,16 @@ public interface Source {
     return false;
   }
 
+  /** Whether the receiver has said that it has all of the input. Ask after it has run. */
+  default boolean isConfirmed(boolean isFlowConfirmed) {
+    return isFlowConfirmed;
+  }
+
+  /** Whether it goes on waiting for a receiver that does not listen, as a daemon does. */
+  default boolean waitsForReceiver() {
+    return false;
+  }
+
   /** The datagrams of its input that the kernel dropped. */
   default long kernelDrops() {
     return 0;

@@ -21,6 +21,7 @@ public final class StreamSource implements Source {
     InputReader reader = new InputReader(in);
     byte[] chunk = reader.next(writer);
     writer.requireLink();
+    writer.awaitWayBack();
     for (; chunk != null; chunk = reader.next(writer)) {
       status.add(Metric.CONTENT_BYTES_SENT, chunk.length);
       writer.send(Unpooled.wrappedBuffer(chunk));

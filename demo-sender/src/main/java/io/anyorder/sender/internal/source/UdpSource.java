@@ -37,6 +37,11 @@ public final class UdpSource implements Source {
   }
 
   @Override
+  public boolean waitsForReceiver() {
+    return true;
+  }
+
+  @Override
   public boolean run(MessageWriter writer) throws IOException, InterruptedException {
     writer.link().checkUntilKnown();
     // On the sender's own event loop, a datagram crosses no thread on its way through.

@@ -2,6 +2,7 @@ package io.anyorder.transport.internal.socket;
 
 import io.netty.util.NetUtil;
 import java.io.IOException;
+import java.net.Inet4Address;
 import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -135,5 +136,20 @@ public final class Addresses {
 
   private static InetSocketAddress loopback(InetSocketAddress sameFamily, int port) {
     return new InetSocketAddress(isIpv6(sameFamily) ? "::1" : "127.0.0.1", port);
+  }
+
+  /** Whether it is the broadcast address of a network of this host, or of any. */
+  public static boolean isBroadcast(InetAddress host) {
+    try {
+      return host instanceof Inet4Address
+          && !host.isLoopbackAddress()
+          && (host.getHostAddress().equals("255.255.255.255")
+              || NetworkInterface.networkInterfaces()
+                  .flatMap(device -> device.getInterfaceAddresses().stream())
+                  .anyMatch(
+                      address -> host.equals(address.getBroadcast()) && !host.isAnyLocalAddress()));
+    } catch (SocketException noInterfaces) {
+      return false;
+    }
   }
 }

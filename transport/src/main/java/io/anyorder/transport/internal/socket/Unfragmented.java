@@ -12,6 +12,9 @@ import io.netty.channel.unix.Errors.NativeIoException;
 import io.netty.channel.unix.IntegerUnixChannelOption;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 
 /** Keeps a socket's packets whole, as a search for the path's MTU needs (RFC 8899, 4.5). */
 public final class Unfragmented extends ChannelOutboundHandlerAdapter {
@@ -42,6 +45,17 @@ public final class Unfragmented extends ChannelOutboundHandlerAdapter {
     };
   }
 
+  /** Forbids fragments only while {@code write} runs. Call it on the channel's event loop. */
+  public static void during(Channel channel, Runnable write) {
+    Map<ChannelOption<Integer>, Integer> usual = new HashMap<>();
+    for (ChannelOption<Integer> option : optionsOf(channel, channel.localAddress())) {
+      usual.put(option, channel.config().getOption(option));
+      channel.config().setOption(option, PMTUDISC_PROBE);
+    }
+    write.run();
+    usual.forEach(channel.config()::setOption);
+  }
+
   /** Whether a write failed because the packet is too long for this host's interface. */
   public static boolean isTooLong(Throwable cause) {
     return cause instanceof NativeIoException error && error.expectedErr() == -EMSGSIZE;
@@ -50,13 +64,18 @@ public final class Unfragmented extends ChannelOutboundHandlerAdapter {
   @Override
   @SuppressWarnings("FutureReturnValueIgnored") // The outcome travels through the promise.
   public void bind(ChannelHandlerContext ctx, SocketAddress local, ChannelPromise promise) {
-    if (ctx.channel() instanceof EpollDatagramChannel channel) {
-      // An IPv6 socket sends to IPv4 addresses by this option too.
-      channel.config().setOption(IP_MTU_DISCOVER, PMTUDISC_PROBE);
-      if (Addresses.isIpv6((InetSocketAddress) local)) {
-        channel.config().setOption(IPV6_MTU_DISCOVER, PMTUDISC_PROBE);
-      }
-    }
+    optionsOf(ctx.channel(), local)
+        .forEach(option -> ctx.channel().config().setOption(option, PMTUDISC_PROBE));
     ctx.bind(local, promise);
+  }
+
+  /** An IPv6 socket sends to IPv4 addresses by the option of IPv4. */
+  private static List<ChannelOption<Integer>> optionsOf(Channel channel, SocketAddress local) {
+    if (!(channel instanceof EpollDatagramChannel) || !channel.isOpen()) {
+      return List.of();
+    }
+    return Addresses.isIpv6((InetSocketAddress) local)
+        ? List.of(IP_MTU_DISCOVER, IPV6_MTU_DISCOVER)
+        : List.of(IP_MTU_DISCOVER);
   }
 }

@@ -222,7 +222,12 @@ final class BlockDecoder implements FlowDecoder {
   @Override
   public void handleTimeout(long now) {
     while (sequencer.hasGap() && (gapCheckedUntil = gapDeadline()) <= now) {
-      if (!giveUpGap(GiveUpReason.TIMEOUT, now)) {
+      if (flow.awaitsResend(Math.max(0, sequencer.gapStart()), sequencer.gapEnd(), now)) {
+        gapCheckedUntil = now + RESEND_CHECK;
+        // A wrong packet would spoil its block again, beside the right one.
+        blocksInGap().stream().filter(PendingBlock::isSpoilt).forEach(collector::drop);
+        break;
+      } else if (!giveUpGap(GiveUpReason.TIMEOUT, now)) {
         gapCheckedUntil = now + Workers.POLL_NANOS;
         break;
       }

@@ -56,6 +56,11 @@ final class PendingBlock {
     return suspect;
   }
 
+  /** Whether it has a wrong packet, and no parity to find that with. */
+  boolean isSpoilt() {
+    return suspect && largest == null;
+  }
+
   long lastArrival() {
     return lastArrival;
   }

@@ -104,7 +104,7 @@ final class BlockEncoder implements FlowEncoder {
     // A short first block is verified sooner, and receivers give verified flows priority.
     int bulk = shared.shape.bulk();
     int wanted = hasCarriedMessages ? bulk : Math.min(bulk, BlockEncoders.SHORT_BLOCK);
-    maxData = policy.openBlock(blocks.open().number, wanted, now);
+    maxData = policy.openBlock(wanted, now);
     closeAt = first == null || isSparse(first) ? now : first.writtenAt() + packing.latencyNanos();
     carriesMessages = first != null;
     hasCarriedMessages |= carriesMessages;
@@ -146,7 +146,7 @@ final class BlockEncoder implements FlowEncoder {
   /** Call it between symbols, since the last one must leave room for the footer. */
   private void shortenIfCrowded() {
     int data = blocks.open().dataCount();
-    long bytes = (long) data * packing.symbolSize();
+    long bytes = (long) data * packing.symbolSize().getAsInt();
     claim.hold(bytes);
     maxData = bytes >= claim.limit() ? data + 1 : maxData;
   }
@@ -164,7 +164,7 @@ final class BlockEncoder implements FlowEncoder {
   private void finishSentBlocks(long now) {
     for (OutboundBlock block = blocks.pollSent(); block != null; block = blocks.pollSent()) {
       shared.counters.increment(Counter.BLOCKS_SENT);
-      policy.blockSent(block.number, block.packets(), block.meanSendTime(), now);
+      policy.blockSent(now);
       block.messages.forEach(OutboundMessage::sent);
       block.messages.clear();
     }

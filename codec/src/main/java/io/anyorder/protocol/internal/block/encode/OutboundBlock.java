@@ -27,8 +27,6 @@ final class OutboundBlock {
   private int dataCount;
   private int parityCount;
   private int paritySent;
-  private long firstSentAt;
-  private long sendTimeSum;
 
   /** Written by whichever thread encodes. */
   private boolean parityIsFinished;
@@ -68,8 +66,7 @@ final class OutboundBlock {
     shards[dataCount] = shard;
     lengths[dataCount] = length;
     longest = Math.max(longest, length);
-    firstSentAt = dataCount == 0 ? now : firstSentAt;
-    sendTimeSum += now - firstSentAt;
+
     out.sendData(number, dataCount++, shard, length, now);
   }
 
@@ -107,17 +104,12 @@ final class OutboundBlock {
       return false;
     }
     int tag = dataCount + paritySent++;
-    sendTimeSum += now - firstSentAt;
     out.sendParity(number, tag, dataCount, parityCount, shards[tag], longest, now);
     return true;
   }
 
   boolean isSent() {
     return paritySent == parityCount;
-  }
-
-  long meanSendTime() {
-    return firstSentAt + sendTimeSum / packets();
   }
 
   private void makeRoom(int packets) {

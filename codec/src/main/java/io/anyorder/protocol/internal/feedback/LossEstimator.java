@@ -1,12 +1,13 @@
-package io.anyorder.protocol.internal.link;
+package io.anyorder.protocol.internal.feedback;
 
+import io.anyorder.protocol.internal.link.LossSample;
 import java.util.ArrayDeque;
 
 /**
  * Keeps as many recent samples as agree with each other. So a steady link is known precisely, and a
  * change shows as soon as it is more than chance.
  */
-public final class LossEstimator {
+final class LossEstimator {
   private static final long MAX_PACKETS = 50_000;
   private static final int MAX_SAMPLES = 256;
   private static final double SIGNIFICANT = 4;
@@ -16,7 +17,7 @@ public final class LossEstimator {
 
   private LossSample total = LossSample.NONE;
 
-  public LossSample total() {
+  LossSample total() {
     return total;
   }
 
@@ -25,7 +26,7 @@ public final class LossEstimator {
     total = LossSample.NONE;
   }
 
-  public void add(LossSample sample) {
+  void add(LossSample sample) {
     samples.addFirst(sample);
     total = total.plus(sample);
     for (int keep = agreeing(); samples.size() > keep; keep = agreeing()) {
