@@ -19,6 +19,10 @@ x-tunnel: &tunnel
     retries: 60
 
 services:
+  receiver:
+    environment:
+      ANYORDER_SILENT: "false"
+
   tunnel-server:
     <<: *tunnel
     environment:

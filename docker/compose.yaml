@@ -25,6 +25,8 @@ services:
     healthcheck: *listening
     environment:
       ANYORDER_LISTEN: ":9000"
+      # The link is one-way, so parity alone repairs it.
+      ANYORDER_SILENT: "true"
       # The receiver makes the key at its start.
       ANYORDER_KEY: /data/link.key
       # The receiver prints the address of its status page.

@@ -54,6 +54,10 @@ public final class Rig implements AutoCloseable {
       List<?> parts = argument instanceof List<?> list ? list : List.of(argument);
       parts.forEach(part -> words.add(part.toString()));
     }
+    // A run measures a one-way link unless it asks for the way back.
+    if (command.equals("send") && !words.contains("--adapt") && !words.contains("--confirm")) {
+      words.add("--adapt=false");
+    }
     ProcessBuilder builder = new ProcessBuilder(words);
     // Options from the caller's environment would change what is measured.
     builder.environment().keySet().removeIf(key -> key.startsWith("ANYORDER_"));
