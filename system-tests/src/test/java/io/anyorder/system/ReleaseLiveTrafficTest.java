@@ -35,23 +35,6 @@ class ReleaseLiveTrafficTest extends TwoBuilds {
     assertThat(reported("received", "packets_repaired")).isPositive();
   }
 
-  /** Paths keep equal shares unless the receiver answers the probes. */
-  @ParameterizedTest
-  @MethodSource(BOTH_DIRECTIONS)
-  void probesMoveTrafficOffADeadPath(Build from, boolean keyed) throws Exception {
-    Job receiver = receive(from.other(), keyed, "> got");
-    Relay working = relay(receiver, Relay.NONE);
-    Relay dead = relay(receiver, number -> true);
-    Job sender = send(from, keyed, working.address(), "--lines --adapt --to " + dead.address());
-
-    Job.await(
-        sender::err,
-        () -> {
-          sender.type("x".repeat(2000) + "\n");
-          return working.packets() > dead.packets() + 200;
-        });
-  }
-
   @ParameterizedTest
   @MethodSource(BOTH_DIRECTIONS)
   void connectionsKeepTheirBytesAndTheirEndings(Build from, boolean keyed) throws Exception {

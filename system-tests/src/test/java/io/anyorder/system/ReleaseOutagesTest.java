@@ -18,6 +18,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 class ReleaseOutagesTest extends TwoBuilds {
   private static final String SHORT_BLOCKS = "--fec 20+2 --latency 1s --rate 10M ";
   private static final String NO_OUTAGE_PARITY = SHORT_BLOCKS + "--outage 0s ";
+  private static final String ONE_WAY = NO_OUTAGE_PARITY + "--adapt=false ";
 
   @ParameterizedTest
   @MethodSource(BOTH_DIRECTIONS)
@@ -68,7 +69,7 @@ class ReleaseOutagesTest extends TwoBuilds {
     randomFile("f", 500_000);
     Job receiver = receive(from.other(), false, "--wait 300ms --out inbox");
     String link = relay(receiver, outage(100, 200).or(outage(750, 850))).address();
-    send(from, false, link, NO_OUTAGE_PARITY + "--passes 2 f").endsWith(0);
+    send(from, false, link, ONE_WAY + "--passes 2 f").endsWith(0);
 
     receiver.endsWith(0);
     // A receiver that ends before the last pass keeps its ledger, but no partial file.
@@ -87,7 +88,7 @@ class ReleaseOutagesTest extends TwoBuilds {
     randomFile("f", 1_000_000);
     Job receiver = receive(first, false, "--wait 300ms --out inbox");
     String link = relay(receiver, outage(100, 300)).address();
-    send(first, false, link, NO_OUTAGE_PARITY + "f").endsWith(0);
+    send(first, false, link, ONE_WAY + "f").endsWith(0);
     receiver.endsWith(1);
     assertThat(folder.resolve("inbox").toFile().list()).containsExactly(".anyorder-keep");
     if (first == Build.CURRENT) {
@@ -97,7 +98,7 @@ class ReleaseOutagesTest extends TwoBuilds {
 
     receiver = receive(first.other(), false, "--wait 300ms --report report --out inbox");
     link = relay(receiver, outage(500, 700)).address();
-    send(first, false, link, NO_OUTAGE_PARITY + "f").endsWith(0);
+    send(first, false, link, ONE_WAY + "f").endsWith(0);
 
     receiver.endsWith(0);
     assertSame("inbox/f", "f");

@@ -52,6 +52,15 @@ class TwoWayLinkTest extends Accounts {
     assertThat(near.counted()).isZero();
   }
 
+  @Test
+  void aSilentReceiverThatHasFinishedIsNoRefusal() throws Exception {
+    randomFile("f", 1_000);
+    Job receiver = receive("--silent --once");
+    near.start(SEND_ASKING + "--rate 10M f").endsWith(0);
+    receiver.endsWith(0);
+    near.start(SEND_ASKING + "--rate 10M f").says("nobody listens").endsWith(1);
+  }
+
   @ParameterizedTest
   @ValueSource(booleans = {false, true})
   void aRerunSendsOnlyWhatIsLackingAndMakesNoDuplicate(boolean restartsReceiver) throws Exception {

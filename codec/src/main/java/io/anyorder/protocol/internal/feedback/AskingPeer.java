@@ -36,6 +36,9 @@ public final class AskingPeer extends PingingPeer {
 
   private static final long MAX_POLL = TimeUnit.MILLISECONDS.toNanos(200);
 
+  /** Less than a receiver stays after its sender's last packet. */
+  private static final long RECEIVER_LINGER = TimeUnit.MILLISECONDS.toNanos(75);
+
   /** The chance that all repeats of a packet without parity are lost. */
   private static final double REPEAT_RISK = 1e-9;
 
@@ -151,6 +154,7 @@ public final class AskingPeer extends PingingPeer {
           now);
     } else {
       carry(path, datagram, length, now);
+      dataSentAt = now;
     }
     if (keptBytes > window && wayBack() == WayBack.ASKING) {
       change(wayBack::giveUp, now);
@@ -462,8 +466,13 @@ public final class AskingPeer extends PingingPeer {
   }
 
   private void askHost(int path, int length, long now) {
-    Route.HostReply reply = paths.get(path).route().askHost(ping, length);
-    if (reply != Route.HostReply.NOT_ASKED) {
+    // A silent receiver may have got everything and left, and its host would then refuse too.
+    boolean mayHaveLeft =
+        wayBack() == WayBack.ASKING
+            && now - RECEIVER_LINGER > dataSentAt
+            && flows.values().stream().anyMatch(flow -> flow.owner.hasBegun());
+    Route.HostReply reply = paths.get(path).route().askHost(ping, mayHaveLeft ? 0 : length);
+    if (reply != Route.HostReply.NOT_ASKED && !mayHaveLeft) {
       host.sent(length, wireSize(path, length), now);
     }
     refused.set(path, refused.get(path) || reply == Route.HostReply.REFUSED);

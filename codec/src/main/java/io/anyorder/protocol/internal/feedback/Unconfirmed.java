@@ -37,6 +37,9 @@ public final class Unconfirmed {
     /** Whether the newest block may get more packets. */
     boolean hasOpenBlock();
 
+    /** Whether a message or the end has been sent. */
+    boolean hasBegun();
+
     /** The flow may have something to send, or have finished. */
     void wake();
 

@@ -21,6 +21,7 @@ public interface Route {
 
   /**
    * Sends a datagram in such a way that a refusal by the host is heard, by now or in a later call.
+   * With a length of 0 it only listens.
    */
   default HostReply askHost(byte[] packet, int length) {
     return HostReply.NOT_ASKED;

@@ -293,6 +293,11 @@ public final class OutboundFlow {
     }
 
     @Override
+    public boolean hasBegun() {
+      return queue.packed() > 0 || queue.isEnding();
+    }
+
+    @Override
     public boolean hasOpenBlock() {
       return control == null ? !encoder.isIdle() : control.hasOpenBlock(equals(main));
     }

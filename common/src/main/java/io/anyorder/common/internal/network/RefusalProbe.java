@@ -34,7 +34,9 @@ final class RefusalProbe {
     try {
       DatagramChannel connected = socketTo(host);
       boolean wasRefused = readRefusal(connected);
-      connected.write(ByteBuffer.wrap(packet, 0, length));
+      if (length > 0) {
+        connected.write(ByteBuffer.wrap(packet, 0, length));
+      }
       return readRefusal(connected) || wasRefused ? Route.HostReply.REFUSED : Route.HostReply.NONE;
     } catch (IOException | UnsupportedAddressTypeException noRoute) {
       // The watch on the link names the cause.
