@@ -69,7 +69,11 @@ class RecordsTest extends OnLoopback {
               "receive --once --listen 127.0.0.1:0 --report report --udp-out 127.0.0.1:"
                   + socket.getLocalPort());
       Job sender =
-          start("send --udp-in 127.0.0.1:0 --loss 20% " + code + " --to " + badLinkTo(receiver));
+          start(
+              "send --adapt=false --udp-in 127.0.0.1:0 --loss 20% "
+                  + code
+                  + " --to "
+                  + badLinkTo(receiver));
       socket.setSoTimeout(1);
       for (String datagram : datagrams) {
         send(socket, datagram, sender);

@@ -64,8 +64,12 @@ final class RunningChannel {
     } catch (IOException | RuntimeException e) {
       isConfirmed = false;
       writer.requireReceiver();
-      // No end marker follows, since it would tell the receiver that it has the whole input.
-      writer.abandon();
+      if (source.hasSentAll()) {
+        writer.end(true);
+      } else {
+        // An end marker would tell the receiver that it has the whole input.
+        writer.abandon();
+      }
       throw e;
     } finally {
       flows.remove(writer);

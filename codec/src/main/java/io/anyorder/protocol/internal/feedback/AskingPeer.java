@@ -229,6 +229,9 @@ public final class AskingPeer extends PingingPeer {
       }
       awaitingRoom.forEach(flow -> flow.owner.wake());
       awaitingRoom.clear();
+    } else if (reading == SentLog.Reading.NEW && wayBack() == WayBack.INTERRUPTED) {
+      // Only the answer to a ping is surely no replay.
+      pingAt = Math.min(pingAt, now + MIN_POLL);
     }
     timer.fireBy(now);
   }

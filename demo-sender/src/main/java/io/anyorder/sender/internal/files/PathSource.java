@@ -28,6 +28,7 @@ public final class PathSource implements Source {
   private final List<Event.FileSkipped> skipped = new ArrayList<>();
   private volatile long totalBytes = Progress.UNKNOWN;
   private boolean isConfirmed;
+  private @Nullable Round lastRound;
 
   /**
    * Fails if a path does not exist, before anything is sent.
@@ -60,6 +61,7 @@ public final class PathSource implements Source {
     var announcer = new Announcer(writer, () -> null);
     var flow = new FileFlow(announcer, files, repeats, status);
     Round round = new Round(flow, 0, items, Set.of(), new CountingListener());
+    lastRound = round;
     // An interrupted walk must not be announced as the complete list.
     boolean isWalkComplete = !writer.isStopping();
     boolean isComplete = isWalkComplete && round.send(true);
@@ -90,6 +92,11 @@ public final class PathSource implements Source {
   @Override
   public long totalBytes() {
     return totalBytes;
+  }
+
+  @Override
+  public boolean hasSentAll() {
+    return lastRound != null && lastRound.passesDone() > 0;
   }
 
   @Override

@@ -27,6 +27,11 @@ public interface Source {
     return false;
   }
 
+  /** After {@link #run} has failed: whether it was only the receiver's confirmation that did. */
+  default boolean hasSentAll() {
+    return false;
+  }
+
   /** Whether the receiver has said that it has all of the input. Ask after it has run. */
   default boolean isConfirmed(boolean isFlowConfirmed) {
     return isFlowConfirmed;
