@@ -75,7 +75,7 @@ final class BadLinks extends Run {
           near + ", overloaded: on the wire", (double) ends.ipBytes() * 8e-6 / 60, 2.5, "Mbit/s");
       figures.atLeast(
           "the same: delivered", 2.6 * (1 - arrivals.lostPercent(0) / 100), 1.5, "Mbit/s");
-      figures.note("the same: median delay", arrivals.latencyMillis(50), "ms");
+      figures.atMost("the same: median delay", arrivals.latencyMillis(50), 1000, "ms");
     }
   }
 

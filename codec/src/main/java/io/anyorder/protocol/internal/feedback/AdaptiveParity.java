@@ -64,7 +64,9 @@ public final class AdaptiveParity implements ParityPolicy {
 
   @Override
   public int openBlock(int wanted, long now) {
-    return configured.openBlock(resends() ? Math.min(wanted, RESENT_BLOCK) : wanted, now);
+    // Datagrams behind a full link would otherwise fill a block that takes seconds.
+    boolean isShort = peer.wayBack() == WayBack.OPEN;
+    return configured.openBlock(isShort ? Math.min(wanted, RESENT_BLOCK) : wanted, now);
   }
 
   @Override
