@@ -96,9 +96,10 @@
                 exports io.anyorder.fec.internal.gf256 to io.anyorder.tunnel;
                 exports io.anyorder.multiset.internal.text to io.anyorder.common;
                 exports io.anyorder.netty.internal to io.anyorder.sender, io.anyorder.receiver, io.anyorder.tunnel, io.anyorder.transport;
-                exports io.anyorder.protocol.internal.congestion to io.anyorder.tunnel;
+                exports io.anyorder.protocol.internal.codeword to io.anyorder.service;
+                exports io.anyorder.protocol.internal.congestion to io.anyorder.sender, io.anyorder.tunnel;
                 exports io.anyorder.protocol.internal.feedback to io.anyorder.sender, io.anyorder.tunnel, io.anyorder.service;
-                exports io.anyorder.protocol.internal.link to io.anyorder.tunnel, io.anyorder.service;
+                exports io.anyorder.protocol.internal.link to io.anyorder.sender, io.anyorder.tunnel, io.anyorder.service;
                 exports io.anyorder.protocol.internal.memory to io.anyorder.tunnel;
                 exports io.anyorder.protocol.internal.message to io.anyorder.receiver;
                 exports io.anyorder.protocol.internal.outage to io.anyorder.receiver;
