@@ -152,7 +152,7 @@ class TransferTest {
           }
         };
     try (Call receiver = Call.writing(closed, "receive --listen 127.0.0.1:0")) {
-      Call.reading(new byte[10], "send --to %s", receiver.address()).endsWith(1);
+      Call.reading(new byte[10], "send --adapt=false --to %s", receiver.address()).endsWith(0);
       assertThat(receiver.endsWith(1).err())
           .contains("cannot write to standard output: Broken pipe");
     }
