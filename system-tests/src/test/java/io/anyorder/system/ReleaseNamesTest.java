@@ -8,6 +8,7 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
@@ -183,6 +184,10 @@ class ReleaseNamesTest extends TwoBuilds {
       Job server = daemon(build, "server", "tunnel --listen 127.0.0.1:0 " + out);
       Job client = daemon(build, "client", "tunnel --udp-in 127.0.0.1:0 --to " + server.address());
       passThrough(new byte[1], client.says("connected"), socket);
+      // A path has gauges only once it has been validated, which may be after the first datagram.
+      for (Job end : build == Build.CURRENT ? List.of(client, server) : List.<Job>of()) {
+        Job.await(end::metrics, () -> end.metrics().contains("path_up{"));
+      }
 
       Map<String, Set<String>> names = new TreeMap<>();
       collect(names, build, "client", client);
