@@ -5,7 +5,6 @@ import io.anyorder.protocol.internal.congestion.MtuSearch;
 import io.anyorder.protocol.internal.link.LossSample;
 import io.anyorder.protocol.internal.link.Path;
 import io.anyorder.protocol.internal.protection.Replies;
-import io.anyorder.protocol.internal.runtime.Route;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.wire.Header;
 import io.anyorder.protocol.internal.wire.Limits;
@@ -36,9 +35,6 @@ public final class AskingPeer extends PingingPeer {
 
   private static final long MAX_POLL = TimeUnit.MILLISECONDS.toNanos(200);
 
-  /** Less than a receiver stays after its sender's last packet. */
-  private static final long RECEIVER_LINGER = TimeUnit.MILLISECONDS.toNanos(75);
-
   /** The chance that all repeats of a packet without parity are lost. */
   private static final double REPEAT_RISK = 1e-9;
 
@@ -58,7 +54,7 @@ public final class AskingPeer extends PingingPeer {
 
   private final BitSet pingsDue = new BitSet();
   private final BitSet paddingDue = new BitSet();
-  private final BitSet refused = new BitSet();
+  private final Refusals refusals = new Refusals();
 
   /** The paths that data has left by since their last timeout, which has asked for an answer. */
   private final BitSet hasNewData = new BitSet();
@@ -217,7 +213,7 @@ public final class AskingPeer extends PingingPeer {
       change(wayBack::giveUp, now);
     } else if (reading == SentLog.Reading.AWAITED) {
       window = ack.window();
-      refused.clear();
+      refusals.clear();
       acked.plan(true, now);
       change(wayBack::heard, now);
       if (ack.isShortOfBytes()) {
@@ -469,18 +465,12 @@ public final class AskingPeer extends PingingPeer {
   }
 
   private void askHost(int path, int length, long now) {
-    // A silent receiver may have got everything and left, and its host would then refuse too.
     boolean mayHaveLeft =
-        wayBack() == WayBack.ASKING
-            && now - RECEIVER_LINGER > dataSentAt
-            && flows.values().stream().anyMatch(flow -> flow.owner.hasBegun());
-    Route.HostReply reply = paths.get(path).route().askHost(ping, mayHaveLeft ? 0 : length);
-    if (reply != Route.HostReply.NOT_ASKED && !mayHaveLeft) {
+        wayBack() == WayBack.ASKING && Refusals.mayHaveLeft(flows.values(), dataSentAt, now);
+    if (refusals.ask(paths, path, ping, mayHaveLeft ? 0 : length)) {
       host.sent(length, wireSize(path, length), now);
     }
-    refused.set(path, refused.get(path) || reply == Route.HostReply.REFUSED);
-    if (refused.cardinality() == paths.size()) {
-      refused.clear();
+    if (refusals.take(paths.size())) {
       change(wayBack::refused, now);
     }
   }

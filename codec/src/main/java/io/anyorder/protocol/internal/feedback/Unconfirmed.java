@@ -37,8 +37,11 @@ public final class Unconfirmed {
     /** Whether the newest block may get more packets. */
     boolean hasOpenBlock();
 
-    /** Whether a message or the end has been sent. */
+    /** Whether a message has been sent. */
     boolean hasBegun();
+
+    /** Whether only the end, and parity, are left to send. */
+    boolean hasSentAll();
 
     /** The flow may have something to send, or have finished. */
     void wake();

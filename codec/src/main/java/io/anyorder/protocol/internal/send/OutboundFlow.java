@@ -294,7 +294,12 @@ public final class OutboundFlow {
 
     @Override
     public boolean hasBegun() {
-      return queue.packed() > 0 || queue.isEnding();
+      return queue.packed() > 0;
+    }
+
+    @Override
+    public boolean hasSentAll() {
+      return queue.isEnding() && queue.isEmpty();
     }
 
     @Override
