@@ -112,20 +112,20 @@ tests:
           - exp_labels: {job: anyorder, instance: a, severity: critical}
             exp_annotations: {summary: "a does not answer"}
       - {eval_time: 12m, alertname: AnyorderDown}
-  - name: blocks that are often nearly lost, and not a rare one
+  - name: a loss above what the blocks stand, and not a passing one
     interval: 1m
     input_series:
-      - {series: 'anyorder_blocks_verified_total{job="anyorder", instance="often"}', values: 0+100x60}
-      - {series: 'anyorder_blocks_verified_total{job="anyorder", instance="rare"}', values: 0+100x60}
-      - {series: 'anyorder_blocks_nearly_lost_total{job="anyorder", instance="often"}', values: 0x10 10+10x15 160x35}
-      - {series: 'anyorder_blocks_nearly_lost_total{job="anyorder", instance="rare"}', values: 0x10 1x50}
+      - {series: 'anyorder_loss_ppm{job="anyorder", instance="often"}', values: 90000x60}
+      - {series: 'anyorder_loss_ppm{job="anyorder", instance="rare"}', values: 90000x60}
+      - {series: 'anyorder_parity_nearly_spent{job="anyorder", instance="often"}', values: 0x10 1x15 0x35}
+      - {series: 'anyorder_parity_nearly_spent{job="anyorder", instance="rare"}', values: 0x21 1 0x35}
     alert_rule_test:
       - {eval_time: 9m, alertname: AnyorderParityNearlySpent}
       - eval_time: 22m
         alertname: AnyorderParityNearlySpent
         exp_alerts:
           - exp_labels: {job: anyorder, instance: often, severity: warning}
-            exp_annotations: {summary: "often has little spare parity; raise the sender's --loss"}
+            exp_annotations: {summary: "often has little spare parity; set the sender's --loss above 9%"}
       - {eval_time: 50m, alertname: AnyorderParityNearlySpent}
   - name: drops in the socket
     interval: 1m

@@ -74,13 +74,14 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} does not answer"
 
+      # The gauge is what turns the status page amber.
       - alert: AnyorderParityNearlySpent
-        expr: increase(anyorder_blocks_nearly_lost_total[15m]) / increase(anyorder_blocks_verified_total[15m]) > 0.01
-        for: 5m
+        expr: anyorder_loss_ppm / 1e6 and anyorder_parity_nearly_spent == 1
+        for: 1m
         labels:
           severity: warning
         annotations:
-          summary: "{{ $labels.instance }} has little spare parity; raise the sender's --loss"
+          summary: "{{ $labels.instance }} has little spare parity; set the sender's --loss above {{ $value | humanizePercentage }}"
 
       - alert: AnyorderSocketOverflow
         expr: increase(anyorder_kernel_drops_total[5m]) > 0

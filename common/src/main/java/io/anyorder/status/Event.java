@@ -42,8 +42,14 @@ public interface Event {
   record FileLost(String channel, SentName name, @Nullable Path path, String reason)
       implements Event {}
 
-  /** Anything else was lost, including files whose names have not come. */
-  record DataLost(String channel, Problem problem, String reason) implements Event {}
+  /**
+   * Anything else was lost, including files whose names have not come.
+   *
+   * @param count how many were lost, or 0 if that is not known
+   * @param unit what they are, such as "line"
+   */
+  record DataLost(String channel, Problem problem, long count, String unit, String reason)
+      implements Event {}
 
   /** A channel's input or output has stopped for good. */
   record Failed(String channel, IOException cause) implements Event {}

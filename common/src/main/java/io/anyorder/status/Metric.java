@@ -21,6 +21,16 @@ public enum Metric {
   CONNECTIONS_RESET,
   /** Datagrams for which a sender or a tunnel had no room. */
   DATAGRAMS_DROPPED,
+  /** Bytes in the messages whose packets could not leave this host, and will not go again. */
+  BYTES_UNSENT,
+  /** Files in a drop folder that have yet to be sent, or to be confirmed. */
+  FILES_WAITING(true),
+  /** Bytes in those files. */
+  BYTES_WAITING(true),
+  /** 1 while a folder that is to be sent cannot be read. */
+  UNREADABLE(true),
+  /** The pass over the files that is running, from 1. It is 0 without several passes. */
+  PASS(true),
 
   /** Bytes of messages that came, before the output dealt with them. */
   BYTES_ARRIVED,
@@ -60,6 +70,8 @@ public enum Metric {
   CONNECTIONS_LOST,
   /** Bytes that arrived for a broken connection. */
   CONNECTION_BYTES_DROPPED,
+  /** 1 while data that was sent has not come, and may yet be repaired or sent again. */
+  LACKING(true),
   /** Bytes of memory for data that waits for the server. */
   CONNECTION_BYTES_HELD(true),
   /** Flows that were ignored because their channel has no output. */
@@ -78,6 +90,8 @@ public enum Metric {
   SOCKET_BUFFER_BYTES(true),
   /** 1 if anything is known to be lost, and has not been made up for. */
   INCOMPLETE(true),
+  /** 1 during a silence and just after it, when what it has cost cannot be known. */
+  IN_DOUBT(true),
   /** 1 if the input or output has stopped. */
   FAILED(true),
 
@@ -93,6 +107,8 @@ public enum Metric {
   PROGRAMS_OPENED,
   /** Datagrams that were too long for one packet. */
   DATAGRAMS_SPLIT,
+  /** Datagrams that a tunnel dropped since they found no path in time. */
+  DATAGRAMS_EXPIRED,
   /** Packets that were neither an authentic greeting nor part of a session. */
   PACKETS_IGNORED,
 
@@ -100,12 +116,26 @@ public enum Metric {
   UP(true),
   /** 1 if the receiver answers, and has confirmed all input that has ended. */
   CONFIRMED(true),
+  /** 1 if the sender hears the receiver, and so sends lost packets again. */
+  ANSWERED(true),
+  /** 1 while a sender waits for a receiver that has stopped answering, or does not listen. */
+  AWAITING_RECEIVER(true),
+  /** 1 once a path has been full, so that its rate is more than a guess. */
+  RATE_MEASURED(true),
   /** Bits a second that a path's congestion control and the rate limit allow. */
   RATE(true),
   /** A path's round trip in microseconds. */
   ROUND_TRIP_MICROS(true),
-  /** A path's recent loss in parts per million. */
+  /** The recent loss of a receiver's link, or of what a path sends, in parts per million. */
   LOSS_PPM(true),
+  /** 1 once a path has sent enough for that to be more than a guess. */
+  LOSS_MEASURED(true),
+  /** The loss of what a path of a tunnel receives, once it is known. */
+  INBOUND_LOSS_PPM(true),
+  /** The loss that the weakest blocks with data stand, in parts per million. */
+  TOLERATED_LOSS_PPM(true),
+  /** 1 if a receiver's loss is above that, by more than chance. */
+  PARITY_NEARLY_SPENT(true),
   /** Bytes in the longest UDP payload that a path uses. */
   PAYLOAD_LIMIT(true);
 

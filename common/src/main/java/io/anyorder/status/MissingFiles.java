@@ -2,10 +2,20 @@ package io.anyorder.status;
 
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /** The files that a folder lacks at one moment, from this run and from earlier ones. */
 public interface MissingFiles {
+  /** What a file was sent from, which decides how it is sent again. */
+  enum Origin {
+    PATHS,
+    DROP_FOLDER
+  }
+
+  /** Those of the files that have names. */
+  Set<Origin> origins();
+
   /** How many there are. It includes files whose names never came. */
   long count();
 

@@ -21,6 +21,9 @@ public interface Stats {
   /** At a tunnel's server, the part of each key. */
   List<Stats> keys();
 
+  /** The open sessions of a key, oldest first. The key's own paths are those of the newest. */
+  List<Stats> sessions();
+
   /** The part of each path, in the order of their numbers. A tunnel's server has them by key. */
   List<Stats> paths();
 

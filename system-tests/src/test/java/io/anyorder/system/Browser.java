@@ -64,6 +64,10 @@ final class Browser implements AutoCloseable {
         });
   }
 
+  String title() {
+    return driver.getTitle();
+  }
+
   int count(String selector) {
     return driver.findElements(By.cssSelector(selector)).size();
   }
@@ -80,13 +84,17 @@ final class Browser implements AutoCloseable {
   boolean photograph(String name) throws Exception {
     boolean fits = true;
     for (String theme : List.of("dark", "light")) {
-      int width = theme.equals("dark") ? 375 : 1100;
+      int width = theme.equals("dark") ? 360 : 1100;
       driver.executeCdpCommand(
           "Emulation.setEmulatedMedia",
           Map.of("features", List.of(Map.of("name", "prefers-color-scheme", "value", theme))));
       resize(width);
       driver.executeAsyncScript("requestAnimationFrame(() => requestAnimationFrame(arguments[0]))");
-      fits &= (Long) driver.executeScript("return document.documentElement.scrollWidth") <= width;
+      fits &=
+          (Long)
+                  driver.executeScript(
+                      "return Math.max(...[...document.querySelectorAll('html, td')].map(e => Math.ceil(e.getBoundingClientRect().left) + e.scrollWidth))")
+              <= width;
       save(name + "-" + theme);
     }
     return fits;
@@ -104,7 +112,7 @@ final class Browser implements AutoCloseable {
             "width",
             width,
             "height",
-            width < 500 ? 1500 : 900,
+            width < 500 ? 2200 : 1150,
             "deviceScaleFactor",
             1,
             "mobile",

@@ -7,6 +7,7 @@ import io.anyorder.protocol.internal.message.FlowListener;
 import io.anyorder.protocol.internal.receive.Receiver;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.LossMargin;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.wire.Header;
 import io.netty.buffer.Unpooled;
@@ -74,6 +75,12 @@ public final class MultisetDecoder extends ChannelInboundHandlerAdapter {
   public boolean isAwaited() {
     Receiver running = receiver;
     return running != null && running.isAwaited();
+  }
+
+  /** Any thread may read it. It is empty until the handler is in a pipeline. */
+  public LossMargin margin() {
+    Receiver running = receiver;
+    return running == null ? new LossMargin() : running.margin();
   }
 
   @Override

@@ -10,6 +10,7 @@ import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.message.Bookmark;
 import io.anyorder.protocol.internal.receive.ReceiverSettings;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.LossMargin;
 import io.anyorder.protocol.internal.wire.Liveness;
 import io.anyorder.receiver.internal.output.FlowChoice;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
@@ -66,6 +67,9 @@ public final class ReceiveDaemon {
           .filter(counter -> counter != Counter.COVER_BYTES_SENT)
           .toList();
 
+  /** A flow that lacks data says so once a second. */
+  private static final long GAP_MEMORY_NANOS = TimeUnit.SECONDS.toNanos(3);
+
   private record Timeout(Duration silence, long setAt) {}
 
   private final ReceiveOptions options;
@@ -80,6 +84,7 @@ public final class ReceiveDaemon {
   private final LinkMonitor link;
   private @Nullable BookmarkFile bookmarks;
   private volatile @Nullable Timeout timeout;
+  private volatile long gapSeenAt = System.nanoTime() - GAP_MEMORY_NANOS;
 
   /**
    * Binds the ports and starts receiving. {@link #run} must follow.
@@ -201,6 +206,7 @@ public final class ReceiveDaemon {
   private @Nullable Timeout watch(CompletableFuture<?> stop) throws InterruptedException {
     long busyNanos = 0;
     long packets = 0;
+    long gaps = 0;
     long packetAt = System.nanoTime();
     long runningAt = packetAt;
     while (!stop.isDone() && !status.hasFailed()) {
@@ -209,6 +215,10 @@ public final class ReceiveDaemon {
       dispatcher.warnOfShortage();
       channels.reportFailures();
 
+      if (decoder.margin().gapsSeen() > gaps) {
+        gaps = decoder.margin().gapsSeen();
+        gapSeenAt = now;
+      }
       long valid = dispatcher.validPackets();
       link.update(valid, now);
       if (valid > packets) {
@@ -294,6 +304,7 @@ public final class ReceiveDaemon {
   /** Any thread may call it, also after the end. */
   public Stats stats() {
     long now = System.nanoTime();
+    LossMargin.Reading margin = decoder.margin().read();
     Snapshot all =
         withOutputMetrics(new Snapshot("", progress()), status)
             .with(counters, COUNTERS)
@@ -302,7 +313,15 @@ public final class ReceiveDaemon {
             .with(Metric.PACKETS_VALID, dispatcher.validPackets())
             .with(Metric.SECONDS_SINCE_LAST_PACKET, link.silence(now).toSeconds())
             .with(Metric.SOCKET_BUFFER_BYTES, endpoint().receiveBufferBytes())
-            .with(Metric.UP, link.isUp(now));
+            .with(Metric.UP, link.isUp(now))
+            .with(
+                Metric.LACKING,
+                now - gapSeenAt < GAP_MEMORY_NANOS || status.base().get(Metric.LACKING) > 0)
+            .with(Metric.IN_DOUBT, margin.isResent() ? !link.isUp(now) : link.isInDoubt(now))
+            .with(Metric.ANSWERED, margin.isResent())
+            .withShare(Metric.LOSS_PPM, margin.loss())
+            .withShare(Metric.TOLERATED_LOSS_PPM, margin.toleratedLoss())
+            .with(Metric.PARITY_NEARLY_SPENT, margin.isSpent() && link.isUp(now));
     sockets.kernelDrops().ifPresent(drops -> all.with(Metric.KERNEL_DROPS, drops));
     channels.all().forEach((name, own) -> all.channels().add(statsOf(name, own)));
     sockets.counters().forEach(path -> all.paths().add(statsOf(path)));

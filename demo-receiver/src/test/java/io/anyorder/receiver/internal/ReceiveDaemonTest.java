@@ -164,7 +164,8 @@ class ReceiveDaemonTest {
     assertThat(run.get()).isFalse();
     assertThat(events)
         .contains(
-            new Event.DataLost("", Problem.SILENT_SENDER, "timed out: no valid packet for 0.1 s"));
+            new Event.DataLost(
+                "", Problem.SILENT_SENDER, 0, "", "timed out: no valid packet for 0.1 s"));
   }
 
   @Test

@@ -24,8 +24,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 
 /** The flows of one channel of a send daemon. A source that fails stops the channel's others. */
 final class RunningChannel {
-  static final Set<Metric> METRICS =
-      EnumSet.range(Metric.CONTENT_BYTES_SENT, Metric.DATAGRAMS_DROPPED);
+  static final Set<Metric> METRICS = EnumSet.range(Metric.CONTENT_BYTES_SENT, Metric.UNREADABLE);
 
   private static final List<Counter> COUNTERS =
       List.of(
@@ -113,8 +112,15 @@ final class RunningChannel {
             .with(counters, COUNTERS)
             .with(status, METRICS)
             .with(Metric.DATAGRAMS_DROPPED, status.get(Metric.DATAGRAMS_DROPPED) + kernelDrops)
+            .with(
+                Metric.PASS,
+                flows.keySet().stream()
+                    .mapToLong(writer -> writer.activity().pass())
+                    .max()
+                    .orElse(0))
+            .withShare(Metric.TOLERATED_LOSS_PPM, settings.plan().toleratedLoss())
             .with(Metric.FAILED, hasFailed.get());
-    flows.keySet().forEach(writer -> writer.fileUnderWay().ifPresent(stats.files()::add));
+    flows.keySet().forEach(writer -> writer.activity().file().ifPresent(stats.files()::add));
     return stats;
   }
 

@@ -165,6 +165,8 @@ public final class SendDaemon implements AutoCloseable {
             .with(counters, COUNTERS)
             .with(counters, List.of(Counter.COVER_BYTES_SENT))
             .with(Metric.CONFIRMED, isConfirmed())
+            .with(Metric.ANSWERED, socket.watch.wayBack() == WayBack.OPEN)
+            .with(Metric.AWAITING_RECEIVER, socket.watch.isAwaitingReceiver())
             .with(Metric.UP, !link.paths().stream().allMatch(OutboundPath::isDown));
     for (Metric metric : RunningChannel.METRICS) {
       stats.with(metric, parts.stream().mapToLong(part -> part.get(metric)).sum());

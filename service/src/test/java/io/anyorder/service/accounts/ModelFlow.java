@@ -9,8 +9,8 @@ import io.anyorder.protocol.internal.send.FlowSettings;
 import io.anyorder.protocol.internal.send.LinkSettings;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.sender.internal.dropfolder.Sizes;
+import io.anyorder.sender.internal.source.Activity;
 import io.anyorder.sender.internal.source.FlowWriter;
-import io.anyorder.status.Progress;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.time.Duration;
@@ -151,7 +151,9 @@ final class ModelFlow implements FlowWriter {
   public void expect(long bytes) {}
 
   @Override
-  public void setFileUnderWay(@Nullable Progress file) {}
+  public Activity activity() {
+    return new Activity();
+  }
 
   private void sendControl(long after, byte[] body) {
     history.carry(

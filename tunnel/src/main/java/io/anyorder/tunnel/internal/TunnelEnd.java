@@ -45,6 +45,7 @@ public abstract class TunnelEnd implements AutoCloseable {
           Metric.PROGRAMS_OPENED,
           Metric.DATAGRAMS_DROPPED,
           Metric.DATAGRAMS_SPLIT,
+          Metric.DATAGRAMS_EXPIRED,
           Metric.PACKETS_IGNORED);
 
   final Driver driver;
@@ -160,7 +161,10 @@ public abstract class TunnelEnd implements AutoCloseable {
         .with(Metric.UP, path.isUp())
         .with(Metric.RATE, path.rate())
         .with(Metric.ROUND_TRIP_MICROS, TimeUnit.NANOSECONDS.toMicros(path.roundTrip()))
-        .with(Metric.LOSS_PPM, Math.round(path.loss() * 1e6))
+        .with(Metric.RATE_MEASURED, path.isRateKnown())
+        .withShare(Metric.LOSS_PPM, path.loss())
+        .withShare(Metric.INBOUND_LOSS_PPM, path.inboundLoss())
+        .with(Metric.LOSS_MEASURED, path.isLossMeasured())
         .with(Metric.PAYLOAD_LIMIT, path.mtu())
         .with(Counter.BYTES_SENT, path.bytesSent())
         .with(Counter.BYTES_RECEIVED, path.bytesReceived());

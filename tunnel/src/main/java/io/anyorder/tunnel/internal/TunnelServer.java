@@ -29,7 +29,7 @@ public final class TunnelServer extends TunnelEnd {
 
   private final Server server;
   private final ListeningSocket socket;
-  private volatile Map<String, List<NamedPath>> latestPaths = Map.of();
+  private volatile Map<String, List<List<NamedPath>>> latestSessions = Map.of();
 
   /** {@code maxRate} caps what any client may ask to be sent. The keys are by name. */
   public TunnelServer(
@@ -58,22 +58,26 @@ public final class TunnelServer extends TunnelEnd {
 
   @Override
   boolean readPaths() {
-    latestPaths = server.paths();
+    latestSessions = server.sessions();
     return server.isConnected();
   }
 
   @Override
   Stream<NamedPath> latestPaths() {
-    return latestPaths.values().stream().flatMap(List::stream);
+    return latestSessions.values().stream().flatMap(List::stream).flatMap(List::stream);
   }
 
   @Override
   void addParts(Snapshot stats) {
     for (TunnelKey key : driver.context.keys) {
       Snapshot part = new Snapshot(key.name).with(key.counters, KEY_COUNTERS);
-      latestPaths
-          .getOrDefault(key.name, List.of())
-          .forEach(path -> part.paths().add(statsOf(path)));
+      for (List<NamedPath> paths : latestSessions.getOrDefault(key.name, List.of())) {
+        Snapshot session = new Snapshot(key.name);
+        paths.forEach(path -> session.paths().add(statsOf(path)));
+        part.sessions().add(session);
+        part.paths().clear();
+        part.paths().addAll(session.paths());
+      }
       stats.keys().add(part);
     }
   }

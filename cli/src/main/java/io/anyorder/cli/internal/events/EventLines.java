@@ -66,52 +66,49 @@ public final class EventLines implements AutoCloseable {
     dropFolders.add(channel);
   }
 
-  /** Returns whether a line was printed. */
-  public boolean print(Event event) {
+  public void print(Event event) {
     if (event instanceof Event.Warning it) {
       boolean isForeign = it.problem() == Problem.OTHER_KEY || it.problem() == Problem.OTHER_CODE;
-      return print(
+      print(
           event,
           it.problem(),
           isForeign ? FOREIGN : WARNING,
           it.detail() + remedyFor(it.problem()));
     } else if (event instanceof Event.DataLost it) {
-      return print(event, LOSS, LOSS, it.reason() + remedyFor(it.problem()));
+      print(event, LOSS, LOSS, it.reason() + remedyFor(it.problem()));
     } else if (event instanceof Event.FileLost it) {
-      return print(event, LOSS, LOSS, "lost " + it.name() + ": " + it.reason());
+      print(event, LOSS, LOSS, "lost " + it.name() + ": " + it.reason());
     } else if (event instanceof Event.FileSkipped it) {
-      return print(event, SKIP, SKIP, "not sent: " + it.name() + ": " + it.reason());
+      print(event, SKIP, SKIP, "not sent: " + it.name() + ": " + it.reason());
     } else if (event instanceof Event.FileArrived it && it.isRenamed()) {
-      return print(
+      print(
           event,
           RENAME,
           RENAME,
           "the name " + it.name() + " is taken, so the new file is " + newName(it));
     } else if (event instanceof Event.FileArrived it) {
-      return print(event, ARRIVAL, ARRIVAL, "received " + withSize(it.name(), it.size()));
+      print(event, ARRIVAL, ARRIVAL, "received " + withSize(it.name(), it.size()));
     } else if (event instanceof Event.FileSent it && dropFolders.contains(it.channel())) {
       say.accept(
           prefix(event)
               + (it.isResent() ? "sent again " : "sent ")
               + withSize(it.name(), it.size()));
-      return true;
     } else if (event instanceof Event.Listening it) {
       // Scripts wait for this line, so it is printed even with --quiet.
       warn.accept(prefix(event) + "listening on " + StreamSockets.format(it.address()));
-      return true;
     } else if (event instanceof Event.PathChanged it) {
-      return print(
+      print(
           event,
           Event.PathChanged.class,
           INFO,
           "path " + it.path() + " (" + it.name() + ") is " + (it.isUp() ? "up" : "down"));
     } else if (event instanceof Event.DatagramLimit it) {
-      return print(event, Event.DatagramLimit.class, INFO, adviceOnMtu(it.bytes()));
+      print(event, Event.DatagramLimit.class, INFO, adviceOnMtu(it.bytes()));
     } else if (event instanceof Event.LinkUp it && !it.outage().isZero()) {
-      return print(
-          event, INFO, INFO, "packets arrive again after " + Figures.duration(it.outage()));
+      print(event, INFO, INFO, "packets arrive again after " + Figures.duration(it.outage()));
+    } else if (event instanceof Event.Info it) {
+      print(event, INFO, INFO, it.detail());
     }
-    return event instanceof Event.Info it && print(event, INFO, INFO, it.detail());
   }
 
   /** Says how many lines were left out. */
@@ -125,17 +122,18 @@ public final class EventLines implements AutoCloseable {
     flush();
   }
 
-  private boolean print(Event event, Object subject, Style style, String line) {
+  private void print(Event event, Object subject, Style style, String line) {
     Consumer<String> out = style.isWarning ? warn : say;
     String prefix = prefix(event);
-    return throttles
+    throttles
         .computeIfAbsent(
             new Kind(event.channel(), subject),
             unused -> new Throttle(text -> out.accept(prefix + text), style.burst, style.summary))
         .log(line, !style.equals(WARNING));
   }
 
-  private static String remedyFor(Problem problem) {
+  /** What to append to a detail. It is empty if nothing is known to help. */
+  public static String remedyFor(Problem problem) {
     return switch (problem) {
       case NO_ANSWER -> "; check --to, and that both ends have the same --key";
       case SILENT_PATH -> "; check its route, and any firewall on the way";

@@ -57,13 +57,13 @@ public final class EventLog implements Consumer<Event>, AutoCloseable {
 
   @Override
   public void accept(Event event) {
-    boolean isPrinted = lines.print(event);
+    lines.print(event);
     boolean isOnlyLogged =
         event instanceof Event.Warning
             || event instanceof Event.Info
             || event instanceof Event.DatagramLimit
             || event instanceof Event.Listening;
-    if (!isOnlyLogged || (isPrinted && event instanceof Event.Warning)) {
+    if (!isOnlyLogged || event instanceof Event.Warning) {
       page.accept(event);
     }
     if (!isOnlyLogged && !queues.isEmpty()) {

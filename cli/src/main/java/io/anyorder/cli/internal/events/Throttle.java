@@ -36,23 +36,22 @@ final class Throttle {
   }
 
   /**
-   * Returns whether the line was printed.
+   * Prints the line, unless it is one too many.
    *
    * @param repeatsAreNews false if a line that repeats the latest one counts as a flood at once
    */
-  synchronized boolean log(String line, boolean repeatsAreNews) {
+  synchronized void log(String line, boolean repeatsAreNews) {
     long now = clock.getAsLong();
     if (nextAt - now > (repeatsAreNews || !line.equals(latest) ? burst - 1 : 0) * INTERVAL) {
       if (suppressed++ == 0 && flushAt - now < SUMMARY_DELAY) {
         flushAt = now + SUMMARY_DELAY;
       }
-      return false;
+      return;
     }
     nextAt = (nextAt - now > 0 ? nextAt : now) + INTERVAL;
     out.accept(line + (suppressed > 0 ? " (and " + suppressed + " more like it)" : ""));
     suppressed = 0;
     latest = line;
-    return true;
   }
 
   /** As {@link #flush}, but at most once in ten seconds, so it may be called often. */

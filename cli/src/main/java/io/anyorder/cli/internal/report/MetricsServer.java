@@ -1,9 +1,8 @@
 package io.anyorder.cli.internal.report;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import com.sun.net.httpserver.HttpExchange;
-import com.sun.net.httpserver.HttpServer;
+import io.anyorder.cli.internal.http.HttpServer;
+import io.anyorder.cli.internal.http.Request;
+import io.anyorder.cli.internal.http.Response;
 import io.anyorder.cli.internal.status.StatusPage;
 import io.anyorder.transport.internal.report.Meters;
 import io.anyorder.transport.internal.report.Series;
@@ -11,7 +10,6 @@ import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Addresses;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
-import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.net.BindException;
 import java.net.InetSocketAddress;
@@ -22,8 +20,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -33,12 +29,11 @@ import org.jspecify.annotations.Nullable;
  * status page.
  */
 final class MetricsServer implements AutoCloseable {
-  private static final String PROMETHEUS_TEXT = "text/plain; version=0.0.4; charset=utf-8";
+  private static final String PROMETHEUS_TEXT = "text/plain; version=0.0.4";
 
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-  private final ExecutorService threads =
-      Executors.newFixedThreadPool(4, new DefaultThreadFactory("anyorder-metrics", true));
+
   private final HttpServer server;
   private volatile @Nullable Supplier<Map<Series, Long>> source;
   private volatile Map<Series, Long> snapshot = Map.of();
@@ -48,23 +43,17 @@ final class MetricsServer implements AutoCloseable {
   private final Set<Series> keys = new HashSet<>();
 
   MetricsServer(InetSocketAddress address) throws IOException {
-    // The JDK's server has no limits of its own on slow or many clients.
-    System.getProperties().putIfAbsent("sun.net.httpserver.maxReqTime", "5");
-    System.getProperties().putIfAbsent("sun.net.httpserver.maxRspTime", "60");
-    System.getProperties().putIfAbsent("jdk.httpserver.maxConnections", "64");
+
     try {
-      server = HttpServer.create(address, 0);
+      server = new HttpServer(address, this::answer);
     } catch (BindException e) {
       throw new BindException(
           "cannot serve metrics on " + Addresses.format(address) + ": " + Text.reason(e));
     }
-    server.createContext("/", this::answer);
-    server.setExecutor(threads);
-    server.start();
   }
 
   InetSocketAddress address() {
-    return server.getAddress();
+    return server.address();
   }
 
   /**
@@ -84,25 +73,28 @@ final class MetricsServer implements AutoCloseable {
     link = monitor;
   }
 
-  private void answer(HttpExchange exchange) throws IOException {
-    try (exchange) {
-      Supplier<Map<Series, Long>> report = source;
-      String path = exchange.getRequestURI().getPath();
-      Supplier<Health> monitor = link;
-      StatusPage shown = page;
-      if (shown != null && shown.answer(exchange, String.valueOf(path))) {
-        return;
-      } else if ("/health/link".equals(path) && monitor != null) {
-        Health health = monitor.get();
-        send(exchange, health.isUp() ? 200 : 503, health.text());
-      } else if (!List.of("/metrics", "/health").contains(String.valueOf(path))) {
-        send(exchange, 404, "try /metrics or /health\n");
-      } else if (report == null) {
-        send(exchange, 503, "starting\n");
-      } else {
-        send(exchange, 200, path.equals("/health") ? "ok\n" : scrape(report));
-      }
+  /** Lets a browser that is watching see how the command has ended. */
+  void showEnd(int exitStatus) {
+    Optional.ofNullable(page).ifPresent(shown -> shown.showEnd(exitStatus));
+  }
+
+  private Response answer(Request request) {
+    Supplier<Map<Series, Long>> report = source;
+    Supplier<Health> monitor = link;
+    String path = request.path();
+    if (path.equals("/health/link") && monitor != null) {
+      Health health = monitor.get();
+      return Response.plain(health.isUp() ? 200 : 503, health.text());
+    } else if (!List.of("/metrics", "/health").contains(path)) {
+      return Optional.ofNullable(page)
+          .flatMap(shown -> shown.answer(request))
+          .orElse(Response.plain(404, "try /metrics or /health\n"));
+    } else if (report == null) {
+      return Response.plain(503, "starting\n");
     }
+    return path.equals("/health")
+        ? Response.plain(200, "ok\n")
+        : new Response(200, PROMETHEUS_TEXT, scrape(report));
   }
 
   /** One reading of the report serves all the meters of a scrape. */
@@ -119,21 +111,12 @@ final class MetricsServer implements AutoCloseable {
     return registry.scrape();
   }
 
-  private static void send(HttpExchange exchange, int status, String text) throws IOException {
-    byte[] body = text.getBytes(UTF_8);
-    boolean head = exchange.getRequestMethod().equals("HEAD");
-    exchange.getResponseHeaders().set("Content-Type", PROMETHEUS_TEXT);
-    exchange.sendResponseHeaders(status, head ? -1 : body.length);
-    if (!head) {
-      exchange.getResponseBody().write(body);
-    }
-  }
-
   @Override
-  public synchronized void close() {
-    server.stop(0);
-    threads.shutdown();
+  public void close() {
+    server.close();
     Optional.ofNullable(page).ifPresent(StatusPage::close);
-    meters.forEach(Meters::unbind);
+    synchronized (this) {
+      meters.forEach(Meters::unbind);
+    }
   }
 }

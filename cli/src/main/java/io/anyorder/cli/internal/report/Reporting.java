@@ -120,7 +120,15 @@ public final class Reporting {
     }
     try (var server = metricsAddress == null ? null : serve(metricsAddress)) {
       metrics = server;
-      return withReport(command);
+      int status = Failure.FAILED;
+      try {
+        status = withReport(command);
+        return status;
+      } finally {
+        if (server != null) {
+          server.showEnd(status);
+        }
+      }
     }
   }
 

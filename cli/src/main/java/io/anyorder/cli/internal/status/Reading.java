@@ -10,21 +10,26 @@ import java.util.Map;
  * @param outage how long the link is known to have been down, or zero if it is up
  */
 public record Reading(Map<String, Long> bytes, Map<Total, Long> totals, Duration outage) {
+  /** The value of a gauge that is not known. */
+  static final long UNKNOWN = -1;
+
   /** A command leaves out what it cannot know. */
   public enum Total {
     /** The packets that should have come, and those of them that did not. */
     EXPECTED,
     MISSING,
-    /** In their place, a gauge of the loss in parts per million. */
+    /** Gauges in parts per million. */
     LOSS_PPM,
-    /** The packets of a code, and those of them that are parity. */
-    CODED,
+    TOLERATED_LOSS_PPM,
+    /** The packets that were sent, and those of them that were parity or went again. */
+    SENT,
     PARITY,
-    BLOCKS,
-    BLOCKS_NEARLY_LOST,
-    /** The messages that their own blocks could not repair. */
-    BEYOND_PARITY,
+    RESENT,
+    /** The packets that were damaged, or under another key. */
+    INVALID,
     KERNEL_DROPS,
+    /** The datagrams that found no path of a tunnel in time. */
+    EXPIRED,
     /** Anything that was lost for good, in any unit. */
     LOST
   }

@@ -17,11 +17,10 @@ public record Recent(Reading from, Reading to) {
         : null;
   }
 
-  @Nullable Double loss() {
-    Long gauge = to.totals().get(Total.LOSS_PPM);
-    return gauge == null
-        ? share(Total.MISSING, Total.EXPECTED)
-        : Double.valueOf((double) gauge / 1e6);
+  /** The latest value of a gauge in parts per million, as a share. Null if it is unknown. */
+  @Nullable Double gauge(Total total) {
+    long ppm = to.totals().getOrDefault(total, Reading.UNKNOWN);
+    return ppm == Reading.UNKNOWN ? null : (double) ppm / 1e6;
   }
 
   String percent(Total part, Total whole) {

@@ -28,6 +28,11 @@ public final class Row {
     return withName(column, value);
   }
 
+  /** Adds a figure that is shown only while it means something. */
+  Row withIf(boolean isKnown, String column, Object value) {
+    return with(column, isKnown ? value : "");
+  }
+
   /** Adds text that not everyone may see, such as a file's name or an address. */
   Row withName(String column, Object value) {
     all.put(column, value);

@@ -2,39 +2,36 @@ package io.anyorder.cli.internal.status;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
-import com.sun.net.httpserver.HttpExchange;
 import io.anyorder.cli.internal.events.Json;
-import io.anyorder.status.MissingFiles;
+import io.anyorder.cli.internal.http.Request;
+import io.anyorder.cli.internal.http.Response;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** Answers the requests of the status page: its files, its data and the missing lists. */
 public final class StatusPage implements AutoCloseable {
-  private static final String TEXT = "text/plain";
   private static final Map<String, String> FILE_TYPES =
       Map.of(
           "/index.html", "text/html", "/status.css", "text/css", "/status.js", "text/javascript");
 
-  private interface Body {
-    void writeTo(OutputStream out) throws IOException;
-  }
+  /** The page asks every 2 s. */
+  private static final long NEXT_POLL_MILLIS = 3000;
 
   private final StatusSource source;
   private final LatestEvents events;
@@ -44,9 +41,9 @@ public final class StatusPage implements AutoCloseable {
   private final ScheduledExecutorService timer =
       Executors.newSingleThreadScheduledExecutor(
           new DefaultThreadFactory("anyorder-history", true));
-
-  /** One download at a time, so that slow ones cannot take all of the server's threads. */
-  private final Semaphore downloads = new Semaphore(1);
+  private final CountDownLatch endSeen = new CountDownLatch(1);
+  private volatile long polledAt = nowMillis() - NEXT_POLL_MILLIS;
+  private volatile @Nullable Verdict end;
 
   /** {@code showsNames} applies only to an address that is not loopback. */
   @SuppressWarnings("FutureReturnValueIgnored") // It runs until the timer is shut down.
@@ -61,26 +58,33 @@ public final class StatusPage implements AutoCloseable {
     timer.scheduleWithFixedDelay(this::record, step, step, TimeUnit.MILLISECONDS);
   }
 
-  /** Returns false if the path is not the page's. */
-  public boolean answer(HttpExchange exchange, String path) throws IOException {
-    String file = path.equals("/") ? "/index.html" : path;
-    String type = FILE_TYPES.get(file);
+  /** Empty if the path is not the page's. */
+  public Optional<Response> answer(Request request) {
+    String file = request.path().equals("/") ? "/index.html" : request.path();
     // Another site's page can reach loopback under a name of its own, by DNS rebinding.
-    boolean names =
-        isOnLoopback ? isLocal(exchange.getRequestHeaders().getFirst("Host")) : showsNames;
-    if (type != null) {
-      try (InputStream in =
-          requireNonNull(StatusPage.class.getResourceAsStream(file.substring(1)))) {
-        send(exchange, 200, type, in::transferTo);
-      }
-    } else if (path.equals("/status.json")) {
-      send(exchange, 200, "application/json", Json.of(status(names)));
-    } else if (path.equals("/missing.txt")) {
-      sendMissingList(exchange, names);
-    } else {
-      return false;
+    boolean names = isOnLoopback ? isLocal(request.host()) : showsNames;
+    return switch (file) {
+      case "/status.json" ->
+          Optional.of(new Response(200, "application/json", Json.of(status(names))));
+      case "/missing.txt" -> Optional.of(missingList(request.parameter("channel"), names));
+      default ->
+          Optional.ofNullable(FILE_TYPES.get(file))
+              .map(type -> new Response(200, type, resource(file)));
+    };
+  }
+
+  /** If a browser is watching, this waits for its next request. */
+  public void showEnd(int exitStatus) {
+    end =
+        (exitStatus == 0 ? Verdict.Level.GOOD : Verdict.Level.BAD)
+            .says(
+                exitStatus == 0 ? "This run has ended" : "This run has failed",
+                "The command has exited with status " + exitStatus + ".");
+    try {
+      endSeen.await(polledAt + NEXT_POLL_MILLIS - nowMillis(), TimeUnit.MILLISECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
     }
-    return true;
   }
 
   @Override
@@ -88,8 +92,8 @@ public final class StatusPage implements AutoCloseable {
     timer.shutdownNow();
   }
 
-  static boolean isLocal(@Nullable String host) {
-    String name = requireNonNullElse(host, "").replaceFirst(":\\d+$", "");
+  private static boolean isLocal(String host) {
+    String name = host.replaceFirst(":\\d+$", "");
     InetAddress address = NetUtil.createInetAddressFromIpAddressString(name);
     return name.equalsIgnoreCase("localhost") || (address != null && address.isLoopbackAddress());
   }
@@ -99,6 +103,8 @@ public final class StatusPage implements AutoCloseable {
   }
 
   private Map<String, Object> status(boolean names) {
+    Verdict ending = end;
+    polledAt = nowMillis();
     Map<String, List<Object>> tables = new LinkedHashMap<>();
     for (List<Row> rows : List.of(source.rows(), events.rows())) {
       rows.forEach(
@@ -107,65 +113,51 @@ public final class StatusPage implements AutoCloseable {
                   .computeIfAbsent(row.table, unused -> new ArrayList<>())
                   .add(row.toJson(names)));
     }
-    return Map.of(
-        "command", source.command(),
-        "names", names,
-        "verdicts",
-            source.verdicts(history.until(source.read())).stream().map(Verdict::toJson).toList(),
-        "history", history.toJson(nowMillis()),
-        "tables", tables);
-  }
-
-  private void sendMissingList(HttpExchange exchange, boolean names) throws IOException {
-    String channel =
-        requireNonNullElse(exchange.getRequestURI().getQuery(), "").replaceFirst("^channel=", "");
-    Optional<MissingFiles> list = source.missingFiles(channel);
-    if (!names) {
-      send(exchange, 403, TEXT, "names are hidden; see --status-names\n");
-    } else if (list.isEmpty()) {
-      send(
-          exchange,
-          404,
-          TEXT,
-          "there is no missing list for "
-              + (channel.isEmpty()
-                  ? "flows without a channel; try ?channel=NAME"
-                  : Text.printable(channel))
-              + "\n");
-    } else if (!downloads.tryAcquire()) {
-      send(exchange, 503, TEXT, "another list is being downloaded; try again\n");
-    } else {
-      try {
-        String name =
-            channel.isEmpty() ? "missing" : "missing-" + channel.replaceAll("[^\\w-]", "_");
-        exchange
-            .getResponseHeaders()
-            .set("Content-Disposition", "attachment; filename=\"" + name + ".txt\"");
-        send(exchange, 200, TEXT, list.get()::writeList);
-      } finally {
-        downloads.release();
-      }
+    Reading latest = source.read();
+    List<Verdict> verdicts =
+        new ArrayList<>(source.verdicts(history.until(latest), history.latelyUntil(latest)));
+    if (ending != null) {
+      verdicts.set(0, ending);
+      endSeen.countDown();
     }
+    return Map.of(
+        "command",
+        source.command(),
+        "ended",
+        ending != null,
+        "hidden",
+        names ? "" : howToSeeNames(),
+        "verdicts",
+        verdicts.stream().map(Verdict::toJson).toList(),
+        "history",
+        history.toJson(source::shares, nowMillis()),
+        "tables",
+        tables);
   }
 
-  private static void send(HttpExchange exchange, int status, String type, String body)
-      throws IOException {
-    send(exchange, status, type, out -> out.write(body.getBytes(UTF_8)));
+  private String howToSeeNames() {
+    return isOnLoopback
+        ? "open this page as localhost, on the daemon's host or through ssh -L"
+        : "start the daemon with --status-names";
   }
 
-  private static void send(HttpExchange exchange, int status, String type, Body body)
-      throws IOException {
-    Map.of(
-            "Content-Type", type + "; charset=utf-8",
-            "Content-Security-Policy",
-                "default-src 'self'; img-src data:; base-uri 'none'; form-action 'none'",
-            "X-Content-Type-Options", "nosniff",
-            "Cache-Control", "no-store")
-        .forEach(exchange.getResponseHeaders()::set);
-    boolean isHead = exchange.getRequestMethod().equals("HEAD");
-    exchange.sendResponseHeaders(status, isHead ? -1 : 0);
-    if (!isHead) {
-      body.writeTo(exchange.getResponseBody());
+  private Response missingList(String channel, boolean names) {
+    if (!names) {
+      return Response.plain(403, "names are hidden; to see them, " + howToSeeNames() + "\n");
+    }
+    String which =
+        channel.isEmpty() ? "flows without a channel; try ?channel=NAME" : Text.printable(channel);
+    return source
+        .missingFiles(channel)
+        .map(list -> Response.download(Recovery.listName(channel), list::writeList))
+        .orElse(Response.plain(404, "there is no missing list for " + which + "\n"));
+  }
+
+  private static String resource(String file) {
+    try (InputStream in = requireNonNull(StatusPage.class.getResourceAsStream(file.substring(1)))) {
+      return new String(in.readAllBytes(), UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
   }
 

@@ -1,6 +1,5 @@
 package io.anyorder.cli.internal.status;
 
-import io.anyorder.cli.internal.status.Reading.Total;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -8,6 +7,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -39,16 +39,35 @@ final class Timeline {
     return new Recent(points.element().reading, latest);
   }
 
-  /** Each list has a value for each step, which ended {@code age} seconds ago. */
-  synchronized Map<String, Object> toJson(long now) {
+  /** The same for the last few steps. */
+  synchronized Recent latelyUntil(Reading latest) {
+    return new Recent(
+        List.copyOf(points).get(Math.max(0, points.size() - STEPS_PER_SHARE)).reading, latest);
+  }
+
+  /**
+   * Each list has a value for each step, which ended {@code age} seconds ago.
+   *
+   * @param sharesOf gives the value of each line of the second chart, for a few steps
+   */
+  synchronized Map<String, Object> toJson(
+      Function<Recent, List<StatusSource.Share>> sharesOf, long now) {
     List<Point> all = List.copyOf(points);
-    IntFunction<Recent> lately =
-        at -> new Recent(all.get(Math.max(0, at - STEPS_PER_SHARE)).reading, all.get(at).reading);
+    Map<String, List<@Nullable Double>> shares = new LinkedHashMap<>();
+    for (int at = 1; at < all.size(); at++) {
+      var lately =
+          new Recent(all.get(Math.max(0, at - STEPS_PER_SHARE)).reading, all.get(at).reading);
+      for (StatusSource.Share share : sharesOf.apply(lately)) {
+        shares.computeIfAbsent(share.name(), unused -> new ArrayList<>()).add(share.value());
+      }
+    }
     return Map.of(
         "age", eachStep(all, at -> (double) (now - all.get(at).time) / 1000),
         "rates", rates(all),
-        "loss", eachStep(all, at -> lately.apply(at).loss()),
-        "parity", eachStep(all, at -> lately.apply(at).share(Total.PARITY, Total.CODED)),
+        "shares",
+            shares.entrySet().stream()
+                .map(line -> Map.of("name", line.getKey(), "values", line.getValue()))
+                .toList(),
         "outages", outages(all, now));
   }
 
@@ -82,7 +101,7 @@ final class Timeline {
     return rates;
   }
 
-  /** A total starts again with a tunnel's new session. */
+  /** A path's total starts again with a tunnel's new session. */
   private static long bitsPerSecond(Point from, Point to, List<String> names) {
     long bytes = 0;
     for (String name : names) {

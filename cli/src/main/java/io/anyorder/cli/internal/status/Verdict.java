@@ -3,7 +3,7 @@ package io.anyorder.cli.internal.status;
 import java.util.Locale;
 import java.util.Map;
 
-/** The answer to one of the page's three questions. Its words hold no names. */
+/** The answer to one of the page's three questions. It names only channels and keys. */
 public record Verdict(Level level, String headline, String detail) {
   /** The colour of an answer. */
   public enum Level {

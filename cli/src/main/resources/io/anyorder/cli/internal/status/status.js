@@ -24,7 +24,9 @@ const printable = (text) =>
 // The heading and the format of each column.
 const COLUMNS = {
   time: ["Time", dayAndClock],
-  event: ["Event", (name) => name.replaceAll("_", " ")],
+  event: ["Event", String],
+  amount: ["Amount", String],
+  latest: ["The latest", printable],
   channel: ["Channel", printable],
   key: ["Key", printable],
   path: ["Path", String],
@@ -34,20 +36,27 @@ const COLUMNS = {
   state: ["State", String],
   size: ["Size", bytes],
   progress: ["Progress", (share) => [element("progress", { value: share }), percent(share)]],
-  bytes: ["Bytes", bytes],
+  sent: ["Sent", bytes],
+  received: ["Received", bytes],
   delivered: ["Delivered", bytes],
   packets: ["Packets", count],
   files: ["Files", count],
   missing: ["Missing", count],
+  waiting: ["Waiting", String],
+  pass: ["Pass", count],
+  dropped: ["Dropped", String],
+  clients: ["Clients", count],
+  trouble: ["Worst trouble", String],
   rate: ["Allowed", rate],
   round_trip: ["Round trip", (millis) => `${millis} ms`],
-  loss: ["Loss", percent],
+  loss_out: ["Loss out", percent],
+  loss_in: ["Loss in", percent],
 };
 
 const LEVELS = {
-  good: ["ok", "up", "link_up", "path_up"],
-  warning: ["lost data", "warning"],
-  bad: ["down", "stopped", "files missing", "link_down", "path_down", "file_lost", "data_lost"],
+  good: ["ok", "up", "connected", "link up", "path up"],
+  warning: ["lost data", "lacks data", "not all sent", "warning", "outage"],
+  bad: ["down", "stopped", "unreadable", "files missing", "link down", "path down", "lost", "not sent"],
 };
 
 function element(name, attributes = {}, ...children) {
@@ -71,7 +80,9 @@ function fill(id, data, draw) {
 function cell(column, value) {
   const hasLevel = column === "state" || column === "event";
   const level = Object.keys(LEVELS).find((each) => hasLevel && LEVELS[each].includes(value));
-  return element("td", { class: ["name", "detail"].includes(column) ? "name" : level ?? "" }, COLUMNS[column][1](value));
+  const [heading, format] = COLUMNS[column];
+  const style = ["name", "detail", "latest"].includes(column) ? "name" : column === "trouble" ? "warning" : level ?? "";
+  return element("td", { class: style, "data-heading": heading }, value === "" ? [] : format(value));
 }
 
 function table(rows) {
@@ -81,16 +92,17 @@ function table(rows) {
     rows.map((row) => element("tr", {}, columns.map((column) => cell(column, row[column])))));
 }
 
-function missingFiles(lists) {
+function missingFiles({ lists, hidden }) {
   return lists.flatMap((list) => {
-    const summary = `${count(list.count)} ${list.count === 1 ? "file" : "files"}${list.channel && ` in ${printable(list.channel)}`}. `;
-    if (!list.names) return [element("p", {}, summary)];
-    const href = `missing.txt?channel=${encodeURIComponent(list.channel)}`;
-    const more = list.count - list.names.length;
+    const summary = `${count(list.count)} ${list.count === 1 ? "file" : "files"}${list.channel && ` in ${list.channel}`}. `;
+    if (!list.steps.length) return [element("p", {}, summary, "No name has come yet. A drop folder repeats its names. Other paths must be sent again whole.")];
+    const more = list.names ? list.count - list.names.length : 0;
     return [
-      element("p", {}, summary, element("a", { href }, "Download the list"),
-        " and give it to anyorder resend on the sending host, or to send --only if it sent paths."),
-      element("ul", {}, list.names.map((name) => element("li", {}, printable(name))),
+      hidden
+        ? element("p", {}, summary, `The list has names, so it is hidden. To get it as ${list.list}, ${hidden}.`)
+        : element("p", {}, summary, element("a", { href: `missing.txt?channel=${list.channel}` }, `Download ${list.list}`), ", and carry it across."),
+      ...list.steps.map((step) => element("p", {}, step.what, element("code", {}, step.line))),
+      element("ul", {}, (list.names ?? []).map((name) => element("li", {}, name)),
         more > 0 ? element("li", {}, `and ${count(more)} more`) : []),
     ];
   });
@@ -130,10 +142,10 @@ function chart(id, history, lines, format, least) {
 }
 
 function draw(status) {
-  const { command, names, verdicts, tables } = status;
+  const { command, hidden, verdicts, tables } = status;
   onresize = () => drawCharts(status);
   document.getElementById("command").textContent = command;
-  document.getElementById("no-names").hidden = names;
+  document.getElementById("no-names").textContent = hidden && `Names are hidden. To see them, ${hidden}.`;
   ["link", "whole", "margin"].forEach((id, at) => {
     const section = document.getElementById(id);
     section.className = verdicts[at].level;
@@ -142,29 +154,34 @@ function draw(status) {
   });
   const worst = ["bad", "warning"].flatMap((level) => verdicts.filter((each) => each.level === level))[0];
   document.title = `${(worst ?? verdicts[0]).headline} · anyorder ${command}`;
-  fill("missing", tables.missing, missingFiles);
-  for (const id of ["files", "channels", "paths", "events"]) fill(id, tables[id], table);
+  fill("missing", tables.missing && { lists: tables.missing, hidden }, missingFiles);
+  for (const id of ["clients", "troubles", "files", "channels", "paths", "events"]) fill(id, tables[id], table);
   drawCharts(status);
 }
 
-function drawCharts({ command, history }) {
+function drawCharts({ history }) {
   chart("rates", history, history.rates, rate, 10_000);
-  const parity = command === "tunnel" ? "repairs sent in advance" : "parity can repair";
-  chart("losses", history, [{ name: parity, values: history.parity }, { name: "lost on the link", values: history.loss }], percent, 0.1);
+  chart("losses", history, history.shares, percent, 0.1);
 }
 
 let answeredAt;
+let hasEnded = false;
 async function poll() {
   const stale = document.getElementById("stale");
   try {
     const response = await fetch("status.json", { signal: AbortSignal.timeout(TIMEOUT_MILLIS) });
-    draw(await response.json());
+    const status = await response.json();
+    draw(status);
     answeredAt = Date.now();
+    hasEnded = status.ended;
     document.getElementById("updated").textContent = `Updated at ${clock(answeredAt)}`;
     stale.hidden = true;
   } catch {
-    document.title = "No answer · anyorder";
-    stale.textContent = `The daemon does not answer.${answeredAt ? ` This page shows its state at ${dayAndClock(answeredAt)}.` : ""}`;
+    if (!hasEnded) document.title = "No answer · anyorder";
+    stale.className = hasEnded ? "ended" : "";
+    stale.textContent = hasEnded
+      ? `The command ended at ${dayAndClock(answeredAt)}. This page shows its last state.`
+      : `The daemon does not answer.${answeredAt ? ` This page shows its state at ${dayAndClock(answeredAt)}.` : ""}`;
     stale.hidden = false;
   }
   setTimeout(poll, POLL_MILLIS);

@@ -32,10 +32,16 @@ class TimelineTest {
       history.add(latest, 1000 * second);
     }
 
-    Map<String, Object> json = history.toJson(3_600_000);
+    Map<String, Object> json =
+        history.toJson(
+            lately ->
+                List.of(
+                    new StatusSource.Share("loss", lately.share(Total.MISSING, Total.EXPECTED)),
+                    new StatusSource.Share("parity", lately.share(Total.PARITY, Total.SENT))),
+            3_600_000);
     assertThat(json.get("age")).asInstanceOf(LIST).hasSize(300).startsWith(897.0).endsWith(0.0);
-    assertThat(json.get("loss")).asInstanceOf(LIST).containsOnly(0.02);
-    assertThat(json.get("parity")).asInstanceOf(LIST).containsOnlyNulls();
+    assertThat(Json.of(json.get("shares")))
+        .contains("[" + "0.02,".repeat(299) + "0.02]", "[" + "null,".repeat(299) + "null]");
     assertThat(Json.of(json.get("rates"))).contains("[" + "8000,".repeat(299) + "8000]");
     assertThat(history.until(latest).count(Total.EXPECTED)).isEqualTo(90_000);
     assertThat(history.until(latest).count(Total.LOST)).isZero();
@@ -48,7 +54,7 @@ class TimelineTest {
       history.add(new Reading(Map.of(), Map.of(), Duration.ofSeconds(silence)), 1000 * second);
     }
 
-    assertThat(history.toJson(91_000).get("outages"))
+    assertThat(history.toJson(lately -> List.of(), 91_000).get("outages"))
         .isEqualTo(List.of(List.of(79L, 52L), List.of(22L, 0L)));
   }
 
@@ -61,7 +67,7 @@ class TimelineTest {
     }
     history.add(new Reading(bytes, Map.of(), Duration.ZERO), 1000);
 
-    assertThat(history.toJson(1000).get("rates"))
+    assertThat(history.toJson(lately -> List.of(), 1000).get("rates"))
         .asInstanceOf(LIST)
         .hasSize(6)
         .contains(

@@ -88,6 +88,11 @@ public final class AckedPath<C> {
     return loss;
   }
 
+  /** Whether {@link #loss} rests on so many packets that the configured loss hardly counts. */
+  public boolean isLossMeasured() {
+    return lossPackets >= LOSS_PACKETS / 4;
+  }
+
   /** The bits a second that it is thought to carry. */
   public long rate() {
     return (long) (Byte.SIZE * controller.rate());

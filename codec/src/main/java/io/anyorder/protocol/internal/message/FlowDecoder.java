@@ -48,6 +48,9 @@ public interface FlowDecoder {
     /** Whether the sender will resend some of the blocks from {@code first} up to {@code end}. */
     boolean awaitsResend(long first, long end, long now);
 
+    /** Whether its sender sends lost packets again, so that parity does not matter. */
+    boolean isResent();
+
     /** {@link FlowDecoder#deadline} may have come closer. */
     void reschedule();
   }
@@ -64,6 +67,12 @@ public interface FlowDecoder {
   long deadline();
 
   void handleTimeout(long now);
+
+  /**
+   * Tells the receiver's margin how the flow fares, about once a second. Returns whether it lacks
+   * data that should have come by {@code overdueAt}.
+   */
+  boolean check(long overdueAt, long now);
 
   /** Whether anything has matched its digest. */
   boolean hasVerified();

@@ -4,6 +4,7 @@ import io.anyorder.protocol.Delivery;
 import io.anyorder.protocol.internal.memory.MemoryBudget;
 import io.anyorder.protocol.internal.protection.Protection;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.LossMargin;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.wire.Liveness;
 import io.netty.buffer.ByteBufAllocator;
@@ -27,6 +28,7 @@ public record ReceiverContext(
     boolean hostReadsAhead,
     Protection protection,
     Counters counters,
+    LossMargin margin,
     FlowListener listener,
     ByteBufAllocator allocator,
     MemoryBudget memory,

@@ -58,6 +58,11 @@ final class FlowOutput implements FlowSink {
     return isComplete ? null : sink;
   }
 
+  /** Whether messages wait for outage parity. */
+  boolean awaitsRepair() {
+    return repairer != null && !repairer.isSettled();
+  }
+
   /** One past the highest message that was reported lost, or 0. */
   long lostBelow() {
     return Math.max(lostBelow, repairer == null ? 0 : repairer.lostBelow());

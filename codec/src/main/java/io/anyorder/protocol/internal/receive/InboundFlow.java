@@ -19,6 +19,7 @@ import io.anyorder.protocol.internal.wire.Label;
 import io.anyorder.protocol.internal.wire.PacketView;
 import java.net.InetSocketAddress;
 import java.util.OptionalInt;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** The life of one flow at the receiver, whatever its code: its start, its silence and its end. */
@@ -31,6 +32,9 @@ final class InboundFlow implements FlowDecoder.Owner {
    * lost.
    */
   private static final int FIRST_TAGS = 8;
+
+  /** Reordering and a usual repair take less than this. */
+  private static final long CHECK_INTERVAL = TimeUnit.SECONDS.toNanos(1);
 
   /** The flow's key in the {@link FlowTable}. */
   final long key;
@@ -62,6 +66,8 @@ final class InboundFlow implements FlowDecoder.Owner {
   private boolean hasEnded;
   private boolean isSilent;
   private boolean discardedData;
+  private boolean isResent;
+  private long checkAt = Timers.NEVER;
 
   /** Its sender's, if that has asked for acknowledgements, and when it was last heard. */
   private @Nullable Session session;
@@ -230,6 +236,11 @@ final class InboundFlow implements FlowDecoder.Owner {
     return first < end && isHeld(now) && (floor.isEmpty() || (int) end - floor.getAsInt() > 0);
   }
 
+  @Override
+  public boolean isResent() {
+    return isResent;
+  }
+
   /** Whether its sender would still be resending. Datagrams are never resent. */
   private boolean isHeld(long now) {
     return session != null
@@ -240,6 +251,10 @@ final class InboundFlow implements FlowDecoder.Owner {
   @Override
   public void heard(long now) {
     lastArrival = now;
+    if (checkAt == Timers.NEVER) {
+      checkAt = now + CHECK_INTERVAL;
+      timer.fireBy(checkAt);
+    }
     if (isSilent) {
       isSilent = false;
       output.silent(false);
@@ -258,6 +273,7 @@ final class InboundFlow implements FlowDecoder.Owner {
   public void verified(InetSocketAddress source, Label verifiedLabel, long now) {
     sender = source;
     label = verifiedLabel;
+    isResent = isHeld(now);
     heard(now);
     if (!isStarted) {
       isStarted = true;
@@ -285,7 +301,7 @@ final class InboundFlow implements FlowDecoder.Owner {
 
   @Override
   public void reschedule() {
-    timer.fireBy(Math.min(decoder.deadline(), stopDeadline()));
+    timer.fireBy(Math.min(checkAt, Math.min(decoder.deadline(), stopDeadline())));
   }
 
   /** Frees the least valuable thing that the flow holds. Returns false if the flow was stopped. */
@@ -306,6 +322,7 @@ final class InboundFlow implements FlowDecoder.Owner {
     boolean senderGoesOn = table.isStopping() && isStarted && !isSilent;
     isStarted = false;
     isSilent = false;
+    checkAt = Timers.NEVER;
     if (hasEnded) {
       output.complete();
       output.evict();
@@ -348,8 +365,23 @@ final class InboundFlow implements FlowDecoder.Owner {
     }
   }
 
+  /** It goes on for as long as packets come, or data is lacking. */
+  private void check(long now) {
+    boolean lacksData = decoder.check(now - CHECK_INTERVAL, now) || output.awaitsRepair();
+    if (isResent) {
+      context.margin().flowIsResent(now);
+    }
+    if (lacksData && content() != Content.CONTROL) {
+      context.margin().gapSeen();
+    }
+    checkAt = lacksData || now - lastArrival < CHECK_INTERVAL ? now + CHECK_INTERVAL : Timers.NEVER;
+  }
+
   private void handleTimeout(long now) {
     decoder.handleTimeout(now);
+    if (now >= checkAt) {
+      check(now);
+    }
     if (now >= stopDeadline() && !output.isComplete() && isHeld(now)) {
       if (now - sessionHeardAt >= context.silenceNanos()) {
         fallSilent();

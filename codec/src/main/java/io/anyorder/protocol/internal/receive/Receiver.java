@@ -13,6 +13,7 @@ import io.anyorder.protocol.internal.message.ReceiverContext;
 import io.anyorder.protocol.internal.protection.Mismatch;
 import io.anyorder.protocol.internal.protection.MismatchDetector;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.LossMargin;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.runtime.Workers;
 import io.anyorder.protocol.internal.window.WindowDecoders;
@@ -36,6 +37,7 @@ public final class Receiver {
   private final FlowListener listener;
   private final MemoryBudget memory;
   private final Timers timers;
+  private final LossMargin margin;
   private final FlowTable flows;
   private final MismatchDetector mismatches;
   private final PacketValidator validator;
@@ -59,6 +61,7 @@ public final class Receiver {
     this.listener = listener;
     ReceiverContext context = settings.newContext(counters, listener, allocator, replies);
     memory = context.memory();
+    margin = context.margin();
     timers = context.timers();
     var blocks = new BlockDecoders(context, workers);
     Map<Integer, FlowDecoder.Code> codes =
@@ -151,6 +154,11 @@ public final class Receiver {
   /** See {@link Acknowledger#isAwaited}. */
   public boolean isAwaited() {
     return flows.acknowledger.isAwaited();
+  }
+
+  /** Any thread may read it. */
+  public LossMargin margin() {
+    return margin;
   }
 
   /** What counts against the memory limit. */

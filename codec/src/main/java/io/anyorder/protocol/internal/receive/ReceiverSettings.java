@@ -16,6 +16,7 @@ import io.anyorder.protocol.internal.message.ReceiverContext;
 import io.anyorder.protocol.internal.protection.MismatchDetector;
 import io.anyorder.protocol.internal.protection.Protection;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.LossMargin;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.netty.buffer.ByteBufAllocator;
 import java.net.InetSocketAddress;
@@ -145,6 +146,7 @@ public final class ReceiverSettings implements Cloneable {
         hostReadsAhead,
         Protection.of(key),
         counters,
+        new LossMargin(),
         listener,
         allocator,
         budget,

@@ -6,6 +6,7 @@ import io.anyorder.protocol.InvalidSettingException;
 import io.anyorder.protocol.internal.block.encode.BlockEncoders;
 import io.anyorder.protocol.internal.link.Redundancy;
 import io.anyorder.protocol.internal.outage.OutagePlan;
+import io.anyorder.protocol.internal.runtime.LossMargin;
 import io.anyorder.protocol.internal.wire.Liveness;
 import java.time.Duration;
 import java.util.List;
@@ -80,6 +81,13 @@ public record FlowPlan(LinkSettings link, FlowSettings flow) {
     int data = blocks.dataFor((int) Math.max(1, Math.min(bulkBlock(link), dataPackets)));
     int parity = blocks.parityFor(data);
     return share <= (double) parity / (data + parity);
+  }
+
+  /** The loss that its parity was planned for, or that a full block of fixed parity stands. */
+  public double toleratedLoss() {
+    return flow.coding().blocks() instanceof Redundancy.Fixed block
+        ? new LossMargin.Shape(block.data(), block.parity()).toleratedLoss(1)
+        : flow.coding().loss().loss();
   }
 
   private static void checkCode(LinkSettings link, FlowSettings flow) {

@@ -151,6 +151,11 @@ final class WindowDecoder implements FlowDecoder {
   }
 
   @Override
+  public boolean check(long overdueAt, long now) {
+    return afterGap != RangeSet.NONE && sources.knownAt(afterGap) <= overdueAt;
+  }
+
+  @Override
   public boolean makeLastAttempts(long now) {
     return true;
   }

@@ -226,7 +226,8 @@ public record MissingList(@Nullable String channel, List<File> files) {
     return new BufferedReader(new InputStreamReader(new ByteArrayInputStream(bytes), charset));
   }
 
-  private static String escape(FileName name) {
+  /** The name as text in which no two names look the same. */
+  public static String escape(FileName name) {
     String text = new String(name.bytes(), UTF_8);
     if (text.chars().allMatch(c -> c > ' ' && c < 0x7F && c != '\\')) {
       return text;

@@ -19,6 +19,7 @@ public record Snapshot(
     Map<Metric, Long> metrics,
     List<Stats> channels,
     List<Stats> keys,
+    List<Stats> sessions,
     List<Stats> paths,
     List<Progress> files)
     implements Stats {
@@ -33,6 +34,7 @@ public record Snapshot(
         progress,
         new EnumMap<>(Counter.class),
         new EnumMap<>(Metric.class),
+        new ArrayList<>(),
         new ArrayList<>(),
         new ArrayList<>(),
         new ArrayList<>(),
@@ -57,6 +59,11 @@ public record Snapshot(
   public Snapshot with(Metric metric, long value) {
     metrics.put(metric, value);
     return this;
+  }
+
+  /** Adds a share in parts per million, unless it is negative. */
+  public Snapshot withShare(Metric metric, double share) {
+    return share < 0 ? this : with(metric, Math.round(share * 1e6));
   }
 
   public Snapshot with(Metric metric, boolean value) {

@@ -66,7 +66,12 @@ public final class Status {
 
   /** Reports a loss. As in a warning, the reason names no option. */
   public void lost(Problem problem, String reason) {
-    emit(new Event.DataLost(channel, problem, reason));
+    lost(problem, 0, "", reason);
+  }
+
+  /** The same for a known number of lines, datagrams or the like. */
+  public void lost(Problem problem, long count, String unit, String reason) {
+    emit(new Event.DataLost(channel, problem, count, unit, reason));
   }
 
   public void increment(Metric metric) {

@@ -61,6 +61,11 @@ final class Deliverer {
     return uncommitted == 0;
   }
 
+  /** Whether an entry before the last one delivered is still awaited. */
+  boolean hasGaps() {
+    return firstAwaited() < done.bound();
+  }
+
   /** The name of the last entry that was delivered. */
   @Nullable FileName lastName() {
     return edges.isEmpty() ? null : edges.lastEntry().getValue();

@@ -44,6 +44,7 @@ final class FileSink implements FlowSink {
   private int gapsAllowed = MAX_GAPS;
   private long missingBytes;
   private boolean wasInterrupted;
+  private boolean hasLostMessages;
   private boolean isSilent;
   private boolean hasGivenWay;
   private @Nullable Ending ending;
@@ -144,6 +145,12 @@ final class FileSink implements FlowSink {
     return false;
   }
 
+  /** Whether it has lost messages that no report of a file accounts for yet. */
+  boolean lacksData() {
+    hasLostMessages &= longFiles.hasHoles() || deliverer.hasGaps();
+    return hasLostMessages || !repairer.isSettled();
+  }
+
   void idle() {
     longFiles.writeMap();
     if (context.ledger.isSuperseded(origin.id())) {
@@ -210,6 +217,8 @@ final class FileSink implements FlowSink {
 
   private void read(long number, ByteBuf body, boolean verified) {
     FileMessage message = FileFormat.read(body);
+    context.status.addFramingBytes(
+        body.readableBytes() - (message == null ? 0 : message.contentBytes()));
     if (message instanceof FileMessage.Piece piece) {
       // A piece has no SHA-256 of its own, so an unverified one says nothing of the other entries.
       if (verified) {
@@ -309,6 +318,7 @@ final class FileSink implements FlowSink {
 
     @Override
     public void lost(long first, long count) {
+      hasLostMessages = true;
       account.messagesLost(first + count);
     }
 

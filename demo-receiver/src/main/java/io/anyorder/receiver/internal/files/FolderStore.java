@@ -4,6 +4,7 @@ import io.anyorder.common.internal.files.Entry;
 import io.anyorder.common.internal.files.FileFormat;
 import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.Handling;
+import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
@@ -99,10 +100,14 @@ public final class FolderStore implements Store {
     long now = context.clock.getAsLong();
     if (now - shownAt >= TIDY_NANOS) {
       shownAt = now;
+      status.base().set(Metric.LACKING, fileSinks.stream().anyMatch(FileSink::lacksData) ? 1 : 0);
       status.setIncomingFiles(
           context.incoming.stream()
               .limit(MAX_SHOWN_FILES)
-              .map(file -> new Progress(file.map.name.text(), file.map.have.size(), file.map.size))
+              .map(
+                  file ->
+                      new Progress(
+                          MissingList.escape(file.map.name), file.map.have.size(), file.map.size))
               .toList());
     }
     return worked;
@@ -218,6 +223,7 @@ public final class FolderStore implements Store {
       status.mark(origin.id(), FlowMark.DROPPED);
       status.unwritten(
           messages,
+          origin.unit(),
           bytes,
           "lost %s from %s: cannot write %s: %s"
               .formatted(Figures.count(messages, origin.unit()), origin, name, Text.reason(cause)));

@@ -57,6 +57,11 @@ final class LongFiles {
     return files.isEmpty();
   }
 
+  /** Whether a file lacks bytes before its last one that came. */
+  boolean hasHoles() {
+    return files.values().stream().anyMatch(file -> file.map.have.size() < file.map.have.bound());
+  }
+
   /** The file that a verified piece is about to be written to. */
   @Nullable IncomingFile fileFor(FileMessage.Piece piece) {
     var key = new Key(piece.index(), piece.name(), piece.size());

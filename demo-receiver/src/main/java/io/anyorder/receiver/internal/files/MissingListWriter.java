@@ -10,6 +10,7 @@ import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.common.internal.status.Figures;
 import io.anyorder.receiver.internal.ledger.Arrival;
 import io.anyorder.receiver.internal.ledger.Ledger;
+import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.status.MissingFiles;
 import io.anyorder.status.Problem;
 import io.anyorder.status.SentName;
@@ -24,6 +25,7 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +41,11 @@ final class MissingListWriter {
   private static final int TIME_SHARE = 10;
 
   private record Missing(long count, Ledger ledger, Iterable<byte[]> text) implements MissingFiles {
+    @Override
+    public Set<Origin> origins() {
+      return ledger.origins();
+    }
+
     @Override
     public Stream<SentName> names() {
       return ledger.missing().flatMap(List::stream).map(ListedFile::name);

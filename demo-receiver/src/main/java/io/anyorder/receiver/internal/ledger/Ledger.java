@@ -12,6 +12,7 @@ import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.receiver.internal.ledger.FlowRecord.State;
 import io.anyorder.receiver.internal.ledger.NameGroup.Slot;
 import io.anyorder.receiver.internal.ledger.OpenEntries.Announcement;
+import io.anyorder.status.MissingFiles;
 import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import java.io.Closeable;
@@ -22,7 +23,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -283,6 +286,18 @@ public final class Ledger implements Closeable {
     return List.copyOf(tables.groups.values()).stream()
         .map(this::missingIn)
         .filter(files -> !files.isEmpty());
+  }
+
+  /** What the missing files that have names were sent from. */
+  public synchronized Set<MissingFiles.Origin> origins() {
+    return tables.groups.values().stream()
+        .flatMap(group -> group.slots().filter(tables::isListed).limit(1))
+        .map(
+            slot ->
+                slot.flow().journal() == 0
+                    ? MissingFiles.Origin.PATHS
+                    : MissingFiles.Origin.DROP_FOLDER)
+        .collect(Collectors.toSet());
   }
 
   /** How many versions of this name are missing. */

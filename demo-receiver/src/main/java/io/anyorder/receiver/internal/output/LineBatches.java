@@ -3,6 +3,7 @@ package io.anyorder.receiver.internal.output;
 import io.anyorder.common.internal.compression.LineBatch;
 import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.internal.message.FlowSink;
+import io.anyorder.status.Problem;
 import io.netty.buffer.ByteBuf;
 import java.util.List;
 
@@ -36,6 +37,9 @@ final class LineBatches {
 
   void reportLoss(long first, long count) {
     status.lost(
+        Problem.OTHER,
+        count,
+        "compressed group",
         "lost %s of lines from %s, after %s had come%s"
             .formatted(
                 Figures.count(count, "compressed group"),

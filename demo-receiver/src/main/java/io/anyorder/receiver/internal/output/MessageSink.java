@@ -32,7 +32,7 @@ public final class MessageSink implements FlowSink {
 
   @Override
   public void lost(long first, long count) {
-    status.lost(origin.describeLoss(first, count));
+    status.messagesLost(origin, first, count);
   }
 
   @Override

@@ -77,11 +77,12 @@ public final class ReceiveStatus {
     return base;
   }
 
-  void addFramingBytes(long count) {
+  /** The count is negative for a message that expands to more than its length. */
+  public void addFramingBytes(long count) {
     framingBytes.addAndGet(count);
   }
 
-  /** The bytes in frames that are no connection's own. An idle sender goes on sending them. */
+  /** The bytes of messages beyond their content, such as the frames of an idle sender. */
   public long framingBytes() {
     return framingBytes.get() + channels.stream().mapToLong(ReceiveStatus::framingBytes).sum();
   }
@@ -151,6 +152,8 @@ public final class ReceiveStatus {
     base.add(Metric.FILES_LOST, count);
     report(
         Problem.OTHER,
+        count,
+        "file",
         "lost " + count + (count == 1 ? " file or folder" : " files or folders") + place);
   }
 
@@ -185,8 +188,17 @@ public final class ReceiveStatus {
 
   /** Something was lost, and the daemon goes on. */
   public void lost(Problem problem, String what) {
+    lost(problem, 0, "", what);
+  }
+
+  /** The same for a known number of lines, datagrams or the like. */
+  void lost(Problem problem, long count, String unit, String what) {
     lostData = true;
-    report(problem, what);
+    report(problem, count, unit, what);
+  }
+
+  void messagesLost(Origin origin, long first, long count) {
+    lost(Problem.OTHER, count, origin.unit(), origin.describeLoss(first, count));
   }
 
   public void lost(String what) {
@@ -214,7 +226,7 @@ public final class ReceiveStatus {
 
   public void connectionsLost(long count, Problem problem, String what) {
     base.add(Metric.CONNECTIONS_LOST, count);
-    lost(problem, what);
+    lost(problem, count, "connection", what);
   }
 
   /**
@@ -234,10 +246,10 @@ public final class ReceiveStatus {
   }
 
   /** Messages arrived, but could not be written. */
-  public void unwritten(long messages, long bytes, String what) {
+  public void unwritten(long messages, String unit, long bytes, String what) {
     base.add(Metric.MESSAGES_UNWRITTEN, messages);
     base.add(Metric.MESSAGE_BYTES_LOST, bytes);
-    lost(Problem.OUTPUT, what);
+    lost(Problem.OUTPUT, messages, unit, what);
   }
 
   public synchronized boolean hasLostData() {
@@ -276,8 +288,8 @@ public final class ReceiveStatus {
     return Optional.ofNullable(failure.getNow(null));
   }
 
-  private void report(Problem problem, String what) {
+  private void report(Problem problem, long count, String unit, String what) {
     base.increment(Metric.LOSSES);
-    base.emit(new Event.DataLost(base.channel(), problem, what));
+    base.lost(problem, count, unit, what);
   }
 }

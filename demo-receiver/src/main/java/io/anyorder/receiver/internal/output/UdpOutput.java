@@ -79,7 +79,7 @@ public final class UdpOutput implements Store {
 
       @Override
       public void lost(long first, long count) {
-        status.lost(origin.describeLoss(first, count));
+        status.messagesLost(origin, first, count);
       }
 
       @Override

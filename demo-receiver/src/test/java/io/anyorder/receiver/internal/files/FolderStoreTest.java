@@ -115,7 +115,9 @@ class FolderStoreTest {
   void filesOfWhichNothingCameAreCountedBetweenTheirNeighbours() throws Exception {
     assertThat(receive(false, batch(0, "a"), batch(4, "e"))).isFalse();
     assertThat(events)
-        .contains(new Event.DataLost("", Problem.OTHER, "lost 3 files or folders between a and e"));
+        .contains(
+            new Event.DataLost(
+                "", Problem.OTHER, 3, "file", "lost 3 files or folders between a and e"));
   }
 
   @Test

@@ -194,7 +194,7 @@ final class AcceptedConnections implements AutoCloseable {
 
     @Override
     protected void channelRead0(ChannelHandlerContext ctx, ByteBuf bytes) {
-      status.add(Metric.CONTENT_BYTES_SENT, bytes.readableBytes());
+
       send(() -> encoder.data(number, bytes));
     }
 

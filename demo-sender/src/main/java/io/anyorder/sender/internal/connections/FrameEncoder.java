@@ -5,6 +5,7 @@ import io.anyorder.common.internal.connections.FrameFormat;
 import io.anyorder.common.internal.status.Figures;
 import io.anyorder.common.internal.status.Status;
 import io.anyorder.sender.internal.source.MessageWriter;
+import io.anyorder.status.Metric;
 import io.anyorder.status.Problem;
 import io.netty.buffer.ByteBuf;
 
@@ -31,6 +32,7 @@ final class FrameEncoder implements ClientEncoder {
 
   @Override
   public void data(long connection, ByteBuf bytes) {
+    status.add(Metric.CONTENT_BYTES_SENT, bytes.readableBytes());
     add(multiplexer.data(connection, bytes));
   }
 

@@ -86,10 +86,15 @@ final class LineEncoder implements ClientEncoder {
     return !hasDropped && (reset == 0 || hasReadAll);
   }
 
+  private void send(ByteBuf record) {
+    status.add(Metric.CONTENT_BYTES_SENT, record.readableBytes());
+    lines.addRecord(record);
+  }
+
   private void drop(Metric counter, String reason) throws InterruptedException {
     hasDropped = true;
     status.increment(counter);
-    status.lost(Problem.INPUT, reason);
+    status.lost(Problem.INPUT, 1, "line", reason);
     lines.skip();
   }
 
@@ -113,7 +118,7 @@ final class LineEncoder implements ClientEncoder {
         if (record.readableBytes() > MAX_LINE) {
           dropTooLong();
         } else {
-          lines.addRecord(record);
+          send(record);
         }
       }
       // Only a line that grows is dropped, so an idle client does not pay for the others.
@@ -146,7 +151,7 @@ final class LineEncoder implements ClientEncoder {
       unfinishedBytes -= charged;
       ByteBuf rest = reader.rest();
       if (rest != null && isClean) {
-        lines.addRecord(rest);
+        send(rest);
       } else if (reader.isInRecord()) {
         drop(
             Metric.LINES_CUT,

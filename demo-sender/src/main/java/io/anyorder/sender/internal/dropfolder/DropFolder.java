@@ -9,6 +9,7 @@ import io.anyorder.sender.internal.files.Node;
 import io.anyorder.sender.internal.files.OutgoingEntry;
 import io.anyorder.sender.internal.files.Tree;
 import io.anyorder.status.Event;
+import io.anyorder.status.Metric;
 import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
@@ -22,6 +23,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -93,8 +95,10 @@ final class DropFolder {
       Tree.walkContents(folder, null, scan);
     } catch (IOException e) {
       status.warn(Problem.INPUT, "cannot read the drop folder: " + Text.reason(e));
+      status.set(Metric.UNREADABLE, 1);
       return false;
     }
+    status.set(Metric.UNREADABLE, 0);
     schedule.scanEnded(clock.getAsLong());
     scan.found.values().stream()
         .filter(each -> each.readyAt - start > 0)
@@ -102,6 +106,14 @@ final class DropFolder {
     seen = scan.found;
     movedIn = scan.foundMovedIn;
     named.retainAll(seen.keySet());
+    LongSummaryStatistics waiting =
+        seen.values().stream()
+            .flatMap(each -> Stream.ofNullable(each.item))
+            .filter(OutgoingEntry::isFile)
+            .mapToLong(OutgoingEntry::size)
+            .summaryStatistics();
+    status.set(Metric.FILES_WAITING, waiting.getCount());
+    status.set(Metric.BYTES_WAITING, waiting.getSum());
     return scan.isComplete && !isStopping.getAsBoolean();
   }
 

@@ -104,7 +104,7 @@ public final class FileSender {
           ? node.version().withDigest(inline ? FileFormat.sha256().digest(data) : data)
           : node.version();
     } finally {
-      writer.setFileUnderWay(null);
+      writer.activity().setFile(null);
     }
   }
 
@@ -144,14 +144,14 @@ public final class FileSender {
   private byte[] sendPieces(FileChannel file, FileName name, long size, Wanted wanted)
       throws IOException, InterruptedException {
     MessageDigest digest = FileFormat.sha256();
-    String shownName = name.text();
+    String shownName = MissingList.escape(name);
     for (long offset = 0; offset < size; offset += FileMessage.PIECE_SIZE) {
       if (writer.isStopping()) {
         throw new InterruptedIOException("the sender was stopped");
       } else if (hasLinkFailed.getAsBoolean()) {
         throw new IOException("the link failed");
       }
-      writer.setFileUnderWay(new Progress(shownName, offset, size));
+      writer.activity().setFile(new Progress(shownName, offset, size));
       int length = (int) Math.min(FileMessage.PIECE_SIZE, size - offset);
       boolean isWanted = wanted.of(size).intersects(offset, offset + length);
       if (isWanted && !batch.isEmpty()) {

@@ -132,7 +132,7 @@ public final class Round {
     }
     begin(mayBeThere && isFinite() && (repeats.confirm() || writer.wayBack() != WayBack.NONE));
     try {
-      while (!hasSentEnough() && sendPass(at -> true, this::firstNeed)) {
+      while (!hasSentEnough() && sendNextPass()) {
         passesDone++;
         if (!hasSentEnough()) {
           announce(flags, true);
@@ -146,8 +146,14 @@ public final class Round {
       followWayBack();
       return flags.contains(Manifest.Flag.CONFIRM) ? confirm() : isSentOneWay();
     } finally {
+      writer.activity().setPass(0);
       announce(baseFlags, true);
     }
+  }
+
+  private boolean sendNextPass() throws InterruptedException {
+    writer.activity().setPass(repeats.passes() > 1 ? passesDone + 1 : 0);
+    return sendPass(at -> true, this::firstNeed);
   }
 
   private void begin(boolean surveys) throws InterruptedException {

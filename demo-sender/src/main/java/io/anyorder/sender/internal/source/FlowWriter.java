@@ -2,7 +2,6 @@ package io.anyorder.sender.internal.source;
 
 import io.anyorder.protocol.internal.feedback.WayBack;
 import io.anyorder.protocol.internal.send.FlowPlan;
-import io.anyorder.status.Progress;
 import io.netty.buffer.ByteBuf;
 import java.time.Duration;
 import java.util.List;
@@ -76,5 +75,5 @@ public interface FlowWriter {
   /** The receiver's next answer to a control message, or null if none comes in time. */
   byte @Nullable [] awaitAnswer(Duration timeout) throws InterruptedException;
 
-  void setFileUnderWay(@Nullable Progress file);
+  Activity activity();
 }

@@ -71,7 +71,8 @@ public final class LineSource implements Source {
       hasSkipped = true;
       status.increment(Metric.LINES_TOO_LONG);
       lines.skip();
-      status.lost(Problem.NOT_LINES, "line " + number + " is over 16 MiB and was not sent");
+      status.lost(
+          Problem.NOT_LINES, 1, "line", "line " + number + " is over 16 MiB and was not sent");
     }
     begun.reset();
     length = 0;

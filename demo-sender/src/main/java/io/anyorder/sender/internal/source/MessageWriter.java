@@ -9,15 +9,14 @@ import io.anyorder.protocol.internal.feedback.WayBack;
 import io.anyorder.protocol.internal.runtime.Allowance;
 import io.anyorder.protocol.internal.send.FlowPlan;
 import io.anyorder.protocol.internal.send.OutboundFlow;
+import io.anyorder.status.Metric;
 import io.anyorder.status.Problem;
-import io.anyorder.status.Progress;
 import io.anyorder.transport.internal.report.Text;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
-import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
@@ -62,6 +61,7 @@ public final class MessageWriter implements FlowWriter {
   private final Queue<Message> added = new ConcurrentLinkedQueue<>();
 
   private final AtomicLong unfinished = new AtomicLong();
+  private final Activity activity = new Activity();
 
   /** The footprint of the added messages, and of the flow's queue when that was last counted. */
   private final AtomicLong queuedBytes = new AtomicLong();
@@ -70,7 +70,7 @@ public final class MessageWriter implements FlowWriter {
   private volatile long queueLimit;
 
   private volatile Runnable onWritable = () -> {};
-  private volatile @Nullable Progress fileUnderWay;
+
   private volatile boolean sourceCanWait = true;
   private volatile boolean isFull;
   private volatile boolean isDrained;
@@ -218,14 +218,9 @@ public final class MessageWriter implements FlowWriter {
     return channel().alloc().buffer(capacity);
   }
 
-  /** The long file that the source is reading, if any. */
-  public Optional<Progress> fileUnderWay() {
-    return Optional.ofNullable(fileUnderWay);
-  }
-
   @Override
-  public void setFileUnderWay(@Nullable Progress file) {
-    fileUnderWay = file;
+  public Activity activity() {
+    return activity;
   }
 
   @Override
@@ -455,8 +450,11 @@ public final class MessageWriter implements FlowWriter {
   }
 
   private final class Message extends PacketBatcher.TrackedMessage {
+    private final int bytes;
+
     Message(ByteBuf body) {
       super(body);
+      bytes = body.readableBytes();
     }
 
     @Override
@@ -468,6 +466,8 @@ public final class MessageWriter implements FlowWriter {
     @Override
     public void failed(Throwable cause) {
       link.messageFinished(false);
+      boolean goesAgain = failure == null && hasAnswered() && flow.handle().unconfirmed() != null;
+      status.add(Metric.BYTES_UNSENT, goesAgain ? 0 : bytes);
       if (!(cause instanceof PathDownException) && failure == null) {
         status.warn(Problem.NETWORK, "cannot send: " + Text.reason(cause) + "; carrying on");
       }

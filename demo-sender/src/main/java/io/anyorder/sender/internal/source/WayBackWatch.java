@@ -38,6 +38,12 @@ public final class WayBackWatch {
     return state.hasAnswered;
   }
 
+  /** Whether the receiver has stopped answering, or its host refuses. */
+  public boolean isAwaitingReceiver() {
+    State now = state;
+    return now.wayBack == WayBack.REFUSED || (now.hasAnswered && now.wayBack != WayBack.OPEN);
+  }
+
   Duration roundTrip() {
     return Duration.ofNanos(roundTrip);
   }

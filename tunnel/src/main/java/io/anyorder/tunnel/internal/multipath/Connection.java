@@ -71,11 +71,9 @@ public final class Connection {
       long hold) {}
 
   /** Hears what becomes of datagrams and paths. It must not call {@link #transmit}. */
-  public interface Listener {
+  public interface Listener extends DatagramQueue.Listener {
     /** Takes ownership of the datagram, which follows its program's number. */
     void deliver(ByteBuf datagram);
-
-    void dropped();
 
     /** A datagram took several packets, since only {@code largest} bytes fit one. */
     void split(int length, int largest);
@@ -106,7 +104,7 @@ public final class Connection {
     this.settings = settings;
     this.counters = counters;
     this.listener = listener;
-    queue = new DatagramQueue(MAX_QUEUE_WAIT, listener::dropped);
+    queue = new DatagramQueue(MAX_QUEUE_WAIT, listener);
     repairs = new RepairEncoder(settings);
     decoder = new SourceDecoder(counters, this::deliver);
     cap = new Pacer(settings.rate());
@@ -167,7 +165,7 @@ public final class Connection {
       counters.increment(Counter.PACKETS_UNAUTHENTICATED);
       return false;
     }
-    path.packetReceived(length);
+    path.packetReceived(number, length);
     try {
       path.received.add(
           number,
@@ -360,7 +358,7 @@ public final class Connection {
           queue.poll(inUse.isRateKnown(), inUse.longestRoundTrip(), repairs.loss(), now);
       int fragments = datagram == null ? -1 : sources.add(datagram, packetLength, now);
       if (fragments == 0) {
-        listener.dropped();
+        listener.dropped(false);
       } else if (datagram != null) {
         counters.increment(Counter.MESSAGES_SENT);
         counters.add(Counter.MESSAGE_BYTES_SENT, Short.BYTES + datagram.bytes().length);

@@ -31,9 +31,15 @@ public final class DatagramQueue {
   @SuppressWarnings("ArrayRecordComponent") // Datagrams are never compared.
   public record Datagram(int program, byte[] bytes, long addedAt) {}
 
+  /** Hears of each datagram that is dropped. */
+  public interface Listener {
+    /** {@code hasExpired} is false for a drop that only signals congestion. */
+    void dropped(boolean hasExpired);
+  }
+
   private final ArrayDeque<Datagram> queue = new ArrayDeque<>();
   private final long maxWait;
-  private final Runnable onDrop;
+  private final Listener listener;
   private long bytes;
 
   /** When to drop next, or never while the wait is within the target. */
@@ -42,9 +48,9 @@ public final class DatagramQueue {
   private long droppedAt;
   private int drops;
 
-  public DatagramQueue(long maxWait, Runnable onDrop) {
+  public DatagramQueue(long maxWait, Listener listener) {
     this.maxWait = maxWait;
-    this.onDrop = onDrop;
+    this.listener = listener;
   }
 
   public boolean isEmpty() {
@@ -65,7 +71,7 @@ public final class DatagramQueue {
   public void dropOverdue(long now) {
     while (!queue.isEmpty() && (bytes > MAX_BYTES || queue.element().addedAt < now - maxWait)) {
       remove();
-      onDrop.run();
+      listener.dropped(true);
     }
   }
 
@@ -84,10 +90,10 @@ public final class DatagramQueue {
     } else if (now >= dropAt) {
       while (drops > 1 && queue.size() > 2 && now - queue.element().addedAt > MAX_CONGESTED_WAIT) {
         remove();
-        onDrop.run();
+        listener.dropped(false);
       }
       remove();
-      onDrop.run();
+      listener.dropped(false);
       droppedAt = now;
       dropAt = now + (long) ((double) interval / Math.sqrt(++drops));
     }

@@ -10,6 +10,12 @@ import java.util.List;
 
 /** One path of a connection: its ciphers, and what it has sent and received. */
 final class TunnelPath {
+  /** The inbound loss is that of about this many packets. */
+  private static final int LOSS_PACKETS = 500;
+
+  /** A longer run of missing packets is an outage. */
+  private static final int MAX_LOSS_RUN = 32;
+
   final int id;
   final Route route;
   final PathCipher outbound;
@@ -20,6 +26,9 @@ final class TunnelPath {
   private long nextNumber;
   private long bytesSent;
   private long bytesReceived;
+  private long highestReceived = -1;
+  private double packetsExpected;
+  private double packetsMissing;
 
   TunnelPath(
       int id, Route route, boolean isStandby, Connection.Settings settings, SourceWindow sources) {
@@ -45,8 +54,14 @@ final class TunnelPath {
     bytesSent += length;
   }
 
-  void packetReceived(int length) {
+  /** A late packet makes up for the gap that it had left. */
+  void packetReceived(long number, int length) {
     bytesReceived += length;
+    long step = number - highestReceived > MAX_LOSS_RUN ? 1 : Math.max(0, number - highestReceived);
+    double kept = packetsExpected < LOSS_PACKETS ? 1 : 1 - (double) step / LOSS_PACKETS;
+    packetsExpected = kept * packetsExpected + (double) step;
+    packetsMissing = Math.max(0, kept * packetsMissing + (double) step - 1);
+    highestReceived = Math.max(highestReceived, number);
   }
 
   PathStatus status(long maxRate) {
@@ -54,8 +69,11 @@ final class TunnelPath {
         id,
         sending.isUp(),
         Math.min(maxRate, sending.rate()),
+        sending.isRateKnown(),
         sending.roundTrip(),
         sending.loss(),
+        sending.isLossMeasured(),
+        packetsExpected < LOSS_PACKETS / 4.0 ? -1 : packetsMissing / packetsExpected,
         maxLength(),
         bytesSent,
         bytesReceived);

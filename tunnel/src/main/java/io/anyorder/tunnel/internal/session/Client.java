@@ -64,7 +64,7 @@ public final class Client {
     this.context = context;
     this.settings = settings;
     this.programs = programs;
-    waiting = new DatagramQueue(MAX_WAIT, () -> context.status.increment(Metric.DATAGRAMS_DROPPED));
+    waiting = new DatagramQueue(MAX_WAIT, context::dropped);
     trafficAt = now;
     uplinks.forEach(uplink -> greeters.add(new Greeter(greeters.size(), uplink)));
     greeters.forEach(greeter -> greeter.timer.fireBy(now));

@@ -20,6 +20,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -136,13 +137,14 @@ public final class Server {
     quota = new SessionQuota(MAX_SESSIONS, context.keys.size());
   }
 
-  /** The paths of each key's newest session, by the key's name. */
-  public Map<String, List<NamedPath>> paths() {
-    Map<String, List<NamedPath>> paths = new LinkedHashMap<>();
-    sessions.values().stream()
+  /** The paths of each open session, oldest first, by the name of its key. */
+  public Map<String, List<List<NamedPath>>> sessions() {
+    return sessions.values().stream()
         .filter(entry -> !entry.isClosed)
-        .forEach(entry -> paths.put(entry.key.name, entry.session.paths()));
-    return paths;
+        .collect(
+            Collectors.groupingBy(
+                entry -> entry.key.name,
+                Collectors.mapping(entry -> entry.session.paths(), Collectors.toList())));
   }
 
   /** Whether some client has a path that works. */

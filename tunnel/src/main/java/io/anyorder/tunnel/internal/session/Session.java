@@ -136,10 +136,9 @@ public final class Session implements Connection.Listener {
     programs.deliver(datagram.readUnsignedShort(), datagram);
   }
 
-  /** Dropping is how the tunnel slows TCP down, so it is no cause for a warning. */
   @Override
-  public void dropped() {
-    context.status.increment(Metric.DATAGRAMS_DROPPED);
+  public void dropped(boolean hasExpired) {
+    context.dropped(hasExpired);
   }
 
   @Override

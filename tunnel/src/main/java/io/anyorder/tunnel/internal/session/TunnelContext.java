@@ -4,6 +4,7 @@ import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.SharedKey;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.runtime.Timers;
+import io.anyorder.status.Metric;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -24,6 +25,12 @@ public final class TunnelContext {
     if (keys.isEmpty()) {
       keys.add(new TunnelKey("none", null, counters.fork()));
     }
+  }
+
+  /** Dropping is how the tunnel slows TCP down, so it is no cause for a warning. */
+  void dropped(boolean hasExpired) {
+    status.increment(Metric.DATAGRAMS_DROPPED);
+    status.add(Metric.DATAGRAMS_EXPIRED, hasExpired ? 1 : 0);
   }
 
   /** When {@link #handleTimeout} must next be called. */

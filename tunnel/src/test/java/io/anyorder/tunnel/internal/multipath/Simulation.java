@@ -149,7 +149,7 @@ final class Simulation {
     }
 
     @Override
-    public void dropped() {}
+    public void dropped(boolean hasExpired) {}
 
     @Override
     public void split(int length, int largest) {}

@@ -137,7 +137,7 @@ class GoldenPathsTest implements Connection.Listener {
   }
 
   @Override
-  public void dropped() {
+  public void dropped(boolean hasExpired) {
     heard.add("dropped");
   }
 

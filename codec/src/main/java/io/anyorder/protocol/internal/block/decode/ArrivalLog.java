@@ -4,7 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.memory.MemoryShare;
+import io.anyorder.protocol.internal.message.FlowDecoder;
+import io.anyorder.protocol.internal.message.ReceiverContext;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.LossMargin;
 import io.anyorder.protocol.internal.runtime.Timers;
 import java.util.BitSet;
 import java.util.TreeMap;
@@ -19,6 +22,8 @@ final class ArrivalLog {
   private static final int MAX_BLOCKS = 8192;
 
   private final Counters counters;
+  private final LossMargin margin;
+  private final FlowDecoder.Owner flow;
   private final MemoryShare share;
 
   /** The verified blocks that the flow has moved past. */
@@ -32,8 +37,10 @@ final class ArrivalLog {
   private long packetsAccounted;
   private boolean wasAway;
 
-  ArrivalLog(Counters counters, MemoryShare share) {
-    this.counters = counters;
+  ArrivalLog(ReceiverContext context, FlowDecoder.Owner flow, MemoryShare share) {
+    counters = context.counters();
+    margin = context.margin();
+    this.flow = flow;
     this.share = share;
   }
 
@@ -124,6 +131,9 @@ final class ArrivalLog {
     counters.add(Counter.PACKETS_EXPECTED, Math.max(0, sent));
     counters.add(Counter.PACKETS_MISSING, Math.max(0, sent - arrived));
     block.countRepairs(counters);
+    if (!flow.isResent()) {
+      margin.blockEnded(block.tags, block.packets(), block.closeAt());
+    }
 
     packetsAccounted = block.packetsThrough();
     closedThrough = block.number();

@@ -2,7 +2,6 @@ package io.anyorder.protocol.internal.block.decode;
 
 import io.anyorder.protocol.Counter;
 import io.anyorder.protocol.internal.runtime.Counters;
-import io.anyorder.protocol.internal.wire.Content;
 import java.util.BitSet;
 
 /** The tags that arrived for one finished block, and the counts from its footer and decoder. */
@@ -45,7 +44,7 @@ final class BlockArrivals {
     packetsBefore = block.footer.packetsBefore();
     wrongPackets = block.wrongPackets;
     corrected = block.corrected;
-    hasMessages = !block.start.equals(block.end) && block.label.content() != Content.CONTROL;
+    hasMessages = block.hasMessages();
     if (tags.length() > block.packets()) {
       tags.clear(block.packets(), tags.length());
     }
@@ -78,7 +77,12 @@ final class BlockArrivals {
 
   /** The packets of the flow up to the end of this verified block. */
   long packetsThrough() {
-    return packetsBefore + dataCount + parityCount;
+    return packetsBefore + packets();
+  }
+
+  /** Those of this verified block. */
+  int packets() {
+    return dataCount + parityCount;
   }
 
   /** Updates the counters of repaired packets and spare parity for this verified block. */

@@ -12,15 +12,19 @@ import io.anyorder.protocol.internal.message.GiveUpReason;
 import io.anyorder.protocol.internal.message.Reassembler;
 import io.anyorder.protocol.internal.message.ReceiverContext;
 import io.anyorder.protocol.internal.runtime.Counters;
+import io.anyorder.protocol.internal.runtime.LossMargin;
 import io.anyorder.protocol.internal.runtime.Timers;
 import io.anyorder.protocol.internal.runtime.Workers;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.PacketView;
 import io.anyorder.protocol.internal.wire.Position;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** One flow's blocks: how long each is awaited, and what is given up when time or memory is out. */
 final class BlockDecoder implements FlowDecoder {
@@ -47,6 +51,9 @@ final class BlockDecoder implements FlowDecoder {
   private boolean hasEnded;
   private boolean wasAway;
 
+  /** The latest of its longest blocks with data, which have the least share of parity. */
+  private LossMargin.@Nullable Shape weakest;
+
   BlockDecoder(BlockDecoders shared, Owner flow, Reassembler reassembler, MemoryShare share) {
     this.flow = flow;
     this.reassembler = reassembler;
@@ -55,7 +62,7 @@ final class BlockDecoder implements FlowDecoder {
     counters = context.counters();
     pending = new PendingBlocks(share, shared.pages);
     collector = new BlockCollector(flow.id(), shared, share, pending, this::accept);
-    arrivals = new ArrivalLog(counters, share);
+    arrivals = new ArrivalLog(context, flow, share);
     sequencer = new BlockSequencer(context, share, reassembler, arrivals);
   }
 
@@ -148,6 +155,9 @@ final class BlockDecoder implements FlowDecoder {
     counters.add(Counter.PACKETS_SUBSTITUTED, (long) verified.wrongPackets + misshapen);
     counters.increment(Counter.BLOCKS_VERIFIED);
     arrivals.add(number, block.tags(), verified);
+    if (verified.hasMessages()) {
+      noteShape(verified.dataCount, verified.footer.parityCount());
+    }
     pending.release(block);
     verified.stamp(block.epoch(), now);
     flow.verified(verified.source, verified.label, now);
@@ -235,6 +245,37 @@ final class BlockDecoder implements FlowDecoder {
     arrivals.closeDue(now);
     if (now >= sweepAt) {
       sweep(now);
+    }
+  }
+
+  @Override
+  public boolean check(long overdueAt, long now) {
+    boolean lacksData = sequencer.hasGap() && sequencer.gapProgressAt() <= overdueAt;
+    // Under too much loss no block is verified, so the loss must be read from those that are stuck.
+    for (PendingBlock block :
+        pending.matching(each -> each.lastArrival() <= overdueAt && each.packets() > 1)) {
+      if (block.markOverdue() && !flow.isResent()) {
+        BitSet tags = block.tags();
+        context.margin().blockEnded(tags, tags.length(), now);
+      }
+      ParityGroup parity = block.parity();
+      if (parity != null && parity.dataCount() > 1) {
+        lacksData = true;
+        noteShape(parity.dataCount(), parity.parityCount());
+      }
+    }
+    weakest = flow.isResent() || flow.content() == Content.CONTROL ? null : weakest;
+    if (weakest != null) {
+      context.margin().flowReliesOn(weakest, now);
+    }
+    return lacksData;
+  }
+
+  private void noteShape(int data, int parity) {
+    if (weakest == null
+        || data > weakest.data()
+        || (data == weakest.data() && parity != weakest.parity())) {
+      weakest = new LossMargin.Shape(data, parity);
     }
   }
 

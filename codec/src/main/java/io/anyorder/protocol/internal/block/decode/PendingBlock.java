@@ -43,6 +43,7 @@ final class PendingBlock {
   private int consecutiveData;
   private boolean hasFooter;
   private boolean released;
+  private boolean isOverdue;
 
   PendingBlock(int number, MemoryShare share, ObjectPool<Symbol[]> pages) {
     this.pages = pages;
@@ -94,6 +95,13 @@ final class PendingBlock {
   /** Call it when the packets do not match their digest. */
   void markSuspect() {
     suspect = true;
+  }
+
+  /** Returns true the first time. */
+  boolean markOverdue() {
+    boolean isNew = !isOverdue;
+    isOverdue = true;
+    return isNew;
   }
 
   private TagTable.Added addParity(PacketView packet, Symbol symbol) {

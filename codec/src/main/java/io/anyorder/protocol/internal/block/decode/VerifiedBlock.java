@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.anyorder.protocol.internal.memory.Symbol;
 import io.anyorder.protocol.internal.message.Reassembler;
+import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Footer;
 import io.anyorder.protocol.internal.wire.Label;
 import io.anyorder.protocol.internal.wire.Position;
@@ -65,6 +66,11 @@ final class VerifiedBlock {
 
   int packets() {
     return dataCount + footer.parityCount();
+  }
+
+  /** False for a heartbeat, and for a block of a control flow. */
+  boolean hasMessages() {
+    return !start.equals(end) && label.content() != Content.CONTROL;
   }
 
   void stamp(long keyEpoch, long now) {
