@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.net.SocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,6 +50,15 @@ public interface Event {
    * @param unit what they are, such as "line"
    */
   record DataLost(String channel, Problem problem, long count, String unit, String reason)
+      implements Event {}
+
+  /**
+   * A mirror's copy has been checked, and stands otherwise than before.
+   *
+   * @param run the time of the sender's latest run that changed the tree
+   * @param problem why the copy does not equal that run; null if it does
+   */
+  record MirrorChecked(String channel, SentName name, Instant run, @Nullable String problem)
       implements Event {}
 
   /** A channel's input or output has stopped for good. */

@@ -10,7 +10,8 @@ public interface MissingFiles {
   /** What a file was sent from, which decides how it is sent again. */
   enum Origin {
     PATHS,
-    DROP_FOLDER
+    DROP_FOLDER,
+    MIRROR
   }
 
   /** Those of the files that have names. */

@@ -39,6 +39,8 @@ public enum Problem {
   /** A channel has no output. */
   NO_OUTPUT,
 
+  /** A mirror comes to a folder that does not take it. */
+  NO_MIRROR,
   /** A partial file is larger than the room for such files. */
   PARTIAL_FILE_TOO_LARGE,
   /** Any other trouble with an output. */

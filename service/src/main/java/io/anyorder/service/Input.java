@@ -3,6 +3,7 @@ package io.anyorder.service;
 import static io.anyorder.service.UnusableSettingException.using;
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.InvalidSettingException;
@@ -17,6 +18,8 @@ import io.anyorder.sender.internal.dropfolder.WatchSettings;
 import io.anyorder.sender.internal.dropfolder.WatchSource;
 import io.anyorder.sender.internal.files.PathSource;
 import io.anyorder.sender.internal.files.Repeats;
+import io.anyorder.sender.internal.mirror.MirrorSettings;
+import io.anyorder.sender.internal.mirror.MirrorSource;
 import io.anyorder.sender.internal.source.LineSource;
 import io.anyorder.sender.internal.source.Source;
 import io.anyorder.sender.internal.source.StreamSource;
@@ -35,6 +38,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.regex.PatternSyntaxException;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +46,8 @@ import org.jspecify.annotations.Nullable;
 public final class Input {
   /** For {@link #passes}: until the service is stopped. */
   public static final long FOREVER = Repeats.FOREVER;
+
+  private static final Duration CHANNEL_INTERVAL = Duration.ofMinutes(5);
 
   /** A channel sends only while none of a higher priority can. Equal ones share the rate. */
   public enum Priority {
@@ -73,6 +79,8 @@ public final class Input {
   private Link link = new Link();
   private long passes = 1;
   private boolean confirms;
+  private boolean isMirror;
+  private @Nullable Duration interval;
   private @Nullable Path only;
   private @Nullable Duration settle;
   private @Nullable Duration keepSent;
@@ -149,6 +157,24 @@ public final class Input {
     return this;
   }
 
+  /**
+   * Of {@link #files} with one folder, makes the receiver's copy equal that folder, and sends only
+   * what has changed. It needs {@link SendService.Builder#recordFolder}. Default false.
+   */
+  public Input mirror(boolean enabled) {
+    isMirror = enabled;
+    return this;
+  }
+
+  /**
+   * The pause between a mirror's runs. By default a channel has 5 minutes, and any other input runs
+   * once.
+   */
+  public Input interval(Duration time) {
+    interval = requireNonNull(time, "time");
+    return this;
+  }
+
   /** Of {@link #files}, sends only what a receiver's missing list names. */
   public Input only(Path missingList) {
     only = requireNonNull(missingList, "missingList");
@@ -221,7 +247,9 @@ public final class Input {
         : List.of();
   }
 
-  List<Source> toSources(Multicast groups, Status status) throws IOException {
+  /** {@code records} gives the folder of a mirror's record, from its name and its path. */
+  List<Source> toSources(Multicast groups, BiFunction<FileName, Path, Path> records, Status status)
+      throws IOException {
     String channel = status.channel();
     if (origin instanceof Datagrams) {
       return List.of(new UdpSource(udpAddresses(channel).get(0), groups, status));
@@ -245,6 +273,12 @@ public final class Input {
     }
     List<Path> paths = ((Paths) origin).paths;
     MissingList list = using("only", channel, () -> readList(channel)).orElse(null);
+    if (isMirror) {
+      Duration pause = interval == null && !channel.isEmpty() ? CHANNEL_INTERVAL : interval;
+      MirrorSettings tree =
+          using(setting(), channel, () -> MirrorSettings.of(paths.get(0), pause == null, records));
+      return List.of(new MirrorSource(tree, pause, list, repeats(), status));
+    }
     return paths.isEmpty()
         ? List.of()
         : List.of(using(setting(), channel, () -> new PathSource(paths, list, repeats(), status)));
@@ -272,6 +306,14 @@ public final class Input {
           watches
               ? "{only} needs PATHs; for a drop folder, give the list to anyorder resend"
               : "{only} needs the PATHs that were sent the first time");
+    } else if (isMirror && !(origin instanceof Paths one && one.paths.size() == 1)) {
+      throw InvalidSettingException.conflict(
+          "mirror",
+          input,
+          "{mirror} needs one folder as its PATH; give further ones a channel each");
+    } else if (isMirror && passes == FOREVER) {
+      throw InvalidSettingException.conflict(
+          "passes", "mirror", "{passes} forever never ends; give {mirror} an {interval}");
     } else if (passes > 1 && !isFiles()) {
       throw InvalidSettingException.conflict(
           "passes", input, "{passes} needs files: PATHs or {watch}");

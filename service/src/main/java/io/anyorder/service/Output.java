@@ -27,6 +27,7 @@ public final class Output {
   private final Object place;
   private boolean overwrites;
   private boolean skipsSame;
+  private boolean takesMirrors;
   private long keepBytes = FolderOptions.DEFAULTS.keepBytes();
   private Duration keepFor = FolderOptions.DEFAULTS.keepFor();
   private @Nullable Path missingList;
@@ -68,13 +69,19 @@ public final class Output {
     return this;
   }
 
+  /** In a folder, lets a sender's mirror replace and delete files in its copy. Default false. */
+  public Output mirror(boolean enabled) {
+    takesMirrors = enabled;
+    return this;
+  }
+
   /** The disk space for partial files, which a later send can complete. Default 1 GiB. */
   public Output keep(long bytes) {
     keepBytes = bytes;
     return this;
   }
 
-  /** How long partial files are kept. Default 7 days. */
+  /** How long partial files are kept, and what a mirror removes. Default 7 days. */
   public Output keepFor(Duration time) {
     keepFor = requireNonNull(time, "time");
     return this;
@@ -117,7 +124,8 @@ public final class Output {
   OutputSettings toSettings(Hosts hosts, Status status) throws IOException {
     if (place instanceof Path folder) {
       return new OutputSettings.Folder(
-          folder, new FolderOptions(overwrites, skipsSame, keepBytes, keepFor, missingList));
+          folder,
+          new FolderOptions(overwrites, skipsSame, takesMirrors, keepBytes, keepFor, missingList));
     } else if (place instanceof OutputStream out) {
       return new OutputSettings.Stream(out);
     } else if (place instanceof InetSocketAddress address) {

@@ -3,6 +3,7 @@ package io.anyorder.service;
 import static io.anyorder.service.UnusableSettingException.using;
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.common.internal.network.Destination;
 import io.anyorder.common.internal.network.Egress;
@@ -17,7 +18,9 @@ import io.anyorder.sender.internal.SendDaemon;
 import io.anyorder.sender.internal.dropfolder.ResendRequests;
 import io.anyorder.sender.internal.files.PathSource;
 import io.anyorder.sender.internal.files.Repeats;
+import io.anyorder.sender.internal.mirror.RecordFolder;
 import io.anyorder.status.Event;
+import io.anyorder.status.SentName;
 import io.anyorder.status.Stats;
 import io.anyorder.transport.internal.report.Text;
 import io.anyorder.transport.internal.socket.Multicast;
@@ -34,6 +37,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -98,6 +103,31 @@ public final class SendService implements Service {
   }
 
   /**
+   * Leaves a missing list for the mirrors that it concerns. A running one takes it at once, and any
+   * other at its next run.
+   *
+   * @param recordFolders where their senders may keep their records
+   * @return the names of those mirrors
+   */
+  public static List<SentName> requestMirrors(Path missingList, List<Path> recordFolders)
+      throws IOException {
+    MissingList list = MissingList.read(missingList);
+    Set<FileName> trees = new TreeSet<>();
+    list.copies().forEach(copy -> trees.add(copy.tree()));
+    list.files().forEach(file -> trees.add(file.name().parts().get(0)));
+    List<SentName> found = new ArrayList<>();
+    for (FileName tree : trees) {
+      for (Path folder : recordFolders) {
+        if (RecordFolder.request(folder, Objects.toString(list.channel(), ""), tree, missingList)
+            && !found.contains(tree)) {
+          found.add(tree);
+        }
+      }
+    }
+    return found;
+  }
+
+  /**
    * Sends files and folders outside any channel, each under its own name. Calls are served in their
    * order. The future fails with an {@link IOException} if a path does not exist, nothing can leave
    * this host, or a confirmation never comes.
@@ -153,6 +183,7 @@ public final class SendService implements Service {
     private final List<InetSocketAddress> receivers = new ArrayList<>();
     private final Map<String, Input> inputs = new LinkedHashMap<>();
     private final List<Uplink> uplinks = new ArrayList<>();
+    private @Nullable Path recordFolder;
     private int dscp;
     private @Nullable Integer batch;
     private Consumer<? super Event> listener = event -> {};
@@ -215,6 +246,12 @@ public final class SendService implements Service {
       return this;
     }
 
+    /** Where mirrors keep their records of what they have sent. */
+    public Builder recordFolder(Path folder) {
+      recordFolder = requireNonNull(folder, "folder");
+      return this;
+    }
+
     /** Sets the listener; see {@link Service}. */
     public Builder onEvent(Consumer<? super Event> value) {
       listener = requireNonNull(value, "listener");
@@ -272,7 +309,11 @@ public final class SendService implements Service {
         FlowPlan plan = requireNonNull(plans.get(each.getKey()));
         channels.add(
             new SendChannel(
-                plan, input.toSources(groups, ofChannel), input.repeats().confirm(), ofChannel));
+                plan,
+                input.toSources(
+                    groups, (name, tree) -> recordOf(each.getKey(), name, tree), ofChannel),
+                input.repeats().confirm(),
+                ofChannel));
         if (input.isFiles()) {
           fileChannels.put(each.getKey(), new FileFeed(input.repeats(), ofChannel));
         }
@@ -281,6 +322,17 @@ public final class SendService implements Service {
       SendDaemon daemon =
           using("from", "", () -> new SendDaemon(settings, channels, destinations, egress, status));
       return new SendService(daemon, hosts, fileChannels, requireNonNull(inputs.get("")).setting());
+    }
+
+    private Path recordOf(String channel, FileName name, Path tree) {
+      if (recordFolder == null) {
+        throw InvalidSettingException.of(
+                "mirror", "{mirror} needs a folder for its record; set XDG_STATE_HOME")
+            .inChannel(channel);
+      }
+      InetSocketAddress to = receivers.get(0);
+      return RecordFolder.of(
+          recordFolder, channel, name, tree + "\n" + to.getHostString() + "\n" + to.getPort());
     }
 
     private LinkSettings settings() {

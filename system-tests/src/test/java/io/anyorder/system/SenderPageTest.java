@@ -57,7 +57,7 @@ class SenderPageTest extends InBrowser {
     browser.shows("#whole.bad", "Nothing is sent from it. This concerns the channel exports.");
     assertThat(browser.text("#channels")).contains("exports\tunreadable");
     assertThat(browser.text("#troubles"))
-        .contains("1 line", "cannot read the drop folder")
+        .contains("1 line", "no such file or folder")
         .doesNotContain("listening");
     assertThat(browser.photograph("sender")).isTrue();
     assertPromtoolIsSilent(sender);

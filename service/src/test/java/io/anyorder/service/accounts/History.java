@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * One seeded history of drop folders, sends of paths, a link and a receiver, in virtual time. The
  * senders and the receiver are the product's own classes, on disks in memory.
  */
-final class History implements Closeable {
+final class History implements World, Closeable {
   private static final List<String> NAMES = List.of("a", "a", "b", "a.1", "sub/a");
 
   private final SplittableRandom random;
@@ -53,7 +53,7 @@ final class History implements Closeable {
 
   History(long seed) {
     random = new SplittableRandom(seed);
-    options = new FolderOptions(oneIn(5), false, 1 << 20, Duration.ofDays(7), list);
+    options = new FolderOptions(oneIn(5), false, false, 1 << 20, Duration.ofDays(7), list);
     repeats = new Repeats(oneIn(8) ? 2 : 1, oneIn(8), false);
     truth = new Truth(options.overwrite());
   }
@@ -83,7 +83,8 @@ final class History implements Closeable {
     return !missing.isEmpty();
   }
 
-  long now() {
+  @Override
+  public long now() {
     return now;
   }
 
@@ -95,7 +96,8 @@ final class History implements Closeable {
     return new ModelFlow(this, ++lastFlow);
   }
 
-  void advance(Duration time) {
+  @Override
+  public void advance(Duration time) {
     now += time.toNanos();
     onReceiver(
         run -> {
@@ -106,18 +108,20 @@ final class History implements Closeable {
         });
   }
 
-  void carry(long flow, long after, boolean isEnd, Consumer<ReceiverRun.Flow> packet) {
+  @Override
+  public void carry(long flow, long after, boolean isEnd, Consumer<ReceiverRun.Flow> packet) {
     if (isLinkUp) {
       onReceiver(run -> run.take(flow, after, isEnd, packet));
     }
   }
 
-  void heardJournal() {
+  @Override
+  public void heardJournal() {
     truth.contact(receiver.startedAtStep);
   }
 
-  /** Things also happen in the middle of a round. */
-  void interleave() {
+  @Override
+  public void interleave() {
     if (!isQuiet && oneIn(12)) {
       try {
         disturbLinkOrReceiver();
@@ -298,7 +302,7 @@ final class History implements Closeable {
 
   private void startReceiver() throws IOException {
     note("start receiver");
-    receiver = new ReceiverRun(this, inbox, options);
+    receiver = new ReceiverRun(this, step, inbox, options, event -> {});
   }
 
   private void endReceiver(boolean isOrderly) {
@@ -403,7 +407,7 @@ final class History implements Closeable {
     for (Version version : truth.versions) {
       List<MissingList.File> files = missing.files().stream().filter(version::isListedAs).toList();
       if (version.name.startsWith("p") && !files.isEmpty()) {
-        sendPath(version, new MissingList("", files), newFlow());
+        sendPath(version, new MissingList("", files, List.of()), newFlow());
       }
     }
     rest(3);

@@ -27,7 +27,7 @@ final class ModelFlow implements FlowWriter {
           FlowSettings.of(Content.FILES, Coding.planned(Coding.DEFAULT_LOSS, Coding.DEFAULT_RISK)));
 
   final long id;
-  private final History history;
+  private final World world;
   private final Queue<byte[]> answers = new ArrayDeque<>();
   private long sent;
 
@@ -38,8 +38,8 @@ final class ModelFlow implements FlowWriter {
   private boolean wasListingHeard;
   private boolean numbersNewFiles;
 
-  ModelFlow(History history, long id) {
-    this.history = history;
+  ModelFlow(World world, long id) {
+    this.world = world;
     this.id = id;
   }
 
@@ -61,26 +61,26 @@ final class ModelFlow implements FlowWriter {
   }
 
   void heartbeat() {
-    history.carry(id, sent, false, sink -> {});
+    world.carry(id, sent, false, sink -> {});
   }
 
   void end() {
-    history.carry(id, sent, true, sink -> {});
+    world.carry(id, sent, true, sink -> {});
   }
 
   @Override
   public void send(ByteBuf message) {
     call();
-    history.interleave();
+    world.interleave();
     long number = sent++;
-    history.carry(id, number, false, far -> far.message(message));
+    world.carry(id, number, false, far -> far.message(message));
   }
 
   @Override
   public void sendControlMessages(List<byte[]> bodies) {
     for (byte[] body : bodies) {
       call();
-      history.interleave();
+      world.interleave();
       sendControl(sent, body);
     }
   }
@@ -102,13 +102,13 @@ final class ModelFlow implements FlowWriter {
   @Override
   public void pause(Duration time) {
     call();
-    history.advance(time);
+    world.advance(time);
   }
 
   @Override
   public long nanoTime() {
     call();
-    return history.now();
+    return world.now();
   }
 
   @Override
@@ -156,7 +156,7 @@ final class ModelFlow implements FlowWriter {
   }
 
   private void sendControl(long after, byte[] body) {
-    history.carry(
+    world.carry(
         id,
         sent,
         false,
@@ -165,7 +165,7 @@ final class ModelFlow implements FlowWriter {
           Manifest manifest = Manifest.read(body);
           wasListingHeard |= manifest.listing() != null;
           if (manifest.journal() != null && numbersNewFiles) {
-            history.heardJournal();
+            world.heardJournal();
           }
         });
   }

@@ -41,7 +41,7 @@ final class ReceiverRun {
   /** The names of the files that it has reported as lost. */
   final List<Object> reportedLost = new ArrayList<>();
 
-  private final History history;
+  private final World world;
   private final FolderStore store;
   private final Map<Long, Flow> flows = new LinkedHashMap<>();
   private final Queue<Runnable> commits = new ArrayDeque<>();
@@ -49,18 +49,20 @@ final class ReceiverRun {
   /** The process is killed at that many further waits for the disk. */
   private long syncsLeft = Long.MAX_VALUE;
 
-  ReceiverRun(History history, Path inbox, FolderOptions options) throws IOException {
-    this.history = history;
-    startedAtStep = history.step();
+  ReceiverRun(World world, long step, Path inbox, FolderOptions options, Consumer<Event> listener)
+      throws IOException {
+    this.world = world;
+    startedAtStep = step;
     status =
         new ReceiveStatus(
             new Status(
                 event -> {
+                  listener.accept(event);
                   if (event instanceof Event.FileLost file) {
                     reportedLost.add(file.name());
                   }
                 }));
-    var runtime = new FolderRuntime(history::now, commits::add, this::sync);
+    var runtime = new FolderRuntime(world::now, commits::add, this::sync, Runnable::run);
     store = new FolderStore(inbox, options, status, new Counters(), runtime);
   }
 
@@ -82,7 +84,7 @@ final class ReceiverRun {
   /** The writer thread's turn when no packet comes. */
   void idle() {
     for (Flow flow : List.copyOf(flows.values())) {
-      long silence = history.now() - flow.heardAt;
+      long silence = world.now() - flow.heardAt;
       if (silence >= Liveness.SILENCE && !flow.isSilent) {
         flow.isSilent = true;
         flow.sink.silent(true);
@@ -142,7 +144,7 @@ final class ReceiverRun {
     }
 
     private void hear(long after) {
-      heardAt = history.now();
+      heardAt = world.now();
       if (isSilent) {
         isSilent = false;
         sink.silent(false);

@@ -8,6 +8,7 @@ import io.anyorder.cli.internal.options.Invocation;
 import io.anyorder.cli.internal.process.Failure;
 import io.anyorder.common.internal.status.Figures;
 import io.anyorder.service.SendService;
+import io.anyorder.status.SentName;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -25,9 +26,14 @@ import picocli.CommandLine.Parameters;
 import picocli.CommandLine.ParentCommand;
 import picocli.CommandLine.Spec;
 
-/** Hands a missing list to the running sender of a drop folder. */
-@Command(name = "resend", description = "Have a drop folder's sender send its lost files again.")
+/** Hands a missing list to the sender of a drop folder or a mirror. */
+@Command(
+    name = "resend",
+    description = "Have a drop folder or a mirror send what its receiver lacks.")
 public final class ResendCommand implements Callable<Integer> {
+  /** The state folder of the packaged service. */
+  private static final Path SERVICE_STATE = Path.of("/var/lib/anyorder-outbox");
+
   @ParentCommand private Invocation invocation;
   @Spec private CommandSpec spec;
 
@@ -48,6 +54,21 @@ public final class ResendCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     PrintWriter err = spec.commandLine().getErr();
+    List<Path> states =
+        Stream.concat(
+                invocation.settings().variables.senderState().stream(), Stream.of(SERVICE_STATE))
+            .distinct()
+            .toList();
+    List<SentName> mirrors = SendService.requestMirrors(listFile, states);
+    mirrors.forEach(
+        name ->
+            err.println(
+                "the mirror of "
+                    + name
+                    + " will send what its copy lacks: now if it is running, or else in its next run"));
+    if (!mirrors.isEmpty() && !invocation.settings().isStated("watch")) {
+      return 0;
+    }
     int count =
         SendService.requestResend(
             listFile,
@@ -69,7 +90,8 @@ public final class ResendCommand implements Callable<Integer> {
     if (watch != null && (config == null || invocation.settings().isStated("watch"))) {
       return watch;
     } else if (config == null) {
-      throw Failure.wrongCall("give the sender's drop folder with --watch, or its --config");
+      throw Failure.wrongCall(
+          "give the sender's drop folder with --watch, or its --config; for a mirror, run this as the sender's user");
     }
     var send = new CommandLine(spec.root().userObject()).addSubcommand(new SendCommand());
     var file =

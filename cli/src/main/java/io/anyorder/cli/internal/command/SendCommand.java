@@ -104,6 +104,7 @@ public final class SendCommand implements Callable<Integer> {
     to.stream().skip(1).forEach(address -> builder.to(address.unresolved()));
     Optional.ofNullable(batch).ifPresent(builder::batch);
     egress.applyTo(builder);
+    invocation.settings().variables.senderState().ifPresent(builder::recordFolder);
     int channels = addInputs(builder);
     builder.check();
     if (config.onlyChecks()) {

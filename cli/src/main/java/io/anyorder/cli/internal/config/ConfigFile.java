@@ -69,6 +69,8 @@ public final class ConfigFile {
           "window",
           "overwrite",
           "skip-same",
+          "mirror",
+          "interval",
           "keep",
           "keep-for");
 

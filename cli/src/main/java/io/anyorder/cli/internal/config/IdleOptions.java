@@ -18,6 +18,7 @@ final class IdleOptions {
           new Need("skip-same", "out", false),
           new Need("keep", "out", false),
           new Need("keep-for", "out", false),
+          new Need("interval", "mirror", false),
           new Need("settle", "watch", false),
           new Need("ignore", "watch", false),
           new Need("keep-sent", "watch", false),

@@ -21,6 +21,18 @@ public record Variables(Map<String, String> values) {
     }
   }
 
+  /** The folder for this user's records; empty if nothing says where. */
+  public Optional<Path> userState() {
+    return folder("XDG_STATE_HOME")
+        .or(() -> folder("HOME").map(home -> home.resolve(".local/state")))
+        .map(state -> state.resolve("anyorder"));
+  }
+
+  /** Where a sender keeps the records of its mirrors. */
+  public Optional<Path> senderState() {
+    return folder("STATE_DIRECTORY").or(this::userState);
+  }
+
   boolean isSetButEmpty(String key) {
     return values.getOrDefault(nameOf(key), "unset").isBlank();
   }

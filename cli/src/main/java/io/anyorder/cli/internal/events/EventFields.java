@@ -54,6 +54,12 @@ public final class EventFields {
       return new EventFields("data_lost", event)
           .with("reason", Text.reason(failure.cause()))
           .fields;
+    } else if (event instanceof Event.MirrorChecked copy) {
+      var fields =
+          new EventFields(copy.problem() == null ? "mirror_whole" : "mirror_incomplete", event)
+              .withBytes("name", copy.name().bytes())
+              .with("run", copy.run().toString());
+      return (copy.problem() == null ? fields : fields.with("reason", copy.problem())).fields;
     } else if (event instanceof Event.PathChanged path) {
       return new EventFields(path.isUp() ? "path_up" : "path_down", event)
           .with("path", path.path())

@@ -78,6 +78,23 @@ public final class EventLines implements AutoCloseable {
       print(event, LOSS, LOSS, it.reason() + remedyFor(it.problem()));
     } else if (event instanceof Event.FileLost it) {
       print(event, LOSS, LOSS, "lost " + it.name() + ": " + it.reason());
+    } else if (event instanceof Event.MirrorChecked it && it.problem() != null) {
+      print(
+          event,
+          LOSS,
+          LOSS,
+          "the copy of "
+              + it.name()
+              + " does not equal the run of "
+              + it.run()
+              + ": "
+              + it.problem());
+    } else if (event instanceof Event.MirrorChecked it) {
+      print(
+          event,
+          Event.MirrorChecked.class,
+          INFO,
+          "the copy of " + it.name() + " equals the run of " + it.run());
     } else if (event instanceof Event.FileSkipped it) {
       print(event, SKIP, SKIP, "not sent: " + it.name() + ": " + it.reason());
     } else if (event instanceof Event.FileArrived it && it.isRenamed()) {
@@ -149,6 +166,7 @@ public final class EventLines implements AutoCloseable {
       case SLOW_OUTPUT -> "; raise --memory, or lower the sender's --rate";
       case NO_OUTPUT -> "; give it an output in a [channel.NAME] table, or give --out";
 
+      case NO_MIRROR -> "; a mirror needs --out and --mirror here";
       case PARTIAL_FILE_TOO_LARGE -> "; raise --keep";
       default -> "";
     };

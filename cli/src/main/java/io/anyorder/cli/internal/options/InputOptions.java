@@ -89,6 +89,19 @@ public final class InputOptions {
       description = "Send only the parts of the PATHs that receive --missing listed in FILE.")
   private @Nullable Path only;
 
+  @Option(
+      names = "--mirror",
+      description =
+          "Make the receiver's copy equal the folder PATH, and send only what has changed.")
+  private boolean mirror;
+
+  @Option(
+      names = "--interval",
+      paramLabel = "DURATION",
+      description =
+          "With --mirror: scan again after this long (default: never, or 5m in a channel).")
+  private @Nullable Duration interval;
+
   @Option(names = "--confirm", description = "Fail unless the receiver confirms the delivery.")
   private boolean confirm;
 
@@ -118,8 +131,14 @@ public final class InputOptions {
           "choose one input: paths, {watch}, {lines}, {udp-in}, {tcp-in} or {unix-in}");
     }
     Input input =
-        origin(standardInput).lines(lines).compress(compress).passes(passes).confirm(confirm);
+        origin(standardInput)
+            .lines(lines)
+            .compress(compress)
+            .passes(passes)
+            .confirm(confirm)
+            .mirror(mirror);
     Optional.ofNullable(only).ifPresent(input::only);
+    Optional.ofNullable(interval).ifPresent(input::interval);
     Optional.ofNullable(settle).ifPresent(input::settle);
     Optional.ofNullable(keepSent).ifPresent(input::keepSent);
     ignored.forEach(input::ignore);

@@ -50,6 +50,11 @@ public final class OutputOptions {
   private boolean skipSame;
 
   @Option(
+      names = "--mirror",
+      description = "Let a sender's --mirror replace and delete files in its copy.")
+  private boolean mirror;
+
+  @Option(
       names = "--keep",
       paramLabel = "SIZE",
       converter = Converters.SizeOrZero.class,
@@ -60,7 +65,7 @@ public final class OutputOptions {
   @Option(
       names = "--keep-for",
       paramLabel = "DURATION",
-      description = "How long partial files are kept (default: 7d).")
+      description = "How long partial files are kept, and what a mirror removes (default: 7d).")
   private @Nullable Duration keepFor;
 
   @Option(
@@ -88,12 +93,7 @@ public final class OutputOptions {
     return Optional.ofNullable(out)
         .or(() -> variables.folder("STATE_DIRECTORY"))
         .map(folder -> folder.resolve(FileName.KEEP_FOLDER))
-        .or(
-            () ->
-                variables
-                    .folder("XDG_STATE_HOME")
-                    .or(() -> variables.folder("HOME").map(home -> home.resolve(".local/state")))
-                    .map(state -> state.resolve("anyorder")));
+        .or(variables::userState);
   }
 
   /**
@@ -116,7 +116,7 @@ public final class OutputOptions {
           chosen.get(1),
           "choose one output: {out}, {udp-out}, {tcp-out} or {unix-out}");
     }
-    Output output = place(standardOutput).overwrite(overwrite).skipSame(skipSame);
+    Output output = place(standardOutput).overwrite(overwrite).skipSame(skipSame).mirror(mirror);
     Optional.ofNullable(keep).ifPresent(output::keep);
     Optional.ofNullable(keepFor).ifPresent(output::keepFor);
     Optional.ofNullable(missing).ifPresent(output::missingList);

@@ -12,6 +12,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -42,12 +43,15 @@ public final class LatestEvents implements Consumer<Event> {
   private record Stamped(long time, Event event, Object subject, long count) {}
 
   private final ArrayDeque<Stamped> events = new ArrayDeque<>();
+  private final Map<List<String>, Event.MirrorChecked> mirrors = new LinkedHashMap<>();
   private final Map<Topic, ArrayDeque<Stamped>> troubles = new HashMap<>();
 
   @Override
   public synchronized void accept(Event event) {
     long now = System.currentTimeMillis();
-    if (event instanceof Event.DataLost it) {
+    if (event instanceof Event.MirrorChecked it) {
+      mirrors.put(List.of(it.channel(), nameOf(it.name())), it);
+    } else if (event instanceof Event.DataLost it) {
       merge(Kind.LOSS, new Stamped(now, it, List.of(it.problem(), it.unit()), it.count()));
     } else if (event instanceof Event.FileLost
         || event instanceof Event.FileSkipped
@@ -70,6 +74,7 @@ public final class LatestEvents implements Consumer<Event> {
         .sorted(Comparator.comparingLong(Stamped::time).reversed())
         .forEach(trouble -> rows.add(toTrouble(trouble)));
     events.forEach(event -> rows.add(toEvent(event)));
+    mirrors.values().forEach(copy -> rows.add(toMirror(copy)));
     return rows;
   }
 
@@ -121,6 +126,15 @@ public final class LatestEvents implements Consumer<Event> {
         .with("event", what)
         .with("amount", amount)
         .withName("latest", cause);
+  }
+
+  private static Row toMirror(Event.MirrorChecked copy) {
+    return new Row("mirrors")
+        .with("channel", copy.channel())
+        .withName("tree", nameOf(copy.name()))
+        .with("state", copy.problem() == null ? "whole" : "not whole")
+        .with("run", copy.run().toEpochMilli())
+        .withName("detail", copy.problem() == null ? "" : copy.problem());
   }
 
   private static Row toEvent(Stamped stamped) {

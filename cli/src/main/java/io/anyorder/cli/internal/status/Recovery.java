@@ -24,6 +24,10 @@ final class Recovery {
               : step(
                   "run this while the sender runs, with its configuration as FILE",
                   "anyorder resend " + list + " --config FILE");
+      case MIRROR ->
+          step(
+              "run this as the sender's user. A mirror that is not running takes it in its next run",
+              "anyorder resend " + list);
       case PATHS ->
           channel.isEmpty()
               ? step("run the same anyorder send again, and add", "--only " + list)

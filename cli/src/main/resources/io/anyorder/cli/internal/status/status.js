@@ -33,6 +33,8 @@ const COLUMNS = {
   address: ["Address", printable],
   name: ["File", printable],
   detail: ["Detail", printable],
+  tree: ["Folder", printable],
+  run: ["Latest change", dayAndClock],
   state: ["State", String],
   size: ["Size", bytes],
   progress: ["Progress", (share) => [element("progress", { value: share }), percent(share)]],
@@ -54,9 +56,9 @@ const COLUMNS = {
 };
 
 const LEVELS = {
-  good: ["ok", "up", "connected", "link up", "path up"],
+  good: ["ok", "up", "connected", "whole", "link up", "path up"],
   warning: ["lost data", "lacks data", "not all sent", "warning", "outage"],
-  bad: ["down", "stopped", "unreadable", "files missing", "link down", "path down", "lost", "not sent"],
+  bad: ["down", "stopped", "unreadable", "files missing", "not whole", "link down", "path down", "lost", "not sent"],
 };
 
 function element(name, attributes = {}, ...children) {
@@ -155,7 +157,7 @@ function draw(status) {
   const worst = ["bad", "warning"].flatMap((level) => verdicts.filter((each) => each.level === level))[0];
   document.title = `${(worst ?? verdicts[0]).headline} · anyorder ${command}`;
   fill("missing", tables.missing && { lists: tables.missing, hidden }, missingFiles);
-  for (const id of ["clients", "troubles", "files", "channels", "paths", "events"]) fill(id, tables[id], table);
+  for (const id of ["mirrors", "clients", "troubles", "files", "channels", "paths", "events"]) fill(id, tables[id], table);
   drawCharts(status);
 }
 

@@ -228,6 +228,7 @@ public final class AskingPeer extends PingingPeer {
     } else if (reading == SentLog.Reading.NEW && wayBack() == WayBack.INTERRUPTED) {
       // Only the answer to a ping is surely no replay.
       pingAt = Math.min(pingAt, now + MIN_POLL);
+      wayBack.mayBeHeard(now);
     }
     timer.fireBy(now);
   }
@@ -298,7 +299,7 @@ public final class AskingPeer extends PingingPeer {
   }
 
   private boolean isHalted() {
-    return wayBack() == WayBack.REFUSED || settings.insists();
+    return wayBack.isHalted() || settings.insists();
   }
 
   private void track(

@@ -70,14 +70,11 @@ class MarginTest {
     }
     assertThat(run(1).loss()).isBetween(0.03, 0.07);
 
-    for (int second = 0; !run(1).isSpent(); second++) {
-      loss += second % 15 == 0 ? 0.01 : 0;
+    // It may flicker at first. The third point of amber is the first at which a loss may come.
+    for (int amber = 0; amber < 2; amber = run(15).isSpent() ? amber + 1 : 0) {
+      loss += 0.01;
       assertThat(loss).isLessThan(0.3);
     }
-    // Two points more would be the first at which a loss may come.
-    run(15);
-    loss += 0.01;
-    assertThat(run(15).isSpent()).isTrue();
     assertThat(counters.get(Counter.MESSAGES_LOST)).isZero();
 
     loss = 0.05;

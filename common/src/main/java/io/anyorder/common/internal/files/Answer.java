@@ -23,7 +23,9 @@ public record Answer(long serial, State state, List<Missing> missing) {
     /** Every entry that is not listed is verified and on disk. */
     COMPLETE,
     /** The list was cut short to fit. */
-    PARTIAL
+    PARTIAL,
+    /** The question is about a mirror, and the receiver takes none. */
+    REFUSED
   }
 
   /**

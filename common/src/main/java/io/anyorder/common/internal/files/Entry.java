@@ -23,6 +23,10 @@ public record Entry(
     return kind != Kind.FOLDER && (handling.mode() & 0100) != 0;
   }
 
+  public boolean isOfMirror() {
+    return handling.sending() == Handling.Sending.MIRROR;
+  }
+
   public Entry withData(byte[] value) {
     return new Entry(kind, name, handling, modified, size, value);
   }

@@ -11,6 +11,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.NavigableMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -81,6 +82,16 @@ public final class FileName implements SentName, Comparable<FileName> {
     return new FileName(raw.substring(raw.lastIndexOf('/') + 1));
   }
 
+  /** All but the last part. It is empty for a name of one part. */
+  public FileName parent() {
+    return new FileName(raw.substring(0, Math.max(0, raw.lastIndexOf('/'))));
+  }
+
+  /** A view of the names that are within this folder, at any depth. */
+  public <V> NavigableMap<FileName, V> below(NavigableMap<FileName, V> all) {
+    return all.subMap(new FileName(raw + '/'), true, new FileName(raw + (char) ('/' + 1)), false);
+  }
+
   /** The parts before the last. */
   public List<FileName> folders() {
     List<FileName> parts = parts();
@@ -130,6 +141,15 @@ public final class FileName implements SentName, Comparable<FileName> {
     }
     String escaped = HexFormat.of().withPrefix("%").formatHex(bytes());
     return folder.resolve(Path.of(URI.create("file:///" + escaped)).getFileName());
+  }
+
+  /** The same for a safe name of any number of parts. */
+  public Path resolveIn(Path folder) {
+    Path path = folder;
+    for (FileName part : isPlainAscii(raw) ? List.of(this) : parts()) {
+      path = part.in(path);
+    }
+    return path;
   }
 
   private static boolean isPlainAscii(String text) {

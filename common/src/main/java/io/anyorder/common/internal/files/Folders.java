@@ -5,8 +5,12 @@ import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributeView;
+import java.nio.file.attribute.FileTime;
+import java.util.concurrent.TimeUnit;
 
 /**
  * Plumbing for folders and their locks. A sync makes the changes of their names survive a power
@@ -48,6 +52,20 @@ public final class Folders {
       return false;
     } catch (IOException noLocksHere) {
       return true;
+    }
+  }
+
+  /** Sets the modification time, in nanoseconds since 1970. It follows no link. */
+  public static void setTime(Path path, long modified) throws IOException {
+    var view =
+        Files.getFileAttributeView(path, BasicFileAttributeView.class, LinkOption.NOFOLLOW_LINKS);
+    FileTime time = FileTime.from(modified, TimeUnit.NANOSECONDS);
+    view.setTimes(time, null, null);
+    // The JDK silently turns a time before 1970 that has a fraction into 1970.
+    long second = time.toInstant().getEpochSecond();
+    if (modified < 0
+        && view.readAttributes().lastModifiedTime().toInstant().getEpochSecond() != second) {
+      view.setTimes(FileTime.from(second, TimeUnit.SECONDS), null, null);
     }
   }
 

@@ -19,24 +19,27 @@ public record Handling(int mode, boolean isInPrivateFolder, Sending sending) {
     /** The sender does not know whether it has arrived before. */
     REPEAT,
     /** It was asked for as lost, so later files may have had its name since. */
-    RESEND
+    RESEND,
+    /** It is a content or the changes of a mirror, and gets no name by itself. */
+    MIRROR
   }
 
   public Handling withSending(Sending value) {
-    return new Handling(mode, isInPrivateFolder, value);
+    return value == Sending.MIRROR
+        ? new Handling(0600, false, value)
+        : new Handling(mode, isInPrivateFolder, value);
   }
 
   /** Twelve bits that are never all 0. */
   @SuppressWarnings("EnumOrdinal")
   int bits() {
     return mode
-        | (sending.ordinal() + 1) << SENDING_SHIFT
+        | (sending.ordinal() + 1 & 3) << SENDING_SHIFT
         | (isInPrivateFolder ? IN_PRIVATE_FOLDER : 0);
   }
 
-  /** Throws {@link IndexOutOfBoundsException} if the bits are malformed. */
   static Handling of(int bits) {
-    Sending sending = Sending.values()[(bits >> SENDING_SHIFT & 3) - 1];
+    Sending sending = Sending.values()[(bits >> SENDING_SHIFT) - 1 & 3];
     return new Handling(bits & 0777, (bits & IN_PRIVATE_FOLDER) != 0, sending);
   }
 }

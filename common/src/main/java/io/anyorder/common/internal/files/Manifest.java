@@ -108,12 +108,30 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
   public record Checkpoint() implements Part {}
 
   /**
-   * A checkpoint that asks which entries are missing, starting at {@code first}.
+   * Asks what the receiver lacks, starting at {@code first}.
    *
    * @param room the maximum size of the {@link Answer} in bytes
-   * @param isSurvey whether it comes before the entries, and so is no checkpoint
    */
-  public record Question(long serial, long first, int room, boolean isSurvey) implements Part {}
+  public record Question(long serial, long first, int room, Subject subject) implements Part {}
+
+  /** What a question is about. The order is part of the format. */
+  public enum Subject {
+    /** The entries that have been sent, so it is a checkpoint too. */
+    SENT,
+    /** The entries that have been listed, and are yet to be sent. */
+    SURVEY,
+    /** The runs whose changes a mirror's copy has. */
+    RUNS,
+    /** The places in a mirror's index of the contents that its copy lacks. */
+    CONTENTS;
+
+    public boolean isOfMirror() {
+      return this == RUNS || this == CONTENTS;
+    }
+  }
+
+  /** A run of a mirror begins, or is over. One that is over is a checkpoint too. */
+  public record Run(FileName tree, long time, boolean isOver) implements Part {}
 
   /**
    * Entries from the journal, which that flow sent in the past. The manifest's place is that
@@ -123,7 +141,9 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
 
   /** Whether it says that every entry below the total has been sent. */
   public boolean isCheckpoint() {
-    return part instanceof Checkpoint || (part instanceof Question question && !question.isSurvey);
+    return part instanceof Checkpoint
+        || (part instanceof Question question && question.subject == Subject.SENT)
+        || (part instanceof Run run && run.isOver);
   }
 
   /** The entries that it names, from the past or the present, if any. */
@@ -137,8 +157,10 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
   private static final int HISTORY = 3;
   private static final int LISTING = 0;
   private static final int CHECKPOINT = 1;
-  private static final int QUESTION = 2;
-  private static final int SURVEY = 4;
+  private static final int RUN = 7;
+
+  /** The types of the questions, in the order of their subjects. */
+  private static final List<Integer> QUESTIONS = List.of(2, 4, 5, 6);
 
   @SuppressWarnings("EnumOrdinal") // The order is part of the format.
   public byte[] write() {
@@ -147,8 +169,8 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
         part instanceof Listing
             ? LISTING
             : part instanceof Question asked
-                ? (asked.isSurvey ? SURVEY : QUESTION)
-                : part instanceof History ? HISTORY : CHECKPOINT;
+                ? QUESTIONS.get(asked.subject.ordinal())
+                : part instanceof History ? HISTORY : part instanceof Run ? RUN : CHECKPOINT;
     int bits = flags.stream().mapToInt(flag -> 1 << flag.ordinal()).sum();
     FileFormat.putVarints(
         out.writeByte(type).writeByte(bits | (journal == null ? 0 : HAS_JOURNAL)), total);
@@ -156,6 +178,8 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
       listing.write(out);
     } else if (part instanceof History history) {
       history.listing.write(out.writeLong(history.flow));
+    } else if (part instanceof Run run) {
+      FileFormat.putVarints(out.writeBoolean(run.isOver), run.time).writeBytes(run.tree.bytes());
     } else if (part instanceof Question question) {
       FileFormat.putVarints(out, question.serial, question.first);
       out.writeZero(Math.max(0, question.room + Replies.MAX_OVERHEAD - out.readableBytes()));
@@ -185,19 +209,25 @@ public record Manifest(Set<Flag> flags, long total, Part part, @Nullable Journal
           switch (type) {
             case LISTING -> Listing.read(in);
             case CHECKPOINT -> new Checkpoint();
-            case QUESTION, SURVEY ->
+            case RUN -> readRun(in);
+            case HISTORY -> journal == null ? null : new History(in.readLong(), Listing.read(in));
+            default ->
                 new Question(
                     FileFormat.readCount(in),
                     FileFormat.readCount(in),
                     message.length - Replies.MAX_OVERHEAD,
-                    type == SURVEY);
-            case HISTORY -> journal == null ? null : new History(in.readLong(), Listing.read(in));
-            default -> null;
+                    List.of(Subject.values()).get(QUESTIONS.indexOf(type)));
           };
       return part == null ? null : new Manifest(flags, total, part, journal);
     } catch (IndexOutOfBoundsException malformed) {
       return null;
     }
+  }
+
+  private static Run readRun(ByteBuf in) {
+    boolean isOver = in.readBoolean();
+    long time = FileFormat.readCount(in);
+    return new Run(FileName.of(FileFormat.readBytes(in, in.readableBytes())), time, isOver);
   }
 
   /** Takes the place off the end of the message. Returns null if it has another version. */

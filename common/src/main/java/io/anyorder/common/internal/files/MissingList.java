@@ -15,11 +15,14 @@ import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -30,8 +33,35 @@ import org.jspecify.annotations.Nullable;
  * wants the names can skip.
  *
  * @param channel null if the list does not say
+ * @param copies how each mirror of the folder stands
  */
-public record MissingList(@Nullable String channel, List<File> files) {
+public record MissingList(@Nullable String channel, List<File> files, List<Copy> copies) {
+  /**
+   * What a mirror's copy has and lacks.
+   *
+   * @param runs those whose changes have come
+   * @param lacking the fingerprints of contents
+   */
+  public record Copy(FileName tree, RangeSet runs, Set<Long> lacking) {
+    public String lines() {
+      var text = new StringBuilder("# mirror " + escape(tree) + "\n");
+      runs.ranges()
+          .forEach(range -> text.append("# has " + range.start() + "-" + (range.end() - 1) + "\n"));
+      lacking.stream()
+          .sorted()
+          .forEach(each -> text.append("# lacks " + HexFormat.of().toHexDigits(each) + "\n"));
+      return text.toString();
+    }
+  }
+
+  /** A copy that the list does not mention has nothing. */
+  public Copy copyOf(FileName tree) {
+    return copies.stream()
+        .filter(copy -> copy.tree.equals(tree))
+        .findFirst()
+        .orElse(new Copy(tree, new RangeSet(), Set.of()));
+  }
+
   /** One version of a file, and what is missing of it. */
   public record File(FileName name, FileVersion version, Need need) {}
 
@@ -67,6 +97,10 @@ public record MissingList(@Nullable String channel, List<File> files) {
   private static final Pattern CHANNEL = Pattern.compile("(?i)#\\h*channel:\\h*(\\S+)");
   private static final Pattern FILE_VERSION = Pattern.compile("(?i)#\\h*file\\h+(\\p{XDigit}{24})");
 
+  private static final Pattern MIRROR = Pattern.compile("(?is)#\\h*mirror\\h+(.+)");
+  private static final Pattern HAS =
+      Pattern.compile("(?i)#\\h*has\\h+(\\d{1,15})\\h*\\p{Pd}\\h*(\\d{1,15})");
+  private static final Pattern LACKS = Pattern.compile("(?i)#\\h*lacks\\h+(\\p{XDigit}{16})");
   private static final String NO_CHANNEL = "(none)";
   private static final String AHEAD_OF_LEDGER =
       "# The ledger could not be written, so the receiver reads this list at its next start";
@@ -94,6 +128,7 @@ public record MissingList(@Nullable String channel, List<File> files) {
         + (channel.isEmpty() ? NO_CHANNEL : channel)
         + "\n# To send just these files again, on the sending host:\n"
         + advice
+        + "#   from a mirror:      anyorder resend THIS-FILE\n"
         + (unnamed > 0 ? "# Missing too: " + unnamed + " whose names never came\n" : "")
         + (isInDoubt
             ? "# In doubt: the ledger was damaged, so a missing file may be left out, or one that arrived listed\n"
@@ -143,7 +178,8 @@ public record MissingList(@Nullable String channel, List<File> files) {
         throw new IllegalArgumentException("%s, line %d: %s".formatted(file, number, error));
       }
     }
-    return new MissingList(reader.channel, List.copyOf(reader.files.values()));
+    return new MissingList(
+        reader.channel, List.copyOf(reader.files.values()), List.copyOf(reader.copies));
   }
 
   /** Whether a receiver wrote this list while it could not write its ledger. */
@@ -158,6 +194,7 @@ public record MissingList(@Nullable String channel, List<File> files) {
     private record Key(FileName name, FileVersion version) {}
 
     private final Map<Key, File> files = new LinkedHashMap<>();
+    private final List<Copy> copies = new ArrayList<>();
     private @Nullable String channel;
 
     /** A version holds for the lines of one name that follow it. */
@@ -202,7 +239,19 @@ public record MissingList(@Nullable String channel, List<File> files) {
       Matcher version = FILE_VERSION.matcher(line);
       Matcher name = CHANNEL.matcher(line);
       Matcher title = VERSION.matcher(line);
-      if (version.matches()) {
+      Matcher mirror = MIRROR.matcher(line);
+      Matcher has = HAS.matcher(line);
+      Matcher lacks = LACKS.matcher(line);
+      if (mirror.matches()) {
+        copies.add(new Copy(unescape(mirror.group(1)), new RangeSet(), new HashSet<>()));
+      } else if (has.matches() && !copies.isEmpty()) {
+        copies
+            .get(copies.size() - 1)
+            .runs
+            .add(Long.parseLong(has.group(1)), Long.parseLong(has.group(2)) + 1);
+      } else if (lacks.matches() && !copies.isEmpty()) {
+        copies.get(copies.size() - 1).lacking.add(HexFormat.fromHexDigitsToLong(lacks.group(1)));
+      } else if (version.matches()) {
         nextVersion = FileVersion.parse(version.group(1));
       } else if (name.matches()) {
         channel = name.group(1).equalsIgnoreCase(NO_CHANNEL) ? "" : name.group(1);

@@ -1,7 +1,6 @@
 package io.anyorder.common.internal.files;
 
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.file.DirectoryStream;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
@@ -107,10 +106,7 @@ public final class Placement {
     Path copy =
         folder.resolve(FileName.OWN_PREFIX + ThreadLocalRandom.current().nextLong() + ".part");
     try {
-      try (OutputStream out =
-          Files.newOutputStream(Files.createFile(copy, Modes.atCreation(copy, 0600)))) {
-        Files.copy(file, out);
-      }
+      Holes.copy(file, copy);
       finisher.finish(copy);
       return move(copy, folder, part, overwrite);
     } finally {

@@ -45,7 +45,10 @@ class AnswerTest {
   void aQuestionIsPaddedBeyondTheSizeOfItsAnswer() {
     var question =
         new Manifest(
-            Set.of(Manifest.Flag.CONFIRM), 5, new Manifest.Question(1, 2, 100, false), null);
+            Set.of(Manifest.Flag.CONFIRM),
+            5,
+            new Manifest.Question(1, 2, 100, Manifest.Subject.SENT),
+            null);
 
     assertThat(question.write()).hasSize(100 + Replies.MAX_OVERHEAD);
     assertThat(Manifest.read(question.write())).isEqualTo(question);

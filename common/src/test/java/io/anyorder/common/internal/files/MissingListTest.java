@@ -38,7 +38,7 @@ class MissingListTest {
         .forEach(name -> files.add(whole(FileName.of(name), FileVersion.UNKNOWN)));
     files.add(whole(FileName.of(new byte[] {'l', (byte) 0xE9, ' ', '\\'}), FileVersion.UNKNOWN));
 
-    assertThat(writeAndRead("", files)).isEqualTo(new MissingList("", files));
+    assertThat(writeAndRead("", files)).isEqualTo(new MissingList("", files, List.of()));
   }
 
   @Test
@@ -49,7 +49,8 @@ class MissingListTest {
             whole(name, new FileVersion(-5, 7)),
             whole(name, new FileVersion(-5, -8)),
             whole(FileName.of("other"), FileVersion.UNKNOWN));
-    assertThat(writeAndRead("reports", files)).isEqualTo(new MissingList("reports", files));
+    assertThat(writeAndRead("reports", files))
+        .isEqualTo(new MissingList("reports", files, List.of()));
   }
 
   @ParameterizedTest

@@ -76,14 +76,19 @@ final class Committer {
   private final Lock committing = new ReentrantLock(true);
 
   Committer(
-      OutFolder root, Staging staging, Ledger ledger, ReceiveStatus status, FolderRuntime runtime) {
+      OutFolder root,
+      Staging staging,
+      Ledger ledger,
+      Mirrors mirrors,
+      ReceiveStatus status,
+      FolderRuntime runtime) {
     this.root = root;
     this.staging = staging;
     attributes = new FileAttributes(staging, root);
     this.ledger = ledger;
     this.status = status;
     this.runtime = runtime;
-    placer = new Placer(root, attributes, ledger);
+    placer = new Placer(root, attributes, ledger, mirrors);
   }
 
   void commit(Job job) {
@@ -240,7 +245,7 @@ final class Committer {
     Path path = placed.newFile();
     if (path != null) {
       status.fileReceived(job.entry, path, placed.isRenamed());
-    } else if (job.entry.kind() != Entry.Kind.FOLDER) {
+    } else if (job.entry.kind() != Entry.Kind.FOLDER && !job.entry.isOfMirror()) {
       status.base().increment(Metric.FILES_UNCHANGED);
     }
     job.outcome.accept(true);

@@ -6,6 +6,7 @@ import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.FileVersion;
 import io.anyorder.common.internal.files.Handling;
 import io.anyorder.common.internal.files.ListedFile;
+import io.anyorder.common.internal.mirror.IndexFile;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.receiver.internal.ledger.Arrival;
 import io.anyorder.receiver.internal.ledger.FlowAccount;
@@ -179,6 +180,9 @@ final class Deliverer {
 
   private void commit(long index, Entry entry, Staging.@Nullable Part part, boolean overwrite) {
     uncommitted++;
+    if (entry.isOfMirror()) {
+      context.ledger.joinMirror(flow, IndexFile.idOf(entry.name().parts().get(0)));
+    }
     Consumer<Boolean> outcome =
         isStored -> {
           uncommitted--;
@@ -193,7 +197,9 @@ final class Deliverer {
             entry,
             part,
             Arrival.of(flow, index, entry),
-            entry.handling().sending() != Handling.Sending.FIRST || account.isRepeat(index),
+            !entry.isOfMirror()
+                && (entry.handling().sending() != Handling.Sending.FIRST
+                    || account.isRepeat(index)),
             overwrite,
             context.options.skipSame() || mayBeThere.test(index),
             context.onWriterThread(outcome)));

@@ -1,14 +1,13 @@
 package io.anyorder.receiver.internal.files;
 
 import io.anyorder.common.internal.files.Entry;
+import io.anyorder.common.internal.files.Folders;
 import io.anyorder.common.internal.files.Modes;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.FileTime;
-import java.util.concurrent.TimeUnit;
 
 /**
  * Gives files and folders the time and the mode of their entries. A network share may refuse
@@ -35,7 +34,7 @@ final class FileAttributes {
     try (FileChannel channel = FileChannel.open(file, StandardOpenOption.WRITE)) {
       int mode = fileMode(entry);
       root.attempt("set the modes of files", () -> Modes.set(file, mode));
-      root.attempt("set the times of files", () -> setTime(file, entry));
+      root.attempt("set the times of files", () -> Folders.setTime(file, entry.modified()));
       channel.force(true);
     }
   }
@@ -45,7 +44,7 @@ final class FileAttributes {
     try (FileChannel channel = FileChannel.open(file)) {
       if (!root.hasRefused()) {
         Modes.set(file, fileMode(entry));
-        setTime(file, entry);
+        Folders.setTime(file, entry.modified());
       }
       channel.force(true);
       return true;
@@ -66,7 +65,7 @@ final class FileAttributes {
         root.attempt("set the modes of files", () -> setFolderMode(folder, mode));
       }
     }
-    root.attempt("set the times of files", () -> setTime(folder, entry));
+    root.attempt("set the times of files", () -> Folders.setTime(folder, entry.modified()));
   }
 
   private int fileMode(Entry entry) throws IOException {
@@ -80,17 +79,6 @@ final class FileAttributes {
       Files.setAttribute(folder, "unix:mode", kept | mode);
     } else {
       Modes.set(folder, mode);
-    }
-  }
-
-  private static void setTime(Path path, Entry entry) throws IOException {
-    FileTime time = FileTime.from(entry.modified(), TimeUnit.NANOSECONDS);
-    Files.setLastModifiedTime(path, time);
-    // The JDK silently turns a time before 1970 that has a fraction into 1970.
-    long second = time.toInstant().getEpochSecond();
-    if (entry.modified() < 0
-        && Files.getLastModifiedTime(path).toInstant().getEpochSecond() != second) {
-      Files.setLastModifiedTime(path, FileTime.from(second, TimeUnit.SECONDS));
     }
   }
 }

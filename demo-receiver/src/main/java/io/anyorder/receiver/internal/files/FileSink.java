@@ -111,6 +111,9 @@ final class FileSink implements FlowSink {
       hasGivenWay = false;
       longFiles.markStalled(value);
       context.ledger.setActive(origin.id(), !value);
+      if (value) {
+        endRunOfMirror();
+      }
     }
   }
 
@@ -213,6 +216,13 @@ final class FileSink implements FlowSink {
     boolean hasEnded = how == Ending.COMPLETE || (isWhole() && !account.says(Manifest.Flag.AGAIN));
     context.ledger.setOver(origin.id(), !hasEnded);
     isOver = true;
+    endRunOfMirror();
+  }
+
+  private void endRunOfMirror() {
+    if (!context.ledger.isSuperseded(origin.id())) {
+      context.mirrors.flowStopped(context.ledger.senderOf(origin.id()));
+    }
   }
 
   private void read(long number, ByteBuf body, boolean verified) {
@@ -264,8 +274,11 @@ final class FileSink implements FlowSink {
     if (account.says(Manifest.Flag.AGAIN)) {
       context.status.mark(origin.id(), FlowMark.WILL_RETRY);
     }
-    if (manifest.part() instanceof Manifest.Question question && !question.isSurvey()) {
+    if (manifest.part() instanceof Manifest.Question question
+        && question.subject() == Manifest.Subject.SENT) {
       answer(question, manifest.total(), message);
+    } else if (manifest.part() instanceof Manifest.Run run) {
+      context.mirrors.heard(run);
     } else if (manifest.part() instanceof Manifest.Checkpoint
         && account.says(Manifest.Flag.AGAIN)) {
       longFiles.endPass();
@@ -299,8 +312,14 @@ final class FileSink implements FlowSink {
     if (manifest.part() instanceof Manifest.Listing listing
         && manifest.flags().contains(Manifest.Flag.SURVEY)) {
       earlier.survey(listing);
-    } else if (manifest.part() instanceof Manifest.Question question && question.isSurvey()) {
+    } else if (manifest.part() instanceof Manifest.Question question
+        && question.subject() == Manifest.Subject.SURVEY) {
       context.status.answer(message, question, earlier.answer(question, manifest.total()));
+    } else if (manifest.part() instanceof Manifest.Question question
+        && question.subject().isOfMirror()
+        && manifest.journal() != null) {
+      context.status.answer(
+          message, question, context.mirrors.answer(manifest.journal().id(), question));
     }
   }
 

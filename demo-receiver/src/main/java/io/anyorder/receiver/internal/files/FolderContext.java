@@ -30,6 +30,7 @@ final class FolderContext {
   final Staging staging;
   final Committer committer;
   final DiskRepairStorage repairStorage;
+  final Mirrors mirrors;
 
   /** The incoming files of all flows. */
   final Set<IncomingFile> incoming = new LinkedHashSet<>();
@@ -62,7 +63,9 @@ final class FolderContext {
 
     staging = new Staging(root, keep);
     repairStorage = new DiskRepairStorage(staging);
-    committer = new Committer(root, staging, ledger, status, runtime);
+    mirrors = new Mirrors(this, runtime.checks());
+    committer = new Committer(root, staging, ledger, mirrors, status, runtime);
+    mirrors.start();
   }
 
   Duration uptime() {

@@ -13,14 +13,18 @@ import java.util.function.LongSupplier;
  * @param clock monotonic, in nanoseconds
  * @param commits runs the committer in the background
  * @param syncs runs many waits for the disk at once
+ * @param checks runs the checks of mirrors' copies, one at a time
  */
-public record FolderRuntime(LongSupplier clock, Executor commits, Executor syncs) {
+public record FolderRuntime(LongSupplier clock, Executor commits, Executor syncs, Executor checks) {
   /** Syncs that wait together can share a commit of the file system's journal. */
   private static final int SYNC_THREADS = 16;
 
   static FolderRuntime ofSystem() {
     return new FolderRuntime(
-        System::nanoTime, pool(1, "anyorder-commit"), pool(SYNC_THREADS, "anyorder-sync"));
+        System::nanoTime,
+        pool(1, "anyorder-commit"),
+        pool(SYNC_THREADS, "anyorder-sync"),
+        pool(1, "anyorder-mirror"));
   }
 
   /** The pool needs no closing, since its threads end when they are idle. */

@@ -97,6 +97,8 @@ public final class FolderStore implements Store {
       worked |= sink.work();
     }
     fileSinks.removeIf(FileSink::isOver);
+    // A copy is checked only once its flow has given up what it lacks.
+    worked = worked || context.mirrors.work();
     long now = context.clock.getAsLong();
     if (now - shownAt >= TIDY_NANOS) {
       shownAt = now;
@@ -122,6 +124,7 @@ public final class FolderStore implements Store {
     if (now - tidiedAt >= TIDY_NANOS) {
       tidiedAt = now;
       context.keep.trim();
+      context.mirrors.tidy(now);
       context.ledger.restore();
       if (!hasGivenUpUnheard && context.uptime().compareTo(Liveness.MAX_SILENCE) >= 0) {
         giveUpUnheard();
@@ -146,7 +149,9 @@ public final class FolderStore implements Store {
     try (Ledger ledger = context.ledger) {
       finishWork();
       giveUpUnheard();
-      finishWork();
+      do {
+        finishWork();
+      } while (context.mirrors.finish());
       status.base().add(Metric.FILES_LOST, context.staging.close());
       logs.forEach(MessageLog::close);
       ledger.restore();

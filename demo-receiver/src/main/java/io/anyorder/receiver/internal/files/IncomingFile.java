@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.anyorder.common.internal.files.Entry;
 import io.anyorder.common.internal.files.FileFormat;
 import io.anyorder.common.internal.files.FileName;
+import io.anyorder.common.internal.files.Holes;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.receiver.internal.state.PartMap;
 import io.netty.buffer.ByteBuf;
@@ -103,7 +104,7 @@ final class IncomingFile {
     if (offset < hashed) {
       restartHash();
     }
-    part.write(bytes.nioBuffer(), offset);
+    Holes.write(part.channel(), bytes.nioBuffer(), offset, sizeWithHoles(end));
     if (offset == hashed && verified) {
       digest.update(bytes.nioBuffer());
       hashed = end;
@@ -166,11 +167,9 @@ final class IncomingFile {
     other.have.gaps(0, map.size).ranges().forEach(run -> wanted.remove(run.start(), run.end()));
     try (FileChannel from = FileChannel.open(data, LinkOption.NOFOLLOW_LINKS)) {
       for (RangeSet.Range run : wanted.ranges()) {
-        long at = run.start();
-        for (long count = 1; at < run.end() && count > 0; at += count) {
-          count = from.transferTo(at, run.end() - at, part.channel().position(at));
-        }
-        map.have.add(run.start(), at);
+        map.have.add(
+            run.start(),
+            Holes.copy(from, part.channel(), run.start(), run.end(), sizeWithHoles(run.end())));
       }
     }
     map.entry(map.entry() != null ? map.entry() : theirs);
@@ -196,6 +195,11 @@ final class IncomingFile {
       // There is nothing left to keep.
     }
     part.discard();
+  }
+
+  /** Where a hole takes room, the file grows only as far as it has been written. */
+  private long sizeWithHoles(long end) {
+    return keep.allowsHoles(map.size, 0) ? map.size : end;
   }
 
   private boolean isFull() {

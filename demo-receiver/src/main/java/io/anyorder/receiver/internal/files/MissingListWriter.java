@@ -7,6 +7,7 @@ import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.FileVersion;
 import io.anyorder.common.internal.files.ListedFile;
 import io.anyorder.common.internal.files.MissingList;
+import io.anyorder.common.internal.mirror.IndexFile;
 import io.anyorder.common.internal.status.Figures;
 import io.anyorder.receiver.internal.ledger.Arrival;
 import io.anyorder.receiver.internal.ledger.Ledger;
@@ -26,6 +27,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -40,10 +42,11 @@ final class MissingListWriter {
   /** Writing a long list takes at most one part in this many of the time. */
   private static final int TIME_SHARE = 10;
 
-  private record Missing(long count, Ledger ledger, Iterable<byte[]> text) implements MissingFiles {
+  private record Missing(long count, Ledger ledger, Mirrors mirrors, Iterable<byte[]> text)
+      implements MissingFiles {
     @Override
     public Set<Origin> origins() {
-      return ledger.origins();
+      return ledger.origins(mirrors::isMirror);
     }
 
     @Override
@@ -112,21 +115,25 @@ final class MissingListWriter {
   /** Does nothing unless there is news. A reader sees the list whole or not at all. */
   void update() throws IOException {
     Ledger ledger = context.ledger;
-    long changes = ledger.changes() + context.keep.changes();
+    long changes = ledger.changes() + context.keep.changes() + context.mirrors.checks();
     if (changes == changesSeen) {
       return;
     }
     Ledger.Totals totals = ledger.totals();
     String header =
         MissingList.header(
-            context.status.base().channel(),
-            totals.unnamed(),
-            ledger.isInDoubt(),
-            ledger.isBehind());
+                context.status.base().channel(),
+                totals.unnamed(),
+                ledger.isInDoubt(),
+                ledger.isBehind())
+            + context.mirrors.listed().stream()
+                .map(MissingList.Copy::lines)
+                .collect(Collectors.joining());
     Map<FileName, MissingList.Need> partial = partialFiles();
     List<MissingList.File> unannounced =
         partial.entrySet().stream()
             .filter(each -> ledger.countMissing(each.getKey()) == 0)
+            .filter(each -> !context.mirrors.isMirror(IndexFile.idOf(each.getKey().parts().get(0))))
             .filter(each -> ledger.latest(Arrival.hash(each.getKey())).isEmpty())
             .map(each -> new MissingList.File(each.getKey(), FileVersion.UNKNOWN, each.getValue()))
             .toList();
@@ -134,7 +141,8 @@ final class MissingListWriter {
     partial.keySet().removeIf(name -> ledger.countMissing(name) != 1);
     Iterable<byte[]> text = () -> text(header, unannounced, partial);
     context.status.setMissingFiles(
-        new Missing(totals.named() + totals.unnamed(), ledger, text), totals.inThisRun());
+        new Missing(totals.named() + totals.unnamed(), ledger, context.mirrors, text),
+        totals.inThisRun());
     try {
       if (list != null) {
         AtomicFile.write(list, text);

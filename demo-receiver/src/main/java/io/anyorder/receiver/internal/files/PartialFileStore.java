@@ -221,6 +221,7 @@ final class PartialFileStore {
         .filter(
             file ->
                 !known.contains(file)
+                    && !file.endsWith(Mirrors.FOLDER)
                     && !file.getFileName().toString().startsWith(LEDGER)
                     && !file.getFileName().toString().startsWith(BookmarkFile.PREFIX)
                     && isExpired(timeOf(file)))

@@ -37,6 +37,7 @@ final class Placer {
   private final OutFolder root;
   private final FileAttributes attributes;
   private final Ledger ledger;
+  private final Mirrors mirrors;
   private final Set<Path> changedFolders = new HashSet<>();
 
   /** The folders that were made private for their contents, and whose own modes have not come. */
@@ -45,7 +46,8 @@ final class Placer {
   private Placement placement;
   private boolean makesPrivateFolders;
 
-  Placer(OutFolder root, FileAttributes attributes, Ledger ledger) {
+  Placer(OutFolder root, FileAttributes attributes, Ledger ledger, Mirrors mirrors) {
+    this.mirrors = mirrors;
     this.root = root;
     this.attributes = attributes;
     this.ledger = ledger;
@@ -56,7 +58,14 @@ final class Placer {
     Entry entry = job.entry();
     Staging.Part part = job.part();
     Handling handling = entry.handling();
-    if (part == null && entry.kind() != Entry.Kind.FOLDER) {
+    if (entry.isOfMirror()) {
+      // Without a part, the copy has that content already.
+      if (part != null) {
+        part.forgetMap();
+        changedFolders.add(mirrors.accept(entry, part.path));
+      }
+      return new Placed(job, null, 0, false);
+    } else if (part == null && entry.kind() != Entry.Kind.FOLDER) {
       return keep(job);
     } else if (part == null) {
       root.restore();

@@ -1,5 +1,6 @@
 package io.anyorder.receiver.internal.ledger;
 
+import io.anyorder.common.internal.files.FileName;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.receiver.internal.ledger.FlowRecord.State;
 import io.anyorder.receiver.internal.ledger.NameGroup.Slot;
@@ -61,6 +62,31 @@ final class LastChances {
       }
     }
     return unnamed;
+  }
+
+  /**
+   * Closes what a mirror's flows have given up. A flow without any manifest is known by its names.
+   */
+  void closeMirror(long journal, FileName tree) {
+    for (FlowRecord flow : List.copyOf(tables.flows.values())) {
+      boolean isOfTree =
+          flow.journal() == 0
+              && flow.total() == 0
+              && !flow.groups.isEmpty()
+              && flow.groups.firstEntry().getValue().listing.files().stream()
+                  .allMatch(file -> file.name().parts().get(0).equals(tree));
+      if (flow.journal() == journal || isOfTree) {
+        long end =
+            flow.state() == State.ACTIVE
+                ? flow.finalBelow()
+                : Math.max(Math.max(flow.total(), flow.finalBelow()), flow.named.bound());
+        Tables.slotsIn(flow, 0, end).forEach(tables::remove);
+        if (flow.closed.nextAbsent(0) < end) {
+          flow.closed.add(0, end);
+          tables.changed.add(flow);
+        }
+      }
+    }
   }
 
   Ledger.Totals totals() {

@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.LongPredicate;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -151,6 +152,14 @@ public final class Ledger implements Closeable {
     return unnamed;
   }
 
+  /** Ties a flow to a mirror's journal, in case none of its manifests comes. */
+  public synchronized void joinMirror(long flowId, long journal) {
+    FlowRecord flow = tables.flow(flowId);
+    if (flow.journal() == 0) {
+      flow.join(journal, 0, 0);
+    }
+  }
+
   /** Takes an entry whose data has begun to come, so that its name is kept without a listing. */
   public synchronized void begun(long flowId, long index, FileName name) {
     FlowRecord flow = tables.flow(flowId);
@@ -192,22 +201,24 @@ public final class Ledger implements Closeable {
 
   /** Takes files that an earlier run listed as missing, and may not have in its ledger. */
   public synchronized void importMissing(List<ListedFile> missing) {
-    FlowRecord flow = tables.flow(RandomIds.nextLong());
-    flow.setState(State.ENDED);
-    long first = 0;
-    for (List<ListedFile> files : FileFormat.inBatches(missing)) {
-      entries.add(
-          flow,
-          Manifest.Listing.of(first, files),
-          files,
-          new Announcement(true, true),
-          each -> !isOpen(files.get(each)));
-      first += files.size();
-    }
-    Tables.slotsIn(flow, 0, missing.size())
-        .forEach(slot -> tables.set(slot, slot.state() | NameGroup.LOST));
-    tables.changed.add(flow);
+    addMissing(tables.flow(RandomIds.nextLong()), missing, NameGroup.LOST);
     lastChances.forgetUnnamedOfPaths();
+    save();
+  }
+
+  /**
+   * Makes what a mirror's copy lacks the only loss of that mirror's journal.
+   *
+   * @param isNew whether it counts as lost in this run
+   */
+  public synchronized void settle(
+      long journal, FileName tree, List<ListedFile> lacking, boolean isNew) {
+    lastChances.closeMirror(journal, tree);
+    // The journal's id is free as that of a flow, and its entries are never delivered.
+    FlowRecord flow = tables.flow(journal);
+    flow.closed.clear();
+    flow.join(journal, 0, lacking.size());
+    addMissing(flow, lacking, NameGroup.LOST | (isNew ? NameGroup.LOST_IN_THIS_RUN : 0));
     save();
   }
 
@@ -289,14 +300,17 @@ public final class Ledger implements Closeable {
   }
 
   /** What the missing files that have names were sent from. */
-  public synchronized Set<MissingFiles.Origin> origins() {
+  public synchronized Set<MissingFiles.Origin> origins(LongPredicate isMirror) {
     return tables.groups.values().stream()
         .flatMap(group -> group.slots().filter(tables::isListed).limit(1))
+        .map(slot -> slot.flow().journal())
         .map(
-            slot ->
-                slot.flow().journal() == 0
+            journal ->
+                journal == 0
                     ? MissingFiles.Origin.PATHS
-                    : MissingFiles.Origin.DROP_FOLDER)
+                    : isMirror.test(journal)
+                        ? MissingFiles.Origin.MIRROR
+                        : MissingFiles.Origin.DROP_FOLDER)
         .collect(Collectors.toSet());
   }
 
@@ -342,6 +356,22 @@ public final class Ledger implements Closeable {
     lastChances.forgetEnded();
     save();
     attempt(file::close);
+  }
+
+  private void addMissing(FlowRecord flow, List<ListedFile> missing, int state) {
+    flow.setState(State.ENDED);
+    tables.changed.add(flow);
+    long first = 0;
+    for (List<ListedFile> files : FileFormat.inBatches(missing)) {
+      entries.add(
+          flow,
+          Manifest.Listing.of(first, files),
+          files,
+          new Announcement(true, flow.journal() == 0),
+          each -> !isOpen(files.get(each)));
+      first += files.size();
+    }
+    Tables.slotsIn(flow, 0, missing.size()).forEach(slot -> tables.set(slot, slot.state() | state));
   }
 
   private void addUnlisted(FlowRecord flow, long index, ListedFile listed) {

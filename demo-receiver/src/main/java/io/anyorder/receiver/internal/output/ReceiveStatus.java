@@ -136,15 +136,7 @@ public final class ReceiveStatus {
     base.add(Metric.FILES_LOST, wasCounted ? 0 : 1);
     base.emit(
         new Event.FileLost(
-            base.channel(), name, name.isSafe() ? resolve(folder, name) : null, why));
-  }
-
-  private static Path resolve(Path folder, FileName name) {
-    Path path = folder;
-    for (FileName part : name.parts()) {
-      path = part.in(path);
-    }
-    return path;
+            base.channel(), name, name.isSafe() ? name.resolveIn(folder) : null, why));
   }
 
   /** Entries that the ledger holds as missing without their names. */

@@ -11,6 +11,7 @@ import io.anyorder.protocol.internal.message.ControlEvent;
 import io.anyorder.protocol.internal.message.Ending;
 import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.status.Metric;
+import io.anyorder.status.Problem;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.io.IOException;
@@ -215,6 +216,10 @@ public final class StandardOutput implements Store {
       if (manifest != null && manifest.part() instanceof Manifest.Question question) {
         answer((ControlEvent.Message) event, question, manifest.total());
       }
+      if (manifest != null && manifest.part() instanceof Manifest.Run run && !run.isOver()) {
+        status.lost(
+            Problem.NO_MIRROR, "the mirror of " + run.tree() + " needs a folder as its output");
+      }
       if (manifest != null && manifest.flags().contains(Manifest.Flag.AGAIN)) {
         status.mark(flow, FlowMark.WILL_RETRY);
       }
@@ -253,7 +258,10 @@ public final class StandardOutput implements Store {
         List<Answer.Missing> missing =
             from < end ? List.of(new Answer.Missing(from, end - from, null)) : List.of();
         Answer.State state =
-            stream.holdsData() && !question.isSurvey() ? Answer.State.BUSY : Answer.State.COMPLETE;
+            stream.holdsData() && question.subject() == Manifest.Subject.SENT
+                ? Answer.State.BUSY
+                : Answer.State.COMPLETE;
+        state = question.subject().isOfMirror() ? Answer.State.REFUSED : state;
         status.answer(message, question, new Answer(question.serial(), state, missing));
       }
     }

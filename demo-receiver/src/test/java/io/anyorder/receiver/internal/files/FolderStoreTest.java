@@ -226,7 +226,7 @@ class FolderStoreTest {
   }
 
   private FolderStore open(Path out, boolean overwrite) throws IOException {
-    var options = new FolderOptions(overwrite, false, 1 << 20, Duration.ofDays(1), null);
+    var options = new FolderOptions(overwrite, false, false, 1 << 20, Duration.ofDays(1), null);
     return new FolderStore(out, options, status, new Counters());
   }
 

@@ -135,7 +135,7 @@ class PartialFileStoreTest {
   private FolderStore open(long keep, ReceiveStatus into) throws IOException {
     return new FolderStore(
         folder,
-        new FolderOptions(false, false, keep, Duration.ofDays(1), null),
+        new FolderOptions(false, false, false, keep, Duration.ofDays(1), null),
         into,
         new Counters());
   }

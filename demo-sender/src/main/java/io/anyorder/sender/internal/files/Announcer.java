@@ -21,7 +21,7 @@ public record Announcer(FlowWriter writer, Supplier<Manifest.@Nullable JournalPl
     send(flags, total, parts);
   }
 
-  void send(Set<Manifest.Flag> flags, long total, List<Manifest.Part> parts)
+  public void send(Set<Manifest.Flag> flags, long total, List<Manifest.Part> parts)
       throws InterruptedException {
     writer.sendControlMessages(
         parts.stream()

@@ -5,6 +5,7 @@ import io.anyorder.common.internal.files.Manifest;
 import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.internal.feedback.WayBack;
 import io.anyorder.protocol.internal.protection.Replies;
+import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.sender.internal.source.FlowWriter;
 import java.io.IOException;
 import java.time.Duration;
@@ -19,6 +20,7 @@ public final class Confirmer {
   private static final Duration MIN_RETRY = Duration.ofMillis(250);
 
   private static final Duration BUSY_PAUSE = Duration.ofMillis(20);
+  private static final Duration MAX_BUSY_PAUSE = Duration.ofSeconds(1);
   private static final Duration TIMEOUT = Duration.ofMinutes(1);
   private static final int QUIET_ATTEMPTS = 3;
 
@@ -28,8 +30,8 @@ public final class Confirmer {
   /** Keeps an answer, with its overhead, within the size of a data packet. */
   private static final int MAX_ANSWER_BYTES = 1000;
 
-  /** The question that is open. {@code isSurvey} is whether it comes before the files. */
-  record Inquiry(Set<Manifest.Flag> flags, long first, long end, boolean isSurvey) {}
+  /** The question that is open. */
+  record Inquiry(Set<Manifest.Flag> flags, long first, long end, Manifest.Subject subject) {}
 
   private final FlowWriter writer;
   private final Announcer announcer;
@@ -58,6 +60,23 @@ public final class Confirmer {
     send(inquiry);
   }
 
+  /** Asks about a mirror until the answer is whole. Returns null as {@link #ask} does. */
+  public @Nullable RangeSet askForRanges(
+      Manifest.Subject subject, Set<Manifest.Flag> flags, long total)
+      throws IOException, InterruptedException {
+    var ranges = new RangeSet();
+    for (Answer answer;
+        (answer = ask(new Inquiry(flags, ranges.bound(), total, subject))) != null; ) {
+      answer.missing().forEach(each -> ranges.add(each.index(), each.index() + each.count()));
+      if (answer.state() == Answer.State.REFUSED) {
+        throw new IOException("the receiver takes no mirrors; see its log");
+      } else if (answer.state() == Answer.State.COMPLETE) {
+        return ranges;
+      }
+    }
+    return null;
+  }
+
   /** Returns null if the daemon was stopped, or the way back has gone and nobody insists. */
   @Nullable Answer ask(Inquiry inquiry) throws IOException, InterruptedException {
     boolean isSent = inquiry.equals(sent);
@@ -65,10 +84,11 @@ public final class Confirmer {
     sent = null;
     long heardAt = writer.nanoTime();
     long runningAt = heardAt;
+    long pause = BUSY_PAUSE.toNanos();
     for (int unanswered = 0; expectsAnswer(); isSent = false) {
       if (!writer.isStopping()) {
         runningAt = writer.nanoTime();
-      } else if (inquiry.isSurvey || !mayStillAnswer(runningAt)) {
+      } else if (inquiry.subject != Manifest.Subject.SENT || !mayStillAnswer(runningAt)) {
         break;
       }
       // Through an outage, it is the link that decides when to give up.
@@ -84,7 +104,8 @@ public final class Confirmer {
         return answer;
       } else if (answer != null || isInterrupted || writer.isReceiverBehind()) {
         heardAt = writer.nanoTime();
-        writer.pause(BUSY_PAUSE);
+        writer.pause(Duration.ofNanos(pause));
+        pause = answer == null ? pause : Math.min(MAX_BUSY_PAUSE.toNanos(), pause + pause / 4);
       } else if (++unanswered == QUIET_ATTEMPTS && !writer.hasAnswered()) {
         status.info("no answer from the receiver yet; still asking");
       }
@@ -113,7 +134,7 @@ public final class Confirmer {
   private void send(Inquiry inquiry) throws InterruptedException {
     int room =
         Math.min(MAX_ANSWER_BYTES, writer.plan().link().symbolSize() - 2 * Replies.MAX_OVERHEAD);
-    var question = new Manifest.Question(serial, inquiry.first, room, inquiry.isSurvey);
+    var question = new Manifest.Question(serial, inquiry.first, room, inquiry.subject);
     announcer.send(inquiry.flags, inquiry.end, List.of(question));
   }
 

@@ -2,12 +2,14 @@ package io.anyorder.sender.internal.files;
 
 import static java.util.Objects.requireNonNull;
 
+import io.anyorder.common.internal.compression.Compression;
 import io.anyorder.common.internal.files.Entry;
 import io.anyorder.common.internal.files.FileFormat;
 import io.anyorder.common.internal.files.FileMessage;
 import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.FileVersion;
 import io.anyorder.common.internal.files.Handling;
+import io.anyorder.common.internal.files.Holes;
 import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.internal.runtime.RangeSet;
@@ -161,10 +163,13 @@ public final class FileSender {
       try {
         FileFormat.writePieceHeader(message, index, name, size, offset);
         read(file, message, offset, length);
-        digest.update(message.nioBuffer(message.writerIndex() - length, length));
+        ByteBuffer bytes = message.nioBuffer(message.writerIndex() - length, length);
+        boolean isHole = Holes.isMostlyZeros(bytes);
+        digest.update(bytes);
         if (isWanted) {
           status.add(Metric.CONTENT_BYTES_SENT, length);
-          writer.send(compressor.apply(message.retain()));
+          writer.send(
+              isHole ? Compression.compress(message.retain()) : compressor.apply(message.retain()));
           writer.flush();
         }
       } finally {

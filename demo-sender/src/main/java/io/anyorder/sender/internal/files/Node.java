@@ -56,7 +56,7 @@ public final class Node {
   }
 
   /** The path must be the name's last part in the parent, if there is one. */
-  static Node read(Path path, FileName name, @Nullable Node parent) throws IOException {
+  public static Node read(Path path, FileName name, @Nullable Node parent) throws IOException {
     BasicFileAttributes attributes = attributesOf(path);
     return new Node(
         parent == null || attributes.isDirectory() ? path : null, name, parent, attributes);

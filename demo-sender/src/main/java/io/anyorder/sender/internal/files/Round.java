@@ -167,7 +167,7 @@ public final class Round {
     announced = listings();
     announce(listingFlags, announced.isEmpty());
     if (surveys) {
-      survey = new Confirmer.Inquiry(Set.copyOf(flags), first, end(), true);
+      survey = new Confirmer.Inquiry(Set.copyOf(flags), first, end(), Manifest.Subject.SURVEY);
       confirmer.sendAhead(survey);
     }
     writer.awaitWayBack();
@@ -209,7 +209,9 @@ public final class Round {
           return needs;
         }
         Answer.Missing last = answer.missing().get(answer.missing().size() - 1);
-        open = new Confirmer.Inquiry(open.flags(), last.index() + last.count(), end(), true);
+        open =
+            new Confirmer.Inquiry(
+                open.flags(), last.index() + last.count(), end(), Manifest.Subject.SURVEY);
       }
       return null;
     } catch (IOException unanswered) {
@@ -228,7 +230,8 @@ public final class Round {
     List<Answer.Missing> before = List.of();
     int repeatedAnswers = 0;
     for (Answer answer;
-        (answer = confirmer.ask(new Confirmer.Inquiry(flags, first, end(), false))) != null; ) {
+        (answer = confirmer.ask(new Confirmer.Inquiry(flags, first, end(), Manifest.Subject.SENT)))
+            != null; ) {
       var needs = new Needs(first);
       needs.add(answer, items.size());
       IntPredicate isDue = at -> needs.lacks(at) && !failed.get(at) && items.get(at).node() != null;
