@@ -78,7 +78,7 @@ class MirrorTest extends Accounts {
     receiver.endsWith(0);
 
     assertSame("inbox/image", "image");
-    assertThat(reported("r", "bytes_sent")).isLessThan(5_000_000);
+    assertThat(reported("r", "bytes_sent")).isLessThan(3_200_000);
     assertThat(Long.parseLong(far.run("stat -c %b inbox/image")) * 512).isLessThan(2_200_000);
   }
 

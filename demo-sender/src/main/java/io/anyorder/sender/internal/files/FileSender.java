@@ -2,7 +2,6 @@ package io.anyorder.sender.internal.files;
 
 import static java.util.Objects.requireNonNull;
 
-import io.anyorder.common.internal.compression.Compression;
 import io.anyorder.common.internal.files.Entry;
 import io.anyorder.common.internal.files.FileFormat;
 import io.anyorder.common.internal.files.FileMessage;
@@ -122,7 +121,7 @@ public final class FileSender {
       index += batch.size();
       batch.clear();
       batchBytes = 0;
-      writer.send(compressor.apply(message));
+      writer.send(compressor.apply(message, false));
     }
     writer.flush();
   }
@@ -168,8 +167,7 @@ public final class FileSender {
         digest.update(bytes);
         if (isWanted) {
           status.add(Metric.CONTENT_BYTES_SENT, length);
-          writer.send(
-              isHole ? Compression.compress(message.retain()) : compressor.apply(message.retain()));
+          writer.send(compressor.apply(message.retain(), isHole));
           writer.flush();
         }
       } finally {
