@@ -126,13 +126,13 @@ public enum Metric {
   RATE(true),
   /** A path's round trip in microseconds. */
   ROUND_TRIP_MICROS(true),
-  /** The recent loss of a receiver's link, or of what a path sends, in parts per million. */
+  /** The recent loss of a receiver's link, or of what a path sends, in parts per million; or -1. */
   LOSS_PPM(true),
   /** 1 once a path has sent enough for that to be more than a guess. */
   LOSS_MEASURED(true),
-  /** The loss of what a path of a tunnel receives, once it is known. */
+  /** The loss of what a path of a tunnel receives, or -1 until it is known. */
   INBOUND_LOSS_PPM(true),
-  /** The loss that the weakest blocks with data stand, in parts per million. */
+  /** The loss that the weakest blocks with data stand, in parts per million; or -1. */
   TOLERATED_LOSS_PPM(true),
   /** 1 if a receiver's loss is above that, by more than chance. */
   PARITY_NEARLY_SPENT(true),

@@ -1,7 +1,8 @@
 package io.anyorder.receiver.internal;
 
+import io.anyorder.receiver.internal.output.FolderOptions;
+
 import io.anyorder.common.internal.network.Destination;
-import io.anyorder.receiver.internal.files.FolderOptions;
 import java.io.OutputStream;
 import java.net.SocketAddress;
 import java.nio.file.Path;

@@ -1,5 +1,7 @@
 package io.anyorder.service.accounts;
 
+import io.anyorder.receiver.internal.output.FolderOptions;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.common.internal.status.Status;
@@ -9,7 +11,6 @@ import io.anyorder.protocol.internal.message.FlowSink;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Liveness;
-import io.anyorder.receiver.internal.files.FolderOptions;
 import io.anyorder.receiver.internal.files.FolderRuntime;
 import io.anyorder.receiver.internal.files.FolderStore;
 import io.anyorder.receiver.internal.output.Origin;

@@ -32,20 +32,10 @@ public record ReceiverPage(ReceiveService service) implements StatusSource {
           output.name().isEmpty() ? "data" : "channel " + output.name(),
           output.get(Metric.BYTES_ARRIVED));
     }
-    Map<Total, Long> totals = new EnumMap<>(Total.class);
-    totals.put(Total.LOSS_PPM, stats.metrics().getOrDefault(Metric.LOSS_PPM, Reading.UNKNOWN));
-    totals.put(
-        Total.TOLERATED_LOSS_PPM,
-        stats.metrics().getOrDefault(Metric.TOLERATED_LOSS_PPM, Reading.UNKNOWN));
-    totals.put(Total.EXPECTED, stats.get(Counter.PACKETS_EXPECTED));
-    totals.put(Total.MISSING, stats.get(Counter.PACKETS_MISSING));
-    totals.put(
-        Total.INVALID,
-        stats.get(Counter.PACKETS_UNAUTHENTICATED)
-            + stats.get(Counter.PACKETS_CORRUPT)
-            + stats.get(Counter.PACKETS_UNSUPPORTED));
-    totals.put(Total.KERNEL_DROPS, stats.get(Metric.KERNEL_DROPS));
-    totals.put(Total.LOST, stats.get(Metric.LOSSES) + stats.get(Metric.FILES_LOST));
+    long invalid = stats.get(Counter.PACKETS_UNAUTHENTICATED) + stats.get(Counter.PACKETS_CORRUPT) + stats.get(Counter.PACKETS_UNSUPPORTED);
+    Map<Total, Long> totals = Map.of(Total.LOSS_PPM, stats.get(Metric.LOSS_PPM), Total.TOLERATED_LOSS_PPM, stats.get(Metric.TOLERATED_LOSS_PPM),
+    Total.EXPECTED, stats.get(Counter.PACKETS_EXPECTED), Total.MISSING, stats.get(Counter.PACKETS_MISSING), Total.INVALID, invalid,
+    Total.KERNEL_DROPS, stats.get(Metric.KERNEL_DROPS), Total.LOST, stats.get(Metric.LOSSES) + stats.get(Metric.FILES_LOST));
     Duration silence = Duration.ofSeconds(stats.get(Metric.SECONDS_SINCE_LAST_PACKET));
     boolean isOutage = stats.get(Metric.IN_DOUBT) > 0 && silence.compareTo(Timeline.STEP) > 0;
     return new Reading(bytes, totals, isOutage ? silence : Duration.ZERO);

@@ -62,6 +62,6 @@ record TunnelSession(Stats stats) {
   }
 
   private static double share(Stats path, Metric loss) {
-    return isUp(path) && path.metrics().containsKey(loss) ? (double) path.get(loss) / 1e6 : -1;
+    return isUp(path) ? (double) path.get(loss) / 1e6 : -1;
   }
 }

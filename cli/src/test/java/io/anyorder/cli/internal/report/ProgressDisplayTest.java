@@ -14,7 +14,7 @@ import org.junit.jupiter.api.io.TempDir;
 class ProgressDisplayTest {
   @Test
   void aTerminalGetsABarWithTheRateAndTheTimeLeft(@TempDir Path folder) throws Exception {
-    Path file = Files.write(folder.resolve("file"), new byte[20_000_000]);
+    Path file = Files.writeString(folder.resolve("file"), "x".repeat(20_000_000));
     try (Tap tap = new Tap();
         Call sender = Call.onTerminal("send --rate 10M --to %s %s", tap.address(), file)) {
       Call.await(

@@ -61,9 +61,9 @@ public record Snapshot(
     return this;
   }
 
-  /** Adds a share in parts per million, unless it is negative. */
+  /** Adds a share in parts per million. One that is not known is negative, and becomes -1. */
   public Snapshot withShare(Metric metric, double share) {
-    return share < 0 ? this : with(metric, Math.round(share * 1e6));
+    return with(metric, share < 0 ? -1 : Math.round(share * 1e6));
   }
 
   public Snapshot with(Metric metric, boolean value) {

@@ -38,7 +38,6 @@ import org.jspecify.annotations.Nullable;
 final class Mirrors {
   static final String FOLDER = "mirrors";
 
-  private static final String REFUSAL = "this receiver takes no mirrors";
   private static final int MAX_TREES = 1024;
   private static final long TIDY_NANOS = TimeUnit.HOURS.toNanos(1);
 
@@ -109,20 +108,18 @@ final class Mirrors {
     Mirror mirror = byId.get(journal);
     if (!context.options.mirrors()) {
       return new Answer(question.serial(), Answer.State.REFUSED, List.of());
-    } else if (mirror == null) {
-      return new Answer(question.serial(), Answer.State.BUSY, List.of());
     }
-    CopyState state = mirror.state;
-    if (state == null || mirror.check != null || mirror.isStale.get()) {
+    CopyState state = mirror == null ? null : mirror.state;
+    if (mirror != null && (state == null || mirror.check != null || mirror.isStale.get())) {
       mirror.startCheck();
       return new Answer(question.serial(), Answer.State.BUSY, List.of());
     }
     var ranges = new RangeSet();
-    ranges.addAll(
-        question.subject() == Manifest.Subject.RUNS ? state.listed().runs() : state.places(), 0);
-    if (question.subject() == Manifest.Subject.CONTENTS
-        && state.problem() != null
-        && ranges.isEmpty()) {
+    if (state != null) {
+      ranges.addAll(question.subject() == Manifest.Subject.RUNS ? state.listed().runs() : state.places(), 0);
+    }
+    boolean isWhole = state != null && state.problem() == null;
+    if (question.subject() == Manifest.Subject.CONTENTS && !isWhole && ranges.isEmpty()) {
       ranges.add(IndexFile.END_OF_TIME, IndexFile.END_OF_TIME + 1);
     }
     ranges.remove(0, question.first());
@@ -175,7 +172,7 @@ final class Mirrors {
 
   private Mirror open(FileName tree) throws IOException {
     if (!context.options.mirrors()) {
-      throw new IOException(REFUSAL);
+      throw new IOException("this receiver takes no mirrors");
     } else if (!tree.isSafe() || tree.parts().size() > 1 || Staging.isReserved(tree)) {
       throw new IOException("its name is not allowed");
     } else if (byId.size() >= MAX_TREES && !byId.containsKey(IndexFile.idOf(tree))) {

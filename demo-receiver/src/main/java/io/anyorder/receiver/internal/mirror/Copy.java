@@ -1,5 +1,7 @@
 package io.anyorder.receiver.internal.mirror;
 
+import java.nio.file.Files;
+
 import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.FileVersion;
 import io.anyorder.common.internal.files.ListedFile;
@@ -14,7 +16,7 @@ import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
-import java.nio.file.Files;
+import java.nio.file.DirectoryIteratorException;import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -75,8 +77,7 @@ public final class Copy {
       }
       store.deleteOldRemoved(keepFor);
       return state(problem, lacking);
-    } catch (IOException e) {
-      return state("it cannot be updated: " + Text.reason(e), Set.of());
+    } catch (IOException | DirectoryIteratorException | UnsupportedOperationException e) { return state("it cannot be updated: " + Text.reason(e), Set.of());
     }
   }
 

@@ -1,5 +1,7 @@
 package io.anyorder.receiver.internal.mirror;
 
+import java.util.List;
+
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.common.internal.files.FileName;
@@ -20,7 +22,7 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.List;
+import java.util.HashSet;import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
@@ -52,6 +54,9 @@ final class Update {
 
   /** The folders whose modes and times must be set at the end. */
   private final NavigableSet<FileName> touched = new TreeSet<>();
+
+  /** The contents that come from a name which is about to go. */
+  private final Set<Content> renamed = new HashSet<>();
 
   private long drafts;
 
@@ -107,6 +112,12 @@ final class Update {
         found.descendingKeySet().stream().filter(each -> !wanted.containsKey(each)).toList()) {
       remove(name);
     }
+    for (Item item : due) {
+      if (renamed.contains(item.content())) {
+        // Taking its old name away has changed its stamp.
+        stamp(item);
+      }
+    }
     finishFolders();
     MirrorFolder.deleteTree(store.staged);
   }
@@ -122,8 +133,7 @@ final class Update {
         Path source = newDraft();
         if (present.hasDataOf(wanted.get(present.name()))
             || !tryToLink(source, pathOf(present.name()))) {
-          copy(pathOf(present.name()), source);
-        }
+          copy(pathOf(present.name()), source); } else { renamed.add(content); }
         sources.put(content, source);
       }
     }

@@ -1,4 +1,4 @@
-package io.anyorder.receiver.internal.files;
+package io.anyorder.receiver.internal.output;
 
 import java.nio.file.Path;
 import java.time.Duration;
