@@ -1,13 +1,12 @@
 package io.anyorder.service;
 
-import io.anyorder.receiver.internal.output.FolderOptions;
-
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.common.internal.network.Destination;
 import io.anyorder.common.internal.status.Status;
 import io.anyorder.protocol.InvalidSettingException;
 import io.anyorder.receiver.internal.OutputSettings;
+import io.anyorder.receiver.internal.output.FolderOptions;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetSocketAddress;

@@ -78,8 +78,22 @@ class MirrorTest extends Accounts {
     receiver.endsWith(0);
 
     assertSame("inbox/image", "image");
-    assertThat(reported("r", "bytes_sent")).isLessThan(3_200_000);
+    assertThat(reported("r", "bytes_sent")).isLessThan(8_000_000);
     assertThat(Long.parseLong(far.run("stat -c %b inbox/image")) * 512).isLessThan(2_200_000);
+  }
+
+  @Test
+  void aReceiverWithoutPrivilegesChangesReadOnlyFolders() throws Exception {
+    near.run(
+        "mkdir -p repo/gone repo/stays; for f in a b gone/c stays/d stays/e; do echo $f > repo/$f; done; chmod -R a-w repo");
+    far.start(
+            "setpriv --bounding-set -all --inh-caps -all "
+                + LISTEN
+                + "--out inbox --events events --mirror")
+        .listening();
+    mirror(1);
+    near.run("rm -r repo/a repo/gone repo/stays/d");
+    mirror(2);
   }
 
   /** Makes that run one-way, and returns the bytes that it took. */

@@ -1,8 +1,7 @@
 package io.anyorder.receiver.internal;
 
-import io.anyorder.receiver.internal.output.FolderOptions;
-
 import io.anyorder.common.internal.network.Destination;
+import io.anyorder.receiver.internal.output.FolderOptions;
 import java.io.OutputStream;
 import java.net.SocketAddress;
 import java.nio.file.Path;

@@ -1,7 +1,5 @@
 package io.anyorder.receiver.internal;
 
-import io.anyorder.receiver.internal.output.FolderOptions;
-
 import static io.anyorder.receiver.internal.FileMessages.checkpoint;
 import static io.anyorder.receiver.internal.FileMessages.smallFile;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -22,6 +20,7 @@ import io.anyorder.protocol.internal.send.LinkSettings;
 import io.anyorder.protocol.internal.send.OutboundFlow;
 import io.anyorder.protocol.internal.send.Sender;
 import io.anyorder.protocol.internal.wire.Content;
+import io.anyorder.receiver.internal.output.FolderOptions;
 import io.anyorder.status.Event;
 import io.anyorder.status.Metric;
 import io.anyorder.status.Problem;

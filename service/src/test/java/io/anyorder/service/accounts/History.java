@@ -1,11 +1,10 @@
 package io.anyorder.service.accounts;
 
-import io.anyorder.receiver.internal.output.FolderOptions;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.common.internal.status.Status;
+import io.anyorder.receiver.internal.output.FolderOptions;
 import io.anyorder.sender.internal.dropfolder.ResendRequests;
 import io.anyorder.sender.internal.files.PathSource;
 import io.anyorder.sender.internal.files.Repeats;

@@ -129,6 +129,46 @@ class MirrorTest {
   }
 
   @Test
+  void linksKeepTheirExactTargets() throws Exception {
+    for (String target :
+        List.of("pool/", "/", "/etc//passwd", "https://example.org//a/", "../.././x", "%41+ b")) {
+      new ProcessBuilder(
+              "ln", "-s", target, world.tree.resolve("link" + target.hashCode()).toString())
+          .start()
+          .waitFor();
+    }
+    world.run();
+    world.assertWhole();
+    assertThat(MirrorWorld.describe(world.copy).values())
+        .anyMatch(item -> item.contains("https://example.org//a/"));
+  }
+
+  @Test
+  void aCopyThatCannotBeUpdatedIsNamedAndStopsNothing() throws Exception {
+    Path inTheWay = Files.createFile(world.copy.resolve("pool/.anyorder-x"));
+    Files.move(world.tree.resolve("pool"), world.tree.resolve("moved"));
+    world.run();
+    assertThat(world.hasLostData()).isTrue();
+    assertThat(world.events)
+        .anyMatch(
+            event ->
+                event instanceof Event.MirrorChecked it
+                    && String.valueOf(it.problem()).contains("repo/pool: "));
+
+    Files.delete(inTheWay);
+    world.run();
+    world.assertWhole();
+  }
+
+  @Test
+  void aRestartedReceiverStillSaysWhatItHas() throws Exception {
+    world.restartReceiver(false);
+    long before = world.bytesSent();
+    world.run(world.newFlow(), false, world.missingList());
+    assertThat(world.bytesSent() - before).isLessThan(1000);
+  }
+
+  @Test
   void aLinkInTheCopyLeadsNowhere() throws Exception {
     Path outside = Files.move(world.copy.resolve("pool"), folder.resolve("outside"));
     Files.createSymbolicLink(world.copy.resolve("pool"), outside);

@@ -1,7 +1,5 @@
 package io.anyorder.service.accounts;
 
-import io.anyorder.receiver.internal.output.FolderOptions;
-
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -10,6 +8,7 @@ import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.common.internal.files.Modes;
 import io.anyorder.common.internal.status.Status;
+import io.anyorder.receiver.internal.output.FolderOptions;
 import io.anyorder.sender.internal.files.Repeats;
 import io.anyorder.sender.internal.mirror.MirrorSender;
 import io.anyorder.sender.internal.mirror.MirrorSettings;

@@ -1,7 +1,5 @@
 package io.anyorder.service.accounts;
 
-import io.anyorder.receiver.internal.output.FolderOptions;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.anyorder.common.internal.status.Status;
@@ -13,6 +11,7 @@ import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Liveness;
 import io.anyorder.receiver.internal.files.FolderRuntime;
 import io.anyorder.receiver.internal.files.FolderStore;
+import io.anyorder.receiver.internal.output.FolderOptions;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.status.Event;

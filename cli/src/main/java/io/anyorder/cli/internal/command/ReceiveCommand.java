@@ -105,6 +105,9 @@ public final class ReceiveCommand implements Callable<Integer> {
     Optional.ofNullable(memory).ifPresent(builder::memory);
     List<OutputOptions> outputs = addOutputs(builder);
     builder.check();
+    if (output.takesMirrors() && outputs.stream().noneMatch(OutputOptions::isFolder)) {
+      reporting.warn("ignoring --mirror: it has no effect without --out");
+    }
     if (config.onlyChecks()) {
       reporting.say(config.describeChecked(outputs.size() - 1));
       return 0;

@@ -16,6 +16,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -68,6 +69,10 @@ public final class ResendCommand implements Callable<Integer> {
                     + " will send what its copy lacks: now if it is running, or else in its next run"));
     if (!mirrors.isEmpty() && !invocation.settings().isStated("watch")) {
       return 0;
+    } else if (watch == null && config == null) {
+      throw Failure.wrongCall(
+          "give the sender's drop folder with --watch, or its --config; no mirror of this list has its record in "
+              + states.stream().map(Path::toString).collect(Collectors.joining(" or ")));
     }
     int count =
         SendService.requestResend(
@@ -89,13 +94,12 @@ public final class ResendCommand implements Callable<Integer> {
   private Path dropFolder(@Nullable String channel) {
     if (watch != null && (config == null || invocation.settings().isStated("watch"))) {
       return watch;
-    } else if (config == null) {
-      throw Failure.wrongCall(
-          "give the sender's drop folder with --watch, or its --config; for a mirror, run this as the sender's user");
     }
     var send = new CommandLine(spec.root().userObject()).addSubcommand(new SendCommand());
     var file =
-        new ConfigFile(config, requireNonNull(send.getSubcommands().get("send")).getCommandSpec());
+        new ConfigFile(
+            requireNonNull(config),
+            requireNonNull(send.getSubcommands().get("send")).getCommandSpec());
     Map<String, Table> tables = file.channels.isEmpty() ? Map.of("", file.top) : file.channels;
     if (channel != null && !tables.containsKey(channel)) {
       throw Failure.wrongCall(

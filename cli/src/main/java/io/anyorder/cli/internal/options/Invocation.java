@@ -23,7 +23,7 @@ import picocli.CommandLine.ScopeType;
  */
 @Command(
     name = "anyorder",
-    description = "Sends data one way over UDP, through loss, reordering and damage.",
+    description = "Sends data over UDP, through loss, reordering and damage.",
     scope = ScopeType.INHERIT,
     mixinStandardHelpOptions = true,
     versionProvider = Invocation.Version.class,

@@ -83,6 +83,10 @@ public final class OutputOptions {
     return out != null;
   }
 
+  public boolean takesMirrors() {
+    return mirror;
+  }
+
   public Optional<HostPort> udpOut() {
     return Optional.ofNullable(udpOut);
   }

@@ -8,7 +8,6 @@ import io.anyorder.status.MissingFiles;
 import io.anyorder.status.Stats;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -32,10 +31,26 @@ public record ReceiverPage(ReceiveService service) implements StatusSource {
           output.name().isEmpty() ? "data" : "channel " + output.name(),
           output.get(Metric.BYTES_ARRIVED));
     }
-    long invalid = stats.get(Counter.PACKETS_UNAUTHENTICATED) + stats.get(Counter.PACKETS_CORRUPT) + stats.get(Counter.PACKETS_UNSUPPORTED);
-    Map<Total, Long> totals = Map.of(Total.LOSS_PPM, stats.get(Metric.LOSS_PPM), Total.TOLERATED_LOSS_PPM, stats.get(Metric.TOLERATED_LOSS_PPM),
-    Total.EXPECTED, stats.get(Counter.PACKETS_EXPECTED), Total.MISSING, stats.get(Counter.PACKETS_MISSING), Total.INVALID, invalid,
-    Total.KERNEL_DROPS, stats.get(Metric.KERNEL_DROPS), Total.LOST, stats.get(Metric.LOSSES) + stats.get(Metric.FILES_LOST));
+    long invalid =
+        stats.get(Counter.PACKETS_UNAUTHENTICATED)
+            + stats.get(Counter.PACKETS_CORRUPT)
+            + stats.get(Counter.PACKETS_UNSUPPORTED);
+    Map<Total, Long> totals =
+        Map.of(
+            Total.LOSS_PPM,
+            stats.get(Metric.LOSS_PPM),
+            Total.TOLERATED_LOSS_PPM,
+            stats.get(Metric.TOLERATED_LOSS_PPM),
+            Total.EXPECTED,
+            stats.get(Counter.PACKETS_EXPECTED),
+            Total.MISSING,
+            stats.get(Counter.PACKETS_MISSING),
+            Total.INVALID,
+            invalid,
+            Total.KERNEL_DROPS,
+            stats.get(Metric.KERNEL_DROPS),
+            Total.LOST,
+            stats.get(Metric.LOSSES) + stats.get(Metric.FILES_LOST));
     Duration silence = Duration.ofSeconds(stats.get(Metric.SECONDS_SINCE_LAST_PACKET));
     boolean isOutage = stats.get(Metric.IN_DOUBT) > 0 && silence.compareTo(Timeline.STEP) > 0;
     return new Reading(bytes, totals, isOutage ? silence : Duration.ZERO);
@@ -56,7 +71,13 @@ public record ReceiverPage(ReceiveService service) implements StatusSource {
 
   @Override
   public List<Verdict> verdicts(Recent recent, Recent lately) {
-    return new ReceiverVerdicts(service.stats(), recent, lately).all();
+    Stats stats = service.stats();
+    boolean hasMirrorGap =
+        stats.channels().stream()
+            .flatMap(output -> missingFiles(output.name()).stream())
+            .anyMatch(
+                files -> files.count() > 0 && files.origins().contains(MissingFiles.Origin.MIRROR));
+    return new ReceiverVerdicts(stats, hasMirrorGap, recent, lately).all();
   }
 
   @Override

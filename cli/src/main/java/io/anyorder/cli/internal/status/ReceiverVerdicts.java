@@ -8,8 +8,13 @@ import io.anyorder.status.Stats;
 import java.time.Duration;
 import java.util.List;
 
-/** A receiver's answers to the page's three questions. */
-record ReceiverVerdicts(Stats stats, Recent recent, Recent lately) {
+/**
+ * A receiver's answers to the page's three questions.
+ *
+ * @param hasMirrorGap whether a mirror's copy is not whole. A run that it has missed counts as one
+ *     file
+ */
+record ReceiverVerdicts(Stats stats, boolean hasMirrorGap, Recent recent, Recent lately) {
   /** The advised loss is this many points above the measured one. */
   private static final int HEADROOM = 2;
 
@@ -47,7 +52,10 @@ record ReceiverVerdicts(Stats stats, Recent recent, Recent lately) {
           "An output has stopped", "All that comes for it is lost" + where(Metric.FAILED));
     } else if (files > 0) {
       return Level.BAD.says(
-          Figures.count(files, "file") + (files == 1 ? " is" : " are") + " missing",
+          (hasMirrorGap ? "At least " : "")
+              + Figures.count(files, "file")
+              + (files == 1 ? " is" : " are")
+              + " missing",
           "The steps below bring " + (files == 1 ? "it" : "them") + where(Metric.FILES_MISSING));
     } else if (is(Metric.INCOMPLETE) && recent.count(Total.LOST) > 0) {
       return Level.BAD.says(

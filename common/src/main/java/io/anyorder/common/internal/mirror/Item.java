@@ -56,6 +56,10 @@ public record Item(
         : new Item(name, kind, mode, modified, size, content, target, value);
   }
 
+  public Item withMode(int value) {
+    return new Item(name, kind, value, modified, size, content, target, local);
+  }
+
   public Item withStamp(long stamp) {
     return with(new Local(stamp, local.changedIn, local.contentIn));
   }

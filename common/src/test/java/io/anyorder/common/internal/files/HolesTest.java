@@ -34,7 +34,10 @@ class HolesTest {
       try (FileChannel file = FileChannel.open(path, CREATE, READ, WRITE)) {
         for (int version = 0; version <= round % 3; version++) {
           bytes = withZeros(size, random);
-          List<Integer> offsets = IntStream.iterate(0, at -> at < size, at -> at + PIECE).boxed().collect(Collectors.toList());
+          List<Integer> offsets =
+              IntStream.iterate(0, at -> at < size, at -> at + PIECE)
+                  .boxed()
+                  .collect(Collectors.toList());
           Collections.shuffle(offsets, random);
           for (int at : offsets) {
             Holes.write(file, ByteBuffer.wrap(bytes, at, Math.min(PIECE, size - at)), at, size);

@@ -4,6 +4,7 @@ import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.ListedFile;
 import io.anyorder.protocol.internal.runtime.Counters;
 import io.anyorder.receiver.internal.ledger.Ledger;
+import io.anyorder.receiver.internal.output.FolderOptions;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import java.io.IOException;
 import java.time.Duration;

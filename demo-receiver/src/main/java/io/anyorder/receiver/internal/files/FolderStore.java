@@ -13,6 +13,7 @@ import io.anyorder.protocol.internal.wire.Content;
 import io.anyorder.protocol.internal.wire.Liveness;
 import io.anyorder.receiver.internal.ledger.Ledger;
 import io.anyorder.receiver.internal.output.FlowMark;
+import io.anyorder.receiver.internal.output.FolderOptions;
 import io.anyorder.receiver.internal.output.MessageSink;
 import io.anyorder.receiver.internal.output.Origin;
 import io.anyorder.receiver.internal.output.ReceiveStatus;

@@ -46,7 +46,7 @@ final class Mirrors {
   private final Path folder;
   private final Map<Long, Mirror> byId = new ConcurrentHashMap<>();
   private long tidiedAt;
-  private long refusedRun;
+  private volatile Manifest.@Nullable Run refused;
   private long checks;
 
   Mirrors(FolderContext context, Executor background) {
@@ -86,8 +86,8 @@ final class Mirrors {
       mirror.latestRun = Math.max(mirror.latestRun, run.time());
       mirror.isDue |= run.isOver();
     } catch (IOException e) {
-      if (refusedRun != run.time()) {
-        refusedRun = run.time();
+      if (refused == null || refused.time() != run.time()) {
+        refused = run;
         context.status.lost(
             Problem.NO_MIRROR, "ignoring the mirror of " + run.tree() + ": " + Text.reason(e));
       }
@@ -116,7 +116,8 @@ final class Mirrors {
     }
     var ranges = new RangeSet();
     if (state != null) {
-      ranges.addAll(question.subject() == Manifest.Subject.RUNS ? state.listed().runs() : state.places(), 0);
+      ranges.addAll(
+          question.subject() == Manifest.Subject.RUNS ? state.listed().runs() : state.places(), 0);
     }
     boolean isWhole = state != null && state.problem() == null;
     if (question.subject() == Manifest.Subject.CONTENTS && !isWhole && ranges.isEmpty()) {
@@ -153,7 +154,8 @@ final class Mirrors {
   }
 
   boolean isMirror(long journal) {
-    return byId.containsKey(journal);
+    Manifest.Run last = refused;
+    return byId.containsKey(journal) || (last != null && IndexFile.idOf(last.tree()) == journal);
   }
 
   /** Rises whenever {@link #listed} may have changed. */

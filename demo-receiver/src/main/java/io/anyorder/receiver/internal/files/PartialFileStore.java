@@ -6,6 +6,7 @@ import io.anyorder.common.internal.files.Folders;
 import io.anyorder.common.internal.files.MissingList;
 import io.anyorder.common.internal.files.Modes;
 import io.anyorder.common.internal.status.Figures;
+import io.anyorder.receiver.internal.output.FolderOptions;
 import io.anyorder.receiver.internal.output.ReceiveStatus;
 import io.anyorder.receiver.internal.state.BookmarkFile;
 import io.anyorder.receiver.internal.state.PartMap;

@@ -1,7 +1,5 @@
 package io.anyorder.receiver.internal.mirror;
 
-import java.nio.file.Files;
-
 import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.files.FileVersion;
 import io.anyorder.common.internal.files.ListedFile;
@@ -16,7 +14,8 @@ import io.anyorder.protocol.internal.runtime.RangeSet;
 import io.anyorder.status.Problem;
 import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
-import java.nio.file.DirectoryIteratorException;import java.nio.file.Files;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -77,7 +76,13 @@ public final class Copy {
       }
       store.deleteOldRemoved(keepFor);
       return state(problem, lacking);
-    } catch (IOException | DirectoryIteratorException | UnsupportedOperationException e) { return state("it cannot be updated: " + Text.reason(e), Set.of());
+    } catch (IOException | RuntimeException e) {
+      // One copy's trouble must not stop the folder's other flows.
+      String where =
+          e instanceof FileSystemException it && it.getFile() != null
+              ? Text.printable(it.getFile()) + ": "
+              : "";
+      return state("it cannot be updated: " + where + Text.reason(e), Set.of());
     }
   }
 
@@ -165,7 +170,11 @@ public final class Copy {
       throws IOException {
     if (!equalsTarget(found)) {
       isSaved = false;
-      new Update(out, store, target.items, found).apply(waiting, onPlaced);
+      var update = new Update(out, store, target.items, found);
+      update.apply(waiting, onPlaced);
+      update
+          .describeRemoved()
+          .ifPresent(text -> status.info("in the copy of " + tree + ", " + text));
       found.clear();
       if (!equalsTarget(scan())) {
         return "it differs even after the update, as where names that differ in case are the same";
@@ -181,7 +190,7 @@ public final class Copy {
     var places = new RangeSet();
     long place = 0;
     for (Item item : target.items.values()) {
-      if (lacking.contains(item.content())) {
+      if (item.content() != null && lacking.contains(item.content())) {
         files.add(new ListedFile(item.name(), FileVersion.of(item.size(), item.modified())));
         places.add(place, place + 1);
       }

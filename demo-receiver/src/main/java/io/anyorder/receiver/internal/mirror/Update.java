@@ -1,7 +1,5 @@
 package io.anyorder.receiver.internal.mirror;
 
-import java.util.List;
-
 import static java.util.Objects.requireNonNull;
 
 import io.anyorder.common.internal.files.FileName;
@@ -12,6 +10,8 @@ import io.anyorder.common.internal.mirror.Content;
 import io.anyorder.common.internal.mirror.Item;
 import io.anyorder.common.internal.mirror.LinkTargets;
 import io.anyorder.common.internal.mirror.TreeScan;
+import io.anyorder.common.internal.status.Figures;
+import io.anyorder.transport.internal.report.Text;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.AtomicMoveNotSupportedException;
@@ -22,10 +22,12 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.HashSet;import java.util.List;
+import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.BiConsumer;
@@ -59,6 +61,7 @@ final class Update {
   private final Set<Content> renamed = new HashSet<>();
 
   private long drafts;
+  private long removals;
 
   /** It gives the wanted items their stamps, and forgets the found ones that it removes. */
   Update(
@@ -122,6 +125,17 @@ final class Update {
     MirrorFolder.deleteTree(store.staged);
   }
 
+  /** Empty if nothing was replaced or deleted. */
+  Optional<String> describeRemoved() {
+    return removals == 0
+        ? Optional.empty()
+        : Optional.of(
+            "replaced or deleted "
+                + Figures.count(removals, "file")
+                + "; see "
+                + Text.printable(removed.toString()));
+  }
+
   /** A content that is only in the copy must be saved before its name gets another. */
   private void gatherSources(Set<Content> waiting) throws IOException {
     uses.keySet().stream()
@@ -133,7 +147,10 @@ final class Update {
         Path source = newDraft();
         if (present.hasDataOf(wanted.get(present.name()))
             || !tryToLink(source, pathOf(present.name()))) {
-          copy(pathOf(present.name()), source); } else { renamed.add(content); }
+          copy(pathOf(present.name()), source);
+        } else {
+          renamed.add(content);
+        }
         sources.put(content, source);
       }
     }
@@ -222,6 +239,7 @@ final class Update {
   }
 
   private Path placeInRemoved(FileName name) throws IOException {
+    removals++;
     Path path = name.resolveIn(removed);
     store.make(requireNonNull(path.getParent()));
     return path;
@@ -230,11 +248,10 @@ final class Update {
   /** Lets this process change a folder that is read-only at the source. */
   private void open(FileName folder) throws IOException {
     Item present = found.get(folder);
-    if (touched.add(folder)
-        && present != null
-        && present.isFolder()
-        && (present.mode() & OWNER) != OWNER) {
+    touched.add(folder);
+    if (present != null && present.isFolder() && (present.mode() & OWNER) != OWNER) {
       Modes.set(pathOf(folder), present.mode() | OWNER);
+      found.put(folder, present.withMode(present.mode() | OWNER));
     }
   }
 

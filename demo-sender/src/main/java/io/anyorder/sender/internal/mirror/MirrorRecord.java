@@ -6,6 +6,7 @@ import io.anyorder.common.internal.files.FileName;
 import io.anyorder.common.internal.mirror.Content;
 import io.anyorder.common.internal.mirror.IndexFile;
 import io.anyorder.common.internal.mirror.Item;
+import io.anyorder.common.internal.status.Figures;
 import io.anyorder.protocol.internal.runtime.RandomIds;
 import io.anyorder.protocol.internal.runtime.RangeSet;
 import java.io.IOException;
@@ -128,6 +129,14 @@ final class MirrorRecord {
     markSent();
     update(next, nowMillis);
     return true;
+  }
+
+  String describeRun() {
+    Predicate<Item> isInRun = item -> item.local().changedIn() == run;
+    return "%s new or changed, and %,d removed"
+        .formatted(
+            Figures.count(items.values().stream().filter(isInRun).count(), "name"),
+            removed.values().stream().filter(isInRun).count());
   }
 
   void markSent() {

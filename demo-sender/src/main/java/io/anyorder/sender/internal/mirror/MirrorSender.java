@@ -81,7 +81,17 @@ public final class MirrorSender {
     isConfirmed = false;
     MirrorRecord record = load();
     SourceTree tree = scan(record);
+    long before = record.run();
     Map<FileName, Item> replaced = record.update(tree.items(), settings.clock().millis());
+    if (record.run() > before) {
+      status.info(
+          "the run of "
+              + settings.name()
+              + " at "
+              + Instant.ofEpochMilli(record.run())
+              + " has "
+              + record.describeRun());
+    }
     tree.items().clear();
     Map<Item, String> failures = deliver(record, list);
     failures.forEach((item, why) -> tree.skipped().put(item.name(), why));
@@ -191,6 +201,7 @@ public final class MirrorSender {
     Map<FileName, MissingList.Need> needs = new HashMap<>();
     MissingList.Copy copy = list == null ? null : list.copyOf(settings.name());
     if (list != null) {
+      status.info("sending what the copy of " + settings.name() + " lacks");
       runs.removeAll(requireNonNull(copy).runs().gaps(0, IndexFile.END_OF_TIME));
       list.files().forEach(file -> needs.put(file.name(), file.need()));
     }

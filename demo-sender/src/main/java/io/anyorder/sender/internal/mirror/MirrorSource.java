@@ -53,9 +53,7 @@ public final class MirrorSource implements Source {
 
   @Override
   public boolean run(MessageWriter writer) throws IOException, InterruptedException {
-    Path lockFile = Files.createDirectories(settings.records()).resolve("lock");
-    try (FileChannel lock =
-        FileChannel.open(lockFile, StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
+    try (FileChannel lock = openLock()) {
       if (!Folders.tryLock(lock)) {
         throw new IOException(
             "another sender is mirroring "
@@ -97,6 +95,22 @@ public final class MirrorSource implements Source {
   @Override
   public boolean isConfirmed(boolean isFlowConfirmed) {
     return isConfirmed;
+  }
+
+  private FileChannel openLock() throws IOException {
+    try {
+      return FileChannel.open(
+          Files.createDirectories(settings.records()).resolve("lock"),
+          StandardOpenOption.CREATE,
+          StandardOpenOption.WRITE);
+    } catch (IOException e) {
+      throw new IOException(
+          "cannot keep the mirror's record in "
+              + Text.printable(settings.records().toString())
+              + ": "
+              + Text.reason(e),
+          e);
+    }
   }
 
   private void runRepeatedly(MirrorSender sender, MessageWriter writer, Duration every)

@@ -1,6 +1,7 @@
 package io.anyorder.transport.internal.report;
 
 import java.nio.file.AccessDeniedException;
+import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
@@ -39,6 +40,8 @@ public final class Text {
       return "permission denied";
     } else if (e instanceof FileAlreadyExistsException) {
       return "it already exists";
+    } else if (e instanceof DirectoryNotEmptyException) {
+      return "the folder is not empty";
     } else if (e instanceof NotDirectoryException) {
       return "not a folder";
     }
