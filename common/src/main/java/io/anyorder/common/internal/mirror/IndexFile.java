@@ -51,8 +51,8 @@ public record IndexFile(
   /** The last part of the name under which a run's changes are sent. */
   public static final FileName CHANGES = FileName.of(FileName.OWN_PREFIX + "changes");
 
-  /** Each takes an end about 300 bytes of memory. */
-  public static final int MAX_ITEMS = 5_000_000;
+  /** An item takes an end up to a kilobyte, and half of a receiver's heap may hold packets. */
+  private static final long MAX_ITEMS = Runtime.getRuntime().maxMemory() / 2000;
 
   /** Above any run. */
   public static final long END_OF_TIME = 1L << 50;
@@ -63,6 +63,15 @@ public record IndexFile(
   /** The id that a tree's flows give as their journal's. */
   public static long idOf(FileName tree) {
     return Content.of(FileFormat.sha256().digest(tree.bytes())).first() | 1;
+  }
+
+  /** Fails before the heap would. */
+  static void checkCount(int items) throws IOException {
+    if (items > MAX_ITEMS) {
+      throw new IOException(
+          "this heap holds a mirror of %,d files and folders at most; raise -Xmx"
+              .formatted(MAX_ITEMS));
+    }
   }
 
   /** The items must be in the order of their names. */
@@ -165,7 +174,9 @@ public record IndexFile(
   }
 
   private static int readCount(DataInputStream in) throws IOException {
-    return Objects.checkIndex(in.readInt(), 2 * MAX_ITEMS);
+    int count = in.readInt();
+    checkCount(count);
+    return count;
   }
 
   private static DataOutputStream buffered(OutputStream out) {

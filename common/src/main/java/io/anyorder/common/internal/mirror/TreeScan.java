@@ -134,10 +134,8 @@ public final class TreeScan {
   private void checkLimits() throws IOException {
     if (isStopping.getAsBoolean()) {
       throw new InterruptedIOException("stopped");
-    } else if (items.size() > IndexFile.MAX_ITEMS) {
-      throw new IOException(
-          "a mirror has at most %,d files and folders".formatted(IndexFile.MAX_ITEMS));
     }
+    IndexFile.checkCount(items.size());
   }
 
   private Item itemOf(Path path, FileName name, Stat stat, boolean isMountPoint)
