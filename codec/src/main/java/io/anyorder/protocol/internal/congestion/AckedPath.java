@@ -334,7 +334,11 @@ public final class AckedPath<C> {
     @Override
     public void found(SentPackets.Packet<C> packet) {
       listener.arrived(packet.contents());
-      if (!packet.isProbe() && !packet.interval().isVoid()) {
+      int length = packet.length() - Path.IPV4_OVERHEAD;
+      mtu.packetEnded(length, true);
+      if (packet.isProbe()) {
+        mtu.probeFound(length);
+      } else if (!packet.interval().isVoid()) {
         packet.interval().found();
         loss = Math.max(0, loss - 1.0 / lossPackets);
       }

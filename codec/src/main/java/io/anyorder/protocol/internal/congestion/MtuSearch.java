@@ -73,8 +73,18 @@ public final class MtuSearch {
       size = size <= ceiling ? size : ceiling >= Limits.BASE_PAYLOAD ? Limits.BASE_PAYLOAD : MIN;
     }
     failures = 0;
-    trial = ceiling - size < PRECISION ? 0 : (size + ceiling + 1) / 2;
+    trial = nextTrial();
     finishedAt = now;
+  }
+
+  /** A probe that counted as lost was only late, so whatever its loss has led to is undone. */
+  void probeFound(int length) {
+    if (length >= size && length >= trial) {
+      size = length;
+      ceiling = Math.max(ceiling, length);
+      failures = 0;
+      trial = nextTrial();
+    }
   }
 
   /** Long packets that are lost in a row make it check the present size again. */
@@ -87,5 +97,9 @@ public final class MtuSearch {
       ceiling = size;
       trial = size;
     }
+  }
+
+  private int nextTrial() {
+    return ceiling - size < PRECISION ? 0 : (size + ceiling + 1) / 2;
   }
 }

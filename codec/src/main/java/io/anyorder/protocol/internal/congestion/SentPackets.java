@@ -20,6 +20,9 @@ final class SentPackets<C> {
   private static final long MILLI = TimeUnit.MILLISECONDS.toNanos(1);
   private static final int MAX_REMEMBERED_LOSSES = 128;
 
+  /** Only packets that overtake are timed, so jitter may be longer than the round trip seems. */
+  private static final long MAX_JITTER = 50 * MILLI;
+
   /**
    * A packet that asked for an acknowledgement.
    *
@@ -118,7 +121,7 @@ final class SentPackets<C> {
         break;
       } else if (ack.contains(packet.number)) {
         each.remove();
-        reordering = Math.min(roundTrip, reordering + 2 * MILLI);
+        reordering = Math.min(Math.max(roundTrip, MAX_JITTER), reordering + 2 * MILLI);
         listener.found(packet);
       }
     }

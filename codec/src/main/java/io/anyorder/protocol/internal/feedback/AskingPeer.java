@@ -272,17 +272,21 @@ public final class AskingPeer extends PingingPeer {
     keptBytes += bytes;
   }
 
-  /** Returns false for a packet that the path no longer carries. Its block is given up in time. */
-  boolean resend(int path, Unconfirmed.Packet packet, long now) {
+  /**
+   * A packet that no longer fits the path may still cross in fragments. It leaves untracked, so its
+   * loss is no sign of congestion, and only a stall of its block sends it again.
+   */
+  void resend(int path, Unconfirmed.Packet packet, long now) {
     int length = packet.bytes.length;
-    if (length > Math.max(baseLength(), path(path).mtu().size())) {
-      return false;
-    } else if (isOpen()) {
+    if (isOpen() && fits(path, packet)) {
       track(path, packet.bytes, length, packet.track(), acked.hasBacklog(), now);
     } else {
       carry(path, packet.bytes, length, now);
     }
-    return true;
+  }
+
+  private boolean fits(int path, Unconfirmed.Packet packet) {
+    return packet.bytes.length <= Math.max(baseLength(), path(path).mtu().size());
   }
 
   private boolean isOpen() {
@@ -397,9 +401,10 @@ public final class AskingPeer extends PingingPeer {
                 .filter(Objects::nonNull)
                 .findFirst()
                 .orElse(null);
-    if (packet == null || !resend(leg.index, packet, now)) {
+    if (packet == null || !fits(leg.index, packet)) {
       return false;
     }
+    resend(leg.index, packet, now);
     host.sent(packet.bytes.length, wireSize(leg.index, packet.bytes.length), now);
     return true;
   }

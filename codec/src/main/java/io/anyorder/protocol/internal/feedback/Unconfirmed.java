@@ -183,10 +183,11 @@ public final class Unconfirmed {
     return !resends.isEmpty();
   }
 
-  /** Call it only if {@link #hasResend}. Returns the packet's length, or 0 if it no longer fits. */
+  /** Call it only if {@link #hasResend}. Returns the packet's length. */
   public int resendNext(int path, long now) {
     Packet packet = resends.remove().packet;
-    return peer.resend(path, packet, now) ? packet.bytes.length : 0;
+    peer.resend(path, packet, now);
+    return packet.bytes.length;
   }
 
   /** Notes a new data packet. It is kept if that is wanted, and all of its block has been. */

@@ -318,15 +318,13 @@ public final class OutboundFlow {
     }
 
     boolean resend(long now) {
-      while (kept != null && kept.hasResend()) {
-        int length = kept.resendNext(path, now);
-        if (length > 0) {
-          factory.counters.increment(Counter.PACKETS_RESENT);
-          sender.sent(factory, length, peer.wireSize(path, length), now);
-          return true;
-        }
+      if (kept == null || !kept.hasResend()) {
+        return false;
       }
-      return false;
+      int length = kept.resendNext(path, now);
+      factory.counters.increment(Counter.PACKETS_RESENT);
+      sender.sent(factory, length, peer.wireSize(path, length), now);
+      return true;
     }
 
     boolean mustWait() {
