@@ -35,6 +35,8 @@ class TwoWayLinkTest extends Accounts {
     randomFile("f", 100_000);
     near.start(SEND_ASKING + "f").says("nobody listens").endsWith(1);
 
+    // The first sender has used up the host's refusals, of which Linux allows one a second.
+    far.run("sysctl -w net.ipv4.icmp_ratelimit=0");
     Job sender = near.start(SEND_ASKING + "f").says("waiting for a receiver");
     receive("");
     sender.endsWith(0).says(CONFIRMED);
