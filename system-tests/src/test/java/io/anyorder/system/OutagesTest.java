@@ -177,6 +177,8 @@ class OutagesTest extends TwoHosts {
   @Test
   void confirmingRepairsWhatNoOutageParityCould() throws Exception {
     largeFile(30);
+    // At the rate that the sender finds, it uses GSO, and the filter would count a batch as one.
+    near.run("ethtool -K eth0 tx-udp-segmentation off");
     dropInARow(9_000, 6_000);
     Job receiver = far.start(RECEIVE + "--once").listening();
 

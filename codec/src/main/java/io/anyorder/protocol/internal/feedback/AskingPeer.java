@@ -228,7 +228,6 @@ public final class AskingPeer extends PingingPeer {
     } else if (reading == SentLog.Reading.NEW && wayBack() == WayBack.INTERRUPTED) {
       // Only the answer to a ping is surely no replay.
       pingAt = Math.min(pingAt, now + MIN_POLL);
-      wayBack.mayBeHeard(now);
     }
     timer.fireBy(now);
   }
@@ -303,7 +302,7 @@ public final class AskingPeer extends PingingPeer {
   }
 
   private boolean isHalted() {
-    return wayBack.isHalted() || settings.insists();
+    return wayBack() == WayBack.REFUSED || settings.insists();
   }
 
   private void track(

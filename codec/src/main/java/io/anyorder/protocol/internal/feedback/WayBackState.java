@@ -27,7 +27,6 @@ final class WayBackState {
   private long heardAt;
   private long refusedAt;
   private boolean hasBeenOpen;
-  private long haltEndsAt = Timers.NEVER;
 
   WayBackState(long patience, boolean insists) {
     this.patience = patience;
@@ -54,18 +53,6 @@ final class WayBackState {
     enter(WayBack.OPEN, now);
   }
 
-  /**
-   * During an interruption: something has come back, and a ping will soon show whether it is new.
-   */
-  void mayBeHeard(long now) {
-    haltEndsAt = Math.min(haltEndsAt, now + SECOND);
-  }
-
-  /** Whether data must wait. What is repeated blindly would only bury the ping. */
-  boolean isHalted() {
-    return state == WayBack.REFUSED || haltEndsAt != Timers.NEVER;
-  }
-
   /** Every path's host has said that nobody listens. */
   void refused(long now) {
     refusedAt = now;
@@ -82,13 +69,12 @@ final class WayBackState {
       case ASKING -> since + ASKING_TIME;
       case NONE -> Timers.NEVER;
       case OPEN -> isDown ? heardAt + MIN_INTERRUPTION : Timers.NEVER;
-      case INTERRUPTED -> Math.min(haltEndsAt, since + patience);
+      case INTERRUPTED -> since + patience;
       case REFUSED -> refusedAt + REFUSAL_MEMORY;
     };
   }
 
   void handleTimeout(boolean isDown, long now) {
-    haltEndsAt = now >= haltEndsAt ? Timers.NEVER : haltEndsAt;
     if (now >= deadline(isDown)) {
       enter(
           switch (state) {
@@ -112,6 +98,5 @@ final class WayBackState {
   private void enter(WayBack next, long now) {
     since = next == state ? since : now;
     state = next;
-    haltEndsAt = Timers.NEVER;
   }
 }
